@@ -1,0 +1,92 @@
+"""The data sets behind the reference figures, and those figures."""
+
+import functools
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from statsmodels.datasets import danish_data, macrodata
+
+SHARED = Path(__file__).parents[2] / "shared" / "data"
+
+
+def shared_path(name):
+    if not (SHARED / name).exists():
+        pytest.skip(f"{name} may not be redistributed; put it in ../shared/data to run this test")
+    return SHARED / name
+
+
+def _csv(name, dated=True):
+    return pd.read_csv(
+        shared_path(f"{name}.csv"), index_col=0 if dated else None, parse_dates=dated
+    )
+
+
+def _macro():
+    data = macrodata.load_pandas().data
+    return data.set_axis(pd.period_range("1959Q1", periods=len(data), freq="Q"))
+
+
+def _equity():
+    from arch.data import nasdaq, sp500
+
+    prices = pd.DataFrame(
+        {"sp500": sp500.load()["Adj Close"], "nasdaq": nasdaq.load()["Adj Close"]}
+    )
+    returns = 100 * np.log(prices).diff().dropna()
+    return returns - returns.mean()
+
+
+_LOADERS = {
+    "danish": lambda: danish_data.load_pandas().data[["lrm", "lry", "ibo", "ide"]],
+    "fisher": lambda: _macro()[["infl", "tbilrate"]].iloc[1:],
+    "macro": lambda: np.log(_macro()[["realgdp", "realcons", "realinv"]]),
+    "growth": lambda: load("macro").diff().dropna(),
+    "dollars": lambda: _macro()[["realgdp", "tbilrate", "unemp"]] * [1e9, 1e-4, 1],
+    "equity": _equity,
+    "gasoline": lambda: np.log(
+        _csv("gasoline_weekly").loc[
+            "1991-10-07":"2007-12-31", ["nyh_conventional", "gulf_conventional"]
+        ]
+    ),
+    "euribor": lambda: _csv("euribor_monthly_1999_2008").loc[:"2008-09"],
+    "vodafone": lambda: _csv("vodafone_cds"),
+    "stocks_bonds": lambda: _csv("stocks_bonds", dated=False),
+    "gold_stocks_bonds": lambda: _csv("gold_stocks_bonds", dated=False),
+}
+
+
+@functools.cache
+def _cached(name):
+    return _LOADERS[name]()
+
+
+def load(name):
+    return _cached(name).copy()
+
+
+def cases(name, key=None):
+    """Parametrise a test over the cases of a reference file, or those that have `key`."""
+    found = json.loads((Path(__file__).parent / "reference" / f"{name}.json").read_text())["cases"]
+    found = [case for case in found if key is None or key in case]
+    return pytest.mark.parametrize(
+        "case", found, ids=[f"{c['data']}{i}" for i, c in enumerate(found)]
+    )
+
+
+def options(case):
+    names = ("k_ar_diff", "coint_rank", "deterministic", "seasons")
+    return {name: case[name] for name in names if name in case}
+
+
+def cointegrated(nobs=150, neqs=3, seed=0):
+    """Return series with one common trend and volatility that doubles halfway."""
+    rng = np.random.default_rng(seed)
+    shocks = (
+        rng.standard_normal((nobs, neqs + 1)) * np.where(np.arange(nobs) < nobs / 2, 1, 2)[:, None]
+    )
+    values = shocks[:, :1].cumsum(axis=0) * np.linspace(1, 2, neqs) + shocks[:, 1:]
+    index = pd.date_range("2000-01-01", periods=nobs, freq="MS")
+    return pd.DataFrame(values, index, list("abcdefgh"[:neqs]))

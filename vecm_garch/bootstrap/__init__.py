@@ -1,0 +1,1 @@
+"""Private. The bootstrap engine: draws, the recursion and moment kernels, batching."""

@@ -1,0 +1,94 @@
+"""Bootstrap shocks.
+
+Every replication uses the same number of 64-bit words of one random stream, so a batch can jump
+to its own. The draws then depend on the seed alone, not on the batches or threads.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from vecm_garch.core.linalg import Array
+
+WEIGHTS = ("rademacher", "normal", "mammen")
+Seed = int | np.random.Generator | np.random.SeedSequence | np.random.RandomState | None
+
+_SIGNS = 1.0 - 2.0 * np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1)
+_GOLDEN = (1 + 5**0.5) / 2
+
+
+def generator(rng: Seed) -> np.random.Generator:
+    """Return a Generator for the `rng` argument, leaving NumPy's global state alone."""
+    if isinstance(rng, np.random.RandomState):
+        return np.random.default_rng(rng.randint(2**31, size=4))
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"rng must be a non-negative integer, a numpy Generator or None; got {rng!r}."
+        ) from None
+
+
+def entropy(rng: Seed) -> tuple[int, ...]:
+    """Draw the seed of one bootstrap or study."""
+    return tuple(generator(rng).integers(2**63, size=2).tolist())
+
+
+def default_block_length(nobs: int) -> int:
+    """Return 5.03 T^¼ (Jentsch and Lunsford 2019), but at most a quarter of the sample."""
+    return max(min(round(5.03 * nobs**0.25), nobs // 4), 1)
+
+
+@dataclass(frozen=True)
+class Draws:
+    """A resampling scheme, "wild", "iid" or "block", and its seed."""
+
+    scheme: str
+    seed: tuple[int, ...]
+    weights: str = "rademacher"
+    block_length: int = 1
+
+    def describe(self) -> str:
+        if self.scheme == "wild":
+            return f"wild bootstrap ({self.weights.capitalize()} weights)"
+        if self.scheme == "block":
+            return f"moving-block bootstrap (blocks of {self.block_length})"
+        return "iid bootstrap"
+
+    def _words(self, first: int, count: int, each: int) -> Any:
+        stream = np.random.PCG64(self.seed)
+        stream.advance(first * each)
+        return stream.random_raw((count, each))
+
+    def _uniforms(self, first: int, count: int, each: int) -> Array:
+        return ((self._words(first, count, each) >> np.uint64(12)) + 0.5) * 2.0**-52
+
+    def multipliers(self, first: int, count: int, nobs: int) -> Array:
+        """Return the wild weights of replications `first` to `first + count`, one per date."""
+        if self.weights == "rademacher":
+            octets = self._words(first, count, -(-nobs // 64)).astype("<u8").view(np.uint8)
+            return _SIGNS.take(octets, axis=0).reshape(count, -1)[:, :nobs]
+        uniforms = self._uniforms(first, count, nobs)
+        if self.weights == "normal":
+            return special.ndtri(uniforms)
+        return np.where(uniforms < _GOLDEN / 5**0.5, 1 - _GOLDEN, _GOLDEN)
+
+    def dates(self, first: int, count: int, nobs: int) -> Any:
+        """Return the dates that the replications take their residuals from."""
+        length = self.block_length
+        starts = self._uniforms(first, count, -(-nobs // length)) * (nobs - length + 1)
+        return (starts.astype(np.intp)[:, :, None] + np.arange(length)).reshape(count, -1)[:, :nobs]
+
+    def shocks(self, resid: Array, first: int, count: int) -> Array:
+        """Resample centred residuals, (1 or count, K, T), into `count` samples of shocks."""
+        nobs, length = resid.shape[2], self.block_length
+        if self.scheme == "wild":
+            return resid * self.multipliers(first, count, nobs)[:, None, :]
+        shocks = np.take_along_axis(resid, self.dates(first, count, nobs)[:, None, :], axis=2)
+        if length > 1:
+            # Each place in a block has its own mean (Brüggemann, Jentsch and Trenkler 2016).
+            reach = np.lib.stride_tricks.sliding_window_view(resid, nobs - length + 1, axis=2)
+            shocks -= reach.mean(axis=3)[:, :, np.arange(nobs) % length]
+        return shocks

@@ -1,0 +1,167 @@
+"""The compiled loops under every bootstrap and simulation.
+
+Arrays are indexed (sample, series, date). One whose first axis has length one is shared by all
+samples. Series end on the same date: lag `l` of a series is the `nobs` values that end `l` dates
+before its last.
+"""
+
+import numpy as np
+
+from vecm_garch.core.jit import Kernel
+from vecm_garch.core.linalg import Array
+
+LANES = 32  # samples that the recursion advances together
+STRIDE = 32  # dates that it holds in cache
+PIVOT = 1e-13  # share of a column's sum of squares under which it counts as collinear
+
+
+@Kernel
+def recurse(coefs: Array, initial: Array, drift: Array, shocks: Array, paths: Array) -> None:
+    """Fill `paths` with y_t = Σ coefs[l] y_{t-1-l} + drift_t + shock_t, after the initial values.
+
+    Dates depend on each other and samples do not, so the innermost loop runs across samples.
+    """
+    count, neqs, nobs = shocks.shape
+    lags = coefs.shape[1]
+    past = lags * neqs
+    weights = np.zeros((neqs, past, LANES))
+    window = np.zeros(((lags + STRIDE) * neqs, LANES))
+    for first in range(0, count, LANES):
+        lanes = min(LANES, count - first)
+        for b in range(lanes):
+            own, start = coefs[(first + b) % len(coefs)], initial[(first + b) % len(initial)]
+            for lag in range(lags):
+                for j in range(neqs):
+                    window[lag * neqs + j, b] = paths[first + b, j, lag] = start[j, lag]
+                    for i in range(neqs):
+                        weights[i, lag * neqs + j, b] = own[lags - 1 - lag, i, j]
+        for date in range(0, nobs, STRIDE):
+            steps = min(STRIDE, nobs - date)
+            for b in range(lanes):
+                for i in range(neqs):
+                    mean = drift[(first + b) % len(drift), i, date:]
+                    shock, lane = shocks[first + b, i, date:], window[past + i :: neqs, b]
+                    for t in range(steps):
+                        lane[t] = mean[t] + shock[t]
+            for t in range(steps):
+                for i in range(neqs):
+                    now = window[past + t * neqs + i]
+                    for j in range(past):
+                        weight, before = weights[i, j], window[t * neqs + j]
+                        for b in range(lanes):
+                            now[b] += weight[b] * before[b]
+            for b in range(lanes):
+                for i in range(neqs):
+                    path, lane = paths[first + b, i, lags + date :], window[past + i :: neqs, b]
+                    for t in range(steps):
+                        path[t] = lane[t]
+            for j in range(past):
+                for b in range(lanes):
+                    window[j, b] = window[steps * neqs + j, b]
+
+
+@Kernel
+def _dot(x: Array, y: Array) -> float:
+    total = 0.0
+    for t in range(len(x)):
+        total += x[t] * y[t]
+    return total
+
+
+@Kernel
+def _subtract(y: Array, scale: float, x: Array) -> None:
+    for t in range(len(y)):
+        y[t] -= scale * x[t]
+
+
+@Kernel
+def residuals(paths: Array, coefs: Array, fixed: Array, loadings: Array, out: Array) -> None:
+    """Undo the recursion: write y_t − Σ coefs[l] y_{t-1-l} − loadings fixed_t at `out`'s end."""
+    lags = coefs.shape[1]
+    nobs = paths.shape[2] - lags
+    for b in range(len(paths)):
+        for i in range(paths.shape[1]):
+            resid, path = out[b, i, out.shape[2] - nobs :], paths[b, i, lags:]
+            for t in range(nobs):
+                resid[t] = path[t]
+            for lag in range(lags):
+                for j in range(paths.shape[1]):
+                    _subtract(resid, coefs[b, lag, i, j], paths[b, j, lags - 1 - lag :])
+            for j in range(len(fixed)):
+                _subtract(resid, loadings[b, i, j], fixed[j])
+
+
+@Kernel
+def orthonormalise(basis: Array, rows: Array, upper: Array) -> None:
+    """Make each sample's `rows` orthonormal to `basis` and to each other (Gram–Schmidt), in place.
+
+    Column i of `upper` receives the weights that rebuild row i from the basis and the new rows.
+    """
+    known = len(basis)
+    for b in range(len(rows)):
+        for i in range(rows.shape[1]):
+            row = rows[b, i]
+            for j in range(known + i):
+                other = basis[j] if j < known else rows[b, j - known]
+                upper[b, j, i] = _dot(row, other)
+                _subtract(row, upper[b, j, i], other)
+            upper[b, known + i, i] = np.sqrt(_dot(row, row))
+            scale = 1 / upper[b, known + i, i]
+            for t in range(len(row)):
+                row[t] *= scale
+
+
+@Kernel
+def lagged_products(left: Array, right: Array, nobs: int, symmetric: bool, out: Array) -> None:
+    """Fill out[b, i, k, j, l] with the product of lag i of left[k] and lag j of right[l].
+
+    Lagging both by one more date changes only the two ends of the sum, so full sums are needed
+    only where one lag is zero.
+    """
+    count, left_lags, left_rows, right_lags, right_rows = out.shape
+    for b in range(count):
+        xs, ys = left[b % len(left)], right[b % len(right)]
+        for i in range(left_lags):
+            x_first = xs.shape[1] - nobs - i
+            for k in range(left_rows):
+                x = xs[k, x_first:]
+                for j in range(right_lags):
+                    y_first = ys.shape[1] - nobs - j
+                    for m in range(right_rows):
+                        y = ys[m, y_first:]
+                        if symmetric and (j < i or (j == i and m < k)):
+                            value = out[b, j, m, i, k]
+                        elif i == 0 or j == 0:
+                            value = _dot(x[:nobs], y)
+                        else:
+                            value = out[b, i - 1, k, j - 1, m] + (x[0] * y[0] - x[nobs] * y[nobs])
+                        out[b, i, k, j, m] = value
+
+
+@Kernel
+def cholesky(a: Array) -> None:
+    """Overwrite each matrix with its lower factor; NaN from where it is singular."""
+    for b in range(len(a)):
+        for i in range(a.shape[1]):
+            for j in range(i + 1):
+                value = a[b, i, j]
+                for k in range(j):
+                    value -= a[b, i, k] * a[b, j, k]
+                if j < i:
+                    a[b, i, j] = value / a[b, j, j]
+                    a[b, j, i] = 0.0
+                else:
+                    a[b, i, i] = np.sqrt(value) if value > PIVOT * a[b, i, i] else np.nan
+
+
+@Kernel
+def forward_solve(lower: Array, rhs: Array) -> None:
+    """Overwrite each `rhs` with the solution of lower @ x = rhs."""
+    for b in range(len(rhs)):
+        own = lower[b % len(lower)]
+        for i in range(rhs.shape[1]):
+            for j in range(i):
+                for k in range(rhs.shape[2]):
+                    rhs[b, i, k] -= own[i, j] * rhs[b, j, k]
+            for k in range(rhs.shape[2]):
+                rhs[b, i, k] /= own[i, i]

@@ -1,0 +1,1 @@
+"""Private. Reduced-rank regression, rank tests, restrictions and the Bartlett factor."""

@@ -1,0 +1,91 @@
+"""The Bartlett factor of the test of β = Hφ (Johansen 2000, Corollary 6)."""
+
+import numpy as np
+
+from vecm_garch.bootstrap.samples import Samples
+from vecm_garch.bootstrap.system import Estimates
+from vecm_garch.core.linalg import Array, invert_lower, transpose, whitener
+
+STABLE = 1 - 1e-8
+
+
+def _lyapunov(P: Array, X: Array) -> Array:
+    """Solve S = X + P S P' by doubling; SciPy's solver takes one matrix at a time."""
+    while np.abs(P).max() > 1e-10:
+        X, P = X + P @ X @ transpose(P), P @ P
+    return X
+
+
+def _trace(a: Array) -> Array:
+    return np.trace(a, axis1=1, axis2=2)
+
+
+def bartlett_terms(
+    alpha: Array, beta: Array, gamma: Array, sigma: Array, roots: np.ndarray
+) -> Array:
+    """Return v, c and c_d for each sample; NaN where (β'y, Δy) is not stationary.
+
+    `roots` are the eigenvalues of M, where the unrestricted terms follow d_{t+1} = M d_t.
+    """
+    count, neqs, rank = alpha.shape
+    size = rank + gamma.shape[2]
+    # The terms do not depend on the coordinates: choose Ω = I and β'β = I.
+    root = np.linalg.cholesky(sigma)
+    white = invert_lower(root)
+    beta, triangle = np.linalg.qr(transpose(root) @ beta)
+    alpha = white @ alpha @ transpose(triangle)
+    lags = (white @ gamma).reshape(count, neqs, -1 if gamma.size else 0, neqs) @ root[:, None]
+
+    Q = np.zeros((count, size, neqs))
+    Q[:, :rank] = transpose(beta)
+    Q[:, rank : rank + neqs] = np.eye(neqs)[: size - rank]
+    P = Q @ np.concatenate([alpha, lags.reshape(gamma.shape)], axis=2)
+    P[:, :rank, :rank] += np.eye(rank)
+    P[:, rank + neqs :, rank : size - neqs] = np.eye(max(size - rank - neqs, 0))
+    stable = np.abs(np.linalg.eigvals(P)).max(axis=1) < STABLE
+    P[~stable] = 0
+
+    identity = np.eye(size)
+    variance = _lyapunov(P, Q @ transpose(Q))
+    variance[~stable] = identity
+    precision = whitener(variance)
+    V = np.zeros_like(P)
+    V[:, :rank] = np.linalg.solve(
+        transpose(alpha) @ alpha, (transpose(precision) @ precision)[:, :rank]
+    )
+    W = (identity - P) @ V
+
+    def resolvent(values: np.ndarray) -> Array:
+        """Return tr{[M ⊗ W][I − M ⊗ P]⁻¹} = Σ μ tr{W (I − μP)⁻¹}, over M's eigenvalues μ."""
+        total = np.zeros(count)
+        for value in values.T[:, :, None, None]:
+            total += _trace(value * np.linalg.solve(identity - value * P, W + 0j)).real
+        return total
+
+    c = _trace(P @ np.linalg.solve(identity + P, V)) + resolvent(np.linalg.eigvals(P))
+    c_d = resolvent(np.broadcast_to(roots, (count, len(roots))))
+    return np.where(stable, [_trace(V), c, c_d], np.nan)
+
+
+def bartlett_factor(samples: Samples, estimates: Estimates, columns: int, seasons: int) -> Array:
+    """Return the factor at the restricted estimates, for an H with this many columns.
+
+    The unrestricted terms must be powers of time and centred seasonal dummies.
+    """
+    assert estimates.alpha is not None and estimates.beta is not None
+    terms, neqs, rank = samples.terms, samples.neqs, estimates.alpha.shape[2]
+    n_d, n_D = len(terms.unrestricted), len(terms.restricted)
+    seasonal = np.exp(2j * np.pi * np.arange(1, seasons) / max(seasons, 1))
+    roots = np.r_[np.ones(n_d - len(seasonal)), seasonal]
+    v, c, c_d = bartlett_terms(
+        estimates.alpha,
+        estimates.beta[:, :neqs],
+        estimates.short[:, :, n_d:],
+        estimates.sigma(samples.factor),
+        roots,
+    )
+    s = columns - n_D
+    size = (neqs + s - rank + 1 + 2 * n_D) / 2 + n_d + terms.lags * neqs
+    dynamics = ((2 * neqs + s - 3 * rank - 1 + 2 * n_D) * v + 2 * (c + c_d)) / rank
+    factor = 1 + (size + dynamics) / samples.nobs
+    return np.where(factor > 0, factor, np.nan)

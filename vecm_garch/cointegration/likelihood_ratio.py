@@ -1,0 +1,99 @@
+"""Likelihood-ratio tests of restrictions on α and β."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from vecm_garch.bootstrap.engine import Hypothesis, Limit, NullModel, recursive_null
+from vecm_garch.bootstrap.samples import Samples
+from vecm_garch.cointegration.bartlett import bartlett_factor
+from vecm_garch.cointegration.reduced_rank import ReducedRank
+from vecm_garch.cointegration.restrictions import Restrictions
+from vecm_garch.core import tables
+from vecm_garch.core.linalg import Array
+from vecm_garch.core.results import Outcome, RobustTestResults
+
+
+class LikelihoodRatio(Hypothesis):
+    """LR = T (log|Ω̃| − log|Ω̂|) at a given rank (Kurita 2011, equation 6)."""
+
+    def __init__(self, restrictions: Restrictions) -> None:
+        self.restrictions = restrictions
+        self.estimator = restrictions.estimator()
+        if not self.df:
+            raise ValueError(
+                "There is nothing to test: these restrictions at most identify the vectors, and "
+                "leave the likelihood as it is (df = 0). Add one, or use fit_constrained."
+            )
+
+    @cached_property
+    def df(self) -> int:
+        return self.restrictions.df()
+
+    def statistic(self, samples: Samples) -> Array:
+        free = ReducedRank(len(self.restrictions.beta)).gain(samples.factor)
+        return samples.nobs * np.maximum(free - self.estimator.gain(samples.factor), 0)
+
+    def null_model(self, samples: Samples) -> NullModel:
+        # From the restricted estimates: data from the unrestricted ones would not obey the null.
+        return recursive_null(samples, self.estimator.fit(samples.factor), self.statistic)
+
+    def limit(self, samples: Samples) -> Limit:
+        return Limit(self.df)
+
+
+class BartlettCorrected(LikelihoodRatio):
+    """The likelihood ratio for β = Hφ, divided by its Bartlett factor."""
+
+    def __init__(self, restrictions: Restrictions, seasons: int) -> None:
+        super().__init__(restrictions)
+        self.seasons = seasons
+
+    def factor(self, samples: Samples) -> Array:
+        columns = self.restrictions.beta[0].shape[1]
+        return bartlett_factor(samples, self.estimator.fit(samples.factor), columns, self.seasons)
+
+    def statistic(self, samples: Samples) -> Array:
+        return super().statistic(samples) / self.factor(samples)
+
+
+class RestrictionTestResults(RobustTestResults):
+    """The result of a test of restrictions on α or β; see also `RobustTestResults`.
+
+    Attributes
+    ----------
+    lr_statistic : float
+        The likelihood ratio, uncorrected. `pvalue_asymptotic` is its χ² p-value.
+    bartlett_factor : float or None
+        Where it is used, `test_statistic` is `lr_statistic` divided by it.
+    restricted : RobustVECMResults
+        The fit under the null.
+    """
+
+    def __init__(
+        self, outcome: Outcome, h0: str, restricted: Any, factor: float | None, notes: Sequence[str]
+    ) -> None:
+        super().__init__(outcome, "Likelihood-ratio test of restrictions", h0, notes)
+        self.restricted = restricted
+        self.bartlett_factor = factor
+        self.lr_statistic = outcome.statistic * (factor or 1)
+        self.pvalue_asymptotic = float(Limit(self.df).sf(self.lr_statistic))
+        if factor:
+            self.method = self.inference = "Bartlett correction"
+            self.notes.append(
+                f"Bartlett factor {factor:.4f}; uncorrected statistic {self.lr_statistic:.4f}, "
+                f"p-value {tables.pvalue(self.pvalue_asymptotic)}."
+            )
+
+    def _details(self) -> list[tables.Table]:
+        fit = self.restricted
+        vectors = [f"ec{i + 1}" for i in range(fit.coint_rank)]
+        sides = {"beta": np.vstack([fit.beta, fit.det_coef_coint]), "alpha": fit.alpha}
+        rows = [
+            [f"{side}: {name}", *(tables.number(value + 0.0) for value in row)]
+            for side, values in sides.items()
+            for name, row in zip(fit.beta_names, values, strict=False)
+        ]
+        return [tables.Table("Estimates under the null", ["", *vectors], rows)]

@@ -1,0 +1,143 @@
+"""Tests of the cointegration rank (Johansen 1996; Cavaliere, Rahbek and Taylor 2010, 2014)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from vecm_garch.bootstrap.engine import Bootstrap, Hypothesis, NullModel, recursive_null, run_test
+from vecm_garch.bootstrap.samples import Samples
+from vecm_garch.bootstrap.system import LeastSquares
+from vecm_garch.cointegration.rank_limits import CASES, MAX_TRENDS, GammaLimit, rank_limit
+from vecm_garch.cointegration.reduced_rank import ReducedRank, log_gains, signal_of
+from vecm_garch.core import tables, validation
+from vecm_garch.core.exceptions import BootstrapWarning, warn
+from vecm_garch.core.linalg import Array
+from vecm_garch.core.results import Outcome, RobustTestResults
+from vecm_garch.core.storage import Result
+
+NO_TABLE = (
+    f"Asymptotic p-values exist only for deterministic in {CASES}, without exog_coint, and for "
+    f"up to {MAX_TRENDS} common trends."
+)
+
+
+@dataclass(frozen=True)
+class RankHypothesis(Hypothesis):
+    """H(rank). `case` names the deterministic terms, or is None if they have no table."""
+
+    rank: int
+    stat: str
+    residuals: str
+    case: str | None
+
+    def __post_init__(self) -> None:
+        validation.choice("stat", self.stat, ("trace", "maxeig"))
+        validation.choice("residuals", self.residuals, ("restricted", "unrestricted"))
+
+    def statistic(self, samples: Samples) -> Array:
+        gains = log_gains(signal_of(samples.factor))[:, self.rank :]
+        return samples.nobs * (gains.sum(axis=1) if self.stat == "trace" else gains[:, 0])
+
+    def null_model(self, samples: Samples) -> NullModel:
+        estimates = ReducedRank(self.rank).fit(samples.factor)
+        if self.residuals == "restricted":
+            return recursive_null(samples, estimates, self.statistic)
+        full = LeastSquares().fit(samples.factor)
+        mixed = replace(estimates, short=full.short)
+        return recursive_null(samples, mixed, self.statistic, full.resid(samples))
+
+    def limit(self, samples: Samples) -> GammaLimit | None:
+        return rank_limit(self.case, self.stat, samples.neqs - self.rank)
+
+
+class RankTestResults(Result):
+    """The tests of every rank from 0 to K − 1, and the rank that they select.
+
+    Attributes
+    ----------
+    rank : int
+        The first rank that is not rejected; K if all are.
+    table : DataFrame
+        One row per null rank, with `eigenvalue`, `test_statistic`, `crit_value`, `pvalue` and
+        `pvalue_asymptotic` (NaN where the deterministic terms have no table).
+    tests : list of RobustTestResults
+        Each rank's test, with its `null_distribution`. ``result[r]`` is ``result.tests[r]``.
+    """
+
+    def __init__(
+        self, outcomes: Sequence[Outcome], eigenvalues: Array, stat: str, notes: Sequence[str]
+    ) -> None:
+        self.title = f"{'Trace' if stat == 'trace' else 'Maximum-eigenvalue'} test of the rank"
+        self.tests = [
+            RobustTestResults(outcome, self.title, f"the cointegration rank is at most {rank}")
+            for rank, outcome in enumerate(outcomes)
+        ]
+        self.stat, self.signif, self.method = stat, outcomes[0].signif, outcomes[0].method
+        self.notes = list(notes)
+        kept = [rank for rank, test in enumerate(self.tests) if test.conclusion != "reject"]
+        self.rank = min(kept, default=len(outcomes))
+        columns = ["test_statistic", "crit_value", "pvalue", "pvalue_asymptotic"]
+        self.table = pd.DataFrame(
+            {"eigenvalue": eigenvalues} | {c: [getattr(t, c) for t in self.tests] for c in columns},
+            index=pd.RangeIndex(len(outcomes), name="rank"),
+        )
+
+    def __getitem__(self, rank: int) -> RobustTestResults:
+        return self.tests[rank]
+
+    def summary(self) -> tables.Summary:
+        """Return the table of tests and the selected rank."""
+        headers = ["H_0", "eigenvalue", "statistic", "critical value", "p-value"]
+        first = self.tests[0]
+        rows = []
+        for rank, (value, test) in enumerate(
+            zip(self.table["eigenvalue"], self.tests, strict=True)
+        ):
+            numbers = map(tables.number, [value, test.test_statistic, test.crit_value])
+            rows.append([f"rank <= {rank}", *numbers, tables.pvalue(test.pvalue)])
+            rows[-1] += [tables.pvalue(test.pvalue_asymptotic)] * bool(first.reps)
+        method = f"Method: {self.method}."
+        if first.reps:
+            headers.append("asymptotic p")
+            error = max(test.pvalue_stderr for test in self.tests)
+            method = (
+                f"Method: {self.method}, {first.reps + first.failed_reps} replications; Monte "
+                f"Carlo error of the p-values at most {error:.4f}."
+            )
+        choice = (
+            f"Selected cointegration rank: {self.rank}, "
+            + ("as every lower one is" if self.rank == len(self.tests) else "the first not")
+            + f" rejected at {tables.percent(self.signif)}."
+        )
+        cautions = [f"Rank {r}: {note}" for r, test in enumerate(self.tests) for note in test.notes]
+        table = tables.Table(self.title, headers, rows)
+        return tables.Summary([table], [choice, method, *self.notes, *cautions])
+
+    def __repr__(self) -> str:
+        return f"<{self.title}, {self.method}: rank {self.rank} at {tables.percent(self.signif)}>"
+
+
+def select_rank(
+    sample: Samples,
+    hypothesis: RankHypothesis,
+    bootstrap: Bootstrap | None,
+    signif: float,
+    notes: Sequence[str] = (),
+) -> RankTestResults:
+    """Test every rank. Only the cautions of those that bear on the choice are warned of."""
+    if hypothesis.limit(sample) is None:
+        if bootstrap is None:
+            raise ValueError(f"{NO_TABLE} Use the bootstrap: method='wild'.")
+        notes = [NO_TABLE]
+    outcomes = [
+        run_test(replace(hypothesis, rank=rank), sample, bootstrap, signif, quiet=True)
+        for rank in range(sample.neqs)
+    ]
+    eigenvalues = -np.expm1(-log_gains(signal_of(sample.factor))[0])
+    result = RankTestResults(outcomes, eigenvalues, hypothesis.stat, notes)
+    for rank, outcome in enumerate(outcomes[: result.rank + 1]):
+        for note in outcome.notes:
+            warn(f"Rank {rank}: {note}", BootstrapWarning)
+    return result

@@ -1,0 +1,111 @@
+"""Reduced-rank regression, free or with the same restrictions on every vector."""
+
+import numpy as np
+from scipy import special
+
+from vecm_garch.bootstrap.samples import Factor, Samples
+from vecm_garch.bootstrap.system import Estimates
+from vecm_garch.core.linalg import (
+    Array,
+    independent_rows,
+    null_space,
+    solve_lower,
+    solve_upper,
+    transpose,
+)
+
+
+def log_gains(signal: Array) -> Array:
+    """Return −log(1 − λ), largest first, for the roots of |λ S11 − S10 S00⁻¹ S01| = 0.
+
+    `signal` is l00⁻¹ l01. Its squared singular values are λ/(1 − λ).
+    """
+    if signal.shape[1] > signal.shape[2]:
+        signal = transpose(signal)
+    odds = np.linalg.eigvalsh(signal @ transpose(signal))[:, ::-1]
+    return np.log1p(np.maximum(odds, 0))
+
+
+def signal_of(factor: Factor) -> Array:
+    """Return the coefficients of the orthonormal levels, in units of the full-rank residuals."""
+    return solve_lower(factor.block(0, 0), factor.block(0, 1))
+
+
+class ReducedRank:
+    """Johansen's estimator of rank r, with β = Hφ and α = Aψ (Johansen 1996, chapters 6 to 8).
+
+    β is normalised to the identity on the rows in `normal`, or left as it comes.
+    """
+
+    def __init__(
+        self,
+        rank: int,
+        normal: tuple[int, ...] | None = None,
+        H: Array | None = None,
+        A: Array | None = None,
+    ) -> None:
+        self.rank, self.normal, self.H, self.A = rank, normal, H, A
+        if A is not None:
+            # The equations without adjustment, A⊥'Δy, are conditioned on; Ā'Δy, with Ā'A = I, stay.
+            rows = independent_rows(A)
+            self._held = null_space(A.T)
+            self._adjusting = np.eye(len(A))[:, rows] @ np.linalg.inv(A[rows].T)
+
+    def n_regressors(self, samples: Samples) -> int:
+        return samples.terms.n_short(samples.neqs) + self.rank
+
+    def _restricted(self, factor: Factor) -> Factor:
+        """Return the factor of (A⊥'Δy, H'levels, Ā'Δy), given the short-run regressors."""
+        if self.H is None and self.A is None:
+            return factor
+        root = transpose(factor.lower[:, factor.n_short :, factor.n_short :])
+        levels, target = root[:, :, : -factor.neqs], root[:, :, -factor.neqs :]
+        held = target[:, :, :0]
+        if self.H is not None:
+            levels = levels @ self.H
+        if self.A is not None:
+            held, target = target @ self._held, target @ self._adjusting
+        upper = np.linalg.qr(np.concatenate([held, levels, target], axis=2), mode="r")
+        return Factor(transpose(upper), held.shape[2], target.shape[2], factor.nobs)
+
+    def gain(self, factor: Factor) -> Array:
+        """Return log|S00| − log|Ω̂|: twice the log-likelihood gained over rank 0, per date."""
+        return log_gains(signal_of(self._restricted(factor)))[:, : self.rank].sum(axis=1)
+
+    def fit(self, factor: Factor) -> Estimates:
+        problem = self._restricted(factor)
+        signal = signal_of(problem)
+        if self.rank:
+            vectors = transpose(np.linalg.svd(signal, full_matrices=False)[2][:, : self.rank])
+        else:
+            vectors = transpose(signal[:, :0])
+        beta = solve_upper(transpose(problem.block(1, 1)), vectors)
+        alpha = problem.block(0, 1) @ vectors
+        beta = beta if self.H is None else self.H @ beta
+        alpha = alpha if self.A is None else self.A @ alpha
+        pi = alpha @ transpose(beta)
+        if self.normal:
+            top = transpose(beta[:, self.normal, :])
+            alpha, beta = alpha @ top, transpose(np.linalg.solve(top, transpose(beta)))
+            beta[:, self.normal, :] = np.eye(self.rank)
+        return Estimates.given(factor, pi, alpha, beta)
+
+
+def weak_normalisation(factor: Factor, beta: Array, normal: tuple[int, ...]) -> bool:
+    """Tell whether the block of β that is normalised on is small and may well be singular.
+
+    Small: in units of each series' spread, it holds under 5% of the cointegrating space in some
+    direction. May be singular: the likelihood ratio does not reject that at the 1% level.
+    """
+    rank, neqs = beta.shape[1], factor.neqs
+    if rank in (0, neqs):
+        return False
+    spread = np.linalg.norm(factor.block(1, 1)[0, :neqs], axis=1)
+    space = np.linalg.qr(beta[:neqs] * spread[:, None])[0]
+    left, values, _ = np.linalg.svd(space[list(normal)])
+    if values[-1] > 0.05:
+        return False
+    direction = np.zeros((1, len(beta)))
+    direction[0, list(normal)] = left[:, -1] * spread[list(normal)]
+    loss = ReducedRank(rank).gain(factor) - ReducedRank(rank, H=null_space(direction)).gain(factor)
+    return bool(special.chdtrc(rank, max(factor.nobs * loss[0], 0)) > 0.01)

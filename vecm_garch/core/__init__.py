@@ -1,0 +1,1 @@
+"""Private. Linear algebra, argument checks, tables, test results and warnings."""

@@ -1,0 +1,41 @@
+"""Linear constraints written as text, read by patsy's parser."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from patsy import DesignInfo, PatsyError
+
+from vecm_garch.core.linalg import Array
+
+
+def parse(text: str | Sequence[str], names: Sequence[str]) -> tuple[Array, Array]:
+    """Return R and q of the constraints R x = q, such as ``"a + b = 0, c = 1"``."""
+    numeric = [name for name in names if re.fullmatch(r"[-+]?[\d.]+", name)]
+    if numeric:
+        raise ValueError(
+            f"The name {numeric[0]!r} cannot be told from a number in a written restriction. "
+            "Rename the columns, or give the restriction as a matrix."
+        )
+    try:
+        constraint = DesignInfo(list(names)).linear_constraint(text)
+    except PatsyError as error:
+        shown = ", ".join(names[:40]) + (", …" if len(names) > 40 else "")
+        raise ValueError(
+            f"Cannot read the restriction {text!r}: {error.message}. The valid names are {shown}."
+        ) from None
+    return np.array(constraint.coefs, float), np.array(constraint.constants[:, 0], float)
+
+
+def describe(R: Array, q: Array, names: Sequence[str], most: int = 6) -> str:
+    """Write the constraints R x = q as text."""
+    equations = []
+    for row, value in zip(R[:most], q[:most], strict=True):
+        terms = [
+            ("- " if row[i] < 0 else "+ ")
+            + ("" if abs(row[i]) == 1 else f"{abs(row[i]):.4g}*")
+            + names[i]
+            for i in np.flatnonzero(row)
+        ]
+        equations.append(f"{' '.join(terms).removeprefix('+ ')} = {value:.6g}")
+    return ", ".join(equations) + (f", and {len(R) - most} more" if len(R) > most else "")

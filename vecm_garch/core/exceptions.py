@@ -1,0 +1,53 @@
+"""The library's warnings."""
+
+import inspect
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from statsmodels.tools import sm_exceptions
+
+
+class VecmGarchWarning(UserWarning):
+    """Base class of every warning of this library."""
+
+
+class DataWarning(VecmGarchWarning):
+    """The data were sorted, have gaps, or can be read in two ways."""
+
+
+class BootstrapWarning(VecmGarchWarning):
+    """The null model is explosive, draws failed, or there are too few to reject."""
+
+
+class InferenceWarning(VecmGarchWarning):
+    """A standard error or p-value is missing, or rests on an assumption that may not hold."""
+
+
+class ConvergenceWarning(VecmGarchWarning, sm_exceptions.ConvergenceWarning):
+    """An optimiser stopped short of a maximum."""
+
+
+_silent: ContextVar[type[VecmGarchWarning] | None] = ContextVar("silent", default=None)
+
+
+@contextmanager
+def silenced(category: type[VecmGarchWarning] = VecmGarchWarning) -> Iterator[None]:
+    """Drop the library's warnings in this thread; ``catch_warnings`` would affect them all."""
+    token = _silent.set(_silent.get() or category)
+    try:
+        yield
+    finally:
+        _silent.reset(token)
+
+
+def warn(message: str, category: type[VecmGarchWarning]) -> None:
+    """Issue a warning that points at the first caller outside the library."""
+    if issubclass(category, _silent.get() or ()):
+        return
+    frame, level = inspect.currentframe(), 1
+    inside = ("vecm_garch", "statsmodels", "functools")
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in inside:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

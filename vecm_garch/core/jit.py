@@ -1,0 +1,46 @@
+"""Kernels that numba compiles on first use, so that importing the library does not import it."""
+
+import functools
+import threading
+from collections.abc import Callable
+from types import FunctionType
+from typing import Any
+
+_LOCK = threading.RLock()
+
+
+class Kernel:
+    """A function of plain arrays that is compiled when first called.
+
+    Sums may be reordered and fused, which lets them use vector instructions. NaN and inf keep
+    their meaning: failed draws are found by them. Numba's cache watches one source file, so a
+    kernel calls only kernels of its own module.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+        self._dispatcher: Callable[..., Any] | None = None
+        functools.update_wrapper(self, function)
+
+    def __call__(self, *args: Any) -> Any:
+        return (self._dispatcher or self._build())(*args)
+
+    def _build(self) -> Callable[..., Any]:
+        import numba
+
+        with _LOCK:
+            if self._dispatcher is None:
+                source = self._function
+                scope = dict(source.__globals__)
+                for name in source.__code__.co_names:
+                    if isinstance(scope.get(name), Kernel):
+                        scope[name] = scope[name]._build()
+                function = FunctionType(source.__code__, scope)
+                compile_ = functools.partial(
+                    numba.njit, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"}
+                )
+                try:
+                    self._dispatcher = compile_(cache=True)(function)
+                except RuntimeError:  # no folder for the cache can be written
+                    self._dispatcher = compile_(cache=False)(function)
+            return self._dispatcher

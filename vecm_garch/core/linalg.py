@@ -1,0 +1,117 @@
+"""Linear algebra on stacks of small matrices, safe for columns in very different units."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+def transpose(a: Array) -> Array:
+    """Transpose each matrix of a stack."""
+    return a.swapaxes(-1, -2)
+
+
+def diagonal(a: Array) -> Array:
+    """Return the diagonal of each matrix of a stack."""
+    return np.diagonal(a, axis1=-2, axis2=-1)
+
+
+def join(blocks: list[Array], axis: int) -> Array:
+    """Concatenate stacks of matrices, repeating those that hold a single matrix."""
+    shape = [max(len(block) for block in blocks), *blocks[0].shape[1:]]
+    shape[axis] = sum(block.shape[axis] for block in blocks)
+    stacks = [np.broadcast_to(block, (shape[0], *block.shape[1:])) for block in blocks]
+    return np.concatenate(stacks, axis=axis, out=np.empty(shape))
+
+
+def solve_upper(upper: Array, rhs: Array) -> Array:
+    """Solve upper-triangular systems.
+
+    LU finds nothing to pivot on here, so this is plain back substitution, which the units of the
+    rows and columns do not affect.
+    """
+    return np.linalg.solve(upper, rhs)
+
+
+def solve_lower(lower: Array, rhs: Array) -> Array:
+    """Solve lower-triangular systems."""
+    return solve_upper(lower[..., ::-1, ::-1], rhs[..., ::-1, :])[..., ::-1, :]
+
+
+def invert_lower(lower: Array) -> Array:
+    """Invert lower-triangular matrices."""
+    return solve_lower(lower, np.broadcast_to(np.eye(lower.shape[-1]), lower.shape))
+
+
+def whitener(cov: Array) -> Array:
+    """Return the lower-triangular W with W cov W' = I."""
+    return invert_lower(np.linalg.cholesky(cov))
+
+
+def orthonormal(a: Array) -> Array:
+    """Return an orthonormal basis of the columns of each matrix."""
+    return np.linalg.qr(a)[0] if a.size else a
+
+
+def equilibrate(a: Array) -> Array:
+    """Rescale the rows and columns of a matrix until the largest entry of each is near one."""
+    a = np.array(a, dtype=float)
+    for _ in range(12 if a.size else 0):
+        for axis in (1, 0):
+            size = np.abs(a).max(axis=axis, keepdims=True)
+            a /= np.where(size > 0, size, 1)
+    return a
+
+
+def matrix_rank(a: Array) -> int:
+    """Return the rank of a matrix, whatever the units of its rows and columns."""
+    return int(np.linalg.matrix_rank(equilibrate(a), tol=1e-10)) if a.size else 0
+
+
+def independent_rows(a: Array) -> list[int]:
+    """Return the first rows of a matrix that span its row space."""
+    rows: list[int] = []
+    for row in range(len(a)):
+        if len(rows) < a.shape[1] and matrix_rank(a[[*rows, row]]) > len(rows):
+            rows.append(row)
+    return rows
+
+
+def null_space(a: Array) -> Array:
+    """Return a basis of the solutions of ``a @ x = 0``.
+
+    Elimination keeps exact zeros. The rounding in an orthonormal basis would mix series whose
+    units are far apart.
+    """
+    a = np.array(a, dtype=float)
+    pivots: list[int] = []
+    for column in reversed(range(a.shape[1])):
+        done = len(pivots)
+        if not a[done:, column].any():
+            continue
+        best = done + int(np.abs(a[done:, column]).argmax())
+        a[[done, best]] = a[[best, done]]
+        row = a[done] / a[done, column]
+        change = np.outer(a[:, column], row)
+        a = np.where(np.abs(a - change) > 1e-12 * np.abs(a), a - change, 0)
+        a[done] = row
+        pivots.append(column)
+    free = [column for column in range(a.shape[1]) if column not in pivots]
+    basis = np.eye(a.shape[1])[:, free]
+    basis[pivots] = -a[: len(pivots), free]
+    return basis
+
+
+def companion(coefs: Array) -> Array:
+    """Return the companion matrix of lag matrices with shape (..., lags, n, n)."""
+    *batch, lags, n, _ = coefs.shape
+    out = np.zeros((*batch, lags * n, lags * n))
+    if lags:
+        out[..., :n, :] = coefs.swapaxes(-3, -2).reshape(*batch, n, lags * n)
+        out[..., n:, :-n] = np.eye((lags - 1) * n)
+    return out
+
+
+def spectral_radius(a: Array) -> float:
+    """Return the largest modulus among the eigenvalues of a matrix."""
+    return float(np.abs(np.linalg.eigvals(a)).max(initial=0.0))

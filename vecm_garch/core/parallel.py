@@ -1,0 +1,74 @@
+"""Threads, BLAS threads and progress bars."""
+
+import functools
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from vecm_garch.core.validation import integer
+
+T = TypeVar("T")
+_LOCK = threading.Lock()
+_blas_users = 0
+_blas_limit: Any = None
+
+
+@functools.cache
+def _blas() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
+
+
+@contextmanager
+def single_blas_thread() -> Iterator[None]:
+    """Hold BLAS to one thread, so that it neither competes with ours nor changes a sum's order."""
+    global _blas_users, _blas_limit
+    with _LOCK:
+        if not _blas_users:
+            _blas_limit = _blas().limit(limits=1)
+        _blas_users += 1
+    try:
+        yield
+    finally:
+        with _LOCK:
+            _blas_users -= 1
+            if not _blas_users:
+                _blas_limit.restore_original_limits()
+
+
+def count_workers(n_jobs: int | None) -> int:
+    """Read `n_jobs` as joblib does: None is 1, -1 is every core, -2 all but one."""
+    if n_jobs is None:
+        return 1
+    if integer("n_jobs", n_jobs, -(2**16)) == 0:
+        raise ValueError("n_jobs must be a positive number of workers, or -1 for every core.")
+    return n_jobs if n_jobs > 0 else max((os.cpu_count() or 1) + 1 + n_jobs, 1)
+
+
+def with_progress(items: Iterable[T], total: int, progress: bool | None, what: str) -> Iterable[T]:
+    """Show a bar: always, never, or (None) after two seconds in a terminal or notebook."""
+    interactive = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    if not (interactive if progress is None else progress):
+        return items
+    from tqdm import tqdm
+
+    delay = 0 if progress else 2
+    return tqdm(items, desc=what, total=total, unit="batch", delay=delay, leave=bool(progress))
+
+
+def thread_map(function: Callable[[Any], T], items: Sequence[Any], workers: int) -> Iterator[T]:
+    """Apply a function that releases the GIL to each item, in order."""
+    if workers == 1 or len(items) == 1:
+        yield from map(function, items)
+        return
+    # joblib polls its workers every 10 ms, which is as long as a whole bootstrap.
+    pool = ThreadPoolExecutor(workers)
+    try:
+        yield from pool.map(function, items)
+    finally:
+        pool.shutdown(cancel_futures=True)

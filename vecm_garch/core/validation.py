@@ -1,0 +1,103 @@
+"""Checks of arguments, with errors that say what is valid."""
+
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from vecm_garch.core.linalg import Array
+
+MAX_ARRAY_BYTES = 2 * 2**30
+
+
+class OptionError(ValueError, TypeError):
+    """An argument has the wrong type or value. statsmodels raises now one, now the other."""
+
+
+class TooFewRowsError(ValueError):
+    """The sample is too short for the model or the test."""
+
+
+def choice(name: str, value: Any, options: Collection[str | None]) -> Any:
+    """Return `value` if it is one of `options`."""
+    if (value is None or isinstance(value, str)) and value in options:
+        return value
+    raise OptionError(f"{name} must be one of {', '.join(map(repr, options))}; got {value!r}.")
+
+
+def integer(name: str, value: Any, low: int = 0, high: int | None = None) -> int:
+    """Return `value` as an int if it is a whole number from `low` to `high`."""
+    valid = f"an integer of at least {low}" if high is None else f"an integer from {low} to {high}"
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise OptionError(f"{name} must be {valid}; got {value!r}.")
+    if int(value) < low or (high is not None and int(value) > high):
+        raise ValueError(f"{name} must be {valid}; got {value}.")
+    return int(value)
+
+
+def probability(name: str, value: Any) -> float:
+    """Return `value` as a float if it lies strictly between 0 and 1."""
+    if not isinstance(value, Real) or not 0 < float(value) < 1:
+        raise ValueError(f"{name} has to be between 0 and 1, such as 0.05; got {value!r}.")
+    return float(value)
+
+
+def finite_array(name: str, value: Any) -> Array:
+    """Return a float64 copy of `value` if it holds finite real numbers only."""
+    try:
+        array = np.asarray(value)
+        if np.iscomplexobj(array):
+            raise TypeError
+        array = array.astype(float)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be a rectangular array of real numbers.") from None
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} must hold finite numbers, without NaN or inf.")
+    return array
+
+
+def covariance(name: str, value: Any, singular_ok: bool = False) -> Array:
+    """Return `value` as a symmetric positive definite matrix."""
+    matrix = np.atleast_2d(finite_array(name, value))
+    valid = matrix.ndim == 2 and len(matrix) == matrix.shape[1] and (np.diag(matrix) >= 0).all()
+    if valid:
+        scale = np.sqrt(np.where(np.diag(matrix) > 0, np.diag(matrix), 1))
+        unit = matrix / np.outer(scale, scale)
+        floor = -1e-10 if singular_ok else 0
+        valid = np.allclose(unit, unit.T) and np.linalg.eigvalsh(unit)[0] > floor
+    if not valid:
+        kind = "semidefinite" if singular_ok else "definite"
+        raise ValueError(f"{name} must be a square, symmetric, positive {kind} matrix.")
+    return matrix
+
+
+def lag_matrices(name: str, value: Any, neqs: int) -> Array:
+    """Return None, a K×K matrix or a list of them as an array with shape (lags, K, K)."""
+    array = finite_array(name, [] if value is None else value)
+    if array.size == 0 or (neqs == 1 and array.ndim < 2) or array.shape == (neqs, neqs):
+        return array.reshape(-1, neqs, neqs)
+    if array.shape[1:] != (neqs, neqs):
+        raise ValueError(
+            f"{name} must be a {neqs}×{neqs} matrix, or a list of one per lag; "
+            f"got shape {array.shape}."
+        )
+    return array
+
+
+def check_size(what: str, floats: float, remedy: str) -> None:
+    """Refuse work whose largest array would pass the size limit."""
+    if 8 * floats > MAX_ARRAY_BYTES:
+        raise ValueError(
+            f"{what} would take {8 * floats / 2**30:,.1f} GiB, past the size limit of "
+            f"{MAX_ARRAY_BYTES // 2**30} GiB. {remedy}"
+        )
+
+
+def check_rows(what: str, have: int, need: int, remedy: str) -> None:
+    """Refuse a sample that is too short."""
+    if have < need:
+        raise TooFewRowsError(
+            f"Too few rows: {what} needs at least {need} observations, and there are {have}. "
+            f"{remedy}"
+        )

@@ -1,0 +1,1 @@
+"""Private. Autocorrelation, ARCH, variance and Wald tests, and impulse responses."""

@@ -1,0 +1,193 @@
+"""LM tests for ARCH in the residuals (Engle 1982; Lütkepohl 2005, section 16.5)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vecm_garch.bootstrap import moments
+from vecm_garch.bootstrap.engine import (
+    SINGULAR,
+    Bootstrap,
+    Hypothesis,
+    Limit,
+    NullModel,
+    bootstrap_outcome,
+    recursive_null,
+    run_test,
+)
+from vecm_garch.bootstrap.samples import ObservedSample, Samples, Terms
+from vecm_garch.bootstrap.system import Estimator, LeastSquares
+from vecm_garch.core import tables, validation
+from vecm_garch.core.exceptions import BootstrapWarning, warn
+from vecm_garch.core.linalg import Array, transpose
+from vecm_garch.core.results import Outcome, RobustTestResults
+from vecm_garch.diagnostics.autocorrelation import LagRegression
+
+KINDS = ("multivariate", "univariate", "combined")
+
+
+def _lm(series: Array, h: int) -> Array:
+    """Return n·R², summed over series, from their regression on a constant and h lags."""
+    nobs = series.shape[2] - h
+    series = series - series.mean(axis=2, keepdims=True)
+    sums = moments.lagged_products(np.ones((1, 1, nobs)), 1, series, h + 1, nobs)
+    gram = moments.lagged_products(series, h + 1, series, h + 1, nobs)
+    fit = LagRegression(gram - transpose(sums) * sums / nobs, series.shape[1])
+    return nobs * fit.share(fit.total)
+
+
+def by_equation(resid: Array, h: int) -> Array:
+    """Return Engle's statistic for each sample and equation."""
+    return _lm(resid.reshape(-1, 1, resid.shape[2]) ** 2, h).reshape(resid.shape[:2])
+
+
+def multivariate(resid: Array, h: int) -> Array:
+    """Return the statistic of the regression of vech(εε') on its lags."""
+    white = moments.forward_solve(moments.cholesky(moments.gram(resid)), resid)
+    i, j = np.tril_indices(resid.shape[1])
+    return _lm(white[:, i] * white[:, j], h)
+
+
+@dataclass(frozen=True)
+class LargestOf:
+    """The largest of `count` independent χ²(df): conservative when they are dependent."""
+
+    df: int
+    count: int
+
+    def sf(self, x: Any) -> Any:
+        with np.errstate(divide="ignore"):
+            return -np.expm1(self.count * np.log1p(-Limit(self.df).sf(x)))
+
+    def isf(self, q: float) -> float:
+        return Limit(self.df).isf(1 - (1 - q) ** (1 / self.count))
+
+
+@dataclass(frozen=True, eq=False)
+class Arch(Hypothesis):
+    """No ARCH up to lag h."""
+
+    estimator: Estimator
+    h: int
+    kind: str
+
+    def __post_init__(self) -> None:
+        validation.integer("h", self.h, 1)
+        validation.choice("kind", self.kind, KINDS)
+
+    def statistic(self, samples: Samples) -> Array:
+        resid = self.estimator.fit(samples.factor).resid(samples)
+        if self.kind == "multivariate":
+            return multivariate(resid, self.h)
+        each = by_equation(resid, self.h)
+        return each.max(axis=1) if self.kind == "combined" else each
+
+    def _width(self, samples: Samples) -> int:
+        return samples.neqs * (samples.neqs + 1) // 2 if self.kind == "multivariate" else 1
+
+    def _floats(self, samples: Samples) -> int:
+        return max(self._width(samples) * samples.nobs, (self._width(samples) * (self.h + 1)) ** 2)
+
+    def null_model(self, samples: Samples) -> NullModel:
+        estimates = self.estimator.fit(samples.factor)
+        return recursive_null(samples, estimates, self.statistic, floats=self._floats(samples))
+
+    def limit(self, samples: Samples) -> Limit | LargestOf:
+        width, lags = self._width(samples), samples.terms.lags
+        remedy = "Lower h" + (", or use kind='combined'." if width > 1 else ".")
+        what = f"the {self.kind} ARCH test with h={self.h}"
+        need = self.h + 1 + width * (self.h + 1)
+        validation.check_rows(what, samples.nobs + lags, need + lags, remedy)
+        validation.check_size(what.capitalize(), self._floats(samples), remedy)
+        if self.kind == "combined":
+            return LargestOf(self.h, samples.neqs)
+        return Limit(width**2 * self.h)
+
+
+class EquationTestResults(RobustTestResults):
+    """One test for each equation.
+
+    `test_statistic`, `crit_value`, `pvalue`, `pvalue_asymptotic` and `conclusion` are Series
+    labelled by equation, and `null_distribution` has a column for each.
+
+    Attributes
+    ----------
+    table : DataFrame
+        Those numbers, and the F form: `f_statistic` and its asymptotic `f_pvalue`. The bootstrap
+        gives both forms the same p-value.
+    """
+
+    _COLUMNS = ("test_statistic", "crit_value", "pvalue", "pvalue_asymptotic")
+
+    def __init__(self, tests: Sequence[RobustTestResults], names: Sequence[Any], nobs: int) -> None:
+        vars(self).update(vars(tests[0]))
+        for name in (*self._COLUMNS, "pvalue_stderr", "conclusion"):
+            setattr(self, name, pd.Series([getattr(t, name) for t in tests], index=list(names)))
+        if self.reps:
+            self.null_distribution = np.array([t.null_distribution for t in tests]).T
+        self.table = pd.DataFrame({name: getattr(self, name) for name in self._COLUMNS})
+        share, df = self.table["test_statistic"] / nobs, (self.df, nobs - self.df - 1)
+        self.table["f_statistic"] = share / (1 - share) * df[1] / df[0]
+        self.table["f_pvalue"] = Limit(df).sf(self.table["f_statistic"])
+        rejected = [str(n) for n, t in zip(names, tests, strict=True) if t.conclusion == "reject"]
+        self.conclusion_str = f"Conclusion: reject H_0 for {', '.join(rejected) or 'no equation'}"
+
+    def summary(self) -> tables.Summary:
+        """Return a row for each equation."""
+        headers = ["", "LM", "critical value", "p-value", "asymptotic p", "F", "p-value of F"]
+        formats = (tables.number, tables.number, *[tables.pvalue] * 2, tables.number, tables.pvalue)
+        rows = [
+            [name, *(show(value) for show, value in zip(formats, row, strict=True))]
+            for name, row in self.table.iterrows()
+        ]
+        return tables.Summary([tables.Table(self.title, headers, rows)], self._sentences())
+
+    def __repr__(self) -> str:
+        return f"<{self.title}. {self.conclusion_str}{self.signif_str}>"
+
+    __str__ = __repr__
+
+
+def run_arch(
+    hypothesis: Arch,
+    sample: Samples,
+    names: Sequence[Any],
+    bootstrap: Bootstrap | None,
+    signif: float,
+) -> RobustTestResults:
+    """Run the test of the hypothesis' kind."""
+    title = f"{hypothesis.kind.capitalize()} LM test for ARCH"
+    h0 = f"the errors have no ARCH up to lag {hypothesis.h}"
+    if hypothesis.kind != "univariate":
+        notes = ["The statistic is the largest of the equations' own."] * (
+            hypothesis.kind == "combined"
+        )
+        return RobustTestResults(run_test(hypothesis, sample, bootstrap, signif), title, h0, notes)
+    signif, limit = validation.probability("signif", signif), hypothesis.limit(sample)
+    statistics = hypothesis.statistic(sample)[0]
+    if not np.isfinite(statistics).all():
+        raise ValueError(SINGULAR)
+    pairs = zip(statistics, limit.sf(statistics), strict=True)
+    outcomes = [Outcome(x, p, limit.isf(signif), p, limit.df, signif) for x, p in pairs]
+    if bootstrap:
+        null = hypothesis.null_model(sample)
+        outcomes = [
+            bootstrap_outcome(outcome, bootstrap, null, draws)
+            for outcome, draws in zip(outcomes, bootstrap.replicate(null).T, strict=True)
+        ]
+    for note in outcomes[0].notes:
+        warn(note, BootstrapWarning)
+    tests = [RobustTestResults(outcome, title, h0) for outcome in outcomes]
+    return EquationTestResults(tests, names, sample.nobs - hypothesis.h)
+
+
+def arch_in_series(
+    series: Array, h: int, kind: str, names: Sequence[Any], signif: float
+) -> RobustTestResults:
+    """Test series with mean zero, a date to a row: they are the residuals of an empty model."""
+    nothing = np.empty((0, len(series)))
+    sample = ObservedSample(Terms(0, nothing, nothing), series.T[None])
+    return run_arch(Arch(LeastSquares(), h, kind), sample, names, None, signif)

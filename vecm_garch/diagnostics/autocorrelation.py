@@ -1,0 +1,179 @@
+"""Tests for autocorrelated errors (Ahlgren and Catani 2012; Hafner and Herwartz 2002)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from statsmodels.tsa.vector_ar import hypothesis_test_results as sm
+
+from vecm_garch.bootstrap import moments
+from vecm_garch.bootstrap.engine import Hypothesis, Limit, NullModel, recursive_null
+from vecm_garch.bootstrap.samples import Samples
+from vecm_garch.bootstrap.system import Estimator
+from vecm_garch.core import validation
+from vecm_garch.core.linalg import Array, diagonal, orthonormal, transpose
+from vecm_garch.core.results import Outcome, RobustTestResults
+from vecm_garch.diagnostics.regression import COV_TYPES, Regression
+
+KINDS = {"lm": "LM", "lr": "LR", "wald": "Wald", "f": "F"}
+
+
+class LagRegression:
+    """The regression of n series on their own lags, from the moments of lags 0, 1, …, h."""
+
+    def __init__(self, gram: Array, n: int) -> None:
+        lower = moments.cholesky(np.roll(gram, -n, axis=(1, 2)))
+        self.lags = lower[:, :-n, :-n]
+        self.explained = lower[:, -n:, :-n]
+        self.unexplained = lower[:, -n:, -n:]
+        self.total = moments.cholesky(gram[:, :n, :n])
+
+    def share(self, of: Array) -> Array:
+        """Return tr(Ω⁻¹(Ω̂ − Ω̂_e)), where `of` is the factor of Ω: `total` or `unexplained`."""
+        return moments.squared_norm(moments.forward_solve(of, self.explained))
+
+    def log_ratio(self) -> Array:
+        """Return log|Ω̂| − log|Ω̂_e|."""
+        return 2 * np.log(diagonal(self.total) / diagonal(self.unexplained)).sum(axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Autocorrelation(Hypothesis):
+    """The Breusch–Godfrey test of lags 1 to h (Ahlgren and Catani, equations 5 to 8)."""
+
+    estimator: Estimator
+    h: int
+    kind: str = "lm"
+    cov: str = "nonrobust"
+    design: str = "recursive"
+
+    def __post_init__(self) -> None:
+        validation.integer("h", self.h, 1)
+        validation.choice("kind", self.kind, KINDS)
+        validation.choice("cov", self.cov, COV_TYPES)
+        validation.choice("design", self.design, ("recursive", "fixed"))
+        if self.cov != "nonrobust" and self.kind != "lm":
+            raise ValueError(
+                f"cov={self.cov!r} exists for kind='lm' only. Use that, or cov='nonrobust'."
+            )
+
+    def _rao(self, neqs: int, nobs: int, size: int) -> tuple[float, int, float]:
+        """Return s and the two degrees of freedom of Rao's F."""
+        df = neqs**2 * self.h
+        denominator = neqs**2 + (neqs * self.h) ** 2 - 5
+        s = ((df**2 - 4) / denominator) ** 0.5 if denominator > 0 else 1.0
+        n = nobs - size - neqs * self.h - (neqs - neqs * self.h + 1) / 2
+        return s, df, n * s - df / 2 + 1
+
+    def _statistic(self, padded: Array, projected: Array, regression: Regression | None) -> Array:
+        """`projected` holds lags 0 to h of the residuals in the regressors' orthonormal basis."""
+        count, neqs, nobs = *padded.shape[:2], padded.shape[2] - self.h
+        gram = moments.lagged_products(padded, self.h + 1, padded, self.h + 1, nobs)
+        fit = LagRegression(gram - transpose(projected) @ projected, neqs)
+        if regression is not None and self.cov != "nonrobust":
+            rest = regression.partial(
+                moments.stack_lags(padded, 0, self.h, nobs), transpose(projected)
+            )
+            lags = moments.forward_solve(fit.lags, rest[:, neqs:])
+            resid = moments.forward_solve(fit.total, rest[:, :neqs])
+            scores = (lags[:, :, None] * regression.weigh(resid, self.cov)[:, None]).reshape(
+                count, -1, nobs
+            )
+            total = (lags @ transpose(resid)).reshape(count, -1, 1)
+            root = moments.cholesky(scores @ transpose(scores))
+            return moments.squared_norm(moments.forward_solve(root, total))
+        if self.kind == "f":
+            s, df, df_denominator = self._rao(neqs, nobs, projected.shape[1])
+            return np.expm1(fit.log_ratio() / s) * df_denominator / df
+        if self.kind == "lr":
+            return nobs * fit.log_ratio()
+        return nobs * fit.share(fit.total if self.kind == "lm" else fit.unexplained)
+
+    def _given_regressors(self, regression: Regression, resid: Array) -> Array:
+        padded = moments.pad(resid, self.h)
+        projected = moments.lagged_products(regression.basis, 1, padded, self.h + 1, resid.shape[2])
+        return self._statistic(padded, projected, regression)
+
+    def statistic(self, samples: Samples) -> Array:
+        estimates = self.estimator.fit(samples.factor)
+        if self.cov != "nonrobust":
+            regression = Regression.given(samples, estimates.beta)
+            return self._given_regressors(regression, estimates.resid(samples))
+        padded = estimates.resid(samples, zeros=self.h)
+        projected = samples.project(padded, self.h + 1)
+        if estimates.beta is not None:  # of the levels, only β'y is a regressor
+            short, levels = np.split(projected, [samples.factor.n_short], axis=1)
+            relations = orthonormal(transpose(samples.factor.block(1, 1)) @ estimates.beta)
+            projected = np.concatenate([short, transpose(relations) @ levels], axis=1)
+        return self._statistic(padded, projected, None)
+
+    def _floats(self, samples: Samples) -> int:
+        width = samples.neqs * (self.h + 1)
+        if self.cov == "nonrobust":
+            return width**2
+        return samples.nobs * max(samples.neqs * width, self.estimator.n_regressors(samples))
+
+    def null_model(self, samples: Samples) -> NullModel:
+        estimates, floats = self.estimator.fit(samples.factor), self._floats(samples)
+        if self.design == "recursive":
+            return recursive_null(samples, estimates, self.statistic, floats=floats)
+        regression = Regression.given(samples, estimates.beta)
+        return NullModel(
+            regression.resid,
+            lambda shocks: self._given_regressors(regression, regression.partial(shocks)),
+            floats=floats,
+        )
+
+    def limit(self, samples: Samples) -> Limit:
+        neqs, size, lags = samples.neqs, self.estimator.n_regressors(samples), samples.terms.lags
+        need = size + neqs * (self.h + 1)
+        if self.cov != "nonrobust":
+            need = max(need, neqs**2 * self.h + 1)
+        what = f"this test with h={self.h}"
+        validation.check_rows(what, samples.nobs + lags, need + lags, "Lower h.")
+        validation.check_size(f"The test with h={self.h}", self._floats(samples), "Lower h.")
+        _, df, df_denominator = self._rao(neqs, samples.nobs, size)
+        return Limit((df, round(df_denominator, 10)) if self.kind == "f" else df)
+
+
+@dataclass(frozen=True, eq=False)
+class Portmanteau(Hypothesis):
+    """The portmanteau test, as statsmodels computes it (Lütkepohl 2005, sections 4.4 and 8.4)."""
+
+    estimator: Estimator
+    nlags: int
+    adjusted: bool
+    df: int
+
+    def statistic(self, samples: Samples) -> Array:
+        estimates, nobs = self.estimator.fit(samples.factor), samples.nobs
+        resid = estimates.resid(samples)
+        centred = resid - resid.mean(axis=2, keepdims=True)
+        root = moments.cholesky(moments.gram(centred if estimates.beta is None else resid))
+        white = moments.forward_solve(root, centred)
+        products = moments.lagged_products(
+            white, 1, moments.pad(white, self.nlags), self.nlags + 1, nobs
+        )
+        by_lag = (products**2).sum(axis=1).reshape(len(samples), -1, samples.neqs).sum(axis=2)
+        pairs = nobs - np.arange(1, self.nlags + 1) * self.adjusted
+        return nobs**2 * (by_lag[:, 1:] / pairs).sum(axis=1)
+
+    def null_model(self, samples: Samples) -> NullModel:
+        floats = samples.neqs**2 * self.nlags
+        return recursive_null(
+            samples, self.estimator.fit(samples.factor), self.statistic, floats=floats
+        )
+
+    def limit(self, samples: Samples) -> Limit:
+        lags = samples.terms.lags
+        what = f"the whiteness test with nlags={self.nlags}"
+        validation.check_rows(what, samples.nobs + lags, self.nlags + 1 + lags, "Lower nlags.")
+        return Limit(self.df)
+
+
+class WhitenessTestResults(RobustTestResults, sm.WhitenessTestResults):
+    """The result of a portmanteau test; see also `RobustTestResults`."""
+
+    def __init__(self, outcome: Outcome, nlags: int, adjusted: bool) -> None:
+        title = "Adjusted " * adjusted + "Portmanteau-test for residual autocorrelation"
+        super().__init__(outcome, title, f"residual autocorrelation up to lag {nlags} is zero")
+        self.lags, self.adjusted, self.method = nlags, adjusted, "Portmanteau"

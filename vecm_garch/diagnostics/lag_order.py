@@ -1,0 +1,132 @@
+"""The choice of the lag order: information criteria, and the shortest lag with white residuals."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from statsmodels.tsa.vector_ar import var_model
+
+from vecm_garch.bootstrap.samples import Samples
+from vecm_garch.core import tables
+from vecm_garch.core.linalg import Array
+from vecm_garch.core.results import Outcome
+from vecm_garch.core.storage import Result
+from vecm_garch.diagnostics.regression import regressors
+
+CRITERIA = ("aic", "bic", "hqic", "fpe")
+
+
+def penalties(nobs: int) -> dict[str, float]:
+    """Return what each criterion adds to log|Σ| for a parameter (Lütkepohl 2005, section 4.3)."""
+    return {"aic": 2 / nobs, "bic": np.log(nobs) / nobs, "hqic": 2 * np.log(np.log(nobs)) / nobs}
+
+
+def log_criteria(sample: Samples, shortest: int) -> dict[str, Array]:
+    """Return the criteria of each VAR from `shortest` lags to the sample's, with log FPE.
+
+    The models are nested, so one factorisation holds the residuals of them all.
+    """
+    neqs, nobs, terms = sample.neqs, sample.nobs, sample.terms
+    columns = np.concatenate([regressors(sample, None)[0], sample.paths[0, :, terms.lags :]])
+    target = np.linalg.qr(columns.T, mode="r")[:, -neqs:] / nobs**0.5
+    sizes = len(terms.unrestricted) + neqs * np.arange(shortest, terms.lags + 1)
+    roots = [np.diag(np.linalg.qr(target[size:], mode="r")) for size in sizes]
+    logdet = 2 * np.log(np.abs(roots)).sum(axis=1)
+    values = {name: logdet + cost * neqs * sizes for name, cost in penalties(nobs).items()}
+    return values | {"fpe": logdet + neqs * np.log((nobs + sizes) / (nobs - sizes))}
+
+
+class LagOrderResults(Result, var_model.LagOrderResults):
+    """Information criteria on a common sample; a subclass of statsmodels' ``LagOrderResults``.
+
+    Attributes
+    ----------
+    aic, bic, hqic, fpe : int
+        The order that each selects: lags for a VAR, `k_ar_diff` for a VECM.
+    table : DataFrame
+        The criteria, a row per order.
+    """
+
+    def __init__(self, logs: dict[str, Array], first: int, vecm: bool) -> None:
+        chosen = {name: first + int(values.argmin()) for name, values in logs.items()}
+        with np.errstate(over="ignore"):
+            criteria = logs | {"fpe": np.exp(logs["fpe"])}
+        super().__init__({name: list(values) for name, values in criteria.items()}, chosen, vecm)
+        orders = pd.RangeIndex(
+            first, first + len(logs["aic"]), name="k_ar_diff" if vecm else "lags"
+        )
+        self.table = pd.DataFrame(criteria, orders)
+
+    def _cells(self, order: int, names: Sequence[str]) -> list[str]:
+        return [
+            tables.number(self.table.loc[order, name])
+            + ("*" if self.selected_orders[name] == order else " ")
+            for name in names
+        ]
+
+    def summary(self) -> tables.Summary:
+        """Return the criteria, with a star on each minimum."""
+        names = sorted(CRITERIA)
+        rows = [[order, *self._cells(order, names)] for order in self.table.index]
+        headers = [self.table.index.name, *(f"{name.upper()} " for name in names)]
+        return tables.Summary([tables.Table(self.title, headers, rows)])
+
+    def __repr__(self) -> str:
+        chosen = ", ".join(f"{name} {order}" for name, order in self.selected_orders.items())
+        return f"<Selected {self.table.index.name}: {chosen}>"
+
+    __str__ = __repr__
+
+
+class LagSelection(LagOrderResults):
+    """The information criteria beside a robust test of each order's residuals.
+
+    Attributes
+    ----------
+    lags : int or None
+        The shortest order whose residuals pass the test; None if none does. For a VECM it counts
+        lagged differences.
+    aic, bic, hqic, fpe : int
+        The order that each criterion selects.
+    table : DataFrame
+        A row per order: the criteria, and the test's `pvalue` and `pvalue_asymptotic`.
+    """
+
+    def __init__(
+        self, logs: dict[str, Array], first: int, vecm: bool, tests: Sequence[Outcome], h: int
+    ) -> None:
+        super().__init__(logs, first, vecm)
+        self.h, self.signif, self.method = h, tests[0].signif, tests[0].method
+        self.table["pvalue"] = [test.pvalue for test in tests]
+        self.table["pvalue_asymptotic"] = [test.pvalue_asymptotic for test in tests]
+        passed = self.table.index[self.table["pvalue"] > self.signif]
+        self.lags = int(passed[0]) if len(passed) else None
+        self.selected_orders["wild test"] = self.lags
+        self.reps = len(np.atleast_1d(tests[0].draws)) + tests[0].failed
+        self.notes = [
+            f"Order {order}: {note}"
+            for order, test in enumerate(tests, first)
+            for note in test.notes
+            if self.lags is None or order <= self.lags
+        ]
+
+    def summary(self) -> tables.Summary:
+        """Return the criteria and the p-values, with a star on each choice."""
+        rows = [
+            [
+                order,
+                *self._cells(order, CRITERIA),
+                tables.pvalue(row["pvalue_asymptotic"]),
+                tables.pvalue(row["pvalue"]) + ("*" if order == self.lags else " "),
+            ]
+            for order, row in self.table.iterrows()
+        ]
+        names = [f"{name.upper()} " for name in CRITERIA]
+        headers = [self.table.index.name, *names, "asymptotic p", "wild p "]
+        test = f"the LM({self.h}) test of no autocorrelation at {tables.percent(self.signif)}"
+        verdict = f"The shortest order that passes {test} is {self.lags}."
+        if self.lags is None:
+            verdict = f"No order passes {test}: raise maxlags, or add seasonal or other terms."
+        method = f"Method: {self.method}, {self.reps} replications; all orders on one sample."
+        table = tables.Table("Lag selection (* marks each choice)", headers, rows)
+        return tables.Summary([table], [verdict, method, *self.notes])

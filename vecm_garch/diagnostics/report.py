@@ -1,0 +1,196 @@
+"""One page on a model's residuals, and on which tests they support."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vecm_garch.core import plotting, tables
+from vecm_garch.core.linalg import Array
+from vecm_garch.core.results import RobustTestResults
+from vecm_garch.core.storage import Result
+from vecm_garch.diagnostics.variance import VarianceProfile
+from vecm_garch.volatility.conditions import FAILS, HOLDS, MomentConditions
+
+ROWS = {
+    "autocorrelation": "no autocorrelation",
+    "arch": "no ARCH",
+    "variance_shift": "no variance shift",
+}
+NEAR_ONE = 0.98
+_VERDICTS = {
+    "iid": "There is no sign of changing volatility, so the usual asymptotic tests are supported. "
+    "The wild bootstrap is valid too, and usually closer to its size in short samples.",
+    "garch": "Volatility clusters, with no clear sign of a lasting shift. The usual "
+    "autocorrelation, Wald and causality tests reject too often: use their wild bootstrap or "
+    "cov='white'.",
+    "shift": "The variance shifts. No usual asymptotic test is valid, the rank test included, nor "
+    "is the iid bootstrap or the Bartlett correction: use the wild bootstrap throughout.",
+    "unknown": "The sample is too short to judge the volatility. Use the wild bootstrap, which is "
+    "valid whether or not it moves.",
+}
+_GARCH = {
+    HOLDS: " Second moments exist, so the rank and beta tests keep their limits, though their "
+    "wild bootstrap is closer to its size.",
+    FAILS: " Second moments do not exist, so the asymptotic rank and beta tests are not valid "
+    "either, and their wild bootstrap is only approximate.",
+}
+_GARCH_UNCLEAR = " Second moments are not assured: use the wild rank and beta tests as well."
+
+
+class Diagnosis(Result):
+    """Tests of a model's residuals, its roots, and what they mean for inference.
+
+    Attributes
+    ----------
+    verdict : {"iid", "garch", "shift", "unknown"}
+        What the volatility looks like; "unknown" when the sample is too short to test it.
+    advice : str
+        Which tests these data support.
+    table : DataFrame
+        Rows `autocorrelation`, `arch` and `variance_shift`, with `test_statistic`,
+        `pvalue_asymptotic`, the robust `pvalue`, `signif`, `reject`, and `disagree` where the two
+        p-values lead to different conclusions. A test that lacks rows is left out.
+    tests : dict
+        The full result behind each row.
+    roots : ndarray
+        The companion matrix's eigenvalues, largest modulus first.
+    largest_root : float
+        The largest modulus, leaving out the unit roots that a VECM imposes.
+    moment_conditions : MomentConditions or None
+        Those of the volatility model, which is fitted when the ARCH test rejects.
+    """
+
+    def __init__(
+        self,
+        model: str,
+        resid: pd.DataFrame,
+        tests: dict[str, RobustTestResults],
+        roots: np.ndarray,
+        unit_roots: int,
+        conditions: MomentConditions | None,
+        notes: list[str],
+    ) -> None:
+        self.model, self.resid, self.tests = model, resid, tests
+        self.roots, self.unit_roots = roots[np.argsort(-np.abs(roots))], unit_roots
+        free = roots[np.argsort(np.abs(roots - 1))[unit_roots:]]
+        self.largest_root = float(np.abs(free).max(initial=0))
+        self.moment_conditions, self.notes = conditions, notes
+        names = ["test_statistic", "pvalue_asymptotic", "pvalue", "signif"]
+        rows = [[getattr(test, name) for name in names] for test in tests.values()]
+        self.table = table = pd.DataFrame(rows, list(tests), names, dtype=float)
+        table["reject"] = table["pvalue"] <= table["signif"]
+        usual = table["pvalue_asymptotic"]
+        table["disagree"] = usual.notna() & ((usual <= table["signif"]) != table["reject"])
+        if self._rejects("variance_shift"):
+            self.verdict = "shift"
+        elif self._rejects("arch"):
+            self.verdict = "garch"
+        else:
+            self.verdict = "iid" if "variance_shift" in tests else "unknown"
+        self.advice = self._advise()
+
+    def _rejects(self, name: str) -> bool:
+        return bool(self.table["reject"].get(name, False))
+
+    def _advise(self) -> str:
+        advice = _VERDICTS[self.verdict]
+        if self.verdict == "garch":
+            second = getattr(self.moment_conditions, "second_moment_verdict", "")
+            advice += _GARCH.get(second, _GARCH_UNCLEAR)
+        if self._rejects("autocorrelation"):
+            advice = (
+                "The residuals are autocorrelated even by the robust test, which invalidates every "
+                f"other test: add lags first. {advice}"
+            )
+        return advice
+
+    def _root_verdict(self) -> str:
+        if self.largest_root > 1:
+            return "explosive"
+        return "near a unit root" if self.largest_root > NEAR_ONE else "stable"
+
+    def summary(self) -> tables.Summary:
+        """Return the page."""
+        rows = []
+        for name, h0 in ROWS.items():
+            if name not in self.tests:
+                rows.append([h0, "", "", "", "too few rows  "])
+                continue
+            row = self.table.loc[name]
+            pvalues = map(tables.pvalue, row[["pvalue_asymptotic", "pvalue"]])
+            conclusion = self.tests[name].conclusion + (" !" if row["disagree"] else "  ")
+            rows.append([h0, tables.number(row["test_statistic"], 4), *pvalues, conclusion])
+        headers = ["H_0", "statistic", "asymptotic p", "robust p", "conclusion  "]
+        root = "largest root" + f" beside {self.unit_roots} unit root(s)" * bool(self.unit_roots)
+        radii = [[root, f"{self.largest_root:.4f}", "", self._root_verdict()]]
+        radii += self.moment_conditions._rows() if self.moment_conditions else []
+        blocks = [
+            tables.Table(f"Diagnosis of the {self.model}", headers, rows),
+            tables.Table("Each should be below one", ["", "radius", "std err", "verdict"], radii),
+        ]
+        notes = [f"Verdict: {self.advice}"]
+        if self.table["disagree"].any():
+            notes.append("! The asymptotic and the robust test disagree: trust the robust one.")
+        if self.verdict == "shift":
+            notes.append(self.tests["variance_shift"].notes[-1])
+            if self.moment_conditions:
+                notes.append("A shift makes fitted GARCH look more persistent than it is.")
+        return tables.Summary(blocks, notes + self.notes)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the page on six axes, `ax` if given, and return the figure."""
+        figure, axes = plotting.panels(3, 2, ax, figsize=(11, 10))
+        (series, profile), (levels, squares), (roots, pvalues) = axes
+        standard = self.resid / np.sqrt((self.resid**2).mean())
+        dates, label = plotting.time_axis(standard.index)
+        for name, values in standard.items():
+            series.plot(dates, values.to_numpy(), lw=0.7, alpha=0.8, label=plotting.label(name))
+        series.set(title="Residuals", xlabel=label, ylabel="standard deviations")
+        series.legend()
+        VarianceProfile(self.resid).plot(profile)
+        _plot_correlogram(levels, standard.to_numpy(), "residuals", robust=True)
+        _plot_correlogram(squares, standard.to_numpy() ** 2, "squared residuals", robust=False)
+        circle = np.exp(2j * np.pi * np.linspace(0, 1, 200))
+        roots.plot(circle.real, circle.imag, "k", linewidth=0.8)
+        roots.plot(self.roots.real, self.roots.imag, "o")
+        title = f"Roots: {self._root_verdict()}"
+        roots.set(title=title, xlabel="real part", ylabel="imaginary part", aspect="equal")
+        places, floor = np.arange(len(self.table)), 1e-4
+        for column, marker, name in (
+            ("pvalue_asymptotic", "x", "asymptotic"),
+            ("pvalue", "o", "robust"),
+        ):
+            pvalues.plot(
+                self.table[column].clip(lower=floor).to_numpy(), places, marker, label=name
+            )
+        pvalues.vlines(self.table["signif"], places - 0.3, places + 0.3, "k", "--", "level", lw=0.8)
+        pvalues.set_yticks(places, [ROWS[name] for name in self.table.index])
+        pvalues.set(xscale="log", xlim=(floor / 2, 1.5), ylim=(len(ROWS) - 0.5, -0.5))
+        pvalues.set(title="Tests", xlabel=f"p-value (shown at {floor:g} if lower)")
+        pvalues.legend()
+        if ax is None:
+            figure.suptitle(f"Diagnosis of the {self.model}. Verdict: {self.verdict}")
+        return figure
+
+    def __repr__(self) -> str:
+        return f"<Diagnosis of the {self.model}: {self.verdict}>"
+
+
+def _plot_correlogram(ax: Any, values: Array, what: str, robust: bool) -> None:
+    """Draw each series' autocorrelations with 95% bounds; robust ones allow for changing variance."""
+    values = values - values.mean(axis=0)
+    lags = np.arange(1, min(20, len(values) // 3) + 1)
+    products = [values[lag:] * values[:-lag] / (values**2).sum(axis=0) for lag in lags]
+    width = 0.8 / values.shape[1]
+    for k in range(values.shape[1]):
+        places = lags - 0.4 + (k + 0.5) * width
+        ax.bar(places, [product[:, k].sum() for product in products], width, color=f"C{k}")
+        if robust:
+            bound = np.array([1.96 * np.linalg.norm(product[:, k]) for product in products])
+            ax.plot(np.r_[places, places], np.r_[bound, -bound], "_", color=f"C{k}")
+    for sign in (1, -1):
+        ax.axhline(sign * 1.96 / len(values) ** 0.5, color="k", linestyle="--", linewidth=0.8)
+    ax.locator_params(axis="x", integer=True)
+    bounds = "lag (95% bounds: dashed if iid" + (", ticks robust)" if robust else ")")
+    ax.set(title=f"Autocorrelation of the {what}", xlabel=bounds, ylabel="correlation")

@@ -1,0 +1,1 @@
+"""Private. The statsmodels subclasses, formulas, and the one door for user data."""

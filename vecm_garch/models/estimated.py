@@ -1,0 +1,119 @@
+"""Quasi-maximum-likelihood estimates with their covariance, labelled."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from vecm_garch.core import tables, validation
+from vecm_garch.core.linalg import Array
+from vecm_garch.core.storage import Result
+from vecm_garch.volatility.conditions import MomentConditions
+from vecm_garch.volatility.estimation import Fit
+
+
+class Estimated(Result):
+    """What volatility results and joint results share."""
+
+    def __init__(
+        self,
+        model: Any,
+        names: list[str],
+        values: Array,
+        cov: Array,
+        llf: float,
+        nobs: int,
+        fit: Fit,
+        cov_type: str,
+    ) -> None:
+        self.model, self.param_names, self._values, self._cov = model, names, values, cov
+        self._llf, self.nobs, self.cov_type = llf, nobs, cov_type
+        self.converged, self.iterations, self.notes = (
+            fit.converged,
+            fit.iterations,
+            list(fit.cautions),
+        )
+        self.df_model, self.df_resid = len(values), nobs - len(values)
+        # statsmodels' t_test and wald_test read these.
+        self.normalized_cov_params, self.scale, self._use_t = cov, 1.0, False
+        self._data_attr: list[str] = []
+
+    def _label(self, values: Array, columns: list[str] | None = None) -> Any:
+        if not self.model._data.labelled:
+            return values
+        if values.ndim == 1:
+            return pd.Series(values, self.param_names)
+        return pd.DataFrame(values, self.param_names, columns or self.param_names)
+
+    @property
+    def params(self) -> Any:
+        """The estimates, ordered as `param_names`."""
+        return self._label(self._values.copy())
+
+    @property
+    def bse(self) -> Any:
+        """The standard errors; NaN, with a warning at the fit, where the Hessian is singular."""
+        return self._label(np.sqrt(np.diag(self._cov)))
+
+    @property
+    def tvalues(self) -> Any:
+        """The estimates over their standard errors."""
+        return self.params / self.bse
+
+    @property
+    def pvalues(self) -> Any:
+        """Two-sided normal p-values."""
+        return 2 * special.ndtr(-abs(self.tvalues))
+
+    @property
+    def llf(self) -> float:
+        """The Gaussian log-likelihood."""
+        return self._llf
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion, −2 llf + 2n."""
+        return -2 * self.llf + 2 * self.df_model
+
+    @property
+    def bic(self) -> float:
+        """Schwarz's criterion, −2 llf + n log T."""
+        return float(-2 * self.llf + np.log(self.nobs) * self.df_model)
+
+    def cov_params(self, r_matrix: Any = None, cov_p: Any = None) -> Any:
+        """Return the covariance of the estimates, or of ``r_matrix @ params``."""
+        cov = self._cov if cov_p is None else np.asarray(cov_p)
+        if r_matrix is None:
+            return self._label(cov.copy())
+        used = np.atleast_2d(r_matrix).any(axis=0)
+        rows = np.atleast_2d(r_matrix)[:, used]
+        return rows @ cov[np.ix_(used, used)] @ rows.T
+
+    def conf_int(self, alpha: float = 0.05) -> Any:
+        """Return the normal confidence bounds, a row per parameter."""
+        margin = -special.ndtri(validation.probability("alpha", alpha) / 2) * np.sqrt(
+            np.diag(self._cov)
+        )
+        bounds = np.column_stack([self._values - margin, self._values + margin])
+        return self._label(bounds, ["lower", "upper"])
+
+    def _summary(self, what: str, alpha: float, conditions: MomentConditions) -> tables.Summary:
+        facts = {
+            "Observations": self.nobs,
+            "Log-likelihood": f"{self.llf:.4f}",
+            "AIC, BIC": f"{self.aic:.3f}, {self.bic:.3f}",
+            "Covariance type": self.cov_type,
+            "Converged": "yes" if self.converged else "NO",
+        }
+        errors, alpha = np.sqrt(np.diag(self._cov)), validation.probability("alpha", alpha)
+        moments = conditions.summary()
+        blocks = [
+            tables.facts(f"Summary of the {what}", facts),
+            tables.coefficients("Estimates", self.param_names, self._values, errors, alpha),
+        ]
+        return tables.Summary(blocks + moments.tables, [*self.notes, moments.extra_txt or ""])
+
+    def _repr(self, what: str) -> str:
+        outcome = "converged" if self.converged else "NOT converged"
+        return f"<Fitted {what}: {self.nobs} observations, llf {self.llf:.3f}, {outcome}>"

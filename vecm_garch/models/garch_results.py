@@ -1,0 +1,258 @@
+"""The results of the BEKK and CCC models."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.base.model import LikelihoodModelResults
+
+from vecm_garch.bootstrap.engine import Limit
+from vecm_garch.core import plotting, tables, validation
+from vecm_garch.core.linalg import Array, diagonal, transpose
+from vecm_garch.core.results import Outcome, RobustTestResults
+from vecm_garch.diagnostics.arch import arch_in_series
+from vecm_garch.models.data import positions
+from vecm_garch.models.estimated import Estimated
+from vecm_garch.volatility.conditions import MomentConditions
+from vecm_garch.volatility.estimation import Fit, estimated_conditions
+from vecm_garch.volatility.vec import Vec
+
+
+class VolatilityResults(Estimated, LikelihoodModelResults):
+    """What the results of the two models share."""
+
+    def __init__(self, model: Any, fit: Fit, cov_type: str) -> None:
+        cov = fit.cov * np.outer(model._units, model._units)
+        llf = fit.value + model.nobs * model._constant
+        Estimated.__init__(
+            self,
+            model,
+            model.param_names,
+            fit.theta * model._units,
+            cov,
+            llf,
+            model.nobs,
+            fit,
+            cov_type,
+        )
+        self.process = model._family.process(self._values)
+
+    @property
+    def _theta(self) -> Array:
+        return self._values / self.model._units
+
+    @cached_property
+    def _filtered(self) -> tuple[Vec, Array, Array]:
+        """The linear form, and its η and h, for the scaled series."""
+        vec, products = self.model._family.vec(self._theta), self.model._likelihood.products
+        return vec, products, vec.filter(products)
+
+    def _covariances(self, means: Array) -> Array:
+        return self._filtered[0].covariance(means) * np.outer(self.model._scale, self.model._scale)
+
+    def _by_series(self, values: Array) -> Any:
+        data = self.model._data
+        return pd.DataFrame(values, data.index, data.endog.names) if data.labelled else values
+
+    @cached_property
+    def conditional_cov(self) -> Array:
+        """The conditional covariance matrices, T×K×K."""
+        vec, _, means = self._filtered
+        return self._covariances(means[:, vec.past :].T)
+
+    @property
+    def conditional_volatility(self) -> Any:
+        """The conditional standard deviations, T×K."""
+        return self._by_series(np.sqrt(diagonal(self.conditional_cov)))
+
+    @property
+    def conditional_corr(self) -> Array:
+        """The conditional correlation matrices, T×K×K."""
+        spread = np.sqrt(diagonal(self.conditional_cov))
+        return self.conditional_cov / spread[:, :, None] / spread[:, None, :]
+
+    @property
+    def resid(self) -> Any:
+        """The errors that the model was fitted to."""
+        return self._by_series(self.model.endog.copy())
+
+    @cached_property
+    def _standard(self) -> Array:
+        values, vectors = np.linalg.eigh(self.conditional_corr)
+        scaled = self.model.endog / np.sqrt(diagonal(self.conditional_cov))
+        return (vectors / np.sqrt(values)[:, None] @ transpose(vectors) @ scaled[:, :, None])[
+            ..., 0
+        ]
+
+    @property
+    def std_resid(self) -> Any:
+        """The errors with unit variances and no correlation, whatever their order and units.
+
+        Each is divided by its volatility, and then all by the symmetric root of the correlations.
+        """
+        return self._by_series(self._standard.copy())
+
+    def moment_conditions(self) -> MomentConditions:
+        """Tell whether the errors have second and fourth moments, allowing for estimation error."""
+        units = self.model._units
+        cov = self._cov / np.outer(units, units) * (1 if self.converged else np.nan)
+        return estimated_conditions(self.model._family, self._theta, cov, units)
+
+    def _steps(self, steps: int) -> int:
+        steps = validation.integer("steps", steps, 1)
+        validation.check_size("The forecast", steps * self.model.neqs**2, "Lower steps.")
+        return steps
+
+    def forecast(self, steps: int = 1) -> Array:
+        """Return the expected covariance matrices 1 to `steps` dates after the sample, steps×K×K.
+
+        Beyond one step, CCC covariances are ρᵢⱼ √(E hᵢ E hⱼ), the usual approximation.
+        """
+        vec, products, means = self._filtered
+        return self._covariances(vec.forecast(products, means, self._steps(steps)))
+
+    def volatility_irf(self, steps: int = 10, shock: Any = None, date: Any = None) -> Array:
+        """Return how a shock moves the expected covariances (Hafner and Herwartz 2006).
+
+        Parameters
+        ----------
+        steps : int
+            The last horizon; the first is 1.
+        shock : array_like, optional
+            The K errors, in the data's units. By default those observed at `date`.
+        date : label, optional
+            The row whose volatility the shock meets. The last by default.
+
+        Returns
+        -------
+        ndarray
+            steps×K×K: the forecast given the shock, less the forecast made the date before.
+        """
+        (vec, products, means), index = self._filtered, self.model._data.index
+        row = len(index) - 1 if date is None or date not in index else index.get_loc(date)
+        if date is not None and (date not in index or not isinstance(row, int | np.integer)):
+            raise ValueError(
+                f"date must label one row, from {index[0]} to {index[-1]}; got {date!r}."
+            )
+        shock = validation.finite_array("shock", self.model.endog[row] if shock is None else shock)
+        if shock.size != self.model.neqs:
+            raise ValueError(f"shock must hold {self.model.neqs} numbers, one per series.")
+        end, forecasts = vec.past + row + 1, []
+        for latest in (vec.products(shock.ravel() / self.model._scale), means[:, end - 1]):
+            history = np.column_stack([products[:, : end - 1], latest])
+            forecasts.append(
+                self._covariances(vec.forecast(history, means[:, :end], self._steps(steps)))
+            )
+        return forecasts[0] - forecasts[1]
+
+    def test_spillover(
+        self, source: Any = None, target: Any = None, *, signif: float = 0.05
+    ) -> RobustTestResults:
+        """Test that the past of `source` does not move the variance of `target`.
+
+        Parameters
+        ----------
+        source, target : str, int or list, optional
+            Names or positions of series; all by default, which tests for diagonal matrices.
+        signif : float
+            The significance level.
+
+        Returns
+        -------
+        RobustTestResults
+            A Wald test. In an extended CCC the null lies on the bounds, and the χ² p-value is
+            usually too large.
+        """
+        family, labels = self.model._family, self.model._data.endog.labels
+        sources, targets = (
+            range(len(labels))
+            if group is None
+            else positions(self.model._data.endog.names, **{role: group})[0]
+            for role, group in (("source", source), ("target", target))
+        )
+        _, _, i, j = family.entries.T
+        tested = family.n_const + np.flatnonzero(
+            (i != j) & np.isin(i, targets) & np.isin(j, sources)
+        )
+        if not len(tested):
+            raise ValueError(
+                f"The {family} has no such spillover to test. It needs two different series, and "
+                "structure='full' or extended=True."
+            )
+        count, errors = len(tested), np.sqrt(np.diag(self._cov))
+        tested = tested[(self._values[tested] != 0) | np.isfinite(errors[tested])]  # not held at 0
+        ratios = self._values[tested] / errors[tested]
+        if np.isnan(ratios).any():
+            raise ValueError(
+                "The fit has no standard errors, so no Wald test. Fit a simpler model."
+            )
+        corr = self._cov[np.ix_(tested, tested)] / np.outer(errors[tested], errors[tested])
+        statistic, limit = float(ratios @ np.linalg.solve(corr, ratios)), Limit(count)
+        pvalue, signif = float(limit.sf(statistic)), validation.probability("signif", signif)
+        outcome = Outcome(statistic, pvalue, float(limit.isf(signif)), pvalue, count, signif)
+        ends = [", ".join(labels[k] for k in group) for group in (sources, targets)]
+        h0 = "no volatility spillover" + f" from {ends[0]} to {ends[1]}" * (ends[0] != ends[1])
+        return RobustTestResults(outcome, "Wald test of volatility spillover", h0, self.notes)
+
+    def lm_arch(
+        self, h: int = 2, kind: str = "multivariate", *, signif: float = 0.05
+    ) -> RobustTestResults:
+        """Test the standardised residuals for remaining ARCH; `kind` is as on a mean model.
+
+        The χ² limit ignores that the volatility was estimated, which makes the test conservative
+        when the shocks are Gaussian.
+        """
+        return arch_in_series(self._standard, h, kind, self.model._data.endog.names, signif)
+
+    def summary(self, alpha: float = 0.05) -> tables.Summary:
+        """Return the estimates with intervals at level `alpha`, and the moment conditions."""
+        return self._summary(str(self.model._family), alpha, self.moment_conditions())
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the volatilities and the correlations, on two axes if given; return the figure."""
+        labels = [plotting.label(name) for name in self.model._data.endog.names]
+        figure, axes = plotting.panels(1 + (len(labels) > 1), ax=ax, sharex=True, figsize=(9, 6))
+        dates, label = plotting.time_axis(self.model._data.index)
+        axes[0, 0].plot(dates, np.sqrt(diagonal(self.conditional_cov)), linewidth=0.8)
+        axes[0, 0].legend(labels)
+        axes[0, 0].set(title=f"Fitted {self.model._family}", ylabel="standard deviation")
+        if self.model._scale.max() > 20 * self.model._scale.min():
+            axes[0, 0].set_yscale("log")
+        if len(labels) > 1:
+            i, j = np.triu_indices(len(labels), 1)
+            axes[1, 0].plot(dates, self.conditional_corr[:, i, j].round(12), linewidth=0.8)
+            axes[1, 0].legend([f"{labels[a]}, {labels[b]}" for a, b in zip(i, j, strict=True)])
+            axes[1, 0].set(ylabel="correlation")
+        axes[-1, 0].set_xlabel(label)
+        return figure
+
+    def __repr__(self) -> str:
+        return self._repr(str(self.model._family))
+
+
+_ATTRIBUTES = """
+
+    With pandas input, vectors and series are labelled.
+
+    Attributes
+    ----------
+    params, bse, tvalues, pvalues : Series or ndarray
+        Ordered as `param_names`. ``A1[a,b]`` is row a and column b of the first ARCH matrix.
+    llf, aic, bic : float
+        The criteria are −2 llf plus their penalty.
+    converged : bool
+        Whether the estimates are a local maximum.
+    process : {}
+        The estimates as matrices, to simulate from.
+    notes : list of str
+        What the fit warned of.
+    """
+
+
+class BEKKResults(VolatilityResults):
+    __doc__ = "A fitted BEKK model. `BEKK.fit` returns it." + _ATTRIBUTES.format("BEKKProcess")
+
+
+class CCCResults(VolatilityResults):
+    __doc__ = "A fitted CCC model. `CCC.fit` returns it." + _ATTRIBUTES.format("CCCProcess")

@@ -1,0 +1,121 @@
+"""One chunk of a study: simulate its samples, and run every test on them."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from vecm_garch.bootstrap.engine import Bootstrap, Hypothesis, Plan
+from vecm_garch.bootstrap.samples import Samples, Terms
+from vecm_garch.core import parallel
+from vecm_garch.core.exceptions import silenced
+from vecm_garch.core.linalg import Array
+from vecm_garch.core.results import bootstrap_pvalue
+from vecm_garch.montecarlo.processes import Source
+
+Key = tuple[int, ...]
+STATISTIC, PVALUE, DRAW = range(3)  # the columns of a test's values, which have a row per sample
+
+
+@dataclass(frozen=True, eq=False)
+class Batched:
+    """One of the library's tests. A `fast` bootstrap makes one draw per sample."""
+
+    hypothesis: Hypothesis
+    terms: Terms
+    limit: Any
+    bootstrap: Bootstrap | None
+    fast: bool
+
+    @classmethod
+    def of(cls, plan: Plan, fast: bool) -> "Batched":
+        limit = plan.hypothesis.limit(plan.sample)
+        return cls(
+            plan.hypothesis, plan.sample.terms, limit, plan.bootstrap, fast and bool(plan.bootstrap)
+        )
+
+    def _values(self, samples: Samples, key: Key) -> Array:
+        values = np.full((len(samples), 3), np.nan)
+        values[:, STATISTIC] = statistics = self.hypothesis.statistic(samples)
+        if self.bootstrap is None:
+            values[:, PVALUE] = self.limit.sf(statistics)
+        elif self.fast:
+            null, draws = (
+                self.hypothesis.null_model(samples),
+                replace(self.bootstrap.draws, seed=key),
+            )
+            values[:, DRAW] = null.evaluate(draws.shocks(null.centred(), 0, len(samples)))
+        else:
+            for i in np.flatnonzero(np.isfinite(statistics)).tolist():
+                own = replace(self.bootstrap, draws=replace(self.bootstrap.draws, seed=(*key, i)))
+                try:
+                    null = self.hypothesis.null_model(samples[i : i + 1])
+                    values[i, PVALUE] = bootstrap_pvalue(statistics[i], own.replicate(null))
+                except ValueError:  # most of its draws failed
+                    continue
+        return values
+
+    def values(self, samples: Samples, key: Key) -> Array:
+        """NumPy refuses a whole batch for one singular sample, so halve it until that is alone."""
+        try:
+            return self._values(samples, key)
+        except np.linalg.LinAlgError:
+            if len(samples) == 1:
+                return np.full((1, 3), np.nan)
+            half = len(samples) // 2
+            parts = samples[:half], samples[half:]
+            return np.vstack([self.values(part, (*key, 2**31 + i)) for i, part in enumerate(parts)])
+
+
+def _call_each(test: Callable[..., Any], paths: Array, key: Key) -> tuple[Array, str]:
+    """Run any callable on each sample; return its values and the first error."""
+    try:
+        seeded = "rng" in inspect.signature(test).parameters
+    except ValueError:
+        seeded = False
+    values, first_error = np.full((len(paths), 3), np.nan), ""
+    for i, path in enumerate(paths):
+        try:
+            result = test(
+                path.T.copy(), **({"rng": np.random.default_rng((*key, i))} if seeded else {})
+            )
+        except Exception as error:  # a sample that fails is counted, and does not stop the study
+            first_error = first_error or f"{type(error).__name__}: {error}"
+            continue
+        pvalue = getattr(result, "pvalue", result)
+        if not isinstance(pvalue, float | np.floating) or pvalue < 0 or pvalue > 1:
+            raise TypeError(
+                f"A test must return one p-value, or a result with a pvalue; got {result!r}."
+            )
+        values[i, PVALUE], values[i, STATISTIC] = pvalue, getattr(result, "test_statistic", np.nan)
+    return values, first_error
+
+
+def run_chunk(
+    source: Source, tests: Sequence[Batched | Callable[..., Any]], nobs: int, count: int, key: Key
+) -> list[tuple[Array, str]]:
+    """Return each test's values, NaN where a sample failed, and its first error."""
+    shared: list[tuple[Samples, np.ndarray]] = []
+
+    def samples_for(terms: Terms) -> tuple[Samples, np.ndarray]:
+        for samples, failed in shared:
+            if samples.terms.matches(terms):
+                return samples, failed
+        samples = Samples(terms, paths.copy())
+        shared.append((samples, samples.replace_failures()))
+        return shared[-1]
+
+    outcomes = []
+    with silenced(), np.errstate(all="ignore"), parallel.single_blas_thread():
+        paths = source._paths(np.random.default_rng((*key, 0)), count, nobs)
+        for test in tests:
+            if not isinstance(test, Batched):
+                outcomes.append(_call_each(test, paths, (*key, 1)))
+                continue
+            samples, failed = samples_for(test.terms)
+            values = np.empty((count, 3)) if failed.all() else test.values(samples, (*key, 1))
+            values[failed] = np.nan
+            outcomes.append((values, ""))
+    return outcomes

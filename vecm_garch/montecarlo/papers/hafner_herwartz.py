@@ -1,0 +1,56 @@
+"""Hafner and Herwartz (2002), section 3: Wald and portmanteau tests under BEKK errors."""
+
+from typing import Any
+
+import numpy as np
+
+from vecm_garch.models.var import RobustVAR
+from vecm_garch.montecarlo.papers.study import Study
+from vecm_garch.montecarlo.processes import VARProcess
+from vecm_garch.montecarlo.spec import Spec
+from vecm_garch.volatility.processes import BEKKProcess
+
+_D = 1e-3 * np.array([[1.15, 0.31], [0, 0.76]])
+_F = np.array([[0.282, -0.050], [-0.057, 0.293]])
+_G = np.array([[0.939, 0.028], [0.025, 0.939]])
+ERRORS = BEKKProcess(_D.T @ _D, _F.T, _G.T)  # equation 19
+_COEFS = {
+    "size, GARCH": np.zeros((2, 2)),
+    "power 1": [[0.1, 0], [0, 0.1]],
+    "power 2": [[0.1, 0.05], [0.05, 0.1]],
+    "power 3": [[0, 0.1], [0.1, 0]],
+}
+
+
+def _wald(cov: str, residuals: str | None = None) -> Any:
+    """The paper does not name its weights; these are normal."""
+    draws = {"bootstrap": "wild", "residuals": residuals, "weights": "normal"} if residuals else {}
+    return Spec(RobustVAR, maxlags=1, trend="n").test("wald", np.eye(4), cov=cov, **draws)
+
+
+def _cause(row: Any) -> str | None:
+    return None
+
+
+_UNDER_NULL = Spec(RobustVAR, maxlags=0, trend="n")
+TABLE = Study(
+    "Hafner and Herwartz (2002), Table 1",
+    {"size, iid": VARProcess(np.zeros((2, 2)), burn=20)}
+    | {name: VARProcess(coefs, ERRORS, burn=20) for name, coefs in _COEFS.items()},
+    {
+        "standard": _wald("mle"),
+        "White": _wald("white"),
+        "standard, wild": _wald("mle", "unrestricted"),
+        "White, wild": _wald("white", "unrestricted"),
+        "standard, restricted wild": _wald("mle", "restricted"),
+        "portmanteau(1)": _UNDER_NULL.test("test_whiteness", 1, adjusted=True),
+        "portmanteau(10)": _UNDER_NULL.test("test_whiteness", 10, adjusted=True),
+    },
+    sizes=(25, 50, 100, 500, 1000),
+    lags=1,
+    levels=(0.05, 0.1),
+    published="hafner_herwartz",
+    paper_samples=5000,
+    cause=_cause,
+    rows=("level", "nobs", "test"),
+)

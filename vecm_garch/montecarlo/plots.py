@@ -1,0 +1,126 @@
+"""Plots of a study: quantiles against the limit, and rejection rates against size or design."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vecm_garch.bootstrap.draws import Seed, entropy
+from vecm_garch.core import plotting
+from vecm_garch.montecarlo.evaluation import STATISTIC, Batched
+from vecm_garch.montecarlo.runner import as_designs, prepare, run_cells
+
+
+def plot_qq(
+    process: Any,
+    test: Any,
+    nobs: int,
+    samples: int = 10_000,
+    *,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+    ax: Any = None,
+) -> Any:
+    """Simulate a statistic, and draw its quantiles against those of its usual limit.
+
+    Parameters
+    ----------
+    process, nobs, samples, rng, n_jobs, progress
+        As in `rejection_rates`, with one sample size.
+    test
+        One test from `Spec.test`.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Figure
+    """
+    designs = as_designs(process)
+    batched = prepare(test, next(iter(designs.values())), nobs, False)
+    if not isinstance(batched, Batched) or not batched.limit:
+        raise ValueError("plot_qq needs a test from Spec.test with a fixed lag order and a limit.")
+    cells = [(source, [replace(batched, bootstrap=None)], nobs) for source in designs.values()]
+    tails = np.geomspace(0.99, 0.01, 60)
+    limit = np.array([batched.limit.isf(tail) for tail in tails])
+    figure, [[ax]] = plotting.panels(1, ax=ax)
+    for [(values, _)], label in zip(
+        run_cells(cells, samples, entropy(rng), n_jobs, progress), designs, strict=True
+    ):
+        kept = values[np.isfinite(values[:, STATISTIC]), STATISTIC]
+        failed = f" ({samples - len(kept)} failed)" * (len(kept) < samples)
+        ax.plot(
+            limit,
+            np.quantile(kept, 1 - tails),
+            label=(plotting.label(label) or "simulated") + failed,
+        )
+    ax.plot(limit, limit, "k--", linewidth=0.8, label="limit")
+    ax.set(xlabel="quantile of the limit, 1% to 99%", ylabel="simulated quantile")
+    ax.legend()
+    return figure
+
+
+def _plot(table: pd.DataFrame, x: str, xlabel: str, level: float | None, ax: Any) -> Any:
+    if x not in table:
+        raise ValueError(
+            f"The table has no column {x!r}: give rejection_rates a dict of processes."
+        )
+    levels = sorted(set(table["level"]))
+    level = min(levels, key=lambda value: abs(value - 0.05)) if level is None else level
+    if level not in levels:
+        raise ValueError(f"level must be one of those in the table, {levels}; got {level}.")
+    table = table[table["level"] == level]
+    keys = [
+        key for key in ("design", "nobs") if key in table and key != x and table[key].nunique() > 1
+    ]
+    figure, [[ax]] = plotting.panels(1, ax=ax)
+    for (test, *rest), rows in table.groupby(["test", *keys], sort=False):
+        rows = rows.sort_values(x) if pd.api.types.is_numeric_dtype(rows[x]) else rows
+        label = plotting.label(", ".join(map(str, [test, *rest])))
+        ax.errorbar(list(rows[x]), rows["rate"], 1.96 * rows["stderr"], marker=".", label=label)
+    ax.axhline(level, color="k", linestyle="--", linewidth=0.8)
+    ax.set(xlabel=xlabel, ylabel="rejection rate, with 95% interval", ylim=(0, None))
+    ax.legend()
+    return figure
+
+
+def plot_rates(table: pd.DataFrame, level: float | None = None, *, ax: Any = None) -> Any:
+    """Draw the rejection rates against the sample size, a line per test and design.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From `rejection_rates`.
+    level : float, optional
+        The significance level to show; the one nearest 5% by default.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Figure
+    """
+    return _plot(table, "nobs", "observations", level, ax)
+
+
+def plot_power(
+    table: pd.DataFrame, level: float | None = None, *, xlabel: str = "design", ax: Any = None
+) -> Any:
+    """Draw the rejection rates against the designs' labels, a line per test and sample size.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From `rejection_rates`, given a dict of processes labelled by the parameter that varies.
+    level, ax
+        As in `plot_rates`.
+    xlabel : str
+        The name of that parameter.
+
+    Returns
+    -------
+    Figure
+    """
+    return _plot(table, "design", xlabel, level, ax)

@@ -1,0 +1,164 @@
+"""VAR and VECM processes with known parameters, run by the bootstrap's recursion."""
+
+from typing import Any, Protocol
+
+import numpy as np
+
+from vecm_garch.bootstrap.draws import Seed, generator
+from vecm_garch.bootstrap.system import System, levels_form
+from vecm_garch.core import validation
+from vecm_garch.core.linalg import Array
+from vecm_garch.core.storage import Stored
+from vecm_garch.montecarlo.errors import IIDErrors, as_errors
+
+
+class Source(Protocol):
+    """What a study draws its samples from."""
+
+    neqs: int
+
+    def _paths(self, rng: np.random.Generator, count: int, nobs: int) -> Array:
+        """Return (count, K, nobs) values, the initial ones first."""
+
+
+def _vector(name: str, value: Any, size: int) -> Array:
+    array = validation.finite_array(name, value)
+    if array.size not in (1, size):
+        raise ValueError(f"{name} must be a number, or {size} of them; got shape {array.shape}.")
+    return np.broadcast_to(array.ravel(), size).copy()
+
+
+class VARProcess(Stored):
+    """y_t = intercept + trend·t + Σ A_l y_{t−l} + error_t.
+
+    Parameters
+    ----------
+    coefs : array_like
+        A K×K matrix, or a list of one per lag.
+    errors : errors or process, optional
+        A `BEKKProcess`, a `CCCProcess` or one of the errors classes. Standard normal by default.
+    intercept, trend : float or array_like
+        A number, or one per series. t is 1 at the first date after the initial values.
+    initial : array_like, optional
+        The values to start from, a row per lag, oldest first. Zero by default.
+    burn : int
+        Dates to simulate and discard.
+
+    Examples
+    --------
+    >>> VARProcess(0.8 * np.eye(2), burn=100).simulate(50, rng=0).shape
+    (50, 2)
+    """
+
+    def __init__(
+        self,
+        coefs: Any,
+        errors: Any = None,
+        *,
+        intercept: Any = 0.0,
+        trend: Any = 0.0,
+        initial: Any = None,
+        burn: int = 0,
+    ) -> None:
+        self.neqs = neqs = np.atleast_1d(validation.finite_array("coefs", coefs)).shape[-1]
+        self.coefs = validation.lag_matrices("coefs", coefs, neqs)
+        self.errors = IIDErrors(np.eye(neqs)) if errors is None else as_errors(errors)
+        if self.errors.neqs != neqs:
+            raise ValueError(f"The errors have {self.errors.neqs} series, and the mean has {neqs}.")
+        self.intercept, self.trend = (
+            _vector("intercept", intercept, neqs),
+            _vector("trend", trend, neqs),
+        )
+        self.initial, self.burn = (
+            np.zeros((len(self.coefs), neqs)),
+            validation.integer("burn", burn),
+        )
+        if initial is not None:
+            initial = validation.finite_array("initial", initial)
+            if initial.shape not in (self.initial.shape, (neqs,)):
+                raise ValueError(
+                    f"initial must have shape {self.initial.shape}; got {initial.shape}."
+                )
+            self.initial[:] = initial
+
+    def _paths(self, rng: np.random.Generator, count: int, nobs: int) -> Array:
+        steps = validation.integer("nobs", nobs, len(self.coefs) + 1) - len(self.coefs)
+        validation.check_size(
+            "The simulation", count * (nobs + self.burn) * self.neqs**2, "Lower nobs or burn."
+        )
+        drift = self.intercept[:, None] + np.outer(self.trend, np.arange(1 - self.burn, steps + 1))
+        system = System(self.coefs[None], drift[None], self.initial.T[None])
+        with np.errstate(all="ignore"):
+            return system.simulate(self.errors._draw(rng, count, self.burn, steps))[
+                :, :, self.burn :
+            ]
+
+    def simulate(self, nobs: int, rng: Seed = None) -> Array:
+        """Return `nobs` rows. The first are the initial values, or the end of the burn-in."""
+        values = self._paths(generator(rng), 1, nobs)[0].T.copy()
+        if not np.isfinite(values).all():
+            raise ValueError("The series overflowed: the mean or the volatility is explosive.")
+        return values
+
+    def __repr__(self) -> str:
+        return (
+            f"<{type(self).__name__} with {len(self.coefs)} lag(s) in levels and {self.errors!r}>"
+        )
+
+
+class VECMProcess(VARProcess):
+    """Δy_t = α (β'y_{t−1} + const_coint + trend_coint·t) + Σ Γ_l Δy_{t−l} + intercept + … + error_t.
+
+    Parameters
+    ----------
+    alpha, beta : array_like
+        K×r matrices, or vectors for rank 1. For rank 0 give zeros.
+    gamma : array_like, optional
+        A K×K matrix, or a list of one per lagged difference.
+    errors : errors or process, optional
+        As in `VARProcess`.
+    const_coint, trend_coint : float or array_like
+        The terms inside the relations: a number, or one per relation.
+    intercept, trend, initial, burn
+        As in `VARProcess`; `initial` holds levels.
+
+    Examples
+    --------
+    >>> VECMProcess([-0.2, 0], [1, -1], const_coint=0.1).coefs.round(1).tolist()
+    [[[0.8, 0.2], [0.0, 1.0]]]
+    """
+
+    def __init__(
+        self,
+        alpha: Any,
+        beta: Any,
+        gamma: Any = None,
+        errors: Any = None,
+        *,
+        const_coint: Any = 0.0,
+        trend_coint: Any = 0.0,
+        intercept: Any = 0.0,
+        trend: Any = 0.0,
+        initial: Any = None,
+        burn: int = 0,
+    ) -> None:
+        alpha, beta = validation.finite_array("alpha", alpha), validation.finite_array("beta", beta)
+        self.alpha, self.beta = (a[:, None] if a.ndim == 1 else a for a in (alpha, beta))
+        if self.alpha.shape != self.beta.shape or self.alpha.ndim != 2:
+            raise ValueError(
+                f"alpha and beta must both be K×r; got {alpha.shape} and {beta.shape}. A constant "
+                "inside the relations goes in const_coint."
+            )
+        neqs, rank = self.alpha.shape
+        self.gamma = validation.lag_matrices("gamma", gamma, neqs)
+        wide = self.gamma.swapaxes(0, 1).reshape(1, neqs, len(self.gamma) * neqs)
+        super().__init__(
+            levels_form((self.alpha @ self.beta.T)[None], wide)[0],
+            errors,
+            intercept=_vector("intercept", intercept, neqs)
+            + self.alpha @ _vector("const_coint", const_coint, rank),
+            trend=_vector("trend", trend, neqs)
+            + self.alpha @ _vector("trend_coint", trend_coint, rank),
+            initial=initial,
+            burn=burn,
+        )

@@ -1,0 +1,224 @@
+"""The study runner: processes, tests and sample sizes in, rejection rates out."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import BrokenExecutor
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vecm_garch.bootstrap.draws import Seed, entropy
+from vecm_garch.core import parallel, validation
+from vecm_garch.core.exceptions import InferenceWarning, silenced, warn
+from vecm_garch.core.linalg import Array
+from vecm_garch.core.results import bootstrap_pvalue
+from vecm_garch.montecarlo.evaluation import DRAW, PVALUE, STATISTIC, Batched, Key, run_chunk
+from vecm_garch.montecarlo.processes import Source, VARProcess
+from vecm_garch.montecarlo.spec import SpecTest
+
+CHUNK_FLOATS = 2**17
+MAX_CHUNK = 250
+TRIES = 20
+Cell = tuple[Source, Sequence[Batched | Callable[..., Any]], int]  # and the rows of each sample
+
+
+def prepare(test: Any, source: Source, nobs: int, fast: bool) -> Batched | Callable[..., Any]:
+    """Read a test's arguments on one sample; raise its error if no sample will do."""
+    if not callable(test):
+        raise TypeError(
+            f"A test must come from Spec.test, or be a function of the data; got {test!r}."
+        )
+    if not isinstance(test, SpecTest):
+        return test
+    errors = []
+    for attempt in range(TRIES):
+        data = source._paths(np.random.default_rng(attempt), 1, nobs)[0].T
+        try:
+            with silenced():
+                plan = test.plan(data)
+        except ValueError as error:
+            errors.append(error)
+        else:
+            return Batched.of(plan, fast) if plan else test
+    raise errors[0]
+
+
+def _in_parallel(tasks: list[tuple[Any, ...]], n_jobs: int | None) -> Iterator[Any]:
+    import joblib
+
+    parallel.count_workers(n_jobs)
+    try:
+        pool = joblib.Parallel(n_jobs, return_as="generator")
+    except ValueError:  # a backend that returns everything at the end
+        pool = joblib.Parallel(n_jobs)
+    try:
+        yield from pool(joblib.delayed(run_chunk)(*task) for task in tasks)
+    except Exception as error:
+        if not isinstance(error, BrokenExecutor) and type(error).__name__ != "KilledWorker":
+            raise
+        raise RuntimeError(
+            "A worker process died during the study, so there is no result. It may have run out "
+            "of memory or crashed inside a test: lower n_jobs, or use n_jobs=1 to see the cause."
+        ) from error
+
+
+def run_cells(
+    cells: Sequence[Cell], samples: int, seed: Key, n_jobs: int | None, progress: bool | None
+) -> Iterator[list[tuple[Array, str]]]:
+    """Yield, for each cell, each test's values and first error.
+
+    A chunk's size and seed depend only on the sample's shape, so workers change no result, and
+    processes of one size share their random numbers.
+    """
+    samples = validation.integer("samples", samples, 1)
+    validation.check_size(
+        f"{samples:,} samples", 3 * samples * max(len(c[1]) for c in cells), "Lower samples."
+    )
+    tasks, ends = [], set()
+    for source, tests, nobs in cells:
+        size = min(max(CHUNK_FLOATS // (nobs * source.neqs), 1), MAX_CHUNK)
+        for first in range(0, samples, size):
+            tasks.append((source, tests, nobs, min(size, samples - first), (*seed, nobs, first)))
+        ends.add(len(tasks))
+    chunks = []
+    finished = parallel.with_progress(_in_parallel(tasks, n_jobs), len(tasks), progress, "study")
+    for done, chunk in enumerate(finished, 1):
+        chunks.append(chunk)
+        if done in ends:
+            yield [
+                (np.vstack([values for values, _ in parts]), next((e for _, e in parts if e), ""))
+                for parts in zip(*chunks, strict=True)
+            ]
+            chunks = []
+
+
+def _fast_rate(statistics: Array, draws: Array, level: float) -> tuple[float, float]:
+    """Return the rate of Davidson and MacKinnon's (2006) one-draw method, and its error.
+
+    The critical value is estimated too. Its error counts through the slope of the rate in the level.
+    """
+    pvalues, own = bootstrap_pvalue(statistics, draws), bootstrap_pvalue(draws, draws)
+    step = min(level, 1 - level) / 2
+    slope = np.mean(np.abs(pvalues - level) <= step) / (2 * step)
+    influence = (pvalues <= level) - slope * (own <= level)
+    return float(np.mean(pvalues <= level)), float(influence.std() / len(draws) ** 0.5)
+
+
+def rates(
+    name: Any, test: Any, values: Array, error: str, levels: Sequence[float]
+) -> Iterator[dict[str, Any]]:
+    """Yield a row of the table for each level."""
+    fast = isinstance(test, Batched) and test.fast
+    kept = values[np.isfinite(values[:, [STATISTIC, DRAW] if fast else [PVALUE]]).all(axis=1)]
+    if not len(kept):
+        raise ValueError(
+            f"The test {name!r} failed on every sample. {error or 'Is the process explosive?'}"
+        )
+    if error:
+        warn(
+            f"The test {name!r} failed on some samples, which are counted and left out. First: {error}",
+            InferenceWarning,
+        )
+    for level in levels:
+        if fast:
+            rate, stderr = _fast_rate(kept[:, STATISTIC], kept[:, DRAW], level)
+        else:
+            rate = float(np.mean(kept[:, PVALUE] <= level))
+            stderr = (rate * (1 - rate) / len(kept)) ** 0.5
+        yield {
+            "test": name,
+            "level": level,
+            "rate": rate,
+            "stderr": stderr,
+            "samples": len(kept),
+            "failed": len(values) - len(kept),
+        }
+
+
+def read_levels(levels: Any) -> list[float]:
+    return [validation.probability("levels", level) for level in np.ravel(levels).tolist()]
+
+
+def as_designs(process: Any) -> Mapping[Any, VARProcess]:
+    designs = process if isinstance(process, Mapping) else {"": process}
+    if not designs or not all(isinstance(design, VARProcess) for design in designs.values()):
+        raise TypeError(
+            "process must be a VARProcess or VECMProcess of vecm_garch.montecarlo, or a dict of them."
+        )
+    return designs
+
+
+def rejection_rates(
+    process: Any,
+    tests: Any,
+    nobs: Any,
+    levels: Any = 0.05,
+    samples: int = 1000,
+    *,
+    bootstrap: str = "full",
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> pd.DataFrame:
+    """Simulate how often tests reject.
+
+    Parameters
+    ----------
+    process : VARProcess, VECMProcess or dict
+        What generates the data, or a dict of such designs by label.
+    tests : dict
+        Tests by name. Those from `Spec.test` run on whole batches. Any other callable gets one
+        sample, an array with a row per date, and returns a p-value or a result that has
+        `pvalue`; if it has an argument `rng`, it gets a seeded Generator there.
+    nobs : int or list
+        The rows of each sample, initial values included.
+    levels : float or list
+        The significance levels.
+    samples : int
+        Samples for each design and size.
+    bootstrap : {"full", "fast"}
+        Whether tests from `Spec.test` run their `reps` draws on each sample, or one draw that is
+        pooled across samples (Davidson and MacKinnon 2006).
+    rng : int or Generator, optional
+        The seed. The result depends on it alone, not on the workers.
+    n_jobs : int, optional
+        Workers, through joblib; ``joblib.parallel_config`` chooses their backend.
+    progress : bool, optional
+        Whether to show a bar. By default it appears on long, interactive work.
+
+    Returns
+    -------
+    DataFrame
+        A row per `design` (for a dict), `nobs`, `test` and `level`: the `rate`, its Monte Carlo
+        error `stderr`, the `samples` that it rests on, and those that `failed` and are left out.
+
+    Examples
+    --------
+    >>> errors = VolatilityBreaks(IIDErrors(np.eye(2)), at=0.2, scale=0.2)
+    >>> spec = Spec(RobustVECM, k_ar_diff=0, coint_rank=0, deterministic="ci")
+    >>> tests = {method: spec.test("test_rank", method) for method in ("asymptotic", "wild")}
+    >>> table = rejection_rates(VARProcess(np.eye(2), errors), tests, 200, bootstrap="fast", rng=0)
+    >>> table.set_index("test")["rate"].round(1).to_dict()
+    {'asymptotic': 0.7, 'wild': 0.0}
+    """
+    fast = validation.choice("bootstrap", bootstrap, ("full", "fast")) == "fast"
+    designs, levels = as_designs(process), read_levels(levels)
+    tests = tests if isinstance(tests, Mapping) else {"test": tests}
+    sizes = [validation.integer("nobs", size, 1) for size in np.ravel(nobs).tolist()]
+    if not (tests and sizes and levels):
+        raise ValueError("tests, nobs and levels must each hold at least one entry.")
+    labels = [{"design": label, "nobs": size} for label in designs for size in sizes]
+    cells = [
+        (source, [prepare(test, source, size, fast) for test in tests.values()], size)
+        for source in designs.values()
+        for size in sizes
+    ]
+    rows = [
+        label | row
+        for outcomes, label, cell in zip(
+            run_cells(cells, samples, entropy(rng), n_jobs, progress), labels, cells, strict=True
+        )
+        for name, test, outcome in zip(tests, cell[1], outcomes, strict=True)
+        for row in rates(name, test, *outcome, levels)
+    ]
+    return pd.DataFrame(rows).drop(columns=[] if designs is process else "design")

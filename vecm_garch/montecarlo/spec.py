@@ -1,0 +1,117 @@
+"""The library's tests, described so that a study can run them on whole batches of samples."""
+
+import inspect
+from dataclasses import dataclass, replace
+from typing import Any
+
+from vecm_garch.bootstrap.draws import Seed
+from vecm_garch.bootstrap.engine import Plan, plan_of
+from vecm_garch.cointegration.rank import RankTestResults
+from vecm_garch.core import validation
+from vecm_garch.core.storage import Stored
+from vecm_garch.models.var import RobustVAR
+from vecm_garch.models.vecm import RobustVECM
+
+TESTS = (
+    *("lm_autocorr", "test_whiteness", "lm_arch", "test_constant_variance", "test_normality"),
+    *("wald", "f_test", "test_causality", "test_granger_causality", "test_inst_causality"),
+    *("test_rank", "test_beta", "test_alpha", "test_weak_exogeneity", "test_restrictions"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Call(Stored):
+    """A call of a test on fitted results. A rank test is that of the results' own rank."""
+
+    name: str
+    args: tuple[Any, ...]
+    kwargs: dict[str, Any]
+
+    def _method(self, results: Any) -> Any:
+        valid = [name for name in TESTS if hasattr(results, name)]
+        method = getattr(results, validation.choice("The test", self.name, valid))
+        if self.name == "test_rank" and results.coint_rank == results.neqs:
+            raise ValueError(
+                "The null of test_rank is coint_rank: set it below the number of series."
+            )
+        return method
+
+    def run(self, results: Any, rng: Seed) -> Any:
+        method = self._method(results)
+        seeded = {"rng", "options"} & set(inspect.signature(method).parameters)
+        result = method(
+            *self.args, **self.kwargs, **({"rng": rng, "progress": False} if seeded else {})
+        )
+        return result[results.coint_rank] if isinstance(result, RankTestResults) else result
+
+    def plan(self, results: Any) -> Plan | None:
+        plan = plan_of(lambda: self.run(results, 0))
+        if plan and self.name == "test_rank":
+            plan.hypothesis = replace(plan.hypothesis, rank=results.coint_rank)  # type: ignore[type-var]
+        return plan
+
+
+class Spec(Stored):
+    """The model to fit to every sample of a study.
+
+    Parameters
+    ----------
+    model : type
+        `RobustVAR` or `RobustVECM`.
+    **options
+        The arguments of the model and of its ``fit``.
+
+    Examples
+    --------
+    >>> spec = Spec(RobustVECM, k_ar_diff=0, coint_rank=0, deterministic="ci")
+    >>> tests = {method: spec.test("test_rank", method) for method in ("asymptotic", "wild")}
+    """
+
+    def __init__(self, model: type, **options: Any) -> None:
+        if model not in (RobustVAR, RobustVECM):
+            raise TypeError(f"model must be the class RobustVAR or RobustVECM; got {model!r}.")
+        self.model, self.options = model, options
+
+    def fit(self, data: Any) -> Any:
+        """Return the model's results on one sample."""
+        own = inspect.signature(self.model).parameters
+        model = self.model(data, **{k: v for k, v in self.options.items() if k in own})
+        return model.fit(**{k: v for k, v in self.options.items() if k not in own})
+
+    def test(self, name: str, *args: Any, **kwargs: Any) -> "SpecTest":
+        """Return a test for `rejection_rates`: the results' method `name` with these arguments.
+
+        The series are called y1, y2, …. "test_rank" tests the model's own `coint_rank`. The study
+        supplies the seed and the significance levels.
+        """
+        return SpecTest(self, call_of(name, args, kwargs))
+
+    def __repr__(self) -> str:
+        options = "".join(f", {name}={value!r}" for name, value in self.options.items())
+        return f"Spec({self.model.__name__}{options})"
+
+
+def call_of(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Call:
+    validation.choice("The test", name, TESTS)
+    taken = sorted({"rng", "n_jobs", "progress", "signif"} & set(kwargs))
+    if taken:
+        raise ValueError(
+            f"Leave out {taken[0]}: the study's own rng, n_jobs, progress and levels apply."
+        )
+    return Call(name, args, kwargs)
+
+
+@dataclass(frozen=True, eq=False)
+class SpecTest(Stored):
+    """A model and a test. Calling it on one sample returns the test's result."""
+
+    spec: Spec
+    call: Call
+
+    def __call__(self, data: Any, rng: Seed = None) -> Any:
+        return self.call.run(self.spec.fit(data), rng)
+
+    def plan(self, data: Any) -> Plan | None:
+        """Return the batched form, unless each sample chooses its own lag order."""
+        plan = self.call.plan(self.spec.fit(data))
+        return None if self.spec.options.get("ic") else plan

@@ -1,0 +1,1 @@
+"""Private. BEKK and CCC processes, their likelihoods and their moment conditions."""

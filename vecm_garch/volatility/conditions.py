@@ -1,0 +1,110 @@
+"""Whether the errors have the moments that the tests need, and what follows."""
+
+import numpy as np
+
+from vecm_garch.core import tables
+from vecm_garch.core.linalg import Array
+from vecm_garch.core.storage import Result
+
+HOLDS, FAILS, UNCLEAR = "holds", "fails", "too close to tell"
+_Z = 1.959963984540054
+
+_SECOND = {
+    HOLDS: "Second moments exist, so the limits of the rank and beta tests apply. In short samples "
+    "prefer their wild bootstrap.",
+    UNCLEAR: "Second moments may not exist. The asymptotic and Bartlett rank and beta tests may "
+    "then reject too often however long the sample: use the wild bootstrap, with caution.",
+    FAILS: "Second moments do not exist. The asymptotic and Bartlett rank and beta tests are not "
+    "valid. The wild bootstrap has no proof here either, but is closer to its size in simulations.",
+}
+_FOURTH = {
+    HOLDS: "Fourth moments exist, which White and wild-bootstrap Wald and autocorrelation tests "
+    "need; the proofs for the recursive bootstrap ask for eighth moments.",
+    UNCLEAR: "Fourth moments may not exist, so the White Wald and autocorrelation tests are in "
+    "doubt: prefer their wild bootstrap, and distrust borderline p-values.",
+    FAILS: "Fourth moments do not exist, so no theory covers the Wald and autocorrelation tests. "
+    "Their wild bootstrap is only slightly oversized in simulations: use it, and distrust "
+    "borderline p-values.",
+}
+
+
+def _verdict(radius: float, stderr: float | None) -> str:
+    margin = 0.0 if stderr is None else _Z * stderr
+    if radius + margin < 1:
+        return HOLDS
+    return FAILS if radius - margin >= 1 else UNCLEAR
+
+
+class MomentConditions(Result):
+    """The second- and fourth-moment conditions of a BEKK or CCC process.
+
+    Attributes
+    ----------
+    spectral_radius, norm : float
+        Of the companion matrix of Σ (A⊗A + B⊗B) for BEKK, or of A + B for CCC. The norm is
+        Frobenius'; unlike the radius it depends on the units and does not bear on the tests.
+    fourth_moment_radius : float
+    second_moment, fourth_moment : bool
+        Whether each radius is below one.
+    spectral_radius_stderr, fourth_moment_radius_stderr : float or None
+        Delta-method standard errors for estimates; None for known parameters.
+    second_moment_verdict, fourth_moment_verdict : {"holds", "fails", "too close to tell"}
+        "too close to tell" when the radius' 95% interval holds one, or is not known.
+    unconditional_cov : ndarray or None
+        None without second moments. For CCC its covariances are ρᵢⱼ √(E hᵢ E hⱼ), which bound the
+        true ones from above in size; its variances are exact.
+    """
+
+    def __init__(
+        self,
+        radii: tuple[float, float],
+        norm: float,
+        unconditional_cov: Array | None,
+        shocks: str,
+        stderrs: tuple[float, float] | tuple[None, None] = (None, None),
+    ) -> None:
+        self.spectral_radius, self.fourth_moment_radius = radii
+        self.spectral_radius_stderr, self.fourth_moment_radius_stderr = stderrs
+        self.second_moment, self.fourth_moment = radii[0] < 1, radii[1] < 1
+        self.second_moment_verdict, self.fourth_moment_verdict = map(_verdict, radii, stderrs)
+        if self.second_moment_verdict == FAILS:
+            self.fourth_moment_verdict = FAILS
+        elif self.second_moment_verdict == UNCLEAR and self.fourth_moment_verdict == HOLDS:
+            self.fourth_moment_verdict = UNCLEAR
+        self.norm, self.unconditional_cov, self.shocks = norm, unconditional_cov, shocks
+
+    def _rows(self) -> list[list[str]]:
+        radii = self.spectral_radius, self.fourth_moment_radius
+        errors = self.spectral_radius_stderr, self.fourth_moment_radius_stderr
+        verdicts = self.second_moment_verdict, self.fourth_moment_verdict
+        return [
+            [
+                f"{name} moment",
+                f"{radius:.4f}",
+                "known" if se is None else tables.number(se, 2),
+                word,
+            ]
+            for name, radius, se, word in zip(
+                ("second", "fourth"), radii, errors, verdicts, strict=True
+            )
+        ]
+
+    def summary(self) -> tables.Summary:
+        """Return the radii, the verdicts, and which tests they support."""
+        rows = self._rows()
+        notes = [_SECOND[self.second_moment_verdict], _FOURTH[self.fourth_moment_verdict]]
+        notes.append(
+            f"The fourth-moment radius is for {self.shocks} shocks; fatter tails raise it."
+        )
+        if self.spectral_radius_stderr is not None and np.isnan(self.spectral_radius_stderr):
+            notes.append("The fit has no standard errors, so neither have the radii.")
+        title = "Moment conditions: each holds when its radius is below one"
+        return tables.Summary(
+            [tables.Table(title, ["", "radius", "std err", "verdict"], rows)], notes
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<Moment conditions: second {self.spectral_radius:.4f} ({self.second_moment_verdict}),"
+            f" fourth {self.fourth_moment_radius:.4f} ({self.fourth_moment_verdict})>"
+        )

@@ -1,0 +1,82 @@
+"""One likelihood for the mean and the volatility (Rahbek, Hansen and Dennis 2002, section 4.2)."""
+
+import numpy as np
+
+from vecm_garch.bootstrap.samples import ObservedSample
+from vecm_garch.bootstrap.system import Estimates
+from vecm_garch.core.linalg import Array, solve_upper
+from vecm_garch.volatility.families import Family
+from vecm_garch.volatility.likelihood import VolatilityLikelihood
+
+
+class Mean:
+    """The mean in orthonormal regressors and standardised errors, where its parameters are round.
+
+    The errors are target − short·z₂ − a (b + b⊥ φ)'·z₁, with z₂ and z₁ the orthonormal short-run
+    regressors and levels, and b an orthonormal basis of the first estimate of β. A VAR has b = I.
+    The parameters are the changes in (short, a), then φ; at zero they give the first estimates.
+    """
+
+    def __init__(self, sample: ObservedSample, first: Estimates) -> None:
+        factor, neqs, nobs = sample.factor, sample.neqs, sample.nobs
+        q, upper = np.linalg.qr(sample.columns)
+        self.scale = np.sqrt(np.diag(first.sigma(factor)[0]))
+        self.n_short, self.upper = factor.n_short, upper[:-neqs, :-neqs] / nobs**0.5
+        self.regressors = np.ascontiguousarray(q[:, :-neqs].T) * nobs**0.5
+        self.target = sample.target[0] / self.scale[:, None]
+        levels = self.upper[self.n_short :, self.n_short :]
+        self.rank, self.axes = len(levels), np.eye(len(levels))
+        if first.beta is not None:
+            self.rank = first.beta.shape[2]
+            if self.rank:
+                self.axes = np.linalg.qr(levels @ first.beta[0], mode="complete")[0]
+        slopes = np.hstack([first.short[0], first.pi[0]]) @ self.upper.T / self.scale[:, None]
+        short, long = np.split(slopes, [self.n_short], axis=1)
+        self.first = np.hstack([short, long @ self.axes[:, : self.rank]])
+        self.n_params = self.first.size + (len(levels) - self.rank) * self.rank
+
+    def _parts(self, theta: Array) -> tuple[Array, Array, Array]:
+        slopes = self.first + theta[: self.first.size].reshape(self.first.shape)
+        phi = theta[self.first.size :].reshape(len(self.axes) - self.rank, self.rank)
+        b = self.axes[:, : self.rank] + self.axes[:, self.rank :] @ phi
+        return slopes[:, : self.n_short], slopes[:, self.n_short :], b
+
+    def resid(self, theta: Array) -> Array:
+        short, a, b = self._parts(theta)
+        return self.target - np.hstack([short, a @ b.T]) @ self.regressors
+
+    def chain(self, theta: Array, d_resid: Array) -> Array:
+        _, a, b = self._parts(theta)
+        d_short, d_long = np.split(-d_resid @ self.regressors.T, [self.n_short], axis=1)
+        d_phi = self.axes[:, self.rank :].T @ d_long.T @ a
+        return np.r_[np.hstack([d_short, d_long @ b]).ravel(), d_phi.ravel()]
+
+    def estimates(self, theta: Array, normal: tuple[int, ...] | None) -> Estimates:
+        """Return the mean in the data's units, with β normalised on the rows in `normal`."""
+        short, a, b = self._parts(theta)
+        slopes = solve_upper(self.upper, np.hstack([short, a @ b.T]).T).T * self.scale[:, None]
+        short, pi = np.split(slopes[None], [self.n_short], axis=2)
+        if normal is None:
+            return Estimates(short, pi)
+        beta = solve_upper(self.upper[self.n_short :, self.n_short :], b)
+        beta = np.linalg.solve(beta[list(normal)].T, beta.T).T
+        beta[list(normal)] = np.eye(self.rank)
+        return Estimates(short, pi, pi[:, :, list(normal)], beta[None])
+
+
+class JointLikelihood:
+    """The mean's parameters, then the volatility's."""
+
+    def __init__(self, mean: Mean, family: Family) -> None:
+        self.mean, self.family = mean, family
+        self.lower = np.r_[np.full(mean.n_params, -np.inf), family.lower_bounds()]
+
+    def by_date(self, theta: Array) -> Array:
+        own, rest = np.split(theta, [self.mean.n_params])
+        return VolatilityLikelihood(self.family, self.mean.resid(own)).by_date(rest)
+
+    def with_gradient(self, theta: Array) -> tuple[float, Array]:
+        own, rest = np.split(theta, [self.mean.n_params])
+        likelihood = VolatilityLikelihood(self.family, self.mean.resid(own))
+        value, gradient, d_resid = likelihood.differentiate(rest, True)
+        return value, np.r_[self.mean.chain(own, d_resid), gradient]

@@ -1,0 +1,116 @@
+"""The compiled loops of the volatility models.
+
+BEKK and CCC are both linear in a vector of products η_t and its conditional mean h_t:
+
+    h_t = c + Σ arch[l] η_{t-1-l} + Σ garch[l] h_{t-1-l}
+
+For BEKK η = vech(εε'), and `place[i, j]` is the row of entry (i, j). For CCC η = ε².
+"""
+
+import numpy as np
+
+from vecm_garch.core.jit import Kernel
+from vecm_garch.core.linalg import Array
+
+
+@Kernel
+def feed_back(x: Array, weights: Array, first: int, last: int, step: int) -> None:
+    """Add Σ weights[l] x[:, t − step (l + 1)] to x[:, t], for t in range(first, last, step).
+
+    Forward in time this is the GARCH recursion. Backward, with the transposed weights, it carries
+    the gradient through that recursion.
+    """
+    lags, size, _ = weights.shape
+    for t in range(first, last, step):
+        now = np.uintp(t)
+        for lag in range(lags):
+            before = np.uintp(t - step * (lag + 1))
+            for i in range(size):
+                total = x[i, now]
+                for j in range(size):
+                    total += weights[lag, i, j] * x[j, before]
+                x[i, now] = total
+
+
+@Kernel
+def gaussian(cov: Array, resid: Array, place: np.ndarray, det: Array, pull: Array) -> None:
+    """Set det to |H_t| and pull to H_t⁻¹ε_t, and overwrite vech(H_t) with the gradient in it.
+
+    The sweep operator turns H into −H⁻¹. Its steps are the same for all dates, so they run across
+    dates. `det` is NaN where H_t is not positive definite.
+    """
+    neqs, nobs = resid.shape
+    det[:] = 1.0
+    for k in range(neqs):
+        pivot = cov[place[k, k]]
+        for t in range(nobs):
+            det[t] *= pivot[t] if pivot[t] > 0 else np.nan
+            pivot[t] = -1 / pivot[t]
+        for i in range(neqs):
+            for j in range(i + 1):
+                if i != k and j != k:
+                    entry, left, right = cov[place[i, j]], cov[place[i, k]], cov[place[j, k]]
+                    for t in range(nobs):
+                        entry[t] += left[t] * right[t] * pivot[t]
+        for i in range(neqs):
+            if i != k:
+                entry = cov[place[i, k]]
+                for t in range(nobs):
+                    entry[t] *= -pivot[t]
+    for i in range(neqs):
+        left = pull[i]
+        left[:] = 0.0
+        for j in range(neqs):
+            entry, right = cov[place[i, j]], resid[j]
+            for t in range(nobs):
+                left[t] -= entry[t] * right[t]
+    for i in range(neqs):
+        for j in range(i + 1):
+            entry, left, right = cov[place[i, j]], pull[i], pull[j]
+            weight = 0.5 if i == j else 1.0
+            for t in range(nobs):
+                entry[t] = weight * (entry[t] + left[t] * right[t])
+
+
+@Kernel
+def simulate(
+    const: Array, arch: Array, garch: Array, presample: Array, place: np.ndarray, shocks: Array
+) -> None:
+    """Scale standardised shocks, (sample, series, date), by their conditional covariance's root."""
+    count, neqs, nobs = shocks.shape
+    size, past = len(const), max(len(arch), len(garch))
+    full = size > neqs
+    products, means = np.empty((past + nobs, size)), np.empty((past + nobs, size))
+    for t in range(past):
+        for i in range(size):
+            products[t, i] = means[t, i] = presample[i]
+    root = np.zeros((neqs, neqs))
+    for b in range(count):
+        for t in range(nobs):
+            now = past + t
+            for i in range(size):
+                total = const[i]
+                for lag in range(len(arch)):
+                    for j in range(size):
+                        total += arch[lag, i, j] * products[now - 1 - lag, j]
+                for lag in range(len(garch)):
+                    for j in range(size):
+                        total += garch[lag, i, j] * means[now - 1 - lag, j]
+                means[now, i] = total
+            for i in range(neqs):
+                for j in range(0 if full else i, i + 1):
+                    total = means[now, place[i, j]]
+                    for k in range(j if full else 0):
+                        total -= root[i, k] * root[j, k]
+                    if j == i:
+                        root[i, i] = 0.0 if total < 0 else np.sqrt(total)
+                    else:
+                        root[i, j] = total / root[j, j] if root[j, j] != 0 else 0.0
+            for i in range(neqs - 1, -1, -1):
+                total = 0.0
+                for j in range(0 if full else i, i + 1):
+                    total += root[i, j] * shocks[b, j, t]
+                shocks[b, i, t] = total
+            for i in range(neqs):
+                for j in range(0 if full else i, i + 1):
+                    products[now, place[i, j]] = shocks[b, i, t] * shocks[b, j, t]

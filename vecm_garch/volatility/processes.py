@@ -1,0 +1,233 @@
+"""BEKK and CCC processes with known parameters."""
+
+from abc import ABC, abstractmethod
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from vecm_garch.bootstrap.draws import Seed, generator
+from vecm_garch.core import validation
+from vecm_garch.core.linalg import Array, companion
+from vecm_garch.core.storage import Stored
+from vecm_garch.volatility.conditions import MomentConditions
+from vecm_garch.volatility.vec import Vec, vech_layout, vech_operator
+
+
+def check_df(df: float | None) -> float | None:
+    """Check the degrees of freedom of Student t shocks."""
+    if df is not None and not (isinstance(df, Real) and 2 < df < np.inf):
+        raise ValueError(f"df must be above 2, or None for Gaussian shocks; got {df!r}.")
+    return df
+
+
+def spherical(
+    rng: np.random.Generator, count: int, neqs: int, nobs: int, df: float | None
+) -> Array:
+    """Draw Gaussian or multivariate t shocks with identity covariance, (sample, series, date)."""
+    shocks = rng.standard_normal((count, neqs, nobs))
+    if df is not None:
+        shocks *= np.sqrt((df - 2) / rng.chisquare(df, (count, 1, nobs)))
+    return shocks
+
+
+class VolatilityProcess(Stored, ABC):
+    """What the two processes share."""
+
+    omega: Array
+    arch: Array
+    garch: Array | None
+
+    @property
+    def neqs(self) -> int:
+        """The number of series."""
+        return len(self.omega)
+
+    @abstractmethod
+    def _vec(self) -> Vec: ...
+
+    @abstractmethod
+    def _norm(self) -> float: ...
+
+    def _presample(self, initial_cov: Any) -> Array:
+        vec = self._vec()
+        if initial_cov is None:
+            return np.zeros_like(vec.const)
+        cov = validation.covariance("initial_cov", initial_cov, singular_ok=True)
+        if len(cov) != self.neqs:
+            raise ValueError(f"initial_cov must be {self.neqs}×{self.neqs}; got {cov.shape}.")
+        return cov[vec.pairs]
+
+    def _draw(
+        self, rng: np.random.Generator, count: int, nobs: int, df: float | None, initial_cov: Any
+    ) -> Array:
+        vec, shocks = self._vec(), spherical(rng, count, self.neqs, nobs, df)
+        if vec.corr is not None:
+            shocks = np.linalg.cholesky(vec.corr) @ shocks
+        return vec.scale_shocks(shocks, self._presample(initial_cov))
+
+    def simulate(
+        self,
+        nobs: int,
+        burn: int = 1000,
+        rng: Seed = None,
+        *,
+        df: float | None = None,
+        initial_cov: Any = None,
+    ) -> Array:
+        """Simulate the errors.
+
+        Parameters
+        ----------
+        nobs : int
+            Rows to return.
+        burn : int
+            Rows to draw first and discard.
+        rng : int or Generator, optional
+            The seed.
+        df : float, optional
+            Degrees of freedom, above 2, of multivariate Student t shocks with unit variance.
+            Gaussian by default.
+        initial_cov : array_like, optional
+            The pre-sample εε' and H. Zero by default, so that the first covariance is Ω.
+
+        Returns
+        -------
+        ndarray
+            A row per date and a column per series.
+        """
+        total = validation.integer("nobs", nobs, 1) + validation.integer("burn", burn)
+        validation.check_size("The simulation", total * self.neqs**2, "Lower nobs.")
+        errors = self._draw(generator(rng), 1, total, check_df(df), initial_cov)[0, :, burn:].T
+        if not np.isfinite(errors).all():
+            raise ValueError(
+                f"The variance overflowed: the process is explosive (spectral radius "
+                f"{self._vec().radius():.4f}). Lower nobs and burn, or the parameters."
+            )
+        return np.ascontiguousarray(errors)
+
+    def moment_conditions(self, *, df: float | None = None) -> MomentConditions:
+        """Tell whether the errors have second and fourth moments.
+
+        Parameters
+        ----------
+        df : float, optional
+            Degrees of freedom of Student t shocks, for the fourth moment. Gaussian by default.
+
+        Returns
+        -------
+        MomentConditions
+        """
+        vec = self._vec()
+        df = check_df(df)
+        if df is None:
+            fourth, shocks = vec.fourth_moment_radius(), "Gaussian"
+        else:
+            fourth = vec.fourth_moment_radius((df - 2) / (df - 4)) if df > 4 else np.inf
+            shocks = f"Student t({df:g})"
+        radius = vec.radius()
+        cov = vec.covariance(vec.unconditional()) if radius < 1 else None
+        return MomentConditions((radius, fourth), self._norm(), cov, shocks)
+
+    def __repr__(self) -> str:
+        vec = self._vec()
+        return (
+            f"<{type(self).__name__}({len(vec.arch)}, {len(vec.garch)}) of {self.neqs} series, "
+            f"spectral radius {vec.radius():.4f}>"
+        )
+
+
+def _as_given(name: str, value: Any) -> Array | None:
+    return None if value is None else validation.finite_array(name, value)
+
+
+class BEKKProcess(VolatilityProcess):
+    """H_t = Ω + Σᵢ Σⱼ (Aᵢⱼ ε_{t−i} ε'_{t−i} Aᵢⱼ' + Bᵢⱼ H_{t−i} Bᵢⱼ').
+
+    Hafner and Herwartz (2002) and R's BEKKs write A'εε'A: transpose their matrices.
+
+    Parameters
+    ----------
+    omega : array_like
+        Ω, a K×K covariance matrix.
+    arch, garch : array_like
+        A K×K matrix; a list of one per lag; or, for several terms, a list per lag of lists of
+        matrices. `garch` may be None.
+
+    Examples
+    --------
+    >>> process = BEKKProcess(np.eye(2), [[0.5, 0.5], [0, 0.5]], [[0.7, 0.5], [0, 0.7]])
+    >>> round(process.moment_conditions().spectral_radius, 4)
+    0.74
+    >>> process.simulate(500, rng=0).shape
+    (500, 2)
+    """
+
+    def __init__(self, omega: Any, arch: Any, garch: Any = None) -> None:
+        self.omega = validation.covariance("omega", omega, singular_ok=True)
+        self.arch, self.garch = validation.finite_array("arch", arch), _as_given("garch", garch)
+        self._terms()
+
+    def _terms(self) -> list[Array]:
+        """Return arch and garch with shape (lags, terms, K, K)."""
+        return [
+            value
+            if value is not None and value.shape[2:] == (self.neqs, self.neqs)
+            else validation.lag_matrices(name, value, self.neqs)[:, None]
+            for name, value in (("arch", self.arch), ("garch", self.garch))
+        ]
+
+    def _vec(self) -> Vec:
+        arch, garch = map(vech_operator, self._terms())
+        return Vec(self.omega[vech_layout(self.neqs)[:2]], arch, garch)
+
+    def _norm(self) -> float:
+        size = self.neqs**2
+        arch, garch = (
+            np.einsum("ntik,ntjl->nijkl", terms, terms).reshape(-1, size, size)
+            for terms in self._terms()
+        )
+        return float(np.linalg.norm(companion(Vec(np.zeros(size), arch, garch).persistence())))
+
+
+class CCCProcess(VolatilityProcess):
+    """h_t = ω + Σᵢ (Aᵢ ε²_{t−i} + Bᵢ h_{t−i}), with constant conditional correlations.
+
+    Parameters
+    ----------
+    omega : array_like
+        ω, K positive numbers.
+    arch, garch : array_like
+        A non-negative K×K matrix, or a list of one per lag. `garch` may be None.
+    corr : array_like
+        The K×K correlation matrix.
+
+    Examples
+    --------
+    >>> process = CCCProcess([0.15, 0.15], 0.08 * np.eye(2), 0.9 * np.eye(2), np.eye(2))
+    >>> process.moment_conditions()
+    <Moment conditions: second 0.9800 (holds), fourth 0.9732 (holds)>
+    """
+
+    def __init__(self, omega: Any, arch: Any, garch: Any, corr: Any) -> None:
+        self.omega = np.atleast_1d(validation.finite_array("omega", omega))
+        if self.omega.ndim != 1 or not (self.omega > 0).all():
+            raise ValueError("omega must be a vector of positive numbers, one per series.")
+        self.arch, self.garch = validation.finite_array("arch", arch), _as_given("garch", garch)
+        self.corr = validation.covariance("corr", corr)
+        if len(self.corr) != self.neqs or not np.allclose(np.diag(self.corr), 1):
+            raise ValueError(f"corr must be {self.neqs}×{self.neqs}, with ones on its diagonal.")
+        vec = self._vec()
+        if (vec.arch < 0).any() or (vec.garch < 0).any():
+            raise ValueError(
+                "arch and garch must be non-negative, or a variance could be negative."
+            )
+
+    def _vec(self) -> Vec:
+        arch = validation.lag_matrices("arch", self.arch, self.neqs)
+        return Vec(
+            self.omega, arch, validation.lag_matrices("garch", self.garch, self.neqs), self.corr
+        )
+
+    def _norm(self) -> float:
+        return float(np.linalg.norm(companion(self._vec().persistence())))

@@ -1,0 +1,164 @@
+"""The linear form that BEKK and CCC share, with its forecasts and moment radii."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import matrix_balance
+from scipy.sparse.linalg import LinearOperator, eigs
+
+from vecm_garch.bootstrap.moments import plain
+from vecm_garch.core.linalg import Array, companion, spectral_radius
+from vecm_garch.volatility import kernels
+
+DENSE_SIZE = 300  # beyond this, the fourth-moment radius comes from Arnoldi iteration
+
+
+@functools.cache
+def vech_layout(neqs: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the row and the column of each entry of vech, and the place of each (i, j) in it."""
+    rows, columns = np.tril_indices(neqs)
+    place = np.empty((neqs, neqs), dtype=np.intp)
+    place[rows, columns] = place[columns, rows] = np.arange(len(rows))
+    return rows, columns, place
+
+
+def vech_operator(matrices: Array) -> Array:
+    """Return the matrix of vech(X) → vech(Σⱼ Aⱼ X Aⱼ') for each lag of (lags, terms, K, K)."""
+    i, j, _ = vech_layout(matrices.shape[-1])
+    top, bottom = matrices[:, :, i], matrices[:, :, j]
+    return (top[..., i] * bottom[..., j] + (i != j) * top[..., j] * bottom[..., i]).sum(axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Vec:
+    """h_t = const + Σ arch[l] η_{t-1-l} + Σ garch[l] h_{t-1-l}.
+
+    With a correlation matrix `corr`, η holds the squared errors. Without, it is vech(εε').
+    """
+
+    const: Array
+    arch: Array
+    garch: Array
+    corr: Array | None = None
+
+    @property
+    def neqs(self) -> int:
+        size = len(self.const)
+        return size if self.corr is not None else int((2 * size) ** 0.5)
+
+    @property
+    def pairs(self) -> tuple[np.ndarray, np.ndarray]:
+        """The two series whose product each entry of η is."""
+        if self.corr is None:
+            return vech_layout(self.neqs)[:2]
+        return np.arange(self.neqs), np.arange(self.neqs)
+
+    def products(self, resid: Array) -> Array:
+        """Return η from errors with a row per series."""
+        i, j = self.pairs
+        return resid[i] * resid[j]
+
+    def covariance(self, means: Array) -> Array:
+        """Return the covariance matrices, (…, K, K), of values of h, (…, size)."""
+        if self.corr is None:
+            return means[..., vech_layout(self.neqs)[2]]
+        spread = np.sqrt(means)
+        return self.corr * spread[..., :, None] * spread[..., None, :]
+
+    @property
+    def past(self) -> int:
+        return max(len(self.arch), len(self.garch), 1)
+
+    def history(self, resid: Array) -> Array:
+        """Return η, after `past` pre-sample values that equal its mean."""
+        products = np.empty((len(self.const), self.past + resid.shape[1]))
+        for row, (i, j) in enumerate(zip(*self.pairs, strict=True)):
+            np.multiply(resid[i], resid[j], out=products[row, self.past :])
+        products[:, : self.past] = products[:, self.past :].mean(axis=1, keepdims=True)
+        return products
+
+    def filter(self, products: Array) -> Array:
+        """Return h for a `history`, with the same pre-sample values."""
+        past, end = self.past, products.shape[1]
+        means = np.empty_like(products)
+        means[:, :past], means[:, past:] = products[:, :past], self.const[:, None]
+        for lag, weights in enumerate(self.arch, 1):
+            means[:, past:] += weights @ products[:, past - lag : end - lag]
+        kernels.feed_back(means, plain(self.garch), past, end, 1)
+        return means
+
+    def forecast(self, products: Array, means: Array, steps: int) -> Array:
+        """Return E h for the `steps` dates after the last columns of η and h, a date to a row."""
+        etas, hs = list(products[:, -self.past :].T), list(means[:, -self.past :].T)
+        for _ in range(steps):
+            lagged = zip(
+                [*self.arch, *self.garch],
+                etas[: -len(self.arch) - 1 : -1] + hs[::-1][: len(self.garch)],
+                strict=True,
+            )
+            hs.append(sum((weights @ value for weights, value in lagged), self.const))
+            etas.append(hs[-1])
+        return np.array(hs[self.past :])
+
+    def scale_shocks(self, shocks: Array, presample: Array) -> Array:
+        """Turn standardised shocks, (sample, series, date), into errors; they are overwritten."""
+        place = vech_layout(self.neqs)[2] if self.corr is None else np.diag(np.arange(self.neqs))
+        shocks = plain(shocks)
+        kernels.simulate(*map(plain, (self.const, self.arch, self.garch, presample)), place, shocks)
+        return shocks
+
+    def persistence(self) -> Array:
+        """Return arch[l] + garch[l] for each lag."""
+        total = np.zeros((self.past, len(self.const), len(self.const)))
+        total[: len(self.arch)] += self.arch
+        total[: len(self.garch)] += self.garch
+        return total
+
+    def radius(self) -> float:
+        """Return the spectral radius that is below one when second moments exist."""
+        return spectral_radius(companion(self.persistence()))
+
+    def unconditional(self) -> Array:
+        """Return E h, which exists when the radius is below one."""
+        total, (units, _) = matrix_balance(
+            self.persistence().sum(axis=0), permute=False, separate=True
+        )
+        return units * np.linalg.solve(np.eye(len(total)) - total, self.const / units)
+
+    def _surprise(self, outer: Array, kurtosis: float) -> Array:
+        """Return E (η − h)(η − h)' from E hh', by Isserlis' theorem for elliptical shocks."""
+        if self.corr is not None:
+            normal = 2 * self.corr**2 * outer
+        else:
+            i, j, place = vech_layout(self.neqs)
+            normal = outer[..., place[i[:, None], i], place[j[:, None], j]]
+            normal = normal + outer[..., place[i[:, None], j], place[j[:, None], i]]
+        return kurtosis * (outer + normal) - outer
+
+    def fourth_moment_radius(self, kurtosis: float = 1.0) -> float:
+        """Return the spectral radius that is below one when fourth moments exist.
+
+        `kurtosis` is that of the shocks over 3. With v = η − h, the state s_t, whose first block is
+        h_t, follows s_{t+1} = F s_t + E v_t + const. So E ss' follows the linear map
+        S → F S F' + E (E vv') E', which is that of Hafner (2003) and He and Teräsvirta (2004).
+        """
+        size = len(self.const)
+        F, (units, _) = matrix_balance(
+            companion(self.persistence().swapaxes(1, 2)).T, permute=False, separate=True
+        )
+        E = np.zeros((len(F), size))
+        E[: len(self.arch) * size] = self.arch.reshape(-1, size)
+        E /= units[:, None]
+        i, j, place = vech_layout(len(F))
+
+        def advance(packed: Array) -> Array:
+            S = packed[..., place]
+            outer = S[..., :size, :size] * np.outer(units[:size], units[:size])
+            return (F @ S @ F.T + E @ self._surprise(outer, kurtosis) @ E.T)[..., i, j]
+
+        if len(i) <= DENSE_SIZE:
+            return spectral_radius(advance(np.eye(len(i))))
+        operator = LinearOperator((len(i), len(i)), lambda x: advance(x.ravel()), dtype=float)
+        values = eigs(operator, k=1, v0=1.0 + (i == j), ncv=40, return_eigenvectors=False)
+        return float(np.abs(values[0]))
