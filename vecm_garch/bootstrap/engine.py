@@ -203,6 +203,7 @@ def plan_of(call: Callable[[], Any]) -> Plan | None:
     return None
 
 
+@parallel.single_blas_thread()
 def run_test(
     hypothesis: Hypothesis,
     sample: Samples,

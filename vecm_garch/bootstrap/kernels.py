@@ -23,38 +23,42 @@ def recurse(coefs: Array, initial: Array, drift: Array, shocks: Array, paths: Ar
     """
     count, neqs, nobs = shocks.shape
     lags = coefs.shape[1]
-    past = lags * neqs
+    past = -(-lags * neqs // 4) * 4  # four terms are added at a time; the spare ones are zero
+    spare = past - lags * neqs
     weights = np.zeros((neqs, past, LANES))
-    window = np.zeros(((lags + STRIDE) * neqs, LANES))
+    window = np.zeros((past + STRIDE * neqs, LANES))
     for first in range(0, count, LANES):
         lanes = min(LANES, count - first)
+        window[:] = 0.0
         for b in range(lanes):
             own, start = coefs[(first + b) % len(coefs)], initial[(first + b) % len(initial)]
             for lag in range(lags):
                 for j in range(neqs):
-                    window[lag * neqs + j, b] = paths[first + b, j, lag] = start[j, lag]
+                    window[spare + lag * neqs + j, b] = paths[first + b, j, lag] = start[j, lag]
                     for i in range(neqs):
-                        weights[i, lag * neqs + j, b] = own[lags - 1 - lag, i, j]
+                        weights[i, spare + lag * neqs + j, b] = own[lags - 1 - lag, i, j]
         for date in range(0, nobs, STRIDE):
             steps = min(STRIDE, nobs - date)
             for b in range(lanes):
+                means = drift[(first + b) % len(drift)]
                 for i in range(neqs):
-                    mean = drift[(first + b) % len(drift), i, date:]
-                    shock, lane = shocks[first + b, i, date:], window[past + i :: neqs, b]
+                    mean, shock = means[i, date:], shocks[first + b, i, date:]
                     for t in range(steps):
-                        lane[t] = mean[t] + shock[t]
+                        window[np.uintp(past + t * neqs + i), b] = mean[t] + shock[t]
             for t in range(steps):
                 for i in range(neqs):
                     now = window[past + t * neqs + i]
-                    for j in range(past):
-                        weight, before = weights[i, j], window[t * neqs + j]
-                        for b in range(lanes):
-                            now[b] += weight[b] * before[b]
+                    for j in range(0, past, 4):
+                        w, y = weights[i, j:], window[t * neqs + j :]
+                        for b in range(LANES):
+                            now[b] += (w[0, b] * y[0, b] + w[1, b] * y[1, b]) + (
+                                w[2, b] * y[2, b] + w[3, b] * y[3, b]
+                            )
             for b in range(lanes):
                 for i in range(neqs):
-                    path, lane = paths[first + b, i, lags + date :], window[past + i :: neqs, b]
+                    path = paths[first + b, i, lags + date :]
                     for t in range(steps):
-                        path[t] = lane[t]
+                        path[t] = window[np.uintp(past + t * neqs + i), b]
             for j in range(past):
                 for b in range(lanes):
                     window[j, b] = window[steps * neqs + j, b]
@@ -112,28 +116,58 @@ def orthonormalise(basis: Array, rows: Array, upper: Array) -> None:
 
 
 @Kernel
+def _with_lags(xs: Array, ys: Array, nobs: int, first: int, out: Array) -> None:
+    """Fill out[k, j·rows + m] with the product of xs[k] and lag j of ys[m], from lag `first` on.
+
+    Loading costs more than multiplying, so two series meet four lags in one pass. At the edges the
+    last series or lag is repeated.
+    """
+    rows, last = len(ys), out.shape[1] - 1
+    x_first, y_first = xs.shape[1] - nobs, ys.shape[1] - nobs
+    for k in range(0, len(xs), 2):
+        n = min(k + 1, len(xs) - 1)
+        u, v = xs[k, x_first:], xs[n, x_first:]
+        for a in range(first * rows, last + 1, 4):
+            b, c, d = min(a + 1, last), min(a + 2, last), min(a + 3, last)
+            ya, yb = ys[a % rows, y_first - a // rows :], ys[b % rows, y_first - b // rows :]
+            yc, yd = ys[c % rows, y_first - c // rows :], ys[d % rows, y_first - d // rows :]
+            ua = ub = uc = ud = va = vb = vc = vd = 0.0
+            for t in range(nobs):
+                ua, ub = ua + u[t] * ya[t], ub + u[t] * yb[t]
+                uc, ud = uc + u[t] * yc[t], ud + u[t] * yd[t]
+                va, vb = va + v[t] * ya[t], vb + v[t] * yb[t]
+                vc, vd = vc + v[t] * yc[t], vd + v[t] * yd[t]
+            out[k, a], out[k, b], out[k, c], out[k, d] = ua, ub, uc, ud
+            out[n, a], out[n, b], out[n, c], out[n, d] = va, vb, vc, vd
+
+
+@Kernel
 def lagged_products(left: Array, right: Array, nobs: int, symmetric: bool, out: Array) -> None:
-    """Fill out[b, i, k, j, l] with the product of lag i of left[k] and lag j of right[l].
+    """Fill out[b, i, k, j, m] with the product of lag i of left[k] and lag j of right[m].
 
     Lagging both by one more date changes only the two ends of the sum, so full sums are needed
     only where one lag is zero.
     """
     count, left_lags, left_rows, right_lags, right_rows = out.shape
+    top = np.empty((left_rows, right_lags * right_rows))
+    side = top if symmetric else np.empty((right_rows, left_lags * left_rows))
+    top_first = 0 if right_lags >= left_lags else 1  # the longer block also takes lag 0 of both
     for b in range(count):
         xs, ys = left[b % len(left)], right[b % len(right)]
+        _with_lags(xs, ys, nobs, top_first, top)
+        if not symmetric:
+            _with_lags(ys, xs, nobs, 1 - top_first, side)
         for i in range(left_lags):
-            x_first = xs.shape[1] - nobs - i
             for k in range(left_rows):
-                x = xs[k, x_first:]
+                x = xs[k, xs.shape[1] - nobs - i :]
                 for j in range(right_lags):
-                    y_first = ys.shape[1] - nobs - j
                     for m in range(right_rows):
-                        y = ys[m, y_first:]
-                        if symmetric and (j < i or (j == i and m < k)):
-                            value = out[b, j, m, i, k]
-                        elif i == 0 or j == 0:
-                            value = _dot(x[:nobs], y)
+                        if i == 0 and j >= top_first:
+                            value = top[k, j * right_rows + m]
+                        elif j == 0:
+                            value = side[m, i * left_rows + k]
                         else:
+                            y = ys[m, ys.shape[1] - nobs - j :]
                             value = out[b, i - 1, k, j - 1, m] + (x[0] * y[0] - x[nobs] * y[nobs])
                         out[b, i, k, j, m] = value
 

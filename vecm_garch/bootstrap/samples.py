@@ -16,6 +16,7 @@ import numpy as np
 
 from vecm_garch.bootstrap import kernels, moments
 from vecm_garch.core.linalg import Array, diagonal, join, transpose
+from vecm_garch.core.parallel import single_blas_thread
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,6 +173,7 @@ class ObservedSample(Samples):
         """The regressors and the target, one to a column."""
         return np.concatenate([self.short[0], self.levels[0], self.target[0]]).T
 
+    @single_blas_thread()  # idle BLAS threads spin for a tenth of a second, through the bootstrap
     def _lower(self) -> Array:
         return np.linalg.qr(self.columns, mode="r").T[None].copy()
 

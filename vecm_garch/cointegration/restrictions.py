@@ -95,6 +95,11 @@ def _generic(spans: tuple[Array, ...]) -> tuple[list[Array], Array]:
     return bases, np.column_stack([basis @ rng.standard_normal(basis.shape[1]) for basis in bases])
 
 
+def _series_rank(spans: tuple[Array, ...], neqs: int) -> int:
+    """Return how many independent combinations of the series the spans can hold."""
+    return int(np.linalg.matrix_rank(_generic(spans)[1][:neqs], tol=1e-9))
+
+
 def _from_text(label: str, text: str, names: Sequence[str]) -> tuple[Array, Array | None]:
     """Return the span that written restrictions allow, and the c of any c'x = 1 that they imply."""
     R, q = constraints.parse(text, names)
@@ -157,10 +162,10 @@ def _read_side(side: str, spec: Any, names: Sequence[str], neqs: int, rank: int)
     items = [read(item) for item in spec] if by_vector else [read(spec)] * rank
     spans, scales, texts = zip(*items, strict=True)
     common = not by_vector or rank == 1
-    if not all(span.size for span in spans) or matrix_rank(_generic(spans)[1]) < rank:
+    if not all(span.size for span in spans) or _series_rank(spans, neqs) < rank:
         raise ValueError(
             f"The restrictions on {label} contradict coint_rank={rank}: they leave no room for "
-            f"{rank} independent non-zero vector(s). Each span needs enough columns; drop a "
+            f"{rank} independent combination(s) of the series. Each span needs enough columns; drop a "
             "restriction or lower the rank."
         )
     if common:

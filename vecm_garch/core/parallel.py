@@ -9,6 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+import numpy as np
+
 from vecm_garch.core.validation import integer
 
 T = TypeVar("T")
@@ -24,10 +26,21 @@ def _blas() -> Any:
     return ThreadpoolController().select(user_api="blas")
 
 
+@functools.cache
+def keep_freed_memory() -> None:
+    """Stop glibc from returning each batch's arrays to the system, which doubles the run time.
+
+    It sets the size of the blocks that it keeps by the largest one freed so far, up to 32 MiB. This
+    one is never written to, so it costs no memory.
+    """
+    np.empty(31 * 2**20, dtype=np.uint8)
+
+
 @contextmanager
 def single_blas_thread() -> Iterator[None]:
     """Hold BLAS to one thread, so that it neither competes with ours nor changes a sum's order."""
     global _blas_users, _blas_limit
+    keep_freed_memory()
     with _LOCK:
         if not _blas_users:
             _blas_limit = _blas().limit(limits=1)

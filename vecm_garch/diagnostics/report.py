@@ -164,7 +164,9 @@ class Diagnosis(Result):
             pvalues.plot(
                 self.table[column].clip(lower=floor).to_numpy(), places, marker, label=name
             )
-        pvalues.vlines(self.table["signif"], places - 0.3, places + 0.3, "k", "--", "level", lw=0.8)
+        pvalues.vlines(
+            self.table["signif"], places - 0.3, places + 0.3, "k", "--", label="level", lw=0.8
+        )
         pvalues.set_yticks(places, [ROWS[name] for name in self.table.index])
         pvalues.set(xscale="log", xlim=(floor / 2, 1.5), ylim=(len(ROWS) - 0.5, -0.5))
         pvalues.set(title="Tests", xlabel=f"p-value (shown at {floor:g} if lower)")

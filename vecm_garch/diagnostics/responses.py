@@ -11,7 +11,7 @@ from vecm_garch.bootstrap import moments
 from vecm_garch.bootstrap.engine import Bootstrap, recursive_null
 from vecm_garch.bootstrap.samples import Samples
 from vecm_garch.bootstrap.system import Estimator, LeastSquares, System
-from vecm_garch.core import plotting, tables, validation
+from vecm_garch.core import parallel, plotting, tables, validation
 from vecm_garch.core.exceptions import BootstrapWarning, warn
 from vecm_garch.core.linalg import Array, diagonal
 from vecm_garch.core.storage import Result
@@ -153,6 +153,7 @@ class ResponseBands(Result):
         return f"<{self.title} of {len(self.names)} series to horizon {self.horizons[-1]}, {bands} bands>"
 
 
+@parallel.single_blas_thread()
 def bands(
     statistic: Callable[[Samples], Array],
     estimator: Estimator,

@@ -13,6 +13,7 @@ from vecm_garch.bootstrap.samples import Samples
 from vecm_garch.bootstrap.system import Estimator
 from vecm_garch.core import constraints, tables, validation
 from vecm_garch.core.linalg import Array, matrix_rank, solve_lower, solve_upper, transpose
+from vecm_garch.core.parallel import single_blas_thread
 from vecm_garch.core.results import Outcome, RobustTestResults
 from vecm_garch.diagnostics.regression import SANDWICHES, Regression, as_estimates
 from vecm_garch.diagnostics.weighted_chi2 import weighted_chi2_sf
@@ -180,6 +181,7 @@ class Wald(Hypothesis):
             validation.check_rows(what, samples.nobs + lags, count + 1 + lags, remedy)
         return Limit((count, samples.neqs * (samples.nobs - size)) if self.as_f else count)
 
+    @single_blas_thread()
     def weighted_pvalue(self, sample: Samples) -> float:
         """Return the p-value of λ_T under its weighted-χ² limit (Proposition 3)."""
         contrast = self._contrast(sample)

@@ -107,9 +107,16 @@ class MeanModel(Stored):
         return read_new(argument, value, names, rows)
 
     def _future(self, role: str, argument: str, value: Any, steps: int) -> Array:
-        values = None if value is None else self._read_new(role, argument, value, slice(steps))
-        if values is None or len(values) < steps:
-            raise ValueError(f"{argument} must hold {role} for the {steps} dates after the sample.")
+        """Return the first `steps` rows of a regressor's values after the sample."""
+        wanted = f"{argument} must have at least steps elements: {role} for the next {steps} dates."
+        if value is None:
+            raise ValueError(wanted)
+        try:
+            values = self._read_new(role, argument, value, slice(steps))
+        except ValueError as error:
+            raise ValueError(f"{error} ({wanted})") from None
+        if len(values) < steps:
+            raise ValueError(f"{wanted} It has {len(values)}.")
         return values
 
     def _maxlags(self, design: Design, maxlags: int | None, extra: int, spare: int = 0) -> int:

@@ -125,7 +125,7 @@ class Workflow(Inference):
         --------
         >>> bands = RobustVAR(fisher).fit(3).impulse_responses(8, rng=0)
         >>> bands.table.loc["tbilrate", "infl", 4].round(1).to_dict()
-        {'estimate': 0.5, 'lower': 0.1, 'upper': 0.7}
+        {'estimate': 0.4, 'lower': 0.1, 'upper': 0.7}
         """
         periods = validation.integer("periods", periods)
         model = responses.Responses(

@@ -198,8 +198,8 @@ def rejection_rates(
     >>> spec = Spec(RobustVECM, k_ar_diff=0, coint_rank=0, deterministic="ci")
     >>> tests = {method: spec.test("test_rank", method) for method in ("asymptotic", "wild")}
     >>> table = rejection_rates(VARProcess(np.eye(2), errors), tests, 200, bootstrap="fast", rng=0)
-    >>> table.set_index("test")["rate"].round(1).to_dict()
-    {'asymptotic': 0.7, 'wild': 0.0}
+    >>> table.set_index("test")["rate"].round(2).to_dict()
+    {'asymptotic': 0.75, 'wild': 0.05}
     """
     fast = validation.choice("bootstrap", bootstrap, ("full", "fast")) == "fast"
     designs, levels = as_designs(process), read_levels(levels)

@@ -90,7 +90,7 @@ def size_check(
     --------
     >>> table = size_check(RobustVAR(fisher).fit(3), "lm_autocorr", 4, rng=0)
     >>> table.set_index("test")["rate"].round(1).to_dict()
-    {'asymptotic': 0.4, 'iid': 0.4, 'wild': 0.1}
+    {'asymptotic': 0.3, 'iid': 0.3, 'wild': 0.1}
     """
     if not hasattr(results, "fit_volatility"):
         raise TypeError(f"results must come from RobustVAR.fit or RobustVECM.fit; got {results!r}.")

@@ -42,7 +42,7 @@ class MendedVAR(MeanModel, var_model.VAR):
             raise ValueError(f"start must be row {lags} or later, and no later than end.")
         ahead = np.empty((steps, 0)) if not self._data.exog.names else None
         if self._data.exog.names and steps:
-            ahead = self._future("exog", "exog_future", exog_future, steps)[:steps]
+            ahead = self._future("exog", "exog_future", exog_future, steps)
         design = Design.of_var(self._data, trend, ahead)
         n_fixed, rows = len(design.unrestricted), len(self.endog)
         if params.shape != (n_fixed + lags * self.neqs, self.neqs):

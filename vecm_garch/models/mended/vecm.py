@@ -190,12 +190,16 @@ class MendedVECMResults(Mended, vecm.VECMResults):
         if self.model._formula and self.exog_coint is not None and exog_coint_fc is None:
             if hasattr(exog_fc, "keys"):
                 exog_coint_fc, exog_fc = exog_fc, None if self.exog is None else exog_fc
-        if exog_fc is not None and self.exog is not None:
-            exog_fc = self.model._read_new("exog", "exog_fc", exog_fc, slice(steps))
-        if exog_coint_fc is not None and self.exog_coint is not None:
-            exog_coint_fc = self.model._read_new(
-                "exog_coint", "exog_coint_fc", exog_coint_fc, slice(steps - 1)
-            )
+        given = exog_fc is not None, exog_coint_fc is not None
+        if given == (self.exog is not None, self.exog_coint is not None):  # or statsmodels refuses
+            if given[0]:
+                exog_fc = self.model._future("exog", "exog_fc", exog_fc, steps)
+            if given[1]:  # it enters lagged
+                exog_coint_fc = self.model._future(
+                    "exog_coint", "exog_coint_fc", exog_coint_fc, steps - 1
+                )
+        else:
+            exog_fc, exog_coint_fc = (np.zeros((steps, 1)) if flag else None for flag in given)
         return super().predict(steps, alpha, exog_fc, exog_coint_fc)
 
     def plot_forecast(

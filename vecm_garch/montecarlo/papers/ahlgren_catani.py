@@ -41,10 +41,6 @@ def _test(form: str, h: int) -> Any:
     return SPEC.test("lm_autocorr", h, *FORMS[form])
 
 
-def _cause(row: Any) -> str | None:
-    return None
-
-
 def _size(neqs: int, table: int) -> Study:
     designs = {f"DGP {d}, rho {rho}": process(neqs, d, rho) for d in GARCH for rho in (0, 0.3, 0.9)}
     return Study(
@@ -55,7 +51,6 @@ def _size(neqs: int, table: int) -> Study:
         lags=1,
         published=f"ahlgren_catani_{table}",
         paper_samples=100_000,
-        cause=_cause,
     )
 
 

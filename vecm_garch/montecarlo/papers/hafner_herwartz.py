@@ -28,10 +28,6 @@ def _wald(cov: str, residuals: str | None = None) -> Any:
     return Spec(RobustVAR, maxlags=1, trend="n").test("wald", np.eye(4), cov=cov, **draws)
 
 
-def _cause(row: Any) -> str | None:
-    return None
-
-
 _UNDER_NULL = Spec(RobustVAR, maxlags=0, trend="n")
 TABLE = Study(
     "Hafner and Herwartz (2002), Table 1",
@@ -51,6 +47,5 @@ TABLE = Study(
     levels=(0.05, 0.1),
     published="hafner_herwartz",
     paper_samples=5000,
-    cause=_cause,
     rows=("level", "nobs", "test"),
 )

@@ -27,6 +27,8 @@ def process(phi: float) -> VECMProcess:
 
 
 def _cause(row: Any) -> str | None:
+    if row.test == "Bartlett" and row.rate > row.published and row.design != "phi 0.9":
+        return "the paper's factor is larger, as it counts the constant's column in s"
     return None
 
 

@@ -20,7 +20,16 @@ def walks(first: float, second: float, norm: float) -> VARProcess:
     return VARProcess(np.eye(2), BEKKProcess(np.eye(2), arch))
 
 
+MISPRINTS = {("norm 10", 800, 0.01), ("norm 20", 20, 0.1), ("norm 30", 400, 0.1)}
+
+
 def _cause(row: Any) -> str | None:
+    if (row.design, row.nobs, row.level) in MISPRINTS:
+        return "the published rate is out of line with its neighbours, probably a misprint"
+    if row.design.startswith("norm") and row.design != "norm 0.25" and row.rate > row.published:
+        return "the published rates are those of a₂ = 0, not of the stated ½; see the last table"
+    if row.design in ("radius 0.2", "radius 0.3", "radius 0.4"):
+        return "the paper does not give a₂, and a₂ = a₁ fits this row; see the last table"
     return None
 
 
@@ -43,4 +52,12 @@ NORM = replace(
     title="Rahbek, Hansen and Dennis (2002), Table 7; its last column is Table 2",
     designs={"norm 0.25": walks(0.25, 0, 0.25)}
     | {f"norm {norm}": walks(0.25, 0.25, norm) for norm in (1, 2, 4, 6, 8, 10, 20, 30, 40)},
+)
+OTHER_READING = replace(
+    RADIUS,
+    title="The marked rows under another A: a₂ = a₁ for the radii, and a₂ = 0 for the norms",
+    designs={f"radius {radius}": walks(radius, radius, 1) for radius in (0.2, 0.3, 0.4)}
+    | {f"norm {norm}": walks(0.25, 0, norm) for norm in (1, 2, 4, 6, 8, 10, 20, 30, 40)},
+    levels=(0.05,),
+    cause=lambda row: None,
 )

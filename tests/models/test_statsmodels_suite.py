@@ -1,0 +1,49 @@
+"""statsmodels' own tests, run with our classes in place of its own."""
+
+import importlib
+import inspect
+from unittest import mock
+
+import pytest
+from statsmodels.tsa.vector_ar import var_model, vecm
+
+import vecm_garch
+
+EXCLUDED = {
+    "test_var.test_from_formula": "it pins that formulas are not supported",
+}
+# Their data trigger our warnings, and their own code raises NumPy's.
+pytestmark = pytest.mark.filterwarnings("ignore")
+
+
+def patched_import(name):
+    """Two of the modules fit their models when imported, so patch before importing."""
+    with (
+        mock.patch.object(var_model, "VAR", vecm_garch.RobustVAR),
+        mock.patch.object(vecm, "VECM", vecm_garch.RobustVECM),
+        mock.patch.object(vecm, "select_order", vecm_garch.select_order),
+        vecm_garch.core.exceptions.silenced(),
+    ):
+        return importlib.import_module(f"statsmodels.tsa.vector_ar.tests.{name}")
+
+
+MODULES = {name: patched_import(name) for name in ("test_var", "test_var_jmulti", "test_vecm")}
+for module_name, module in MODULES.items():
+    for name, value in vars(module).items():
+        if f"{module_name}.{name}" in EXCLUDED:
+            continue
+        if name.startswith("bivariate_"):  # fixtures
+            globals()[name] = value
+        elif name.lower().startswith("test") and (
+            inspect.isfunction(value) or inspect.isclass(value)
+        ):
+            globals()[f"{name}__{module_name.removeprefix('test_')}"] = value
+
+
+def test_the_modules_use_our_classes():
+    assert MODULES["test_var"].VAR is MODULES["test_var_jmulti"].VAR is vecm_garch.RobustVAR
+    fits = [
+        fit for by_terms in MODULES["test_vecm"].results_sm.values() for fit in by_terms.values()
+    ]
+    assert fits
+    assert all(isinstance(fit, vecm_garch.RobustVECMResults) for fit in fits)
