@@ -33,7 +33,8 @@ def main() -> None:
     print("US inflation and the Treasury bill rate, 1959Q2 to 2009Q3")
 
     say(
-        "1. Are three lags enough? The usual LM test finds autocorrelation in a VAR(3). The wild bootstrap, which allows for changing volatility, does not."
+        "1. Are three lags enough? The usual LM test finds autocorrelation in a VAR(3). "
+        "The wild bootstrap, which allows for changing volatility, does not."
     )
     var = RobustVAR(data).fit(3)
     compare({"no autocorrelation to lag 4": var.lm_autocorr(4, rng=0)})

@@ -15,7 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from vecm_garch.bootstrap import kernels, moments
-from vecm_garch.core.linalg import Array, diagonal, join, transpose
+from vecm_garch.core.linalg import Array, diagonal, join, transpose, upper_factor
 from vecm_garch.core.parallel import single_blas_thread
 
 
@@ -175,7 +175,7 @@ class ObservedSample(Samples):
 
     @single_blas_thread()  # idle BLAS threads spin for a tenth of a second, through the bootstrap
     def _lower(self) -> Array:
-        return np.linalg.qr(self.columns, mode="r").T[None].copy()
+        return upper_factor(self.columns).T[None].copy()
 
     @cached_property
     def basis(self) -> Array:

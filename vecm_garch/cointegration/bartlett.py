@@ -72,7 +72,8 @@ def bartlett_factor(samples: Samples, estimates: Estimates, columns: int, season
 
     The unrestricted terms must be powers of time and centred seasonal dummies.
     """
-    assert estimates.alpha is not None and estimates.beta is not None
+    assert estimates.alpha is not None
+    assert estimates.beta is not None
     terms, neqs, rank = samples.terms, samples.neqs, estimates.alpha.shape[2]
     n_d, n_D = len(terms.unrestricted), len(terms.restricted)
     seasonal = np.exp(2j * np.pi * np.arange(1, seasons) / max(seasons, 1))

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import block_diag, orth
 
 from vecm_garch.cointegration.restrictions import Restrictions
-from vecm_garch.core.linalg import Array, invert_lower, solve_upper, whitener
+from vecm_garch.core.linalg import Array, invert_lower, solve_upper, upper_factor, whitener
 
 NEGLIGIBLE = 1e-8
 
@@ -32,7 +32,7 @@ class LongRunErrors:
 def _orthonormalise(metric: Array, spans: list[Array]) -> list[Array]:
     """Return new bases of the spans, whose images under `metric` are orthonormal."""
     return [
-        span @ invert_lower(np.linalg.qr(metric @ span, mode="r").T).T if span.size else span
+        span @ invert_lower(upper_factor(metric @ span).T).T if span.size else span
         for span in spans
     ]
 

@@ -12,6 +12,7 @@ from vecm_garch.core.linalg import (
     solve_lower,
     solve_upper,
     transpose,
+    upper_factor,
 )
 
 
@@ -65,7 +66,7 @@ class ReducedRank:
             levels = levels @ self.H
         if self.A is not None:
             held, target = target @ self._held, target @ self._adjusting
-        upper = np.linalg.qr(np.concatenate([held, levels, target], axis=2), mode="r")
+        upper = upper_factor(np.concatenate([held, levels, target], axis=2))
         return Factor(transpose(upper), held.shape[2], target.shape[2], factor.nobs)
 
     def gain(self, factor: Factor) -> Array:

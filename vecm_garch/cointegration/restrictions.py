@@ -165,8 +165,8 @@ def _read_side(side: str, spec: Any, names: Sequence[str], neqs: int, rank: int)
     if not all(span.size for span in spans) or _series_rank(spans, neqs) < rank:
         raise ValueError(
             f"The restrictions on {label} contradict coint_rank={rank}: they leave no room for "
-            f"{rank} independent combination(s) of the series. Each span needs enough columns; drop a "
-            "restriction or lower the rank."
+            f"{rank} independent combination(s) of the series. Each span needs enough columns; "
+            "drop a restriction or lower the rank."
         )
     if common:
         text = f"{texts[0]} in {side}" if texts[0] else ""
@@ -183,7 +183,7 @@ def read_restrictions(
     preferred: tuple[int, ...],
     maxiter: int = MAXITER,
 ) -> Restrictions:
-    """Read the `beta` and `alpha` arguments. `preferred` holds one row per vector to normalise on."""
+    """Read the `beta` and `alpha` arguments. `preferred` holds the rows to normalise on."""
     rank = len(preferred)
     if not rank:
         raise ValueError("With coint_rank=0 there is no alpha or beta to restrict.")

@@ -35,7 +35,7 @@ def describe(R: Array, q: Array, names: Sequence[str], most: int = 6) -> str:
             ("- " if row[i] < 0 else "+ ")
             + ("" if abs(row[i]) == 1 else f"{abs(row[i]):.4g}*")
             + names[i]
-            for i in np.flatnonzero(row)
+            for i in np.flatnonzero(row).tolist()
         ]
         equations.append(f"{' '.join(terms).removeprefix('+ ')} = {value:.6g}")
     return ", ".join(equations) + (f", and {len(R) - most} more" if len(R) > most else "")

@@ -47,7 +47,7 @@ def warn(message: str, category: type[VecmGarchWarning]) -> None:
     if issubclass(category, _silent.get() or ()):
         return
     frame, level = inspect.currentframe(), 1
-    inside = ("vecm_garch", "statsmodels", "functools")
+    inside = ("vecm_garch", "statsmodels", "functools", "contextlib")
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in inside:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)

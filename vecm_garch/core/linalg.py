@@ -1,9 +1,12 @@
 """Linear algebra on stacks of small matrices, safe for columns in very different units."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+# Always float64. NumPy's stubs lose the dtype in most linear algebra, so it is not declared.
+Array = NDArray[Any]
 
 
 def transpose(a: Array) -> Array:
@@ -51,6 +54,11 @@ def whitener(cov: Array) -> Array:
 def orthonormal(a: Array) -> Array:
     """Return an orthonormal basis of the columns of each matrix."""
     return np.linalg.qr(a)[0] if a.size else a
+
+
+def upper_factor(a: Array) -> Array:
+    """Return the R of a = QR for each matrix."""
+    return np.asarray(np.linalg.qr(a, mode="r"))
 
 
 def equilibrate(a: Array) -> Array:

@@ -42,6 +42,10 @@ class Outcome:
     failed: int = 0
     notes: tuple[str, ...] = ()
 
+    @property
+    def reps(self) -> int:
+        return 0 if self.draws is None else len(self.draws)
+
 
 class RobustTestResults(Result, sm.HypothesisTestResults):
     """The result of a test, a subclass of statsmodels' ``HypothesisTestResults``.
@@ -73,7 +77,7 @@ class RobustTestResults(Result, sm.HypothesisTestResults):
         self.signif = outcome.signif
         self.method = self.inference = outcome.method
         self.null_distribution = outcome.draws
-        self.reps = 0 if outcome.draws is None else len(outcome.draws)
+        self.reps = outcome.reps
         self.failed_reps = outcome.failed
         self.pvalue_stderr = (
             (self.pvalue * (1 - self.pvalue) / self.reps) ** 0.5 if self.reps else 0.0

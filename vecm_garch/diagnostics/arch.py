@@ -123,7 +123,7 @@ class EquationTestResults(RobustTestResults):
     _COLUMNS = ("test_statistic", "crit_value", "pvalue", "pvalue_asymptotic")
 
     def __init__(self, tests: Sequence[RobustTestResults], names: Sequence[Any], nobs: int) -> None:
-        vars(self).update(vars(tests[0]))
+        self.__dict__.update(vars(tests[0]))
         for name in (*self._COLUMNS, "pvalue_stderr", "conclusion"):
             setattr(self, name, pd.Series([getattr(t, name) for t in tests], index=list(names)))
         if self.reps:

@@ -8,7 +8,7 @@ from statsmodels.tsa.vector_ar import var_model
 
 from vecm_garch.bootstrap.samples import Samples
 from vecm_garch.core import tables
-from vecm_garch.core.linalg import Array
+from vecm_garch.core.linalg import Array, upper_factor
 from vecm_garch.core.results import Outcome
 from vecm_garch.core.storage import Result
 from vecm_garch.diagnostics.regression import regressors
@@ -28,9 +28,9 @@ def log_criteria(sample: Samples, shortest: int) -> dict[str, Array]:
     """
     neqs, nobs, terms = sample.neqs, sample.nobs, sample.terms
     columns = np.concatenate([regressors(sample, None)[0], sample.paths[0, :, terms.lags :]])
-    target = np.linalg.qr(columns.T, mode="r")[:, -neqs:] / nobs**0.5
+    target = upper_factor(columns.T)[:, -neqs:] / nobs**0.5
     sizes = len(terms.unrestricted) + neqs * np.arange(shortest, terms.lags + 1)
-    roots = [np.diag(np.linalg.qr(target[size:], mode="r")) for size in sizes]
+    roots = [np.diag(upper_factor(target[size:])) for size in sizes]
     logdet = 2 * np.log(np.abs(roots)).sum(axis=1)
     values = {name: logdet + cost * neqs * sizes for name, cost in penalties(nobs).items()}
     return values | {"fpe": logdet + neqs * np.log((nobs + sizes) / (nobs - sizes))}
@@ -102,7 +102,7 @@ class LagSelection(LagOrderResults):
         passed = self.table.index[self.table["pvalue"] > self.signif]
         self.lags = int(passed[0]) if len(passed) else None
         self.selected_orders["wild test"] = self.lags
-        self.reps = len(np.atleast_1d(tests[0].draws)) + tests[0].failed
+        self.reps = tests[0].reps + tests[0].failed
         self.notes = [
             f"Order {order}: {note}"
             for order, test in enumerate(tests, first)

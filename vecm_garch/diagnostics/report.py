@@ -180,7 +180,7 @@ class Diagnosis(Result):
 
 
 def _plot_correlogram(ax: Any, values: Array, what: str, robust: bool) -> None:
-    """Draw each series' autocorrelations with 95% bounds; robust ones allow for changing variance."""
+    """Draw autocorrelations with 95% bounds; robust ones allow for changing variance."""
     values = values - values.mean(axis=0)
     lags = np.arange(1, min(20, len(values) // 3) + 1)
     products = [values[lag:] * values[:-lag] / (values**2).sum(axis=0) for lag in lags]

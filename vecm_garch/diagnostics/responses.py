@@ -91,7 +91,8 @@ class ResponseBands(Result):
     ) -> None:
         self.title, self.names, self.notes, self.shares = title, list(names), list(notes), shares
         self.estimate, self.horizons = estimate, np.arange(len(estimate)) + shares
-        self.lower, self.upper = (None, None) if bounds is None else bounds
+        self.lower = None if bounds is None else bounds[0]
+        self.upper = None if bounds is None else bounds[1]
         parts = {"estimate": estimate, "lower": self.lower, "upper": self.upper}
         self.table = pd.DataFrame(
             {key: a.transpose(1, 2, 0).ravel() for key, a in parts.items() if a is not None},
@@ -150,7 +151,7 @@ class ResponseBands(Result):
 
     def __repr__(self) -> str:
         bands = "without" if self.lower is None else "with"
-        return f"<{self.title} of {len(self.names)} series to horizon {self.horizons[-1]}, {bands} bands>"
+        return f"<{self.title} to horizon {self.horizons[-1]}, {bands} bands>"
 
 
 @parallel.single_blas_thread()

@@ -104,7 +104,7 @@ def _complete_rows(blocks: Sequence[Block], index: pd.Index, remedy: str | None)
             f"Column {names[finite.any(axis=0).argmin()]!r} has only missing values. Drop it, or "
             "check how it was read or aligned."
         )
-    complete = finite.all(axis=1)
+    complete = np.asarray(finite.all(axis=1))
     if remedy and not complete.all():
         row = complete.argmin()
         raise MissingValuesError(

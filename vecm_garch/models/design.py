@@ -24,7 +24,7 @@ def check_independent(
     size = np.sqrt((upper**2).sum(axis=0))
     left = np.abs(np.diag(upper))
     suspects = np.flatnonzero(left <= NEARLY * size)
-    for j in suspects:
+    for j in suspects.tolist():
         spread = columns[:, j].std() * len(columns) ** 0.5 * (names[j] in series)
         if left[j] > max(ROUNDING * size[j], NEARLY * spread):
             continue
@@ -34,7 +34,7 @@ def check_independent(
                 "values, so it cannot be estimated. Drop it, or use fewer lags."
             )
         weights = np.abs(solve_upper(upper[:j, :j], upper[:j, j])) * size[:j]
-        others = [names[i] for i in np.flatnonzero(weights > 1e-4 * size[j])]
+        others = [names[i] for i in np.flatnonzero(weights > 1e-4 * size[j]).tolist()]
         others = [repr(name) for name in dict.fromkeys(others) if name != names[j]]
         raise ValueError(
             f"Column {names[j]!r} is collinear with {', '.join(others) or 'its own past'}: they "

@@ -1,10 +1,12 @@
 """Quasi-maximum-likelihood estimates with their covariance, labelled."""
 
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import special
+from statsmodels.base.model import LikelihoodModelResults
 
 from vecm_garch.core import tables, validation
 from vecm_garch.core.linalg import Array
@@ -35,9 +37,6 @@ class Estimated(Result):
             list(fit.cautions),
         )
         self.df_model, self.df_resid = len(values), nobs - len(values)
-        # statsmodels' t_test and wald_test read these.
-        self.normalized_cov_params, self.scale, self._use_t = cov, 1.0, False
-        self._data_attr: list[str] = []
 
     def _label(self, values: Array, columns: list[str] | None = None) -> Any:
         if not self.model._data.labelled:
@@ -89,6 +88,21 @@ class Estimated(Result):
         used = np.atleast_2d(r_matrix).any(axis=0)
         rows = np.atleast_2d(r_matrix)[:, used]
         return rows @ cov[np.ix_(used, used)] @ rows.T
+
+    def _contrasts(self) -> LikelihoodModelResults:
+        """Return plain statsmodels results, whose tests need the estimates as an array."""
+        model = SimpleNamespace(data=SimpleNamespace(cov_names=self.param_names))
+        results = LikelihoodModelResults(model, self._values, self._cov)
+        results.cov_params, results.df_resid = self.cov_params, self.df_resid
+        return results
+
+    def t_test(self, r_matrix: Any, **options: Any) -> Any:
+        """Test each linear restriction alone; text may use `param_names`. See statsmodels."""
+        return self._contrasts().t_test(r_matrix, **options)
+
+    def wald_test(self, r_matrix: Any, **options: Any) -> Any:
+        """Test linear restrictions jointly; text may use `param_names`. See statsmodels."""
+        return self._contrasts().wald_test(r_matrix, **{"scalar": True} | options)
 
     def conf_int(self, alpha: float = 0.05) -> Any:
         """Return the normal confidence bounds, a row per parameter."""

@@ -104,9 +104,9 @@ class Fitted(Result, ABC):
         equations = zip(self.names, self._params.T, self._stderr.T, strict=True)
         return [tables.facts(f"Summary of the {self._title}", facts)] + [
             tables.coefficients(
-                f"Results for equation {prefix}{name}", self._regressor_names, *rest, alpha
+                f"Results for equation {prefix}{name}", self._regressor_names, values, errors, alpha
             )
-            for name, *rest in equations
+            for name, values, errors in equations
             if len(self._params)
         ]
 

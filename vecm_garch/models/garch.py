@@ -8,7 +8,7 @@ from statsmodels.base.model import LikelihoodModel
 from statsmodels.tools.numdiff import approx_fprime
 
 from vecm_garch.core import parallel, validation
-from vecm_garch.core.linalg import Array
+from vecm_garch.core.linalg import Array, upper_factor
 from vecm_garch.core.storage import Stored
 from vecm_garch.models.data import Data, read_data
 from vecm_garch.models.design import check_independent, check_varies
@@ -27,7 +27,7 @@ class VolatilityModel(Stored, LikelihoodModel):
         family.check(len(data.index))
         values, labels = data.endog.values, data.endog.labels
         check_varies(data.endog)
-        check_independent(values, np.linalg.qr(values, mode="r"), labels, labels)
+        check_independent(values, upper_factor(values), labels, labels)
         super().__init__(data.given(data.endog))
         self._data, self._family, self.endog = data, family, values
         self.nobs, self.neqs = values.shape

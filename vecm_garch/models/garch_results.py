@@ -38,6 +38,12 @@ class VolatilityResults(Estimated, LikelihoodModelResults):
         )
         self.process = model._family.process(self._values)
 
+    use_t = False
+
+    def remove_data(self) -> None:
+        """Not supported: the covariances, forecasts and tests are all computed from the data."""
+        raise NotImplementedError("These results need their data. Keep params or process instead.")
+
     @property
     def _theta(self) -> Array:
         return self._values / self.model._units

@@ -135,7 +135,7 @@ class Inference(Fitted):
             least = nlags + -df // self.neqs**2 + 1
             raise ValueError(
                 "The whiteness test can only be used when nlags is larger than the number of lags "
-                f"in the model: it would have {df} degrees of freedom. Use nlags of at least {least}."
+                f"in the model: it would have df = {df}. Use nlags of at least {least}."
             )
         scheme = validation.choice("bootstrap", bootstrap, BOOTSTRAPS)
         draws = Bootstrap.of(scheme, reps, weights, rng, n_jobs, progress)

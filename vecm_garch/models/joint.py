@@ -68,7 +68,7 @@ class JointResults(Estimated):
     coefs: Array
 
     def _set_vecm(self, beta: Array, free: np.ndarray, lags: int) -> None:
-        (neqs, rank), first = (self.mean_params.shape[1], beta.shape[1]), self.mean_params.size
+        (neqs, rank), first = (len(self.coefs[0]), beta.shape[1]), self.mean_params.size
         errors = np.zeros_like(beta)
         errors.T[free.T] = np.sqrt(np.diag(self._cov))[first : first + free.sum()]
         for prefix, short, long in (

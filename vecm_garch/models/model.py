@@ -162,4 +162,5 @@ class MeanModel(Stored):
         return selection
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__} of {', '.join(self._data.endog.labels)}: {len(self.endog)} rows>"
+        series = ", ".join(self._data.endog.labels)
+        return f"<{type(self).__name__} of {series}: {len(self.endog)} rows>"

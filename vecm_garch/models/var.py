@@ -116,6 +116,10 @@ class RobustVAR(MendedVAR):
         self.data.cov_names = pd.MultiIndex.from_product((self.exog_names, self.endog_names))
         model = copy.copy(self)  # the labels live on the model, and the next fit changes them
         model.data = copy.copy(self.data)
+        caches = {
+            name: dict(value) for name, value in vars(self.data).items() if type(value) is dict
+        }
+        vars(model.data).update(caches)
         lagged = np.ascontiguousarray(regressors(sample, None)[0].T)
         results = RobustVARResults(model, lagged, params, sigma, lags, trend, cov_type)
         results._sample = sample

@@ -281,7 +281,11 @@ class RobustVECM(MeanModel, VECM):
         """Return the unrestricted VAR that statsmodels uses for lag orders and causality."""
         outside = self.deterministic.replace("ci", "co").replace("li", "lo")
         design = Design.of_vecm(self._data, outside, self.seasons, self.first_season)
-        return Design(design.endog, design.unrestricted + self._data.exog_coint.items(), [])
+        terms = design.unrestricted
+        if "lo" in outside:  # statsmodels counts this trend from zero
+            place = design.unrestricted_names.index("lin_trend")
+            terms[place] = "lin_trend", terms[place][1] - 1
+        return Design(design.endog, terms + self._data.exog_coint.items(), [])
 
     def select_order(self, maxlags: int | None = None) -> LagOrderResults:
         """Return the information criteria of each `k_ar_diff` up to `maxlags`, at full rank."""

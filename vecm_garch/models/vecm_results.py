@@ -43,7 +43,8 @@ class RobustVECMResults(RestrictionTests, Workflow, MendedVECMResults):
         restrictions: Restrictions,
         cov_type: str,
     ) -> None:
-        assert estimates.alpha is not None and estimates.beta is not None
+        assert estimates.alpha is not None
+        assert estimates.beta is not None
         lags_first = -len(sample.terms.unrestricted)
         super().__init__(  # type: ignore[call-arg]
             model.y,
@@ -222,9 +223,9 @@ class RobustVECMResults(RestrictionTests, Workflow, MendedVECMResults):
         head, *equations = self._tables(details, validation.probability("alpha", alpha), "D.")
         relations = [
             tables.coefficients(
-                f"Cointegrating relation {name} (beta)", self.beta_names, *rest, alpha
+                f"Cointegrating relation {name} (beta)", self.beta_names, values, errors, alpha
             )
-            for name, *rest in zip(
+            for name, values, errors in zip(
                 self._relations, self._beta[0].T, self.stderr_coint.T, strict=True
             )
         ]

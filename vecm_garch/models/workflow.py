@@ -274,4 +274,5 @@ class Workflow(Inference):
 
     def plot_diagnostics(self, h: int = 4, *, ax: Any = None, **options: Any) -> Any:
         """Draw `diagnose`, which takes the `options`, on six axes; return the figure."""
-        return self.diagnose(h, **{"volatility": None} | options).plot(ax)
+        options.setdefault("volatility", None)
+        return self.diagnose(h, **options).plot(ax)

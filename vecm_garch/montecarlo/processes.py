@@ -15,7 +15,8 @@ from vecm_garch.montecarlo.errors import IIDErrors, as_errors
 class Source(Protocol):
     """What a study draws its samples from."""
 
-    neqs: int
+    @property
+    def neqs(self) -> int: ...
 
     def _paths(self, rng: np.random.Generator, count: int, nobs: int) -> Array:
         """Return (count, K, nobs) values, the initial ones first."""
@@ -107,7 +108,9 @@ class VARProcess(Stored):
 
 
 class VECMProcess(VARProcess):
-    """Δy_t = α (β'y_{t−1} + const_coint + trend_coint·t) + Σ Γ_l Δy_{t−l} + intercept + … + error_t.
+    """Δy_t = α (β'y_{t−1} + const_coint + trend_coint·t) + Σ Γ_l Δy_{t−l} + u_t.
+
+    Here u_t = intercept + trend·t + error_t.
 
     Parameters
     ----------

@@ -95,7 +95,7 @@ def run_cells(
 def _fast_rate(statistics: Array, draws: Array, level: float) -> tuple[float, float]:
     """Return the rate of Davidson and MacKinnon's (2006) one-draw method, and its error.
 
-    The critical value is estimated too. Its error counts through the slope of the rate in the level.
+    The critical value is estimated too. Its error counts through the rate's slope in the level.
     """
     pvalues, own = bootstrap_pvalue(statistics, draws), bootstrap_pvalue(draws, draws)
     step = min(level, 1 - level) / 2
@@ -111,12 +111,10 @@ def rates(
     fast = isinstance(test, Batched) and test.fast
     kept = values[np.isfinite(values[:, [STATISTIC, DRAW] if fast else [PVALUE]]).all(axis=1)]
     if not len(kept):
-        raise ValueError(
-            f"The test {name!r} failed on every sample. {error or 'Is the process explosive?'}"
-        )
+        raise ValueError(f"The test {name!r} failed on every sample. {error}")
     if error:
         warn(
-            f"The test {name!r} failed on some samples, which are counted and left out. First: {error}",
+            f"The test {name!r} failed on some samples, which are left out. First: {error}",
             InferenceWarning,
         )
     for level in levels:

@@ -61,7 +61,7 @@ class MomentConditions(Result):
         norm: float,
         unconditional_cov: Array | None,
         shocks: str,
-        stderrs: tuple[float, float] | tuple[None, None] = (None, None),
+        stderrs: tuple[float | None, float | None] = (None, None),
     ) -> None:
         self.spectral_radius, self.fourth_moment_radius = radii
         self.spectral_radius_stderr, self.fourth_moment_radius_stderr = stderrs

@@ -1,5 +1,7 @@
 """The Gaussian quasi-likelihood of a volatility model, its gradient, and its estimation."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from vecm_garch.bootstrap.moments import plain
@@ -81,7 +83,7 @@ def starting_values(family: Family, resid: Array) -> Array:
     theta = max(
         starts, key=lambda start: np.nan_to_num(likelihood.by_date(start).sum(), nan=-np.inf)
     )
-    for simpler, larger in zip(ladder, ladder[1:], strict=False):
+    for simpler, larger in pairwise(ladder):
         likelihood = VolatilityLikelihood(simpler, resid)
         curvature = optimise.outer_product(likelihood, theta)
         theta = optimise.climb(likelihood, theta, curvature, STAGE_TOLERANCE, 200)[0]

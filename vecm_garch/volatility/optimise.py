@@ -1,7 +1,7 @@
 """Maximise a likelihood, check that the result is a maximum, and estimate its covariance."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from scipy import optimize
@@ -71,7 +71,7 @@ def climb(
     """Run quasi-Newton steps in coordinates that `curvature` makes round; return the best point."""
     axes, bounded = _whitening(curvature), np.isfinite(likelihood.lower)
     base = likelihood.with_gradient(theta)[0]
-    best = [base, theta]
+    best: list[Any] = [base, theta]
 
     def objective(x: Array) -> tuple[float, Array]:
         point = np.maximum(theta + axes @ x, likelihood.lower)

@@ -79,7 +79,7 @@ class IRAnalysis(irf.IRAnalysis):
         if not orth:
             return cov
         rotation = np.kron(self.P.T, np.eye(self.neqs))
-        through_sigma = np.kron(np.eye(self.neqs), self.lr_effects) @ self.H
+        through_sigma = np.kron(np.eye(self.neqs), np.asarray(self.lr_effects)) @ self.H
         return rotation @ cov @ rotation.T + through_sigma @ self.cov_sig @ through_sigma.T / self.T
 
 

@@ -187,9 +187,9 @@ class MendedVECMResults(Mended, vecm.VECMResults):
         )
         if alpha is not None:
             validation.probability("alpha", alpha)
-        if self.model._formula and self.exog_coint is not None and exog_coint_fc is None:
-            if hasattr(exog_fc, "keys"):
-                exog_coint_fc, exog_fc = exog_fc, None if self.exog is None else exog_fc
+        lacking = self.exog_coint is not None and exog_coint_fc is None
+        if self.model._formula and lacking and hasattr(exog_fc, "keys"):
+            exog_coint_fc, exog_fc = exog_fc, None if self.exog is None else exog_fc
         given = exog_fc is not None, exog_coint_fc is not None
         if given == (self.exog is not None, self.exog_coint is not None):  # or statsmodels refuses
             if given[0]:

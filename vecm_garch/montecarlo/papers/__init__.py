@@ -9,7 +9,7 @@ from vecm_garch.montecarlo.papers import ahlgren_catani, cavaliere, hafner_herwa
 STUDIES = {
     "kurita": [kurita.TABLE, kurita.FIGURE_3],
     "rahbek": [rahbek.RADIUS, rahbek.NORM, rahbek.OTHER_READING],
-    "ahlgren-catani": ahlgren_catani.SIZE,
+    "ahlgren-catani": [*ahlgren_catani.SIZE, ahlgren_catani.OTHER_READING],
     "ahlgren-catani-power": ahlgren_catani.POWER,
     "hafner-herwartz": [hafner_herwartz.TABLE],
     "cavaliere": [cavaliere.SHIFTS],

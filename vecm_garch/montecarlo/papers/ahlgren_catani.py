@@ -1,5 +1,6 @@
 """Ahlgren and Catani (2012), section 4: tests for autocorrelation under CCC errors."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -26,19 +27,30 @@ FORMS = {
 }
 
 
-def process(neqs: int, dgp: int, rho: float = 0.0, phi: float = 0.0) -> VARProcess:
-    """`rho` is the canonical correlation of the first shock with the others; `phi` is Ψ₁."""
+def process(
+    neqs: int, dgp: int, rho: float = 0.0, phi: float = 0.0, spread: bool = True
+) -> VARProcess:
+    """`phi` is Ψ₁, and `rho` the canonical correlation of the first shock with the others.
+
+    The paper does not say whether it is `spread` evenly over them, or falls on one.
+    """
     unit = np.eye(neqs)
     errors: Any = IIDErrors(unit)
     if dgp in GARCH:
-        corr = unit.copy()
-        corr[0, 1:] = corr[1:, 0] = rho / (neqs - 1) ** 0.5
+        corr, others = unit.copy(), np.arange(1, neqs if spread else 2)
+        corr[0, others] = corr[others, 0] = rho / len(others) ** 0.5
         errors = CCCProcess(np.full(neqs, 0.15), GARCH[dgp][0] * unit, GARCH[dgp][1] * unit, corr)
     return VARProcess(0.8 * unit, AutocorrelatedErrors(errors, phi) if phi else errors, burn=100)
 
 
 def _test(form: str, h: int) -> Any:
     return SPEC.test("lm_autocorr", h, *FORMS[form])
+
+
+def _cause(row: Any) -> str | None:
+    if row.design.endswith("rho 0.9"):
+        return "the paper leaves the correlation matrix open; see the last table"
+    return None
 
 
 def _size(neqs: int, table: int) -> Study:
@@ -68,7 +80,12 @@ def _power(neqs: int, dgp: int) -> Study:
     )
 
 
-SIZE = [_size(2, 1), _size(5, 2)]
+SIZE = [_size(2, 1), replace(_size(5, 2), cause=_cause)]
+OTHER_READING = replace(
+    _size(5, 2),
+    title="The marked columns with ρ between the first two shocks only",
+    designs={f"DGP {dgp}, rho 0.9": process(5, dgp, 0.9, spread=False) for dgp in GARCH},
+)
 POWER = [_power(neqs, dgp) for neqs in (2, 5) for dgp in (1, 2, 3, 4)]
 
 

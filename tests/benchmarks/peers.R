@@ -1,0 +1,43 @@
+# Time one peer: Rscript peers.R WORK DATA.csv LAGS
+# Prints the best time in seconds, then the figures that show what it computed.
+args <- commandArgs(TRUE)
+y <- as.matrix(read.csv(args[2]))
+p <- as.integer(args[3])
+k <- ncol(y)
+package <- c(rank = "VARtests", lm = "VARtests", granger = "vars", bekk = "BEKKs", ccc = "ccgarch")
+if (!suppressMessages(require(package[[args[1]]], character.only = TRUE, quietly = TRUE))) quit(status = 3)
+
+run <- switch(args[1],
+  rank = function() {
+    test <- cointBootTest(y, r = 0:(k - 1), p = p, model = 1, B = 999, boot_type = "WB", verbose = FALSE)
+    c(test$Q[k], test$WB.pv[k])
+  },
+  lm = {
+    test <- ACtest(VARfit(y, p), h = 4, HCtype = "LM")
+    function() {
+      wild <- wildBoot(test, WBtype = "recursive", B = 999, HCtype = "LM", verbose = FALSE)
+      c(test$Q[1], wild$WBr.pv[1])
+    }
+  },
+  granger = {
+    fit <- do.call(VAR, list(y = y, p = p))
+    function() {
+      test <- causality(fit, cause = colnames(y)[1], boot = TRUE, boot.runs = 999)$Granger
+      c(test$statistic, test$p.value)
+    }
+  },
+  bekk = function() bekk_fit(bekk_spec(), y)$log_likelihood,
+  ccc = function() {
+    fit <- eccc.estimation(0.05 * diag(var(y)), diag(0.05, k), diag(0.9, k), cor(y), y, "diagonal")
+    scaled <- fit$std.resid
+    R <- fit$para.mat$R
+    -0.5 * (sum(log(2 * pi * fit$h)) + nrow(y) * log(det(R)) + sum((scaled %*% solve(R)) * scaled))
+  }
+)
+
+set.seed(1)
+times <- c()
+while (length(times) < 5 && sum(times) < 15) {
+  times <- c(times, system.time(invisible(capture.output(figures <- run())))[["elapsed"]])
+}
+cat(format(c(min(times), figures), digits = 15), "\n")

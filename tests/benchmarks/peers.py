@@ -1,0 +1,118 @@
+"""Time the library beside its peers, one thread each: ``python -m tests.benchmarks.peers``.
+
+A row needs Rscript with its package, and its data in ../shared/data; without them it says so.
+"""
+
+import os
+import shutil
+import subprocess
+import tempfile
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from statsmodels.tsa.vector_ar.vecm import coint_johansen
+from threadpoolctl import threadpool_limits
+
+from tests.benchmarks.timing import best_time, header, row, simulated
+from tests.datasets import SHARED, load
+from vecm_garch import BEKK, CCC, RobustVAR, RobustVECM
+
+
+def rank(data, lags):
+    model = RobustVECM(data, k_ar_diff=lags - 1, deterministic="ci")
+    return lambda: model.test_rank(rng=0).tests[-1]
+
+
+def lm(data, lags):
+    res = RobustVAR(data).fit(lags)
+    return lambda: res.lm_autocorr(4, rng=0)
+
+
+def granger(data, lags):
+    res = RobustVAR(data).fit(lags)
+    return lambda: res.test_causality(1, 0, bootstrap="wild", rng=0)
+
+
+def bekk(data, lags):
+    return lambda: BEKK(data).fit()
+
+
+def ccc(data, lags):
+    return lambda: CCC(data).fit()
+
+
+ROWS = [
+    ("Wild rank test, every rank", rank, "vodafone", 3, "VARtests", 20),
+    ("Wild rank test, every rank", rank, None, 4, "VARtests", 8),
+    ("Wild LM(4)", lm, "vodafone", 3, "VARtests", 40),
+    ("Wild LM(4)", lm, None, 4, "VARtests", 20),
+    ("Wild Granger test", granger, "vodafone", 3, "vars", 15),
+    ("Full BEKK", bekk, "stocks_bonds", 0, "BEKKs", 25),
+    ("Full BEKK", bekk, "gold_stocks_bonds", 0, "BEKKs", 60),
+    ("CCC", ccc, "stocks_bonds", 0, "ccgarch", 20),
+]
+
+
+def run_peer(work, data, lags):
+    """Return the peer's time and figures, or None if it is not installed."""
+    if not shutil.which("Rscript"):
+        return None
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "data.csv"
+        pd.DataFrame(data).add_prefix("y").to_csv(path, index=False, float_format="%.17g")
+        command = ["Rscript", Path(__file__).with_name("peers.R"), work, path, str(lags)]
+        threads = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+        done = subprocess.run(command, capture_output=True, text=True, env=os.environ | threads)
+    if done.returncode not in (0, 3):
+        raise RuntimeError(done.stderr)
+    return None if done.returncode else [float(x) for x in done.stdout.splitlines()[-1].split()]
+
+
+def agreement(result, figures):
+    """Check that both sides computed the same thing, and say what."""
+    if len(figures) == 1:
+        # The peers start their recursions differently, which is worth up to 0.1.
+        assert result.converged
+        assert result.llf > figures[0] - 0.1
+        return f"llf {figures[0]:.1f} and {result.llf:.1f}"
+    np.testing.assert_allclose(result.test_statistic, figures[0], rtol=1e-6)
+    np.testing.assert_allclose(result.pvalue, figures[1], atol=0.09)  # 4 errors of a difference
+    return f"statistic {figures[0]:.3f}; p {figures[1]:.2f} and {result.pvalue:.2f}"
+
+
+def main():
+    header("Work", "Data", "Peer", "Its time", "Ours", "Ratio", "Target", "Peer's figure and ours")
+    data = load("vodafone").to_numpy() if SHARED.exists() else simulated(804, 2)
+    peer, johansen = best_time(lambda: [coint_johansen(data, 0, 2) for _ in range(2 * 999)][0], 3)
+    ours = best_time(rank(data, 3))[0]
+    trace = RobustVECM(data, k_ar_diff=2, deterministic="co").test_rank("asymptotic")[0]
+    np.testing.assert_allclose(trace.test_statistic, johansen.trace_stat[0], rtol=1e-6)
+    times = f"{peer:.2f} s", f"{1e3 * ours:.1f} ms", f"{peer / ours:.0f}×"
+    row(
+        ROWS[0][0],
+        "804 × 2, 3 lags",
+        "`coint_johansen` loop",
+        *times,
+        "60×",
+        "same statistic under `co`",
+    )
+    for title, work, name, lags, package, target in ROWS:
+        if name and not SHARED.exists():
+            row(title, f"{name} is absent")
+            continue
+        data = load(name).to_numpy() if name else simulated(2004, 5)
+        shape = f"{len(data):,} × {data.shape[1]}" + f", {lags} lags" * bool(lags)
+        peer, (ours, result) = run_peer(work.__name__, data, lags), best_time(work(data, lags))
+        if peer is None:
+            row(title, shape, f"{package} is absent", "", f"{1e3 * ours:.1f} ms")
+            continue
+        times = f"{peer[0]:.2f} s", f"{1e3 * ours:.1f} ms", f"{peer[0] / ours:.0f}×"
+        row(title, shape, package, *times, f"{target}×", agreement(result, peer[1:]))
+
+
+if __name__ == "__main__":
+    warnings.filterwarnings("ignore", ".*is explosive")
+    with threadpool_limits(1):
+        main()

@@ -1,0 +1,139 @@
+"""Threads, start-up, growth and memory: ``python -m tests.benchmarks.scaling``."""
+
+import functools
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+
+import psutil
+from statsmodels.tsa.vector_ar.var_model import VAR
+from statsmodels.tsa.vector_ar.vecm import VECM
+
+from tests.benchmarks.timing import best_time, header, row, simulated
+from tests.datasets import load
+from vecm_garch import RobustVAR, RobustVECM
+
+SETUP = """
+import time, warnings, numpy as np
+warnings.simplefilter("ignore")
+from vecm_garch import *
+from tests.benchmarks.timing import simulated
+noise = np.random.default_rng(0).standard_normal
+"""
+
+
+def seconds_printed(script, **environment):
+    out = subprocess.check_output([sys.executable, "-c", script], env=os.environ | environment)
+    return [float(value) for value in out.split()]
+
+
+def time_and_memory(script):
+    """Return the wall time of a new process, and the peak resident memory with its workers."""
+    start, peak = time.perf_counter(), 0
+    with psutil.Popen([sys.executable, "-c", SETUP + script]) as child:
+        while child.poll() is None:
+            try:
+                peak = max(peak, sum(p.memory_info().rss for p in [child, *child.children(True)]))
+            except psutil.NoSuchProcess:
+                continue
+            time.sleep(0.02)
+    assert child.returncode == 0
+    return f"{time.perf_counter() - start:.0f} s, {peak / 1e6:.0f} MB"
+
+
+def threads():
+    data = simulated(2004, 5)
+    tests = {
+        "rank test": lambda **k: RobustVECM(data, k_ar_diff=3, deterministic="ci").test_rank(**k)[
+            4
+        ],
+        "LM(4)": functools.partial(RobustVAR(data).fit(4).lm_autocorr, 4),
+    }
+    for name, test in tests.items():
+        (one, first), (two, second) = (
+            best_time(functools.partial(test, rng=0, n_jobs=n)) for n in (1, 2)
+        )
+        assert (first.null_distribution == second.null_distribution).all()
+        row(
+            f"Two threads over one, {name}, 2,004 × 5; identical draws",
+            f"{one / two:.2f}×",
+            "at least 1.6×",
+        )
+
+
+def start_up():
+    script = (
+        "from time import perf_counter as now; a = now(); import statsmodels.tsa.api; b = now();"
+        "import vecm_garch; print(b - a, now() - b)"
+    )
+    theirs, added = map(min, zip(*(seconds_printed(script) for _ in range(7)), strict=True))
+    row("Import, on top of `statsmodels.tsa.api`", f"+{added / theirs:.0%}", "at most +10%")
+    for name, data in {
+        "202 × 2 DataFrame": load("fisher"),
+        "2,004 × 5 array": simulated(2004, 5),
+    }.items():
+        for ours, peer, arguments in ((RobustVAR, VAR, [3]), (RobustVECM, VECM, [])):
+            fit, whole = (
+                [best_time(work(model), 300)[0] for model in (ours, peer)]
+                for work in (
+                    lambda model, d=data, a=arguments: functools.partial(model(d).fit, *a),
+                    lambda model, d=data, a=arguments: lambda: model(d).fit(*a),
+                )
+            )
+            ratios = f"{fit[0] / fit[1]:.2f}× ({whole[0] / whole[1]:.2f}× with the constructor)"
+            row(f"`{peer.__name__}.fit` time over statsmodels', {name}", ratios, "at most 1.5×")
+    calls = {
+        "bootstrap": ("RobustVAR(noise((200, 2))).fit(2).lm_autocorr(reps=19)", 10),
+        "BEKK fit": ("BEKK(noise((200, 2)), structure='scalar').fit()", 20),
+    }
+    for name, (call, target) in calls.items():
+        script = f"{SETUP}start = time.perf_counter(); {call}; print(time.perf_counter() - start)"
+        with tempfile.TemporaryDirectory() as cache:
+            [first], [later] = (seconds_printed(script, NUMBA_CACHE_DIR=cache) for _ in range(2))
+        row(
+            f"First {name}: compiling, and in a later process",
+            f"{first:.1f} s, {later:.2f} s",
+            f"{target} s, 1 s",
+        )
+
+
+def growth():
+    for name, test in {
+        "rank test": lambda data: RobustVECM(data, k_ar_diff=3, deterministic="ci").test_rank,
+        "LM(4)": lambda data: RobustVAR(data).fit(4).lm_autocorr,
+    }.items():
+        base, rows, reps = (
+            best_time(functools.partial(test(simulated(nobs, 5)), reps=reps, rng=0), 3)[0]
+            for nobs, reps in ((2000, 999), (20_000, 999), (2000, 9999))
+        )
+        row(
+            f"Ten times the rows, and the replications, {name}",
+            f"{rows / base:.1f}×, {reps / base:.1f}×",
+            "at most 12×",
+        )
+
+
+def memory():
+    script = "RobustVAR(simulated(100_000, 5)).fit(4).lm_autocorr(4, reps=9999, n_jobs=2)"
+    row("Wild LM(4), 100,000 × 5, 9,999 replications, two threads", time_and_memory(script), "1 GB")
+    script = (
+        "res = RobustVAR(noise((3000, 30))).fit(12, cov_type='white');"
+        "res.wald(np.eye(360, res.params.size, 30)); res.summary()"
+    )
+    row("White Wald test of 360 restrictions, 3,000 × 30, 12 lags", time_and_memory(script), "1 GB")
+    script = "from vecm_garch.montecarlo.papers import kurita; kurita.TABLE.run(5000, 0, 2, False)"
+    row(
+        "Kurita's Table 1: 8 × 5,000 × 500 draws, two workers",
+        time_and_memory(script),
+        "300 s, 1 GB",
+    )
+
+
+if __name__ == "__main__":
+    warnings.filterwarnings("ignore", ".*is explosive")
+    header("Measure", "Result", "Target")
+    for part in sys.argv[1:] or ["threads", "start_up", "growth", "memory"]:
+        globals()[part]()

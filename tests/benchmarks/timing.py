@@ -1,0 +1,36 @@
+"""What the benchmarks share."""
+
+import time
+
+import numpy as np
+
+from vecm_garch import CCCProcess
+from vecm_garch import montecarlo as mc
+
+
+def best_time(work, repeats=15):
+    """Return the shortest time of a call after the first, and its result."""
+    result, times = work(), []
+    while len(times) < repeats and sum(times) < 15:
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def simulated(nobs, neqs):
+    """Return series with one common trend and GARCH errors."""
+    unit = np.eye(neqs)
+    errors = CCCProcess(np.full(neqs, 0.05), 0.1 * unit, 0.85 * unit, 0.7 * unit + 0.3)
+    beta = unit[:, :-1] - unit[:, -1:]
+    return mc.VECMProcess(-0.1 * unit[:, :-1], beta, 0.2 * unit, errors).simulate(nobs, rng=0)
+
+
+def row(*cells):
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)
+
+
+def header(*cells):
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))

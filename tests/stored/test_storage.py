@@ -1,0 +1,81 @@
+"""Results that were saved by any release open whole."""
+
+import gzip
+import pickle
+import re
+import threading
+from pathlib import Path
+
+import pytest
+from numpy.testing import assert_allclose
+
+from tests.datasets import load
+from tests.stored import make
+from vecm_garch import RobustVAR
+from vecm_garch.core import storage
+
+NEW = {"quarter": [4, 1]}
+
+
+@pytest.fixture(scope="module")
+def fresh():
+    return make.results()
+
+
+def assert_they_still_compute(loaded, fresh):
+    for name, use in [
+        ("var", lambda res: res.forecast(load("fisher"), 2, NEW)),
+        ("var", lambda res: res.lm_autocorr(**make.DRAWS).null_distribution),
+        ("var", lambda res: res.model.fit(1).bse),
+        ("vecm", lambda res: res.test_rank(**make.DRAWS).table),
+        ("vecm", lambda res: res.irf(3).stderr()),
+        ("constrained", lambda res: res.lm_autocorr(2, None).pvalue),
+        ("beta", lambda res: res.restricted.predict(2)),
+        ("bekk", lambda res: res.forecast(2)),
+        ("ccc", lambda res: res.process.simulate(5, rng=0)),
+        ("joint", lambda res: res.std_resid),
+    ]:
+        assert_allclose(use(loaded[name]), use(fresh[name]), rtol=1e-3, atol=1e-3, err_msg=name)
+
+
+def test_save_and_load(fresh, tmp_path):
+    loaded = {}
+    for name, result in fresh.items():
+        result.save(tmp_path / name)
+        loaded[name] = type(result).load(str(tmp_path / name))
+        assert str(loaded[name].summary()) == str(result.summary())
+        assert loaded[name]._repr_html_().startswith("<table")
+        assert len(repr(result)) < 200
+    assert_they_still_compute(loaded, fresh)
+
+
+@pytest.mark.parametrize("version", range(1, storage.FORMAT_VERSION + 1))
+def test_files_of_every_format_version(version, fresh):
+    with gzip.open(Path(__file__).with_name(f"format_{version}.pickle.gz")) as file:
+        stored = pickle.load(file)
+    for result, text in stored.values():
+        numbers = re.findall(r"-?\d+\.\d+", str(result.summary()))
+        assert set(re.findall(r"-?\d+\.\d+", text)) <= set(numbers)
+    assert_they_still_compute({name: result for name, (result, _) in stored.items()}, fresh)
+
+
+def test_a_later_format_is_refused(fresh, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(storage, "FORMAT_VERSION", 99)
+        later = pickle.dumps(fresh["rank"])
+    with pytest.raises(ValueError, match="Upgrade vecm_garch"):
+        pickle.loads(later)
+
+
+def test_a_formula_that_cannot_be_saved_costs_only_its_forecasts(fisher):
+    lock = threading.Lock()
+
+    def guarded(values):
+        with lock:
+            return values**2
+
+    res = RobustVAR.from_formula("infl + guarded(tbilrate)", fisher).fit()
+    copy = pickle.loads(pickle.dumps(res))
+    assert_allclose(copy.forecast(res.endog, 1), res.forecast(fisher, 1))
+    with pytest.raises(ValueError, match="could not be saved"):
+        copy.forecast(fisher, 1)
