@@ -85,7 +85,9 @@ def agreement(result, figures):
 def main():
     header("Work", "Data", "Peer", "Its time", "Ours", "Ratio", "Target", "Peer's figure and ours")
     data = load("vodafone").to_numpy() if SHARED.exists() else simulated(804, 2)
-    peer, johansen = best_time(lambda: [coint_johansen(data, 0, 2) for _ in range(2 * 999)][0], 3)
+    peer, johansen = best_time(
+        lambda: [coint_johansen(data, 0, 2) for _ in range(2 * 999)].pop(), 3
+    )
     ours = best_time(rank(data, 3))[0]
     trace = RobustVECM(data, k_ar_diff=2, deterministic="co").test_rank("asymptotic")[0]
     np.testing.assert_allclose(trace.test_statistic, johansen.trace_stat[0], rtol=1e-6)

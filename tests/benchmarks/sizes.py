@@ -146,44 +146,37 @@ def lags():
 
 
 def bands():
-    header(
-        "Errors",
-        "Rows",
-        "Bootstrap",
-        "Impact",
-        "Horizon 1",
-        "Horizon 4",
-        "Unit, horizon 1",
-        "Share, horizon 4",
-    )
-    phi = plain.responses([A], 4)
-    for name, design in errors(2).items():
+    cov = errors(2)["iid"].cov
+    designs = {name: mc.VARProcess(A, design) for name, design in errors(2).items()}
+    designs["iid, root 0.9"] = mc.VARProcess([[0.9, 0.05], [0, 0.8]], errors(2)["iid"], burn=50)
+    targets = ["Impact", "Horizon 1", "Horizon 4", "Unit shock, horizon 1", "Share, horizon 4"]
+    header("Design", "Rows", *targets)
+    for name, process in designs.items():
         # Under the break, the target is the response to a shock of the sample's average size.
-        truth = phi @ np.linalg.cholesky(
-            errors(2)["iid"].cov * (0.8 + 0.2 * 9 if name == "break" else 1)
-        )
+        phi = plain.responses(list(process.coefs), 4)
+        truth = phi @ np.linalg.cholesky(cov * (0.8 + 0.2 * 9 if name == "break" else 1))
         share = (truth[:4, 0, 1] ** 2).sum() / (truth[:4, 0] ** 2).sum()
-        for nobs in (100, 400, 1600):
+
+        def covers(res, seed, truth=truth, phi=phi, share=share):
+            hits = []
             for scheme in ("block", "wild"):
+                options = {"bootstrap": scheme, "reps": 399, "rng": seed}
+                orth, unit = (
+                    res.impulse_responses(4, kind, **options) for kind in ("orthogonalized", "unit")
+                )
+                checks = [(orth, (h, 0, 0), truth[h, 0, 0]) for h in (0, 1, 4)]
+                checks += [
+                    (unit, (1, 0, 0), phi[1, 0, 0]),
+                    (res.variance_decomposition(4, **options), (3, 0, 1), share),
+                ]
+                hits.append(
+                    [band.lower[at] <= value <= band.upper[at] for band, at, value in checks]
+                )
+            return hits
 
-                def covers(res, seed, scheme=scheme, truth=truth, share=share):
-                    options = {"bootstrap": scheme, "reps": 399, "rng": seed}
-                    orth, unit = (
-                        res.impulse_responses(4, kind, **options)
-                        for kind in ("orthogonalized", "unit")
-                    )
-                    targets = [(orth, (h, 0, 0), truth[h, 0, 0]) for h in (0, 1, 4)]
-                    targets += [
-                        (unit, (1, 0, 0), A[0, 0]),
-                        (res.variance_decomposition(4, **options), (3, 0, 1), share),
-                    ]
-                    return [
-                        band.lower[place] <= value <= band.upper[place]
-                        for band, place, value in targets
-                    ]
-
-                shares = np.mean(on_samples(covers, mc.VARProcess(A, design), nobs, 1000), axis=0)
-                row(name, nobs, scheme, *(f"{100 * value:.0f}" for value in shares))
+        for nobs in (100, 400, 1600):
+            block, wild = 100 * np.mean(on_samples(covers, process, nobs, 1000), axis=0)
+            row(name, nobs, *(f"{a:.0f} / {b:.0f}" for a, b in zip(block, wild, strict=True)))
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.stats import norm
 
 from tests import plain
 from tests.datasets import cointegrated
@@ -178,8 +179,13 @@ def test_impulse_response_bands(kind):
         return plain.responses(fit.coefs(), 5) @ impact[kind]
 
     draws = np.sort([responses(fit.refit(fit.simulate(e))) for e in shocks(fit.resid)], axis=0)
-    bands = res.impulse_responses(5, kind, "wild", signif=1 / 9, **DRAWS)  # the second of 35 draws
+    options = {"signif": 1 / 9, **DRAWS}  # the tails end at the second of 35 draws
+    bands = res.impulse_responses(5, kind, "wild", interval="percentile", **options)
     expected = responses(fit), draws[1], draws[-2]
     assert_allclose([bands.estimate, bands.lower, bands.upper], expected, rtol=1e-8, atol=1e-10)
-    hall = res.impulse_responses(5, kind, "wild", interval="hall", signif=1 / 9, **DRAWS)
+    hall = res.impulse_responses(5, kind, "wild", interval="hall", **options)
     assert_allclose(hall.lower, 2 * expected[0] - expected[2], atol=1e-9)
+    entry = draws[:, 3, 1, 0]
+    bias = norm.ppf((np.sum(entry < expected[0][3, 1, 0]) + 0.5) / (REPS + 1))
+    lower = np.quantile(entry, norm.cdf(2 * bias + norm.ppf(1 / 18)), method="weibull")
+    assert res.impulse_responses(5, kind, "wild", **options).lower[3, 1, 0] == pytest.approx(lower)

@@ -106,7 +106,7 @@ def test_the_same_rows_leave_every_argument():
 
 def test_dropped_rows_do_not_shift_the_seasons():
     res = RobustVECM(with_cell(np.nan, row=0), seasons=12, missing="drop").fit()
-    assert_allclose(res.seasonal, RobustVECM(CLEAN[1:], seasons=12, first_season=1).fit().seasonal)
+    assert_allclose(res.seasonal, RobustVECM(CLEAN[1:], seasons=12).fit().seasonal)
     with pytest.warns(DataWarning), pytest.raises(ValueError, match="shift every later season"):
         RobustVECM(with_cell(np.nan), seasons=12, missing="drop")
 
@@ -154,6 +154,11 @@ def test_unsorted_dates(form, order):
 def test_other_dates_newest_first(model, index):
     with pytest.warns(DataWarning, match="newest first"):
         assert_reads_as(model, CLEAN.set_axis(index)[::-1])
+
+
+def test_spreadsheet_day_numbers_that_fall_are_warned_of():
+    with pytest.warns(DataWarning, match="sort_index"):
+        RobustVAR(CLEAN.set_axis((CLEAN.index - pd.Timestamp("1899-12-30")).days)[::-1])
 
 
 def test_the_dates_argument():

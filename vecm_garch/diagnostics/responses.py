@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from vecm_garch.bootstrap import moments
 from vecm_garch.bootstrap.engine import Bootstrap, recursive_null
@@ -17,7 +18,7 @@ from vecm_garch.core.linalg import Array, diagonal
 from vecm_garch.core.storage import Result
 
 KINDS = ("orthogonalized", "generalized", "unit")
-INTERVALS = ("percentile", "hall")
+INTERVALS = {"bc": "bias-corrected percentile", "percentile": "percentile", "hall": "Hall"}
 
 
 def moving_average(coefs: Array, periods: int) -> Array:
@@ -154,6 +155,19 @@ class ResponseBands(Result):
         return f"<{self.title} to horizon {self.horizons[-1]}, {bands} bands>"
 
 
+def _bounds(estimate: Array, draws: Array, interval: str, signif: float) -> Array:
+    """Return the lower and upper bounds (Efron and Tibshirani 1993, chapters 13 and 14)."""
+    draws, count = np.sort(draws, axis=0), len(draws)
+    z = special.ndtri([signif / 2, 1 - signif / 2]).reshape(2, 1, 1, 1) + 0 * estimate
+    if interval == "bc":
+        below = (draws < estimate).sum(axis=0) + (draws <= estimate).sum(axis=0)
+        z += 2 * special.ndtri((below + 1) / (2 * count + 2))
+    place = np.clip(special.ndtr(z) * (count + 1) - 1, 0, count - 1)
+    low, high = (np.take_along_axis(draws, f(place).astype(int), 0) for f in (np.floor, np.ceil))
+    bounds = low + place % 1 * (high - low)
+    return 2 * estimate - bounds[::-1] if interval == "hall" else bounds
+
+
 @parallel.single_blas_thread()
 def bands(
     statistic: Callable[[Samples], Array],
@@ -174,9 +188,7 @@ def bands(
         return estimate, None, []
     null = recursive_null(sample, estimator.fit(sample.factor), statistic, floats=estimate.size)
     draws = bootstrap.replicate(null)
-    bounds = np.quantile(draws, [signif / 2, 1 - signif / 2], axis=0, method="weibull")
-    if interval == "hall":
-        bounds = 2 * estimate - bounds[::-1]
+    bounds = _bounds(estimate, draws, interval, signif)
     cautions = bootstrap.cautions(null, len(draws))
     if (len(draws) + 1) * signif < 2 - 1e-9:
         cautions.append(
@@ -186,7 +198,7 @@ def bands(
     for caution in cautions:
         warn(caution, BootstrapWarning)
     method = (
-        f"Pointwise {tables.percent(1 - signif)} {'Hall' if interval == 'hall' else interval} "
+        f"Pointwise {tables.percent(1 - signif)} {INTERVALS[interval]} "
         f"bands: {bootstrap.draws.describe()}, {len(draws)} replications."
     )
     return estimate, bounds, [method, *cautions]

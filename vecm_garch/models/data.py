@@ -42,7 +42,7 @@ class Block(Stored):
 class Data(Stored):
     """Clean input. An absent `exog` has no columns. `labelled` asks for pandas output.
 
-    Of the `dropped` rows, `skipped` came before the sample and `gaps` inside it.
+    Of the `dropped` rows, `gaps` were inside the sample.
     """
 
     endog: Block
@@ -51,7 +51,6 @@ class Data(Stored):
     index: pd.Index
     labelled: bool
     dropped: tuple[int, ...] = ()
-    skipped: int = 0
     gaps: int = 0
 
     def given(self, block: Block) -> Any:
@@ -179,9 +178,7 @@ def read_data(
         _check_magnitudes(block)
     labelled = columns.is_labelled(endog) or columns.is_labelled(exog)
     dropped = tuple(sorted(order[~complete].tolist()))
-    return Data(
-        series, outside, within, _take(index, kept), labelled, dropped, int(kept[0]), len(inside)
-    )
+    return Data(series, outside, within, _take(index, kept), labelled, dropped, len(inside))
 
 
 def _take(index: pd.Index, rows: np.ndarray) -> pd.Index:

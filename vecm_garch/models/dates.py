@@ -16,6 +16,7 @@ FORMATS = (
 )
 DIGITS = {4: "%Y", 6: "%Y%m", 8: "%Y%m%d"}
 YEARS = 1700, 2200
+SERIAL = 5000  # 1913, in the days that spreadsheets count
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _CLOCK = r"[ t](\d{1,2}:\d{2}.*)$"
 _REMEDY = "Convert them first, with pd.to_datetime(labels, format=...)."
@@ -129,6 +130,17 @@ def read_index(index: pd.Index) -> pd.Index:
     return dates
 
 
+def _doubt_order(index: pd.Index) -> None:
+    """Row numbers that fall mean that the user has reversed the rows; large ones may be dates."""
+    if index[-1] > SERIAL:
+        warn(
+            f"The row labels fall from {index[0]} to {index[-1]}. If they are spreadsheet dates or "
+            "timestamps, the rows run backward in time: call data.sort_index() first. If they are "
+            "not, call data.reset_index(drop=True).",
+            DataWarning,
+        )
+
+
 def time_order(index: pd.Index) -> np.ndarray:
     """Return the rows from oldest to newest, with those that have no date last."""
     numbered = (
@@ -137,6 +149,8 @@ def time_order(index: pd.Index) -> np.ndarray:
         and numbered_dates(index)
     )
     if not is_dated(index) and not numbered:
+        if index.dtype.kind in "iuf" and len(index) > 1 and index.is_monotonic_decreasing:
+            _doubt_order(index)
         return np.arange(len(index))
     known = index.dropna()
     if known.has_duplicates:

@@ -54,7 +54,7 @@ class RobustVECM(MeanModel, VECM):
         "n" for none; "ci" or "co" for a constant inside or outside the relations; "li" or "lo"
         for a linear trend; or one of each, such as "coli".
     seasons, first_season : int
-        The number of seasons that get centred dummies, and the season of the first row.
+        The number of seasons that get centred dummies, and the season of the first row kept.
 
     Examples
     --------
@@ -97,7 +97,7 @@ class RobustVECM(MeanModel, VECM):
             coint_rank=validation.integer("coint_rank", coint_rank, 0, len(data.endog.names)),
             deterministic=validation.choice("deterministic", deterministic, DETERMINISTIC),
             seasons=seasons,
-            first_season=validation.integer("first_season", first_season, -(2**31)) + data.skipped,
+            first_season=validation.integer("first_season", first_season, -(2**31)),
         )
 
     def _design(self) -> Design:

@@ -86,7 +86,7 @@ class Workflow(Inference):
         bootstrap: str | None = "auto",
         *,
         cumulative: bool = False,
-        interval: str = "percentile",
+        interval: str = "bc",
         block_length: int | None = None,
         signif: float = 0.05,
         reps: int = 999,
@@ -109,8 +109,9 @@ class Workflow(Inference):
             reproduce the variance of Σ̂ (Brüggemann, Jentsch and Trenkler 2016).
         cumulative : bool
             Whether to add the responses up over the horizons.
-        interval : {"percentile", "hall"}
-            The quantiles of the draws, or their reflection about the estimate.
+        interval : {"bc", "percentile", "hall"}
+            Efron's bias-corrected quantiles of the draws, the plain ones, or their reflection
+            about the estimate.
         block_length : int, optional
             5.03 T^¼ by default. Lengthen it when volatility is very persistent.
         {signif}
@@ -125,7 +126,7 @@ class Workflow(Inference):
         --------
         >>> bands = RobustVAR(fisher).fit(3).impulse_responses(8, rng=0)
         >>> bands.table.loc["tbilrate", "infl", 4].round(1).to_dict()
-        {'estimate': 0.4, 'lower': 0.1, 'upper': 0.7}
+        {'estimate': 0.4, 'lower': 0.2, 'upper': 0.7}
         """
         periods = validation.integer("periods", periods)
         model = responses.Responses(

@@ -141,7 +141,7 @@ def as_designs(process: Any) -> Mapping[Any, VARProcess]:
     designs = process if isinstance(process, Mapping) else {"": process}
     if not designs or not all(isinstance(design, VARProcess) for design in designs.values()):
         raise TypeError(
-            "process must be a VARProcess or VECMProcess of vecm_garch.montecarlo, or a dict of them."
+            "process must be a VARProcess or VECMProcess from montecarlo, or a dict of them."
         )
     return designs
 
