@@ -4,7 +4,9 @@ import importlib
 import inspect
 from unittest import mock
 
+import numpy as np
 import pytest
+import statsmodels
 from statsmodels.tsa.vector_ar import var_model, vecm
 
 import vecm_garch
@@ -12,8 +14,16 @@ import vecm_garch
 EXCLUDED = {
     "test_var.test_from_formula": "it pins that formulas are not supported",
 }
+if statsmodels.__version__.startswith("0.14"):
+    EXCLUDED["test_vecm.test_exceptions"] = "it pins that 'cico' is refused by fit, not before"
 # Their data trigger our warnings, and their own code raises NumPy's.
 pytestmark = pytest.mark.filterwarnings("ignore")
+
+
+@pytest.fixture
+def reset_randomstate():
+    """statsmodels 0.14 defines this fixture in a conftest that is not loaded here."""
+    np.random.seed(1)  # noqa: NPY002
 
 
 def patched_import(name):

@@ -23,6 +23,11 @@ from vecm_garch.models.inference import Inference
 from vecm_garch.volatility.conditions import MomentConditions
 from vecm_garch.volatility.estimation import MAXITER
 
+_WILD = (
+    "The wild bootstrap leaves out the error of the residual covariance, so these bands are far "
+    "too narrow at short horizons. Use bootstrap='block'."
+)
+
 
 class Workflow(Inference):
     """Methods that combine several fits or tests."""
@@ -143,6 +148,7 @@ class Workflow(Inference):
             signif,
             (reps, weights, rng, n_jobs, progress),
         )
+        notes += [_WILD] * (bootstrap == "wild" and kind != "unit")
         title = ("cumulative " * bool(cumulative) + f"{kind} impulse responses").capitalize()
         return responses.ResponseBands(title, self.names, estimate, bounds, False, notes)
 

@@ -87,9 +87,7 @@ class MendedVARResults(Mended, var_model.VARResults):
         """
         steps = validation.integer("steps", steps)
         validation.check_size("The forecast", steps * self.neqs**2, "Lower steps.")
-        recent = self.model._read_new(
-            "endog", "y", y, slice(-self.k_ar, None) if self.k_ar else slice(0)
-        )
+        recent = self.model._read_new("endog", "y", y, slice(-max(self.k_ar, 1), None))
         if exog_future is not None and self.exog is not None:
             exog_future = self.model._read_new("exog", "exog_future", exog_future)
         return super().forecast(recent, steps, exog_future)
