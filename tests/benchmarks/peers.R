@@ -9,7 +9,7 @@ if (!suppressMessages(require(package[[args[1]]], character.only = TRUE, quietly
 
 run <- switch(args[1],
   rank = function() {
-    test <- cointBootTest(y, r = 0:(k - 1), p = p, model = 1, B = 999, boot_type = "WB", verbose = FALSE)
+    test <- cointBootTest(y, r = 0:(k - 1), p = p, model = 2, B = 999, boot_type = "WB", verbose = FALSE)
     c(test$Q[k], test$WB.pv[k])
   },
   lm = {
