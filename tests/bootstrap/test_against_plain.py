@@ -9,6 +9,7 @@ from tests import plain
 from tests.datasets import cointegrated
 from vecm_garch import RobustVAR, RobustVECM
 from vecm_garch.bootstrap.draws import Draws, entropy
+from vecm_garch.core.exceptions import BootstrapWarning, silenced
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::vecm_garch.BootstrapWarning", "ignore:beta is normalised"
@@ -180,12 +181,15 @@ def test_impulse_response_bands(kind):
 
     draws = np.sort([responses(fit.refit(fit.simulate(e))) for e in shocks(fit.resid)], axis=0)
     options = {"signif": 1 / 9, **DRAWS}  # the tails end at the second of 35 draws
-    bands = res.impulse_responses(5, kind, "wild", interval="percentile", **options)
+    with silenced(BootstrapWarning):
+        bands, hall, corrected = (
+            res.impulse_responses(5, kind, "wild", interval=interval, **options)
+            for interval in ("percentile", "hall", "bc")
+        )
     expected = responses(fit), draws[1], draws[-2]
     assert_allclose([bands.estimate, bands.lower, bands.upper], expected, rtol=1e-8, atol=1e-10)
-    hall = res.impulse_responses(5, kind, "wild", interval="hall", **options)
     assert_allclose(hall.lower, 2 * expected[0] - expected[2], atol=1e-9)
     entry = draws[:, 3, 1, 0]
     bias = norm.ppf((np.sum(entry < expected[0][3, 1, 0]) + 0.5) / (REPS + 1))
     lower = np.quantile(entry, norm.cdf(2 * bias + norm.ppf(1 / 18)), method="weibull")
-    assert res.impulse_responses(5, kind, "wild", **options).lower[3, 1, 0] == pytest.approx(lower)
+    assert corrected.lower[3, 1, 0] == pytest.approx(lower)

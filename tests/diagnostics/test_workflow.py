@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import f_oneway
 
 from tests.datasets import cointegrated, load
-from vecm_garch import CCCProcess, RobustVAR, RobustVECM
+from vecm_garch import BootstrapWarning, CCCProcess, RobustVAR, RobustVECM
 from vecm_garch import montecarlo as mc
 from vecm_garch.diagnostics import variance
 
@@ -132,9 +132,9 @@ def test_bands_cover(truth):
     spread = 1 if truth == "garch" else (0.6 + 0.4 * 4) ** 0.5
     hits = []
     for i, fit in enumerate(fits(ERRORS[truth], 500, 200)):
-        block, wild = (
-            fit.impulse_responses(1, bootstrap=b, reps=199, rng=i) for b in ("auto", "wild")
-        )
+        block = fit.impulse_responses(1, reps=199, rng=i)
+        with pytest.warns(BootstrapWarning, match="far too narrow"):
+            wild = fit.impulse_responses(1, bootstrap="wild", reps=199, rng=i)
         unit = fit.impulse_responses(1, "unit", reps=199, rng=i)
         impact = [bands.lower[0, 0, 0] < spread < bands.upper[0, 0, 0] for bands in (block, wild)]
         hits.append([*impact, unit.lower[1, 0, 1] < 0.2 < unit.upper[1, 0, 1]])

@@ -11,7 +11,7 @@ from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.samples import Samples
 from vecm_garch.core import tables, validation
 from vecm_garch.core.docs import shared_parameters
-from vecm_garch.core.exceptions import InferenceWarning, silenced
+from vecm_garch.core.exceptions import BootstrapWarning, InferenceWarning, silenced, warn
 from vecm_garch.core.linalg import Array, companion
 from vecm_garch.core.results import RobustTestResults
 from vecm_garch.diagnostics import responses
@@ -148,7 +148,9 @@ class Workflow(Inference):
             signif,
             (reps, weights, rng, n_jobs, progress),
         )
-        notes += [_WILD] * (bootstrap == "wild" and kind != "unit")
+        if bootstrap == "wild" and kind != "unit":
+            warn(_WILD, BootstrapWarning)
+            notes.append(_WILD)
         title = ("cumulative " * bool(cumulative) + f"{kind} impulse responses").capitalize()
         return responses.ResponseBands(title, self.names, estimate, bounds, False, notes)
 
