@@ -23,7 +23,7 @@ run <- switch(args[1],
     fit <- do.call(VAR, list(y = y, p = p))
     function() {
       test <- causality(fit, cause = colnames(y)[1], boot = TRUE, boot.runs = 999)$Granger
-      c(test$statistic, test$p.value)
+      c(test$statistic, NaN)  # its draws keep the data's covariance, so its p-value is another one
     }
   },
   bekk = function() bekk_fit(bekk_spec(), y)$log_likelihood,

@@ -78,6 +78,8 @@ def agreement(result, figures):
         assert result.llf > figures[0] - 0.1
         return f"llf {figures[0]:.1f} and {result.llf:.1f}"
     np.testing.assert_allclose(result.test_statistic, figures[0], rtol=1e-6)
+    if np.isnan(figures[1]):
+        return f"statistic {figures[0]:.3f}"
     np.testing.assert_allclose(result.pvalue, figures[1], atol=0.09)  # 4 errors of a difference
     return f"statistic {figures[0]:.3f}; p {figures[1]:.2f} and {result.pvalue:.2f}"
 

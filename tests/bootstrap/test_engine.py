@@ -6,9 +6,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.datasets import cointegrated
 from vecm_garch import BootstrapWarning, RobustVAR, RobustVECM
-from vecm_garch.bootstrap import engine
+from vecm_garch.bootstrap import engine, kernels
 from vecm_garch.bootstrap.draws import Draws
 from vecm_garch.bootstrap.samples import Samples
+from vecm_garch.bootstrap.system import System
 from vecm_garch.core.results import bootstrap_critical_value, bootstrap_pvalue
 
 
@@ -27,6 +28,21 @@ def test_one_seed_gives_the_same_draws_for_any_threads_and_batches(res, options,
     )
     monkeypatch.setattr(engine, "BATCH_FLOATS_MAX", 3000)
     assert_array_equal(res.lm_autocorr(reps=50, rng=3, **options).null_distribution, first[:50])
+
+
+@pytest.mark.parametrize("lags", [0, 1, 2, 3, 5, 7])
+@pytest.mark.parametrize("systems", [1, 35])
+def test_residuals_undo_the_recursion_across_its_blocks(lags, systems):
+    draw = np.random.default_rng(0).standard_normal
+    coefs, loadings = 0.1 * draw((systems, lags, 3, 3)), draw((systems, 3, 2))
+    fixed, shocks, scales = draw((2, 150)), draw((systems, 3, 150)), draw((35, 150))
+    paths = System(coefs, loadings @ fixed, draw((systems, 3, lags))).simulate(shocks, scales)
+    coefs, loadings = (a.repeat(35 // systems, axis=0) for a in (coefs, loadings))
+    past = sum(coefs[:, lag] @ paths[:, :, lags - 1 - lag : -1 - lag] for lag in range(lags))
+    expected, resid = shocks * scales[:, None], np.empty((35, 3, 150))
+    assert_allclose(paths[:, :, lags:] - past - loadings @ fixed, expected, atol=1e-12)
+    kernels.residuals(paths, coefs, fixed, loadings, resid)
+    assert_allclose(resid, expected, atol=1e-12)
 
 
 def test_a_generator_advances_and_global_state_stays(res):
@@ -51,7 +67,7 @@ def test_weights_have_their_moments(weights, moments):
 def test_blocks_are_consecutive_and_centred():
     draws, resid = Draws("block", (1,), block_length=7), np.arange(40.0)[None, None]
     assert (np.diff(draws.dates(0, 50, 40)[:, :7]) == 1).all()
-    assert_allclose(draws.shocks(resid, 0, 40_000).mean(axis=0), 0, atol=0.2)
+    assert_allclose(draws.shocks(resid, 0, 40_000).values().mean(axis=0), 0, atol=0.2)
 
 
 def test_the_critical_value_agrees_with_the_pvalue():
@@ -94,7 +110,9 @@ def test_failed_draws_are_counted_and_left_out(res, spoil, monkeypatch):
 
 
 def test_a_bootstrap_that_mostly_fails_is_an_error():
-    null = engine.NullModel(np.ones((1, 2, 10)), lambda shocks: np.full(len(shocks), np.nan))
+    null = engine.NullModel(
+        np.ones((1, 2, 10)), lambda shocks: np.full(len(shocks.values()), np.nan)
+    )
     with pytest.raises(ValueError, match="Only 0 of 99"):
         engine.Bootstrap(Draws("wild", (0,)), 99).replicate(null)
 

@@ -15,7 +15,6 @@ from vecm_garch.core.linalg import Array
 WEIGHTS = ("rademacher", "normal", "mammen")
 Seed = int | np.random.Generator | np.random.SeedSequence | np.random.RandomState | None
 
-_SIGNS = 1.0 - 2.0 * np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1)
 _GOLDEN = (1 + 5**0.5) / 2
 
 
@@ -39,6 +38,20 @@ def entropy(rng: Seed) -> tuple[int, ...]:
 def default_block_length(nobs: int) -> int:
     """Return 5.03 T^¼ (Jentsch and Lunsford 2019), but at most a quarter of the sample."""
     return max(min(round(5.03 * nobs**0.25), nobs // 4), 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Shocks:
+    """Samples of shocks, as `base`, (·, K, T), times any `scales`, (·, T).
+
+    The recursion multiplies as it goes, which saves writing out every wild sample.
+    """
+
+    base: Array
+    scales: Array | None = None
+
+    def values(self) -> Array:
+        return self.base if self.scales is None else self.base * self.scales[:, None, :]
 
 
 @dataclass(frozen=True)
@@ -69,7 +82,8 @@ class Draws:
         """Return the wild weights of replications `first` to `first + count`, one per date."""
         if self.weights == "rademacher":
             octets = self._words(first, count, -(-nobs // 64)).astype("<u8").view(np.uint8)
-            return _SIGNS.take(octets, axis=0).reshape(count, -1)[:, :nobs]
+            signs = np.unpackbits(octets, axis=1, count=nobs).view(np.int8)
+            return (1 - 2 * signs).astype(float)
         uniforms = self._uniforms(first, count, nobs)
         if self.weights == "normal":
             return special.ndtri(uniforms)
@@ -81,14 +95,14 @@ class Draws:
         starts = self._uniforms(first, count, -(-nobs // length)) * (nobs - length + 1)
         return (starts.astype(np.intp)[:, :, None] + np.arange(length)).reshape(count, -1)[:, :nobs]
 
-    def shocks(self, resid: Array, first: int, count: int) -> Array:
+    def shocks(self, resid: Array, first: int, count: int) -> Shocks:
         """Resample centred residuals, (1 or count, K, T), into `count` samples of shocks."""
         nobs, length = resid.shape[2], self.block_length
         if self.scheme == "wild":
-            return resid * self.multipliers(first, count, nobs)[:, None, :]
+            return Shocks(resid, self.multipliers(first, count, nobs))
         shocks = np.take_along_axis(resid, self.dates(first, count, nobs)[:, None, :], axis=2)
         if length > 1:
             # Each place in a block has its own mean (Brüggemann, Jentsch and Trenkler 2016).
             reach = np.lib.stride_tricks.sliding_window_view(resid, nobs - length + 1, axis=2)
             shocks -= reach.mean(axis=3)[:, :, np.arange(nobs) % length]
-        return shocks
+        return Shocks(shocks)

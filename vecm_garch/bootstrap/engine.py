@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from vecm_garch.bootstrap.draws import WEIGHTS, Draws, Seed, entropy
+from vecm_garch.bootstrap.draws import WEIGHTS, Draws, Seed, Shocks, entropy
 from vecm_garch.bootstrap.samples import Samples
 from vecm_garch.bootstrap.system import Estimates, System
 from vecm_garch.core import parallel, validation
@@ -17,7 +17,7 @@ from vecm_garch.core.exceptions import BootstrapWarning, warn
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.results import Outcome, bootstrap_critical_value, bootstrap_pvalue
 
-BATCH_FLOATS = 2**18  # a batch's paths stay in the processor's cache
+BATCH_FLOATS = 2**19  # few enough to stay in cache, and enough to hide Python's overhead
 BATCH_FLOATS_MAX = 2**22
 MIN_BATCH = 32
 EXPLOSIVE = 1 + 1e-6
@@ -35,7 +35,7 @@ class NullModel:
     """
 
     resid: Array
-    evaluate: Callable[[Array], Array]
+    evaluate: Callable[[Shocks], Array]
     system: System | None = None
     floats: int = 0
 
@@ -64,8 +64,9 @@ def recursive_null(
     """Return the null model that rebuilds the series from `estimates` and refits everything."""
     system = estimates.system(samples)
 
-    def evaluate(shocks: Array) -> Array:
-        return evaluate_safely(statistic, Samples(samples.terms, system.simulate(shocks)))
+    def evaluate(shocks: Shocks) -> Array:
+        paths = system.simulate(shocks.base, shocks.scales)
+        return evaluate_safely(statistic, Samples(samples.terms, paths))
 
     floats = max(floats, samples.factor.lower[0].size)
     return NullModel(estimates.resid(samples) if resid is None else resid, evaluate, system, floats)

@@ -11,22 +11,40 @@ from vecm_garch.core.jit import Kernel
 from vecm_garch.core.linalg import Array
 
 LANES = 32  # samples that the recursion advances together
-STRIDE = 32  # dates that it holds in cache
+STRIDE = 64  # dates that it holds in cache
+WIDTH = LANES + 8  # rows a power of two apart would compete for the same cache lines
 PIVOT = 1e-13  # share of a column's sum of squares under which it counts as collinear
 
 
 @Kernel
-def recurse(coefs: Array, initial: Array, drift: Array, shocks: Array, paths: Array) -> None:
-    """Fill `paths` with y_t = Σ coefs[l] y_{t-1-l} + drift_t + shock_t, after the initial values.
+def _add_four(y: Array, to: int, start: int, slopes: Array, first: int) -> None:
+    """Add to row `to` of `y` its four rows from `start`, times those of `slopes` from `first`."""
+    now, a, b, c, d = to * WIDTH, 0, WIDTH, 2 * WIDTH, 3 * WIDTH
+    for lane in range(LANES):
+        i, j = start * WIDTH + lane, first * WIDTH + lane
+        y[np.uintp(now + lane)] += (
+            slopes[np.uintp(j + a)] * y[np.uintp(i + a)]
+            + slopes[np.uintp(j + b)] * y[np.uintp(i + b)]
+            + slopes[np.uintp(j + c)] * y[np.uintp(i + c)]
+            + slopes[np.uintp(j + d)] * y[np.uintp(i + d)]
+        )
+
+
+@Kernel
+def recurse(
+    coefs: Array, initial: Array, drift: Array, shocks: Array, scales: Array, paths: Array
+) -> None:
+    """Fill `paths` with the initial values, then Σ coefs[l] y_{t-1-l} + drift_t + scale_t shock_t.
 
     Dates depend on each other and samples do not, so the innermost loop runs across samples.
     """
-    count, neqs, nobs = shocks.shape
-    lags = coefs.shape[1]
+    count, neqs = paths.shape[:2]
+    lags, nobs = coefs.shape[1], shocks.shape[2]
     past = -(-lags * neqs // 4) * 4  # four terms are added at a time; the spare ones are zero
     spare = past - lags * neqs
-    weights = np.zeros((neqs, past, LANES))
-    window = np.zeros((past + STRIDE * neqs, LANES))
+    weights = np.zeros((neqs, past, WIDTH))
+    window = np.zeros((past + min(STRIDE, nobs) * neqs, WIDTH))
+    flat_weights, flat_window = weights.reshape(-1), window.reshape(-1)
     for first in range(0, count, LANES):
         lanes = min(LANES, count - first)
         window[:] = 0.0
@@ -40,20 +58,17 @@ def recurse(coefs: Array, initial: Array, drift: Array, shocks: Array, paths: Ar
         for date in range(0, nobs, STRIDE):
             steps = min(STRIDE, nobs - date)
             for b in range(lanes):
-                means = drift[(first + b) % len(drift)]
+                means, own = drift[(first + b) % len(drift)], shocks[(first + b) % len(shocks)]
+                scale = scales[(first + b) % len(scales), date:]
                 for i in range(neqs):
-                    mean, shock = means[i, date:], shocks[first + b, i, date:]
+                    mean, shock = means[i, date:], own[i, date:]
                     for t in range(steps):
-                        window[np.uintp(past + t * neqs + i), b] = mean[t] + shock[t]
+                        window[np.uintp(past + t * neqs + i), b] = mean[t] + scale[t] * shock[t]
             for t in range(steps):
                 for i in range(neqs):
-                    now = window[past + t * neqs + i]
+                    row = past + t * neqs + i
                     for j in range(0, past, 4):
-                        w, y = weights[i, j:], window[t * neqs + j :]
-                        for b in range(LANES):
-                            now[b] += (w[0, b] * y[0, b] + w[1, b] * y[1, b]) + (
-                                w[2, b] * y[2, b] + w[3, b] * y[3, b]
-                            )
+                        _add_four(flat_window, row, t * neqs + j, flat_weights, i * past + j)
             for b in range(lanes):
                 for i in range(neqs):
                     path = paths[first + b, i, lags + date :]
@@ -88,9 +103,15 @@ def residuals(paths: Array, coefs: Array, fixed: Array, loadings: Array, out: Ar
             resid, path = out[b, i, out.shape[2] - nobs :], paths[b, i, lags:]
             for t in range(nobs):
                 resid[t] = path[t]
-            for lag in range(lags):
-                for j in range(paths.shape[1]):
-                    _subtract(resid, coefs[b, lag, i, j], paths[b, j, lags - 1 - lag :])
+            for j in range(paths.shape[1]):
+                slopes = coefs[b, :, i, j]
+                for lag in range(0, lags - 2, 3):  # storing costs most, so three lags share a pass
+                    x = paths[b, j, lags - 3 - lag :]
+                    first, second, third = slopes[lag], slopes[lag + 1], slopes[lag + 2]
+                    for t in range(nobs):
+                        resid[t] -= first * x[t + 2] + second * x[t + 1] + third * x[t]
+                for lag in range(lags - lags % 3, lags):
+                    _subtract(resid, slopes[lag], paths[b, j, lags - 1 - lag :])
             for j in range(len(fixed)):
                 _subtract(resid, loadings[b, i, j], fixed[j])
 
@@ -170,6 +191,33 @@ def lagged_products(left: Array, right: Array, nobs: int, symmetric: bool, out: 
                             y = ys[m, ys.shape[1] - nobs - j :]
                             value = out[b, i - 1, k, j - 1, m] + (x[0] * y[0] - x[nobs] * y[nobs])
                         out[b, i, k, j, m] = value
+
+
+@Kernel
+def change_moments(
+    paths: Array, basis: Array, restricted: Array, upper: Array, products: tuple[Array, ...]
+) -> None:
+    """Fill `products` with those of the lagged changes and: themselves, `basis`, the levels.
+
+    The levels, with the `restricted` terms, are first made orthonormal, which fills `upper`. One
+    sample is finished before the next is read, so that its series stay in cache.
+    """
+    neqs, nobs = paths.shape[1], basis.shape[2]
+    changes = np.empty((1, neqs, paths.shape[2] - 1))
+    levels = np.empty((1, neqs + len(restricted), nobs))
+    others = changes, basis, levels
+    for b in range(len(paths)):
+        for i in range(neqs):
+            before, after, change = paths[b, i], paths[b, i, 1:], changes[0, i]
+            for t in range(len(change)):
+                change[t] = after[t] - before[t]
+        for i in range(levels.shape[1]):
+            row = paths[b, i, paths.shape[2] - nobs - 1 :] if i < neqs else restricted[i - neqs]
+            for t in range(nobs):
+                levels[0, i, t] = row[t]
+        orthonormalise(basis[0], levels, upper[b : b + 1])
+        for k in range(3):
+            lagged_products(changes, others[k], nobs, k == 0, products[k][b : b + 1])
 
 
 @Kernel

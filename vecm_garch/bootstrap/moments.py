@@ -25,6 +25,22 @@ def lagged_products(left: Array, left_lags: int, right: Array, right_lags: int, 
     return out.reshape(count, left_lags * left.shape[1], right_lags * right.shape[1])
 
 
+def change_moments(
+    paths: Array, lags: int, basis: Array, restricted: Array, upper: Array
+) -> list[Array]:
+    """Return the products of `lags` lags of the changes with themselves, `basis` and the levels.
+
+    The levels are orthonormal to `basis` and to each other; `upper` receives their weights.
+    """
+    count, neqs, length = paths.shape
+    if not length - lags == basis.shape[1] == restricted.shape[1]:
+        raise IndexError("the paths do not fit the deterministic terms")
+    others = (lags, neqs), (1, len(basis)), (1, neqs + len(restricted))
+    products = tuple(np.empty((count, lags, neqs, *shape)) for shape in others)
+    kernels.change_moments(paths, plain(basis[None]), plain(restricted), upper, products)
+    return [out.reshape(count, lags * neqs, out.shape[3] * out.shape[4]) for out in products]
+
+
 def gram(series: Array) -> Array:
     """Return the sums of squares and products of each sample's series."""
     return lagged_products(series, 1, series, 1, series.shape[2])

@@ -114,21 +114,18 @@ class Samples:
         """
         lags, neqs = self.terms.lags, self.neqs
         basis, triangle = self.terms.orthonormal
-        levels = self.levels if lags else self.paths.copy()
+        n_levels = self.terms.n_levels(neqs) if lags else neqs
         n_fixed, n_short = len(basis), self.terms.n_short(neqs)
         size = n_short + self.terms.n_levels(neqs) + neqs
-        upper = np.zeros((len(self), n_fixed + levels.shape[1], levels.shape[1]))
-        kernels.orthonormalise(basis, levels, upper)
+        upper = np.zeros((len(self), n_fixed + n_levels, n_levels))
 
         fixed, lagged = slice(n_fixed), slice(n_fixed, n_short)
-        level, target = slice(n_short, n_short + levels.shape[1]), slice(size - neqs, size)
+        level, target = slice(n_short, n_short + n_levels), slice(size - neqs, size)
         lower = np.zeros((len(self), size, size))
         lower[:] = np.eye(size)
         if lags:
-            changes = np.diff(self.paths)
-            own, on_fixed, on_levels = (
-                moments.lagged_products(changes, lags, other, other_lags, self.nobs)
-                for other, other_lags in ((changes, lags), (basis[None], 1), (levels, 1))
+            own, on_fixed, on_levels = moments.change_moments(
+                self.paths, lags, basis, self.terms.restricted, upper
             )
             lower[:, lagged, fixed] = on_fixed[:, neqs:]
             lower[:, lagged, lagged] = own[:, neqs:, neqs:]
@@ -138,6 +135,8 @@ class Samples:
             lower[:, target, level] = on_levels[:, :neqs]
             lower[:, target, target] = own[:, :neqs, :neqs]
             kernels.cholesky(lower)
+        else:
+            kernels.orthonormalise(basis, self.paths.copy(), upper)
         lower[:, level] = transpose(upper[:, n_fixed:]) @ lower[:, level]
         lower[:, level, fixed] += transpose(upper[:, :n_fixed])
         lower[:, fixed, fixed] = triangle.T

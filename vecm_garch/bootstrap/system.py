@@ -22,13 +22,15 @@ class System:
     drift: Array
     initial: Array
 
-    def simulate(self, shocks: Array) -> Array:
-        """Return one path for each sample of shocks, initial values first."""
-        count, neqs, nobs = shocks.shape
-        if self.drift.shape[1:] != (neqs, nobs) or self.coefs.shape[2:] != (neqs, neqs):
+    def simulate(self, shocks: Array, scales: Array | None = None) -> Array:
+        """Return the initial values and a path for each sample of shocks × `scales`, (·, T)."""
+        _, neqs, nobs = shocks.shape
+        scales = np.ones((1, nobs)) if scales is None else scales
+        fits = self.drift.shape[1:] == (neqs, nobs) and self.coefs.shape[2:] == (neqs, neqs)
+        if not fits or scales.shape[1] != nobs:
             raise IndexError("the shocks do not fit the system")
-        paths = np.empty((count, neqs, self.coefs.shape[1] + nobs))
-        inputs = self.coefs, self.initial, self.drift, shocks
+        paths = np.empty((max(len(shocks), len(scales)), neqs, self.coefs.shape[1] + nobs))
+        inputs = self.coefs, self.initial, self.drift, shocks, scales
         kernels.recurse(*map(plain, inputs), paths)
         return paths
 

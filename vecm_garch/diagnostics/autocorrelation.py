@@ -119,7 +119,7 @@ class Autocorrelation(Hypothesis):
         regression = Regression.given(samples, estimates.beta)
         return NullModel(
             regression.resid,
-            lambda shocks: self._given_regressors(regression, regression.partial(shocks)),
+            lambda shocks: self._given_regressors(regression, regression.partial(shocks.values())),
             floats=floats,
         )
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, signal, special
 
+from vecm_garch.bootstrap.draws import Shocks
 from vecm_garch.bootstrap.engine import Hypothesis, NullModel
 from vecm_garch.bootstrap.samples import Samples
 from vecm_garch.bootstrap.system import Estimator
@@ -90,8 +91,8 @@ class ConstantVariance(Hypothesis):
             series /= np.sqrt(h)
             processes.append(Vec(1 - a - b, np.diag(a)[None], np.diag(b)[None], np.eye(neqs)))
 
-        def evaluate(shocks: Array) -> Array:
-            parts = zip(processes, np.split(shocks, len(processes)), strict=True)
+        def evaluate(shocks: Shocks) -> Array:
+            parts = zip(processes, np.split(shocks.values(), len(processes)), strict=True)
             errors = np.concatenate([vec.scale_shocks(part, np.ones(neqs)) for vec, part in parts])
             return shift_ratios(errors).max(axis=1)
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from vecm_garch.bootstrap import moments
+from vecm_garch.bootstrap.draws import Shocks
 from vecm_garch.bootstrap.engine import Hypothesis, Limit, NullModel, recursive_null
 from vecm_garch.bootstrap.samples import Samples
 from vecm_garch.bootstrap.system import Estimator
@@ -56,7 +57,8 @@ def read_constraints(
 class _Contrast:
     """R, moved onto the regression's orthonormal basis and made orthonormal itself.
 
-    Only these N combinations of the scores are ever formed, never the full sandwich.
+    Only these N combinations of the scores are ever formed, never the full sandwich. Residuals
+    and shocks are those of `equations`, the ones that R touches.
     """
 
     def __init__(self, R: Array, regression: Regression) -> None:
@@ -66,7 +68,8 @@ class _Contrast:
         self.equations = np.flatnonzero(cube.any(axis=(0, 1)))
         used = cube[:, :, self.equations].transpose(1, 2, 0).reshape(1, size, -1)
         loadings = solve_lower(transpose(regression.upper), used).reshape(count, size, -1, len(R))
-        spread = regression.resid[:, self.equations].std(axis=2)[:, None, :, None]
+        self.resid = regression.resid[:, self.equations]
+        spread = self.resid.std(axis=2)[:, None, :, None]
         q, self.triangle = np.linalg.qr((loadings * spread).reshape(count, -1, len(R)))
         self.loadings = q.reshape(loadings.shape) / spread  # (·, regressor, equation, restriction)
 
@@ -78,31 +81,44 @@ class _Contrast:
 
     def gap_of(self, coordinates: Array) -> Array:
         """Return the change in R b that shocks with these coordinates cause."""
-        flat = transpose(coordinates[:, self.equations]).reshape(len(coordinates), 1, -1)
+        flat = transpose(coordinates).reshape(len(coordinates), 1, -1)
         return transpose(flat @ self.loadings.reshape(len(self.loadings), flat.shape[2], -1))
 
     def covariance(self, resid: Array, cov: str) -> Array:
+        if cov not in SANDWICHES:
+            return self.classical(moments.gram(resid), cov)
+        resid = self.regression.weigh(resid, cov)
+        scores = np.zeros((len(resid), len(self.R), resid.shape[2]))
+        for k in range(len(self.equations)):
+            weights = transpose(self.loadings[:, :, k]) @ self.regression.basis
+            scores += weights * resid[:, k, None]
+        return scores @ transpose(scores) if len(self.R) > 8 else moments.gram(scores)
+
+    def classical(self, gram: Array, cov: str) -> Array:
+        """Return the covariance for constant volatility, from the residuals' sums of products."""
         size, nobs = self.regression.basis.shape[1:]
-        if cov in SANDWICHES:
-            resid = self.regression.weigh(resid, cov)
-            scores = np.zeros((len(resid), len(self.R), nobs))
-            for place, k in enumerate(self.equations):
-                weights = transpose(self.loadings[:, :, place]) @ self.regression.basis
-                scores += weights * resid[:, k, None]
-            return scores @ transpose(scores) if len(self.R) > 8 else moments.gram(scores)
-        sigma = moments.gram(resid)[:, self.equations][:, :, self.equations]
-        sigma /= nobs if cov == "mle" else nobs - size
-        mixed = (sigma[:, None] @ self.loadings).reshape(len(resid), -1, len(self.R))
+        sigma = gram / (nobs if cov == "mle" else nobs - size)
+        mixed = (sigma[:, None] @ self.loadings).reshape(len(gram), -1, len(self.R))
         return transpose(self.loadings.reshape(len(self.loadings), -1, len(self.R))) @ mixed
 
-    def statistic(self, gap: Array, resid: Array, cov: str) -> Array:
-        root = moments.cholesky(self.covariance(resid, cov))
-        return moments.squared_norm(moments.forward_solve(root, gap))
+    def statistic(self, gap: Array, covariance: Array) -> Array:
+        return moments.squared_norm(moments.forward_solve(moments.cholesky(covariance), gap))
+
+    def redrawn(self, draws: Shocks, cov: str) -> Array:
+        """Return the statistic of the regression on the same regressors, with these shocks."""
+        shocks = Shocks(draws.base[:, self.equations], draws.scales).values()
+        coordinates = self.regression.project(shocks)
+        if cov in SANDWICHES:
+            covariance = self.covariance(self.regression.partial(shocks, coordinates), cov)
+        else:
+            left = moments.gram(shocks) - coordinates @ transpose(coordinates)
+            covariance = self.classical(left, cov)
+        return self.statistic(self.gap_of(coordinates), covariance)
 
     def restricted_shift(self, q: Array) -> Array:
         """Return b̂ − b̃, for the generalised least-squares fit under the null, in the basis."""
         resid = self.regression.resid
-        multipliers = np.linalg.solve(self.covariance(resid, "mle"), self.gap(q))
+        multipliers = np.linalg.solve(self.covariance(self.resid, "mle"), self.gap(q))
         pull = (self.loadings @ multipliers[:, None])[..., 0]
         return pull @ moments.gram(resid)[:, self.equations] / resid.shape[2]
 
@@ -133,7 +149,7 @@ class Wald(Hypothesis):
 
     def _statistic(self, samples: Samples, q: Array) -> Array:
         contrast = self._contrast(samples)
-        value = contrast.statistic(contrast.gap(q), contrast.regression.resid, self.cov)
+        value = contrast.statistic(contrast.gap(q), contrast.covariance(contrast.resid, self.cov))
         return value / self._divisor
 
     def statistic(self, samples: Samples) -> Array:
@@ -157,15 +173,9 @@ class Wald(Hypothesis):
             return recursive_null(
                 samples, estimates, lambda s: self._statistic(s, centre), resid, floats
             )
-
-        def evaluate(shocks: Array) -> Array:
-            coordinates = regression.project(shocks)
-            redrawn = regression.partial(shocks, coordinates)
-            return (
-                contrast.statistic(contrast.gap_of(coordinates), redrawn, self.cov) / self._divisor
-            )
-
-        return NullModel(resid, evaluate, floats=floats)
+        return NullModel(
+            resid, lambda draws: contrast.redrawn(draws, self.cov) / self._divisor, floats=floats
+        )
 
     def limit(self, samples: Samples) -> Limit:
         count, size = len(self.R), self.estimator.n_regressors(samples)
@@ -185,7 +195,7 @@ class Wald(Hypothesis):
     def weighted_pvalue(self, sample: Samples) -> float:
         """Return the p-value of λ_T under its weighted-χ² limit (Proposition 3)."""
         contrast = self._contrast(sample)
-        plain, white = (contrast.covariance(contrast.regression.resid, c) for c in ("mle", "white"))
+        plain, white = (contrast.covariance(contrast.resid, c) for c in ("mle", "white"))
         root = moments.cholesky(plain)
         relative = moments.forward_solve(root, transpose(moments.forward_solve(root, white)))
         statistic = moments.squared_norm(moments.forward_solve(root, contrast.gap(self.q)))
