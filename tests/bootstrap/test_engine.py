@@ -1,3 +1,4 @@
+import threading
 import tracemalloc
 
 import numpy as np
@@ -133,3 +134,15 @@ def test_progress_shows_only_when_asked(res, capsys):
     assert capsys.readouterr().err == ""
     res.lm_autocorr(rng=0, progress=True)
     assert "bootstrap" in capsys.readouterr().err
+
+
+def test_threads_factor_their_batches_at_the_same_time(res, monkeypatch):
+    both, lower = threading.Barrier(2, timeout=30), Samples._lower
+
+    def meet(samples):
+        both.wait()
+        return lower(samples)
+
+    monkeypatch.setattr(Samples, "_lower", meet)
+    monkeypatch.setattr(engine, "BATCH_FLOATS", 1)
+    assert res.lm_autocorr(reps=2 * engine.MIN_BATCH, rng=0, n_jobs=2).reps == 64

@@ -17,17 +17,21 @@ PIVOT = 1e-13  # share of a column's sum of squares under which it counts as col
 
 
 @Kernel
-def _add_four(y: Array, to: int, start: int, slopes: Array, first: int) -> None:
-    """Add to row `to` of `y` its four rows from `start`, times those of `slopes` from `first`."""
-    now, a, b, c, d = to * WIDTH, 0, WIDTH, 2 * WIDTH, 3 * WIDTH
+def _add_four(y: Array, to: int, start: int, slopes: Array, first: int, shared: bool) -> None:
+    """Add to row `to` of `y` its four rows from `start`, times those of `slopes` from `first`.
+
+    Both are flat, with rows of WIDTH. `shared` slopes are the same in every lane, and read once.
+    """
+    at, now, i, j = np.uintp, to * WIDTH, start * WIDTH, first * WIDTH
+    a, b = slopes[at(j)], slopes[at(j + WIDTH)]
+    c, d = slopes[at(j + 2 * WIDTH)], slopes[at(j + 3 * WIDTH)]
     for lane in range(LANES):
-        i, j = start * WIDTH + lane, first * WIDTH + lane
-        y[np.uintp(now + lane)] += (
-            slopes[np.uintp(j + a)] * y[np.uintp(i + a)]
-            + slopes[np.uintp(j + b)] * y[np.uintp(i + b)]
-            + slopes[np.uintp(j + c)] * y[np.uintp(i + c)]
-            + slopes[np.uintp(j + d)] * y[np.uintp(i + d)]
-        )
+        if not shared:
+            a, b = slopes[at(j + lane)], slopes[at(j + WIDTH + lane)]
+            c, d = slopes[at(j + 2 * WIDTH + lane)], slopes[at(j + 3 * WIDTH + lane)]
+        near = a * y[at(i + lane)] + b * y[at(i + WIDTH + lane)]
+        far = c * y[at(i + 2 * WIDTH + lane)] + d * y[at(i + 3 * WIDTH + lane)]
+        y[at(now + lane)] += near + far
 
 
 @Kernel
@@ -44,7 +48,7 @@ def recurse(
     spare = past - lags * neqs
     weights = np.zeros((neqs, past, WIDTH))
     window = np.zeros((past + min(STRIDE, nobs) * neqs, WIDTH))
-    flat_weights, flat_window = weights.reshape(-1), window.reshape(-1)
+    slopes, values, shared = weights.reshape(-1), window.reshape(-1), len(coefs) == 1
     for first in range(0, count, LANES):
         lanes = min(LANES, count - first)
         window[:] = 0.0
@@ -68,7 +72,7 @@ def recurse(
                 for i in range(neqs):
                     row = past + t * neqs + i
                     for j in range(0, past, 4):
-                        _add_four(flat_window, row, t * neqs + j, flat_weights, i * past + j)
+                        _add_four(values, row, t * neqs + j, slopes, i * past + j, shared)
             for b in range(lanes):
                 for i in range(neqs):
                     path = paths[first + b, i, lags + date :]

@@ -10,13 +10,12 @@ The observed data are a batch of one.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from vecm_garch.bootstrap import kernels, moments
 from vecm_garch.core.linalg import Array, diagonal, join, transpose, upper_factor
-from vecm_garch.core.parallel import single_blas_thread
+from vecm_garch.core.parallel import cached_property, single_blas_thread
 
 
 @dataclass(frozen=True, eq=False)

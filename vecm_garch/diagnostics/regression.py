@@ -5,7 +5,6 @@ lagged differences and the unrestricted terms. These are the rows of the public 
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from vecm_garch.bootstrap.samples import Samples, Terms
 from vecm_garch.bootstrap.system import Estimates, Estimator, LeastSquares, error_correction_form
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, invert_lower, join, solve_upper, transpose
+from vecm_garch.core.parallel import cached_property
 
 SANDWICHES = ("white", "HC0", "HC1", "HC2", "HC3")
 COV_TYPES = ("nonrobust", *SANDWICHES)
