@@ -37,7 +37,7 @@ run <- switch(args[1],
 
 set.seed(1)
 times <- c()
-while (length(times) < 5 && sum(times) < 15) {
+while (sum(times) < 5 || (length(times) < 5 && sum(times) < 15)) {
   times <- c(times, system.time(invisible(capture.output(figures <- run())))[["elapsed"]])
 }
 cat(format(c(min(times), figures), digits = 15), "\n")

@@ -77,7 +77,7 @@ def start_up():
     }.items():
         for ours, peer, arguments in ((RobustVAR, VAR, [3]), (RobustVECM, VECM, [])):
             fit, whole = (
-                [best_time(work(model), 300)[0] for model in (ours, peer)]
+                [best_time(work(model))[0] for model in (ours, peer)]
                 for work in (
                     lambda model, d=data, a=arguments: functools.partial(model(d).fit, *a),
                     lambda model, d=data, a=arguments: lambda: model(d).fit(*a),

@@ -8,13 +8,18 @@ from vecm_garch import CCCProcess
 from vecm_garch import montecarlo as mc
 
 
-def best_time(work, repeats=15):
-    """Return the shortest time of a call after the first, and its result."""
-    result, times = work(), []
-    while len(times) < repeats and sum(times) < 15:
+def best_time(work, repeats=5):
+    """Return the shortest time of a call after the first, and its result.
+
+    Calls go on for at least 5 s, as in peers.R: a shared machine's speed drifts over seconds, and
+    the quicker side must meet the same drift.
+    """
+    result, times, total = work(), [], 0
+    while total < 5 or (len(times) < repeats and total < 15):
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)
+        total += times[-1]
     return min(times), result
 
 
