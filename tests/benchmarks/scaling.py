@@ -12,7 +12,7 @@ import psutil
 from statsmodels.tsa.vector_ar.var_model import VAR
 from statsmodels.tsa.vector_ar.vecm import VECM
 
-from tests.benchmarks.timing import best_time, header, row, simulated
+from tests.benchmarks.timing import header, median_ratio, row, simulated
 from tests.datasets import load
 from vecm_garch import RobustVAR, RobustVECM
 
@@ -53,13 +53,11 @@ def threads():
         "LM(4)": functools.partial(RobustVAR(data).fit(4).lm_autocorr, 4),
     }
     for name, test in tests.items():
-        (one, first), (two, second) = (
-            best_time(functools.partial(test, rng=0, n_jobs=n)) for n in (1, 2)
-        )
-        assert (first.null_distribution == second.null_distribution).all()
+        one, two = (functools.partial(test, rng=0, n_jobs=n) for n in (1, 2))
+        assert (one().null_distribution == two().null_distribution).all()
         row(
             f"Two threads over one, {name}, 2,004 × 5; identical draws",
-            f"{one / two:.2f}×",
+            f"{median_ratio(one, two):.2f}×",
             "at least 1.6×",
         )
 
@@ -77,13 +75,13 @@ def start_up():
     }.items():
         for ours, peer, arguments in ((RobustVAR, VAR, [3]), (RobustVECM, VECM, [])):
             fit, whole = (
-                [best_time(work(model))[0] for model in (ours, peer)]
+                median_ratio(work(ours), work(peer), rounds=500)
                 for work in (
                     lambda model, d=data, a=arguments: functools.partial(model(d).fit, *a),
                     lambda model, d=data, a=arguments: lambda: model(d).fit(*a),
                 )
             )
-            ratios = f"{fit[0] / fit[1]:.2f}× ({whole[0] / whole[1]:.2f}× with the constructor)"
+            ratios = f"{fit:.2f}× ({whole:.2f}× with the constructor)"
             row(f"`{peer.__name__}.fit` time over statsmodels', {name}", ratios, "at most 1.5×")
     calls = {
         "bootstrap": ("RobustVAR(noise((200, 2))).fit(2).lm_autocorr(reps=19)", 10),
@@ -106,12 +104,12 @@ def growth():
         "LM(4)": lambda data: RobustVAR(data).fit(4).lm_autocorr,
     }.items():
         base, rows, reps = (
-            best_time(functools.partial(test(simulated(nobs, 5)), reps=reps, rng=0), 3)[0]
+            functools.partial(test(simulated(nobs, 5)), reps=reps, rng=0)
             for nobs, reps in ((2000, 999), (20_000, 999), (2000, 9999))
         )
         row(
             f"Ten times the rows, and the replications, {name}",
-            f"{rows / base:.1f}×, {reps / base:.1f}×",
+            ", ".join(f"{median_ratio(work, base, 10, 3):.1f}×" for work in (rows, reps)),
             "at most 12×",
         )
 

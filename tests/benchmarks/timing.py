@@ -1,6 +1,7 @@
 """What the benchmarks share."""
 
 import time
+from timeit import timeit
 
 import numpy as np
 
@@ -21,6 +22,16 @@ def best_time(work, repeats=5):
         times.append(time.perf_counter() - start)
         total += times[-1]
     return min(times), result
+
+
+def median_ratio(work, base, calls=1, rounds=9):
+    """Return the median time of `work` over that of `base`, taking turns so that drift cancels.
+
+    `calls` is how many of `base` take about as long as one of `work`.
+    """
+    work(), base()
+    pairs = [(timeit(work, number=1), timeit(base, number=calls) / calls) for _ in range(rounds)]
+    return np.median([first / second for first, second in pairs])
 
 
 def simulated(nobs, neqs):

@@ -23,8 +23,9 @@ def join(blocks: list[Array], axis: int) -> Array:
     """Concatenate stacks of matrices, repeating those that hold a single matrix."""
     shape = [max(len(block) for block in blocks), *blocks[0].shape[1:]]
     shape[axis] = sum(block.shape[axis] for block in blocks)
-    stacks = [np.broadcast_to(block, (shape[0], *block.shape[1:])) for block in blocks]
-    return np.concatenate(stacks, axis=axis, out=np.empty(shape))
+    if shape[0] > 1:
+        blocks = [np.broadcast_to(block, (shape[0], *block.shape[1:])) for block in blocks]
+    return np.concatenate(blocks, axis=axis, out=np.empty(shape))
 
 
 def solve_upper(upper: Array, rhs: Array) -> Array:
