@@ -1,5 +1,6 @@
 """Mended methods of statsmodels' VAR and its results."""
 
+import copy
 import inspect
 from functools import cached_property
 from typing import Any
@@ -54,7 +55,9 @@ class MendedVAR(MeanModel, var_model.VAR):
         drift = fixed.T @ params[:n_fixed]
         coefs = params[n_fixed:].reshape(lags, self.neqs, self.neqs).swapaxes(1, 2)
         lagged = (self.endog[lags - 1 - i : rows - 1 - i] @ coef.T for i, coef in enumerate(coefs))
-        ahead = var_model.forecast(self.endog, coefs, drift[rows:], steps)
+        ahead = drift[rows:]
+        if lags:
+            ahead = var_model.forecast(self.endog, coefs, ahead, steps)
         path = np.vstack([sum(lagged, drift[lags:rows]), ahead])
         return path[start - lags : end + steps + 1 - lags]
 
@@ -90,7 +93,11 @@ class MendedVARResults(Mended, var_model.VARResults):
         recent = self.model._read_new("endog", "y", y, slice(-max(self.k_ar, 1), None))
         if exog_future is not None and self.exog is not None:
             exog_future = self.model._read_new("exog", "exog_future", exog_future)
-        return super().forecast(recent, steps, exog_future)
+        process = self
+        if not self.k_ar:  # statsmodels 0.14 needs a lag matrix
+            process = copy.copy(self)
+            process.coefs = np.zeros((1, self.neqs, self.neqs))
+        return var_model.VARResults.forecast(process, recent, steps, exog_future)
 
     def plot_forecast(
         self, steps: int, alpha: float = 0.05, plot_stderr: bool = True, *, exog_future: Any = None

@@ -202,6 +202,12 @@ class MendedVECMResults(Mended, vecm.VECMResults):
             exog_fc, exog_coint_fc = (np.zeros((steps, 1)) if flag else None for flag in given)
         return super().predict(steps, alpha, exog_fc, exog_coint_fc)
 
+    def plot_data(self, with_presample: bool = False) -> Any:
+        """Plot the series, and return the figure; statsmodels 0.14 fails on data without dates."""
+        rows = slice(0 if with_presample else self.k_ar, None)
+        dates = None if self.dates is None else self.dates[rows]
+        return plotting.plot_mts(self.y_all.T[rows], names=self.names, index=dates)
+
     def plot_forecast(
         self,
         steps: int,
