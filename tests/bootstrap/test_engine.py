@@ -145,4 +145,5 @@ def test_threads_factor_their_batches_at_the_same_time(res, monkeypatch):
 
     monkeypatch.setattr(Samples, "_lower", meet)
     monkeypatch.setattr(engine, "BATCH_FLOATS", 1)
-    assert res.lm_autocorr(reps=2 * engine.MIN_BATCH, rng=0, n_jobs=2).reps == 64
+    reps = 2 * engine.MIN_BATCH
+    assert res.lm_autocorr(reps=reps, rng=0, n_jobs=2).reps == reps

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from vecm_garch.bootstrap.draws import WEIGHTS, Draws, Seed, Shocks, entropy
+from vecm_garch.bootstrap.kernels import LANES
 from vecm_garch.bootstrap.samples import Samples
 from vecm_garch.bootstrap.system import Estimates, System
 from vecm_garch.core import parallel, validation
@@ -19,7 +20,7 @@ from vecm_garch.core.results import Outcome, bootstrap_critical_value, bootstrap
 
 BATCH_FLOATS = 2**19  # few enough to stay in cache, and enough to hide Python's overhead
 BATCH_FLOATS_MAX = 2**22
-MIN_BATCH = 32
+MIN_BATCH = 128  # in smaller batches, threads lose time in handing each other the GIL
 EXPLOSIVE = 1 + 1e-6
 SINGULAR = (
     "The test statistic cannot be computed: its regressors or its covariance matrix are singular "
@@ -41,6 +42,15 @@ class NullModel:
 
     def centred(self) -> Array:
         return self.resid - self.resid.mean(axis=2, keepdims=True)
+
+
+def batch_size(floats: int) -> int:
+    """Return how many draws of `floats` numbers to take at once, in whole sets of vector lanes.
+
+    It does not depend on the threads, so neither does any rounding.
+    """
+    size = min(max(BATCH_FLOATS // floats, MIN_BATCH), BATCH_FLOATS_MAX // floats)
+    return size // LANES * LANES or max(size, 1)
 
 
 def evaluate_safely(statistic: Callable[[Samples], Array], samples: Samples) -> Array:
@@ -138,9 +148,7 @@ class Bootstrap:
     def replicate(self, null: NullModel) -> Array:
         """Return the statistics of the draws that can be computed, in order."""
         resid = null.centred()
-        floats = max(resid[0].size, null.floats)
-        size = max(BATCH_FLOATS // floats // MIN_BATCH, 1) * MIN_BATCH
-        size = max(min(size, BATCH_FLOATS_MAX // floats), 1)
+        size = batch_size(max(resid[0].size, null.floats))
 
         def batch(first: int) -> Array:
             with np.errstate(all="ignore"):
