@@ -9,18 +9,17 @@ from vecm_garch import CCCProcess
 from vecm_garch import montecarlo as mc
 
 
-def best_time(work, repeats=5):
+def best_time(work):
     """Return the shortest time of a call after the first, and its result.
 
     Calls go on for at least 5 s, as in peers.R: a shared machine's speed drifts over seconds, and
     the quicker side must meet the same drift.
     """
-    result, times, total = work(), [], 0
-    while total < 5 or (len(times) < repeats and total < 15):
+    result, times = work(), []
+    while sum(times) < 5 or (len(times) < 5 and sum(times) < 15):
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)
-        total += times[-1]
     return min(times), result
 
 

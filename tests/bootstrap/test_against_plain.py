@@ -9,7 +9,6 @@ from tests import plain
 from tests.datasets import cointegrated
 from vecm_garch import RobustVAR, RobustVECM
 from vecm_garch.bootstrap.draws import Draws, entropy
-from vecm_garch.core.exceptions import BootstrapWarning, silenced
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::vecm_garch.BootstrapWarning", "ignore:beta is normalised"
@@ -181,11 +180,10 @@ def test_impulse_response_bands(kind):
 
     draws = np.sort([responses(fit.refit(fit.simulate(e))) for e in shocks(fit.resid)], axis=0)
     options = {"signif": 1 / 9, **DRAWS}  # the tails end at the second of 35 draws
-    with silenced(BootstrapWarning):
-        bands, hall, corrected = (
-            res.impulse_responses(5, kind, "wild", interval=interval, **options)
-            for interval in ("percentile", "hall", "bc")
-        )
+    bands, hall, corrected = (
+        res.impulse_responses(5, kind, "wild", interval=interval, **options)
+        for interval in ("percentile", "hall", "bc")
+    )
     expected = responses(fit), draws[1], draws[-2]
     assert_allclose([bands.estimate, bands.lower, bands.upper], expected, rtol=1e-8, atol=1e-10)
     assert_allclose(hall.lower, 2 * expected[0] - expected[2], atol=1e-9)
