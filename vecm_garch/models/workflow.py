@@ -178,7 +178,7 @@ class Workflow(Inference):
         kind : {"orthogonalized", "generalized"}
             Generalized shocks overlap, so their shares need not add up to one.
         bootstrap : {"block", "wild", "iid", None}
-            As in `impulse_responses`.
+            As in `impulse_responses`. Wild bands are far too narrow at short horizons.
         block_length : int, optional
             5.03 T^¼ by default.
         {signif}
