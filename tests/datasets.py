@@ -9,6 +9,8 @@ import pandas as pd
 import pytest
 from statsmodels.datasets import danish_data, macrodata
 
+from vecm_garch import RobustVECM
+
 SHARED = Path(__file__).parents[2] / "shared" / "data"
 
 
@@ -18,7 +20,7 @@ def shared_path(name):
     return SHARED / name
 
 
-def _csv(name, dated=True):
+def shared_csv(name, dated=True):
     return pd.read_csv(
         shared_path(f"{name}.csv"), index_col=0 if dated else None, parse_dates=dated
     )
@@ -47,14 +49,14 @@ _LOADERS = {
     "dollars": lambda: _macro()[["realgdp", "tbilrate", "unemp"]] * [1e9, 1e-4, 1],
     "equity": _equity,
     "gasoline": lambda: np.log(
-        _csv("gasoline_weekly").loc[
+        shared_csv("gasoline_weekly").loc[
             "1991-10-07":"2007-12-31", ["nyh_conventional", "gulf_conventional"]
         ]
     ),
-    "euribor": lambda: _csv("euribor_monthly_1999_2008").loc[:"2008-09"],
-    "vodafone": lambda: _csv("vodafone_cds"),
-    "stocks_bonds": lambda: _csv("stocks_bonds", dated=False),
-    "gold_stocks_bonds": lambda: _csv("gold_stocks_bonds", dated=False),
+    "euribor": lambda: shared_csv("euribor_monthly_1999_2008").loc[:"2008-09"],
+    "vodafone": lambda: shared_csv("vodafone_cds"),
+    "stocks_bonds": lambda: shared_csv("stocks_bonds", dated=False),
+    "gold_stocks_bonds": lambda: shared_csv("gold_stocks_bonds", dated=False),
 }
 
 
@@ -65,6 +67,14 @@ def _cached(name):
 
 def load(name):
     return _cached(name).copy()
+
+
+def uk_model():
+    """The model of Johansen and Juselius (1992)."""
+    data = shared_csv("uk_ppp_uip", dated=False)
+    return RobustVECM(
+        data.iloc[:, :5], data.iloc[:, 5:], coint_rank=2, deterministic="co", seasons=4
+    )
 
 
 def cases(name, key=None):

@@ -4,7 +4,7 @@ Every replication uses the same number of 64-bit words of one random stream, so 
 to its own. The draws then depend on the seed alone, not on the batches or threads.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from scipy import special
 
 from vecm_garch.core.linalg import Array
 
+WILD = ("wild", "double")  # the double bootstrap's first level is the wild one
 WEIGHTS = ("rademacher", "normal", "mammen")
 Seed = int | np.random.Generator | np.random.SeedSequence | np.random.RandomState | None
 
@@ -56,7 +57,7 @@ class Shocks:
 
 @dataclass(frozen=True)
 class Draws:
-    """A resampling scheme, "wild", "iid" or "block", and its seed."""
+    """A resampling scheme, "wild", "double", "iid" or "block", and its seed."""
 
     scheme: str
     seed: tuple[int, ...]
@@ -64,18 +65,23 @@ class Draws:
     block_length: int = 1
 
     def describe(self) -> str:
-        if self.scheme == "wild":
-            return f"wild bootstrap ({self.weights.capitalize()} weights)"
+        if self.scheme in WILD:
+            name = "fast double wild" if self.scheme == "double" else "wild"
+            return f"{name} bootstrap ({self.weights.capitalize()} weights)"
         if self.scheme == "block":
             return f"moving-block bootstrap (blocks of {self.block_length})"
         return "iid bootstrap"
+
+    def branch(self, key: int) -> "Draws":
+        """Return the same scheme on an independent stream."""
+        return replace(self, seed=(*self.seed, 2**32 - 1, key))
 
     def _words(self, first: int, count: int, each: int) -> Any:
         stream = np.random.PCG64(self.seed)
         stream.advance(first * each)
         return stream.random_raw((count, each))
 
-    def _uniforms(self, first: int, count: int, each: int) -> Array:
+    def uniforms(self, first: int, count: int, each: int) -> Array:
         return ((self._words(first, count, each) >> np.uint64(12)) + 0.5) * 2.0**-52
 
     def multipliers(self, first: int, count: int, nobs: int) -> Array:
@@ -84,7 +90,7 @@ class Draws:
             octets = self._words(first, count, -(-nobs // 64)).astype("<u8").view(np.uint8)
             signs = np.unpackbits(octets, axis=1, count=nobs).view(np.int8)
             return (1 - 2 * signs).astype(float)
-        uniforms = self._uniforms(first, count, nobs)
+        uniforms = self.uniforms(first, count, nobs)
         if self.weights == "normal":
             return special.ndtri(uniforms)
         return np.where(uniforms < _GOLDEN / 5**0.5, 1 - _GOLDEN, _GOLDEN)
@@ -92,13 +98,13 @@ class Draws:
     def dates(self, first: int, count: int, nobs: int) -> Any:
         """Return the dates that the replications take their residuals from."""
         length = self.block_length
-        starts = self._uniforms(first, count, -(-nobs // length)) * (nobs - length + 1)
+        starts = self.uniforms(first, count, -(-nobs // length)) * (nobs - length + 1)
         return (starts.astype(np.intp)[:, :, None] + np.arange(length)).reshape(count, -1)[:, :nobs]
 
     def shocks(self, resid: Array, first: int, count: int) -> Shocks:
         """Resample centred residuals, (1 or count, K, T), into `count` samples of shocks."""
         nobs, length = resid.shape[2], self.block_length
-        if self.scheme == "wild":
+        if self.scheme in WILD:
             return Shocks(resid, self.multipliers(first, count, nobs))
         shocks = np.take_along_axis(resid, self.dates(first, count, nobs)[:, None, :], axis=2)
         if length > 1:

@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from vecm_garch.bootstrap.draws import WEIGHTS, Draws, Seed, Shocks, entropy
+from vecm_garch.bootstrap.draws import WEIGHTS, WILD, Draws, Seed, Shocks, entropy
+from vecm_garch.bootstrap.exact_dates import ExactDates
 from vecm_garch.bootstrap.kernels import LANES
 from vecm_garch.bootstrap.samples import Samples
 from vecm_garch.bootstrap.system import Estimates, System
 from vecm_garch.core import parallel, validation
 from vecm_garch.core.exceptions import BootstrapWarning, warn
 from vecm_garch.core.linalg import Array
-from vecm_garch.core.results import Outcome, bootstrap_critical_value, bootstrap_pvalue
+from vecm_garch.core.results import Outcome, bootstrap_critical_value, match_quantiles, pvalue_of
 
 BATCH_FLOATS = 2**19  # few enough to stay in cache, and enough to hide Python's overhead
 BATCH_FLOATS_MAX = 2**22
@@ -32,16 +33,41 @@ SINGULAR = (
 class NullModel:
     """What a bootstrap resamples, and how resampled shocks become statistics.
 
-    `floats` is the rough size of the largest array that `evaluate` needs for one draw.
+    `floats` is the rough size of the largest array that `evaluate` needs for one draw. `refit`
+    returns what `evaluate` does, and each new sample's own null model: the double bootstrap's
+    second level. Wild shocks at the `exact` dates do not come from their own residuals.
     """
 
     resid: Array
     evaluate: Callable[[Shocks], Array]
     system: System | None = None
     floats: int = 0
+    refit: Callable[[Shocks], tuple[Array, "NullModel | None"]] | None = None
+    exact: ExactDates | None = None
 
     def centred(self) -> Array:
-        return self.resid - self.resid.mean(axis=2, keepdims=True)
+        resid = self.exact.without(self.resid) if self.exact else self.resid
+        return resid - resid.mean(axis=2, keepdims=True)
+
+    @parallel.cached_property
+    def _centred(self) -> Array:
+        return self.centred()
+
+    def shocks(self, draws: Draws, first: int, count: int) -> Shocks:
+        shocks = draws.shocks(self._centred, first, count)
+        if self.exact and draws.scheme in WILD:
+            return self.exact.fill(shocks, draws, first, count)
+        return shocks
+
+    def statistics(self, draws: Draws, first: int, count: int) -> Array:
+        """Return those of `count` replications; the double bootstrap has a column per level."""
+        shocks = self.shocks(draws, first, count)
+        if draws.scheme != "double":
+            return self.evaluate(shocks)
+        assert self.refit
+        values, own = self.refit(shocks)
+        again = own.evaluate(own.shocks(draws.branch(0), first, count)) if own else values
+        return np.column_stack([values, again])
 
 
 def batch_size(floats: int) -> int:
@@ -70,16 +96,31 @@ def recursive_null(
     statistic: Callable[[Samples], Array],
     resid: Array | None = None,
     floats: int = 0,
+    again: Callable[[Samples], NullModel] | None = None,
 ) -> NullModel:
-    """Return the null model that rebuilds the series from `estimates` and refits everything."""
+    """Return the null model that rebuilds the series from `estimates` and refits everything.
+
+    `again` finds the null models of the new samples, which the double bootstrap needs.
+    """
     system = estimates.system(samples)
 
-    def evaluate(shocks: Shocks) -> Array:
-        paths = system.simulate(shocks.base, shocks.scales)
-        return evaluate_safely(statistic, Samples(samples.terms, paths))
+    def rebuild(shocks: Shocks) -> Samples:
+        return Samples(samples.terms, system.simulate(shocks.base, shocks.scales))
 
-    floats = max(floats, samples.factor.lower[0].size)
-    return NullModel(estimates.resid(samples) if resid is None else resid, evaluate, system, floats)
+    def refit(shocks: Shocks) -> tuple[Array, NullModel | None]:
+        assert again
+        new = rebuild(shocks)
+        values = evaluate_safely(statistic, new)
+        return values, again(new) if np.isfinite(values).any() else None
+
+    return NullModel(
+        estimates.resid(samples) if resid is None else resid,
+        lambda shocks: evaluate_safely(statistic, rebuild(shocks)),
+        system,
+        max(floats, samples.factor.lower[0].size),
+        refit,
+        samples.terms.exact,
+    )
 
 
 @dataclass(frozen=True)
@@ -115,6 +156,12 @@ class Hypothesis(ABC):
     def limit(self, samples: Samples) -> Any:
         """Return the usual limit, with ``sf``, ``isf`` and ``df``, or None if there is none."""
 
+    def recursive(
+        self, samples: Samples, estimates: Estimates, resid: Array | None = None, floats: int = 0
+    ) -> NullModel:
+        """Return the null model that takes this statistic on series rebuilt from `estimates`."""
+        return recursive_null(samples, estimates, self.statistic, resid, floats, self.null_model)
+
 
 @dataclass(frozen=True)
 class Bootstrap:
@@ -141,20 +188,17 @@ class Bootstrap:
         validation.check_size(f"{reps:,} replications", reps, "Lower reps.")
         validation.choice("weights", weights, WEIGHTS)
         workers = parallel.count_workers(n_jobs)
-        if scheme not in ("wild", "iid", "block"):
+        if scheme not in (*WILD, "iid", "block"):
             return None
         return cls(Draws(scheme, entropy(rng), weights, block_length), reps, workers, progress)
 
     def replicate(self, null: NullModel) -> Array:
         """Return the statistics of the draws that can be computed, in order."""
-        resid = null.centred()
-        size = batch_size(max(resid[0].size, null.floats))
+        size = batch_size(max(null.resid[0].size, null.floats))
 
         def batch(first: int) -> Array:
             with np.errstate(all="ignore"):
-                values = null.evaluate(
-                    self.draws.shocks(resid, first, min(size, self.reps - first))
-                )
+                values = null.statistics(self.draws, first, min(size, self.reps - first))
             return values[np.isfinite(values.reshape(len(values), -1)).all(axis=1)]
 
         firsts = range(0, self.reps, size)
@@ -243,8 +287,14 @@ def run_test(
 def bootstrap_outcome(
     asymptotic: Outcome, bootstrap: Bootstrap, null: NullModel, draws: Array
 ) -> Outcome:
-    """Compare a statistic with its draws."""
-    critical = bootstrap_critical_value(draws, asymptotic.signif)
+    """Compare a statistic with its draws, which have a column per level if there are two."""
+    pvalue = pvalue_of(asymptotic.statistic, draws)
+    draws, second = draws.T.copy() if draws.ndim == 2 else (draws, None)
+    critical, own_size = bootstrap_critical_value(draws, asymptotic.signif), np.nan
+    if second is not None:
+        critical = float(match_quantiles(critical, second, draws))
+        own_size = float(np.mean(draws > bootstrap_critical_value(second, asymptotic.signif)))
+    usual = asymptotic.crit_value
     notes = bootstrap.cautions(null, len(draws))
     if np.isinf(critical):
         notes.append(
@@ -253,10 +303,13 @@ def bootstrap_outcome(
         )
     return replace(
         asymptotic,
-        pvalue=float(bootstrap_pvalue(asymptotic.statistic, draws)),
+        pvalue=float(pvalue),
         crit_value=critical,
         method=bootstrap.draws.describe(),
         draws=draws,
         failed=bootstrap.reps - len(draws),
         notes=tuple(notes),
+        size_asymptotic=np.nan if np.isnan(usual) else float(np.mean(draws > usual)),
+        size_bootstrap=own_size,
+        remarks=null.exact.remarks() if null.exact and bootstrap.draws.scheme in WILD else (),
     )

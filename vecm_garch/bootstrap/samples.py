@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vecm_garch.bootstrap import kernels, moments
+from vecm_garch.bootstrap.exact_dates import ExactDates
 from vecm_garch.core.linalg import Array, diagonal, join, transpose, upper_factor
 from vecm_garch.core.parallel import cached_property, single_blas_thread
 
@@ -41,6 +42,10 @@ class Terms:
             return np.empty((0, self.nobs)), np.empty((0, 0))
         q, r = np.linalg.qr(self.unrestricted.T)
         return np.ascontiguousarray(q.T), r
+
+    @cached_property
+    def exact(self) -> ExactDates:
+        return ExactDates.of(self.fixed)
 
     def matches(self, other: "Terms") -> bool:
         same = self.lags == other.lags and self.unrestricted.shape == other.unrestricted.shape

@@ -113,6 +113,10 @@ class Estimates:
 class Estimator(Protocol):
     """How a model is fitted to each sample of a batch."""
 
+    @property
+    def mixes_vectors(self) -> bool:
+        """Whether any mix of the cointegrating vectors obeys the same restrictions."""
+
     def fit(self, factor: Factor) -> Estimates: ...
 
     def n_regressors(self, samples: Samples) -> int:
@@ -122,6 +126,8 @@ class Estimator(Protocol):
 @dataclass(frozen=True)
 class LeastSquares:
     """The estimator of a VAR."""
+
+    mixes_vectors = True
 
     def fit(self, factor: Factor) -> Estimates:
         pi = solve_upper(transpose(factor.block(1, 1)), transpose(factor.block(0, 1)))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from vecm_garch.bootstrap.engine import Hypothesis, Limit, NullModel, recursive_null
+from vecm_garch.bootstrap.engine import Hypothesis, Limit, NullModel
 from vecm_garch.bootstrap.samples import Samples
 from vecm_garch.cointegration.bartlett import bartlett_factor
 from vecm_garch.cointegration.reduced_rank import ReducedRank
@@ -38,7 +38,7 @@ class LikelihoodRatio(Hypothesis):
 
     def null_model(self, samples: Samples) -> NullModel:
         # From the restricted estimates: data from the unrestricted ones would not obey the null.
-        return recursive_null(samples, self.estimator.fit(samples.factor), self.statistic)
+        return self.recursive(samples, self.estimator.fit(samples.factor))
 
     def limit(self, samples: Samples) -> Limit:
         return Limit(self.df)

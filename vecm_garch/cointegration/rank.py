@@ -6,16 +6,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from vecm_garch.bootstrap.engine import Bootstrap, Hypothesis, NullModel, recursive_null, run_test
-from vecm_garch.bootstrap.samples import Samples
+from vecm_garch.bootstrap.engine import Bootstrap, Hypothesis, NullModel, run_test
+from vecm_garch.bootstrap.samples import ObservedSample, Samples
 from vecm_garch.bootstrap.system import LeastSquares
+from vecm_garch.cointegration.fragility import judged
 from vecm_garch.cointegration.rank_limits import CASES, MAX_TRENDS, GammaLimit, rank_limit
 from vecm_garch.cointegration.reduced_rank import ReducedRank, log_gains, signal_of
 from vecm_garch.core import tables, validation
 from vecm_garch.core.exceptions import BootstrapWarning, warn
 from vecm_garch.core.linalg import Array
-from vecm_garch.core.results import Outcome, RobustTestResults
+from vecm_garch.core.results import FRAGILE, Outcome, RobustTestResults
 from vecm_garch.core.storage import Result
+from vecm_garch.diagnostics.fragility import announced
 
 NO_TABLE = (
     f"Asymptotic p-values exist only for deterministic in {CASES}, without exog_coint, and for "
@@ -43,10 +45,10 @@ class RankHypothesis(Hypothesis):
     def null_model(self, samples: Samples) -> NullModel:
         estimates = ReducedRank(self.rank).fit(samples.factor)
         if self.residuals == "restricted":
-            return recursive_null(samples, estimates, self.statistic)
+            return self.recursive(samples, estimates)
         full = LeastSquares().fit(samples.factor)
         mixed = replace(estimates, short=full.short)
-        return recursive_null(samples, mixed, self.statistic, full.resid(samples))
+        return self.recursive(samples, mixed, full.resid(samples))
 
     def limit(self, samples: Samples) -> GammaLimit | None:
         return rank_limit(self.case, self.stat, samples.neqs - self.rank)
@@ -64,6 +66,8 @@ class RankTestResults(Result):
         `pvalue_asymptotic` (NaN where the deterministic terms have no table).
     tests : list of RobustTestResults
         Each rank's test, with its `null_distribution`. ``result[r]`` is ``result.tests[r]``.
+    caution : str or None
+        Why the tests may not hold their level on these data, and the call that does.
     """
 
     def __init__(
@@ -75,14 +79,30 @@ class RankTestResults(Result):
             for rank, outcome in enumerate(outcomes)
         ]
         self.stat, self.signif, self.method = stat, outcomes[0].signif, outcomes[0].method
-        self.notes = list(notes)
         kept = [rank for rank, test in enumerate(self.tests) if test.conclusion != "reject"]
         self.rank = min(kept, default=len(outcomes))
+        bearing = outcomes[: self.rank + 1]
+        contested = [f"Rank {r}: {o.caution}" for r, o in enumerate(bearing) if o.contested]
+        self.caution = contested[0] if contested else bearing[0].caution
+        self.notes = [*notes, *outcomes[0].remarks, *filter(None, [self.caution])]
         columns = ["test_statistic", "crit_value", "pvalue", "pvalue_asymptotic"]
         self.table = pd.DataFrame(
             {"eigenvalue": eigenvalues} | {c: [getattr(t, c) for t in self.tests] for c in columns},
             index=pd.RangeIndex(len(outcomes), name="rank"),
         )
+
+    def _by_rank(self, name: str) -> pd.Series:
+        return pd.Series([getattr(test, name) for test in self.tests], self.table.index, name=name)
+
+    @property
+    def size_asymptotic(self) -> pd.Series:
+        """How often the usual test of each rank would reject it, if true, on data like these."""
+        return self._by_rank("size_asymptotic")
+
+    @property
+    def size_bootstrap(self) -> pd.Series:
+        """The same for the plain wild bootstrap, if the method is "double"."""
+        return self._by_rank("size_bootstrap")
 
     def __getitem__(self, rank: int) -> RobustTestResults:
         return self.tests[rank]
@@ -111,16 +131,27 @@ class RankTestResults(Result):
             + ("as every lower one is" if self.rank == len(self.tests) else "the first not")
             + f" rejected at {tables.percent(self.signif)}."
         )
-        cautions = [f"Rank {r}: {note}" for r, test in enumerate(self.tests) for note in test.notes]
+        cautions = [
+            f"Rank {r}: {note}"
+            for r, test in enumerate(self.tests)
+            for note in test.notes
+            if note != test.caution and note not in self.notes
+        ]
+        sizes = [
+            f"Rank {r}: {sentence}"
+            for r, test in enumerate(self.tests[: self.rank + 1])
+            for sentence in test._real_sizes()
+        ]
         table = tables.Table(self.title, headers, rows)
-        return tables.Summary([table], [choice, method, *self.notes, *cautions])
+        return tables.Summary([table], [choice, method, *sizes, *self.notes, *cautions])
 
     def __repr__(self) -> str:
-        return f"<{self.title}, {self.method}: rank {self.rank} at {tables.percent(self.signif)}>"
+        choice = f"rank {self.rank} at {tables.percent(self.signif)}"
+        return f"<{self.title}, {self.method}: {choice}{FRAGILE * bool(self.caution)}>"
 
 
 def select_rank(
-    sample: Samples,
+    sample: ObservedSample,
     hypothesis: RankHypothesis,
     bootstrap: Bootstrap | None,
     signif: float,
@@ -131,13 +162,15 @@ def select_rank(
         if bootstrap is None:
             raise ValueError(f"{NO_TABLE} Use the bootstrap: method='wild'.")
         notes = [NO_TABLE]
-    outcomes = [
-        run_test(replace(hypothesis, rank=rank), sample, bootstrap, signif, quiet=True)
-        for rank in range(sample.neqs)
-    ]
+    method, outcomes = bootstrap.draws.scheme if bootstrap else "asymptotic", []
+    for rank in range(sample.neqs):
+        own = replace(hypothesis, rank=rank)
+        outcome = run_test(own, sample, bootstrap, signif, quiet=True)
+        outcomes.append(judged(outcome, method, own, sample, bootstrap))
     eigenvalues = -np.expm1(-log_gains(signal_of(sample.factor))[0])
     result = RankTestResults(outcomes, eigenvalues, hypothesis.stat, notes)
     for rank, outcome in enumerate(outcomes[: result.rank + 1]):
         for note in outcome.notes:
             warn(f"Rank {rank}: {note}", BootstrapWarning)
+        announced(outcome, f"Rank {rank}: ")
     return result

@@ -38,6 +38,8 @@ class ReducedRank:
     β is normalised to the identity on the rows in `normal`, or left as it comes.
     """
 
+    mixes_vectors = True
+
     def __init__(
         self,
         rank: int,

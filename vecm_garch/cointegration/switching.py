@@ -137,6 +137,7 @@ class Switching:
     alpha: tuple[Array, ...]
     scale: Array
     maxiter: int
+    mixes_vectors = False
 
     def n_regressors(self, samples: Samples) -> int:
         return samples.terms.n_short(samples.neqs) + len(self.beta)

@@ -13,6 +13,7 @@ from vecm_garch.core.storage import Result
 
 # A draw that equals the statistic up to rounding counts as reaching it.
 _TIE = 1e-12
+FRAGILE = "; fragile"
 
 
 def bootstrap_pvalue(statistic: Any, draws: Array) -> Any:
@@ -27,9 +28,44 @@ def bootstrap_critical_value(draws: Array, signif: float) -> float:
     return float(np.sort(draws)[-allowed]) if allowed else np.inf
 
 
+def match_quantiles(values: Any, source: Array, target: Array) -> Any:
+    """Return what stands in `target` where `values` stand in `source`, both of positive draws.
+
+    Beyond the largest draw, the last ratio is kept.
+    """
+    source, target = (np.r_[0, np.sort(draws)] for draws in (source, target))
+    return np.where(
+        values > source[-1], values * target[-1] / source[-1], np.interp(values, source, target)
+    )
+
+
+def pvalue_of(statistic: Any, draws: Array) -> Any:
+    """Return the p-value of a bootstrap whose draws have a column per level, if there are two.
+
+    With p the plain p-value, that of the fast double bootstrap is the p-value of the second level's
+    1 − p quantile (Davidson and MacKinnon 2007).
+    """
+    if draws.ndim == 1:
+        return bootstrap_pvalue(statistic, draws)
+    return bootstrap_pvalue(match_quantiles(statistic, *draws.T), draws[:, 0])
+
+
+def far_from(size: float, signif: float, reps: int) -> bool:
+    """Tell whether a simulated size is well off its level, and by more than chance."""
+    return bool(abs(size - signif) > max(0.6 * signif, 3.5 * (signif * (1 - signif) / reps) ** 0.5))
+
+
+def real_size(test: str, size: float) -> str:
+    return f"On data like these the {test} rejects {size:.0%} of true nulls."
+
+
 @dataclass(frozen=True)
 class Outcome:
-    """The numbers of a test. `draws` holds the bootstrap statistics that could be computed."""
+    """The numbers of a test. `draws` holds the bootstrap statistics that could be computed.
+
+    `notes` are warned of, and `remarks` only shown. A `caution` says that the test is fragile, and
+    is `contested` when a sounder p-value leads to the other conclusion.
+    """
 
     statistic: float
     pvalue: float
@@ -41,6 +77,11 @@ class Outcome:
     draws: Array | None = None
     failed: int = 0
     notes: tuple[str, ...] = ()
+    size_asymptotic: float = np.nan
+    size_bootstrap: float = np.nan
+    remarks: tuple[str, ...] = ()
+    caution: str | None = None
+    contested: bool = False
 
     @property
     def reps(self) -> int:
@@ -66,6 +107,14 @@ class RobustTestResults(Result, sm.HypothesisTestResults):
         Bootstrap draws that were used, and those left out because they could not be computed.
     pvalue_stderr : float
         The Monte Carlo error of a bootstrap p-value.
+    size_asymptotic : float
+        How often the usual test, this statistic with its limit, would reject a true null on data
+        like these: the share of the draws beyond its critical value. NaN without draws or a limit.
+    size_bootstrap : float
+        The same for the plain wild bootstrap, which the double bootstrap measures; otherwise NaN.
+        It is too low when it is large.
+    caution : str or None
+        Why the test may not hold its level on these data, and the call that does.
     """
 
     def __init__(self, outcome: Outcome, title: str, h0: str, notes: Sequence[str] = ()) -> None:
@@ -79,12 +128,15 @@ class RobustTestResults(Result, sm.HypothesisTestResults):
         self.null_distribution = outcome.draws
         self.reps = outcome.reps
         self.failed_reps = outcome.failed
+        self.size_asymptotic: Any = outcome.size_asymptotic
+        self.size_bootstrap = outcome.size_bootstrap
         self.pvalue_stderr = (
             (self.pvalue * (1 - self.pvalue) / self.reps) ** 0.5 if self.reps else 0.0
         )
         self.title = title
         self.h0 = f"H_0: {h0}"
-        self.notes = [*notes, *outcome.notes]
+        self.caution = outcome.caution
+        self.notes = [*notes, *outcome.remarks, *outcome.notes, *filter(None, [self.caution])]
         self.conclusion = "reject" if self.pvalue <= self.signif else "fail to reject"
         self.conclusion_str = f"Conclusion: {self.conclusion} H_0"
         self.signif_str = f" at {tables.percent(self.signif)} significance level"
@@ -108,7 +160,16 @@ class RobustTestResults(Result, sm.HypothesisTestResults):
             error = np.max(self.pvalue_stderr)
             method += f", {self.reps} replications; Monte Carlo error of the p-value {error:.4f}"
         conclusion = f"{self.conclusion_str}{self.signif_str}."
-        return [f"{self.h0}.", conclusion, f"{method}.", *self.notes]
+        return [f"{self.h0}.", conclusion, f"{method}.", *self._real_sizes(), *self.notes]
+
+    def _real_sizes(self) -> list[str]:
+        """Return a sentence on each simpler test that is far from its level on these data."""
+        sizes = {"usual test": self.size_asymptotic, "plain wild bootstrap": self.size_bootstrap}
+        return [
+            real_size(name, np.max(size))
+            for name, size in sizes.items()
+            if self.reps and far_from(np.max(size), self.signif, self.reps)
+        ]
 
     def _details(self) -> list[tables.Table]:
         return []
@@ -116,7 +177,8 @@ class RobustTestResults(Result, sm.HypothesisTestResults):
     def __repr__(self) -> str:
         return (
             f"<{self.title}. {self.h0}: {self.conclusion}{self.signif_str}, "
-            f"statistic {self.test_statistic:.3f}, p-value {tables.pvalue(self.pvalue)}>"
+            f"statistic {self.test_statistic:.3f}, p-value {tables.pvalue(self.pvalue)}"
+            f"{FRAGILE * bool(self.caution)}>"
         )
 
     __str__ = __repr__

@@ -7,6 +7,16 @@ from statsmodels.iolib.smpickle import load_pickle, save_pickle
 
 FORMAT_VERSION = 1
 
+# By class, the attributes that a result of an earlier format lacks, and what it is given instead.
+_NAN = float("nan")
+_ADDED: dict[str, dict[str, Any]] = {
+    "RobustTestResults": {"size_asymptotic": _NAN, "size_bootstrap": _NAN, "caution": None},
+    "WaldTestResults": {"pvalue_small_sample": _NAN},
+    "RankTestResults": {"caution": None},
+    "LagSelection": {"size_asymptotic": None},
+    "Diagnosis": {"sizes": None},
+}
+
 
 class Stored:
     """Pickles its attributes with a format version, and without what it can compute again."""
@@ -26,6 +36,8 @@ class Stored:
                 f"This {type(self).__name__} was saved in format {version}, and this release "
                 f"reads formats up to {FORMAT_VERSION}. Upgrade vecm_garch to open it."
             )
+        for ancestor in type(self).__mro__:
+            vars(self).update(_ADDED.get(ancestor.__name__, {}))
         vars(self).update(state)
 
 

@@ -15,7 +15,6 @@ from vecm_garch.bootstrap.engine import (
     Limit,
     NullModel,
     bootstrap_outcome,
-    recursive_null,
     run_test,
 )
 from vecm_garch.bootstrap.samples import ObservedSample, Samples, Terms
@@ -93,7 +92,7 @@ class Arch(Hypothesis):
 
     def null_model(self, samples: Samples) -> NullModel:
         estimates = self.estimator.fit(samples.factor)
-        return recursive_null(samples, estimates, self.statistic, floats=self._floats(samples))
+        return self.recursive(samples, estimates, floats=self._floats(samples))
 
     def limit(self, samples: Samples) -> Limit | LargestOf:
         width, lags = self._width(samples), samples.terms.lags
@@ -110,8 +109,8 @@ class Arch(Hypothesis):
 class EquationTestResults(RobustTestResults):
     """One test for each equation.
 
-    `test_statistic`, `crit_value`, `pvalue`, `pvalue_asymptotic` and `conclusion` are Series
-    labelled by equation, and `null_distribution` has a column for each.
+    `test_statistic`, `crit_value`, `pvalue`, `pvalue_asymptotic`, `size_asymptotic` and
+    `conclusion` are Series labelled by equation, and `null_distribution` has a column for each.
 
     Attributes
     ----------
@@ -124,7 +123,7 @@ class EquationTestResults(RobustTestResults):
 
     def __init__(self, tests: Sequence[RobustTestResults], names: Sequence[Any], nobs: int) -> None:
         self.__dict__.update(vars(tests[0]))
-        for name in (*self._COLUMNS, "pvalue_stderr", "conclusion"):
+        for name in (*self._COLUMNS, "pvalue_stderr", "conclusion", "size_asymptotic"):
             setattr(self, name, pd.Series([getattr(t, name) for t in tests], index=list(names)))
         if self.reps:
             self.null_distribution = np.array([t.null_distribution for t in tests]).T

@@ -1,18 +1,19 @@
 """Tests for autocorrelated errors (Ahlgren and Catani 2012; Hafner and Herwartz 2002)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from statsmodels.tsa.vector_ar import hypothesis_test_results as sm
 
 from vecm_garch.bootstrap import moments
-from vecm_garch.bootstrap.engine import Hypothesis, Limit, NullModel, recursive_null
+from vecm_garch.bootstrap.draws import Shocks
+from vecm_garch.bootstrap.engine import Hypothesis, Limit, NullModel
 from vecm_garch.bootstrap.samples import Samples
 from vecm_garch.bootstrap.system import Estimator
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, diagonal, orthonormal, transpose
 from vecm_garch.core.results import Outcome, RobustTestResults
-from vecm_garch.diagnostics.regression import COV_TYPES, Regression
+from vecm_garch.diagnostics.regression import COV_TYPES, SANDWICHES, Regression
 
 KINDS = {"lm": "LM", "lr": "LR", "wald": "Wald", "f": "F"}
 
@@ -49,7 +50,7 @@ class Autocorrelation(Hypothesis):
     def __post_init__(self) -> None:
         validation.integer("h", self.h, 1)
         validation.choice("kind", self.kind, KINDS)
-        validation.choice("cov", self.cov, COV_TYPES)
+        validation.choice("cov", self.cov, (*COV_TYPES, "pooled"))
         validation.choice("design", self.design, ("recursive", "fixed"))
         if self.cov != "nonrobust" and self.kind != "lm":
             raise ValueError(
@@ -75,10 +76,12 @@ class Autocorrelation(Hypothesis):
             )
             lags = moments.forward_solve(fit.lags, rest[:, neqs:])
             resid = moments.forward_solve(fit.total, rest[:, :neqs])
-            scores = (lags[:, :, None] * regression.weigh(resid, self.cov)[:, None]).reshape(
-                count, -1, nobs
-            )
-            total = (lags @ transpose(resid)).reshape(count, -1, 1)
+            total = lags @ transpose(resid)
+            if self.cov == "pooled":  # one variance a date, times the same covariance matrix
+                scores = lags * np.sqrt((regression.weigh(resid, "HC2") ** 2).mean(axis=1))[:, None]
+            else:
+                scores = lags[:, :, None] * regression.weigh(resid, self.cov)[:, None]
+                scores, total = scores.reshape(count, -1, nobs), total.reshape(count, -1, 1)
             root = moments.cholesky(scores @ transpose(scores))
             return moments.squared_norm(moments.forward_solve(root, total))
         if self.kind == "f":
@@ -110,29 +113,45 @@ class Autocorrelation(Hypothesis):
         width = samples.neqs * (self.h + 1)
         if self.cov == "nonrobust":
             return width**2
-        return samples.nobs * max(samples.neqs * width, self.estimator.n_regressors(samples))
+        scores = width if self.cov == "pooled" else samples.neqs * width
+        return samples.nobs * max(scores, self.estimator.n_regressors(samples))
 
     def null_model(self, samples: Samples) -> NullModel:
         estimates, floats = self.estimator.fit(samples.factor), self._floats(samples)
         if self.design == "recursive":
-            return recursive_null(samples, estimates, self.statistic, floats=floats)
+            return self.recursive(samples, estimates, floats=floats)
         regression = Regression.given(samples, estimates.beta)
-        return NullModel(
-            regression.resid,
-            lambda shocks: self._given_regressors(regression, regression.partial(shocks.values())),
-            floats=floats,
-        )
 
-    def limit(self, samples: Samples) -> Limit:
+        def evaluate(shocks: Shocks) -> Array:
+            return self._given_regressors(regression, regression.partial(shocks.values()))
+
+        def refit(shocks: Shocks) -> tuple[Array, NullModel]:
+            return evaluate(shocks), replace(null, resid=regression.partial(shocks.values()))
+
+        null = NullModel(regression.resid, evaluate, None, floats, refit, regression.exact)
+        return null
+
+    def limit(self, samples: Samples) -> Limit | None:
         neqs, size, lags = samples.neqs, self.estimator.n_regressors(samples), samples.terms.lags
         need = size + neqs * (self.h + 1)
-        if self.cov != "nonrobust":
+        if self.cov in SANDWICHES:
             need = max(need, neqs**2 * self.h + 1)
         what = f"this test with h={self.h}"
         validation.check_rows(what, samples.nobs + lags, need + lags, "Lower h.")
         validation.check_size(f"The test with h={self.h}", self._floats(samples), "Lower h.")
+        if self.cov == "pooled":  # it is χ² only if the series share one volatility
+            return None
         _, df, df_denominator = self._rao(neqs, samples.nobs, size)
         return Limit((df, round(df_denominator, 10)) if self.kind == "f" else df)
+
+    def labelled(self, outcome: Outcome) -> RobustTestResults:
+        title = f"{KINDS[self.kind]} test for residual autocorrelation"
+        note = f"Covariance: {self.cov}."
+        note += " The asymptotic p-value is the usual LM test's." * (self.cov == "pooled")
+        note += f" Bootstrap: {self.design} design." * bool(outcome.reps)
+        return RobustTestResults(
+            outcome, title, f"no autocorrelation at lags 1 to {self.h}", [note]
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,9 +178,7 @@ class Portmanteau(Hypothesis):
 
     def null_model(self, samples: Samples) -> NullModel:
         floats = samples.neqs**2 * self.nlags
-        return recursive_null(
-            samples, self.estimator.fit(samples.factor), self.statistic, floats=floats
-        )
+        return self.recursive(samples, self.estimator.fit(samples.factor), floats=floats)
 
     def limit(self, samples: Samples) -> Limit:
         lags = samples.terms.lags

@@ -1,16 +1,22 @@
 """Granger and instantaneous causality."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from statsmodels.tsa.vector_ar import hypothesis_test_results as sm
 
 from vecm_garch.bootstrap.engine import Limit
+from vecm_garch.bootstrap.samples import Samples
+from vecm_garch.bootstrap.system import LeastSquares
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.results import Outcome, RobustTestResults
-from vecm_garch.diagnostics.wald import Wald, WaldTestResults
+from vecm_garch.diagnostics.fragility import cautioned
+from vecm_garch.diagnostics.wald import WaldOutcome, WaldTestResults
+
+NEAR_UNIT_ROOT = 14  # Dickey and Fuller's 5% point of T(1 − root), with a constant
 
 
 def granger_restrictions(
@@ -29,6 +35,18 @@ def granger_restrictions(
     R = np.zeros((len(columns), size))
     R[range(len(columns)), columns] = 1
     return R
+
+
+def with_roots_judged(run: WaldOutcome, sample: Samples) -> WaldOutcome:
+    """Add a caution to a test without extra lags if the VAR may have a unit root."""
+    root = LeastSquares().fit(sample.factor).system(sample).largest_root()
+    if sample.nobs * (1 - root) > NEAR_UNIT_ROOT:
+        return run
+    reason = f"the largest root, {root:.3f}, cannot be told from a unit root"
+    caution = cautioned(run.outcome, reason, "Use extra_lags=1.").caution
+    if run.outcome.caution:
+        caution = f"{run.outcome.caution} Also, {reason}: add extra_lags=1."
+    return replace(run, outcome=replace(run.outcome, caution=caution))
 
 
 def _in_words(causing: Sequence[Any], caused: Sequence[Any], verb: str) -> str:
@@ -51,17 +69,11 @@ class CausalityTestResults(WaldTestResults, sm.CausalityTestResults):
     """
 
     def __init__(
-        self,
-        outcome: Outcome,
-        wald: Wald,
-        weighted: float,
-        causing: list[Any],
-        caused: list[Any],
-        extra_lags: int,
+        self, run: WaldOutcome, causing: list[Any], caused: list[Any], extra_lags: int
     ) -> None:
-        method = "F" if wald.as_f else "Wald"
+        method = "F" if run.wald.as_f else "Wald"
         h0 = _in_words(causing, caused, "Granger-cause")
-        super().__init__(outcome, f"Granger causality {method}-test", h0, wald, weighted)
+        super().__init__(run, f"Granger causality {method}-test", h0)
         self.causing, self.caused, self.extra_lags = causing, caused, extra_lags
         self.test, self.method = "granger", method
         if extra_lags:

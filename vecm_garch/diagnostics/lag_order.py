@@ -9,7 +9,7 @@ from statsmodels.tsa.vector_ar import var_model
 from vecm_garch.bootstrap.samples import Samples
 from vecm_garch.core import tables
 from vecm_garch.core.linalg import Array, upper_factor
-from vecm_garch.core.results import Outcome
+from vecm_garch.core.results import Outcome, far_from, real_size
 from vecm_garch.core.storage import Result
 from vecm_garch.diagnostics.regression import regressors
 
@@ -89,7 +89,10 @@ class LagSelection(LagOrderResults):
     aic, bic, hqic, fpe : int
         The order that each criterion selects.
     table : DataFrame
-        A row per order: the criteria, and the test's `pvalue` and `pvalue_asymptotic`.
+        A row per order: the criteria, the robust test's `pvalue`, and the usual LM test's
+        `pvalue_asymptotic`.
+    size_asymptotic : Series
+        How often that usual test would reject each order, if true, on data like these.
     """
 
     def __init__(
@@ -99,6 +102,7 @@ class LagSelection(LagOrderResults):
         self.h, self.signif, self.method = h, tests[0].signif, tests[0].method
         self.table["pvalue"] = [test.pvalue for test in tests]
         self.table["pvalue_asymptotic"] = [test.pvalue_asymptotic for test in tests]
+        self.size_asymptotic = pd.Series([t.size_asymptotic for t in tests], self.table.index)
         passed = self.table.index[self.table["pvalue"] > self.signif]
         self.lags = int(passed[0]) if len(passed) else None
         self.selected_orders["wild test"] = self.lags
@@ -129,4 +133,7 @@ class LagSelection(LagOrderResults):
             verdict = f"No order passes {test}: raise maxlags, or add seasonal or other terms."
         method = f"Method: {self.method}, {self.reps} replications; all orders on one sample."
         table = tables.Table("Lag selection (* marks each choice)", headers, rows)
-        return tables.Summary([table], [verdict, method, *self.notes])
+        order = self.table.index[-1] if self.lags is None else self.lags
+        size = np.nan if self.size_asymptotic is None else self.size_asymptotic[order]
+        usual = [real_size("usual test", size)] * far_from(size, self.signif, self.reps)
+        return tables.Summary([table], [verdict, method, *usual, *self.notes])

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from vecm_garch.bootstrap.exact_dates import ExactDates
 from vecm_garch.bootstrap.moments import stack_lags
 from vecm_garch.bootstrap.samples import Samples, Terms
 from vecm_garch.bootstrap.system import Estimates, Estimator, LeastSquares, error_correction_form
@@ -56,16 +57,17 @@ class Regression:
     basis: Array
     upper: Array
     target: Array
-    beta: Array | None = None
+    beta: Array | None
+    exact: ExactDates
 
     @classmethod
     def given(cls, samples: Samples, beta: Array | None) -> "Regression":
         rows = regressors(samples, beta)
         target = samples.paths[:, :, samples.terms.lags :] if beta is None else samples.target
         if not rows.size:
-            return cls(rows, np.empty((len(rows), 0, 0)), target, beta)
+            return cls(rows, np.empty((len(rows), 0, 0)), target, beta, samples.terms.exact)
         q, upper = np.linalg.qr(transpose(rows))
-        return cls(np.ascontiguousarray(transpose(q)), upper, target, beta)
+        return cls(np.ascontiguousarray(transpose(q)), upper, target, beta, samples.terms.exact)
 
     @classmethod
     def of(cls, samples: Samples, estimator: Estimator) -> "Regression":
@@ -100,6 +102,13 @@ class Regression:
     def resid(self) -> Array:
         return self.partial(self.target)
 
+    @cached_property
+    def room(self) -> Array:
+        """One less each date's leverage, (·, 1, T); infinite where that is zero."""
+        room = 1 - np.einsum("bmt,bmt->bt", self.basis, self.basis)[:, None]
+        room[room < 1e-10] = np.inf
+        return room
+
     def weigh(self, resid: Array, cov: str) -> Array:
         """Scale residuals for a sandwich estimator (MacKinnon and White 1985)."""
         size, nobs = self.basis.shape[1:]
@@ -107,20 +116,36 @@ class Regression:
             return resid * np.sqrt(nobs / (nobs - size))
         if cov not in ("HC2", "HC3"):
             return resid
-        room = 1 - (self.basis**2).sum(axis=1, keepdims=True)
-        room[room < 1e-10] = np.inf  # a dummy fits this date exactly
-        return resid / (np.sqrt(room) if cov == "HC2" else room)
+        return resid / (np.sqrt(self.room) if cov == "HC2" else self.room)
+
+    def sandwich(self, resid: Array, cov: str) -> tuple[Array, Array | slice]:
+        """Return the columns whose outer products estimate the errors' variances, and their dates.
+
+        They are the weighed residuals and, after them, stand-ins for the dates that a dummy fits.
+        """
+        weighed, exact = self.weigh(resid, cov), self.exact
+        if not exact:
+            return weighed, slice(None)
+        columns = exact.without(weighed), exact.roots(self.weigh(resid, "HC2"))
+        dates = np.r_[np.arange(resid.shape[2]), exact.dates.repeat(resid.shape[1])]
+        return np.concatenate(columns, axis=2), dates
 
     def _inverse(self) -> Array:
         return invert_lower(self.upper[0].T).T
+
+    def carrying_rows(self) -> Array:
+        """Return in effect how many rows each coefficient's sandwich variance rests on."""
+        weights = (self._inverse() @ self.basis[0]) ** 2
+        weights /= weights.sum(axis=1, keepdims=True)
+        weights[:, self.exact.dates] /= self.exact.neighbours.shape[1] ** 0.5
+        return 1 / (weights**2).sum(axis=1)
 
     def stderr(self, cov: str, sigma: Array) -> Array:
         """Return the first sample's standard errors, (m, K), without forming their covariance."""
         if cov == "nonrobust":
             return np.sqrt(np.outer((self._inverse() ** 2).sum(axis=1), np.diag(sigma)))
-        return np.sqrt(
-            (self._inverse() @ self.basis[0]) ** 2 @ self.weigh(self.resid, cov)[0].T ** 2
-        )
+        resid, dates = self.sandwich(self.resid, cov)
+        return np.sqrt((self._inverse() @ self.basis[0][:, dates]) ** 2 @ resid[0].T ** 2)
 
     def covariance(self, cov: str, sigma: Array) -> Array:
         """Return the covariance of the first sample's ``params.ravel()``."""
@@ -132,6 +157,7 @@ class Regression:
         )
         if cov == "nonrobust":
             return np.kron(inverse @ inverse.T, sigma)
-        scores = (inverse @ self.basis[0])[:, None, :] * self.weigh(self.resid, cov)
-        scores = scores.reshape(size * neqs, nobs)
+        resid, dates = self.sandwich(self.resid, cov)
+        scores = (inverse @ self.basis[0][:, dates])[:, None, :] * resid
+        scores = scores.reshape(size * neqs, resid.shape[2])
         return scores @ scores.T

@@ -1,23 +1,31 @@
 """Wald tests of linear restrictions on the coefficients (Hafner and Herwartz 2002)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from vecm_garch.bootstrap import moments
 from vecm_garch.bootstrap.draws import Shocks
-from vecm_garch.bootstrap.engine import Hypothesis, Limit, NullModel, recursive_null
-from vecm_garch.bootstrap.samples import Samples
+from vecm_garch.bootstrap.engine import (
+    Bootstrap,
+    Hypothesis,
+    Limit,
+    NullModel,
+    recursive_null,
+    run_test,
+)
+from vecm_garch.bootstrap.samples import ObservedSample, Samples
 from vecm_garch.bootstrap.system import Estimator
 from vecm_garch.core import constraints, tables, validation
-from vecm_garch.core.linalg import Array, matrix_rank, solve_lower, solve_upper, transpose
+from vecm_garch.core.linalg import Array, matrix_rank, solve_upper, transpose
 from vecm_garch.core.parallel import single_blas_thread
 from vecm_garch.core.results import Outcome, RobustTestResults
+from vecm_garch.diagnostics.contrast import Contrast
+from vecm_garch.diagnostics.fragility import MOVES, Strain, announced, cautioned
 from vecm_garch.diagnostics.regression import SANDWICHES, Regression, as_estimates
-from vecm_garch.diagnostics.weighted_chi2 import weighted_chi2_sf
+from vecm_garch.diagnostics.small_sample import SmallSample
 
 WALD_COVS = (*SANDWICHES, "nonrobust", "mle")
 
@@ -54,75 +62,6 @@ def read_constraints(
     return matrix, np.broadcast_to(values, len(matrix)).copy()
 
 
-class _Contrast:
-    """R, moved onto the regression's orthonormal basis and made orthonormal itself.
-
-    Only these N combinations of the scores are ever formed, never the full sandwich. Residuals
-    and shocks are those of `equations`, the ones that R touches.
-    """
-
-    def __init__(self, R: Array, regression: Regression) -> None:
-        count, size, _ = regression.upper.shape
-        cube = R.reshape(len(R), size, -1)
-        self.R, self.regression = R, regression
-        self.equations = np.flatnonzero(cube.any(axis=(0, 1)))
-        used = cube[:, :, self.equations].transpose(1, 2, 0).reshape(1, size, -1)
-        loadings = solve_lower(transpose(regression.upper), used).reshape(count, size, -1, len(R))
-        self.resid = regression.resid[:, self.equations]
-        spread = self.resid.std(axis=2)[:, None, :, None]
-        q, self.triangle = np.linalg.qr((loadings * spread).reshape(count, -1, len(R)))
-        self.loadings = q.reshape(loadings.shape) / spread  # (·, regressor, equation, restriction)
-
-    def gap(self, q: Array) -> Array:
-        """Return R b − q in the new coordinates, (·, N, 1)."""
-        params = self.regression.params
-        gap = params.reshape(len(params), -1) @ self.R.T - q
-        return solve_lower(transpose(self.triangle), gap[:, :, None])
-
-    def gap_of(self, coordinates: Array) -> Array:
-        """Return the change in R b that shocks with these coordinates cause."""
-        flat = transpose(coordinates).reshape(len(coordinates), 1, -1)
-        return transpose(flat @ self.loadings.reshape(len(self.loadings), flat.shape[2], -1))
-
-    def covariance(self, resid: Array, cov: str) -> Array:
-        if cov not in SANDWICHES:
-            return self.classical(moments.gram(resid), cov)
-        resid = self.regression.weigh(resid, cov)
-        scores = np.zeros((len(resid), len(self.R), resid.shape[2]))
-        for k in range(len(self.equations)):
-            weights = transpose(self.loadings[:, :, k]) @ self.regression.basis
-            scores += weights * resid[:, k, None]
-        return scores @ transpose(scores) if len(self.R) > 8 else moments.gram(scores)
-
-    def classical(self, gram: Array, cov: str) -> Array:
-        """Return the covariance for constant volatility, from the residuals' sums of products."""
-        size, nobs = self.regression.basis.shape[1:]
-        sigma = gram / (nobs if cov == "mle" else nobs - size)
-        mixed = (sigma[:, None] @ self.loadings).reshape(len(gram), -1, len(self.R))
-        return transpose(self.loadings.reshape(len(self.loadings), -1, len(self.R))) @ mixed
-
-    def statistic(self, gap: Array, covariance: Array) -> Array:
-        return moments.squared_norm(moments.forward_solve(moments.cholesky(covariance), gap))
-
-    def redrawn(self, draws: Shocks, cov: str) -> Array:
-        """Return the statistic of the regression on the same regressors, with these shocks."""
-        shocks = Shocks(draws.base[:, self.equations], draws.scales).values()
-        coordinates = self.regression.project(shocks)
-        if cov in SANDWICHES:
-            covariance = self.covariance(self.regression.partial(shocks, coordinates), cov)
-        else:
-            left = moments.gram(shocks) - coordinates @ transpose(coordinates)
-            covariance = self.classical(left, cov)
-        return self.statistic(self.gap_of(coordinates), covariance)
-
-    def restricted_shift(self, q: Array) -> Array:
-        """Return b̂ − b̃, for the generalised least-squares fit under the null, in the basis."""
-        resid = self.regression.resid
-        multipliers = np.linalg.solve(self.covariance(self.resid, "mle"), self.gap(q))
-        pull = (self.loadings @ multipliers[:, None])[..., 0]
-        return pull @ moments.gram(resid)[:, self.equations] / resid.shape[2]
-
-
 @dataclass(frozen=True, eq=False)
 class Wald(Hypothesis):
     """R params.ravel() = q. With `as_f`, the statistic is divided by the number of restrictions."""
@@ -141,26 +80,26 @@ class Wald(Hypothesis):
         validation.choice("design", self.design, ("fixed", "recursive"))
 
     @cached_property
-    def _divisor(self) -> int:
+    def divisor(self) -> int:
         return len(self.R) if self.as_f else 1
 
-    def _contrast(self, samples: Samples) -> _Contrast:
-        return _Contrast(self.R, Regression.of(samples, self.estimator))
+    def contrast(self, samples: Samples) -> Contrast:
+        return Contrast(self.R, Regression.of(samples, self.estimator))
 
     def _statistic(self, samples: Samples, q: Array) -> Array:
-        contrast = self._contrast(samples)
+        contrast = self.contrast(samples)
         value = contrast.statistic(contrast.gap(q), contrast.covariance(contrast.resid, self.cov))
-        return value / self._divisor
+        return value / self.divisor
 
     def statistic(self, samples: Samples) -> Array:
         return self._statistic(samples, self.q)
 
     def null_model(self, samples: Samples) -> NullModel:
-        contrast = self._contrast(samples)
+        contrast = self.contrast(samples)
         regression = contrast.regression
         params, resid = regression.params, regression.resid
         if self.residuals == "restricted":
-            shift = contrast.restricted_shift(self.q)
+            shift = contrast.restricted_shift(resid, contrast.gap(self.q))
             params = params - solve_upper(regression.upper, shift)
             resid = resid + transpose(shift) @ regression.basis
         floats = max(
@@ -171,11 +110,28 @@ class Wald(Hypothesis):
             estimates = as_estimates(params, samples.terms, regression.beta)
             floats = max(floats, regression.basis[0].size)
             return recursive_null(
-                samples, estimates, lambda s: self._statistic(s, centre), resid, floats
+                samples,
+                estimates,
+                lambda s: self._statistic(s, centre),
+                resid,
+                floats,
+                self.null_model,
             )
-        return NullModel(
-            resid, lambda draws: contrast.redrawn(draws, self.cov) / self._divisor, floats=floats
-        )
+
+        def evaluate(shocks: Shocks) -> Array:
+            return contrast.redrawn(shocks, self.cov) / self.divisor
+
+        def refit(shocks: Shocks) -> tuple[Array, NullModel]:
+            values = shocks.values()
+            coordinates = regression.project(values)
+            own = regression.partial(values, coordinates)
+            if self.residuals == "restricted":
+                gap = contrast.gap_of(coordinates[:, contrast.equations])
+                own += transpose(contrast.restricted_shift(own, gap)) @ regression.basis
+            return evaluate(shocks), replace(null, resid=own)
+
+        null = NullModel(resid, evaluate, None, floats, refit, regression.exact)
+        return null
 
     def limit(self, samples: Samples) -> Limit:
         count, size = len(self.R), self.estimator.n_regressors(samples)
@@ -191,15 +147,56 @@ class Wald(Hypothesis):
             validation.check_rows(what, samples.nobs + lags, count + 1 + lags, remedy)
         return Limit((count, samples.neqs * (samples.nobs - size)) if self.as_f else count)
 
-    @single_blas_thread()
-    def weighted_pvalue(self, sample: Samples) -> float:
-        """Return the p-value of λ_T under its weighted-χ² limit (Proposition 3)."""
-        contrast = self._contrast(sample)
-        plain, white = (contrast.covariance(contrast.resid, c) for c in ("mle", "white"))
-        root = moments.cholesky(plain)
-        relative = moments.forward_solve(root, transpose(moments.forward_solve(root, white)))
-        statistic = moments.squared_norm(moments.forward_solve(root, contrast.gap(self.q)))
-        return weighted_chi2_sf(statistic[0], np.linalg.eigvalsh(relative[0]))
+
+@dataclass(frozen=True)
+class WaldOutcome:
+    """A test, and the two p-values that need no draws."""
+
+    outcome: Outcome
+    wald: Wald
+    weighted: float
+    small_sample: float
+
+
+def _judged(
+    outcome: Outcome, wald: Wald, sample: ObservedSample, small: SmallSample, better: float
+) -> Outcome:
+    """Return the outcome, with a caution if it is fragile on this sample."""
+    strain, robust = Strain.of(sample), wald.cov in SANDWICHES
+    remedy = "Use cov='HC3' with bootstrap='wild'."
+    if outcome.draws is not None:
+        restricted = wald.residuals == "restricted"
+        if strain.absorbed > (0.08 if not restricted else 0.24 if robust else 0.13):
+            if not restricted:
+                return cautioned(outcome, strain.shortage(), "Use residuals='restricted'.")
+            if wald.cov != "HC3":
+                return cautioned(outcome, strain.shortage(), remedy)
+        return outcome
+    size = small.size(wald.cov, outcome.crit_value * wald.divisor)
+    apart = max(better, outcome.pvalue) > 2 * min(better, outcome.pvalue)
+    differ = (better <= outcome.signif) != (outcome.pvalue <= outcome.signif)
+    if not robust and strain.moves:
+        reason = MOVES
+    elif strain.absorbed > 0.15:
+        reason = strain.shortage()
+    elif size > (1.6 if robust else 2) * outcome.signif or (apart and differ):
+        reason = "few rows carry its covariance" if robust else "the variance is not constant"
+    else:
+        return outcome
+    return cautioned(outcome, reason, remedy, ("pvalue_small_sample", better))
+
+
+@single_blas_thread()
+def run_wald(
+    wald: Wald, sample: ObservedSample, bootstrap: Bootstrap | None, signif: float
+) -> WaldOutcome:
+    """Test the observed sample, and say if the test is fragile there."""
+    outcome = run_test(wald, sample, bootstrap, signif)
+    small = SmallSample(wald.contrast(sample), wald.q)
+    better = small.pvalue()
+    outcome = replace(outcome, remarks=sample.terms.exact.remarks())
+    outcome = announced(_judged(outcome, wald, sample, small, better))
+    return WaldOutcome(outcome, wald, small.weighted_pvalue(), better)
 
 
 class WaldTestResults(RobustTestResults):
@@ -212,6 +209,9 @@ class WaldTestResults(RobustTestResults):
     pvalue_weighted : float
         The p-value of the ``cov="mle"`` statistic under its weighted-χ² limit, which allows for
         heteroskedasticity (Hafner and Herwartz 2002, Proposition 3).
+    pvalue_small_sample : float
+        A sandwich p-value for short samples, with no random draws: the HC2 statistic under
+        Hotelling's T² (Pustejovsky and Tipton 2018). It does not depend on `cov`.
     """
 
     # Set by f_test, under the names that statsmodels gives them.
@@ -220,9 +220,13 @@ class WaldTestResults(RobustTestResults):
     df_num: int
     df_denom: int
 
-    def __init__(self, outcome: Outcome, title: str, h0: str, wald: Wald, weighted: float) -> None:
-        note = f"Covariance: {wald.cov}. Weighted chi-square p-value: {tables.pvalue(weighted)}."
-        if outcome.draws is not None:
-            note += f" Bootstrap: {wald.design} design, {wald.residuals} residuals."
-        RobustTestResults.__init__(self, outcome, title, h0, [note])
-        self.cov, self.pvalue_weighted = wald.cov, weighted
+    def __init__(self, run: WaldOutcome, title: str, h0: str) -> None:
+        self.cov, self.pvalue_weighted = run.wald.cov, run.weighted
+        self.pvalue_small_sample = run.small_sample
+        note = (
+            f"Covariance: {self.cov}. Small-sample p-value: {tables.pvalue(run.small_sample)}. "
+            f"Weighted chi-square p-value: {tables.pvalue(run.weighted)}."
+        )
+        if run.outcome.draws is not None:
+            note += f" Bootstrap: {run.wald.design} design, {run.wald.residuals} residuals."
+        RobustTestResults.__init__(self, run.outcome, title, h0, [note])

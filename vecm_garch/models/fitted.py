@@ -12,6 +12,7 @@ from vecm_garch.bootstrap.system import Estimates, Estimator
 from vecm_garch.core import tables
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Result
+from vecm_garch.diagnostics.fragility import stderr_notes
 from vecm_garch.diagnostics.regression import Regression, as_estimates
 from vecm_garch.models.dates import show
 from vecm_garch.models.design import Design
@@ -109,6 +110,10 @@ class Fitted(Result, ABC):
             for name, values, errors in equations
             if len(self._params)
         ]
+
+    def _notes(self) -> list[str]:
+        """Return what a reader of the standard errors should know."""
+        return stderr_notes(self._sample, self._regression, self.cov_type, self._regressor_names)
 
     def __repr__(self) -> str:
         series = ", ".join(map(str, self.names))

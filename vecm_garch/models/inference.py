@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import special
 from statsmodels.stats.contrast import ContrastResults
 
-from vecm_garch.bootstrap.draws import Seed
+from vecm_garch.bootstrap.draws import WILD, Seed
 from vecm_garch.bootstrap.engine import Bootstrap, run_test
 from vecm_garch.bootstrap.samples import ObservedSample
 from vecm_garch.bootstrap.system import LeastSquares
@@ -18,13 +18,15 @@ from vecm_garch.core.linalg import Array
 from vecm_garch.core.results import RobustTestResults
 from vecm_garch.diagnostics import autocorrelation, causality
 from vecm_garch.diagnostics.arch import Arch, run_arch
+from vecm_garch.diagnostics.fragility import MOVES, Strain, cautioned
 from vecm_garch.diagnostics.regression import COV_TYPES, SANDWICHES, Regression
 from vecm_garch.diagnostics.variance import ConstantVariance, VarianceTestResults
-from vecm_garch.diagnostics.wald import Wald, WaldTestResults, read_constraints
+from vecm_garch.diagnostics.wald import Wald, WaldTestResults, read_constraints, run_wald
+from vecm_garch.diagnostics.whiteness import run_autocorrelation
 from vecm_garch.models.data import positions
 from vecm_garch.models.fitted import Fitted
 
-BOOTSTRAPS = ("wild", "iid", None)
+BOOTSTRAPS = ("wild", "iid", None, "double")
 
 
 class Inference(Fitted):
@@ -67,12 +69,15 @@ class Inference(Fitted):
         ----------
         h : int
             The longest lag.
-        bootstrap : {"wild", "iid", None}
-            Only the wild bootstrap, or a sandwich `cov`, allows for changing volatility.
+        bootstrap : {"wild", "double", "iid", None}
+            Only a wild bootstrap, plain or fast double, or a sandwich `cov`, allows for changing
+            volatility.
         kind : {"lm", "lr", "wald", "f"}
             The form of the statistic; "f" is Rao's.
-        cov : {"nonrobust", "white", "HC0", "HC1", "HC2", "HC3"}
-            The covariance inside the LM statistic.
+        cov : {"nonrobust", "white", "HC0", "HC1", "HC2", "HC3", "pooled"}
+            The covariance inside the LM statistic. "pooled" gives each date one variance for all
+            the series. It needs a wild bootstrap, and then holds its level after a break in a short
+            sample too; its `pvalue_asymptotic` and `size_asymptotic` are the usual LM test's.
         design : {"recursive", "fixed"}
             Whether the bootstrap rebuilds the series, or keeps the observed regressors.
         {signif}
@@ -93,10 +98,7 @@ class Inference(Fitted):
         hypothesis = autocorrelation.Autocorrelation(self._estimator, h, kind, cov, design)
         scheme = validation.choice("bootstrap", bootstrap, BOOTSTRAPS)
         draws = Bootstrap.of(scheme, reps, weights, rng, n_jobs, progress)
-        outcome = run_test(hypothesis, self._sample, draws, signif)
-        title = f"{autocorrelation.KINDS[kind]} test for residual autocorrelation"
-        note = f"Covariance: {cov}." + f" Bootstrap: {design} design." * bool(draws)
-        return RobustTestResults(outcome, title, f"no autocorrelation at lags 1 to {h}", [note])
+        return hypothesis.labelled(run_autocorrelation(hypothesis, self._sample, draws, signif))
 
     @shared_parameters
     def test_whiteness(
@@ -121,7 +123,7 @@ class Inference(Fitted):
         {signif}
         adjusted : bool
             Whether to apply the small-sample adjustment.
-        bootstrap : {None, "wild", "iid"}
+        bootstrap : {None, "wild", "double", "iid"}
             Use "wild" when volatility moves.
         {weights}
         {draws}
@@ -140,7 +142,7 @@ class Inference(Fitted):
         scheme = validation.choice("bootstrap", bootstrap, BOOTSTRAPS)
         draws = Bootstrap.of(scheme, reps, weights, rng, n_jobs, progress)
         hypothesis = autocorrelation.Portmanteau(self._estimator, nlags, bool(adjusted), df)
-        outcome = run_test(hypothesis, self._sample, draws, signif)
+        outcome = run_autocorrelation(hypothesis, self._sample, draws, signif)
         return autocorrelation.WhitenessTestResults(outcome, nlags, bool(adjusted))
 
     @shared_parameters
@@ -234,8 +236,8 @@ class Inference(Fitted):
             Zero by default.
         cov : {"white", "HC0", "HC1", "HC2", "HC3", "nonrobust", "mle"}
             The last two assume a constant variance, and divide by T − regressors and by T.
-        bootstrap : {None, "wild"}
-            The bootstrap corrects the White test's excess size in short samples.
+        bootstrap : {None, "wild", "double"}
+            The bootstrap corrects the White test's excess size in short samples, best with "HC3".
         residuals : {"restricted", "unrestricted"}
             The fit that the bootstrap draws from.
         design : {"fixed", "recursive"}
@@ -255,7 +257,7 @@ class Inference(Fitted):
         >>> round(test.test_statistic, 3), test.df
         (4.359, 3)
         """
-        scheme = validation.choice("bootstrap", bootstrap, (None, "wild"))
+        scheme = validation.choice("bootstrap", bootstrap, (None, *WILD))
         draws = Bootstrap.of(scheme, reps, weights, rng, n_jobs, progress)
         return self._wald(R, q, draws, signif, cov=cov, residuals=residuals, design=design)
 
@@ -265,12 +267,9 @@ class Inference(Fitted):
         self._check_free_loadings()
         R, q = read_constraints(R, q, self.param_names, self._lagged)
         hypothesis = Wald(self._estimator, R, q, **options)
-        outcome = run_test(hypothesis, self._sample, draws, signif)
+        run = run_wald(hypothesis, self._sample, draws, signif)
         title = f"{'F' if hypothesis.as_f else 'Wald'} test of linear restrictions"
-        h0 = constraints.describe(R, q, self.param_names)
-        return WaldTestResults(
-            outcome, title, h0, hypothesis, hypothesis.weighted_pvalue(self._sample)
-        )
+        return WaldTestResults(run, title, constraints.describe(R, q, self.param_names))
 
     def f_test(self, r_matrix: Any, *, signif: float = 0.05) -> WaldTestResults:
         """Return the F form of `wald`, with the covariance of `cov_type`; see its `fvalue`."""
@@ -323,12 +322,11 @@ class Inference(Fitted):
         shape = self.neqs, len(sample.terms.unrestricted), sample.terms.lags, self.k_ar
         R = causality.granger_restrictions(*shape, caused, causing)
         hypothesis = Wald(LeastSquares(), R, np.zeros(len(R)), **options)
-        outcome = run_test(hypothesis, sample, draws, signif)
+        run = run_wald(hypothesis, sample, draws, signif)
+        if not extra_lags:
+            run = causality.with_roots_judged(run, sample)
         sources, targets = ([self.names[i] for i in group] for group in (causing, caused))
-        weighted = hypothesis.weighted_pvalue(sample)
-        return causality.CausalityTestResults(
-            outcome, hypothesis, weighted, sources, targets, extra_lags
-        )
+        return causality.CausalityTestResults(run, sources, targets, extra_lags)
 
     @shared_parameters
     def causality_table(
@@ -361,9 +359,11 @@ class Inference(Fitted):
         -------
         DataFrame
             A row per (causing, caused), with the Wald `test_statistic`, `df`, `pvalue`,
-            `pvalue_asymptotic` and `conclusion`. The p-values are not adjusted for their number.
+            `pvalue_asymptotic`, `conclusion`, `pvalue_small_sample`, `size_asymptotic` and
+            `fragile`, which marks a test that has a `caution`. The p-values are not adjusted for
+            their number.
         """
-        scheme = validation.choice("bootstrap", bootstrap, (None, "wild"))
+        scheme = validation.choice("bootstrap", bootstrap, (None, *WILD))
         draws = Bootstrap.of(scheme, reps, weights, rng, n_jobs, progress)
         extra_lags = int(self._beta is not None) if extra_lags is None else extra_lags
         pairs = [(a, b) for a in self.names for b in self.names if a != b]
@@ -371,8 +371,10 @@ class Inference(Fitted):
             self._granger(str(b), str(a), extra_lags, draws, signif, cov=cov) for a, b in pairs
         ]
         names = ["test_statistic", "df", "pvalue", "pvalue_asymptotic", "conclusion"]
+        names += ["pvalue_small_sample", "size_asymptotic"]
         index = pd.MultiIndex.from_tuples(pairs, names=["causing", "caused"])
-        return pd.DataFrame({name: [getattr(t, name) for t in tests] for name in names}, index)
+        table = pd.DataFrame({name: [getattr(t, name) for t in tests] for name in names}, index)
+        return table.assign(fragile=[test.caution is not None for test in tests])
 
     @shared_parameters
     def test_inst_causality(
@@ -396,9 +398,12 @@ class Inference(Fitted):
         signif = validation.probability("signif", signif)
         cov = validation.choice("cov", cov or self.cov_type, COV_TYPES)
         groups = self._groups("causing", causing, "caused", None)
-        resid = Regression.given(self._in_levels(0), None).resid[0].T
+        sample = self._in_levels(0)
+        resid = Regression.given(sample, None).resid[0].T
         outcome = causality.instantaneous_causality(
             resid, groups[0], groups[1], cov in SANDWICHES, signif
         )
+        if cov not in SANDWICHES and Strain.of(sample).moves:
+            outcome = cautioned(outcome, MOVES, "Use cov='white'.")
         sources, targets = ([self.names[i] for i in group] for group in groups)
         return causality.InstantaneousCausalityResults(outcome, sources, targets, cov)

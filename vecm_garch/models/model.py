@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import patsy
 
-from vecm_garch.bootstrap.engine import Bootstrap, run_test
+from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.system import LeastSquares
 from vecm_garch.core import validation
 from vecm_garch.core.exceptions import BootstrapWarning, warn
@@ -14,6 +14,7 @@ from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Stored
 from vecm_garch.diagnostics.autocorrelation import Autocorrelation
 from vecm_garch.diagnostics.lag_order import LagOrderResults, LagSelection, log_criteria
+from vecm_garch.diagnostics.whiteness import run_soundly
 from vecm_garch.models.data import Data, read_new
 from vecm_garch.models.design import Design
 from vecm_garch.models.formula import Formula
@@ -153,7 +154,7 @@ class MeanModel(Stored):
         hypothesis = Autocorrelation(LeastSquares(), h)
         longest = self._maxlags(design, maxlags, extra, self.neqs * h) + extra
         samples = (design.sample(lags, longest - lags) for lags in range(extra, longest + 1))
-        tests = [run_test(hypothesis, sample, bootstrap, signif, quiet=True) for sample in samples]
+        tests = [run_soundly(hypothesis, sample, bootstrap, signif)[1] for sample in samples]
         selection = LagSelection(
             log_criteria(design.sample(longest), extra), 0, bool(extra), tests, h
         )

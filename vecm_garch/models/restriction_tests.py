@@ -7,6 +7,7 @@ import numpy as np
 
 from vecm_garch.bootstrap.draws import Seed
 from vecm_garch.bootstrap.engine import Bootstrap, run_test
+from vecm_garch.cointegration.fragility import judged
 from vecm_garch.cointegration.likelihood_ratio import (
     BartlettCorrected,
     LikelihoodRatio,
@@ -16,10 +17,11 @@ from vecm_garch.cointegration.rank_limits import CASES
 from vecm_garch.cointegration.restrictions import MAXITER, Restrictions, read_restrictions
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
+from vecm_garch.diagnostics.fragility import announced
 from vecm_garch.models.data import positions
 from vecm_garch.models.fitted import Fitted
 
-METHODS = ("wild", "asymptotic", "iid")
+METHODS = ("wild", "asymptotic", "iid", "double")
 
 
 class RestrictionTests(Fitted):
@@ -62,6 +64,7 @@ class RestrictionTests(Fitted):
         if method == "bartlett":
             hypothesis, factor = self._bartlett(restrictions)
         outcome = run_test(hypothesis, self._sample, draws, signif)
+        outcome = announced(judged(outcome, method, hypothesis, self._sample, draws))
         notes = ["The restrictions do not identify the vectors; the test does not need them to."]
         notes *= not restrictions.identified()
         return RestrictionTestResults(outcome, restrictions.text, restricted, factor, notes)
@@ -86,7 +89,8 @@ class RestrictionTests(Fitted):
         H : array_like or str
             A row per entry of `beta_names`; with rows for the series only, the other terms stay
             free. Or text in those names, such as ``"ny + gulf = 0"``.
-        method : {"wild", "bartlett", "asymptotic", "iid"}
+        method : {"wild", "double", "bartlett", "asymptotic", "iid"}
+            The fast double wild bootstrap is closest to its level when few rows carry the variance.
             The Bartlett correction mends short samples, but not strong GARCH or variance shifts.
         {signif}
         {weights}
@@ -114,7 +118,7 @@ class RestrictionTests(Fitted):
         ----------
         A : array_like or str
             A row per series, or text such as ``"gulf = 0"``.
-        method : {"wild", "asymptotic", "iid"}
+        method : {"wild", "double", "asymptotic", "iid"}
             The source of the p-value.
         **options
             `signif` and the bootstrap's arguments, as in `test_restrictions`.
@@ -144,7 +148,7 @@ class RestrictionTests(Fitted):
         ----------
         names : str, int or list
             Names or positions of series.
-        method : {"wild", "asymptotic", "iid"}
+        method : {"wild", "double", "asymptotic", "iid"}
             The source of the p-value.
         {signif}
         {weights}
@@ -184,7 +188,7 @@ class RestrictionTests(Fitted):
         beta, alpha : str, array_like or list, optional
             Text or a matrix for every vector, as in `test_beta` and `test_alpha`. Or a list with
             one of those, or None, per vector: ``["m = 1, y = -1", "m = 0, i = 1"]``.
-        method : {"wild", "asymptotic", "iid"}
+        method : {"wild", "double", "asymptotic", "iid"}
             The source of the p-value.
         maxiter : int
             The limit of the switching algorithm, which fits restrictions given per vector.

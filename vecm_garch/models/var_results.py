@@ -8,7 +8,7 @@ import numpy as np
 from statsmodels.base import wrapper
 from statsmodels.tsa.vector_ar.var_model import VARResultsWrapper
 
-from vecm_garch.bootstrap.draws import Seed
+from vecm_garch.bootstrap.draws import WILD, Seed
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.samples import ObservedSample
 from vecm_garch.bootstrap.system import LeastSquares
@@ -150,7 +150,7 @@ class RobustVARResults(Workflow, MendedVARResults):
         CausalityTestResults
         """
         as_f = validation.choice("kind", str(kind).lower(), ("f", "wald")) == "f"
-        scheme = validation.choice("bootstrap", bootstrap, (None, "wild"))
+        scheme = validation.choice("bootstrap", bootstrap, (None, *WILD))
         draws = Bootstrap.of(scheme, reps, weights, rng, n_jobs, progress)
         options = {"cov": cov or self.cov_type, "residuals": residuals, "design": design}
         return self._granger(caused, causing, extra_lags, draws, signif, as_f=as_f, **options)
@@ -165,9 +165,8 @@ class RobustVARResults(Workflow, MendedVARResults):
         rows = [
             [name, *(f"{x:.4f}" for x in row)] for name, row in zip(self.names, corr, strict=True)
         ]
-        return tables.Summary(
-            [*blocks, tables.Table("Correlation matrix of residuals", ["", *self.names], rows)]
-        )
+        blocks.append(tables.Table("Correlation matrix of residuals", ["", *self.names], rows))
+        return tables.Summary(blocks, self._notes())
 
     __str__ = Workflow.__repr__
 

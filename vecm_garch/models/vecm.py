@@ -103,6 +103,13 @@ class RobustVECM(MeanModel, VECM):
     def _design(self) -> Design:
         return Design.of_vecm(self._data, self.deterministic, self.seasons, self.first_season)
 
+    @property
+    def _rank_case(self) -> str | None:
+        """The table of the rank test's limit, if there is one."""
+        return (
+            self.deterministic if self.deterministic in CASES and self.exog_coint is None else None
+        )
+
     def _normal(self, normalize: Any) -> tuple[int, ...]:
         rank = validation.integer("coint_rank", self.coint_rank, 0, self.neqs)
         if normalize is None:
@@ -252,8 +259,9 @@ class RobustVECM(MeanModel, VECM):
 
         Parameters
         ----------
-        method : {"wild", "iid", "asymptotic"}
-            Only the wild bootstrap keeps its size when the variance shifts.
+        method : {"wild", "double", "iid", "asymptotic"}
+            Only the wild bootstrap and its fast double form keep their size when the variance
+            shifts.
         stat : {"trace", "maxeig"}
             Johansen's statistic.
         residuals : {"restricted", "unrestricted"}
@@ -267,11 +275,10 @@ class RobustVECM(MeanModel, VECM):
         -------
         RankTestResults
         """
-        validation.choice("method", method, ("wild", "iid", "asymptotic"))
-        tabulated = self.deterministic in CASES and self.exog_coint is None
-        hypothesis = RankHypothesis(0, stat, residuals, self.deterministic if tabulated else None)
+        validation.choice("method", method, ("wild", "iid", "asymptotic", "double"))
+        hypothesis = RankHypothesis(0, stat, residuals, self._rank_case)
         draws = Bootstrap.of(method, reps, weights, rng, n_jobs, progress)
-        notes = [_EXOG] * (tabulated and self.exog is not None)
+        notes = [_EXOG] * (self._rank_case is not None and self.exog is not None)
         result = select_rank(self._design().sample(self.k_ar), hypothesis, draws, signif, notes)
         if notes and not draws:
             warn(f"{_EXOG} Use method='wild'.", InferenceWarning)

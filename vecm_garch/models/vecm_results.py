@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from vecm_garch.bootstrap.draws import Seed
+from vecm_garch.bootstrap.draws import WILD, Seed
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.samples import ObservedSample
 from vecm_garch.bootstrap.system import Estimates, Estimator
@@ -211,7 +211,7 @@ class RobustVECMResults(RestrictionTests, Workflow, MendedVECMResults):
         -------
         CausalityTestResults
         """
-        scheme = validation.choice("bootstrap", bootstrap, (None, "wild"))
+        scheme = validation.choice("bootstrap", bootstrap, (None, *WILD))
         draws = Bootstrap.of(scheme, reps, weights, rng, n_jobs, progress)
         cov = cov or ("mle" if self.cov_type == "nonrobust" else self.cov_type)
         options = {"cov": cov, "residuals": residuals, "design": design}
@@ -234,4 +234,4 @@ class RobustVECMResults(RestrictionTests, Workflow, MendedVECMResults):
             notes.append(f"Restrictions: {self._restrictions.text}.")
         if not self._restrictions.identified():
             notes.append("They do not identify every vector: n/a marks what they leave open.")
-        return tables.Summary([head, *relations, *equations], notes)
+        return tables.Summary([head, *relations, *equations], notes + self._notes())

@@ -12,11 +12,13 @@ from vecm_garch.bootstrap.samples import Samples, Terms
 from vecm_garch.core import parallel
 from vecm_garch.core.exceptions import silenced
 from vecm_garch.core.linalg import Array
-from vecm_garch.core.results import bootstrap_pvalue
+from vecm_garch.core.results import pvalue_of
 from vecm_garch.montecarlo.processes import Source
 
 Key = tuple[int, ...]
-STATISTIC, PVALUE, DRAW = range(3)  # the columns of a test's values, which have a row per sample
+# The columns of a test's values, which have a row per sample. The last two hold pooled draws.
+STATISTIC, PVALUE, DRAW, SECOND_DRAW = range(4)
+COLUMNS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +38,14 @@ class Batched:
             plan.hypothesis, plan.sample.terms, limit, plan.bootstrap, fast and bool(plan.bootstrap)
         )
 
+    @property
+    def pooled(self) -> list[int]:
+        """The columns that a fast bootstrap fills."""
+        double = self.bootstrap and self.bootstrap.draws.scheme == "double"
+        return [DRAW, SECOND_DRAW] if double else [DRAW]
+
     def _values(self, samples: Samples, key: Key) -> Array:
-        values = np.full((len(samples), 3), np.nan)
+        values = np.full((len(samples), COLUMNS), np.nan)
         values[:, STATISTIC] = statistics = self.hypothesis.statistic(samples)
         if self.bootstrap is None:
             values[:, PVALUE] = self.limit.sf(statistics)
@@ -46,13 +54,15 @@ class Batched:
                 self.hypothesis.null_model(samples),
                 replace(self.bootstrap.draws, seed=key),
             )
-            values[:, DRAW] = null.evaluate(draws.shocks(null.centred(), 0, len(samples)))
+            values[:, self.pooled] = null.statistics(draws, 0, len(samples)).reshape(
+                len(samples), -1
+            )
         else:
             for i in np.flatnonzero(np.isfinite(statistics)).tolist():
                 own = replace(self.bootstrap, draws=replace(self.bootstrap.draws, seed=(*key, i)))
                 try:
                     null = self.hypothesis.null_model(samples[i : i + 1])
-                    values[i, PVALUE] = bootstrap_pvalue(statistics[i], own.replicate(null))
+                    values[i, PVALUE] = pvalue_of(statistics[i], own.replicate(null))
                 except ValueError:  # most of its draws failed
                     continue
         return values
@@ -63,7 +73,7 @@ class Batched:
             return self._values(samples, key)
         except np.linalg.LinAlgError:
             if len(samples) == 1:
-                return np.full((1, 3), np.nan)
+                return np.full((1, COLUMNS), np.nan)
             half = len(samples) // 2
             parts = samples[:half], samples[half:]
             return np.vstack([self.values(part, (*key, 2**31 + i)) for i, part in enumerate(parts)])
@@ -75,7 +85,7 @@ def _call_each(test: Callable[..., Any], paths: Array, key: Key) -> tuple[Array,
         seeded = "rng" in inspect.signature(test).parameters
     except ValueError:
         seeded = False
-    values, first_error = np.full((len(paths), 3), np.nan), ""
+    values, first_error = np.full((len(paths), COLUMNS), np.nan), ""
     for i, path in enumerate(paths):
         try:
             result = test(
@@ -115,7 +125,7 @@ def run_chunk(
                 outcomes.append(_call_each(test, paths, (*key, 1)))
                 continue
             samples, failed = samples_for(test.terms)
-            values = np.empty((count, 3)) if failed.all() else test.values(samples, (*key, 1))
+            values = np.empty((count, COLUMNS)) if failed.all() else test.values(samples, (*key, 1))
             values[failed] = np.nan
             outcomes.append((values, ""))
     return outcomes

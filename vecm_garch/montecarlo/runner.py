@@ -11,14 +11,23 @@ from vecm_garch.bootstrap.draws import Seed, entropy
 from vecm_garch.core import parallel, validation
 from vecm_garch.core.exceptions import InferenceWarning, silenced, warn
 from vecm_garch.core.linalg import Array
-from vecm_garch.core.results import bootstrap_pvalue
-from vecm_garch.montecarlo.evaluation import DRAW, PVALUE, STATISTIC, Batched, Key, run_chunk
+from vecm_garch.core.results import bootstrap_pvalue, pvalue_of
+from vecm_garch.montecarlo.evaluation import (
+    COLUMNS,
+    DRAW,
+    PVALUE,
+    STATISTIC,
+    Batched,
+    Key,
+    run_chunk,
+)
 from vecm_garch.montecarlo.processes import Source, VARProcess
 from vecm_garch.montecarlo.spec import SpecTest
 
 CHUNK_FLOATS = 2**17
 MAX_CHUNK = 250
 TRIES = 20
+RESAMPLES = 100
 Cell = tuple[Source, Sequence[Batched | Callable[..., Any]], int]  # and the rows of each sample
 
 
@@ -72,7 +81,7 @@ def run_cells(
     """
     samples = validation.integer("samples", samples, 1)
     validation.check_size(
-        f"{samples:,} samples", 3 * samples * max(len(c[1]) for c in cells), "Lower samples."
+        f"{samples:,} samples", COLUMNS * samples * max(len(c[1]) for c in cells), "Lower samples."
     )
     tasks, ends = [], set()
     for source, tests, nobs in cells:
@@ -104,12 +113,25 @@ def _fast_rate(statistics: Array, draws: Array, level: float) -> tuple[float, fl
     return float(np.mean(pvalues <= level)), float(influence.std() / len(draws) ** 0.5)
 
 
+def _fast_double_rate(statistics: Array, draws: Array, level: float) -> tuple[float, float]:
+    """Return the rate with one draw of each level per sample, and its error by resampling."""
+
+    def rate(rows: Any) -> float:
+        return float(np.mean(pvalue_of(statistics[rows], draws[rows]) <= level))
+
+    stream, count = np.random.default_rng(0), len(draws)
+    again = [rate(stream.integers(count, size=count)) for _ in range(RESAMPLES)]
+    return rate(slice(None)), float(np.std(again))
+
+
 def rates(
     name: Any, test: Any, values: Array, error: str, levels: Sequence[float]
 ) -> Iterator[dict[str, Any]]:
     """Yield a row of the table for each level."""
     fast = isinstance(test, Batched) and test.fast
-    kept = values[np.isfinite(values[:, [STATISTIC, DRAW] if fast else [PVALUE]]).all(axis=1)]
+    kept = values[
+        np.isfinite(values[:, [STATISTIC, *test.pooled] if fast else [PVALUE]]).all(axis=1)
+    ]
     if not len(kept):
         raise ValueError(f"The test {name!r} failed on every sample. {error}")
     if error:
@@ -118,7 +140,9 @@ def rates(
             InferenceWarning,
         )
     for level in levels:
-        if fast:
+        if fast and len(test.pooled) == 2:
+            rate, stderr = _fast_double_rate(kept[:, STATISTIC], kept[:, test.pooled], level)
+        elif fast:
             rate, stderr = _fast_rate(kept[:, STATISTIC], kept[:, DRAW], level)
         else:
             rate = float(np.mean(kept[:, PVALUE] <= level))
@@ -176,7 +200,8 @@ def rejection_rates(
         Samples for each design and size.
     bootstrap : {"full", "fast"}
         Whether tests from `Spec.test` run their `reps` draws on each sample, or one draw that is
-        pooled across samples (Davidson and MacKinnon 2006).
+        pooled across samples (Davidson and MacKinnon 2006); a double bootstrap draws one of each
+        level.
     rng : int or Generator, optional
         The seed. The result depends on it alone, not on the workers.
     n_jobs : int, optional

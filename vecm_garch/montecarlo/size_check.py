@@ -84,7 +84,7 @@ def size_check(
     -------
     DataFrame
         As from `rejection_rates`, with the tests "asymptotic" (where there is a limit), "iid" and
-        "wild".
+        "wild", and "double" if the test's arguments ask for it.
 
     Examples
     --------
@@ -117,7 +117,8 @@ def size_check(
     plain = replace(Batched.of(plan, False), bootstrap=None)
     tests = {"asymptotic": plain} if plain.limit else {}
     reps = validation.integer("reps", options.get("reps", 999), 1)
-    for scheme in ("iid", "wild"):
+    double = plan.bootstrap is not None and plan.bootstrap.draws.scheme == "double"
+    for scheme in ("iid", "wild", *["double"] * double):
         draws = Draws(scheme, (), options.get("weights", "rademacher"))
         tests[scheme] = replace(plain, bootstrap=Bootstrap(draws, reps), fast=bool(fast))
     nobs = plan.sample.paths.shape[2]

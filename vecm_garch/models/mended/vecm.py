@@ -80,8 +80,8 @@ class MendedVECMResults(Mended, vecm.VECMResults):
         assert self._beta is not None
         sample, robust = self._sample, None
         if self.cov_type != "nonrobust":
-            resid = self._regression.weigh(self._resid.T[None], self.cov_type)[0].T
-            robust = sample.basis[:, sample.factor.n_short :], resid
+            resid, dates = self._regression.sandwich(self._resid.T[None], self.cov_type)
+            robust = sample.basis[dates, sample.factor.n_short :], resid[0].T
         l11 = sample.factor.block(1, 1)[0]
         errors = long_run_errors(
             l11, self.alpha, self._beta[0], self.sigma_u, self._restrictions, robust

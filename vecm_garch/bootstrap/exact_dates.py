@@ -1,0 +1,76 @@
+"""Dates that a dummy fits exactly.
+
+Their residuals are zero whatever the shock was, and so say nothing of its variance. It is taken as
+D R D instead: each series' standard deviation over the nearest other dates, and the correlations of
+the whole sample.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vecm_garch.bootstrap import moments
+from vecm_garch.bootstrap.draws import Draws, Shocks
+from vecm_garch.core.linalg import Array, transpose
+
+NEIGHBOURS = 30  # with fewer, a t-ratio on the dummy would be too far from normal
+EXACT = 1e-8
+
+
+@dataclass(frozen=True, eq=False)
+class ExactDates:
+    """The places of those `dates` among the T, and a row of `neighbours` for each."""
+
+    dates: Array
+    neighbours: Array
+
+    @classmethod
+    def of(cls, fixed: Array) -> "ExactDates":
+        """Find them among the regressors that do not depend on the series, one to a row."""
+        exact = np.zeros(fixed.shape[1], bool)
+        if len(fixed):
+            exact = (np.linalg.qr(fixed.T)[0] ** 2).sum(axis=1) > 1 - EXACT
+        dates, others = np.flatnonzero(exact), np.flatnonzero(~exact)
+        count = min(NEIGHBOURS, len(others))
+        first = np.clip(np.searchsorted(others, dates) - count // 2, 0, len(others) - count)
+        return cls(dates, others[first[:, None] + np.arange(count)])
+
+    def __len__(self) -> int:
+        return len(self.dates)
+
+    def remarks(self) -> tuple[str, ...]:
+        if not self:
+            return ()
+        return (
+            f"Dummies fit {len(self)} date(s) exactly. Each takes its variance from the "
+            f"{self.neighbours.shape[1]} nearest other dates.",
+        )
+
+    def without(self, resid: Array) -> Array:
+        """Return a copy of residuals, (·, K, T), with zeros at these dates."""
+        resid = resid.copy()
+        resid[:, :, self.dates] = 0
+        return resid
+
+    def _parts(self, resid: Array) -> tuple[Array, Array]:
+        """Return the series scaled to length one, and D for each date, (·, K, dates)."""
+        unit = self.without(resid)
+        unit /= np.linalg.norm(unit, axis=2, keepdims=True)
+        return unit, np.sqrt((resid[:, :, self.neighbours] ** 2).mean(axis=3))
+
+    def roots(self, resid: Array) -> Array:
+        """Return K columns for each date in turn, whose outer products add up to its variance."""
+        unit, spread = self._parts(resid)
+        lower = moments.cholesky(unit @ transpose(unit))
+        return (spread[:, :, :, None] * lower[:, :, None, :]).reshape(*resid.shape[:2], -1)
+
+    def fill(self, shocks: Shocks, draws: Draws, first: int, count: int) -> Shocks:
+        """Give wild shocks a nearly normal draw at each date.
+
+        It is a wild sum of the residuals, so the order of the series does not change it.
+        """
+        values, (unit, spread) = shocks.values(), self._parts(shocks.base)
+        for k, date in enumerate(self.dates.tolist()):
+            weights = draws.branch(1 + k).multipliers(first, count, unit.shape[2])
+            values[:, :, date] = spread[:, :, k] * (unit @ weights[:, :, None])[:, :, 0]
+        return Shocks(values)
