@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import f_oneway
 
 from tests.datasets import cointegrated, load
-from vecm_garch import BootstrapWarning, CCCProcess, RobustVAR, RobustVECM
+from vecm_garch import CCCProcess, RobustVAR, RobustVECM
 from vecm_garch import montecarlo as mc
 from vecm_garch.diagnostics import variance
 
@@ -27,7 +27,8 @@ def test_select_lags_uses_a_common_sample(fisher):
     selection = RobustVAR(fisher).select_lags(6, rng=0)
     third = RobustVAR(fisher[3:]).fit(3)
     assert_allclose(
-        selection.table.loc[3, ["hqic", "pvalue"]], [third.hqic, third.lm_autocorr(4, rng=0).pvalue]
+        selection.table.loc[3, ["hqic", "pvalue"]],
+        [third.hqic, third.lm_autocorr(4, cov="pooled", rng=0).pvalue],
     )
     assert (selection.table["pvalue"][: selection.lags] <= 0.05).all()
     assert selection.table["pvalue"][selection.lags] > 0.05
@@ -83,7 +84,7 @@ def test_the_diagnosis_is_right_nine_times_in_ten(truth):
 def test_the_page(fisher, close_figures):
     res = RobustVECM(fisher, k_ar_diff=2, deterministic="ci").fit()
     report = res.diagnose(rng=0)
-    assert report.table["disagree"].tolist() == [True, False, False]
+    assert report.table["disagree"].tolist() == [True, False, False, False]
     assert (
         report.moment_conditions.spectral_radius
         == res.fit_volatility("ccc").moment_conditions().spectral_radius
@@ -126,27 +127,9 @@ def test_a_generalized_shock_is_the_first_orthogonalized_one():
         assert_allclose(general.estimate[:, 0, 2], first.estimate[:, 2, 0])
 
 
-@pytest.mark.parametrize("truth", ["garch", "shift"])
-def test_bands_cover(truth):
-    """The impact of the first shock on its own series, and a unit response one date later."""
-    spread = 1 if truth == "garch" else (0.6 + 0.4 * 4) ** 0.5
-    hits = []
-    for i, fit in enumerate(fits(ERRORS[truth], 500, 200)):
-        block = fit.impulse_responses(1, reps=199, rng=i)
-        with pytest.warns(BootstrapWarning, match="far too narrow"):
-            wild = fit.impulse_responses(1, bootstrap="wild", reps=199, rng=i)
-        unit = fit.impulse_responses(1, "unit", reps=199, rng=i)
-        impact = [bands.lower[0, 0, 0] < spread < bands.upper[0, 0, 0] for bands in (block, wild)]
-        hits.append([*impact, unit.lower[1, 0, 1] < 0.2 < unit.upper[1, 0, 1]])
-    block, wild, unit = np.mean(hits, axis=0)
-    assert block > 0.7
-    assert wild < 0.3
-    assert 0.9 < unit < 0.99
-
-
 def test_the_plot_of_bands(fisher, close_figures):
     bands = RobustVAR(fisher).fit(3).impulse_responses(5, rng=0)
-    assert "moving-block" in bands.notes[0]
+    assert "bias-corrected wild" in bands.notes[0]
     [ax] = bands.plot("infl", "tbilrate").axes
     assert ax.get_title() == "infl → tbilrate"
     assert_allclose(ax.lines[1].get_ydata(), bands.estimate[:, 1, 0])

@@ -7,7 +7,7 @@ import pandas as pd
 
 from vecm_garch.core import plotting, tables
 from vecm_garch.core.linalg import Array
-from vecm_garch.core.results import RobustTestResults
+from vecm_garch.core.results import RobustTestResults, far_from
 from vecm_garch.core.storage import Result
 from vecm_garch.diagnostics.variance import VarianceProfile
 from vecm_garch.volatility.conditions import FAILS, HOLDS, MomentConditions
@@ -16,26 +16,23 @@ ROWS = {
     "autocorrelation": "no autocorrelation",
     "arch": "no ARCH",
     "variance_shift": "no variance shift",
+    "normality": "normality",
 }
 NEAR_ONE = 0.98
 _VERDICTS = {
-    "iid": "There is no sign of changing volatility, so the usual asymptotic tests are supported. "
-    "The wild bootstrap is valid too, and usually closer to its size in short samples.",
-    "garch": "Volatility clusters, with no clear sign of a lasting shift. The usual "
-    "autocorrelation, Wald and causality tests reject too often: use their wild bootstrap or "
-    "cov='white'.",
+    "iid": "There is no sign of changing volatility.",
+    "garch": "Volatility clusters, with no clear sign of a lasting shift.",
     "shift": "The variance shifts. No usual asymptotic test is valid, the rank test included, nor "
-    "is the iid bootstrap or the Bartlett correction: use the wild bootstrap throughout.",
-    "unknown": "The sample is too short to judge the volatility. Use the wild bootstrap, which is "
-    "valid whether or not it moves.",
+    "is the iid bootstrap or the Bartlett correction.",
+    "unknown": "The sample is too short to judge the volatility.",
 }
 _GARCH = {
-    HOLDS: " Second moments exist, so the rank and beta tests keep their limits, though their "
-    "wild bootstrap is closer to its size.",
-    FAILS: " Second moments do not exist, so the asymptotic rank and beta tests are not valid "
-    "either, and their wild bootstrap is only approximate.",
+    HOLDS: " Second moments exist, so the rank and beta tests keep their limits.",
+    FAILS: " Second moments do not exist, so the asymptotic rank and beta tests are not valid, and "
+    "their wild bootstrap is only approximate.",
 }
-_GARCH_UNCLEAR = " Second moments are not assured: use the wild rank and beta tests as well."
+_GARCH_UNCLEAR = " Second moments, which the asymptotic rank and beta tests need, are not assured."
+_USUAL = {"wald": "Wald"}
 
 
 class Diagnosis(Result):
@@ -46,13 +43,18 @@ class Diagnosis(Result):
     verdict : {"iid", "garch", "shift", "unknown"}
         What the volatility looks like; "unknown" when the sample is too short to test it.
     advice : str
-        Which tests these data support.
+        Which tests these data support, from the verdict and from `sizes`.
+    sizes : DataFrame
+        How often the usual tests reject true nulls on wild-bootstrap samples from this fit. The
+        rows are `rank`, `beta`, `alpha`, `wald` and `autocorrelation`, where the model has them.
+        The columns are the `null` that was tried, its `size`, whether that `holds` the level, and
+        the arguments of the `call` that does.
     table : DataFrame
-        Rows `autocorrelation`, `arch` and `variance_shift`, with `test_statistic`,
+        Rows `autocorrelation`, `arch`, `variance_shift` and `normality`, with `test_statistic`,
         `pvalue_asymptotic`, the robust `pvalue`, `signif`, `reject`, and `disagree` where the two
         p-values lead to different conclusions. A test that lacks rows is left out.
     tests : dict
-        The full result behind each row.
+        The full result behind each row. ``tests["normality"].table`` has each equation's own.
     roots : ndarray
         The companion matrix's eigenvalues, largest modulus first.
     largest_root : float
@@ -70,6 +72,7 @@ class Diagnosis(Result):
         unit_roots: int,
         conditions: MomentConditions | None,
         notes: list[str],
+        measured: tuple[pd.DataFrame, float, int],
     ) -> None:
         self.model, self.resid, self.tests = model, resid, tests
         self.roots, self.unit_roots = roots[np.argsort(-np.abs(roots))], unit_roots
@@ -88,6 +91,11 @@ class Diagnosis(Result):
             self.verdict = "garch"
         else:
             self.verdict = "iid" if "variance_shift" in tests else "unknown"
+        sizes, self._signif, reps = measured
+        holds = [
+            size < self._signif or not far_from(size, self._signif, reps) for size in sizes["size"]
+        ]
+        self.sizes = sizes.assign(holds=np.array(holds, bool))[["null", "size", "holds", "call"]]
         self.advice = self._advise()
 
     def _rejects(self, name: str) -> bool:
@@ -98,6 +106,17 @@ class Diagnosis(Result):
         if self.verdict == "garch":
             second = getattr(self.moment_conditions, "second_moment_verdict", "")
             advice += _GARCH.get(second, _GARCH_UNCLEAR)
+        failing = self.sizes[~self.sizes["holds"]]
+        if len(failing):
+            rates = ", ".join(f"{_USUAL.get(n, n)} {x:.0%}" for n, x in failing["size"].items())
+            advice += (
+                f" On data like these the usual tests reject too many true nulls ({rates}): use "
+                "the wild bootstrap, with the arguments in the table."
+            )
+        elif self.verdict == "iid":
+            advice += " The usual asymptotic tests are near their level here, and so are supported."
+        else:
+            advice += " Use the wild bootstrap, which is valid whether or not the volatility moves."
         if self._rejects("autocorrelation"):
             advice = (
                 "The residuals are autocorrelated even by the robust test, which invalidates every "
@@ -110,28 +129,45 @@ class Diagnosis(Result):
             return "explosive"
         return "near a unit root" if self.largest_root > NEAR_ONE else "stable"
 
+    def _size_table(self) -> list[tables.Table]:
+        if self.sizes is None or self.sizes.empty:
+            return []
+        rows = [
+            [_USUAL.get(name, name), null, f"{size:.0%}", "" if holds else call]
+            for name, null, size, holds, call in self.sizes.itertuples()
+        ]
+        title = f"How often the usual {tables.percent(self._signif)} tests reject a true null here"
+        return [tables.Table(title, ["test", "null", "real size", "use instead"], rows)]
+
     def summary(self) -> tables.Summary:
         """Return the page."""
         rows = []
         for name, h0 in ROWS.items():
             if name not in self.tests:
-                rows.append([h0, "", "", "", "too few rows  "])
+                if name != "normality" or self.sizes is not None:  # format 1 did not test it
+                    rows.append([h0, "", "", "", "", "too few rows  "])
                 continue
             row = self.table.loc[name]
-            pvalues = map(tables.pvalue, row[["pvalue_asymptotic", "pvalue"]])
+            pvalues = [tables.pvalue(row[column]) for column in ("pvalue_asymptotic", "pvalue")]
+            pvalues[1] = pvalues[1] if self.tests[name].reps else "n/a"
             conclusion = self.tests[name].conclusion + (" !" if row["disagree"] else "  ")
-            rows.append([h0, tables.number(row["test_statistic"], 4), *pvalues, conclusion])
-        headers = ["H_0", "statistic", "asymptotic p", "robust p", "conclusion  "]
+            level = tables.percent(row["signif"])
+            rows.append([h0, tables.number(row["test_statistic"], 4), *pvalues, level, conclusion])
+        headers = ["H_0", "statistic", "usual p", "robust p", "level", "conclusion  "]
         root = "largest root" + f" beside {self.unit_roots} unit root(s)" * bool(self.unit_roots)
         radii = [[root, f"{self.largest_root:.4f}", "", self._root_verdict()]]
         radii += self.moment_conditions._rows() if self.moment_conditions else []
         blocks = [
             tables.Table(f"Diagnosis of the {self.model}", headers, rows),
+            *(self.tests["normality"]._details() if "normality" in self.tests else []),
             tables.Table("Each should be below one", ["", "radius", "std err", "verdict"], radii),
+            *self._size_table(),
         ]
         notes = [f"Verdict: {self.advice}"]
         if self.table["disagree"].any():
-            notes.append("! The asymptotic and the robust test disagree: trust the robust one.")
+            notes.append("! The usual and the robust test disagree: trust the robust one.")
+        if self._rejects("normality"):
+            notes.append("The wild tests do not need normality; forecast intervals do.")
         if self.verdict == "shift":
             notes.append(self.tests["variance_shift"].notes[-1])
             if self.moment_conditions:

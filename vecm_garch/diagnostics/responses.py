@@ -1,24 +1,22 @@
-"""Impulse responses and variance decompositions, with bootstrap bands."""
+"""Impulse responses and variance decompositions, and the result that holds their bands."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from vecm_garch.bootstrap import moments
-from vecm_garch.bootstrap.engine import Bootstrap, recursive_null
 from vecm_garch.bootstrap.samples import Samples
 from vecm_garch.bootstrap.system import Estimator, LeastSquares, System
-from vecm_garch.core import parallel, plotting, tables, validation
-from vecm_garch.core.exceptions import BootstrapWarning, warn
-from vecm_garch.core.linalg import Array, diagonal
+from vecm_garch.core import plotting, tables, validation
+from vecm_garch.core.linalg import Array, diagonal, solve_upper, transpose, upper_factor
 from vecm_garch.core.storage import Result
 
 KINDS = ("orthogonalized", "generalized", "unit")
-INTERVALS = {"bc": "bias-corrected percentile", "percentile": "percentile", "hall": "Hall"}
+MAX_LOG = 12  # draws of a log variance are cut here, far beyond any band, so that they stay finite
+Parameters = tuple[Array, Array]  # what `Responses` and `Shares` are called with
 
 
 def moving_average(coefs: Array, periods: int) -> Array:
@@ -31,40 +29,100 @@ def moving_average(coefs: Array, periods: int) -> Array:
     return paths.reshape(shocks.shape).transpose(1, 3, 2, 0)
 
 
-@dataclass(frozen=True, eq=False)
+def _fitted_parts(estimator: Estimator, samples: Samples) -> tuple[Array, Array]:
+    """Return each sample's lag matrices in levels and the Cholesky factor of its ``sigma_u``."""
+    estimates = estimator.fit(samples.factor)
+    sigma = estimates.sigma(samples.factor)
+    if isinstance(estimator, LeastSquares):
+        sigma *= samples.nobs / (samples.nobs - estimator.n_regressors(samples))
+    return estimates.coefs(samples.terms), moments.cholesky(sigma)
+
+
+def directions(root: Array, kind: str) -> Array:
+    """Return each shock of one standard deviation as a column of weights on the Cholesky ones."""
+    if kind == "generalized":  # Pesaran and Shin (1998)
+        return transpose(root / np.linalg.norm(root, axis=2, keepdims=True))
+    return np.eye(root.shape[1])[None]
+
+
+def impact(root: Array, kind: str) -> Array:
+    """Return each shock's effect on the errors, a column per shock."""
+    return np.eye(root.shape[1])[None] if kind == "unit" else root @ directions(root, kind)
+
+
+@dataclass(frozen=True)
 class Responses:
-    """The responses of a model that `estimator` fits, for each sample of a batch."""
+    """The responses at horizons 0 to `periods`, from a batch of lag matrices and impacts."""
 
-    estimator: Estimator
     kind: str
+    periods: int
+    cumulative: bool = False
 
-    def _impact(self, sigma: Array, kind: str) -> Array:
-        if kind == "orthogonalized":
-            return moments.cholesky(sigma)
-        if kind == "generalized":  # Pesaran and Shin (1998)
-            return sigma / np.sqrt(diagonal(sigma))[:, None, :]
-        return np.eye(sigma.shape[1])[None]
+    def fitted(self, estimator: Estimator, samples: Samples) -> Array:
+        coefs, root = _fitted_parts(estimator, samples)
+        return self(coefs, impact(root, self.kind))
 
-    def _parts(self, samples: Samples, periods: int) -> tuple[Array, Array]:
-        estimates = self.estimator.fit(samples.factor)
-        sigma = estimates.sigma(samples.factor)
-        if isinstance(self.estimator, LeastSquares):  # as statsmodels' sigma_u
-            sigma *= samples.nobs / (samples.nobs - self.estimator.n_regressors(samples))
-        return moving_average(estimates.coefs(samples.terms), periods), sigma
+    def perturbed(self, root: Array, errors: Array, df: int) -> Array:
+        """Return the impacts for each Σ = L(I + E)L', to first order; a shock's size, in logs.
 
-    def responses(self, samples: Samples, periods: int, cumulative: bool) -> Array:
-        unit, sigma = self._parts(samples, periods)
-        values = unit @ self._impact(sigma, self.kind)[:, None]
-        return values.cumsum(axis=1) if cumulative else values
+        A later Cholesky shock is the residual of more regressors, and gets their `df` back.
+        """
+        if self.kind == "unit":
+            return impact(root, self.kind) + 0 * errors
+        weights = directions(root, self.kind)
+        moved = errors @ weights
+        own = (weights * moved).sum(axis=1, keepdims=True)
+        across = moved - weights * own
+        if self.kind == "orthogonalized":
+            weights, across = weights / np.sqrt(1 - np.arange(len(root[0])) / df), np.tril(across)
+        return root @ (weights * np.exp(own.clip(max=MAX_LOG) / 2) + across)
 
-    def shares(self, samples: Samples, periods: int) -> Array:
-        """Return each impulse's share of the forecast error variance at horizons 1 to `periods`."""
-        unit, sigma = self._parts(samples, periods - 1)
-        part, whole = (
-            ((unit @ self._impact(sigma, kind)[:, None]) ** 2).cumsum(axis=1)
-            for kind in (self.kind, "orthogonalized")
-        )
-        return part / whole.sum(axis=3, keepdims=True)
+    def __call__(self, coefs: Array, impacts: Array) -> Array:
+        values = moving_average(coefs, self.periods) @ impacts[:, None]
+        return values.cumsum(axis=1) if self.cumulative else values
+
+
+@dataclass(frozen=True)
+class Shares:
+    """Each shock's share of the forecast error variance at horizons 1 to `periods`.
+
+    It comes from a batch of lag matrices and Cholesky factors of Σ.
+    """
+
+    kind: str
+    periods: int
+
+    def fitted(self, estimator: Estimator, samples: Samples) -> Array:
+        return self(*_fitted_parts(estimator, samples))
+
+    def perturbed(self, root: Array, errors: Array, df: int) -> Array:
+        """Return the Cholesky factor of each Σ = L exp(E) L'."""
+        values, vectors = np.linalg.eigh(errors)
+        half = root @ vectors * np.exp(values.clip(-MAX_LOG, MAX_LOG) / 2)[:, None, :]
+        lower = transpose(upper_factor(transpose(half)))
+        return lower * np.sign(diagonal(lower))[:, None, :]
+
+    def _unit(self, coefs: Array, root: Array) -> tuple[Array, Array]:
+        """Return the unit responses and the forecast error variances."""
+        unit = moving_average(coefs, self.periods - 1)
+        whole = ((unit @ root[:, None]) ** 2).cumsum(axis=1)
+        return unit, whole.sum(axis=3, keepdims=True)
+
+    def explained(self, coefs: Array, root: Array) -> tuple[Array, Array]:
+        """Return the responses squared in each share, on a fifth axis, and their divisor."""
+        unit, whole = self._unit(coefs, root)
+        return (unit @ impact(root, self.kind)[:, None])[..., None], whole
+
+    def left_by_own(self, coefs: Array, root: Array, common: Array) -> tuple[Array, Array]:
+        """Return the same for what each series' own shock leaves, on the shocks of `common`."""
+        unit, whole = self._unit(coefs, root)
+        loadings = transpose(solve_upper(transpose(root), directions(root, self.kind)))
+        own = diagonal(unit @ impact(root, self.kind)[:, None])
+        return ((unit - own[..., None] * loadings[:, None]) @ common)[:, :, :, None], whole
+
+    def __call__(self, coefs: Array, root: Array) -> Array:
+        responses, whole = self.explained(coefs, root)
+        return (responses[..., 0] ** 2).cumsum(axis=1) / whole
 
 
 class ResponseBands(Result):
@@ -153,52 +211,3 @@ class ResponseBands(Result):
     def __repr__(self) -> str:
         bands = "without" if self.lower is None else "with"
         return f"<{self.title} to horizon {self.horizons[-1]}, {bands} bands>"
-
-
-def _bounds(estimate: Array, draws: Array, interval: str, signif: float) -> Array:
-    """Return the lower and upper bounds (Efron and Tibshirani 1993, chapters 13 and 14)."""
-    draws, count = np.sort(draws, axis=0), len(draws)
-    z = special.ndtri([signif / 2, 1 - signif / 2]).reshape(2, 1, 1, 1) + 0 * estimate
-    if interval == "bc":
-        below = (draws < estimate).sum(axis=0) + (draws <= estimate).sum(axis=0)
-        z += 2 * special.ndtri((below + 1) / (2 * count + 2))
-    place = np.clip(special.ndtr(z) * (count + 1) - 1, 0, count - 1)
-    low, high = (np.take_along_axis(draws, f(place).astype(int), 0) for f in (np.floor, np.ceil))
-    bounds = low + place % 1 * (high - low)
-    return 2 * estimate - bounds[::-1] if interval == "hall" else bounds
-
-
-@parallel.single_blas_thread()
-def bands(
-    statistic: Callable[[Samples], Array],
-    estimator: Estimator,
-    sample: Samples,
-    bootstrap: Bootstrap | None,
-    interval: str,
-    signif: float,
-) -> tuple[Array, Array | None, list[str]]:
-    """Return the observed statistic, its bounds and the notes that describe them."""
-    validation.choice("interval", interval, INTERVALS)
-    signif = validation.probability("signif", signif)
-    with np.errstate(all="ignore"):
-        estimate = statistic(sample)[0]
-    if not np.isfinite(estimate).all():
-        raise ValueError("The responses overflow, because the model is explosive. Lower periods.")
-    if bootstrap is None:
-        return estimate, None, []
-    null = recursive_null(sample, estimator.fit(sample.factor), statistic, floats=estimate.size)
-    draws = bootstrap.replicate(null)
-    bounds = _bounds(estimate, draws, interval, signif)
-    cautions = bootstrap.cautions(null, len(draws))
-    if (len(draws) + 1) * signif < 2 - 1e-9:
-        cautions.append(
-            f"With {len(draws)} replications the bands are too narrow. Use reps of at least "
-            f"{int(np.ceil(2 / signif)) - 1}."
-        )
-    for caution in cautions:
-        warn(caution, BootstrapWarning)
-    method = (
-        f"Pointwise {tables.percent(1 - signif)} {INTERVALS[interval]} "
-        f"bands: {bootstrap.draws.describe()}, {len(draws)} replications."
-    )
-    return estimate, bounds, [method, *cautions]

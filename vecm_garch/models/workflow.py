@@ -8,25 +8,24 @@ import numpy as np
 
 from vecm_garch.bootstrap.draws import Seed, default_block_length, generator
 from vecm_garch.bootstrap.engine import Bootstrap
-from vecm_garch.bootstrap.samples import Samples
-from vecm_garch.core import tables, validation
+from vecm_garch.cointegration.real_sizes import real_sizes
+from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.exceptions import BootstrapWarning, InferenceWarning, silenced, warn
 from vecm_garch.core.linalg import Array, companion
 from vecm_garch.core.results import RobustTestResults
 from vecm_garch.diagnostics import responses
+from vecm_garch.diagnostics.autocorrelation import Autocorrelation
+from vecm_garch.diagnostics.bands import bands
+from vecm_garch.diagnostics.normality import DoornikHansenResults
 from vecm_garch.diagnostics.report import Diagnosis
 from vecm_garch.diagnostics.variance import VarianceProfile
+from vecm_garch.diagnostics.whiteness import run_soundly
 from vecm_garch.models.garch import MODELS, volatility_model
 from vecm_garch.models.garch_results import VolatilityResults
 from vecm_garch.models.inference import Inference
 from vecm_garch.volatility.conditions import MomentConditions
 from vecm_garch.volatility.estimation import MAXITER
-
-_WILD = (
-    "The wild bootstrap leaves out the error of the residual covariance, so these bands are far "
-    "too narrow at short horizons. Use bootstrap='block'."
-)
 
 
 class Workflow(Inference):
@@ -64,8 +63,7 @@ class Workflow(Inference):
 
     def _bands(
         self,
-        statistic: Callable[[Samples], Array],
-        periods: int,
+        statistic: responses.Responses | responses.Shares,
         scheme: str | None,
         block_length: int | None,
         interval: str,
@@ -78,10 +76,12 @@ class Workflow(Inference):
         elif scheme != "block":
             raise ValueError("block_length belongs to bootstrap='block'. Pass that too.")
         length = validation.integer("block_length", block_length, 1, max(self.nobs // 2, 1))
-        draws = Bootstrap.of(scheme, *options, length)  # type: ignore[call-arg]
-        floats = (periods + 1) * self.neqs**2 * (draws.reps if draws else 1)
+        draws = Bootstrap.of("wild" if scheme == "auto" else scheme, *options, length)  # type: ignore[call-arg]
+        floats = max(statistic.periods + 1, self.k_ar) * self.neqs**2 * (draws.reps if draws else 1)
         validation.check_size("The responses of every draw", floats, "Lower periods or reps.")
-        return responses.bands(statistic, self._estimator, self._sample, draws, interval, signif)
+        return bands(
+            statistic, self._estimator, self._sample, draws, scheme == "auto", interval, signif
+        )
 
     @shared_parameters
     def impulse_responses(
@@ -91,7 +91,7 @@ class Workflow(Inference):
         bootstrap: str | None = "auto",
         *,
         cumulative: bool = False,
-        interval: str = "bc",
+        interval: str | None = None,
         block_length: int | None = None,
         signif: float = 0.05,
         reps: int = 999,
@@ -110,15 +110,16 @@ class Workflow(Inference):
             Cholesky shocks in the order of the columns; Pesaran and Shin's (1998) shocks, which do
             not depend on it; or a unit change in one error.
         bootstrap : {"auto", "block", "wild", "iid", None}
-            "auto" is "wild" for unit shocks and "block" otherwise: the wild bootstrap does not
-            reproduce the variance of Σ̂ (Brüggemann, Jentsch and Trenkler 2016).
+            "auto" corrects the slopes' bias, draws them by the wild bootstrap, and draws Σ from
+            its long-run variance. The others are the textbook bootstraps, which warn where they
+            are known to cover too rarely.
         cumulative : bool
             Whether to add the responses up over the horizons.
-        interval : {"bc", "percentile", "hall"}
-            Efron's bias-corrected quantiles of the draws, the plain ones, or their reflection
-            about the estimate.
+        interval : {"percentile", "bc", "hall"}, optional
+            The plain quantiles of the draws, Efron's bias-corrected ones, or their reflection
+            about the estimate. By default the first for "auto", and "bc" otherwise.
         block_length : int, optional
-            5.03 T^¼ by default. Lengthen it when volatility is very persistent.
+            For the block bootstrap, which it selects; 5.03 T^¼ by default.
         {signif}
         {weights}
         {draws}
@@ -133,24 +134,18 @@ class Workflow(Inference):
         >>> bands.table.loc["tbilrate", "infl", 4].round(1).to_dict()
         {'estimate': 0.4, 'lower': 0.2, 'upper': 0.7}
         """
-        periods = validation.integer("periods", periods)
-        model = responses.Responses(
-            self._estimator, validation.choice("kind", kind, responses.KINDS)
+        statistic = responses.Responses(
+            validation.choice("kind", kind, responses.KINDS),
+            validation.integer("periods", periods),
+            bool(cumulative),
         )
-        if bootstrap == "auto":
-            bootstrap = "wild" if kind == "unit" and block_length is None else "block"
+        scheme = "block" if bootstrap == "auto" and block_length is not None else bootstrap
+        if interval is None:
+            interval = "percentile" if scheme == "auto" else "bc"
+        options = reps, weights, rng, n_jobs, progress
         estimate, bounds, notes = self._bands(
-            lambda samples: model.responses(samples, periods, cumulative),
-            periods,
-            bootstrap,
-            block_length,
-            interval,
-            signif,
-            (reps, weights, rng, n_jobs, progress),
+            statistic, scheme, block_length, interval, signif, options
         )
-        if bootstrap == "wild" and kind != "unit":
-            warn(_WILD, BootstrapWarning)
-            notes.append(_WILD)
         title = ("cumulative " * bool(cumulative) + f"{kind} impulse responses").capitalize()
         return responses.ResponseBands(title, self.names, estimate, bounds, False, notes)
 
@@ -159,7 +154,7 @@ class Workflow(Inference):
         self,
         periods: int = 10,
         kind: str = "orthogonalized",
-        bootstrap: str | None = "block",
+        bootstrap: str | None = "auto",
         *,
         block_length: int | None = None,
         signif: float = 0.05,
@@ -169,7 +164,7 @@ class Workflow(Inference):
         n_jobs: int | None = None,
         progress: bool | None = None,
     ) -> responses.ResponseBands:
-        """Return each shock's share of the forecast error variances, with percentile bands.
+        """Return each shock's share of the forecast error variances, with bootstrap bands.
 
         Parameters
         ----------
@@ -177,10 +172,8 @@ class Workflow(Inference):
             The last horizon; the first is 1.
         kind : {"orthogonalized", "generalized"}
             Generalized shocks overlap, so their shares need not add up to one.
-        bootstrap : {"block", "wild", "iid", None}
-            As in `impulse_responses`. Wild bands are far too narrow at short horizons.
-        block_length : int, optional
-            5.03 T^¼ by default.
+        bootstrap, block_length
+            As in `impulse_responses`.
         {signif}
         {weights}
         {draws}
@@ -189,18 +182,14 @@ class Workflow(Inference):
         -------
         ResponseBands
         """
-        periods = validation.integer("periods", periods, 1)
-        model = responses.Responses(
-            self._estimator, validation.choice("kind", kind, responses.KINDS[:2])
+        statistic = responses.Shares(
+            validation.choice("kind", kind, responses.KINDS[:2]),
+            validation.integer("periods", periods, 1),
         )
+        scheme = "block" if bootstrap == "auto" and block_length is not None else bootstrap
+        options = reps, weights, rng, n_jobs, progress
         estimate, bounds, notes = self._bands(
-            lambda samples: model.shares(samples, periods),
-            periods,
-            "block" if bootstrap == "auto" else bootstrap,
-            block_length,
-            "percentile",
-            signif,
-            (reps, weights, rng, n_jobs, progress),
+            statistic, scheme, block_length, "percentile", signif, options
         )
         title = f"{kind.capitalize()} variance decomposition"
         return responses.ResponseBands(title, self.names, estimate, bounds, True, notes)
@@ -227,7 +216,7 @@ class Workflow(Inference):
         n_jobs: int | None = None,
         progress: bool | None = None,
     ) -> Diagnosis:
-        """Test the residuals, and say which tests these data support.
+        """Test the residuals, and measure how far the usual tests can be trusted on these data.
 
         Parameters
         ----------
@@ -236,8 +225,8 @@ class Workflow(Inference):
         volatility : {"ccc", "bekk", None}
             The model whose moment conditions are reported when there is ARCH.
         signif : float
-            The level of the autocorrelation test. The ARCH and the shift test get half of it
-            each, so that it also bounds the chance of a false alarm about volatility.
+            The level of the tests. The ARCH and the shift test get half of it each, so that it
+            also bounds the chance of a false alarm about volatility.
         {weights}
         {draws}
 
@@ -258,18 +247,30 @@ class Workflow(Inference):
             "n_jobs": n_jobs,
             "progress": progress,
         }
+        self._check_free_loadings()
+        tests: dict[str, RobustTestResults] = {}
+        wild, measured = Bootstrap.of("wild", weights=weights, **draws), None
+        assert wild
+        with contextlib.suppress(validation.TooFewRowsError):  # the page says so
+            lm, outcome = run_soundly(
+                Autocorrelation(self._estimator, h), self._sample, wild, signif
+            )
+            tests["autocorrelation"], measured = lm.labelled(outcome), (lm, outcome.size_asymptotic)
+            for note in outcome.notes:
+                warn(note, BootstrapWarning)
         calls: dict[str, Callable[[], RobustTestResults]] = {
-            "autocorrelation": lambda: self.lm_autocorr(h, signif=signif, weights=weights, **draws),
             "arch": lambda: self.lm_arch(h, "combined", "iid", signif=half, **draws),
             "variance_shift": lambda: self.test_constant_variance(signif=half, **draws),
+            "normality": lambda: DoornikHansenResults(self._resid, self.names, signif),
         }
-        tests = {}
         for name, call in calls.items():
-            with contextlib.suppress(validation.TooFewRowsError):  # the page says so
+            with contextlib.suppress(validation.TooFewRowsError):
                 tests[name] = call()
+        case = None if self._beta is None else self.model._rank_case
+        sizes = real_sizes(self._estimator, self._sample, case, measured, wild, signif)
+        pooled = "pooled " * bool(measured and measured[0].cov == "pooled")
         notes = [
-            f"Tests: wild-bootstrap LM({h}) at {tables.percent(signif)}; combined ARCH({h}) and "
-            f"shift tests at {tables.percent(half)} each; {reps} replications."
+            f"Tests: {pooled}wild LM({h}), combined ARCH({h}), Doornik-Hansen; {reps} replications."
         ]
         conditions = None
         if volatility and "arch" in tests and tests["arch"].conclusion == "reject":
@@ -278,7 +279,14 @@ class Workflow(Inference):
         roots = np.linalg.eigvals(companion(self._estimates.coefs(self._sample.terms)[0]))
         unit_roots = 0 if self._beta is None else self.neqs - self._beta.shape[2]
         return Diagnosis(
-            self._title, self._resid_frame, tests, roots, unit_roots, conditions, notes
+            self._title,
+            self._resid_frame,
+            tests,
+            roots,
+            unit_roots,
+            conditions,
+            notes,
+            (sizes, signif, reps),
         )
 
     def plot_diagnostics(self, h: int = 4, *, ax: Any = None, **options: Any) -> Any:

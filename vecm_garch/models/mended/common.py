@@ -169,12 +169,12 @@ class Mended(Fitted):
         validation.check_size("The simulated responses", floats, "Lower repl or steps.")
         sample, stream = self._sample, generator(seed if rng is None else rng)
         system, root = self._estimates.system(sample), np.linalg.cholesky(self.sigma_u)
-        responses = Responses(self._estimator, "orthogonalized" if orth else "unit")
+        responses = Responses("orthogonalized" if orth else "unit", steps, cum)
         draws, size = [], max(2**20 // sample.columns.size, 1)
         for first in range(0, repl, size):
             shocks = root @ stream.standard_normal((min(size, repl - first), self.neqs, self.nobs))
             samples = Samples(sample.terms, system.simulate(shocks))
-            draws.append(evaluate_safely(lambda s: responses.responses(s, steps, cum), samples))
+            draws.append(evaluate_safely(lambda s: responses.fitted(self._estimator, s), samples))
         if not all(np.isfinite(batch).all() for batch in draws):
             raise ValueError(
                 "Some simulated samples could not be fitted. Use impulse_responses(), which "

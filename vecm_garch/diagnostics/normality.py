@@ -1,0 +1,61 @@
+"""The normality test of Doornik and Hansen (2008)."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vecm_garch.bootstrap.engine import Limit
+from vecm_garch.core import tables, validation
+from vecm_garch.core.linalg import Array
+from vecm_garch.core.results import Outcome, RobustTestResults
+
+MIN_ROWS = 8
+
+
+def _shape(series: Array) -> tuple[Array, Array, Array]:
+    """Return each column's skewness and kurtosis, and the χ²(2) statistic that they give.
+
+    The skewness is made normal as by D'Agostino (1970), and the kurtosis, given it, through a gamma
+    distribution (Shenton and Bowman 1977) and Wilson and Hilferty's cube root.
+    """
+    n, series = float(len(series)), (series - series.mean(axis=0)) / series.std(axis=0)
+    skew, kurtosis = (series**3).mean(axis=0), (series**4).mean(axis=0)
+    beta = 3 * (n**2 + 27 * n - 70) * (n + 1) * (n + 3) / ((n - 2) * (n + 5) * (n + 7) * (n + 9))
+    w2 = np.sqrt(2 * (beta - 1)) - 1
+    y = skew * np.sqrt((w2 - 1) * (n + 1) * (n + 3) / (12 * (n - 2)))
+    first = np.arcsinh(y) / np.sqrt(np.log(w2) / 2)
+
+    scale = (n + 5) * (n + 7) / (6 * (n - 3) * (n + 1) * (n**2 + 15 * n - 4))
+    a = (n - 2) * (n**2 + 27 * n - 70) * scale
+    c = (n - 7) * (n**2 + 2 * n - 5) * scale
+    k = (n**3 + 37 * n**2 + 11 * n - 313) * scale / 2
+    alpha = a + c * skew**2
+    second = (np.cbrt((kurtosis - 1 - skew**2) * k / alpha) - 1 + 1 / (9 * alpha)) * 3 * alpha**0.5
+    return skew, kurtosis, first**2 + second**2
+
+
+class DoornikHansenResults(RobustTestResults):
+    """The joint test, and in `table` each equation's own; see also `RobustTestResults`."""
+
+    def __init__(self, resid: Array, names: Sequence[Any], signif: float) -> None:
+        validation.check_rows("the normality test", len(resid), MIN_ROWS, "Use a longer sample.")
+        standard = (resid - resid.mean(axis=0)) / resid.std(axis=0)
+        # The symmetric root of the correlations makes it independent of the order and the units.
+        left, _, right = np.linalg.svd(standard, full_matrices=False)
+        statistic, limit = float(_shape(left @ right)[2].sum()), Limit(2 * len(names))
+        pvalue = float(limit.sf(statistic))
+        outcome = Outcome(statistic, pvalue, float(limit.isf(signif)), pvalue, limit.df, signif)
+        super().__init__(outcome, "Doornik-Hansen test", "the errors are normally distributed")
+        columns = "skewness", "kurtosis", "test_statistic"
+        self.table = pd.DataFrame(dict(zip(columns, _shape(resid), strict=True)), list(names))
+        self.table["pvalue"] = Limit(2).sf(self.table["test_statistic"])
+
+    def _details(self) -> list[tables.Table]:
+        rows = [
+            [name, *(f"{value:.3f}" for value in row[:3]), tables.pvalue(row[3])]
+            for name, row in zip(self.table.index, self.table.to_numpy(), strict=True)
+        ]
+        headers = ["", "skewness", "kurtosis", "statistic", "p-value"]
+        return [tables.Table("Normality by equation", headers, rows)]
