@@ -11,7 +11,7 @@ STUDIES = {
     "rahbek": [rahbek.RADIUS, rahbek.NORM, rahbek.OTHER_READING],
     "ahlgren-catani": [*ahlgren_catani.SIZE, ahlgren_catani.OTHER_READING],
     "ahlgren-catani-power": ahlgren_catani.POWER,
-    "hafner-herwartz": [hafner_herwartz.TABLE],
+    "hafner-herwartz": [hafner_herwartz.TABLE, hafner_herwartz.OTHER_READING],
     "cavaliere": [cavaliere.SHIFTS],
 }
 FIGURES = {"kurita": kurita.figure, "ahlgren-catani-power": ahlgren_catani.figure}

@@ -22,30 +22,35 @@ _COEFS = {
 }
 
 
-def _wald(cov: str, residuals: str | None = None) -> Any:
-    """The paper does not name its weights; these are normal."""
-    draws = {"bootstrap": "wild", "residuals": residuals, "weights": "normal"} if residuals else {}
-    return Spec(RobustVAR, maxlags=1, trend="n").test("wald", np.eye(4), cov=cov, **draws)
+def _study(title: str, trend: str) -> Study:
+    def wald(cov: str, residuals: str | None = None) -> Any:
+        """The paper does not name its weights; these are normal."""
+        draws = {"bootstrap": "wild", "residuals": residuals, "weights": "normal"}
+        spec = Spec(RobustVAR, maxlags=1, trend=trend)
+        return spec.test("wald", np.eye(4), cov=cov, **(draws if residuals else {}))
+
+    under_null = Spec(RobustVAR, maxlags=0, trend=trend)
+    return Study(
+        title,
+        {"size, iid": VARProcess(np.zeros((2, 2)), burn=20)}
+        | {name: VARProcess(coefs, ERRORS, burn=20) for name, coefs in _COEFS.items()},
+        {
+            "standard": wald("mle"),
+            "White": wald("white"),
+            "standard, wild": wald("mle", "unrestricted"),
+            "White, wild": wald("white", "unrestricted"),
+            "standard, restricted wild": wald("mle", "restricted"),
+            "portmanteau(1)": under_null.test("test_whiteness", 1, adjusted=True),
+            "portmanteau(10)": under_null.test("test_whiteness", 10, adjusted=True),
+        },
+        sizes=(25, 50, 100, 500, 1000),
+        lags=1,
+        levels=(0.05, 0.1),
+        published="hafner_herwartz",
+        paper_samples=5000,
+        rows=("level", "nobs", "test"),
+    )
 
 
-_UNDER_NULL = Spec(RobustVAR, maxlags=0, trend="n")
-TABLE = Study(
-    "Hafner and Herwartz (2002), Table 1",
-    {"size, iid": VARProcess(np.zeros((2, 2)), burn=20)}
-    | {name: VARProcess(coefs, ERRORS, burn=20) for name, coefs in _COEFS.items()},
-    {
-        "standard": _wald("mle"),
-        "White": _wald("white"),
-        "standard, wild": _wald("mle", "unrestricted"),
-        "White, wild": _wald("white", "unrestricted"),
-        "standard, restricted wild": _wald("mle", "restricted"),
-        "portmanteau(1)": _UNDER_NULL.test("test_whiteness", 1, adjusted=True),
-        "portmanteau(10)": _UNDER_NULL.test("test_whiteness", 10, adjusted=True),
-    },
-    sizes=(25, 50, 100, 500, 1000),
-    lags=1,
-    levels=(0.05, 0.1),
-    published="hafner_herwartz",
-    paper_samples=5000,
-    rows=("level", "nobs", "test"),
-)
+TABLE = _study("Hafner and Herwartz (2002), Table 1", "c")
+OTHER_READING = _study("Hafner and Herwartz (2002), Table 1, with no constant fitted", "n")
