@@ -1,12 +1,27 @@
 """Kernels that numba compiles on first use, so that importing the library does not import it."""
 
 import functools
+import importlib
 import threading
 from collections.abc import Callable
 from types import FunctionType
 from typing import Any
 
 _LOCK = threading.RLock()
+WIDTH = 8  # floats in a vector of `core.lanes`
+
+
+class Lanes:
+    """Stands for a function of `core.lanes` until a kernel that calls it is compiled."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __call__(self, *args: Any) -> Any:
+        raise TypeError(f"{self._name} works only inside a kernel")
+
+    def _build(self) -> Any:
+        return getattr(importlib.import_module("vecm_garch.core.lanes"), self._name)
 
 
 class Kernel:
@@ -33,7 +48,7 @@ class Kernel:
                 source = self._function
                 scope = dict(source.__globals__)
                 for name in source.__code__.co_names:
-                    if isinstance(scope.get(name), Kernel):
+                    if isinstance(scope.get(name), Kernel | Lanes):
                         scope[name] = scope[name]._build()
                 function = FunctionType(source.__code__, scope)
                 compile_ = functools.partial(
