@@ -74,7 +74,9 @@ def test_volatility_responses(res):
 def test_spillover_is_found_in_its_direction_only(res):
     names = ["A1[sp500,nasdaq]", "B1[sp500,nasdaq]"]
     wald = res.wald_test(", ".join(f"{name} = 0" for name in names), scalar=True)
-    assert res.test_spillover("nasdaq", "sp500").test_statistic == pytest.approx(wald.statistic)
+    assert res.test_spillover("nasdaq", "sp500", method="wald").test_statistic == pytest.approx(
+        wald.statistic
+    )
     process, rng = (
         BEKKProcess(0.2 * np.eye(2), [[0.4, 0.25], [0, 0.4]], 0.8 * np.eye(2)),
         np.random.default_rng(0),

@@ -14,6 +14,9 @@ _ADDED: dict[str, dict[str, Any]] = {
     "WaldTestResults": {"pvalue_small_sample": _NAN},
     "RankTestResults": {"caution": None},
     "LagSelection": {"size_asymptotic": None},
+    "MomentConditions": {"fourth_moment_radius_gaussian": _NAN},
+    "Estimated": {"_maxima": None},
+    "VolatilityResults": {"_mean": None},
     "Diagnosis": {"sizes": None},
 }
 

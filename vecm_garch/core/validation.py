@@ -1,6 +1,6 @@
 """Checks of arguments, with errors that say what is valid."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -54,6 +54,21 @@ def finite_array(name: str, value: Any) -> Array:
         raise ValueError(f"{name} must be a rectangular array of real numbers.") from None
     if not np.isfinite(array).all():
         raise ValueError(f"{name} must hold finite numbers, without NaN or inf.")
+    return array
+
+
+def by_label(name: str, value: Any, labels: Sequence[str]) -> Array:
+    """Return a number per label: from a Series or dict by label, or else in order."""
+    keys = [str(key) for key in value.keys()] if hasattr(value, "keys") else []  # noqa: SIM118
+    if set(keys) & set(labels) or (keys and keys != [str(i) for i in range(len(keys))]):
+        missing = [label for label in labels if keys.count(label) != 1]
+        if missing:
+            raise ValueError(f"{name} is read by label, and must hold each of {missing} once.")
+        numbers = dict(zip(keys, (item for _, item in value.items()), strict=True))
+        value = [numbers[label] for label in labels]
+    array = finite_array(name, value).ravel()
+    if len(array) != len(labels):
+        raise ValueError(f"{name} must hold {len(labels)} numbers: {list(labels)}.")
     return array
 
 

@@ -1,10 +1,12 @@
 """Quasi-maximum-likelihood estimates with their covariance, labelled."""
 
+from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from patsy import DesignInfo
 from scipy import special
 from statsmodels.base.model import LikelihoodModelResults
 
@@ -22,21 +24,25 @@ class Estimated(Result):
         self,
         model: Any,
         names: list[str],
-        values: Array,
         cov: Array,
         llf: float,
         nobs: int,
         fit: Fit,
         cov_type: str,
+        public: Callable[[Array], Array],
     ) -> None:
+        """`public` takes a point of the fit to the parameters in the data's units."""
+        values = public(fit.theta)
         self.model, self.param_names, self._values, self._cov = model, names, values, cov
         self._llf, self.nobs, self.cov_type = llf, nobs, cov_type
         self.converged, self.iterations, self.notes = (
             fit.converged,
             fit.iterations,
-            list(fit.cautions),
+            list(fit.notes),
         )
         self.df_model, self.df_resid = len(values), nobs - len(values)
+        rows = [[llf + p.value - fit.peaks[0].value, p.climbs, *public(p.theta)] for p in fit.peaks]
+        self._maxima: pd.DataFrame | None = pd.DataFrame(rows, columns=["llf", "climbs", *names])
 
     def _label(self, values: Array, columns: list[str] | None = None) -> Any:
         if not self.model._data.labelled:
@@ -51,8 +57,21 @@ class Estimated(Result):
         return self._label(self._values.copy())
 
     @property
+    def maxima(self) -> pd.DataFrame:
+        """The distinct maxima that were found, these estimates first; at most 20.
+
+        The columns are `llf`, how many `climbs` ended there, and the parameters. A row can be given
+        as `start_params`.
+        """
+        if self._maxima is None:  # saved in format 1, from one climb
+            return pd.DataFrame(
+                [[self.llf, 1, *self._values]], columns=["llf", "climbs", *self.param_names]
+            )
+        return self._maxima.copy()
+
+    @property
     def bse(self) -> Any:
-        """The standard errors; NaN, with a warning at the fit, where the Hessian is singular."""
+        """The standard errors; NaN, with a warning at the fit, if held or not identified."""
         return self._label(np.sqrt(np.diag(self._cov)))
 
     @property
@@ -102,7 +121,18 @@ class Estimated(Result):
 
     def wald_test(self, r_matrix: Any, **options: Any) -> Any:
         """Test linear restrictions jointly; text may use `param_names`. See statsmodels."""
-        return self._contrasts().wald_test(r_matrix, **{"scalar": True} | options)
+        constraint = DesignInfo(self.param_names).linear_constraint(r_matrix)
+        R, q = constraint.coefs, constraint.constants
+        if options.get("invcov") is None:
+            # statsmodels drops restrictions by the rank of their covariance, so that gets no units.
+            errors = np.sqrt(np.diag(self.cov_params(R, options.get("cov_p"))))[:, None]
+            if not (errors > 0).all():
+                raise ValueError(
+                    "A restriction is empty, or involves a parameter that has no standard error: "
+                    "see the notes of summary()."
+                )
+            R, q = R / errors, q / errors
+        return self._contrasts().wald_test((R, q), **{"scalar": True} | options)
 
     def conf_int(self, alpha: float = 0.05) -> Any:
         """Return the normal confidence bounds, a row per parameter."""

@@ -1,5 +1,6 @@
 """The BEKK and CCC models."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -7,15 +8,37 @@ import numpy as np
 from statsmodels.base.model import LikelihoodModel
 from statsmodels.tools.numdiff import approx_fprime
 
-from vecm_garch.core import parallel, validation
+from vecm_garch.core import validation
+from vecm_garch.core.exceptions import DataWarning, warn
 from vecm_garch.core.linalg import Array, upper_factor
 from vecm_garch.core.storage import Stored
 from vecm_garch.models.data import Data, read_data
 from vecm_garch.models.design import check_independent, check_varies
 from vecm_garch.models.garch_results import BEKKResults, CCCResults, VolatilityResults
-from vecm_garch.volatility.estimation import COV_TYPES, MAXITER, Fit, estimate
+from vecm_garch.volatility.estimation import MAXITER, Fit, best_of, check_options, estimate
 from vecm_garch.volatility.families import BEKKFamily, CCCFamily, Family
-from vecm_garch.volatility.likelihood import VolatilityLikelihood, starting_values
+from vecm_garch.volatility.likelihood import VolatilityLikelihood
+from vecm_garch.volatility.search import Peak, search
+
+FAR = 0.4  # a mean, in standard deviations; that of monthly returns is about 0.2
+PERSISTENT = 0.9  # a first autocorrelation
+
+
+def _mean_notes(values: Array, labels: list[str]) -> list[str]:
+    """Point out series that are not errors: their mean is far from zero, or they are levels."""
+    centred = values - values.mean(axis=0)
+    spread = centred.std(axis=0)
+    off = np.abs(values.mean(axis=0)) > spread * max(FAR, 4 / len(values) ** 0.5)
+    levels = np.mean(centred[1:] * centred[:-1], axis=0) > PERSISTENT * spread**2
+    if not (off | levels).any():
+        return []
+    names = ", ".join(repr(labels[i]) for i in np.flatnonzero(off | levels))
+    fault = "has a mean far from zero" if off.any() else "moves as slowly as a level"
+    return [
+        f"A volatility model takes errors with mean zero, but each of [{names}] {fault}, which "
+        "distorts the variances and correlations. Pass returns or differences less their mean, or "
+        "fit the mean first, as in RobustVAR(data).fit(1).fit_volatility()."
+    ]
 
 
 class VolatilityModel(Stored, LikelihoodModel):
@@ -46,10 +69,7 @@ class VolatilityModel(Stored, LikelihoodModel):
         return float(-np.log(self._scale).sum() - self.neqs * np.log(2 * np.pi) / 2)
 
     def _scaled(self, name: str, params: Any) -> Array:
-        params = validation.finite_array(name, params)
-        if params.shape != self._units.shape:
-            raise ValueError(f"{name} must hold {len(self._units)} numbers: {self.param_names}.")
-        return params / self._units
+        return validation.by_label(name, params, self.param_names) / self._units
 
     def loglikeobs(self, params: Any) -> Array:
         """Return each date's Gaussian log-density; −inf where a covariance is not definite."""
@@ -84,39 +104,48 @@ class VolatilityModel(Stored, LikelihoodModel):
         cov_type: str = "robust",
         maxiter: int = MAXITER,
         disp: bool = False,
+        search: str | None = None,
     ) -> Any:
         """Maximise the Gaussian quasi-likelihood, without imposing that any moment exists.
 
+        The same data give the same fit, in any units and any order of the columns.
+
         Parameters
         ----------
-        start_params : array_like, optional
-            Ordered as `param_names`. By default the start climbs through simpler nested models,
-            and the same data always give the same fit.
+        start_params : Series, dict or array_like, optional
+            Labelled by `param_names`, as a row of a fit's `maxima` is, or in their order.
         cov_type : {"robust", "nonrobust"}
             The sandwich, which does not need Gaussian shocks, or the inverse Hessian.
         maxiter : int
             The limit of the optimiser. Reaching it gives a `ConvergenceWarning`.
         disp : bool
             Whether to print a line on the outcome.
+        search : {"standard", "wide", "single"}, optional
+            How hard to look for the highest of several maxima: from many starts until more stop
+            paying; from several times as many; or by one climb, through the simpler nested models
+            or from `start_params`. By default "single" with `start_params`, else "standard".
 
         Returns
         -------
         BEKKResults or CCCResults
         """
-        validation.choice("cov_type", cov_type, COV_TYPES)
-        start = (
-            self._start() if start_params is None else self._scaled("start_params", start_params)
+        how = check_options(cov_type, maxiter, search, start_params is not None)
+        starts = (
+            [] if start_params is None else [Peak(self._scaled("start_params", start_params), 0)]
         )
-        results = self._results(
-            estimate(self._likelihood, self._family, start, cov_type, maxiter), cov_type
-        )
+        notes = _mean_notes(self.endog, self._data.endog.labels)
+        for note in notes:
+            warn(note, DataWarning)
+        found = [] if starts and how == "single" else self._search(how, maxiter)
+        best, peaks = best_of(self._likelihood, found[1:], starts + found[:1], maxiter)
+        fit = estimate(self._likelihood, self._family, best, peaks, self.param_names, cov_type)
+        results = self._results(replace(fit, notes=(*notes, *fit.notes)), cov_type)
         if disp:
             print(results)
         return results
 
-    def _start(self) -> Array:
-        with np.errstate(all="ignore"), parallel.single_blas_thread():
-            return starting_values(self._family, self._likelihood.resid)
+    def _search(self, how: str, maxiter: int) -> list[Peak]:
+        return search(self._family, self._likelihood.resid, how, maxiter)
 
     def _results(self, fit: Fit, cov_type: str) -> VolatilityResults:
         return self._RESULTS(self, fit, cov_type)

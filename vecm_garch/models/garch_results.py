@@ -9,14 +9,25 @@ from statsmodels.base.model import LikelihoodModelResults
 
 from vecm_garch.bootstrap.engine import Limit
 from vecm_garch.core import plotting, tables, validation
+from vecm_garch.core.exceptions import ConvergenceWarning, warn
 from vecm_garch.core.linalg import Array, diagonal, transpose
 from vecm_garch.core.results import Outcome, RobustTestResults
 from vecm_garch.diagnostics.arch import arch_in_series
 from vecm_garch.models.data import positions
 from vecm_garch.models.estimated import Estimated
+from vecm_garch.models.fitted import Fitted
 from vecm_garch.volatility.conditions import MomentConditions
-from vecm_garch.volatility.estimation import Fit, estimated_conditions
+from vecm_garch.volatility.estimated_moments import EstimatedMoments
+from vecm_garch.volatility.estimation import Fit
+from vecm_garch.volatility.joint import JointLikelihood, Mean
+from vecm_garch.volatility.optimise import Likelihood
+from vecm_garch.volatility.spillover import score_statistic, without_spillovers
 from vecm_garch.volatility.vec import Vec
+
+_WALD = (
+    "This test may not hold its level: it rests on one of what are often several maxima, and in a "
+    "BEKK model can reject half of all true nulls. Use method='score'."
+)
 
 
 class VolatilityResults(Estimated, LikelihoodModelResults):
@@ -29,14 +40,18 @@ class VolatilityResults(Estimated, LikelihoodModelResults):
             self,
             model,
             model.param_names,
-            fit.theta * model._units,
             cov,
             llf,
             model.nobs,
             fit,
             cov_type,
+            lambda theta: theta * model._units,
         )
         self.process = model._family.process(self._values)
+        self.process._estimated = self._moments()
+        self._mean: Fitted | None = (
+            None  # the first fit of the mean, if this is part of a joint one
+        )
 
     use_t = False
 
@@ -99,11 +114,26 @@ class VolatilityResults(Estimated, LikelihoodModelResults):
         """
         return self._by_series(self._standard.copy())
 
-    def moment_conditions(self) -> MomentConditions:
-        """Tell whether the errors have second and fourth moments, allowing for estimation error."""
+    def _moments(self) -> EstimatedMoments:
         units = self.model._units
         cov = self._cov / np.outer(units, units) * (1 if self.converged else np.nan)
-        return estimated_conditions(self.model._family, self._theta, cov, units)
+        return EstimatedMoments(self.model._family, self._theta, cov, units)
+
+    def moment_conditions(self, *, df: float | None = None) -> MomentConditions:
+        """Tell whether the errors have second and fourth moments, allowing for estimation error.
+
+        Parameters
+        ----------
+        df : float, optional
+            Degrees of freedom of Student t shocks, for the fourth moment. By default the shocks'
+            tails are those of the standardised residuals, with their sampling error.
+
+        Returns
+        -------
+        MomentConditions
+        """
+        shocks = self.model.endog / np.sqrt(diagonal(self.conditional_cov))
+        return self._moments().conditions(df, shocks.T)
 
     def _steps(self, steps: int) -> int:
         steps = validation.integer("steps", steps, 1)
@@ -125,8 +155,8 @@ class VolatilityResults(Estimated, LikelihoodModelResults):
         ----------
         steps : int
             The last horizon; the first is 1.
-        shock : array_like, optional
-            The K errors, in the data's units. By default those observed at `date`.
+        shock : Series, dict or array_like, optional
+            The K errors, by name or in order, in the data's units. By default those at `date`.
         date : label, optional
             The row whose volatility the shock meets. The last by default.
 
@@ -141,9 +171,8 @@ class VolatilityResults(Estimated, LikelihoodModelResults):
             raise ValueError(
                 f"date must label one row, from {index[0]} to {index[-1]}; got {date!r}."
             )
-        shock = validation.finite_array("shock", self.model.endog[row] if shock is None else shock)
-        if shock.size != self.model.neqs:
-            raise ValueError(f"shock must hold {self.model.neqs} numbers, one per series.")
+        shock = self.model.endog[row] if shock is None else shock
+        shock = validation.by_label("shock", shock, self.model._data.endog.labels)
         end, forecasts = vec.past + row + 1, []
         for latest in (vec.products(shock.ravel() / self.model._scale), means[:, end - 1]):
             history = np.column_stack([products[:, : end - 1], latest])
@@ -152,8 +181,29 @@ class VolatilityResults(Estimated, LikelihoodModelResults):
             )
         return forecasts[0] - forecasts[1]
 
+    def _spillover_wald(self, tested: np.ndarray) -> float:
+        errors = np.sqrt(np.diag(self._cov))
+        tested = tested[(self._values[tested] != 0) | np.isfinite(errors[tested])]  # not held at 0
+        ratios = self._values[tested] / errors[tested]
+        if np.isnan(ratios).any():
+            raise ValueError("These parameters have no standard errors. Use method='score'.")
+        corr = self._cov[np.ix_(tested, tested)] / np.outer(errors[tested], errors[tested])
+        return float(ratios @ np.linalg.solve(corr, ratios))
+
+    @cached_property
+    def _diagonal(self) -> tuple[Likelihood, Array]:
+        """The likelihood that was maximised, and a start for it without spillovers."""
+        family, likelihood = self.model._family, self.model._likelihood
+        if self._mean is None:
+            return likelihood, without_spillovers(family, likelihood.resid)
+        mean = Mean(self._mean._sample, self._mean._estimates)
+        first = np.zeros(mean.n_params)
+        return JointLikelihood(mean, family), np.r_[
+            first, without_spillovers(family, mean.resid(first))
+        ]
+
     def test_spillover(
-        self, source: Any = None, target: Any = None, *, signif: float = 0.05
+        self, source: Any = None, target: Any = None, *, method: str = "score", signif: float = 0.05
     ) -> RobustTestResults:
         """Test that the past of `source` does not move the variance of `target`.
 
@@ -161,15 +211,18 @@ class VolatilityResults(Estimated, LikelihoodModelResults):
         ----------
         source, target : str, int or list, optional
             Names or positions of series; all by default, which tests for diagonal matrices.
+        method : {"score", "wald"}
+            The robust score test fits the model without these spillovers, so it does not depend on
+            which maximum this fit found. The Wald test does, and rejects far too often.
         signif : float
             The significance level.
 
         Returns
         -------
         RobustTestResults
-            A Wald test. In an extended CCC the null lies on the bounds, and the χ² p-value is
-            usually too large.
         """
+        validation.choice("method", method, ("score", "wald"))
+        signif = validation.probability("signif", signif)
         family, labels = self.model._family, self.model._data.endog.labels
         sources, targets = (
             range(len(labels))
@@ -177,29 +230,32 @@ class VolatilityResults(Estimated, LikelihoodModelResults):
             else positions(self.model._data.endog.names, **{role: group})[0]
             for role, group in (("source", source), ("target", target))
         )
-        _, _, i, j = family.entries.T
-        tested = family.n_const + np.flatnonzero(
-            (i != j) & np.isin(i, targets) & np.isin(j, sources)
-        )
+        tested = family.spillovers(sources, targets)
         if not len(tested):
             raise ValueError(
                 f"The {family} has no such spillover to test. It needs two different series, and "
                 "structure='full' or extended=True."
             )
-        count, errors = len(tested), np.sqrt(np.diag(self._cov))
-        tested = tested[(self._values[tested] != 0) | np.isfinite(errors[tested])]  # not held at 0
-        ratios = self._values[tested] / errors[tested]
-        if np.isnan(ratios).any():
-            raise ValueError(
-                "The fit has no standard errors, so no Wald test. Fit a simpler model."
+        notes, caution = [], None
+        if method == "wald":
+            statistic, notes, caution = self._spillover_wald(tested), self.notes, _WALD
+        else:
+            likelihood, start = self._diagonal
+            statistic, converged = score_statistic(
+                likelihood, start, tested + len(start) - family.n_params
             )
-        corr = self._cov[np.ix_(tested, tested)] / np.outer(errors[tested], errors[tested])
-        statistic, limit = float(ratios @ np.linalg.solve(corr, ratios)), Limit(count)
-        pvalue, signif = float(limit.sf(statistic)), validation.probability("signif", signif)
-        outcome = Outcome(statistic, pvalue, float(limit.isf(signif)), pvalue, count, signif)
+            if not converged:
+                notes = [
+                    "The fit without these spillovers did not converge, so the test is in doubt."
+                ]
+                warn(notes[0], ConvergenceWarning)
+        limit = Limit(len(tested))
+        pvalue, critical = float(limit.sf(statistic)), float(limit.isf(signif))
+        outcome = Outcome(statistic, pvalue, critical, pvalue, limit.df, signif, caution=caution)
         ends = [", ".join(labels[k] for k in group) for group in (sources, targets)]
         h0 = "no volatility spillover" + f" from {ends[0]} to {ends[1]}" * (ends[0] != ends[1])
-        return RobustTestResults(outcome, "Wald test of volatility spillover", h0, self.notes)
+        title = f"{'Wald' if method == 'wald' else 'Robust score'} test of volatility spillover"
+        return RobustTestResults(outcome, title, h0, notes)
 
     def lm_arch(
         self, h: int = 2, kind: str = "multivariate", *, signif: float = 0.05
@@ -252,7 +308,7 @@ _ATTRIBUTES = """
     process : {}
         The estimates as matrices, to simulate from.
     notes : list of str
-        What the fit warned of.
+        What the fit warned of, and whether other `maxima` compete.
     """
 
 

@@ -1,6 +1,8 @@
 """Joint estimation of a mean model and its volatility."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,14 +11,15 @@ from scipy.linalg import block_diag
 
 from vecm_garch.core import tables, validation
 from vecm_garch.core.linalg import Array
-from vecm_garch.diagnostics.regression import as_params
+from vecm_garch.core.results import RobustTestResults
+from vecm_garch.diagnostics.regression import as_estimates, as_params
 from vecm_garch.models.estimated import Estimated
 from vecm_garch.models.fitted import Fitted
-from vecm_garch.models.garch import volatility_model
+from vecm_garch.models.garch import VolatilityModel, volatility_model
 from vecm_garch.models.garch_results import VolatilityResults
 from vecm_garch.volatility.conditions import MomentConditions
-from vecm_garch.volatility.estimation import COV_TYPES, Fit, estimate
-from vecm_garch.volatility.joint import JointLikelihood, Mean
+from vecm_garch.volatility.estimation import Fit, check_options, estimate
+from vecm_garch.volatility.joint import JointLikelihood, Mean, joint_maxima
 
 STEP = 1e-5  # of the differences that carry the covariance to the data's units
 
@@ -47,19 +50,19 @@ class JointResults(Estimated):
         self,
         first: Fitted,
         names: list[str],
-        values: Array,
+        public: Callable[[Array], Array],
         cov: Array,
         fit: Fit,
         volatility: VolatilityResults,
     ) -> None:
         super().__init__(
-            first.model, names, values, cov, volatility.llf, first.nobs, fit, volatility.cov_type
+            first.model, names, cov, volatility.llf, first.nobs, fit, volatility.cov_type, public
         )
         self.volatility, self.process = volatility, volatility.process
         self._title = f"{first._title} with {volatility.model._family} errors"
         self.mean_params, self.mean_bse = (
             part[: first._params.size].reshape(first._params.shape).copy()
-            for part in (values, np.sqrt(np.diag(cov)))
+            for part in (self._values, np.sqrt(np.diag(cov)))
         )
         if first.model._data.labelled:
             self.mean_params = pd.DataFrame(self.mean_params, first._regressor_names, first.names)
@@ -95,9 +98,15 @@ class JointResults(Estimated):
         """The conditional covariance matrices, T×K×K."""
         return self.volatility.conditional_cov
 
-    def moment_conditions(self) -> MomentConditions:
-        """Tell whether the errors have second and fourth moments, allowing for estimation error."""
-        return self.volatility.moment_conditions()
+    def moment_conditions(self, *, df: float | None = None) -> MomentConditions:
+        """Tell whether the errors have second and fourth moments, as `volatility` does."""
+        return self.volatility.moment_conditions(df=df)
+
+    def test_spillover(
+        self, source: Any = None, target: Any = None, *, method: str = "score", signif: float = 0.05
+    ) -> RobustTestResults:
+        """Test for volatility spillovers, as `volatility` does; the null refits the mean too."""
+        return self.volatility.test_spillover(source, target, method=method, signif=signif)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the volatilities and the correlations, and return the figure."""
@@ -111,64 +120,113 @@ class JointResults(Estimated):
         return self._repr(self._title)
 
 
+@dataclass(frozen=True, eq=False)
+class _Layout:
+    """The joint parameters as users see them, and as the likelihood has them."""
+
+    first: Fitted
+    normal: tuple[int, ...] | None
+    mean: Mean
+    two_step: VolatilityModel
+
+    @cached_property
+    def free(self) -> np.ndarray:
+        """Which entries of β are estimated."""
+        free = np.ones((len(self.first._design.level_names), len(self.normal or ())), bool)
+        free[list(self.normal or ())] = False
+        return free
+
+    @cached_property
+    def units(self) -> Array:
+        return self.two_step._family.units(self.mean.scale)
+
+    @property
+    def names(self) -> list[str]:
+        levels = self.first._design.level_names
+        beta = [f"ec{i + 1}:{levels[row]}" for i, row in np.argwhere(self.free.T)]
+        return self.first.param_names + beta + self.two_step.param_names
+
+    def public(self, theta: Array) -> Array:
+        own, rest = np.split(theta, [self.mean.n_params])
+        estimates = self.mean.estimates(own, self.normal)
+        beta = [] if estimates.beta is None else estimates.beta[0].T[self.free.T]
+        return np.r_[
+            as_params(estimates, self.first._sample.terms).ravel(), beta, rest * self.units
+        ]
+
+    def start(self, given: Any) -> Array:
+        """Read `start_params`; with the volatility's alone, the mean starts from its own fit."""
+        first, count, own = self.first, self.mean.n_params, self.two_step.param_names
+        labels = set(given.keys() if hasattr(given, "keys") else ()) & set(self.names)
+        if labels <= set(own) and (labels or np.size(given) == len(own)):
+            return np.r_[
+                np.zeros(count), validation.by_label("start_params", given, own) / self.units
+            ]
+        values, beta = validation.by_label("start_params", given, self.names), first._beta
+        if beta is not None:
+            beta = beta.copy()
+            beta[0].T[self.free.T] = values[first._params.size : count]
+        params = values[: first._params.size].reshape(1, *first._params.shape)
+        estimates = as_estimates(params, first._sample.terms, beta)
+        return np.r_[self.mean.point(estimates), values[count:] / self.units]
+
+    def covariance(self, fit: Fit) -> Array:
+        # β is far more precise than the rest, so each step is in proportion to its standard error.
+        count, errors = self.mean.n_params, np.sqrt(np.diag(fit.cov))
+        moves = np.diag(STEP * np.nan_to_num(errors, nan=1.0))[:count]
+        slopes = [
+            (self.public(fit.theta + move) - self.public(fit.theta - move))[:count]
+            / (2 * move.sum())
+            for move in moves
+        ]
+        jacobian = block_diag(np.reshape(slopes, (count, count)).T, np.diag(self.units))
+        unknown = np.where(np.isnan(errors), np.nan, 1)
+        return jacobian @ np.nan_to_num(fit.cov) @ jacobian.T * np.outer(unknown, unknown)
+
+
 def fit_joint(
     first: Fitted,
     normal: tuple[int, ...] | None,
     name: str,
+    options: dict[str, Any],
     cov_type: str,
     maxiter: int,
-    options: dict[str, Any],
+    start_params: Any,
+    search: str | None,
 ) -> JointResults:
     """Maximise the joint likelihood, starting from the two-step estimates."""
-    validation.choice("cov_type", cov_type, COV_TYPES)
+    how = check_options(cov_type, maxiter, search, start_params is not None)
     frame, labelled = first._resid_frame, first.model._data.labelled
-    two_step = volatility_model(name, frame, options)
-    mean, family, terms = (
-        Mean(first._sample, first._estimates),
-        two_step._family,
-        first._sample.terms,
-    )
+    mean = Mean(first._sample, first._estimates)
+    layout = _Layout(first, normal, mean, volatility_model(name, frame, options))
+    family = layout.two_step._family
     family.check(first.nobs, mean.n_params)
-    start = np.r_[np.zeros(mean.n_params), two_step._start()]
-    fit = estimate(JointLikelihood(mean, family), family, start, cov_type, maxiter)
-    own, rest = np.split(fit.theta, [mean.n_params])
+    likelihood = JointLikelihood(mean, family)
+    start = None if start_params is None else layout.start(start_params)
+    best, peaks = joint_maxima(likelihood, start, how, maxiter)
+    fit = estimate(likelihood, family, best, peaks, layout.names, cov_type)
+    own = fit.theta[: mean.n_params]
 
     # The volatility's results scale the series by the new residuals.
     resid = mean.resid(own).T * mean.scale
     model = volatility_model(
         name, pd.DataFrame(resid, frame.index, frame.columns) if labelled else resid, options
     )
-    units = family.units(mean.scale)
-    ratio, block = units / model._units, slice(mean.n_params, None)
-    value = fit.value + first.nobs * np.log(model._scale / mean.scale).sum()
+    ratio, block = layout.units / model._units, slice(mean.n_params, None)
     part = replace(
-        fit, theta=rest * ratio, cov=fit.cov[block, block] * np.outer(ratio, ratio), value=value
+        fit,
+        theta=fit.theta[block] * ratio,
+        cov=fit.cov[block, block] * np.outer(ratio, ratio),
+        value=fit.value + first.nobs * np.log(model._scale / mean.scale).sum(),
+        peaks=tuple(replace(peak, theta=peak.theta[block] * ratio) for peak in fit.peaks),
     )
-
-    level_names = first._design.level_names
-    free = np.ones((len(level_names), len(normal or ())), bool)
-    free[list(normal or ())] = False
-
-    def public(point: Array) -> Array:
-        estimates = mean.estimates(point, normal)
-        beta = [] if estimates.beta is None else estimates.beta[0].T[free.T]
-        return np.r_[as_params(estimates, terms).ravel(), beta]
-
-    # β is far more precise than the rest, so each step is in proportion to its standard error.
-    steps = STEP * np.nan_to_num(np.sqrt(np.diag(fit.cov))[: len(own)], nan=1.0)
-    slopes = [
-        (public(own + move) - public(own - move)) / (2 * move.sum()) for move in np.diag(steps)
-    ]
-    jacobian = block_diag(np.reshape(slopes, (len(own), len(own))).T, np.diag(units))
-    unknown = np.where(np.isnan(np.diag(fit.cov)), np.nan, 1)
-    cov = jacobian @ np.nan_to_num(fit.cov) @ jacobian.T * np.outer(unknown, unknown)
-    names = first.param_names + [f"ec{i + 1}:{level_names[row]}" for i, row in np.argwhere(free.T)]
-    values = np.r_[public(own), rest * units]
+    volatility = model._results(part, cov_type)
+    volatility._mean = first
     results = JointResults(
-        first, names + model.param_names, values, cov, fit, model._results(part, cov_type)
+        first, layout.names, layout.public, layout.covariance(fit), fit, volatility
     )
     estimates = mean.estimates(own, normal)
-    results.coefs = estimates.coefs(terms)[0]
+    results.coefs = estimates.coefs(first._sample.terms)[0]
     if estimates.beta is not None:
-        results._set_vecm(estimates.beta[0], free, first.k_ar)
+        results._set_vecm(estimates.beta[0], layout.free, first.k_ar)
     return results

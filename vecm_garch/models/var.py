@@ -174,6 +174,8 @@ class RobustVAR(MendedVAR):
         trend: str = "c",
         cov_type: str = "robust",
         maxiter: int = MAXITER,
+        start_params: Any = None,
+        search: str | None = None,
         **options: Any,
     ) -> JointResults:
         """Estimate the mean and the volatility in one Gaussian quasi-likelihood.
@@ -184,8 +186,8 @@ class RobustVAR(MendedVAR):
             The family.
         maxlags, ic, trend
             As in `fit`.
-        cov_type, maxiter
-            As in `BEKK.fit`.
+        cov_type, maxiter, start_params, search
+            As in `BEKK.fit`. `start_params` holds all the parameters, or the volatility's alone.
         **options
             The arguments of `BEKK` or `CCC`.
 
@@ -194,4 +196,13 @@ class RobustVAR(MendedVAR):
         JointResults
         """
         first = self.fit(maxlags, ic=ic, trend=trend)
-        return fit_joint(vars(first)["_results"], None, volatility, cov_type, maxiter, options)
+        return fit_joint(
+            vars(first)["_results"],
+            None,
+            volatility,
+            options,
+            cov_type,
+            maxiter,
+            start_params,
+            search,
+        )

@@ -219,6 +219,8 @@ class RobustVECM(MeanModel, VECM):
         normalize: Any = None,
         cov_type: str = "robust",
         maxiter: int = MAXITER,
+        start_params: Any = None,
+        search: str | None = None,
         **options: Any,
     ) -> JointResults:
         """Estimate α, β, the short-run terms and the volatility in one Gaussian quasi-likelihood.
@@ -229,8 +231,8 @@ class RobustVECM(MeanModel, VECM):
             The family.
         normalize : str or list, optional
             As in `fit`.
-        cov_type, maxiter
-            As in `BEKK.fit`.
+        cov_type, maxiter, start_params, search
+            As in `BEKK.fit`. `start_params` holds all the parameters, or the volatility's alone.
         **options
             The arguments of `BEKK` or `CCC`.
 
@@ -239,7 +241,16 @@ class RobustVECM(MeanModel, VECM):
         JointResults
         """
         first = self.fit(normalize=normalize)
-        return fit_joint(first, self._normal(normalize), volatility, cov_type, maxiter, options)
+        return fit_joint(
+            first,
+            self._normal(normalize),
+            volatility,
+            options,
+            cov_type,
+            maxiter,
+            start_params,
+            search,
+        )
 
     @shared_parameters
     def test_rank(

@@ -37,6 +37,8 @@ class Workflow(Inference):
         *,
         cov_type: str = "robust",
         maxiter: int = MAXITER,
+        start_params: Any = None,
+        search: str | None = None,
         **options: Any,
     ) -> VolatilityResults:
         """Fit a volatility model to the residuals.
@@ -45,7 +47,7 @@ class Workflow(Inference):
         ----------
         model : {"bekk", "ccc"}
             The family.
-        cov_type, maxiter
+        cov_type, maxiter, start_params, search
             As in `BEKK.fit`.
         **options
             The arguments of `BEKK` or `CCC`, such as ``structure="diagonal"``.
@@ -55,7 +57,9 @@ class Workflow(Inference):
         BEKKResults or CCCResults
         """
         resid = self._resid_frame if self.model._data.labelled else self._resid
-        return volatility_model(model, resid, options).fit(cov_type=cov_type, maxiter=maxiter)
+        return volatility_model(model, resid, options).fit(
+            start_params, cov_type=cov_type, maxiter=maxiter, search=search
+        )
 
     def variance_profile(self) -> VarianceProfile:
         """Return the residuals' variance profile; `test_constant_variance` tests it."""
@@ -200,7 +204,7 @@ class Workflow(Inference):
                 fit = self.fit_volatility(volatility)
         except ValueError as error:
             return None, f"No moment conditions. {error}"
-        note = f"Moments: {fit.model._family} on the residuals, Gaussian shocks."
+        note = f"Moments: {fit.model._family} on the residuals, with the tails of its shocks."
         return fit.moment_conditions(), " ".join([note, *fit.notes])
 
     @shared_parameters

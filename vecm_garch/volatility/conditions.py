@@ -7,6 +7,7 @@ from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Result
 
 HOLDS, FAILS, UNCLEAR = "holds", "fails", "too close to tell"
+GAUSSIAN, OWN = "Gaussian", "the fit's own standardised"
 _Z = 1.959963984540054
 
 _SECOND = {
@@ -44,6 +45,9 @@ class MomentConditions(Result):
         Of the companion matrix of Σ (A⊗A + B⊗B) for BEKK, or of A + B for CCC. The norm is
         Frobenius'; unlike the radius it depends on the units and does not bear on the tests.
     fourth_moment_radius : float
+        For the `shocks` that it names: by default a fit's own, and Gaussian ones for a process.
+    fourth_moment_radius_gaussian : float
+        The same for Gaussian shocks.
     second_moment, fourth_moment : bool
         Whether each radius is below one.
     spectral_radius_stderr, fourth_moment_radius_stderr : float or None
@@ -62,9 +66,11 @@ class MomentConditions(Result):
         unconditional_cov: Array | None,
         shocks: str,
         stderrs: tuple[float | None, float | None] = (None, None),
+        gaussian: float | None = None,
     ) -> None:
         self.spectral_radius, self.fourth_moment_radius = radii
         self.spectral_radius_stderr, self.fourth_moment_radius_stderr = stderrs
+        self.fourth_moment_radius_gaussian = radii[1] if gaussian is None else gaussian
         self.second_moment, self.fourth_moment = radii[0] < 1, radii[1] < 1
         self.second_moment_verdict, self.fourth_moment_verdict = map(_verdict, radii, stderrs)
         if self.second_moment_verdict == FAILS:
@@ -77,6 +83,8 @@ class MomentConditions(Result):
         radii = self.spectral_radius, self.fourth_moment_radius
         errors = self.spectral_radius_stderr, self.fourth_moment_radius_stderr
         verdicts = self.second_moment_verdict, self.fourth_moment_verdict
+        gaussian = ["  if Gaussian", f"{self.fourth_moment_radius_gaussian:.4f}", "", ""]
+        beside = self.shocks != GAUSSIAN and not np.isnan(self.fourth_moment_radius_gaussian)
         return [
             [
                 f"{name} moment",
@@ -87,17 +95,16 @@ class MomentConditions(Result):
             for name, radius, se, word in zip(
                 ("second", "fourth"), radii, errors, verdicts, strict=True
             )
-        ]
+        ] + [gaussian] * beside
 
     def summary(self) -> tables.Summary:
         """Return the radii, the verdicts, and which tests they support."""
         rows = self._rows()
         notes = [_SECOND[self.second_moment_verdict], _FOURTH[self.fourth_moment_verdict]]
-        notes.append(
-            f"The fourth-moment radius is for {self.shocks} shocks; fatter tails raise it."
-        )
+        fatter = "; fatter tails raise it" * (self.shocks != OWN)
+        notes.append(f"The fourth-moment radius is for {self.shocks} shocks{fatter}.")
         if self.spectral_radius_stderr is not None and np.isnan(self.spectral_radius_stderr):
-            notes.append("The fit has no standard errors, so neither have the radii.")
+            notes.append("The radii rest on estimates without standard errors, and so have none.")
         title = "Moment conditions: each holds when its radius is below one"
         return tables.Summary(
             [tables.Table(title, ["", "radius", "std err", "verdict"], rows)], notes

@@ -1,6 +1,7 @@
 """A volatility fit in standardised units, and what follows from it."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,87 +9,182 @@ from vecm_garch.core import parallel, validation
 from vecm_garch.core.exceptions import ConvergenceWarning, InferenceWarning, warn
 from vecm_garch.core.linalg import Array
 from vecm_garch.volatility import optimise
-from vecm_garch.volatility.conditions import MomentConditions
 from vecm_garch.volatility.families import Family
+from vecm_garch.volatility.search import SEARCHES, Peak, distinct
 
 COV_TYPES = ("robust", "nonrobust")
 MAXITER = 2000
+MAX_PEAKS = 20
+RIDGE = 0.15  # in standardised parameters
+CLOSE = 5  # a gap in log-likelihood that another sample could well reverse
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """Estimates and their covariance; the volatility parameters come last."""
+    """Estimates and their covariance; the volatility parameters come last.
+
+    `peaks` are all the maxima that were found, these estimates first.
+    """
 
     theta: Array
     cov: Array
     value: float
     converged: bool
     iterations: int
-    cautions: tuple[str, ...]
+    notes: tuple[str, ...]
+    peaks: tuple[Peak, ...]
 
 
-def estimate(
-    likelihood: optimise.Likelihood, family: Family, start: Array, cov_type: str, maxiter: int
-) -> Fit:
-    """Maximise from `start`, fix the signs, and warn of whatever went wrong."""
+def check_options(cov_type: str, maxiter: int, search: str | None, started: bool) -> str:
+    """Check a fit's arguments; return the search, which a start reduces to one climb by default."""
     validation.choice("cov_type", cov_type, COV_TYPES)
     validation.integer("maxiter", maxiter, 1)
+    return validation.choice("search", search, (*SEARCHES, None)) or SEARCHES[2 * started]
+
+
+def climb_from(likelihood: optimise.Likelihood, start: Array, maxiter: int) -> optimise.Maximum:
     with np.errstate(all="ignore"), parallel.single_blas_thread():
         if (start < likelihood.lower).any() or not np.isfinite(likelihood.by_date(start)).all():
             raise ValueError(
                 "The starting values are out of bounds or give a covariance matrix that is not "
                 "positive definite. Leave out start_params, or check the series for collinearity."
             )
-        maximum = optimise.maximise(likelihood, start, maxiter)
-        cov = optimise.covariance(likelihood, maximum, cov_type == "robust")
-    theta = maximum.theta.copy()
-    theta[-family.n_params :] = family.canonical(theta[-family.n_params :])
-    signs = np.where(theta * maximum.theta < 0, -1, 1)
+        return optimise.maximise(likelihood, start, maxiter)
 
-    cautions = []
+
+def _settled(
+    likelihood: optimise.Likelihood, family: Family, maximum: optimise.Maximum
+) -> tuple[optimise.Maximum, np.ndarray]:
+    """Put a maximum on the edge that it cannot be told from; return too what is held there."""
+    own, rest = np.split(maximum.theta, [-family.n_params])
+    edge, theta = np.zeros(len(maximum.theta), bool), None
+    for point, held in family.on_boundary(rest):
+        if (
+            not likelihood.by_date(np.r_[own, point]).sum()
+            > maximum.value - 10 * optimise.TOLERANCE
+        ):
+            break
+        edge[len(own) :], theta = held, np.r_[own, np.where(held, 0, point)]
+    if theta is None:
+        return maximum, edge
+    rough = optimise.information(likelihood, theta, optimise.outer_product(likelihood, theta))
+    information = optimise.information(likelihood, theta, rough)
+    value = float(likelihood.by_date(theta).sum())
+    return replace(maximum, theta=theta, value=value, information=information), edge
+
+
+def _listed(names: Sequence[str], which: np.ndarray) -> str:
+    chosen = [name for name, wanted in zip(names, which, strict=True) if wanted]
+    return ", ".join(chosen[:6]) + f" and {len(chosen) - 6} more" * (len(chosen) > 6)
+
+
+def _held(names: Sequence[str], which: np.ndarray, by: str) -> list[str]:
+    note = (
+        f"{_listed(names, which)} {'is' if which.sum() == 1 else 'are'} held at zero by {by}, "
+        "and so without a standard error; the others' take that as known."
+    )
+    return [note] * bool(which.any())
+
+
+def _missing_errors(
+    family: Family, names: Sequence[str], unknown: np.ndarray, held: np.ndarray
+) -> list[str]:
+    """Return why each NaN standard error is one."""
+    notes = _held(names, unknown & held, "a bound")
+    flat = unknown & ~held
+    if flat.any():
+        notes.append(
+            f"The Hessian of the {family} fit is singular: the likelihood is flat along "
+            f"{_listed(names, flat)}, which are not identified and have NaN standard errors. "
+            "That happens to the constant and the GARCH weights where there is no ARCH, and to "
+            "lags or terms that the data do not need."
+        )
+    return notes
+
+
+def _apart(peaks: Sequence[Peak]) -> list[Peak]:
+    """Merge the climbs that stopped on a flat ridge into the peak that it leads to."""
+    kept: list[Peak] = []
+    for peak in peaks:
+        for i, top in enumerate(kept):
+            if top.value - peak.value < 1 and np.abs(top.theta - peak.theta).max() < RIDGE:
+                kept[i] = replace(top, climbs=top.climbs + peak.climbs)
+                break
+        else:
+            kept.append(peak)
+    return kept
+
+
+def _competition(family: Family, peaks: Sequence[Peak]) -> list[str]:
+    """Point out other maxima that are nearly as high, or that one climb is as likely to end at."""
+    best, others = peaks[0], peaks[1:]
+    rivals = [p for p in others if best.value - p.value < CLOSE or 2 * p.climbs >= best.climbs]
+    if not rivals:
+        return []
+    note = (
+        f"The likelihood has competing maxima: {len(peaks)} were found, the next "
+        f"{best.value - others[0].value:.2f} lower. Check in `maxima` that your conclusions do not "
+        "depend on the choice; search='wide' looks further."
+    )
+    artefact = (
+        " The highest can be an artefact of weak spillovers: test those with test_spillover()."
+    )
+    return [note + artefact * (family.structure == "full" and family.neqs > 1)]
+
+
+def estimate(
+    likelihood: optimise.Likelihood,
+    family: Family,
+    maximum: optimise.Maximum,
+    peaks: Sequence[Peak],
+    names: Sequence[str],
+    cov_type: str,
+) -> Fit:
+    """Complete the best of the `peaks`: fix its signs, and warn of whatever went wrong."""
+    with np.errstate(all="ignore"), parallel.single_blas_thread():
+        maximum, edge = _settled(likelihood, family, maximum)
+        cov = optimise.covariance(likelihood, maximum, cov_type == "robust", edge)
+
+    def canonical(theta: Array) -> Array:
+        return np.r_[theta[: -family.n_params], family.canonical(theta[-family.n_params :])] + 0.0
+
+    theta = canonical(maximum.theta)
+    signs = np.where(theta * maximum.theta < 0, -1, 1)
+    others = [replace(peak, theta=canonical(peak.theta)) for peak in peaks[1:]]
+    peaks = _apart([Peak(theta, maximum.value, peaks[0].climbs), *others])[:MAX_PEAKS]
+    notes = []
     if not maximum.converged:
-        cautions.append(
+        notes.append(
             f"The {family} fit did not converge in {maximum.iterations} iterations, so these are "
             "not maximum-likelihood estimates. Raise maxiter, or fit a simpler model."
         )
-        warn(cautions[-1], ConvergenceWarning)
-    unknown = np.isnan(np.diag(cov))
-    if unknown.all():
-        cautions.append(
-            f"The Hessian of the {family} fit is singular, so its standard errors are NaN. Some "
-            "parameters are not identified: the errors may have no ARCH, or need a simpler model."
-        )
-    elif unknown.any():
-        cautions.append(
-            f"{unknown.sum()} parameter(s) of the {family} fit are held at zero by their bound and "
-            "have NaN standard errors; the others' take them as known."
-        )
-    if unknown.any():
-        warn(cautions[-1], InferenceWarning)
-    cov = cov * np.outer(signs, signs)
-    return Fit(theta, cov, maximum.value, maximum.converged, maximum.iterations, tuple(cautions))
-
-
-def estimated_conditions(
-    family: Family, theta: Array, cov: Array, units: Array
-) -> MomentConditions:
-    """Return the moment conditions of standardised estimates, with delta-method errors."""
-
-    def radii(point: Array) -> Array:
-        vec = family.vec(point)
-        return np.array([vec.radius(), vec.fourth_moment_radius()])
-
-    centre, known = radii(theta), np.flatnonzero(np.isfinite(np.diag(cov)))
-    moving, step = known[known >= family.n_const], 1e-6
-    stderrs = np.full(2, np.nan)
-    if len(moving):
-        slopes = np.array([radii(theta + step * e) - centre for e in np.eye(len(theta))[moving]])
-        stderrs = np.sqrt(np.diag(slopes.T @ cov[np.ix_(moving, moving)] @ slopes)) / step
-    point = family.process(theta * units).moment_conditions()
-    return MomentConditions(
-        (float(centre[0]), float(centre[1])),
-        point.norm,
-        point.unconditional_cov,
-        point.shocks,
-        (float(stderrs[0]), float(stderrs[1])),
+        warn(notes[-1], ConvergenceWarning)
+    missing = _missing_errors(family, names, np.isnan(np.diag(cov)) & ~edge, maximum.held)
+    for note in missing if maximum.converged else ():
+        warn(note, InferenceWarning)
+    # Most full BEKK fits of real data end here, and it costs them nothing, so it is not warned of.
+    notes += _held(names, edge, "the boundary of the model, on which Omega is singular")
+    notes += missing + _competition(family, peaks)
+    return Fit(
+        theta,
+        cov * np.outer(signs, signs),
+        maximum.value,
+        maximum.converged,
+        maximum.iterations,
+        tuple(notes),
+        tuple(peaks),
     )
+
+
+def best_of(
+    likelihood: optimise.Likelihood, found: Sequence[Peak], starts: Sequence[Peak], maxiter: int
+) -> tuple[optimise.Maximum, list[Peak]]:
+    """Climb from each of the `starts`; return the highest end, and all ends with those `found`."""
+    ends = [climb_from(likelihood, start.theta, maxiter) for start in starts]
+    best = max(ends, key=lambda end: end.value)
+    peaks = [
+        Peak(end.theta, end.value, start.climbs)
+        for end, start in zip(ends, starts, strict=True)
+        if end.converged or end is best
+    ]
+    return best, distinct([*peaks, *found])

@@ -4,14 +4,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from vecm_garch.core import validation
-from vecm_garch.core.linalg import Array
+from vecm_garch.core.linalg import Array, transpose, upper_factor
 from vecm_garch.core.storage import Stored
-from vecm_garch.volatility import kernels
+from vecm_garch.volatility import kernels, lane_kernels
 from vecm_garch.volatility.processes import BEKKProcess, CCCProcess, VolatilityProcess
 from vecm_garch.volatility.vec import Vec, vech_layout, vech_operator
 
@@ -19,7 +19,6 @@ MAX_PARAMS = 300
 MAX_BEKK_SERIES = 10
 ROWS_PER_PARAM = 4
 MIN_ROWS = 40
-SMALL = 0.03  # the start of an added lag or term: at zero a BEKK matrix has no gradient
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +28,7 @@ class Density:
     values: Array
     d_means: Array
     d_resid: Array
-    d_corr: Array | None = None
+    d_corr: Array
 
 
 @dataclass(frozen=True)
@@ -41,6 +40,8 @@ class Family(Stored, ABC):
     garch_lags: int
     structure: str
     terms: int = 1
+    STRUCTURES: ClassVar[tuple[str, ...]] = ("scalar", "diagonal", "full")
+    SEPARABLE: ClassVar[bool] = False  # whether each series has a model of its own
 
     @property
     @abstractmethod
@@ -90,11 +91,15 @@ class Family(Stored, ABC):
         return np.array(np.unravel_index(first[1][first[0] >= 0], self.source.shape)).T
 
     def matrices(self, theta: Array) -> Array:
-        return np.append(theta, 0.0)[self.source]
+        """Return them for one point or, as `linear` and `chain` do, for a point to a row."""
+        return theta[..., self.source] * (self.source >= 0)
 
     def _gather(self, d_matrices: Array) -> Array:
-        """Add up the gradients of the entries that each parameter fills."""
-        return np.bincount(self.source.ravel() + 1, d_matrices.ravel(), self.n_params + 1)[1:]
+        """Add up the gradients of the entries that each matrix parameter fills."""
+        lag, term, i, j = self.entries.T
+        if self.structure == "scalar":
+            return np.trace(d_matrices, axis1=-2, axis2=-1)[..., lag, term]
+        return d_matrices[..., lag, term, i, j]
 
     def _matrix_names(self, series: Sequence[str]) -> list[str]:
         names = []
@@ -113,25 +118,47 @@ class Family(Stored, ABC):
         )
         return arch, garch if self.garch_lags else None
 
-    def ladder(self) -> list[Self]:
-        """Return nested models that lead up to this one, simplest first."""
-        structures = ["scalar", "diagonal", "full"]
-        base = replace(self, arch_lags=1, garch_lags=min(self.garch_lags, 1), terms=1)
-        steps = structures[: structures.index(self.structure) + 1] if self.neqs > 1 else []
-        return list(dict.fromkeys([*(replace(base, structure=s) for s in steps), base, self]))
+    def nested(self) -> list[Self]:
+        """Return the largest simpler models: of the next structure, and of the first order."""
+        place = self.STRUCTURES.index(self.structure)
+        first = replace(self, arch_lags=1, garch_lags=min(self.garch_lags, 1), terms=1)
+        simpler = [first] * (first != self)
+        if place and self.neqs > 1:
+            simpler.append(replace(self, structure=self.STRUCTURES[place - 1], terms=1))
+        return simpler
 
     def embed(self, simpler: Self, theta: Array) -> Array:
-        """Return a start from a simpler model's estimates."""
-        old = simpler.matrices(theta)
-        new = np.where(self.source >= 0, self._added(), 0.0)
+        """Return a simpler model's parameters as this one's."""
+        old, new = simpler.matrices(theta), np.zeros(self.source.shape)
         new[: simpler.arch_lags, :1] = old[: simpler.arch_lags]
         new[self.arch_lags :][: simpler.garch_lags, :1] = old[simpler.arch_lags :]
-        return np.r_[
-            theta[: self.n_const], new[tuple(self.entries.T)], theta[len(theta) - self.n_corr :]
-        ]
+        return self._pack(theta[: self.n_const], new, theta[len(theta) - self.n_corr :])
 
-    def _added(self) -> Any:
-        return 0.0
+    def _pack(self, const: Array, matrices: Array, corr: Any = ()) -> Array:
+        return np.concatenate([const, matrices[tuple(self.entries.T)], corr])
+
+    @cached_property
+    def _first_lags(self) -> tuple[Array, Array]:
+        """Which of the (lags, terms, K, K) matrices are the first ARCH and the first GARCH one."""
+        lag, term = np.indices((*self.source.shape[:2], 1, 1))[:2]
+        return (lag == 0) & (term == 0), (lag == self.arch_lags) & (term == 0)
+
+    def _each(self, stream: np.random.Generator, low: float, high: float) -> Array:
+        """Draw a number for each series, or one for them all."""
+        common = self.structure == "scalar" or stream.random() < 0.3
+        return stream.uniform(low, high, 1 if common else self.neqs) * np.ones(self.neqs)
+
+    def _weights(self, stream: np.random.Generator) -> tuple[Array, Array]:
+        """Draw first-order ARCH and GARCH weights, over the whole range of memories."""
+        if not self.garch_lags:
+            return self._each(stream, 0.02, 0.7), np.zeros(self.neqs)
+        left = np.exp(self._each(stream, np.log(0.01), np.log(0.9)))
+        return left * self._each(stream, 0.2, 0.9), 1 - left
+
+    def spillovers(self, sources: Any, targets: Any) -> np.ndarray:
+        """Return the parameters through which `sources` move the variances of `targets`."""
+        _, _, i, j = self.entries.T
+        return self.n_const + np.flatnonzero((i != j) & np.isin(i, targets) & np.isin(j, sources))
 
     def canonical(self, theta: Array) -> Array:
         """Return the same model with its signs fixed."""
@@ -140,18 +167,57 @@ class Family(Stored, ABC):
     def lower_bounds(self) -> Array:
         return np.full(self.n_params, -np.inf)
 
+    def from_margins(self, margins: Array, moment: Array) -> Array:
+        """Return a start from each series' own first-order estimates, one to a row."""
+        garch = margins[:, 2] if self.garch_lags else 0.0
+        theta = self.start(moment, margins[:, 1], garch)
+        theta[: self.n_const] = margins[:, 0]
+        return theta
+
     @abstractmethod
-    def start(self, moment: Array, arch: float, garch: float) -> Array:
+    def nudged(self, theta: Array) -> Array:
+        """Return a nearby point off the zeros at which a climb would have no gradient."""
+
+    def on_boundary(self, theta: Array) -> list[tuple[Array, np.ndarray]]:
+        """Return nearby points on an edge that no bound marks, and the parameters held there."""
+        return []
+
+    @abstractmethod
+    def start(self, moment: Array, arch: Any, garch: Any) -> Array:
         """Return the first-order model with these weights and the sample's second moment."""
 
     @abstractmethod
-    def vec(self, theta: Array) -> Vec: ...
+    def scatter(self, stream: np.random.Generator, moment: Array, near: Array | None) -> Array:
+        """Draw a start for the search: anywhere, or `near` a point."""
+
+    @abstractmethod
+    def permuted(self, theta: Array, order: np.ndarray) -> Array:
+        """Return the same model for the series in this order."""
+
+    @abstractmethod
+    def linear(self, theta: Array) -> tuple[Array, Array]:
+        """Return the constant and the weights, ARCH lags first, of the linear form."""
+
+    def correlations(self, theta: Array) -> Array | None:
+        return None
+
+    def vec(self, theta: Array) -> Vec:
+        const, weights = self.linear(theta)
+        return Vec(
+            const, weights[: self.arch_lags], weights[self.arch_lags :], self.correlations(theta)
+        )
 
     @abstractmethod
     def density(self, vec: Vec, means: Array, resid: Array) -> Density: ...
 
     @abstractmethod
-    def chain(self, theta: Array, d_const: Array, d_weights: Array, density: Density) -> Array:
+    def lane_density(
+        self, thetas: Array, means: Array, resid: Array, slopes: Array
+    ) -> tuple[Array, Array]:
+        """Return each lane's log-likelihood and gradient in the correlations; fill `slopes`."""
+
+    @abstractmethod
+    def chain(self, theta: Array, d_const: Array, d_weights: Array, d_corr: Array) -> Array:
         """Return the gradient in the parameters from that in the linear form."""
 
     @abstractmethod
@@ -193,44 +259,116 @@ class BEKKFamily(Family):
         return self.neqs * (self.neqs + 1) // 2
 
     def _root(self, theta: Array) -> Array:
-        root = np.zeros((self.neqs, self.neqs))
-        root[vech_layout(self.neqs)[:2]] = theta[: self.n_const]
+        root, (i, j, _) = (
+            np.zeros((*theta.shape[:-1], self.neqs, self.neqs)),
+            vech_layout(self.neqs),
+        )
+        root[..., i, j] = theta[..., : self.n_const]
         return root
 
-    def _added(self) -> Array:
-        return SMALL * (np.eye(self.neqs) + 0.1 * np.arange(self.terms)[:, None, None])
+    def _triangle(self, root: Array) -> Array:
+        """Return the entries of a lower-triangular C with CC' = root root'."""
+        return upper_factor(root.T).T[vech_layout(self.neqs)[:2]]
 
-    def start(self, moment: Array, arch: float, garch: float) -> Array:
-        root = np.linalg.cholesky((1 - arch - garch) * moment)[vech_layout(self.neqs)[:2]]
-        lag, _, i, j = self.entries.T
-        return np.r_[root, np.sqrt(np.where(lag == 0, arch, garch)) * (i == j)]
+    def _start(self, moment: Array, arch: Array, garch: Array) -> tuple[Array, Array]:
+        on_arch, on_garch = self._first_lags
+        matrices = on_arch * np.diag(arch**0.5) + on_garch * np.diag(garch**0.5)
+        return np.sqrt(1 - arch - garch)[:, None] * np.linalg.cholesky(moment), matrices
 
-    def vec(self, theta: Array) -> Vec:
-        root, weights = self._root(theta), vech_operator(self.matrices(theta))
-        const = (root @ root.T)[vech_layout(self.neqs)[:2]]
-        return Vec(const, weights[: self.arch_lags], weights[self.arch_lags :])
+    def start(self, moment: Array, arch: Any, garch: Any) -> Array:
+        ones = np.ones(self.neqs)
+        root, matrices = self._start(moment, arch * ones, garch * ones)
+        return self._pack(root[vech_layout(self.neqs)[:2]], matrices)
+
+    def scatter(self, stream: np.random.Generator, moment: Array, near: Array | None) -> Array:
+        """Other maxima lie where a direction has another memory, or its weights another sign."""
+        k, frame = self.neqs, np.linalg.cholesky(moment)
+        root, matrices = self._start(moment, *self._weights(stream))
+        if near is not None:
+            root, matrices = np.hstack([self._root(near), 0.1 * frame]), self.matrices(near)
+        if self.structure != "full" or stream.random() < 0.5:
+            frame = np.eye(k)  # else the series' own axes would hide what is uncorrelated with them
+        noise = stream.standard_normal(matrices.shape) * stream.uniform(0.03, 0.3) / k**0.5
+        noise[self.arch_lags :] *= 0.6
+        matrices = (matrices + frame @ noise @ np.linalg.inv(frame)) * (self.source >= 0)
+        if self.structure != "scalar":
+            for lag, chance in enumerate([0.4] * self.arch_lags + [0.2] * self.garch_lags):
+                axis = np.eye(k)[stream.integers(k)]
+                if self.structure == "full" and stream.random() < 0.5:
+                    axis = stream.standard_normal(k)
+                shrink = stream.choice([1.0, 2.0]) * (stream.random() < chance)
+                mirror = np.eye(k) - shrink * np.outer(axis, axis) / (axis @ axis)
+                matrices[lag] = matrices[lag] @ frame @ mirror @ np.linalg.inv(frame)
+        theta = self._pack(self._triangle(root), matrices)
+        most = 0.998 if near is None else max(self.vec(near).radius(), 1) + 0.02
+        theta[self.n_const :] *= min(1, (most / self.vec(theta).radius()) ** 0.5)
+        return theta
+
+    def nudged(self, theta: Array) -> Array:
+        matrices, unit = self.matrices(theta), np.eye(self.neqs)
+        small = 0.03 * (unit + 0.1 * np.arange(self.terms)[:, None, None])
+        root = self._triangle(np.hstack([self._root(theta), 1e-3 * unit]))
+        return self._pack(root, np.where(matrices.any(axis=(2, 3), keepdims=True), matrices, small))
+
+    def permuted(self, theta: Array, order: np.ndarray) -> Array:
+        matrices = self.matrices(theta)[..., order, :][..., order]
+        if self.terms > 1:  # rotate the terms until their first entries are zero again
+            cells = self.source[0, 0] >= 0
+            matrices[:, :, cells] = upper_factor(matrices[:, :, cells])
+        return self._pack(self._triangle(self._root(theta)[order]), matrices)
+
+    def on_boundary(self, theta: Array) -> list[tuple[Array, np.ndarray]]:
+        """Return the points where Ω has lost 1, 2, … dimensions, and C as many columns."""
+        left, values, _ = np.linalg.svd(self._root(theta))
+        points, column = [], np.r_[vech_layout(self.neqs)[1], np.full(len(self.entries), -1)]
+        for rank in reversed(range(self.neqs)):
+            const = self._triangle(left * np.where(np.arange(self.neqs) < rank, values, 0))
+            points.append((np.r_[const, theta[self.n_const :]], column >= rank))
+        return points
+
+    def linear(self, theta: Array) -> tuple[Array, Array]:
+        root, (i, j, _) = self._root(theta), vech_layout(self.neqs)
+        return (root @ transpose(root))[..., i, j], vech_operator(self.matrices(theta))
 
     def density(self, vec: Vec, means: Array, resid: Array) -> Density:
         d_means, det, pull = means.copy(), np.empty(resid.shape[1]), np.empty_like(resid)
         kernels.gaussian(d_means, resid, vech_layout(self.neqs)[2], det, pull)
-        return Density(-0.5 * (np.log(det) + np.einsum("kt,kt->t", pull, resid)), d_means, -pull)
+        logs = -0.5 * (np.log(det) + np.einsum("kt,kt->t", pull, resid))
+        return Density(logs, d_means, -pull, np.empty(0))
 
-    def chain(self, theta: Array, d_const: Array, d_weights: Array, density: Density) -> Array:
-        i, j, place = vech_layout(self.neqs)
-        twice = 1 + np.eye(self.neqs)
-        spread = d_weights[:, place][..., place] * twice[:, :, None, None]
-        gradient = self._gather(np.einsum("nijkl,ntjl->ntik", spread, self.matrices(theta)))
-        gradient[: self.n_const] = (d_const[place] * twice @ self._root(theta))[i, j]
-        return gradient
+    def lane_density(
+        self, thetas: Array, means: Array, resid: Array, slopes: Array
+    ) -> tuple[Array, Array]:
+        loss = np.zeros(len(thetas))
+        lane_kernels.full_density(
+            lane_kernels.lengths(self.neqs == 2, self.neqs), means, resid, slopes, loss
+        )
+        return -loss / 2, thetas[:, :0]
+
+    def chain(self, theta: Array, d_const: Array, d_weights: Array, d_corr: Array) -> Array:
+        (i, j, place), k = vech_layout(self.neqs), self.neqs
+        twice, matrices = 1 + np.eye(k), self.matrices(theta)
+        # Entry (ik, jl) is the gradient in the product of the matrix' entries (i, k) and (j, l).
+        spread = (
+            d_weights[..., place[:, None, :, None], place[None, :, None, :]]
+            * twice[:, None, :, None]
+        )
+        flat = matrices.reshape(*matrices.shape[:-2], k * k) @ spread.reshape(
+            *spread.shape[:-4], k * k, -1
+        )
+        d_root = d_const[..., place] * twice @ self._root(theta)
+        return np.concatenate(
+            [d_root[..., i, j], self._gather(flat.reshape(matrices.shape))], axis=-1
+        )
 
     def canonical(self, theta: Array) -> Array:
-        """Make C's diagonal and the first free entry of each matrix positive."""
-        theta, (_, j, place) = theta.copy(), vech_layout(self.neqs)
-        theta[: self.n_const] *= np.where(theta[place[j, j]] < 0, -1, 1)
-        for source in self.source.reshape(-1, self.neqs**2):
-            own = np.unique(source[source >= 0])
-            theta[own] *= -1 if theta[own[0]] < 0 else 1
-        return theta
+        """Make C's diagonal and each matrix' trace positive, which no order or unit changes."""
+        _, j, place = vech_layout(self.neqs)
+        matrices = self.matrices(theta)
+        signs = np.where(np.trace(matrices, axis1=2, axis2=3) < 0, -1, 1)[:, :, None, None]
+        return self._pack(
+            theta[: self.n_const] * np.where(theta[place[j, j]] < 0, -1, 1), matrices * signs
+        )
 
     def units(self, scale: Array) -> Array:
         _, _, i, j = self.entries.T
@@ -247,6 +385,9 @@ class BEKKFamily(Family):
 
 class CCCFamily(Family):
     """The constant is ω, and the correlations come last."""
+
+    STRUCTURES = ("diagonal", "full")
+    SEPARABLE = True
 
     @classmethod
     def of(cls, neqs: int, arch_lags: int, garch_lags: int, extended: bool) -> Self:
@@ -276,9 +417,6 @@ class CCCFamily(Family):
     def _below(self) -> tuple[np.ndarray, ...]:
         return np.tril_indices(self.neqs, -1)
 
-    def ladder(self) -> list[Self]:
-        return [family for family in super().ladder() if family.structure != "scalar"]
-
     def lower_bounds(self) -> Array:
         parts = (
             np.full(self.neqs, 1e-12),
@@ -287,18 +425,41 @@ class CCCFamily(Family):
         )
         return np.concatenate(parts)
 
-    def start(self, moment: Array, arch: float, garch: float) -> Array:
-        lag, _, i, j = self.entries.T
-        spread = np.sqrt(np.diag(moment))
+    def start(self, moment: Array, arch: Any, garch: Any) -> Array:
+        (on_arch, on_garch), spread = self._first_lags, np.sqrt(np.diag(moment))
+        matrices = (on_arch * arch + on_garch * garch) * np.eye(self.neqs)
         corr = (moment / np.outer(spread, spread))[self._below]
-        return np.r_[
-            (1 - arch - garch) * spread**2, np.where(lag == 0, arch, garch) * (i == j), corr
-        ]
+        return self._pack((1 - arch - garch) * spread**2, matrices, corr)
 
-    def vec(self, theta: Array) -> Vec:
-        corr, weights = np.eye(self.neqs), self.matrices(theta)[:, 0]
-        corr[self._below] = corr.T[self._below] = theta[len(theta) - self.n_corr :]
-        return Vec(theta[: self.neqs], weights[: self.arch_lags], weights[self.arch_lags :], corr)
+    def scatter(self, stream: np.random.Generator, moment: Array, near: Array | None) -> Array:
+        """Other maxima lie where a series has another memory, or takes it from another series."""
+        theta = self.start(moment, *self._weights(stream))
+        const, matrices, k = theta[: self.neqs], self.matrices(theta), self.neqs
+        if self.structure == "full":
+            shares = stream.dirichlet(np.full(k, 0.3), matrices.shape[:3])
+            lent = stream.random((*matrices.shape[:3], 1)) ** stream.choice([0.3, 3.0])
+            matrices = matrices * (1 - lent) + matrices.sum(axis=3, keepdims=True) * lent * shares
+        if near is not None:
+            kept = np.arange(k) != stream.integers(k)
+            const = np.where(kept, near[:k], const)
+            matrices = np.where(kept[:, None], self.matrices(near), matrices)
+            theta = near
+        return self.nudged(self._pack(const, matrices, theta[len(theta) - self.n_corr :]))
+
+    def nudged(self, theta: Array) -> Array:
+        return np.maximum(theta, self.lower_bounds() + 1e-3 / self.neqs)
+
+    def permuted(self, theta: Array, order: np.ndarray) -> Array:
+        corr = self.correlations(theta)[np.ix_(order, order)][self._below]
+        return self._pack(theta[order], self.matrices(theta)[..., order, :][..., order], corr)
+
+    def linear(self, theta: Array) -> tuple[Array, Array]:
+        return theta[..., : self.neqs], self.matrices(theta)[..., 0, :, :]
+
+    def correlations(self, theta: Array) -> Array:
+        corr, (i, j) = np.ones((*theta.shape[:-1], self.neqs, self.neqs)), self._below
+        corr[..., i, j] = corr[..., j, i] = theta[..., self.n_params - self.n_corr :]
+        return corr
 
     def density(self, vec: Vec, means: Array, resid: Array) -> Density:
         assert vec.corr is not None
@@ -309,14 +470,24 @@ class CCCFamily(Family):
         d_corr = pull @ pull.T - resid.shape[1] * precision
         fit = standard * pull
         logs = -0.5 * ((np.log(means) + fit).sum(axis=0) + np.log(values).sum())
-        return Density(logs, 0.5 * (fit - 1) * inverse_spread**2, -pull * inverse_spread, d_corr)
+        return Density(
+            logs, 0.5 * (fit - 1) * inverse_spread**2, -pull * inverse_spread, d_corr[self._below]
+        )
 
-    def chain(self, theta: Array, d_const: Array, d_weights: Array, density: Density) -> Array:
-        assert density.d_corr is not None
-        gradient = self._gather(d_weights)
-        gradient[: self.neqs] = d_const
-        gradient[len(theta) - self.n_corr :] = density.d_corr[self._below]
-        return gradient
+    def lane_density(
+        self, thetas: Array, means: Array, resid: Array, slopes: Array
+    ) -> tuple[Array, Array]:
+        values, vectors = np.linalg.eigh(self.correlations(thetas))
+        precision, (i, j) = vectors / values[:, None] @ transpose(vectors), self._below
+        by_lane = np.ascontiguousarray(precision.T)
+        loss, outer = np.zeros(len(thetas)), np.zeros_like(by_lane)
+        lane_kernels.correlated_density(means, resid, by_lane, slopes, loss, outer)
+        outer[j, i] = outer[i, j]
+        loss += (by_lane * outer).sum(axis=(0, 1)) + len(resid) * np.log(values).sum(axis=1)
+        return -loss / 2, (precision @ outer.T @ precision - len(resid) * precision)[:, i, j]
+
+    def chain(self, theta: Array, d_const: Array, d_weights: Array, d_corr: Array) -> Array:
+        return np.concatenate([d_const, self._gather(d_weights[..., None, :, :]), d_corr], axis=-1)
 
     def units(self, scale: Array) -> Array:
         _, _, i, j = self.entries.T

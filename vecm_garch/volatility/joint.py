@@ -1,12 +1,19 @@
 """One likelihood for the mean and the volatility (Rahbek, Hansen and Dennis 2002, section 4.2)."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from vecm_garch.bootstrap.samples import ObservedSample
 from vecm_garch.bootstrap.system import Estimates
 from vecm_garch.core.linalg import Array, solve_upper
+from vecm_garch.volatility.estimation import best_of
 from vecm_garch.volatility.families import Family
 from vecm_garch.volatility.likelihood import VolatilityLikelihood
+from vecm_garch.volatility.optimise import Maximum
+from vecm_garch.volatility.search import Peak, search
+
+CLIMBS = {"standard": 4, "wide": 12, "single": 1}  # from the volatility's best maxima
 
 
 class Mean:
@@ -51,6 +58,19 @@ class Mean:
         d_phi = self.axes[:, self.rank :].T @ d_long.T @ a
         return np.r_[np.hstack([d_short, d_long @ b]).ravel(), d_phi.ravel()]
 
+    def point(self, estimates: Estimates) -> Array:
+        """Return the parameters that give these estimates."""
+        slopes = (
+            np.hstack([estimates.short[0], estimates.pi[0]]) @ self.upper.T / self.scale[:, None]
+        )
+        short, long = np.split(slopes, [self.n_short], axis=1)
+        phi = np.empty(0)
+        if estimates.beta is not None:
+            b = self.axes.T @ self.upper[self.n_short :, self.n_short :] @ estimates.beta[0]
+            phi = np.linalg.solve(b[: self.rank].T, b[self.rank :].T).T
+        change = np.hstack([short, long @ self.axes[:, : self.rank]]) - self.first
+        return np.r_[change.ravel(), phi.ravel()]
+
     def estimates(self, theta: Array, normal: tuple[int, ...] | None) -> Estimates:
         """Return the mean in the data's units, with β normalised on the rows in `normal`."""
         short, a, b = self._parts(theta)
@@ -80,3 +100,33 @@ class JointLikelihood:
         likelihood = VolatilityLikelihood(self.family, self.mean.resid(own))
         value, gradient, d_resid = likelihood.differentiate(rest, True)
         return value, np.r_[self.mean.chain(own, d_resid), gradient]
+
+    def gradients(self, thetas: Array) -> Array:
+        return np.array([self.with_gradient(theta)[1] for theta in thetas])
+
+
+def joint_maxima(
+    likelihood: JointLikelihood, start: Array | None, how: str, maxiter: int
+) -> tuple[Maximum, list[Peak]]:
+    """Return the highest maximum, and all that were found.
+
+    The mean and the volatility climb together from the best maxima of the volatility alone. If it
+    has several, a better mean can bring up others, so it is searched again on the new errors.
+    """
+    mean, given = likelihood.mean, [] if start is None else [Peak(start, 0)]
+    if given and how == "single":
+        return best_of(likelihood, [], given, maxiter)
+
+    def starts(own: Array) -> list[Peak]:
+        resid = mean.resid(own)
+        scale = np.sqrt(np.mean(resid**2, axis=1))
+        found = search(likelihood.family, resid / scale[:, None], how, maxiter)[: CLIMBS[how]]
+        units = likelihood.family.units(scale)
+        return [replace(peak, theta=np.r_[own, peak.theta * units]) for peak in found]
+
+    first = starts(np.zeros(mean.n_params))
+    best, peaks = best_of(likelihood, [], given + first, maxiter)
+    if len(first) > 1:
+        other, peaks = best_of(likelihood, peaks, starts(best.theta[: mean.n_params]), maxiter)
+        best = max(best, other, key=lambda maximum: maximum.value)
+    return best, peaks

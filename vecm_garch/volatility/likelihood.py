@@ -1,26 +1,12 @@
-"""The Gaussian quasi-likelihood of a volatility model, its gradient, and its estimation."""
-
-from itertools import pairwise
+"""The Gaussian quasi-likelihood of a volatility model, and its gradient."""
 
 import numpy as np
 
 from vecm_garch.bootstrap.moments import plain
 from vecm_garch.core.linalg import Array
-from vecm_garch.volatility import kernels, optimise
+from vecm_garch.volatility import kernels
 from vecm_garch.volatility.families import Family
-
-# ARCH and GARCH weights to start from; the best of them is taken.
-STARTS = (
-    (0.02, 0.97),
-    (0.05, 0.93),
-    (0.1, 0.85),
-    (0.15, 0.7),
-    (0.3, 0.4),
-    (0.3, 0.05),
-    (0.03, 0.5),
-)
-ARCH_STARTS = ((0.05, 0.0), (0.3, 0.0), (0.6, 0.0))
-STAGE_TOLERANCE = 0.02
+from vecm_garch.volatility.stacked import StackedLikelihood
 
 
 class VolatilityLikelihood:
@@ -37,6 +23,9 @@ class VolatilityLikelihood:
 
     def with_gradient(self, theta: Array) -> tuple[float, Array]:
         return self.differentiate(theta, False)[:2]
+
+    def gradients(self, thetas: Array) -> Array:
+        return StackedLikelihood(self.family, self.resid)(thetas)[1]
 
     def differentiate(self, theta: Array, in_resid: bool) -> tuple[float, Array, Array]:
         """Return the value, and its gradients in the parameters and, if asked, in the errors.
@@ -56,7 +45,7 @@ class VolatilityLikelihood:
             for source, weights in ((self.products, vec.arch), (means, vec.garch))
             for lag in range(1, len(weights) + 1)
         ]
-        gradient = self.family.chain(theta, total.sum(axis=1), np.array(d_weights), density)
+        gradient = self.family.chain(theta, total.sum(axis=1), np.array(d_weights), density.d_corr)
         d_resid = density.d_resid
         if in_resid:
             d_products = np.zeros_like(means)
@@ -70,22 +59,3 @@ class VolatilityLikelihood:
                 d_resid[i] += d_product * self.resid[j]
                 d_resid[j] += d_product * self.resid[i]
         return float(density.values.sum()), gradient, d_resid
-
-
-def starting_values(family: Family, resid: Array) -> Array:
-    """Fit ever larger nested models, each from the last, and return a start for `family`."""
-    ladder = family.ladder()
-    likelihood = VolatilityLikelihood(ladder[0], resid)
-    moment = resid @ resid.T / resid.shape[1]
-    starts = [
-        ladder[0].start(moment, *pair) for pair in (STARTS if family.garch_lags else ARCH_STARTS)
-    ]
-    theta = max(
-        starts, key=lambda start: np.nan_to_num(likelihood.by_date(start).sum(), nan=-np.inf)
-    )
-    for simpler, larger in pairwise(ladder):
-        likelihood = VolatilityLikelihood(simpler, resid)
-        curvature = optimise.outer_product(likelihood, theta)
-        theta = optimise.climb(likelihood, theta, curvature, STAGE_TOLERANCE, 200)[0]
-        theta = larger.embed(simpler, simpler.canonical(theta))
-    return theta

@@ -10,6 +10,7 @@ from vecm_garch.core.linalg import Array
 
 TOLERANCE = 1e-5  # on the gain in log-likelihood that a Newton step still promises
 SINGULAR = 1e-8  # on the eigenvalues of the Hessian scaled to a unit diagonal
+FLAT = 1e-2  # the curvature under which a parameter of order one is not identified
 ROUNDS = 8
 
 
@@ -21,6 +22,31 @@ class Likelihood(Protocol):
     def by_date(self, theta: Array) -> Array: ...
 
     def with_gradient(self, theta: Array) -> tuple[float, Array]: ...
+
+    def gradients(self, thetas: Array) -> Array:
+        """Return the gradient at each row."""
+
+
+class Restricted:
+    """A likelihood in its `free` parameters, with the others at zero."""
+
+    def __init__(self, whole: Likelihood, free: np.ndarray) -> None:
+        self.whole, self.free, self.lower = whole, free, whole.lower[free]
+
+    def filled(self, theta: Array) -> Array:
+        point = np.zeros((*theta.shape[:-1], len(self.free)))
+        point[..., self.free] = theta
+        return point
+
+    def by_date(self, theta: Array) -> Array:
+        return self.whole.by_date(self.filled(theta))
+
+    def with_gradient(self, theta: Array) -> tuple[float, Array]:
+        value, gradient = self.whole.with_gradient(self.filled(theta))
+        return value, gradient[self.free]
+
+    def gradients(self, thetas: Array) -> Array:
+        return self.whole.gradients(self.filled(thetas))[:, self.free]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,15 +67,16 @@ def scores(likelihood: Likelihood, theta: Array) -> Array:
 
 
 def information(likelihood: Likelihood, theta: Array, curvature: Array) -> Array:
-    """Return minus the Hessian, from the gradient a thousandth of a standard error either side."""
-    steps = np.minimum(1e-3 / np.sqrt(np.abs(np.diag(curvature)) + 1), 1e-4)
-    rows = np.array(
-        [
-            likelihood.with_gradient(theta - shift)[1] - likelihood.with_gradient(theta + shift)[1]
-            for shift in np.diag(steps)
-        ]
-    ) / (2 * steps[:, None])
-    return (rows + rows.T) / 2
+    """Return minus the Hessian, from the gradient a thousandth of a standard error either side.
+
+    The steps follow the axes of a rough `curvature`. Along the parameters' own, nearly collinear
+    series would leave no digits for the flat directions.
+    """
+    axes = whitening(curvature)
+    axes = axes * np.minimum(1e-3, 1e-4 / np.linalg.norm(axes, axis=0))
+    down, up = np.split(likelihood.gradients(np.vstack([theta - axes.T, theta + axes.T])), 2)
+    along, back = (down - up) @ axes / 2, np.linalg.inv(axes)
+    return back.T @ (along + along.T) @ back / 2
 
 
 def _spectrum(curvature: Array) -> tuple[Array, Array]:
@@ -59,7 +86,7 @@ def _spectrum(curvature: Array) -> tuple[Array, Array]:
     return values, scale[:, None] * vectors
 
 
-def _whitening(curvature: Array) -> Array:
+def whitening(curvature: Array) -> Array:
     """Return directions of unit curvature; along flat ones a step moves parameters by about one."""
     values, vectors = _spectrum(np.nan_to_num(curvature, posinf=0, neginf=0))
     return vectors / np.sqrt(np.abs(values) + (vectors**2).sum(axis=0))
@@ -69,7 +96,7 @@ def climb(
     likelihood: Likelihood, theta: Array, curvature: Array, tolerance: float, maxiter: int
 ) -> tuple[Array, int]:
     """Run quasi-Newton steps in coordinates that `curvature` makes round; return the best point."""
-    axes, bounded = _whitening(curvature), np.isfinite(likelihood.lower)
+    axes, bounded = whitening(curvature), np.isfinite(likelihood.lower)
     base = likelihood.with_gradient(theta)[0]
     best: list[Any] = [base, theta]
 
@@ -126,7 +153,7 @@ def maximise(likelihood: Likelihood, theta: Array, maxiter: int) -> Maximum:
         free = np.ix_(~held, ~held)
         converged = False
         if np.isfinite(curvature[free]).all():
-            axes = np.eye(len(theta))[:, ~held] @ _whitening(curvature[free])
+            axes = np.eye(len(theta))[:, ~held] @ whitening(curvature[free])
             converged = bool(np.sum((gradient @ axes) ** 2) / 2 < TOLERANCE)
             if converged and _spectrum(curvature[free])[0][0] < -SINGULAR:
                 higher = _escape(likelihood, theta, value, axes[:, 0])
@@ -138,21 +165,30 @@ def maximise(likelihood: Likelihood, theta: Array, maxiter: int) -> Maximum:
     return Maximum(np.where(held, likelihood.lower, theta), value, converged, used, curvature, held)
 
 
-def covariance(likelihood: Likelihood, maximum: Maximum, robust: bool) -> Array:
-    """Return the sandwich or the inverse Hessian; NaN where the Hessian is singular.
+def generalised_inverse(curvature: Array) -> tuple[Array, np.ndarray]:
+    """Invert minus a Hessian but for its flat directions, and say which parameters they move."""
+    if not np.isfinite(curvature).all():
+        return np.zeros_like(curvature), np.ones(len(curvature), bool)
+    values, vectors = np.linalg.eigh(curvature)
+    flat = values < FLAT
+    inverse = vectors[:, ~flat] / values[~flat] @ vectors[:, ~flat].T
+    return inverse, (vectors[:, flat] ** 2).sum(axis=1) > np.minimum(np.diag(inverse), 0.01) / 4
 
-    At a bound the Hessian need not be definite. Parameters there are then taken as known.
+
+def covariance(likelihood: Likelihood, maximum: Maximum, robust: bool, edge: np.ndarray) -> Array:
+    """Return the sandwich or the inverse Hessian; NaN for what is held or not identified.
+
+    Parameters on an `edge` are taken as known. So are those at a bound, if the Hessian is not
+    definite with them.
     """
-    cov = np.full_like(maximum.information, np.nan)
-    for used in (np.ones(len(cov), bool), ~maximum.held):
-        block = np.ix_(used, used)
-        if not np.isfinite(maximum.information[block]).all():
-            continue
-        values, vectors = _spectrum(maximum.information[block])
-        if values[0] > SINGULAR and np.diag(maximum.information[block]).min() > 1e-4:
-            cov[block] = vectors / values @ vectors.T
-            if robust:
-                influence = cov[block] @ scores(likelihood, maximum.theta)[used]
-                cov[block] = influence @ influence.T
+    for used in (~edge, ~edge & ~maximum.held):
+        inverse, unidentified = generalised_inverse(maximum.information[np.ix_(used, used)])
+        if not unidentified.any():
             break
+    if robust:
+        influence = inverse @ scores(likelihood, maximum.theta)[used]
+        inverse = influence @ influence.T
+    known = np.where(unidentified, np.nan, 1)
+    cov = np.full_like(maximum.information, np.nan)
+    cov[np.ix_(used, used)] = inverse * np.outer(known, known)
     return cov

@@ -10,7 +10,7 @@ from vecm_garch.bootstrap.draws import Seed, generator
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, companion
 from vecm_garch.core.storage import Stored
-from vecm_garch.volatility.conditions import MomentConditions
+from vecm_garch.volatility.conditions import GAUSSIAN, MomentConditions
 from vecm_garch.volatility.vec import Vec, vech_layout, vech_operator
 
 
@@ -19,6 +19,13 @@ def check_df(df: float | None) -> float | None:
     if df is not None and not (isinstance(df, Real) and 2 < df < np.inf):
         raise ValueError(f"df must be above 2, or None for Gaussian shocks; got {df!r}.")
     return df
+
+
+def tails(df: float | None) -> tuple[float, str]:
+    """Return the kurtosis, over 3, of Gaussian or Student t shocks, and their name."""
+    if check_df(df) is None or df is None:
+        return 1.0, GAUSSIAN
+    return (df - 2) / (df - 4) if df > 4 else np.inf, f"Student t({df:g})"
 
 
 def spherical(
@@ -37,6 +44,7 @@ class VolatilityProcess(Stored, ABC):
     omega: Array
     arch: Array
     garch: Array | None
+    _estimated: Any = None  # the `EstimatedMoments` of the fit that this process comes from
 
     @property
     def neqs(self) -> int:
@@ -109,6 +117,8 @@ class VolatilityProcess(Stored, ABC):
     def moment_conditions(self, *, df: float | None = None) -> MomentConditions:
         """Tell whether the errors have second and fourth moments.
 
+        The `process` of a fit allows for the error of the estimates.
+
         Parameters
         ----------
         df : float, optional
@@ -118,16 +128,13 @@ class VolatilityProcess(Stored, ABC):
         -------
         MomentConditions
         """
-        vec = self._vec()
-        df = check_df(df)
-        if df is None:
-            fourth, shocks = vec.fourth_moment_radius(), "Gaussian"
-        else:
-            fourth = vec.fourth_moment_radius((df - 2) / (df - 4)) if df > 4 else np.inf
-            shocks = f"Student t({df:g})"
-        radius = vec.radius()
+        if self._estimated and self._estimated.describes(self):
+            return self._estimated.conditions(df)
+        vec, (kurtosis, shocks) = self._vec(), tails(df)
+        radius, gaussian = vec.radius(), vec.fourth_moment_radius()
+        fourth = gaussian if df is None else vec.fourth_moment_radius(kurtosis)
         cov = vec.covariance(vec.unconditional()) if radius < 1 else None
-        return MomentConditions((radius, fourth), self._norm(), cov, shocks)
+        return MomentConditions((radius, fourth), self._norm(), cov, shocks, gaussian=gaussian)
 
     def __repr__(self) -> str:
         vec = self._vec()

@@ -2,6 +2,7 @@
 
 import functools
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.linalg import matrix_balance
@@ -24,10 +25,10 @@ def vech_layout(neqs: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def vech_operator(matrices: Array) -> Array:
-    """Return the matrix of vech(X) → vech(Σⱼ Aⱼ X Aⱼ') for each lag of (lags, terms, K, K)."""
+    """Return the matrix of vech(X) → vech(Σⱼ Aⱼ X Aⱼ') for each lag of (…, terms, K, K)."""
     i, j, _ = vech_layout(matrices.shape[-1])
-    top, bottom = matrices[:, :, i], matrices[:, :, j]
-    return (top[..., i] * bottom[..., j] + (i != j) * top[..., j] * bottom[..., i]).sum(axis=1)
+    top, bottom = matrices[..., i, :], matrices[..., j, :]
+    return (top[..., i] * bottom[..., j] + (i != j) * top[..., j] * bottom[..., i]).sum(axis=-3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +127,7 @@ class Vec:
         )
         return units * np.linalg.solve(np.eye(len(total)) - total, self.const / units)
 
-    def _surprise(self, outer: Array, kurtosis: float) -> Array:
+    def _surprise(self, outer: Array, kurtosis: Any) -> Array:
         """Return E (η − h)(η − h)' from E hh', by Isserlis' theorem for elliptical shocks."""
         if self.corr is not None:
             normal = 2 * self.corr**2 * outer
@@ -136,13 +137,16 @@ class Vec:
             normal = normal + outer[..., place[i[:, None], j], place[j[:, None], i]]
         return kurtosis * (outer + normal) - outer
 
-    def fourth_moment_radius(self, kurtosis: float = 1.0) -> float:
+    def fourth_moment_radius(self, kurtosis: Any = 1.0) -> float:
         """Return the spectral radius that is below one when fourth moments exist.
 
-        `kurtosis` is that of the shocks over 3. With v = η − h, the state s_t, whose first block is
-        h_t, follows s_{t+1} = F s_t + E v_t + const. So E ss' follows the linear map
+        `kurtosis` is E ηη' over its Gaussian value: a number, or one for each entry. With
+        v = η − h, the state s_t, whose first block is h_t, follows s_{t+1} = F s_t + E v_t + const.
+        So E ss' follows the linear map
         S → F S F' + E (E vv') E', which is that of Hafner (2003) and He and Teräsvirta (2004).
         """
+        if np.isinf(kurtosis).any():
+            return np.inf
         size = len(self.const)
         F, (units, _) = matrix_balance(
             companion(self.persistence().swapaxes(1, 2)).T, permute=False, separate=True
@@ -159,6 +163,8 @@ class Vec:
 
         if len(i) <= DENSE_SIZE:
             return spectral_radius(advance(np.eye(len(i))))
+        if not (F.any() or E.any()):  # Arnoldi iteration cannot start from a zero map
+            return 0.0
         operator = LinearOperator((len(i), len(i)), lambda x: advance(x.ravel()), dtype=float)
         values = eigs(operator, k=1, v0=1.0 + (i == j), ncv=40, return_eigenvectors=False)
         return float(np.abs(values[0]))

@@ -1,0 +1,89 @@
+"""The moment conditions of a fit, with the errors of its estimates and of its shocks' kurtosis."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from vecm_garch.core.linalg import Array
+from vecm_garch.core.storage import Stored
+from vecm_garch.volatility.conditions import OWN, MomentConditions
+from vecm_garch.volatility.families import Family
+from vecm_garch.volatility.processes import VolatilityProcess, tails
+from vecm_garch.volatility.vec import Vec
+
+STEP = 1e-6
+
+
+def _by_entry(vec: Vec, ratios: Array) -> Array:
+    """Spread a number for each series over the entries of ηη', by geometric means."""
+    i, j = vec.pairs
+    return np.outer(*[(ratios[i] * ratios[j]) ** 0.25] * 2)
+
+
+@dataclass(frozen=True, eq=False)
+class EstimatedMoments(Stored):
+    """Standardised estimates, their covariance, and what takes them to the data's units."""
+
+    family: Family
+    theta: Array
+    cov: Array
+    units: Array
+
+    def describes(self, process: VolatilityProcess) -> bool:
+        """Tell whether the process still has these estimates."""
+        own = self.family.process(self.theta * self.units)
+        return all(
+            np.shape(getattr(process, name)) == np.shape(value)
+            and np.allclose(getattr(process, name), value, rtol=1e-12, atol=0)
+            for name, value in vars(own).items()
+            if value is not None
+        )
+
+    def _variances(self, kurtosis: Any, centre: Array) -> Array:
+        """Return the radii's variances from that of the estimates, by the delta method."""
+        family, errors = self.family, np.sqrt(np.diag(self.cov))
+        held = np.isnan(errors) & (self.theta == 0)
+        moving = np.flatnonzero((np.arange(len(errors)) >= family.n_const) & ~held)
+        moved = [
+            family.vec(self.theta + STEP * np.eye(1, len(errors), k)[0]) for k in moving.tolist()
+        ]
+        radii = np.reshape([[v.radius(), v.fourth_moment_radius(kurtosis)] for v in moved], (-1, 2))
+        with np.errstate(invalid="ignore"):
+            slopes = (radii - centre) / STEP
+        known = np.isfinite(errors[moving])
+        cov = self.cov[np.ix_(moving[known], moving[known])]
+        variances = np.diag(slopes[known].T @ cov @ slopes[known])
+        return np.where((np.abs(slopes[~known]) > 1e-3).any(axis=0), np.nan, variances)
+
+    def conditions(self, df: float | None, shocks: Array | None = None) -> MomentConditions:
+        """Return the conditions for Student t(`df`) shocks, the observed ones, or Gaussian ones.
+
+        `shocks` are the errors over their own volatilities, a row per series. A CCC model needs
+        their fourth moments pair by pair. A BEKK model gets each series' own, and for the mixed
+        ones those of an elliptical distribution.
+        """
+        vec, (kurtosis, name) = self.family.vec(self.theta), tails(df)
+        ratio: Any = kurtosis
+        if df is None and shocks is not None:
+            squares, name = shocks**2 / np.mean(shocks**2, axis=1, keepdims=True), OWN
+            fourth = squares @ squares.T / squares.shape[1]
+            own = np.diag(fourth)
+            ratio = _by_entry(vec, own / 3) if vec.corr is None else fourth / (1 + 2 * vec.corr**2)
+        centre = np.array([vec.radius(), vec.fourth_moment_radius(ratio)])
+        variances = self._variances(ratio, centre)
+        if name == OWN:
+            moved = [ratio * _by_entry(vec, 1 + STEP * unit) for unit in np.eye(len(own))]
+            slopes = (np.array([vec.fourth_moment_radius(r) for r in moved]) - centre[1]) / STEP
+            influence = slopes @ (squares**2 / own[:, None] - 2 * squares)  # of each log kurtosis
+            variances[1] += influence.var() / len(influence)
+        errors = np.sqrt(variances)
+        point = self.family.process(self.theta * self.units).moment_conditions()
+        return MomentConditions(
+            (float(centre[0]), float(centre[1])),
+            point.norm,
+            point.unconditional_cov,
+            name,
+            (float(errors[0]), float(errors[1]) if np.isfinite(centre[1]) else 0.0),
+            point.fourth_moment_radius,
+        )

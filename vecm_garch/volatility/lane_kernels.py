@@ -1,0 +1,166 @@
+"""The likelihood and its gradient at eight points at once, one to a vector lane.
+
+One point's recursion cannot be vectorised over dates, but a search has many points. The formulas
+are those of `likelihood.VolatilityLikelihood`. Here a date's values are adjacent, and each is a row
+of lanes. Weights are indexed (lag, row, column); if they are diagonal, they have one column.
+"""
+
+from collections.abc import Sized
+
+import numpy as np
+
+from vecm_garch.core.jit import WIDTH, Kernel, Lanes
+from vecm_garch.core.linalg import Array
+
+load, store, splat, sqrt = map(Lanes, ("load", "store", "splat", "sqrt"))
+Lengths = tuple[Sized, ...]
+FACTORS = 12  # multiplied together before a logarithm is taken
+
+
+def lengths(fixed: bool, *counts: int) -> Lengths:
+    """Return things of these lengths, for a kernel's loops.
+
+    A tuple's length is part of its type, so `fixed` ones get a compilation of their own with the
+    loops unrolled. For two series that doubles the speed.
+    """
+    return tuple((0,) * count if fixed else np.empty(count) for count in counts)
+
+
+@Kernel
+def filter_means(
+    shape: Lengths, products: Array, const: Array, arch: Array, garch: Array, means: Array
+) -> None:
+    """Fill `means` with h. It has as many rows after the sample as `products` has before it."""
+    size, width, arch_lags, garch_lags = len(shape[0]), len(shape[1]), len(shape[2]), len(shape[3])
+    past, etas = len(means) - len(products), products.reshape(-1)
+    for row in range(past * size):
+        store(means, row, splat(etas[row]))
+    for t in range(past, len(products)):
+        for i in range(size):
+            news, memory, first = load(const, i), splat(0.0), 0 if width == size else i
+            for lag in range(arch_lags):
+                weight, value = (lag * size + i) * width, (t - 1 - lag) * size + first
+                for j in range(width):
+                    news += load(arch, weight + j) * splat(etas[np.uintp(value + j)])
+            for lag in range(garch_lags):
+                weight, value = (lag * size + i) * width, (t - 1 - lag) * size + first
+                for j in range(width):
+                    memory += load(garch, weight + j) * load(means, value + j)
+            store(means, t * size + i, news + memory)
+
+
+@Kernel
+def _place(i: int, j: int) -> int:
+    """Return the row of vech that holds entry (i, j)."""
+    return max(i, j) * (max(i, j) + 1) // 2 + min(i, j)
+
+
+@Kernel
+def _take_logs(factors: Array, total: Array) -> None:
+    for lane in range(WIDTH):
+        total[lane] += np.log(factors[lane])
+        factors[lane] = 1.0
+
+
+@Kernel
+def full_density(shape: Lengths, means: Array, resid: Array, slopes: Array, loss: Array) -> None:
+    """Add Σ log|H| + ε'H⁻¹ε to `loss`; fill `slopes` with the density's gradient in vech(H)."""
+    nobs, neqs = len(resid), len(shape[0])
+    size = _place(neqs, 0)
+    pull, factors, fit = np.empty((neqs, WIDTH)), np.ones(WIDTH), splat(0.0)
+    for t in range(nobs):
+        now = t * size
+        for i in range(size):
+            store(slopes, now + i, load(means, now + i))
+        for k in range(neqs):  # the sweep operator leaves −H⁻¹
+            pivot = load(slopes, now + _place(k, k))
+            store(factors, 0, load(factors, 0) * pivot)
+            inverse = splat(1.0) / pivot
+            for i in range(neqs):
+                if i != k:
+                    left = load(slopes, now + _place(i, k)) * inverse
+                    for j in range(i, neqs):
+                        if j != k:
+                            entry, right = now + _place(i, j), load(slopes, now + _place(j, k))
+                            store(slopes, entry, load(slopes, entry) - left * right)
+                    store(slopes, now + _place(i, k), left)
+            store(slopes, now + _place(k, k), splat(-1.0) * inverse)
+        for i in range(neqs):
+            total = splat(0.0)
+            for j in range(neqs):
+                total -= load(slopes, now + _place(i, j)) * splat(resid[t, j])
+            store(pull, i, total)
+            fit += total * splat(resid[t, i])
+        for i in range(neqs):
+            for j in range(i + 1):
+                entry = load(slopes, now + _place(i, j)) + load(pull, i) * load(pull, j)
+                store(slopes, now + _place(i, j), entry * splat(0.5 if i == j else 1.0))
+        if t % max(FACTORS // neqs, 1) == 0:
+            _take_logs(factors, loss)
+    _take_logs(factors, loss)
+    store(loss, 0, load(loss, 0) + fit)
+
+
+@Kernel
+def correlated_density(
+    means: Array, resid: Array, precision: Array, slopes: Array, loss: Array, outer: Array
+) -> None:
+    """Add Σ log h to `loss` and the standardised errors' zz' to `outer`'s lower triangle.
+
+    Fill `slopes` with the log-density's gradient in h; `precision` inverts the correlations.
+    """
+    nobs, neqs = resid.shape
+    standard, factors = np.empty((neqs, WIDTH)), np.ones(WIDTH)
+    for t in range(nobs):
+        now = t * neqs
+        for i in range(neqs):
+            variance = load(means, now + i)
+            store(factors, 0, load(factors, 0) * variance)
+            store(slopes, now + i, splat(1.0) / variance)
+            store(standard, i, splat(resid[t, i]) * sqrt(load(slopes, now + i)))
+        for i in range(neqs):
+            own, pull = load(standard, i), splat(0.0)
+            for j in range(neqs):
+                pull += load(precision, i * neqs + j) * load(standard, j)
+            for j in range(i + 1):
+                store(outer, i * neqs + j, load(outer, i * neqs + j) + own * load(standard, j))
+            store(slopes, now + i, (own * pull - splat(1.0)) * splat(0.5) * load(slopes, now + i))
+        if t % max(FACTORS // neqs, 1) == 0:
+            _take_logs(factors, loss)
+    _take_logs(factors, loss)
+
+
+@Kernel
+def carry_back(
+    shape: Lengths,
+    products: Array,
+    means: Array,
+    slopes: Array,
+    garch: Array,
+    d_const: Array,
+    d_arch: Array,
+    d_garch: Array,
+) -> None:
+    """Add up the gradients in the weights, and turn `slopes` into the total derivatives in h.
+
+    `slopes` has the rows of `means`, with zeros outside the sample.
+    """
+    size, width, arch_lags, garch_lags = len(shape[0]), len(shape[1]), len(shape[2]), len(shape[3])
+    past, etas = len(means) - len(products), products.reshape(-1)
+    for t in range(len(products) - 1, -1, -1):
+        for j in range(size):
+            now, first, column = t * size + j, 0 if width == size else j, j if width == size else 0
+            total, eta, mean = load(slopes, now), splat(etas[np.uintp(now)]), load(means, now)
+            for lag in range(arch_lags):
+                for i in range(first, first + width):
+                    entry, later = (lag * size + i) * width + column, (t + 1 + lag) * size + i
+                    store(d_arch, entry, load(d_arch, entry) + load(slopes, later) * eta)
+            for lag in range(garch_lags):
+                for i in range(first, first + width):
+                    entry = (lag * size + i) * width + column
+                    slope = load(slopes, (t + 1 + lag) * size + i)
+                    store(d_garch, entry, load(d_garch, entry) + slope * mean)
+                    total += slope * load(garch, entry)
+            if t >= past:
+                store(slopes, now, total)
+                store(d_const, j, load(d_const, j) + total)

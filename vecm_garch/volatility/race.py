@@ -1,0 +1,81 @@
+"""Many quasi-Newton climbs side by side, of which the hopeless ones are dropped early."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from vecm_garch.core.linalg import Array
+
+Objective = Callable[[Array], tuple[Array, Array]]  # values and gradients, a point to a row
+TOLERANCE = 1e-4  # on the gain that a step promises, several times in a row
+CALM = 3
+CHECK = 10  # steps between looks at who is hopeless
+PACE = 12  # how many more such spells a climb is granted at its last one's pace
+REACH = 0.3  # the most that one step may move a parameter
+
+
+@dataclass(frozen=True, eq=False)
+class Finish:
+    """Where each climb ended, whether that is a maximum, and the evaluations that all took."""
+
+    points: Array
+    values: Array
+    arrived: np.ndarray
+    evaluations: int
+
+
+def race(
+    objective: Objective, starts: Array, metric: Array, record: float, maxiter: int, grace: float
+) -> Finish:
+    """Climb from each start by BFGS, with `metric` as the first inverse Hessian.
+
+    All climbs try one point at each step, so that they can be evaluated together; one that
+    overshoots spends its next step on a shorter try. A climb is dropped when it is so far below the
+    `record`, or the leader, that its recent pace cannot take it there. After `grace` steps, all
+    stop once the leader has arrived.
+    """
+    points = starts.copy()
+    values, gradient = objective(points)
+    arrived, active = np.zeros(len(points), bool), np.flatnonzero(np.isfinite(values))
+    gradient, inverse = gradient[active], np.tile(metric, (len(active), 1, 1))
+    length, calm = np.ones(len(active)), np.zeros(len(active), int)
+    earlier, evaluations = np.full(len(points), -np.inf), len(points)
+    for step in range(1, maxiter + 1):
+        if not len(active) or (step > grace and arrived[values.argmax()]):
+            break
+        direction = (inverse @ gradient[:, :, None])[:, :, 0]
+        promise = np.einsum("sp,sp->s", direction, gradient)
+        length = np.minimum(length, REACH / np.abs(direction).max(axis=1))
+        move = length[:, None] * direction
+        trial, slope = objective(points[active] + move)
+        gain, expected = trial - values[active], length * promise
+        taken, evaluations = gain >= 1e-4 * expected, evaluations + len(active)
+
+        change = np.where(taken[:, None], gradient - slope, 0)
+        curvature = np.einsum("sp,sp->s", move, change)
+        learns = curvature > 1e-6 * expected
+        weight = np.where(learns, 1 / curvature, 0)[:, None]
+        pulled = (inverse @ change[:, :, None])[:, :, 0] * weight
+        # BFGS is slow to learn that its steps are too short, so they are stretched (Al-Baali 1998).
+        stretch = np.where(learns, 1 / np.einsum("sp,sp->s", change, pulled), 1).clip(1, 10)
+        inverse *= stretch[:, None, None]
+        pulled *= stretch[:, None]
+        other = move * (weight * (1 + np.einsum("sp,sp->s", change, pulled))[:, None] / 2) - pulled
+        inverse += np.stack([move, other], axis=2) @ np.stack([other, move], axis=1)
+
+        points[active[taken]] += move[taken]
+        values[active[taken]], gradient[taken] = trial[taken], slope[taken]
+        shorter = np.clip(expected / (2 * (expected - gain)), 0.1, 0.5)  # the parabola's top
+        steep = curvature < 0.1 * expected
+        length = np.where(taken, np.where(steep, 4 * length, 1.0), length * shorter)
+        calm = np.where(promise < 2 * TOLERANCE, calm + 1, 0)
+        arrived[active] = calm >= CALM
+        going = (calm < CALM) & (length > 1e-12)
+        if step % CHECK == 0:
+            pace, earlier = (values - earlier)[active], values.copy()
+            going &= values[active] + PACE * pace + 2 > max(record, values.max())
+        if not going.all():
+            active, gradient, inverse = active[going], gradient[going], inverse[going]
+            length, calm = length[going], calm[going]
+    return Finish(points, values, arrived, evaluations)
