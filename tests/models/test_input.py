@@ -176,7 +176,7 @@ EARLY = pd.to_datetime([f"2020-{month}-{day}" for month in range(1, 13) for day 
     :140
 ]
 REFUSED = {
-    "day-first or month-first": lambda: dated("%d/%m/%Y", CLEAN.set_axis(EARLY)),
+    "day-first or month-first": lambda: dated("%d/%m/%Y", CLEAN.set_axis(np.roll(EARLY, 5))),
     "date 2000-01-01 is repeated": lambda: pd.concat([CLEAN, CLEAN[:1]]),
     "'Source: BLS' is not one.*skipfooter": lambda: dated("%Y-%m").rename(
         {"2011-08": "Source: BLS"}

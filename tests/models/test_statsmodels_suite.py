@@ -13,6 +13,8 @@ import vecm_garch
 
 EXCLUDED = {
     "test_var.test_from_formula": "it pins that formulas are not supported",
+    "test_var.test_irf_resim_replications_differ": "it pins a warning for an integer seed",
+    "test_var.test_irf_resim_reproducible_with_int_seed": "so does this",
 }
 if statsmodels.__version__.startswith("0.14"):
     EXCLUDED["test_vecm.test_exceptions"] = "it pins that 'cico' is refused by fit, not before"

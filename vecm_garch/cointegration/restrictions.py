@@ -113,15 +113,19 @@ def _from_text(label: str, text: str, names: Sequence[str]) -> tuple[Array, Arra
 
 
 def _from_matrix(label: str, matrix: Any, names: Sequence[str], neqs: int) -> Array:
-    labels = [str(name) for name in getattr(matrix, "axes", [[]])[0]]
+    own = set(
+        map(str, matrix.keys() if isinstance(matrix, dict) else getattr(matrix, "axes", [[]])[0])
+    )
+    if own & set(names):
+        matrix = validation.reordered(
+            label, matrix, names[:neqs] if own <= set(names[:neqs]) else names, 0
+        )
     span = validation.finite_array(label, matrix)
     span = span[:, None] if span.ndim == 1 else span
     if span.ndim != 2 or len(span) not in (neqs, len(names)):
         rows = f"{len(names)} rows ({', '.join(names)})"
         rows += f", or {neqs} for the series only" * (neqs < len(names))
         raise ValueError(f"{label} must be a matrix with {rows}; got shape {span.shape}.")
-    if sorted(labels) == sorted(names[: len(span)]):
-        span = span[[labels.index(name) for name in names[: len(span)]]]
     if matrix_rank(span) < span.shape[1]:
         raise ValueError(
             f"{label} must have full column rank, but its {span.shape[1]} columns have rank "

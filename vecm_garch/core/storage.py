@@ -17,6 +17,8 @@ _ADDED: dict[str, dict[str, Any]] = {
     "MomentConditions": {"fourth_moment_radius_gaussian": _NAN},
     "Estimated": {"_maxima": None},
     "VolatilityResults": {"_mean": None},
+    "Data": {"time": None},
+    "Formula": {"time": None},
     "Diagnosis": {"sizes": None},
 }
 

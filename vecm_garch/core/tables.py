@@ -3,6 +3,7 @@
 import csv
 import html
 import io
+import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -36,6 +37,12 @@ def pvalue(value: float) -> str:
 def percent(level: float) -> str:
     """Format a significance level."""
     return f"{100 * level:g}%"
+
+
+def _as_text(cell: str) -> str:
+    """Put an apostrophe before what a spreadsheet would run as a formula."""
+    is_number = re.fullmatch(r"[-+][\d.]+(e[-+]?\d+)?[ *]?", cell)
+    return f"'{cell}" if re.match(r"\s*[-+=@]|[\t\r]", cell) and not is_number else cell
 
 
 class Table(SimpleTable):
@@ -85,7 +92,9 @@ class Table(SimpleTable):
 
     def as_csv(self, **fmt_dict: Any) -> str:
         buffer = io.StringIO()
-        csv.writer(buffer, lineterminator="\n").writerows([[self.title], *self._rows()])
+        csv.writer(buffer, lineterminator="\n").writerows(
+            [map(_as_text, row) for row in [[self.title], *self._rows()]]
+        )
         return buffer.getvalue()
 
 

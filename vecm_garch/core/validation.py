@@ -1,10 +1,11 @@
 """Checks of arguments, with errors that say what is valid."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from vecm_garch.core.linalg import Array
 
@@ -57,19 +58,44 @@ def finite_array(name: str, value: Any) -> Array:
     return array
 
 
+def reordered(name: str, value: Any, labels: Sequence[str], axis: int, fill: bool = False) -> Any:
+    """Put an axis of a labelled argument in the order of `labels`; return any other as it is.
+
+    Labels 0, 1, 2, … are pandas' own, and mean that order. With `fill`, absent labels get zero.
+    """
+    value = pd.Series(value) if isinstance(value, Mapping) else value
+    if not isinstance(value, pd.Series | pd.DataFrame) or axis >= value.ndim:
+        return value
+    own = [str(label) for label in value.axes[axis]]
+    if sorted(own) != sorted(labels) and own == [str(i) for i in range(len(own))]:
+        return value
+    absent = [label for label in labels if label not in own] * (not fill)
+    odd = [label for label in own if label not in labels or own.count(label) > 1]
+    if absent or odd:
+        fault = f"lacks {absent[:8]}" if absent else f"has {odd[:8]}, unknown or repeated"
+        raise ValueError(
+            f"{name} is read by label, and {fault}. The labels are {list(labels)[:40]}."
+        )
+    return value.set_axis(own, axis=axis).reindex(labels, axis=axis, fill_value=0)
+
+
 def by_label(name: str, value: Any, labels: Sequence[str]) -> Array:
     """Return a number per label: from a Series or dict by label, or else in order."""
-    keys = [str(key) for key in value.keys()] if hasattr(value, "keys") else []  # noqa: SIM118
-    if set(keys) & set(labels) or (keys and keys != [str(i) for i in range(len(keys))]):
-        missing = [label for label in labels if keys.count(label) != 1]
-        if missing:
-            raise ValueError(f"{name} is read by label, and must hold each of {missing} once.")
-        numbers = dict(zip(keys, (item for _, item in value.items()), strict=True))
-        value = [numbers[label] for label in labels]
-    array = finite_array(name, value).ravel()
+    if hasattr(value, "keys") and set(labels) < set(map(str, value.keys())):  # it may hold more
+        value = {str(key): item for key, item in value.items() if str(key) in labels}
+    array = finite_array(name, reordered(name, value, labels, max(np.ndim(value) - 1, 0))).ravel()
     if len(array) != len(labels):
         raise ValueError(f"{name} must hold {len(labels)} numbers: {list(labels)}.")
     return array
+
+
+def restriction_rows(name: str, value: Any, labels: Sequence[str]) -> Any:
+    """Return restrictions whose columns are labelled, with a column for each of the `labels`."""
+    if isinstance(value, pd.DataFrame) and isinstance(value.columns, pd.MultiIndex):
+        value = value.set_axis([f"{eq}:{regressor}" for regressor, eq in value.columns], axis=1)
+    if not isinstance(value, pd.Series | pd.DataFrame):
+        return value
+    return reordered(name, value, labels, value.ndim - 1, fill=True).to_numpy(dtype=float)
 
 
 def covariance(name: str, value: Any, singular_ok: bool = False) -> Array:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from vecm_garch.bootstrap.draws import Shocks
 from vecm_garch.bootstrap.engine import (
@@ -41,7 +42,11 @@ def read_constraints(
             raise ValueError("A written restriction holds its own right-hand side: leave out q.")
         matrix, q = constraints.parse(R, names)
     else:
-        given = np.atleast_2d(validation.finite_array("R", R))
+        if isinstance(R, pd.DataFrame):
+            q = validation.reordered("q", q, [str(row) for row in R.index], 0)
+        given = np.atleast_2d(
+            validation.finite_array("R", validation.restriction_rows("R", R, names))
+        )
         n_lagged = len(names[lagged])
         if given.ndim != 2 or not given.size or given.shape[1] not in (len(names), n_lagged):
             raise ValueError(

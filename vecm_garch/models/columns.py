@@ -26,9 +26,9 @@ MISSING = {
     "null",
     "none",
 }
-_DATE_NAME = r"(?i)unnamed: 0|index|year|time|period|timestamp|(\w*_)?date|datum"
 _THOUSANDS = r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"
 _DECIMAL_COMMA = r"[-+]?[\d. ]*,\d+([eE][-+]?\d+)?"
+_BOTH_MARKS = r"[-+]?[1-9]\d{0,2}(\.\d{3})+,\d+"
 _AS_INDEX = "Make it the index, with index_col= in pd.read_csv or data.set_index(), or drop it."
 
 
@@ -63,6 +63,21 @@ def as_frame(role: str, value: Any, default_name: Callable[[int], str]) -> pd.Da
         )
     array = array[:, None] if array.ndim == 1 else array
     return pd.DataFrame(array, columns=[default_name(i) for i in range(array.shape[1])])
+
+
+def has_index(value: Any) -> bool:
+    """Tell whether the input brings row labels of its own."""
+    parts = value.values() if isinstance(value, Mapping) else [value]
+    return any(isinstance(part, pd.DataFrame | pd.Series) for part in parts)
+
+
+def without_padding(frame: pd.DataFrame) -> pd.DataFrame:
+    """Drop the empty, nameless columns that a separator at the end of each line leaves."""
+    nameless = [
+        i for i, name in enumerate(frame.columns) if re.fullmatch(r"Unnamed: \d+", str(name))
+    ]
+    padding = [i for i in nameless if frame.iloc[:, i].isna().all()]
+    return frame.iloc[:, np.delete(np.arange(frame.shape[1]), padding)] if padding else frame
 
 
 def check_layout(role: str, frame: pd.DataFrame, wide_ok: bool = False) -> None:
@@ -120,6 +135,13 @@ def _remedy(cells: list[str], share: float) -> str:
             "Read the file with decimal=',' in pd.read_csv if the commas are decimal commas, or "
             "with thousands=',' if they separate thousands."
         )
+    if any(re.fullmatch(_BOTH_MARKS, cell) for cell in cells):
+        return "Read the file with decimal=',' and thousands='.' in pd.read_csv."
+    if suffix := re.fullmatch(r"[-+]?[\d.,]+ ?([KMB]|bn|mn)", cells[0], re.IGNORECASE):
+        return (
+            f"The suffix {suffix[1]!r} stands for a multiple: turn such cells into numbers, with "
+            "converters= in pd.read_csv, or drop the column."
+        )
     if re.fullmatch(_DECIMAL_COMMA, cells[0]):
         return "It has decimal commas: read the file with decimal=',' in pd.read_csv."
     if looks_numeric(cells[0]):
@@ -143,6 +165,10 @@ def as_numbers(name: Any, column: pd.Series) -> Array:
         raise ValueError(f"Column {name!r} holds dates, not a series. {_AS_INDEX}")
     values, unread = read_cells(column)
     if unread:
+        if str(unread[0][0]) == "Ticker":
+            raise ValueError(
+                "The file has two header rows: read it with header=[0, 1], index_col=0."
+            )
         remedy = _remedy([text for _, text in unread], len(unread) / len(column))
         raise ValueError(
             f"Column {name!r} is not numeric: it holds {unread[0][1]!r} at row "
@@ -160,7 +186,9 @@ def as_floats(frame: pd.DataFrame) -> Array:
 
 def check_not_a_date(name: Any, values: Array) -> None:
     """Refuse a series that is really a row counter or a date written as a number."""
-    named = bool(re.fullmatch(_DATE_NAME, str(name).strip()))
+    named = bool(
+        dates.is_date_name(name) or re.fullmatch(r"(?i)unnamed: 0|index", str(name).strip())
+    )
     if not named and not 1.7e7 < values[0] < 2.3e7:
         return
     steps = np.diff(values[np.isfinite(values)])

@@ -14,7 +14,9 @@ from vecm_garch.core.exceptions import DataWarning, warn
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Stored
 from vecm_garch.models import columns
-from vecm_garch.models.dates import is_dated, read_index, show, time_order
+from vecm_garch.models.axis import Axis, read_dates, take
+from vecm_garch.models.calendar import Calendar
+from vecm_garch.models.dates import is_dated, read_index, show
 
 LARGEST, SMALLEST = 1e60, 1e-60  # fourth powers must stay finite and non-zero
 
@@ -42,7 +44,8 @@ class Block(Stored):
 class Data(Stored):
     """Clean input. An absent `exog` has no columns. `labelled` asks for pandas output.
 
-    Of the `dropped` rows, `gaps` were inside the sample.
+    Of the `dropped` rows, `gaps` were inside the sample. `time` holds the rows' dates where
+    the `index` does not, as when they are years or come from a column.
     """
 
     endog: Block
@@ -52,6 +55,7 @@ class Data(Stored):
     labelled: bool
     dropped: tuple[int, ...] = ()
     gaps: int = 0
+    time: pd.Index | None = None
 
     def given(self, block: Block) -> Any:
         """Return a block in the form that the user's data had."""
@@ -65,9 +69,14 @@ class Data(Stored):
     def dates(self) -> pd.Index | None:
         return self.index if is_dated(self.index) else None
 
+    @property
+    def calendar(self) -> Calendar | None:
+        dates = self.time if self.dates is None else self.dates
+        return None if dates is None else Calendar(dates)
 
-def _shared_index(frames: dict[str, pd.DataFrame], given: dict[str, Any], dates: Any) -> pd.Index:
-    indexed = [role for role in frames if isinstance(given[role], pd.DataFrame | pd.Series)]
+
+def _shared_index(frames: dict[str, pd.DataFrame], given: dict[str, Any]) -> pd.Index:
+    indexed = [role for role in frames if columns.has_index(given[role])]
     first = indexed[0] if indexed else "endog"
     index = frames[first].index
     for role, frame in frames.items():
@@ -86,16 +95,13 @@ def _shared_index(frames: dict[str, pd.DataFrame], given: dict[str, Any], dates:
                 f"that of {first}: it has {show(own)} where {first} has {show(other)}. Align them "
                 f"first, such as with {role}.reindex({first}.index)."
             )
-    if dates is None:
-        return read_index(index)
-    dates = read_index(pd.Index(dates))
-    if not is_dated(dates) or len(dates) != len(index):
-        raise ValueError(f"dates must hold {len(index)} dates, one for each row of endog.")
-    return dates
+    return index
 
 
-def _complete_rows(blocks: Sequence[Block], index: pd.Index, remedy: str | None) -> np.ndarray:
-    """Return which rows have every value; with a `remedy`, refuse those that do not."""
+def _complete_rows(
+    blocks: Sequence[Block], index: pd.Index, remedy: str | None, blank: Any = False
+) -> np.ndarray:
+    """Return which rows have every value; with a `remedy`, refuse others that are not `blank`."""
     names = [name for block in blocks for name in block.names]
     finite = np.hstack([np.isfinite(block.values) for block in blocks])
     if not finite.any(axis=0).all():
@@ -104,11 +110,11 @@ def _complete_rows(blocks: Sequence[Block], index: pd.Index, remedy: str | None)
             "check how it was read or aligned."
         )
     complete = np.asarray(finite.all(axis=1))
-    if remedy and not complete.all():
-        row = complete.argmin()
+    if remedy and not (complete | blank).all():
+        row = (complete | blank).argmin()
         raise MissingValuesError(
             f"Column {names[finite[row].argmin()]!r} has a missing or infinite value (NaN or inf) "
-            f"at row {show(index[row])}; {np.sum(~complete)} row(s) have one. {remedy}"
+            f"at row {show(index[row])}; {np.sum(~(complete | blank))} row(s) have one. {remedy}"
         )
     if not complete.any():
         raise MissingValuesError("Every row has a missing value. Check that the dates overlap.")
@@ -132,7 +138,10 @@ def read_data(
     missing: str = "none",
     exog_name: Callable[[int], str] = lambda i: f"exog{i + 1}",
 ) -> Data:
-    """Return the input of any model, clean, or raise an error that says what to mend."""
+    """Return the input of any model, clean, or raise an error that says what to mend.
+
+    A formula has already put its rows in order, and passes that `Axis` as `dates`.
+    """
     validation.choice("missing", missing, ("none", "drop", "raise"))
     given = {"endog": endog, "exog": exog, "exog_coint": exog_coint}
     namers: dict[str, Callable[[int], str]] = {
@@ -143,11 +152,12 @@ def read_data(
     frames = {}
     for role, value in given.items():
         if value is not None or role == "endog":
-            frame = columns.as_frame(role, value, namers[role])
+            frame = columns.without_padding(columns.as_frame(role, value, namers[role]))
             if frame.shape[1] or role == "endog":
                 columns.check_layout(role, frame)
                 frames[role] = frame
-    index = _shared_index(frames, given, dates)
+    index = _shared_index(frames, given)
+    axis = dates if isinstance(dates, Axis) else Axis.of(index, read_dates(dates, index))
     blocks = [
         Block(columns.as_floats(frames[role]), list(frames[role].columns))
         if role in frames
@@ -157,15 +167,16 @@ def read_data(
     for name, values in blocks[0].items():
         columns.check_not_a_date(name, values)
 
-    order = time_order(index)
-    blocks, index = [Block(b.values[order], b.names) for b in blocks], _take(index, order)
+    order, index = axis.order, axis.index
+    blocks = [Block(block.values[order], block.names) for block in blocks]
+    blank = axis.unlabelled & np.isnan(blocks[0].values).all(axis=1)  # such as lines of separators
     remedy = None if missing == "drop" else "Pass missing='drop' to drop those rows, or fill them."
-    complete = _complete_rows(blocks, index, remedy)
+    complete = _complete_rows(blocks, index, remedy, blank)
     kept = np.flatnonzero(complete)
-    if is_dated(index) and index[kept].hasnans:
-        row = order[kept][index[kept].isna()][0]
+    if axis.time is not None and axis.unlabelled[kept].any():
+        row = order[kept][axis.unlabelled[kept]][0]
         raise ValueError(f"Row number {row} has values but no date. Give it one, or drop it.")
-    inside = kept[0] + np.flatnonzero(~complete[kept[0] : kept[-1]])
+    inside = kept[0] + np.flatnonzero(~(complete | blank)[kept[0] : kept[-1]])
     if len(inside):
         warn(
             f"{len(inside)} row(s) with missing values were dropped inside the sample, the first "
@@ -178,17 +189,12 @@ def read_data(
         _check_magnitudes(block)
     labelled = columns.is_labelled(endog) or columns.is_labelled(exog)
     dropped = tuple(sorted(order[~complete].tolist()))
-    return Data(series, outside, within, _take(index, kept), labelled, dropped, len(inside))
+    time = None if is_dated(index) or axis.time is None else axis.time[kept]
+    return Data(series, outside, within, take(index, kept), labelled, dropped, len(inside), time)
 
 
-def _take(index: pd.Index, rows: np.ndarray) -> pd.Index:
-    """Select rows, by a slice where one will do: it keeps the frequency."""
-    return index[rows[0] : rows[-1] + 1] if (np.diff(rows) == 1).all() else index[rows]
-
-
-def read_new(role: str, value: Any, names: Sequence[Any], rows: slice = slice(None)) -> Array:
-    """Return some rows of data to forecast from, with its columns in the order of `names`."""
-    frame = columns.as_frame(role, value, lambda i: f"column {i + 1}")
+def read_rows(role: str, frame: pd.DataFrame, names: Sequence[Any]) -> Array:
+    """Return rows to forecast from, with their columns in the order of `names`."""
     found = [name in frame.columns for name in names]
     if all(found):
         frame = frame[list(names)]
@@ -197,11 +203,9 @@ def read_new(role: str, value: Any, names: Sequence[Any], rows: slice = slice(No
             f"{role} must have a row per date and the {len(names)} column(s) "
             f"{', '.join(map(str, names))}; got {', '.join(map(str, frame.columns[:20]))}."
         )
-    index = read_index(frame.index)
-    order = time_order(index)[rows]
-    block = Block(columns.as_floats(frame.iloc[order]), list(names))
-    if len(order):
-        _complete_rows([block], index[order], f"A forecast needs every value of {role}.")
+    block = Block(columns.as_floats(frame), list(names))
+    if len(frame):
+        _complete_rows([block], frame.index, f"A forecast needs every value of {role}.")
     return block.values
 
 

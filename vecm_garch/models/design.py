@@ -72,6 +72,7 @@ class Design:
     def of_vecm(cls, data: Data, deterministic: str, seasons: int, first_season: int) -> "Design":
         """The terms of statsmodels' VECM. Those in the relations are lagged, as the levels are."""
         time = np.arange(float(len(data.index)))
+        validation.check_size("The seasonal dummies", 2 * seasons * len(time), "Lower seasons.")
         dummies = seasonal_dummies(seasons, len(time), first_season, centered=True).T
         outside = [("const", time**0)] * ("co" in deterministic)
         outside += [(f"season{i + 1}", dummy) for i, dummy in enumerate(dummies)]

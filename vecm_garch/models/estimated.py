@@ -101,6 +101,7 @@ class Estimated(Result):
 
     def cov_params(self, r_matrix: Any = None, cov_p: Any = None) -> Any:
         """Return the covariance of the estimates, or of ``r_matrix @ params``."""
+        r_matrix = validation.restriction_rows("r_matrix", r_matrix, self.param_names)
         cov = self._cov if cov_p is None else np.asarray(cov_p)
         if r_matrix is None:
             return self._label(cov.copy())
@@ -115,14 +116,24 @@ class Estimated(Result):
         results.cov_params, results.df_resid = self.cov_params, self.df_resid
         return results
 
+    def _constraint(self, given: Any) -> tuple[Array, Array]:
+        """Return R and q from any form that statsmodels takes, or from labelled ones."""
+        if isinstance(given, tuple) and len(given) == 2:
+            R, q = given
+            if isinstance(R, pd.DataFrame):
+                q = validation.reordered("q", q, [str(row) for row in R.index], 0)
+            given = validation.restriction_rows("r_matrix", R, self.param_names), np.asarray(q)
+        given = validation.restriction_rows("r_matrix", given, self.param_names)
+        constraint = DesignInfo(self.param_names).linear_constraint(given)
+        return constraint.coefs, constraint.constants
+
     def t_test(self, r_matrix: Any, **options: Any) -> Any:
         """Test each linear restriction alone; text may use `param_names`. See statsmodels."""
-        return self._contrasts().t_test(r_matrix, **options)
+        return self._contrasts().t_test(self._constraint(r_matrix), **options)
 
     def wald_test(self, r_matrix: Any, **options: Any) -> Any:
         """Test linear restrictions jointly; text may use `param_names`. See statsmodels."""
-        constraint = DesignInfo(self.param_names).linear_constraint(r_matrix)
-        R, q = constraint.coefs, constraint.constants
+        R, q = self._constraint(r_matrix)
         if options.get("invcov") is None:
             # statsmodels drops restrictions by the rank of their covariance, so that gets no units.
             errors = np.sqrt(np.diag(self.cov_params(R, options.get("cov_p"))))[:, None]

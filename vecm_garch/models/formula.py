@@ -1,6 +1,7 @@
 """Models written as patsy formulas: series ~ regressors + coint(regressors)."""
 
 import ast
+import math
 import pickle
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -10,9 +11,11 @@ import numpy as np
 import pandas as pd
 import patsy
 
+from vecm_garch.core import validation
 from vecm_garch.core.storage import Stored
 from vecm_garch.models import columns
-from vecm_garch.models.dates import read_index, time_order
+from vecm_garch.models.axis import Axis, read_dates
+from vecm_garch.models.dates import read_index
 
 Termlists = dict[str, list[patsy.Term]]
 
@@ -78,23 +81,74 @@ def _terms(text: str, argument: str) -> Termlists:
     return {role: terms for role, terms in parts.items() if terms != [patsy.INTERCEPT]}
 
 
-def _prepared(name: str, column: pd.Series, as_category: bool, as_series: bool) -> pd.Series:
-    """Make numbers float64. Left as text, patsy would turn them into dummies."""
-    if isinstance(column.dtype, pd.CategoricalDtype) or column.dtype == bool:
-        return column.astype(float) if as_series and column.dtype == bool else column
-    if column.dtype.kind in "Mm" or isinstance(column.dtype, pd.PeriodDtype):
+def _prepared(name: str, column: pd.Series, in_category: bool, as_number: bool) -> pd.Series:
+    """Give a column the NumPy dtype that patsy should see. Left as text, numbers would be dummies.
+
+    It is used inside a C(), or where only a number will do, or both, or neither.
+    """
+    kind = column.dtype.kind
+    if isinstance(column.dtype, pd.CategoricalDtype | pd.PeriodDtype) or kind in "Mm":
         return column
-    if not as_category and not as_series and column.dtype.kind not in "fiub":
+    if kind == "b" and not as_number and not column.hasnans:
+        return column.astype(bool)
+    if kind in "iu" and in_category and not column.hasnans:
+        return column.astype(np.int64)  # its levels are named 2, not 2.0
+    if kind not in "fiub" and not as_number:
         values, unread = columns.read_cells(column)
         words = sum(not columns.looks_numeric(text) for _, text in unread)
-        as_category = words > np.isfinite(values).sum() + len(unread) - words
-    if not as_category:
-        return pd.Series(columns.as_numbers(name, column), column.index, name=name)
+        if in_category or words > np.isfinite(values).sum() + len(unread) - words:
+            plain = isinstance(column.dtype, np.dtype)
+            return column if plain else column.astype(object).where(column.notna(), None)
+    return pd.Series(columns.as_numbers(name, column), column.index, name=name)
+
+
+def _joined(old: Any, new: pd.Series, index: pd.Index) -> Any:
+    """Put a variable's new rows after its old ones, in the type that it had."""
+    joined = pd.Series(np.concatenate([np.asarray(old), np.asarray(new)]), index, name=new.name)
     return (
-        column
-        if isinstance(column.dtype, np.dtype)
-        else column.astype(object).where(column.notna(), None)
+        joined
+        if isinstance(old, pd.Series)
+        else pd.Index(joined)
+        if isinstance(old, pd.Index)
+        else joined.to_numpy()
     )
+
+
+def _levels(factor: patsy.EvalFactor, variables: dict[str, Any], environment: Any) -> int:
+    """Return roughly how many columns a factor takes."""
+    state: dict[str, Any] = {}
+    for turn in range(factor.memorize_passes_needed(state, environment)):
+        factor.memorize_chunk(state, turn, variables)
+        factor.memorize_finish(state, turn)
+    value = factor.eval(state, variables)
+    boxed = hasattr(value, "contrast")  # by C()
+    if not boxed and np.asarray(value).dtype.kind in "fiu":
+        return int(np.prod(np.shape(value)[1:]))
+    return int(pd.Series(np.ravel(value.data if boxed else value)).nunique())
+
+
+def _in_order(role: str, value: Any, index: pd.Index, chosen: np.ndarray, axis: Axis) -> Any:
+    """Put regressors that come beside a formula in its rows' order, by label if they have any.
+
+    The data have this `index`, of which the rows `chosen` are used.
+    """
+    frame = columns.as_frame(role, value, lambda i: f"{role}{i + 1}")
+    rows = {len(chosen): axis.order, len(index): chosen[axis.order]}.get(len(frame))
+    if columns.has_index(value) and not frame.index.equals(index):
+        own, rows = read_index(frame.index), None
+        for labels in (read_index(index)[chosen[axis.order]], axis.time):
+            if labels is not None and own.is_unique and labels.dtype.kind == own.dtype.kind:
+                found = own.get_indexer(labels)
+                rows = found if rows is None and (found >= 0).all() else rows
+    if rows is None:
+        raise ValueError(
+            f"{role} is not aligned with data: it needs the same rows and index. Align them first, "
+            f"such as with {role}.reindex(data.index)."
+        )
+    if columns.is_labelled(value):
+        named = frame.iloc[rows].set_axis(axis.index)
+        return named.iloc[:, 0].rename(None) if getattr(value, "name", "") is None else named
+    return frame.to_numpy()[rows]
 
 
 class Formula(Stored):
@@ -107,6 +161,7 @@ class Formula(Stored):
         self,
         text: str,
         data: Any,
+        dates: Any,
         subset: Any,
         drop_cols: Sequence[str] | None,
         namespace: Mapping[str, Any],
@@ -118,10 +173,18 @@ class Formula(Stored):
         columns.check_layout("data", frame.loc[:, ~frame.columns.duplicated()], wide_ok=True)
         self.text, self.argument, self.drop_cols = text, argument, list(drop_cols or [])
         rows = pd.Series(np.arange(len(frame)), frame.index)
-        rows = rows if subset is None else rows.loc[subset]
-        index = read_index(rows.index)
-        order = time_order(index)
-        self.index, taken = index[order], rows.to_numpy()[order]
+        chosen = (rows if subset is None else rows.loc[subset]).to_numpy()
+        if dates is not None:
+            whole = len(dates) == len(frame)
+            dates = read_dates(dates, frame.index if whole else frame.index[chosen])
+            dates = dates[chosen] if whole and subset is not None else dates
+        table = frame.iloc[chosen]
+        others = table.loc[
+            :, ~table.columns.duplicated() & ~table.columns.isin(self._used("endog"))
+        ]
+        axis = Axis.of(table.index, dates, others)
+        self.index, self.time, taken = axis.index, axis.time, chosen[axis.order]
+        self._rows = frame.index, chosen, axis
         self.variables = self._columns(frame.iloc[taken].set_axis(self.index))
         scope = {}
         for name in sorted(self._used() - set(self.variables)):
@@ -158,15 +221,18 @@ class Formula(Stored):
     def _columns(self, frame: pd.DataFrame, *roles: str) -> dict[str, Any]:
         trees = [tree for terms in self._termlists.values() for tree in _trees(terms)]
         categories = _variables([call for tree in trees for call in _calls(tree, "C")])
-        bare = [t for t in _trees(self._termlists["endog"]) if not _calls(t, "C")]
-        series, prepared = _variables(bare), {}
+        series = _variables([t for t in _trees(self._termlists["endog"]) if not _calls(t, "C")])
+        firsts = [call.args[0] for tree in trees for call in _calls(tree, "C") if call.args]
+        coded = _variables(
+            [arg for arg in firsts if isinstance(arg, ast.Name) or _calls(arg, "Q") == [arg]]
+        )
+        outside, prepared = _variables([tree for tree in trees if not _calls(tree, "C")]), {}
         for name in sorted(self._used(*roles) & set(frame.columns)):
             if frame[name].ndim > 1:
                 raise ValueError(f"The name {name!r} is repeated among the columns. Rename one.")
-            is_series = name in series
-            prepared[name] = _prepared(
-                name, frame[name], name in categories and not is_series, is_series
-            )
+            numeric = frame[name].dtype.kind in "iu"
+            in_category = name in (categories if numeric else coded - outside) - series
+            prepared[name] = _prepared(name, frame[name], in_category, name in series)
         return prepared
 
     @cached_property
@@ -178,6 +244,12 @@ class Formula(Stored):
             )
         scope = pickle.loads(self.scope) if isinstance(self.scope, bytes) else self.scope
         termlists, environment = list(self._termlists.values()), patsy.EvalEnvironment([scope])
+        for term in (term for terms in termlists for term in terms):
+            width = math.prod(
+                _levels(factor, self.variables, environment) for factor in term.factors
+            )
+            remedy = "A number that takes many values does not belong inside C()."
+            validation.check_size(f"The term {term.name()}", 2 * width * len(self.index), remedy)
         designs = patsy.design_matrix_builders(termlists, lambda: [self.variables], environment)
         for factor, info in designs[0].factor_infos.items():
             if info.type != "numerical":
@@ -204,23 +276,62 @@ class Formula(Stored):
             columns=["Intercept", *self.drop_cols] * (role != "endog"), errors="ignore"
         )
 
-    def matrices(self) -> dict[str, pd.DataFrame]:
-        """Return the model's arguments, with NaN where a value is missing."""
-        return {role: self._build(role, self.variables, self.index) for role in self._termlists}
+    def arguments(self, given: dict[str, Any]) -> dict[str, Any]:
+        """Return the model's arguments in time order, with NaN where a value is missing.
 
-    def transform(self, role: str, new: Any, names: Sequence[Any]) -> Any:
-        """Pass new data through the formula, unless it is an array or has been through it."""
-        if not columns.is_labelled(new):
-            return new
-        frame = columns.as_frame("the new data", new, lambda i: names[0])
-        if set(names) <= set(frame.columns):
-            return frame
-        index = read_index(frame.index)
-        frame = frame.set_axis(index).iloc[time_order(index)]
+        `given` holds those that the user passed beside the formula.
+        """
+        twice = sorted(set(self._termlists) & set(given))
+        if twice:
+            raise ValueError(f"{twice[0]} is given both in the formula and as an argument.")
+        index, chosen, axis = vars(self).pop("_rows")
+        ordered = {role: self._build(role, self.variables, self.index) for role in self._termlists}
+        for role in ("exog", "exog_coint"):
+            if given.get(role) is not None:
+                ordered[role] = _in_order(role, given[role], index, chosen, axis)
+        return given | ordered | {"dates": axis.applied()}
+
+    def _after(self, role: str, new: dict[str, Any], index: pd.Index, count: int) -> pd.DataFrame:
+        """Evaluate new rows after the sample's first `count`, which must come out as they did."""
+        if not count:
+            return self._build(role, new, index)
+        same = self.index.dtype == index.dtype and self.index.nlevels == index.nlevels
+        both = self.index[:count].append(index) if same else pd.RangeIndex(count + len(index))
+        joined = {
+            name: _joined(self.variables[name][:count], rows, both) for name, rows in new.items()
+        }
+        frame = self._build(role, joined, both)
+        fitted = self._build(role, self.variables, self.index).to_numpy()[:count]
+        moved = np.abs(frame.to_numpy()[:count] - fitted) > 1e-9 * np.nanmax(
+            np.abs(fitted), axis=0, initial=0
+        )
+        if moved.any():
+            raise ValueError(
+                f"The term {frame.columns[moved.any(axis=0)][0]} depends on the whole sample, so "
+                "new rows would change it. Use center() or standardize(), or a column of the data."
+            )
+        return frame.iloc[count:].set_axis(index)
+
+    def transform(
+        self, role: str, frame: pd.DataFrame, history: tuple[int, bool], needed: slice
+    ) -> pd.DataFrame:
+        """Pass new rows through the formula, so that lags and sums go on from the sample's.
+
+        `history` says how many of the sample's rows precede them, and whether without a gap.
+        """
         absent = sorted(self._used(role) & set(self.variables) - set(frame.columns))
         if absent:
             raise ValueError(f"The new data need the formula's column(s) {', '.join(absent)}.")
-        return self._build(role, self._columns(frame, role), frame.index)
+        new, (count, adjoining) = self._columns(frame, role), history
+        values = self._after(role, new, frame.index, count)
+        if not adjoining:
+            alone = self._build(role, new, frame.index).iloc[needed]
+            if not np.allclose(alone, values.iloc[needed], rtol=1e-9, atol=0, equal_nan=True):
+                raise ValueError(
+                    "The formula looks back to earlier rows, but there is a gap between the sample "
+                    "and the new data. Pass the rows in between too."
+                )
+        return values
 
     def __getstate__(self) -> dict[str, Any]:
         import cloudpickle

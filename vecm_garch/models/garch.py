@@ -93,6 +93,13 @@ class VolatilityModel(Stored, LikelihoodModel):
         )
         return (rows + rows.T) / 2 / np.outer(self._units, self._units)
 
+    def predict(self, *args: Any, **kwargs: Any) -> Any:
+        """Not supported, since the errors' mean is zero: use the fit's `forecast`."""
+        raise NotImplementedError(
+            "A volatility model has no mean to predict. Use the fit's forecast(steps) for the "
+            "covariances ahead, or its conditional_cov for those in the sample."
+        )
+
     def information(self, params: Any) -> Array:
         """Return minus the Hessian."""
         return -self.hessian(params)

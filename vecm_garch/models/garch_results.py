@@ -148,6 +148,10 @@ class VolatilityResults(Estimated, LikelihoodModelResults):
         vec, products, means = self._filtered
         return self._covariances(vec.forecast(products, means, self._steps(steps)))
 
+    def predict(self, *args: Any, **kwargs: Any) -> Any:
+        """Not supported, since the errors' mean is zero: use `forecast` or `conditional_cov`."""
+        return self.model.predict()
+
     def volatility_irf(self, steps: int = 10, shock: Any = None, date: Any = None) -> Array:
         """Return how a shock moves the expected covariances (Hafner and Herwartz 2006).
 

@@ -1,9 +1,10 @@
 """What the VAR and the VECM model share: their data, formulas, and the choice of lags."""
 
-import warnings
 from collections.abc import Mapping, Sequence
+from types import SimpleNamespace
 from typing import Any, Self
 
+import pandas as pd
 import patsy
 
 from vecm_garch.bootstrap.engine import Bootstrap
@@ -15,9 +16,10 @@ from vecm_garch.core.storage import Stored
 from vecm_garch.diagnostics.autocorrelation import Autocorrelation
 from vecm_garch.diagnostics.lag_order import LagOrderResults, LagSelection, log_criteria
 from vecm_garch.diagnostics.whiteness import run_soundly
-from vecm_garch.models.data import Data, read_new
+from vecm_garch.models.data import Data
 from vecm_garch.models.design import Design
 from vecm_garch.models.formula import Formula
+from vecm_garch.models.new_data import NewData
 
 
 class MeanModel(Stored):
@@ -36,22 +38,30 @@ class MeanModel(Stored):
                 "series, one to a column. For one, use statsmodels' AutoReg."
             )
         self._data = data
-        regular = data.dates is not None and len(data.index) > 2
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # statsmodels warns of every index without a frequency
-            if regular and freq is None:
-                regular = bool(data.index.freq or data.index.inferred_freq)
-            options |= {"dates": data.index if regular else None, "freq": freq}
-            try:
-                super().__init__(data.given(data.endog), data.given(data.exog), **options)  # type: ignore[call-arg]
-            except ValueError as error:
-                raise ValueError(
-                    f"freq={freq!r} does not fit the dates ({error}). Leave it out: no estimate "
-                    "or test depends on it."
-                ) from None
+        super().__init__(data.given(data.endog), data.given(data.exog), freq=freq, **options)  # type: ignore[call-arg]
         self.data.ynames = list(data.endog.names)
         self.data.xnames = list(data.exog.names) or None
         self.data.missing_row_idx = list(data.dropped)
+
+    def _init_dates(self, dates: Any = None, freq: Any = None) -> None:
+        """Show statsmodels only an index that it can use, since it warns of any other."""
+        index, labels = self._data.index, self.data.row_labels
+        dated = self._data.dates is not None and len(index) > 2
+        if dated and freq is None and index.freq is None:
+            index = pd.DatetimeIndex(index, freq="infer")
+        regular = dated and (freq is not None or index.freq is not None)
+        shown, self.data = (
+            self.data,
+            SimpleNamespace(row_labels=labels if isinstance(labels, pd.RangeIndex) else None),
+        )
+        try:
+            super()._init_dates(index if regular else None, freq)  # type: ignore[misc]
+        except ValueError as error:
+            raise ValueError(
+                f"freq={freq!r} does not fit the dates ({error}). Leave it out: no estimate or "
+                "test depends on it."
+            ) from None
+        shown.dates, shown.freq, self.data = self.data.dates, self.data.freq, shown
 
     @classmethod
     def from_formula(
@@ -73,7 +83,8 @@ class MeanModel(Stored):
             regressors on the right. In a VECM, ``coint(z)`` puts `z` inside the relations.
             Deterministic terms come only from `trend` or `deterministic`.
         data : DataFrame or dict
-            The columns. Other names are looked up in the caller's namespace.
+            The columns. Other names are looked up in the caller's namespace. If the index has no
+            dates, a date column gives the order of the rows.
         subset : array_like, optional
             The rows to use, as ``data.loc`` takes them.
         drop_cols : list of str, optional
@@ -91,34 +102,16 @@ class MeanModel(Stored):
             eval_env = (
                 {} if eval_env == -1 else patsy.EvalEnvironment.capture(eval_env, 1).namespace
             )
-        parsed = Formula(formula, data, subset, drop_cols, eval_env, cls._DETERMINISTIC)
-        matrices = parsed.matrices()
-        twice = sorted(set(matrices) & set(kwargs))
-        if twice:
-            raise ValueError(f"{twice[0]} is given both in the formula and as an argument.")
-        model = cls(**matrices, **{"missing": "drop"} | kwargs)  # type: ignore[arg-type]
+        dates = kwargs.pop("dates", None)
+        parsed = Formula(formula, data, dates, subset, drop_cols, eval_env, cls._DETERMINISTIC)
+        model = cls(**parsed.arguments({"missing": "drop"} | kwargs))
         model._formula = parsed
         vars(model)["formula"] = formula
         return model
 
-    def _read_new(self, role: str, argument: str, value: Any, rows: slice = slice(None)) -> Array:
-        names = getattr(self._data, role).names
-        if self._formula:
-            value = self._formula.transform(role, value, names)
-        return read_new(argument, value, names, rows)
-
-    def _future(self, role: str, argument: str, value: Any, steps: int) -> Array:
-        """Return the first `steps` rows of a regressor's values after the sample."""
-        wanted = f"{argument} must have at least steps elements: {role} for the next {steps} dates."
-        if value is None:
-            raise ValueError(wanted)
-        try:
-            values = self._read_new(role, argument, value, slice(steps))
-        except ValueError as error:
-            raise ValueError(f"{error} ({wanted})") from None
-        if len(values) < steps:
-            raise ValueError(f"{wanted} It has {len(values)}.")
-        return values
+    @property
+    def _new(self) -> NewData:
+        return NewData(self._data, self._formula)
 
     def _maxlags(self, design: Design, maxlags: int | None, extra: int, spare: int = 0) -> int:
         """Check the longest order; it has `extra` more lags in levels, and needs `spare` rows."""

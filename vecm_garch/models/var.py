@@ -111,15 +111,16 @@ class RobustVAR(MendedVAR):
         params = as_params(estimates, sample.terms)[0]
         sigma = estimates.sigma(sample.factor)[0] * sample.nobs / (sample.nobs - len(params))
 
-        self.nobs, self.k_trend = sample.nobs, len(design.unrestricted) - len(self._data.exog.names)
-        self.exog_names = design.unrestricted_names + design.lag_names(lags)
-        self.data.cov_names = pd.MultiIndex.from_product((self.exog_names, self.endog_names))
-        model = copy.copy(self)  # the labels live on the model, and the next fit changes them
+        model = copy.copy(self)  # a fit's labels live on its model, which other fits must not share
         model.data = copy.copy(self.data)
-        caches = {
-            name: dict(value) for name, value in vars(self.data).items() if type(value) is dict
-        }
-        vars(model.data).update(caches)
+        state = dict(vars(model.data))
+        vars(model.data).update({name: dict(v) for name, v in state.items() if type(v) is dict})
+        model.nobs, model.k_trend = (
+            sample.nobs,
+            len(design.unrestricted) - len(self._data.exog.names),
+        )
+        model.exog_names = design.unrestricted_names + design.lag_names(lags)
+        model.data.cov_names = pd.MultiIndex.from_product((model.exog_names, model.endog_names))
         lagged = np.ascontiguousarray(regressors(sample, None)[0].T)
         results = RobustVARResults(model, lagged, params, sigma, lags, trend, cov_type)
         results._sample = sample

@@ -230,6 +230,10 @@ class RobustVECMResults(RestrictionTests, Workflow, MendedVECMResults):
             )
         ]
         notes = ["The rows ec hold alpha, and the rows L the lagged differences."] * bool(equations)
+        if self.seasons > 1 and (calendar := self.model._data.calendar):
+            *own, base = calendar.seasons(self.seasons, self.first_season)
+            named = ", ".join(f"season{i + 1} is {name}" for i, name in enumerate(own))
+            notes.append(f"Centred dummies: {named}; {base} has none.")
         if self._restrictions.text:
             notes.append(f"Restrictions: {self._restrictions.text}.")
         if not self._restrictions.identified():

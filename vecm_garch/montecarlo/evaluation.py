@@ -94,12 +94,20 @@ def _call_each(test: Callable[..., Any], paths: Array, key: Key) -> tuple[Array,
         except Exception as error:  # a sample that fails is counted, and does not stop the study
             first_error = first_error or f"{type(error).__name__}: {error}"
             continue
-        pvalue = getattr(result, "pvalue", result)
-        if not isinstance(pvalue, float | np.floating) or pvalue < 0 or pvalue > 1:
+        pvalue = np.asarray(getattr(result, "pvalue", result))
+        if (
+            pvalue.size != 1
+            or pvalue.dtype.kind not in "fiu"
+            or pvalue.item() < 0
+            or pvalue.item() > 1
+        ):
             raise TypeError(
                 f"A test must return one p-value, or a result with a pvalue; got {result!r}."
             )
-        values[i, PVALUE], values[i, STATISTIC] = pvalue, getattr(result, "test_statistic", np.nan)
+        values[i, PVALUE], values[i, STATISTIC] = (
+            pvalue.item(),
+            getattr(result, "test_statistic", np.nan),
+        )
     return values, first_error
 
 

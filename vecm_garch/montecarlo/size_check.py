@@ -39,6 +39,9 @@ def _errors(results: Workflow, volatility: Any, df: float | None) -> Errors:
         volatility = results.fit_volatility(volatility)
     if not isinstance(volatility, VolatilityResults):
         return as_errors(volatility)
+    own, wanted = volatility.model._data.endog.labels, results.model._data.endog.labels
+    if own != wanted and sorted(own) == sorted(wanted):
+        raise ValueError(f"volatility was fitted to {own}; it needs the model's order, {wanted}.")
     # No burn-in: without second moments, the variance would drift far from the data's.
     resid = volatility.model.endog
     return GARCHErrors(volatility.process, df, 0, resid.T @ resid / len(resid))

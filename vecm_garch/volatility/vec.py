@@ -93,12 +93,9 @@ class Vec:
         """Return E h for the `steps` dates after the last columns of η and h, a date to a row."""
         etas, hs = list(products[:, -self.past :].T), list(means[:, -self.past :].T)
         for _ in range(steps):
-            lagged = zip(
-                [*self.arch, *self.garch],
-                etas[: -len(self.arch) - 1 : -1] + hs[::-1][: len(self.garch)],
-                strict=True,
-            )
-            hs.append(sum((weights @ value for weights, value in lagged), self.const))
+            terms = [weights @ etas[-lag] for lag, weights in enumerate(self.arch, 1)]
+            terms += [weights @ hs[-lag] for lag, weights in enumerate(self.garch, 1)]
+            hs.append(sum(terms, self.const))
             etas.append(hs[-1])
         return np.array(hs[self.past :])
 

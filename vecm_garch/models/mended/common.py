@@ -1,21 +1,25 @@
 """Mended pieces that VAR and VECM results share."""
 
+import copy
+from collections.abc import Callable
 from functools import cached_property
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
 from statsmodels.tsa.vector_ar import hypothesis_test_results as sm
-from statsmodels.tsa.vector_ar import irf, var_model
+from statsmodels.tsa.vector_ar import irf, plotting, util, var_model
 
 from vecm_garch.bootstrap.draws import Seed, generator
 from vecm_garch.bootstrap.engine import evaluate_safely
 from vecm_garch.bootstrap.samples import Samples
 from vecm_garch.core import tables, validation
 from vecm_garch.core.linalg import Array, whitener
+from vecm_garch.core.plotting import label, time_axis
 from vecm_garch.core.results import Outcome, RobustTestResults
 from vecm_garch.core.storage import Result
 from vecm_garch.diagnostics.responses import Responses
+from vecm_garch.models.data import positions
 from vecm_garch.models.fitted import Fitted
 
 
@@ -27,12 +31,18 @@ class _ErrorBand(NamedTuple):
 ErrorBand = getattr(sm, "ErrorBand", _ErrorBand)  # statsmodels 0.14 has none
 
 
+def _components(draws: Array) -> list[Array]:
+    """Return, by last index, the eigenvectors, the real eigenvalues and the largest's place."""
+    found = [util.eigval_decomp(np.atleast_2d(np.cov(own.T))) for own in np.moveaxis(draws, 2, 0)]
+    return [np.real(np.array(part)) for part in zip(*found, strict=True)]
+
+
 class IRAnalysis(irf.IRAnalysis):
     """statsmodels' impulse responses, for any lag order and rank."""
 
     def __init__(self, results: Any, P: Array | None, periods: int, vecm: bool) -> None:
         periods = validation.integer("periods", periods)
-        validation.check_size("The responses", periods * results.neqs**2, "Lower periods.")
+        validation.check_size("The responses", 4 * periods * results.neqs**2, "Lower periods.")
         coefs = results.var_rep if vecm else results.coefs
         padded = coefs if len(coefs) else np.zeros((1, results.neqs, results.neqs))
         # A stand-in with at least one lag, and without the covariances, which can be large.
@@ -42,7 +52,6 @@ class IRAnalysis(irf.IRAnalysis):
         stand_in.long_run_effects = getattr(results, "long_run_effects", None)
         irf.BaseIRAnalysis.__init__(self, stand_in, P=P, periods=periods, vecm=vecm)
         self.model, self._vecm = results, vecm
-        self._g_memo: dict[int, Array] = {}
         if vecm:  # cumulated responses to a lasting shock grow without limit
             self.lr_effects = self.orth_lr_effects = None
 
@@ -67,6 +76,86 @@ class IRAnalysis(irf.IRAnalysis):
         unit.neqs, unit.P = self.neqs, self.P / scale[:, None]
         j, i = np.triu_indices(self.neqs)
         return unit.H * np.tile(scale, self.neqs)[:, None] / (scale[i] * scale[j])
+
+    def _check_covariances(self, periods: int) -> None:
+        floats = self.neqs**4 * max(periods * self.lags, self.lags**2, 1)
+        remedy = "Lower periods, or use impulse_responses()."
+        validation.check_size("The responses' covariances", floats, remedy)
+
+    def _empty_covm(self, periods: int) -> Array:
+        self._check_covariances(periods)
+        return super()._empty_covm(periods)
+
+    @cached_property
+    def G(self) -> list[Array]:
+        """The derivatives of the responses in the lag matrices, by a recursion in the horizon."""
+        self._check_covariances(self.periods)
+        k, lags = self.neqs, self.lags
+        padded = np.concatenate([np.zeros((lags - 1, k, k)), self.irfs])
+        coefs = self._A[:k].reshape(k, lags, k).swapaxes(0, 1)
+        found: list[Array] = []
+        for horizon in range(self.periods):
+            recent = padded[horizon : horizon + lags][::-1]
+            slopes = np.kron(recent.transpose(2, 0, 1).reshape(k, -1), np.eye(k)).reshape(k, k, -1)
+            for coef, earlier in zip(coefs, reversed(found), strict=False):
+                slopes += coef @ earlier
+            found.append(slopes)
+        return [slopes.reshape(k * k, -1) for slopes in found]
+
+    def _plotted(self, draw: Callable[..., Any], orth: bool, options: dict[str, Any]) -> Any:
+        """Draw with names that matplotlib prints as they are."""
+        for role in ("impulse", "response"):
+            if options.get(role) is not None:
+                [[options[role]]] = positions(self.model.names, **{role: options[role]})
+        shown = copy.copy(self)
+        simulate = {name: getattr(self.model, name) for name in ("irf_resim", "irf_errband_mc")}
+        shown.model = SimpleNamespace(names=self.model._plot_names, **simulate)
+        shown.cov, shown.cum_effect_cov = self.cov, self.cum_effect_cov
+        return draw(shown, orth, **options)
+
+    def plot(self, orth: bool = False, **options: Any) -> Any:
+        """Plot the responses, with statsmodels' options, and return the figure."""
+        return self._plotted(irf.IRAnalysis.plot, orth, options)
+
+    def plot_cum_effects(self, orth: bool = False, **options: Any) -> Any:
+        """Plot the cumulated responses, with statsmodels' options, and return the figure."""
+        return self._plotted(irf.IRAnalysis.plot_cum_effects, orth, options)
+
+    def _eigval_decomp_SZ(self, irf_resim: Array) -> Any:
+        validation.check_size("These bands", 2 * (self.neqs * self.periods) ** 2, "Lower periods.")
+        k = self.neqs
+        vectors, values, largest = _components(irf_resim[:, 1:].reshape(len(irf_resim), -1, k * k))
+        shape = k, k, self.periods
+        return vectors.reshape(*shape, -1), values.reshape(*shape, 1), largest.reshape(k, k)
+
+    def err_band_sz3(
+        self,
+        orth: bool = False,
+        svar: bool = False,
+        repl: int = 1000,
+        signif: float = 0.05,
+        rng: Seed = None,
+        burn: int = 100,
+        component: Any = None,
+        *,
+        seed: Seed = None,
+    ) -> Any:
+        """Return the third of Sims and Zha's bands, as statsmodels computes it."""
+        k, periods = self.neqs, self.periods
+        validation.check_size("These bands", 2 * k**3 * periods**2, "Lower periods.")
+        half = validation.probability("signif", signif) / 2
+        draws = self.model.irf_resim(orth, repl, periods, rng, burn, seed=seed)
+        vectors, _, chosen = _components(draws[:, 1:].swapaxes(1, 2).reshape(repl, -1, k))
+        if component is not None:
+            last = k * periods - 1
+            chosen = np.array([validation.integer("component", c, 0, last) for c in component])
+            if len(chosen) != k:
+                raise ValueError(f"Component array must be of length {k}.")
+        draws[:, 0] = 0
+        draws[:, 1:] *= vectors[range(k), chosen].reshape(k, k, periods).T
+        draws.sort(axis=0)
+        centre = self._choose_irfs(orth, svar)
+        return ErrorBand(*(centre + draws[round(tail * repl) - 1] for tail in (half, 1 - half)))
 
     def lr_effect_cov(self, orth: bool = False) -> Array:
         """Return the covariance of the long-run effects (Lütkepohl 2005, Proposition 3.6)."""
@@ -114,6 +203,14 @@ class FEVD(Result, var_model.FEVD):
         print(summary.as_text())
         return summary
 
+    def plot(self, periods: int | None = None, figsize: Any = (10, 10), **plot_kwds: Any) -> Any:
+        """Draw the shares as stacked bars, and return the figure."""
+        shown = copy.copy(self)
+        shown.names = self.model._plot_names
+        periods = validation.integer("periods", periods or self.periods, 1, self.periods)
+        shown.decomp = self.decomp[:, :periods]
+        return var_model.FEVD.plot(shown, periods, figsize, **plot_kwds)
+
     def _repr_html_(self) -> str:
         return tables.Summary(self._tables()).as_html()
 
@@ -128,11 +225,56 @@ class NormalityTestResults(RobustTestResults, sm.NormalityTestResults):
 class Mended(Fitted):
     """Methods that both of statsmodels' results classes have, or should have."""
 
+    dates: Any
+
+    @property
+    def _plot_names(self) -> list[str]:
+        return [label(name) for name in self.names]
+
+    def _plot_series(self, values: Array, rows: slice) -> Any:
+        dates = None if self.dates is None else time_axis(self.dates)[0][rows]
+        return plotting.plot_mts(values[rows], names=self._plot_names, index=dates)
+
+    def _horizons(self, name: str, count: Any, copies: int = 1) -> int:
+        """Check the number of K×K matrices that a method is asked for."""
+        count = validation.integer(name, count)
+        validation.check_size(
+            f"{count:,} matrices",
+            copies * (count + 1) * self.neqs**2,
+            f"Lower {name}{' or repl' * (copies > 1)}.",
+        )
+        return count
+
+    def ma_rep(self, maxn: int = 10) -> Array:
+        """Return the responses to unit impulses at horizons 0 to `maxn`."""
+        return super().ma_rep(self._horizons("maxn", maxn))  # type: ignore[misc]
+
+    def orth_ma_rep(self, maxn: int = 10, P: Any = None) -> Array:
+        """Return the responses to the shocks in the columns of `P`; by default, Cholesky's."""
+        return super().orth_ma_rep(self._horizons("maxn", maxn), self._shocks("P", P))  # type: ignore[misc]
+
+    def _shocks(self, name: str, given: Any) -> Array | None:
+        if given is None:
+            return None
+        labels = [str(series) for series in self.names]
+        matrix = validation.reordered(name, given, labels, 0)
+        if set(map(str, getattr(matrix, "columns", []))) == set(labels):
+            matrix = validation.reordered(name, matrix, labels, 1)
+        matrix = validation.finite_array(name, matrix)
+        if matrix.shape != (self.neqs, self.neqs):
+            raise ValueError(
+                f"{name} must be None or a {self.neqs}×{self.neqs} matrix, a column per shock; got "
+                f"{given!r}. For orthogonalised responses, pass orth=True to the plot."
+            )
+        return matrix
+
     def irf(self, periods: int = 10, var_decomp: Any = None, var_order: Any = None) -> IRAnalysis:
         """Return statsmodels' impulse response analysis; `impulse_responses` has robust bands."""
         if var_order is not None:
             raise NotImplementedError("var_order is not supported: reorder the columns instead.")
-        return IRAnalysis(self, var_decomp, periods, self._beta is not None)
+        return IRAnalysis(
+            self, self._shocks("var_decomp", var_decomp), periods, self._beta is not None
+        )
 
     def fevd(self, periods: int = 10, var_decomp: Any = None) -> FEVD:
         """Return statsmodels' variance decomposition; `variance_decomposition` has robust bands."""
@@ -165,8 +307,7 @@ class Mended(Fitted):
 
         The samples start from the data's initial values, so `burn` is not needed.
         """
-        floats = validation.integer("repl", repl, 1) * (steps + 1) * self.neqs**2
-        validation.check_size("The simulated responses", floats, "Lower repl or steps.")
+        self._horizons("steps", steps, validation.integer("repl", repl, 1))
         sample, stream = self._sample, generator(seed if rng is None else rng)
         system, root = self._estimates.system(sample), np.linalg.cholesky(self.sigma_u)
         responses = Responses("orthogonalized" if orth else "unit", steps, cum)

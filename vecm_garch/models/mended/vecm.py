@@ -179,11 +179,14 @@ class MendedVECMResults(Mended, vecm.VECMResults):
     ) -> Any:
         """Forecast `steps` dates; with `alpha`, return the forecasts, lower and upper bounds.
 
-        `exog_fc` and `exog_coint_fc` hold the regressors from the first date after the sample. A
-        formula model takes them through its formula, and one table in `exog_fc` can serve both.
+        `exog_fc` and `exog_coint_fc` hold the regressors from the first date after the sample;
+        dated ones are matched by date. A formula model takes them through its formula, and one
+        table in `exog_fc` can serve both.
         """
         validation.check_size(
-            "The forecast", validation.integer("steps", steps, 1) * self.neqs**2, "Lower steps."
+            "The forecast",
+            validation.integer("steps", steps, 1) * (self.neqs**2 + self.seasons),
+            "Lower steps.",
         )
         if alpha is not None:
             validation.probability("alpha", alpha)
@@ -192,11 +195,12 @@ class MendedVECMResults(Mended, vecm.VECMResults):
             exog_coint_fc, exog_fc = exog_fc, None if self.exog is None else exog_fc
         given = exog_fc is not None, exog_coint_fc is not None
         if given == (self.exog is not None, self.exog_coint is not None):  # or statsmodels refuses
+            new = self.model._new
             if given[0]:
-                exog_fc = self.model._future("exog", "exog_fc", exog_fc, steps)
+                exog_fc = new.future("exog", "exog_fc", exog_fc, steps, new.end())
             if given[1]:  # it enters lagged
-                exog_coint_fc = self.model._future(
-                    "exog_coint", "exog_coint_fc", exog_coint_fc, steps - 1
+                exog_coint_fc = new.future(
+                    "exog_coint", "exog_coint_fc", exog_coint_fc, steps - 1, new.end()
                 )
         else:
             exog_fc, exog_coint_fc = (np.zeros((steps, 1)) if flag else None for flag in given)
@@ -205,8 +209,7 @@ class MendedVECMResults(Mended, vecm.VECMResults):
     def plot_data(self, with_presample: bool = False) -> Any:
         """Plot the series, and return the figure; statsmodels 0.14 fails on data without dates."""
         rows = slice(0 if with_presample else self.k_ar, None)
-        dates = None if self.dates is None else self.dates[rows]
-        return plotting.plot_mts(self.y_all.T[rows], names=self.names, index=dates)
+        return self._plot_series(self.y_all.T, rows)
 
     def plot_forecast(
         self,
@@ -222,4 +225,4 @@ class MendedVECMResults(Mended, vecm.VECMResults):
         interval = self.predict(steps, alpha, exog_fc, exog_coint_fc)
         past = self.y_all.T[self.k_ar if n_last_obs is None else -n_last_obs :]
         options = {"plot_stderr": plot_conf_int, "legend_options": {"loc": "lower left"}}
-        return plotting.plot_var_forc(past, *interval, names=self.names, **options)
+        return plotting.plot_var_forc(past, *interval, names=self._plot_names, **options)
