@@ -1,0 +1,76 @@
+"""Calls every public method with each of its sizes at a billion, under a cap of 4 GB.
+
+It prints how many calls were refused, and fails if one runs out of memory or does not return.
+"""
+
+import inspect
+import resource
+import signal
+import warnings
+
+import matplotlib
+import numpy as np
+import pandas as pd
+
+from tests.datasets import cointegrated, load
+from vecm_garch import CCC, RobustVAR, RobustVECM
+from vecm_garch import montecarlo as mc
+
+HUGE = 10**9
+SIZES = {"steps", "periods", "maxn", "nlags", "h", "reps", "repl", "nsimulations", "burn"}
+SIZES |= {"maxlags", "extra_lags", "end", "lags", "nobs", "block_length"}
+
+
+def calls():
+    data = cointegrated(130, 2).diff()[1:]
+    var, vecm = RobustVAR(data).fit(2), RobustVECM(data.cumsum()).fit()
+    fit = CCC(load("equity")[:300]).fit()
+    needed = {"steps": 2, "y": data, "caused": 0, "R": "a:L1.b = 0", "H": [1, -1], "names": 0}
+    needed |= {"params": var.params, "nobs": 10}
+    owners = var, var.model, var.irf(3), vecm, vecm.model, vecm.irf(3), fit, fit.process
+    for owner in (*owners, mc.VARProcess(np.eye(2))):
+        for name in (name for name in dir(getattr(owner, "_results", owner)) if name[0] != "_"):
+            method = getattr(owner, name)
+            if not inspect.ismethod(method):
+                continue
+            options = inspect.signature(method).parameters
+            required = {
+                k: needed[k] for k, p in options.items() if p.default is p.empty and k in needed
+            }
+            required |= {"beta": [1, -1]} if name == "test_restrictions" else {}
+            for size in SIZES & set(options):
+                yield f"{name}({size})", lambda m=method, k=required | {size: HUGE}: m(**k)
+    wide = pd.DataFrame(np.random.default_rng(0).standard_normal((30_000, 3)), columns=list("abx"))
+    yield "seasons", lambda: RobustVECM(wide[["a", "b"]], seasons=20_000).fit()
+    yield "categories", lambda: RobustVAR.from_formula("a + b ~ C(x)", wide)
+    yield "stderr", lambda: var.irf(2 * 10**5 * 200).stderr()
+    yield "sz1", lambda: var.irf(10**4).err_band_sz1(repl=2)
+    yield "samples", lambda: mc.size_check(var, samples=HUGE)
+
+
+def main():
+    matplotlib.use("Agg")
+    warnings.simplefilter("ignore")
+    todo, refused = list(calls()), 0
+    many = RobustVAR(np.random.default_rng(0).standard_normal((2000, 40))).fit(4)
+    size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()  # noqa: SIM115
+    resource.setrlimit(resource.RLIMIT_AS, (size + 4 * 2**30, resource.RLIM_INFINITY))
+    assert many.acf(2).shape == (3, 40, 40)
+
+    def late(*_):
+        raise TimeoutError(name)
+
+    signal.signal(signal.SIGALRM, late)
+    for name, call in todo:
+        signal.alarm(20)
+        try:
+            call()
+        except ValueError:
+            refused += 1
+        except MemoryError as error:
+            raise AssertionError(name) from error
+    print(refused)
+
+
+if __name__ == "__main__":
+    main()
