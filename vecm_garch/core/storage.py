@@ -19,7 +19,7 @@ _ADDED: dict[str, dict[str, Any]] = {
     "VolatilityResults": {"_mean": None},
     "Data": {"time": None},
     "Formula": {"time": None},
-    "Diagnosis": {"sizes": None},
+    "Diagnosis": {"sizes": None, "_signif": None},
 }
 
 

@@ -165,14 +165,16 @@ def maximise(likelihood: Likelihood, theta: Array, maxiter: int) -> Maximum:
     return Maximum(np.where(held, likelihood.lower, theta), value, converged, used, curvature, held)
 
 
-def generalised_inverse(curvature: Array) -> tuple[Array, np.ndarray]:
+def generalised_inverse(curvature: Array, theta: Array) -> tuple[Array, np.ndarray]:
     """Invert minus a Hessian but for its flat directions, and say which parameters they move."""
     if not np.isfinite(curvature).all():
         return np.zeros_like(curvature), np.ones(len(curvature), bool)
-    values, vectors = np.linalg.eigh(curvature)
+    sizes = np.outer(*[np.maximum(np.abs(theta), 1)] * 2)  # a large parameter is judged by its size
+    values, vectors = np.linalg.eigh(curvature * sizes)
     flat = values < FLAT
     inverse = vectors[:, ~flat] / values[~flat] @ vectors[:, ~flat].T
-    return inverse, (vectors[:, flat] ** 2).sum(axis=1) > np.minimum(np.diag(inverse), 0.01) / 4
+    moved = (vectors[:, flat] ** 2).sum(axis=1) > np.minimum(np.diag(inverse), 0.01) / 4
+    return inverse * sizes, moved
 
 
 def covariance(likelihood: Likelihood, maximum: Maximum, robust: bool, edge: np.ndarray) -> Array:
@@ -182,7 +184,9 @@ def covariance(likelihood: Likelihood, maximum: Maximum, robust: bool, edge: np.
     definite with them.
     """
     for used in (~edge, ~edge & ~maximum.held):
-        inverse, unidentified = generalised_inverse(maximum.information[np.ix_(used, used)])
+        inverse, unidentified = generalised_inverse(
+            maximum.information[np.ix_(used, used)], maximum.theta[used]
+        )
         if not unidentified.any():
             break
     if robust:

@@ -36,7 +36,7 @@ def score_statistic(
     with np.errstate(all="ignore"), parallel.single_blas_thread():
         scores = optimise.scores(likelihood, theta)
         curvature = optimise.information(likelihood, theta, scores @ scores.T)
-    inverse = optimise.generalised_inverse(curvature[np.ix_(free, free)])[0]
+    inverse = optimise.generalised_inverse(curvature[np.ix_(free, free)], theta[free])[0]
     rest = scores[tested] - curvature[np.ix_(tested, free)] @ inverse @ scores[free]
     if not np.isfinite(rest).all() or np.linalg.matrix_rank(rest, 1e-5) < len(tested):
         raise ValueError(
