@@ -1,4 +1,4 @@
-"""Store one result of each kind: ``python -m tests.stored.make``.
+"""Store one of each result, model, process and test: ``python -m tests.stored.make``.
 
 Run it once for each new format version, on the oldest supported packages. Never replace a file:
 each stands for what users have saved.
@@ -8,10 +8,11 @@ import gzip
 import pickle
 from pathlib import Path
 
-import numpy as np  # noqa: F401 (the formula uses it)
+import numpy as np
 
 from tests.datasets import load
-from vecm_garch import RobustVAR, RobustVECM
+from vecm_garch import BEKK, CCC, BEKKProcess, CCCProcess, RobustVAR, RobustVECM
+from vecm_garch import montecarlo as mc
 from vecm_garch.core.storage import FORMAT_VERSION
 
 DRAWS = {"reps": 99, "rng": 0}
@@ -49,7 +50,37 @@ def results():
     }
 
 
+def others():
+    data = load("fisher")
+    resid, unit = data.diff()[1:], np.eye(2)
+    bekk = BEKKProcess(unit, 0.3 * unit, 0.9 * unit)
+    errors = mc.GARCHErrors(CCCProcess([1, 1], 0.1 * unit, 0.8 * unit, unit), df=6)
+    errors = mc.AutocorrelatedErrors(mc.VolatilityBreaks(errors, 0.5, 2), 0.2)
+    smooth = mc.TrendingVolatility(mc.SmoothVolatility(mc.IIDErrors(unit), 0.5, 2), 2)
+    spec = mc.Spec(RobustVECM, deterministic="ci")
+    return {
+        "var": RobustVAR.from_formula("infl + tbilrate ~ tbilrate.shift(3)", data),
+        "vecm": RobustVECM(data, seasons=4),
+        "bekk": BEKK(resid, structure="scalar"),
+        "ccc": CCC(resid),
+        "bekk process": bekk,
+        "var process": mc.VARProcess(0.5 * unit, errors),
+        "vecm process": mc.VECMProcess([-0.2, 0], [1, -1], errors=smooth),
+        "spec": spec,
+        "test": spec.test("test_beta", [1, -1], reps=99),
+        "irf": RobustVAR(data).fit(2).irf(3),
+        "summary": RobustVAR(data).fit(1).summary(),
+        "conditions": bekk.moment_conditions(),
+    }
+
+
+def write(name, value):
+    path = Path(__file__).with_name(f"{name}_{FORMAT_VERSION}.pickle.gz")
+    if not path.exists():
+        with gzip.open(path, "xb") as file:
+            pickle.dump(value, file)
+
+
 if __name__ == "__main__":
-    stored = {name: (result, str(result.summary())) for name, result in results().items()}
-    with gzip.open(Path(__file__).with_name(f"format_{FORMAT_VERSION}.pickle.gz"), "xb") as file:
-        pickle.dump(stored, file)
+    write("format", {name: (result, str(result.summary())) for name, result in results().items()})
+    write("others", others())

@@ -12,9 +12,11 @@ from numpy.testing import assert_allclose
 from tests.datasets import load
 from tests.stored import make
 from vecm_garch import RobustVAR
+from vecm_garch import montecarlo as mc
 from vecm_garch.core import storage
 
 NEW = {"quarter": [4, 1]}
+every_version = pytest.mark.parametrize("version", range(1, storage.FORMAT_VERSION + 1))
 
 
 @pytest.fixture(scope="module")
@@ -34,11 +36,14 @@ def assert_they_still_compute(loaded, fresh):
         ("bekk", lambda res: res.forecast(2)),
         ("ccc", lambda res: res.process.simulate(5, rng=0)),
         ("joint", lambda res: res.std_resid),
+        ("joint", lambda res: res.maxima["llf"][0]),
+        ("ccc", lambda res: res.moment_conditions(df=6).fourth_moment_radius),
+        ("diagnosis", lambda res: len(res.plot().axes)),
     ]:
         assert_allclose(use(loaded[name]), use(fresh[name]), rtol=1e-3, atol=1e-3, err_msg=name)
 
 
-def test_save_and_load(fresh, tmp_path):
+def test_save_and_load(fresh, tmp_path, close_figures):
     loaded = {}
     for name, result in fresh.items():
         result.save(tmp_path / name)
@@ -49,14 +54,48 @@ def test_save_and_load(fresh, tmp_path):
     assert_they_still_compute(loaded, fresh)
 
 
-@pytest.mark.parametrize("version", range(1, storage.FORMAT_VERSION + 1))
-def test_files_of_every_format_version(version, fresh):
-    with gzip.open(Path(__file__).with_name(f"format_{version}.pickle.gz")) as file:
-        stored = pickle.load(file)
-    for result, text in stored.values():
+def opened(name, version):
+    with gzip.open(Path(__file__).with_name(f"{name}_{version}.pickle.gz")) as file:
+        return pickle.load(file)
+
+
+@every_version
+def test_results_of_every_format_version(version, fresh, close_figures):
+    stored = opened("format", version)
+    for name, (result, text) in stored.items():
+        if version == 1 and name in ("bekk", "ccc", "joint"):
+            # Its fourth moment was for Gaussian shocks, and is now shown beside the fit's own.
+            text = re.sub(r"(fourth moment +\S+).*", r"\1", text)
         numbers = re.findall(r"-?\d+\.\d+", str(result.summary()))
-        assert set(re.findall(r"-?\d+\.\d+", text)) <= set(numbers)
+        assert set(re.findall(r"-?\d+\.\d+", text)) <= set(numbers), name
+        assert type(result) is type(fresh[name])
+        assert set(fresh[name].__getstate__()) <= set(result.__getstate__()), name
     assert_they_still_compute({name: result for name, (result, _) in stored.items()}, fresh)
+
+
+@every_version
+def test_models_processes_and_specs_of_every_format_version(version):
+    stored, new = opened("others", version), make.others()
+    sample = new["vecm process"].simulate(100, 0)
+    uses = {
+        "var": lambda model: model.fit(2).forecast(model.endog, 1, {"tbilrate": [1.0]}),
+        "vecm": lambda model: model.test_rank(**make.DRAWS).table,
+        "bekk": lambda model: model.fit().params,
+        "ccc": lambda model: model.fit().params,
+        "bekk process": lambda process: process.simulate(5, rng=0),
+        "var process": lambda process: process.simulate(5, 0),
+        "vecm process": lambda process: process.simulate(5, 0),
+        "spec": lambda spec: spec.fit(sample).beta,
+        "test": lambda test: mc.rejection_rates(new["vecm process"], test, 50, 0.5, 20, rng=0)[
+            "rate"
+        ],
+        "irf": lambda irf: irf.stderr(True),
+        "summary": lambda summary: float(summary.tables[1].cells[0][1]),
+        "conditions": lambda conditions: len(str(conditions.summary())),
+    }
+    assert stored.keys() == uses.keys()
+    for name, use in uses.items():
+        assert_allclose(use(stored[name]), use(new[name]), rtol=1e-6, atol=1e-9, err_msg=name)
 
 
 def test_a_later_format_is_refused(fresh, monkeypatch):
