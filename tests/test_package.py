@@ -8,13 +8,27 @@ import pytest
 import vecm_garch
 from vecm_garch import __main__ as example
 
-LAYERS = ["montecarlo", "models", "cointegration", "diagnostics", "volatility", "bootstrap", "core"]
+LAYERS = [
+    *("montecarlo", "models", "mended", "dynamics", "diagnostics", "cointegration", "volatility"),
+    *("coefficients", "inputs", "bootstrap", "regression", "reporting", "core"),
+]
+ROOT = Path(vecm_garch.__file__).parent
+
+
+def test_the_layout():
+    lines = {path: len(path.read_text("utf-8").splitlines()) for path in ROOT.rglob("*.py")}
+    assert {path.parent.name for path in ROOT.glob("*/__init__.py")} == set(LAYERS)
+    assert [path.name for path, count in lines.items() if count > 500] == []
+    for layer in LAYERS:
+        own = sum(count for path, count in lines.items() if ROOT / layer in path.parents)
+        assert own <= 0.18 * sum(lines.values()), layer
+        assert list((Path(__file__).parent / layer).glob("test_*.py")), layer
 
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_point_down(layer):
     allowed, imported = {f"vecm_garch.{name}" for name in LAYERS[LAYERS.index(layer) :]}, set()
-    for path in (Path(vecm_garch.__file__).parent / layer).rglob("*.py"):
+    for path in (ROOT / layer).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom):
                 assert node.level == 0

@@ -5,8 +5,11 @@ private, as is every name that starts with an underscore. Results classes are pu
 types; their constructors are not.
 """
 
+from vecm_garch.coefficients.causality import CausalityTestResults
+from vecm_garch.coefficients.wald import WaldTestResults
 from vecm_garch.cointegration.likelihood_ratio import RestrictionTestResults
 from vecm_garch.cointegration.rank import RankTestResults
+from vecm_garch.core import migration as _migration
 from vecm_garch.core.exceptions import (
     BootstrapWarning,
     ConvergenceWarning,
@@ -14,23 +17,24 @@ from vecm_garch.core.exceptions import (
     InferenceWarning,
     VecmGarchWarning,
 )
-from vecm_garch.core.results import RobustTestResults
 from vecm_garch.diagnostics.arch import EquationTestResults
-from vecm_garch.diagnostics.causality import CausalityTestResults
 from vecm_garch.diagnostics.lag_order import LagOrderResults, LagSelection
 from vecm_garch.diagnostics.report import Diagnosis
-from vecm_garch.diagnostics.responses import ResponseBands
 from vecm_garch.diagnostics.variance import VarianceProfile, VarianceTestResults
-from vecm_garch.diagnostics.wald import WaldTestResults
-from vecm_garch.models.garch import BEKK, CCC
-from vecm_garch.models.garch_results import BEKKResults, CCCResults
-from vecm_garch.models.joint import JointResults
-from vecm_garch.models.var import RobustVAR
-from vecm_garch.models.var_results import RobustVARResults
-from vecm_garch.models.vecm import RobustVECM, select_order
-from vecm_garch.models.vecm_results import RobustVECMResults
+from vecm_garch.dynamics.responses import ResponseBands
+from vecm_garch.models.garch.bekk import BEKK, BEKKResults
+from vecm_garch.models.garch.ccc import CCC, CCCResults
+from vecm_garch.models.garch.joint import JointResults
+from vecm_garch.models.var.model import RobustVAR
+from vecm_garch.models.var.results import RobustVARResults
+from vecm_garch.models.vecm.model import RobustVECM, select_order
+from vecm_garch.models.vecm.results import RobustVECMResults
+from vecm_garch.reporting.results import RobustTestResults
+from vecm_garch.volatility.bekk import BEKKProcess
+from vecm_garch.volatility.ccc import CCCProcess
 from vecm_garch.volatility.conditions import MomentConditions
-from vecm_garch.volatility.processes import BEKKProcess, CCCProcess
+
+_migration.answer_to_old_names()
 
 __version__ = "0.1.0"
 

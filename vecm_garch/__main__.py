@@ -6,7 +6,7 @@ import pandas as pd
 from statsmodels.datasets import macrodata
 
 from vecm_garch import RobustTestResults, RobustVAR, RobustVECM
-from vecm_garch.core.tables import WIDTH, Table, pvalue
+from vecm_garch.reporting.tables import WIDTH, Table, pvalue
 
 
 def say(text: str) -> None:

@@ -17,7 +17,7 @@ A = np.array([[0.5, 0.2], [0, 0.3]])
 
 def errors(neqs):
     kinds = all_errors(neqs)
-    return {name: kinds[name] for name in ("iid", "GARCH", "rise")}
+    return {"iid": kinds["iid"], "GARCH": kinds["GARCH"].process, "rise": kinds["rise"]}
 
 
 def arch():

@@ -57,7 +57,7 @@ def restarted(model, rng):
 
 def window(seed, returns):
     """Fit every model to 500 to 1,500 rows of 2 to 4 series."""
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng([seed, 1])
     rows = rng.integers(500, 1501)
     first, columns = rng.integers(len(returns) - rows), rng.choice(30, 2 + seed % 3, replace=False)
     data = returns[first : first + rows, columns]

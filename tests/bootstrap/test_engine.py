@@ -7,11 +7,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.datasets import cointegrated
 from vecm_garch import BootstrapWarning, RobustVAR, RobustVECM
-from vecm_garch.bootstrap import engine, kernels
+from vecm_garch.bootstrap import engine
 from vecm_garch.bootstrap.draws import Draws
-from vecm_garch.bootstrap.samples import Samples
-from vecm_garch.bootstrap.system import System
-from vecm_garch.core.results import bootstrap_critical_value, bootstrap_pvalue
+from vecm_garch.bootstrap.null_model import NullModel
+from vecm_garch.bootstrap.pvalues import bootstrap_critical_value, bootstrap_pvalue
+from vecm_garch.regression import kernels
+from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.system import System
 
 
 @pytest.fixture
@@ -111,9 +113,7 @@ def test_failed_draws_are_counted_and_left_out(res, spoil, monkeypatch):
 
 
 def test_a_bootstrap_that_mostly_fails_is_an_error():
-    null = engine.NullModel(
-        np.ones((1, 2, 10)), lambda shocks: np.full(len(shocks.values()), np.nan)
-    )
+    null = NullModel(np.ones((1, 2, 10)), lambda shocks: np.full(len(shocks.values()), np.nan))
     with pytest.raises(ValueError, match="Only 0 of 99"):
         engine.Bootstrap(Draws("wild", (0,)), 99).replicate(null)
 

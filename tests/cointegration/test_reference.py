@@ -7,7 +7,7 @@ from scipy import optimize
 
 from tests.datasets import cases, load, options
 from vecm_garch import RobustVECM
-from vecm_garch.bootstrap.engine import NullModel
+from vecm_garch.bootstrap.null_model import NullModel
 
 BOOTSTRAP = {"reps": 9999, "rng": 0}
 # Some of these models are explosive under a null, or weakly normalised; other tests cover that.

@@ -13,8 +13,8 @@ from tests.benchmarks.designs import errors
 from tests.datasets import cointegrated, load, shared_csv
 from vecm_garch import InferenceWarning, RobustVAR, RobustVECM
 from vecm_garch import montecarlo as mc
-from vecm_garch.diagnostics.contrast import Contrast
-from vecm_garch.diagnostics.small_sample import SmallSample
+from vecm_garch.coefficients.contrast import Contrast
+from vecm_garch.coefficients.small_sample import SmallSample
 
 quiet = pytest.mark.filterwarnings("ignore::vecm_garch.VecmGarchWarning")
 

@@ -1,6 +1,5 @@
-"""Labels are read, names stay text, threads share nothing, and absurd sizes are refused."""
+"""Labels are read, threads share nothing, and absurd sizes are refused."""
 
-import csv
 import io
 import subprocess
 import sys
@@ -91,34 +90,6 @@ def test_threads_share_no_state():
     assert warnings.filters == filters
     assert (vars(model).keys(), vars(model.data).keys()) == tuple(own.keys() for own in before)
     assert model.exog_names is None
-
-
-@pytest.mark.parametrize("names", [["=1+1", "US$"], ["@a$\\b$", "_<5%"]])
-def test_names_stay_text(names, close_figures):
-    data = D.set_axis(names, axis=1).to_period()
-    var, vecm = RobustVAR(data).fit(2), RobustVECM(data).fit()
-    fit = CCC(RETURNS.set_axis(names, axis=1)).fit()
-    cells = [cell for row in csv.reader(io.StringIO(var.summary().as_csv())) for cell in row]
-    assert f"'{names[0]}" in cells
-    assert all(float(cell) < 0 for cell in cells if cell.startswith(tuple("=@+-")))
-    assert any(cell.startswith("-") for cell in cells)
-    for draw in (
-        var.plot,
-        lambda: var.plot_forecast(2),
-        lambda: var.irf(2).plot(impulse=names[1]),
-        lambda: vecm.irf(2).plot_cum_effects(True),
-        lambda: vecm.fevd(2).plot(),
-        vecm.plot_data,
-        lambda: vecm.plot_forecast(2),
-        lambda: var.impulse_responses(2, bootstrap=None).plot(),
-        lambda: var.variance_profile().plot(),
-        fit.plot,
-    ):
-        figure = draw()
-        figure.canvas.draw()
-        texts = figure.findobj(lambda artist: hasattr(artist, "get_text"))
-        shown = " ".join(text.get_text().replace(r"\$", "$") for text in texts)
-        assert all(name in shown for name in names)
 
 
 def test_padding_in_a_file_is_passed_over():

@@ -7,7 +7,8 @@ from tests import plain
 from tests.datasets import cointegrated
 from vecm_garch import BEKKProcess, CCCProcess, RobustVAR, RobustVECM
 from vecm_garch import montecarlo as mc
-from vecm_garch.volatility.families import BEKKFamily, CCCFamily
+from vecm_garch.volatility.bekk import BEKKFamily
+from vecm_garch.volatility.ccc import CCCFamily
 from vecm_garch.volatility.joint import JointLikelihood, Mean
 
 EYE = np.eye(2)

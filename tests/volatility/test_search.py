@@ -7,7 +7,8 @@ from numpy.testing import assert_allclose
 from tests.benchmarks import volatility as benchmark
 from tests.datasets import cases, load, shared_csv
 from vecm_garch import BEKK, CCC, DataWarning, RobustVAR, RobustVECM
-from vecm_garch.volatility.families import BEKKFamily, CCCFamily
+from vecm_garch.volatility.bekk import BEKKFamily
+from vecm_garch.volatility.ccc import CCCFamily
 from vecm_garch.volatility.likelihood import VolatilityLikelihood
 from vecm_garch.volatility.stacked import StackedLikelihood
 

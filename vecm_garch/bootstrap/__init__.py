@@ -1,1 +1,1 @@
-"""Private. The bootstrap engine: draws, the recursion and moment kernels, batching."""
+"""Private. Draws, batches and p-values, and the running of a test."""

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from vecm_garch.bootstrap.samples import Samples
-from vecm_garch.bootstrap.system import Estimates
 from vecm_garch.core.linalg import Array, invert_lower, transpose, whitener
+from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.system import Estimates
 
 STABLE = 1 - 1e-8
 

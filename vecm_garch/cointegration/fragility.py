@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
-from vecm_garch.bootstrap.engine import Bootstrap, Hypothesis
-from vecm_garch.bootstrap.samples import ObservedSample
-from vecm_garch.cointegration.likelihood_ratio import LikelihoodRatio
-from vecm_garch.core.results import Outcome
-from vecm_garch.diagnostics.fragility import MOVES, Strain, cautioned, second_opinion
+from vecm_garch.bootstrap.engine import Bootstrap
+from vecm_garch.bootstrap.hypothesis import Hypothesis, second_opinion
+from vecm_garch.regression.samples import ObservedSample
+from vecm_garch.regression.strain import Strain
+from vecm_garch.reporting.cautions import MOVES, cautioned
+from vecm_garch.reporting.results import Outcome
 
 # The share of the variance that the fit may absorb before each method is flagged.
 ABSORBED = {"asymptotic": 0.05, "bartlett": 0.1, "iid": 0.15, "wild": 0.15}
@@ -24,6 +25,7 @@ def judged(
     hypothesis: Hypothesis,
     sample: ObservedSample,
     bootstrap: Bootstrap | None,
+    double_absorbed: float = 1.0,
 ) -> Outcome:
     """Return the outcome, with a caution if `method` is fragile on this sample."""
     strain = Strain.of(sample)
@@ -31,7 +33,7 @@ def judged(
     if method not in ("wild", "double") and strain.moves:
         return cautioned(outcome, MOVES, remedy)
     if method == "double":
-        if isinstance(hypothesis, LikelihoodRatio) and strain.absorbed > DOUBLE_ABSORBED:
+        if strain.absorbed > double_absorbed:
             remedy = "No method here does better: use fewer lags or series, or a lower signif."
             return cautioned(outcome, strain.shortage(), remedy)
         return outcome

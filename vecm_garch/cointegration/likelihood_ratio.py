@@ -1,19 +1,27 @@
 """Likelihood-ratio tests of restrictions on α and β."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from vecm_garch.bootstrap.engine import Hypothesis, Limit, NullModel
-from vecm_garch.bootstrap.samples import Samples
+from vecm_garch.bootstrap.engine import Bootstrap
+from vecm_garch.bootstrap.hypothesis import Hypothesis, Limit, run_test
+from vecm_garch.bootstrap.null_model import NullModel
+from vecm_garch.bootstrap.plan import Batch, Plan
 from vecm_garch.cointegration.bartlett import bartlett_factor
+from vecm_garch.cointegration.fragility import DOUBLE_ABSORBED, judged
+from vecm_garch.cointegration.rank_limits import CASES
 from vecm_garch.cointegration.reduced_rank import ReducedRank
 from vecm_garch.cointegration.restrictions import Restrictions
-from vecm_garch.core import tables
 from vecm_garch.core.linalg import Array
-from vecm_garch.core.results import Outcome, RobustTestResults
+from vecm_garch.regression.samples import ObservedSample, Samples
+from vecm_garch.reporting import tables
+from vecm_garch.reporting.cautions import announced
+from vecm_garch.reporting.results import Outcome, RobustTestResults
+
+_REMEDY = "Use method='wild'."
 
 
 class LikelihoodRatio(Hypothesis):
@@ -47,8 +55,16 @@ class LikelihoodRatio(Hypothesis):
 class BartlettCorrected(LikelihoodRatio):
     """The likelihood ratio for β = Hφ, divided by its Bartlett factor."""
 
-    def __init__(self, restrictions: Restrictions, seasons: int) -> None:
+    def __init__(
+        self, restrictions: Restrictions, deterministic: str, seasons: int, exog: bool
+    ) -> None:
         super().__init__(restrictions)
+        if exog:
+            raise ValueError(f"There is no Bartlett factor with exog or exog_coint. {_REMEDY}")
+        if deterministic not in CASES:
+            raise ValueError(f"The Bartlett factor needs deterministic in {CASES}. {_REMEDY}")
+        if not restrictions.common:
+            raise ValueError(f"The Bartlett factor needs the same H for every vector. {_REMEDY}")
         self.seasons = seasons
 
     def factor(self, samples: Samples) -> Array:
@@ -97,3 +113,31 @@ class RestrictionTestResults(RobustTestResults):
             for name, row in zip(fit.beta_names, values, strict=False)
         ]
         return [tables.Table("Estimates under the null", ["", *vectors], rows)]
+
+
+def plan_likelihood_ratio(
+    hypothesis: LikelihoodRatio,
+    sample: ObservedSample,
+    refit: Callable[[], Any],
+    bootstrap: Bootstrap | None,
+    signif: float,
+) -> Plan[RestrictionTestResults]:
+    """`refit` returns the results under the null."""
+
+    def run() -> RestrictionTestResults:
+        restricted, restrictions, factor = refit(), hypothesis.restrictions, None
+        method = bootstrap.draws.scheme if bootstrap else "asymptotic"
+        if isinstance(hypothesis, BartlettCorrected):
+            method, factor = "bartlett", float(hypothesis.factor(sample)[0])
+            if np.isnan(factor):
+                raise ValueError(
+                    "There is no Bartlett factor: under the null the relations and differences are "
+                    f"not stationary (the restricted fit is unstable). {_REMEDY}"
+                )
+        outcome = run_test(hypothesis, sample, bootstrap, signif)
+        outcome = announced(judged(outcome, method, hypothesis, sample, bootstrap, DOUBLE_ABSORBED))
+        notes = ["The restrictions do not identify the vectors; the test does not need them to."]
+        notes *= not restrictions.identified()
+        return RestrictionTestResults(outcome, restrictions.text, restricted, factor, notes)
+
+    return Plan(run, Batch(hypothesis, sample, bootstrap))

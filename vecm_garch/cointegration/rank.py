@@ -6,18 +6,28 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from vecm_garch.bootstrap.engine import Bootstrap, Hypothesis, NullModel, run_test
-from vecm_garch.bootstrap.samples import ObservedSample, Samples
-from vecm_garch.bootstrap.system import LeastSquares
+from vecm_garch.bootstrap.engine import Bootstrap
+from vecm_garch.bootstrap.hypothesis import Hypothesis, run_test
+from vecm_garch.bootstrap.null_model import NullModel
+from vecm_garch.bootstrap.plan import Batch, Plan
 from vecm_garch.cointegration.fragility import judged
 from vecm_garch.cointegration.rank_limits import CASES, MAX_TRENDS, GammaLimit, rank_limit
 from vecm_garch.cointegration.reduced_rank import ReducedRank, log_gains, signal_of
-from vecm_garch.core import tables, validation
-from vecm_garch.core.exceptions import BootstrapWarning, warn
+from vecm_garch.core import validation
+from vecm_garch.core.exceptions import BootstrapWarning, InferenceWarning, warn
 from vecm_garch.core.linalg import Array
-from vecm_garch.core.results import FRAGILE, Outcome, RobustTestResults
 from vecm_garch.core.storage import Result
-from vecm_garch.diagnostics.fragility import announced
+from vecm_garch.regression.samples import ObservedSample, Samples
+from vecm_garch.regression.system import LeastSquares
+from vecm_garch.reporting import tables
+from vecm_garch.reporting.cautions import announced
+from vecm_garch.reporting.results import FRAGILE, Outcome, RobustTestResults
+
+_EXOG = (
+    "The asymptotic p-values hold only if exog leaves the limit as it is, as impulse dummies and "
+    "centred seasonals do. Step dummies, trends and most other regressors do not."
+)
+
 
 NO_TABLE = (
     f"Asymptotic p-values exist only for deterministic in {CASES}, without exog_coint, and for "
@@ -150,18 +160,14 @@ class RankTestResults(Result):
         return f"<{self.title}, {self.method}: {choice}{FRAGILE * bool(self.caution)}>"
 
 
-def select_rank(
+def _select_rank(
     sample: ObservedSample,
     hypothesis: RankHypothesis,
     bootstrap: Bootstrap | None,
     signif: float,
-    notes: Sequence[str] = (),
+    notes: Sequence[str],
 ) -> RankTestResults:
     """Test every rank. Only the cautions of those that bear on the choice are warned of."""
-    if hypothesis.limit(sample) is None:
-        if bootstrap is None:
-            raise ValueError(f"{NO_TABLE} Use the bootstrap: method='wild'.")
-        notes = [NO_TABLE]
     method, outcomes = bootstrap.draws.scheme if bootstrap else "asymptotic", []
     for rank in range(sample.neqs):
         own = replace(hypothesis, rank=rank)
@@ -174,3 +180,25 @@ def select_rank(
             warn(f"Rank {rank}: {note}", BootstrapWarning)
         announced(outcome, f"Rank {rank}: ")
     return result
+
+
+def plan_rank(
+    hypothesis: RankHypothesis,
+    sample: ObservedSample,
+    bootstrap: Bootstrap | None,
+    signif: float,
+    exog: bool,
+) -> Plan[RankTestResults]:
+    """The observed sample is tested at every rank, and a study's at that of the `hypothesis`."""
+    tabulated = replace(hypothesis, rank=0).limit(sample) is not None
+    if not tabulated and bootstrap is None:
+        raise ValueError(f"{NO_TABLE} Use the bootstrap: method='wild'.")
+
+    def run() -> RankTestResults:
+        notes = [_EXOG] * exog if tabulated else [NO_TABLE]
+        result = _select_rank(sample, hypothesis, bootstrap, signif, notes)
+        if exog and not bootstrap:
+            warn(f"{_EXOG} Use method='wild'.", InferenceWarning)
+        return result
+
+    return Plan(run, Batch(hypothesis, sample, bootstrap))

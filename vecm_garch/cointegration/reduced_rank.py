@@ -3,8 +3,6 @@
 import numpy as np
 from scipy import special
 
-from vecm_garch.bootstrap.samples import Factor, Samples
-from vecm_garch.bootstrap.system import Estimates
 from vecm_garch.core.linalg import (
     Array,
     independent_rows,
@@ -14,6 +12,8 @@ from vecm_garch.core.linalg import (
     transpose,
     upper_factor,
 )
+from vecm_garch.regression.samples import Factor, Samples
+from vecm_garch.regression.system import Estimates
 
 
 def log_gains(signal: Array) -> Array:

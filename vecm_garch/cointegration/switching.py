@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from vecm_garch.bootstrap.samples import Factor, Samples
-from vecm_garch.bootstrap.system import Estimates
 from vecm_garch.cointegration.reduced_rank import signal_of
 from vecm_garch.core.linalg import Array, solve_lower, solve_upper, transpose, whitener
+from vecm_garch.regression.samples import Factor, Samples
+from vecm_garch.regression.system import Estimates
 
 TOLERANCE = 1e-10  # on one iteration's change in the likelihood-ratio statistic
 STRETCHES = (1.0, 3.0, 9.0, 27.0, 81.0)

@@ -1,1 +1,1 @@
-"""Private. Linear algebra, argument checks, tables, test results and warnings."""
+"""Private. Linear algebra, argument checks, threads and storage."""

@@ -29,13 +29,13 @@ class ConvergenceWarning(VecmGarchWarning, sm_exceptions.ConvergenceWarning):
     """An optimiser stopped short of a maximum."""
 
 
-_silent: ContextVar[type[VecmGarchWarning] | None] = ContextVar("silent", default=None)
+_silent: ContextVar[tuple[type[VecmGarchWarning], ...]] = ContextVar("silent", default=())
 
 
 @contextmanager
-def silenced(category: type[VecmGarchWarning] = VecmGarchWarning) -> Iterator[None]:
-    """Drop the library's warnings in this thread; ``catch_warnings`` would affect them all."""
-    token = _silent.set(_silent.get() or category)
+def silenced(*categories: type[VecmGarchWarning]) -> Iterator[None]:
+    """Drop these warnings, or all ours, in this thread; ``catch_warnings`` would affect others."""
+    token = _silent.set(_silent.get() + (categories or (VecmGarchWarning,)))
     try:
         yield
     finally:
@@ -44,7 +44,7 @@ def silenced(category: type[VecmGarchWarning] = VecmGarchWarning) -> Iterator[No
 
 def warn(message: str, category: type[VecmGarchWarning]) -> None:
     """Issue a warning that points at the first caller outside the library."""
-    if issubclass(category, _silent.get() or ()):
+    if issubclass(category, _silent.get()):
         return
     frame, level = inspect.currentframe(), 1
     inside = ("vecm_garch", "statsmodels", "functools", "contextlib")

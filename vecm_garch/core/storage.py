@@ -5,22 +5,9 @@ from typing import Any
 
 from statsmodels.iolib.smpickle import load_pickle, save_pickle
 
-FORMAT_VERSION = 1
+from vecm_garch.core.migration import completed
 
-# By class, the attributes that a result of an earlier format lacks, and what it is given instead.
-_NAN = float("nan")
-_ADDED: dict[str, dict[str, Any]] = {
-    "RobustTestResults": {"size_asymptotic": _NAN, "size_bootstrap": _NAN, "caution": None},
-    "WaldTestResults": {"pvalue_small_sample": _NAN},
-    "RankTestResults": {"caution": None},
-    "LagSelection": {"size_asymptotic": None},
-    "MomentConditions": {"fourth_moment_radius_gaussian": _NAN},
-    "Estimated": {"_maxima": None},
-    "VolatilityResults": {"_mean": None},
-    "Data": {"time": None},
-    "Formula": {"time": None},
-    "Diagnosis": {"sizes": None, "_signif": None},
-}
+FORMAT_VERSION = 2
 
 
 class Stored:
@@ -41,9 +28,7 @@ class Stored:
                 f"This {type(self).__name__} was saved in format {version}, and this release "
                 f"reads formats up to {FORMAT_VERSION}. Upgrade vecm_garch to open it."
             )
-        for ancestor in type(self).__mro__:
-            vars(self).update(_ADDED.get(ancestor.__name__, {}))
-        vars(self).update(state)
+        vars(self).update(completed(type(self), state))
 
 
 class Result(Stored):

@@ -1,1 +1,1 @@
-"""Private. Autocorrelation, ARCH, variance and Wald tests, and impulse responses."""
+"""Private. What the residuals say: autocorrelation, ARCH, shifts, normality, and the report."""

@@ -2,28 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from vecm_garch.bootstrap import moments
-from vecm_garch.bootstrap.engine import (
-    SINGULAR,
-    Bootstrap,
-    Hypothesis,
-    Limit,
-    NullModel,
-    bootstrap_outcome,
-    run_test,
-)
-from vecm_garch.bootstrap.samples import ObservedSample, Samples, Terms
-from vecm_garch.bootstrap.system import Estimator, LeastSquares
-from vecm_garch.core import tables, validation
+from vecm_garch.bootstrap.engine import Bootstrap
+from vecm_garch.bootstrap.hypothesis import SINGULAR, Hypothesis, Limit, bootstrap_outcome, run_test
+from vecm_garch.bootstrap.null_model import NullModel
+from vecm_garch.bootstrap.plan import Batch, Plan
+from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.core import validation
 from vecm_garch.core.exceptions import BootstrapWarning, warn
 from vecm_garch.core.linalg import Array, transpose
-from vecm_garch.core.results import Outcome, RobustTestResults
 from vecm_garch.diagnostics.autocorrelation import LagRegression
+from vecm_garch.regression import moments
+from vecm_garch.regression.samples import ObservedSample, Samples, Terms
+from vecm_garch.regression.system import Estimator, LeastSquares
+from vecm_garch.reporting import tables
+from vecm_garch.reporting.results import Outcome, RobustTestResults
 
 KINDS = ("multivariate", "univariate", "combined")
 
@@ -72,6 +70,7 @@ class Arch(Hypothesis):
     estimator: Estimator
     h: int
     kind: str
+    TAKES_WILD = False
 
     def __post_init__(self) -> None:
         validation.integer("h", self.h, 1)
@@ -190,3 +189,11 @@ def arch_in_series(
     nothing = np.empty((0, len(series)))
     sample = ObservedSample(Terms(0, nothing, nothing), series.T[None])
     return run_arch(Arch(LeastSquares(), h, kind), sample, names, None, signif)
+
+
+def plan_arch(
+    fit: FittedMean, h: int, kind: str, bootstrap: Bootstrap | None, signif: float
+) -> Plan[RobustTestResults]:
+    hypothesis, sample = Arch(fit._estimator, h, kind), fit._sample
+    batch = None if kind == "univariate" else Batch(hypothesis, sample, bootstrap)
+    return Plan(partial(run_arch, hypothesis, sample, fit.names, bootstrap, signif), batch)

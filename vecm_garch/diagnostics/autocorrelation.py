@@ -5,15 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from statsmodels.tsa.vector_ar import hypothesis_test_results as sm
 
-from vecm_garch.bootstrap import moments
 from vecm_garch.bootstrap.draws import Shocks
-from vecm_garch.bootstrap.engine import Hypothesis, Limit, NullModel
-from vecm_garch.bootstrap.samples import Samples
-from vecm_garch.bootstrap.system import Estimator
+from vecm_garch.bootstrap.hypothesis import Hypothesis, Limit
+from vecm_garch.bootstrap.null_model import NullModel
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, diagonal, orthonormal, transpose
-from vecm_garch.core.results import Outcome, RobustTestResults
-from vecm_garch.diagnostics.regression import COV_TYPES, SANDWICHES, Regression
+from vecm_garch.regression import moments
+from vecm_garch.regression.least_squares import COV_TYPES, SANDWICHES, Regression
+from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.system import Estimator
+from vecm_garch.reporting.results import Outcome, RobustTestResults
 
 KINDS = {"lm": "LM", "lr": "LR", "wald": "Wald", "f": "F"}
 

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from statsmodels.tsa.vector_ar import var_model
 
-from vecm_garch.bootstrap.samples import Samples
-from vecm_garch.core import tables
 from vecm_garch.core.linalg import Array, upper_factor
-from vecm_garch.core.results import Outcome, far_from, real_size
 from vecm_garch.core.storage import Result
-from vecm_garch.diagnostics.regression import regressors
+from vecm_garch.regression.least_squares import regressors
+from vecm_garch.regression.samples import Samples
+from vecm_garch.reporting import tables
+from vecm_garch.reporting.results import Outcome, far_from, real_size
 
 CRITERIA = ("aic", "bic", "hqic", "fpe")
 

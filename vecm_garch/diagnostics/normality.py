@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vecm_garch.bootstrap.engine import Limit
-from vecm_garch.core import tables, validation
+from vecm_garch.bootstrap.hypothesis import Limit
+from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
-from vecm_garch.core.results import Outcome, RobustTestResults
+from vecm_garch.reporting import tables
+from vecm_garch.reporting.results import Outcome, RobustTestResults
 
 MIN_ROWS = 8
 

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vecm_garch.core import plotting, tables
 from vecm_garch.core.linalg import Array
-from vecm_garch.core.results import RobustTestResults, far_from
 from vecm_garch.core.storage import Result
 from vecm_garch.diagnostics.variance import VarianceProfile
+from vecm_garch.reporting import plotting, tables
+from vecm_garch.reporting.results import RobustTestResults, far_from
 from vecm_garch.volatility.conditions import FAILS, HOLDS, MomentConditions
 
 ROWS = {

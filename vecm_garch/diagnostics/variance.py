@@ -10,14 +10,19 @@ import pandas as pd
 from scipy import optimize, signal, special
 
 from vecm_garch.bootstrap.draws import Shocks
-from vecm_garch.bootstrap.engine import Hypothesis, NullModel
-from vecm_garch.bootstrap.samples import Samples
-from vecm_garch.bootstrap.system import Estimator
-from vecm_garch.core import plotting, tables, validation
+from vecm_garch.bootstrap.engine import DrawOptions
+from vecm_garch.bootstrap.hypothesis import Hypothesis, run_test
+from vecm_garch.bootstrap.null_model import NullModel
+from vecm_garch.bootstrap.plan import Batch, Plan
+from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
-from vecm_garch.core.results import Outcome, RobustTestResults
 from vecm_garch.core.storage import Result
-from vecm_garch.volatility.vec import Vec
+from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.system import Estimator
+from vecm_garch.reporting import plotting, tables
+from vecm_garch.reporting.results import Outcome, RobustTestResults
+from vecm_garch.volatility.ccc import CorrelatedVec
 
 BLOCKS = 20
 MIN_ROWS = 3 * BLOCKS
@@ -75,6 +80,7 @@ class ConstantVariance(Hypothesis):
     """No shift in the unconditional variances. Its null is a stationary GARCH for each series."""
 
     estimator: Estimator
+    TAKES_WILD = False
 
     def _resid(self, samples: Samples) -> Array:
         return self.estimator.fit(samples.factor).resid(samples)
@@ -89,7 +95,9 @@ class ConstantVariance(Hypothesis):
         for series in resid:
             a, b, h = map(np.array, zip(*map(stationary_garch, series), strict=True))
             series /= np.sqrt(h)
-            processes.append(Vec(1 - a - b, np.diag(a)[None], np.diag(b)[None], np.eye(neqs)))
+            processes.append(
+                CorrelatedVec(1 - a - b, np.diag(a)[None], np.diag(b)[None], np.eye(neqs))
+            )
 
         def evaluate(shocks: Shocks) -> Array:
             parts = zip(processes, np.split(shocks.values(), len(processes)), strict=True)
@@ -165,3 +173,17 @@ class VarianceProfile(Result):
 
     def __repr__(self) -> str:
         return f"<Variance profile of {self.table.shape[1]} series over {len(self.table)} dates>"
+
+
+def plan_constant_variance(
+    fit: FittedMean, options: DrawOptions, signif: float
+) -> Plan[VarianceTestResults]:
+    hypothesis, sample, draws = (
+        ConstantVariance(fit._estimator),
+        fit._sample,
+        options.bootstrap("iid"),
+    )
+    return Plan(
+        lambda: VarianceTestResults(run_test(hypothesis, sample, draws, signif), fit._resid_frame),
+        Batch(hypothesis, sample, draws),
+    )

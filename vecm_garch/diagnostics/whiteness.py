@@ -3,11 +3,18 @@
 from dataclasses import replace
 
 from vecm_garch.bootstrap.draws import WILD
-from vecm_garch.bootstrap.engine import Bootstrap, Limit, run_test
-from vecm_garch.bootstrap.samples import ObservedSample
-from vecm_garch.core.results import Outcome
-from vecm_garch.diagnostics.autocorrelation import Autocorrelation, Portmanteau
-from vecm_garch.diagnostics.fragility import MOVES, Strain, announced, cautioned, second_opinion
+from vecm_garch.bootstrap.engine import Bootstrap
+from vecm_garch.bootstrap.hypothesis import Limit, run_test, second_opinion
+from vecm_garch.bootstrap.plan import Batch, Plan
+from vecm_garch.diagnostics.autocorrelation import (
+    Autocorrelation,
+    Portmanteau,
+    WhitenessTestResults,
+)
+from vecm_garch.regression.samples import ObservedSample
+from vecm_garch.regression.strain import Strain
+from vecm_garch.reporting.cautions import MOVES, announced, cautioned
+from vecm_garch.reporting.results import Outcome, RobustTestResults
 
 FLAGGED = 0.09  # the distortion at which the plain wild test rejects about 10% at the 5% level
 HARMLESS = 0.03  # and about 6%
@@ -30,8 +37,6 @@ def _pooled(
     quiet: bool,
 ) -> Outcome:
     """Run the pooled test, with the usual LM test's p-value and real size beside its own."""
-    if draws is None or draws.draws.scheme not in WILD:
-        raise ValueError("cov='pooled' needs bootstrap='wild' or 'double'. Without, use cov='HC3'.")
     outcome = run_test(test, sample, draws, signif, quiet)
     usual = run_test(replace(test, cov="nonrobust"), sample, draws, signif, quiet=True)
     return replace(
@@ -42,7 +47,7 @@ def _pooled(
     )
 
 
-def run_autocorrelation(
+def _run(
     test: Autocorrelation | Portmanteau,
     sample: ObservedSample,
     draws: Bootstrap | None,
@@ -82,3 +87,28 @@ def run_soundly(
         return test, run_test(test, sample, draws, signif, quiet=True)
     pooled = replace(test, cov="pooled")
     return pooled, _pooled(pooled, sample, draws, signif, quiet=True)
+
+
+def plan_lm(
+    test: Autocorrelation, sample: ObservedSample, draws: Bootstrap | None, signif: float
+) -> Plan[RobustTestResults]:
+    if test.cov == "pooled" and (draws is None or draws.draws.scheme not in WILD):
+        raise ValueError("cov='pooled' needs bootstrap='wild' or 'double'. Without, use cov='HC3'.")
+    return Plan(
+        lambda: test.labelled(_run(test, sample, draws, signif)), Batch(test, sample, draws)
+    )
+
+
+def plan_portmanteau(
+    test: Portmanteau, sample: ObservedSample, draws: Bootstrap | None, signif: float
+) -> Plan[WhitenessTestResults]:
+    if test.df <= 0:
+        least = test.nlags + -test.df // sample.neqs**2 + 1
+        raise ValueError(
+            "The whiteness test can only be used when nlags is larger than the number of lags "
+            f"in the model: it would have df = {test.df}. Use nlags of at least {least}."
+        )
+    return Plan(
+        lambda: WhitenessTestResults(_run(test, sample, draws, signif), test.nlags, test.adjusted),
+        Batch(test, sample, draws),
+    )

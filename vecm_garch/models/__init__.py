@@ -1,1 +1,1 @@
-"""Private. The statsmodels subclasses, formulas, and the one door for user data."""
+"""Private. The public classes' methods, which check arguments and label answers."""

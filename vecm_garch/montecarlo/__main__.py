@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vecm_garch.core import plotting, tables
 from vecm_garch.montecarlo.papers import FIGURES, STUDIES
 from vecm_garch.montecarlo.papers.study import KEYS, Study
+from vecm_garch.reporting import plotting, tables
 
 _HEADINGS = {"nobs": "T"}
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from vecm_garch.bootstrap.system import System
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Stored
-from vecm_garch.volatility.processes import VolatilityProcess, check_df, spherical
+from vecm_garch.regression.system import System
+from vecm_garch.volatility.process import VolatilityProcess, check_df, spherical
 
 
 class Errors(Stored, ABC):

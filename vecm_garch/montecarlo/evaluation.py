@@ -7,13 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from vecm_garch.bootstrap.engine import Bootstrap, Hypothesis, Plan
-from vecm_garch.bootstrap.samples import Samples, Terms
+from vecm_garch.bootstrap.engine import Bootstrap
+from vecm_garch.bootstrap.hypothesis import Hypothesis
+from vecm_garch.bootstrap.plan import Batch
+from vecm_garch.bootstrap.pvalues import pvalue_of
 from vecm_garch.core import parallel
 from vecm_garch.core.exceptions import silenced
 from vecm_garch.core.linalg import Array
-from vecm_garch.core.results import pvalue_of
 from vecm_garch.montecarlo.processes import Source
+from vecm_garch.regression.samples import Samples, Terms
 
 Key = tuple[int, ...]
 # The columns of a test's values, which have a row per sample. The last two hold pooled draws.
@@ -32,7 +34,7 @@ class Batched:
     fast: bool
 
     @classmethod
-    def of(cls, plan: Plan, fast: bool) -> "Batched":
+    def of(cls, plan: Batch, fast: bool) -> "Batched":
         limit = plan.hypothesis.limit(plan.sample)
         return cls(
             plan.hypothesis, plan.sample.terms, limit, plan.bootstrap, fast and bool(plan.bootstrap)

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from vecm_garch.bootstrap.draws import Seed, entropy
-from vecm_garch.core import plotting
 from vecm_garch.montecarlo.evaluation import STATISTIC, Batched
 from vecm_garch.montecarlo.runner import as_designs, prepare, run_cells
+from vecm_garch.reporting import plotting
 
 
 def plot_qq(

@@ -5,11 +5,11 @@ from typing import Any, Protocol
 import numpy as np
 
 from vecm_garch.bootstrap.draws import Seed, generator
-from vecm_garch.bootstrap.system import System, levels_form
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Stored
 from vecm_garch.montecarlo.errors import IIDErrors, as_errors
+from vecm_garch.regression.system import System, levels_form
 
 
 class Source(Protocol):

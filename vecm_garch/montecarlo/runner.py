@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from vecm_garch.bootstrap.draws import Seed, entropy
+from vecm_garch.bootstrap.pvalues import bootstrap_pvalue, pvalue_of
 from vecm_garch.core import parallel, validation
 from vecm_garch.core.exceptions import InferenceWarning, silenced, warn
 from vecm_garch.core.linalg import Array
-from vecm_garch.core.results import bootstrap_pvalue, pvalue_of
 from vecm_garch.montecarlo.evaluation import (
     COLUMNS,
     DRAW,
@@ -45,10 +45,12 @@ def prepare(test: Any, source: Source, nobs: int, fast: bool) -> Batched | Calla
         try:
             with silenced():
                 plan = test.plan(data)
+                if plan:
+                    return Batched.of(plan, fast)
+                test(data, 0)  # a test that is run sample by sample shows its errors only then
+                return test
         except ValueError as error:
             errors.append(error)
-        else:
-            return Batched.of(plan, fast) if plan else test
     raise errors[0]
 
 

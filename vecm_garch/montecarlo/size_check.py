@@ -8,18 +8,16 @@ import pandas as pd
 
 from vecm_garch.bootstrap.draws import Draws, Seed, entropy
 from vecm_garch.bootstrap.engine import Bootstrap
-from vecm_garch.bootstrap.system import System
 from vecm_garch.core import validation
 from vecm_garch.core.exceptions import InferenceWarning, warn
 from vecm_garch.core.linalg import Array
-from vecm_garch.models.garch_results import VolatilityResults
-from vecm_garch.models.workflow import Workflow
+from vecm_garch.models.garch.results import VolatilityResults
+from vecm_garch.models.mean.results import MeanResults
 from vecm_garch.montecarlo.errors import Errors, GARCHErrors, as_errors
 from vecm_garch.montecarlo.evaluation import Batched
 from vecm_garch.montecarlo.runner import rates, read_levels, run_cells
 from vecm_garch.montecarlo.spec import call_of
-
-_OF_VOLATILITY = ("lm_arch", "test_constant_variance")
+from vecm_garch.regression.system import System
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +32,7 @@ class _Fitted:
         return self.system.simulate(self.errors._draw(rng, count, 0, self.system.drift.shape[2]))
 
 
-def _errors(results: Workflow, volatility: Any, df: float | None) -> Errors:
+def _errors(results: MeanResults, volatility: Any, df: float | None) -> Errors:
     if isinstance(volatility, str):
         volatility = results.fit_volatility(volatility)
     if not isinstance(volatility, VolatilityResults):
@@ -98,7 +96,7 @@ def size_check(
     if not hasattr(results, "fit_volatility"):
         raise TypeError(f"results must come from RobustVAR.fit or RobustVECM.fit; got {results!r}.")
     levels, plan = read_levels(levels), call_of(test, args, options).plan(results)
-    if plan is None or test in _OF_VOLATILITY:
+    if plan is None or not plan.hypothesis.TAKES_WILD:
         raise ValueError(
             f"size_check covers the tests that have a wild bootstrap; {test} has none."
         )

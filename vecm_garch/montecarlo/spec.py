@@ -1,22 +1,20 @@
 """The library's tests, described so that a study can run them on whole batches of samples."""
 
 import inspect
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from vecm_garch.bootstrap.draws import Seed
-from vecm_garch.bootstrap.engine import Plan, plan_of
+from vecm_garch.bootstrap.plan import Batch, builder, tests_of
 from vecm_garch.cointegration.rank import RankTestResults
 from vecm_garch.core import validation
 from vecm_garch.core.storage import Stored
-from vecm_garch.models.var import RobustVAR
-from vecm_garch.models.vecm import RobustVECM
+from vecm_garch.models.var.model import RobustVAR
+from vecm_garch.models.var.results import RobustVARResults
+from vecm_garch.models.vecm.model import RobustVECM
+from vecm_garch.models.vecm.results import RobustVECMResults
 
-TESTS = (
-    *("lm_autocorr", "test_whiteness", "lm_arch", "test_constant_variance", "test_normality"),
-    *("wald", "f_test", "test_causality", "test_granger_causality", "test_inst_causality"),
-    *("test_rank", "test_beta", "test_alpha", "test_weak_exogeneity", "test_restrictions"),
-)
+TESTS = tests_of(RobustVARResults, RobustVECMResults)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +42,9 @@ class Call(Stored):
         )
         return result[results.coint_rank] if isinstance(result, RankTestResults) else result
 
-    def plan(self, results: Any) -> Plan | None:
-        plan = plan_of(lambda: self.run(results, 0))
-        if plan and self.name == "test_rank":
-            plan.hypothesis = replace(plan.hypothesis, rank=results.coint_rank)  # type: ignore[type-var]
-        return plan
+    def plan(self, results: Any) -> Batch | None:
+        """Read the arguments; return the test's batched form, if it has one."""
+        return builder(self._method(results))(*self.args, **self.kwargs).batch
 
 
 class Spec(Stored):
@@ -111,7 +107,7 @@ class SpecTest(Stored):
     def __call__(self, data: Any, rng: Seed = None) -> Any:
         return self.call.run(self.spec.fit(data), rng)
 
-    def plan(self, data: Any) -> Plan | None:
+    def plan(self, data: Any) -> Batch | None:
         """Return the batched form, unless each sample chooses its own lag order."""
         plan = self.call.plan(self.spec.fit(data))
         return None if self.spec.options.get("ic") else plan

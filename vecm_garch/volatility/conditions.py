@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from vecm_garch.core import tables
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Result
+from vecm_garch.reporting import tables
 
 HOLDS, FAILS, UNCLEAR = "holds", "fails", "too close to tell"
 GAUSSIAN, OWN = "Gaussian", "the fit's own standardised"

@@ -8,17 +8,10 @@ import numpy as np
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Stored
 from vecm_garch.volatility.conditions import OWN, MomentConditions
-from vecm_garch.volatility.families import Family
-from vecm_garch.volatility.processes import VolatilityProcess, tails
-from vecm_garch.volatility.vec import Vec
+from vecm_garch.volatility.family import Family
+from vecm_garch.volatility.process import VolatilityProcess, tails
 
 STEP = 1e-6
-
-
-def _by_entry(vec: Vec, ratios: Array) -> Array:
-    """Spread a number for each series over the entries of ηη', by geometric means."""
-    i, j = vec.pairs
-    return np.outer(*[(ratios[i] * ratios[j]) ** 0.25] * 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +52,7 @@ class EstimatedMoments(Stored):
     def conditions(self, df: float | None, shocks: Array | None = None) -> MomentConditions:
         """Return the conditions for Student t(`df`) shocks, the observed ones, or Gaussian ones.
 
-        `shocks` are the errors over their own volatilities, a row per series. A CCC model needs
-        their fourth moments pair by pair. A BEKK model gets each series' own, and for the mixed
-        ones those of an elliptical distribution.
+        `shocks` are the errors over their own volatilities, a row per series.
         """
         vec, (kurtosis, name) = self.family.vec(self.theta), tails(df)
         ratio: Any = kurtosis
@@ -69,11 +60,11 @@ class EstimatedMoments(Stored):
             squares, name = shocks**2 / np.mean(shocks**2, axis=1, keepdims=True), OWN
             fourth = squares @ squares.T / squares.shape[1]
             own = np.diag(fourth)
-            ratio = _by_entry(vec, own / 3) if vec.corr is None else fourth / (1 + 2 * vec.corr**2)
+            ratio = vec.observed_kurtosis(fourth)
         centre = np.array([vec.radius(), vec.fourth_moment_radius(ratio)])
         variances = self._variances(ratio, centre)
         if name == OWN:
-            moved = [ratio * _by_entry(vec, 1 + STEP * unit) for unit in np.eye(len(own))]
+            moved = [ratio * vec.by_entry(1 + STEP * unit) for unit in np.eye(len(own))]
             slopes = (np.array([vec.fourth_moment_radius(r) for r in moved]) - centre[1]) / STEP
             influence = slopes @ (squares**2 / own[:, None] - 2 * squares)  # of each log kurtosis
             variances[1] += influence.var() / len(influence)

@@ -9,7 +9,7 @@ from vecm_garch.core import parallel, validation
 from vecm_garch.core.exceptions import ConvergenceWarning, InferenceWarning, warn
 from vecm_garch.core.linalg import Array
 from vecm_garch.volatility import optimise
-from vecm_garch.volatility.families import Family
+from vecm_garch.volatility.family import Family
 from vecm_garch.volatility.search import SEARCHES, Peak, distinct
 
 COV_TYPES = ("robust", "nonrobust")

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from vecm_garch.bootstrap.samples import ObservedSample
-from vecm_garch.bootstrap.system import Estimates
 from vecm_garch.core.linalg import Array, solve_upper
+from vecm_garch.regression.samples import ObservedSample
+from vecm_garch.regression.system import Estimates
 from vecm_garch.volatility.estimation import best_of
-from vecm_garch.volatility.families import Family
+from vecm_garch.volatility.family import Family
 from vecm_garch.volatility.likelihood import VolatilityLikelihood
 from vecm_garch.volatility.optimise import Maximum
 from vecm_garch.volatility.search import Peak, search

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from vecm_garch.bootstrap.moments import plain
 from vecm_garch.core.linalg import Array
+from vecm_garch.regression.moments import plain
 from vecm_garch.volatility import kernels
-from vecm_garch.volatility.families import Family
+from vecm_garch.volatility.family import Family
 from vecm_garch.volatility.stacked import StackedLikelihood
 
 

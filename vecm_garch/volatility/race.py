@@ -11,7 +11,7 @@ Objective = Callable[[Array], tuple[Array, Array]]  # values and gradients, a po
 TOLERANCE = 1e-4  # on the gain that a step promises, several times in a row
 CALM = 3
 CHECK = 10  # steps between looks at who is hopeless
-PACE = 12  # how many more such spells a climb is granted at its last one's pace
+PACE = 20  # how many more such spells a climb is granted at its last one's pace
 REACH = 0.3  # the most that one step may move a parameter
 
 

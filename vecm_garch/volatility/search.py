@@ -15,7 +15,7 @@ from vecm_garch.core import parallel
 from vecm_garch.core.jit import WIDTH
 from vecm_garch.core.linalg import Array
 from vecm_garch.volatility import optimise
-from vecm_garch.volatility.families import Family
+from vecm_garch.volatility.family import Family
 from vecm_garch.volatility.race import race
 from vecm_garch.volatility.stacked import StackedLikelihood
 
@@ -37,7 +37,7 @@ DISTINCT = 0.05  # maxima that are closer than this in log-likelihood count as o
 # Rival maxima come from short samples and outliers. With this many rows' worth of information for
 # each parameter they are rare, and one short round looks for them.
 AMPLE = 150
-SMALL = 20  # parameters under which a model has few maxima, and needs a round less
+SMALL = 20  # parameters under which a model has few maxima, and needs half the rounds
 # Sets of lanes that the first round fills; later rounds fill twice as many.
 ROUND = {"scalar": 1, "diagonal": 1, "full": 2}
 
@@ -73,8 +73,8 @@ class _Effort:
 
 
 EFFORTS = {
-    "standard": _Effort(3, 2e10, 0.45),
-    "wide": _Effort(15, 2e11, np.inf, False),
+    "standard": _Effort(4, 2e10, 0.45),
+    "wide": _Effort(16, 2e11, np.inf, False),
     "single": _Effort(0, 0, 0),
 }
 
@@ -140,7 +140,9 @@ class _Search:
 
     def _margins(self, family: Family) -> list[Array]:
         """Return starts that are put together from each series' own fits."""
-        single = replace(family, neqs=1)
+        single = family.margin()
+        if single is None or family.neqs == 1 or not self.effort.patience:
+            return []
         own = [_Search(row[None], self.effort, self.maxiter).peaks(single) for row in self.resid]
         best = [peaks[0].theta for peaks in own]
         choices = [best] + [
@@ -160,8 +162,7 @@ class _Search:
         if not starts:
             pairs = STARTS if family.garch_lags else ARCH_STARTS
             starts = [family.start(self.moment, *pair) for pair in pairs]
-            if family.SEPARABLE and family.neqs > 1 and self.effort.patience:
-                starts += self._margins(family)
+            starts += self._margins(family)
         return starts
 
     def peaks(self, family: Family) -> list[Peak]:
@@ -197,7 +198,7 @@ class _Search:
             return peaks
         if not brief and peaks[0].climbs >= effort.agreement * len(starts):
             return peaks
-        idle, patience = 0, effort.patience - (family.n_params < SMALL)
+        idle, patience = 0, effort.patience // (1 + (family.n_params < SMALL))
         while idle < patience and climber.spent < effort.work:
             record, places = peaks[0].value, np.minimum(stream.geometric(0.4, 2 * size), len(peaks))
             near = [peaks[place - 1].theta if i % 3 else None for i, place in enumerate(places)]

@@ -1,15 +1,40 @@
-"""The score test of volatility spillovers, which needs only a fit without them."""
+"""Tests of volatility spillovers. The score test needs only a fit without them."""
 
 from dataclasses import replace
 
 import numpy as np
 
+from vecm_garch.bootstrap.hypothesis import Limit
 from vecm_garch.core import parallel
+from vecm_garch.core.exceptions import ConvergenceWarning, warn
 from vecm_garch.core.linalg import Array
+from vecm_garch.reporting.results import Outcome
 from vecm_garch.volatility import optimise
 from vecm_garch.volatility.estimation import MAXITER, climb_from
-from vecm_garch.volatility.families import Family
+from vecm_garch.volatility.family import Family
 from vecm_garch.volatility.search import search
+
+_WALD = (
+    "This test may not hold its level: it rests on one of what are often several maxima, and in a "
+    "BEKK model can reject half of all true nulls. Use method='score'."
+)
+
+
+def _outcome(statistic: float, df: int, signif: float) -> Outcome:
+    pvalue = float(Limit(df).sf(statistic))
+    return Outcome(statistic, pvalue, float(Limit(df).isf(signif)), pvalue, df, signif)
+
+
+def wald_outcome(values: Array, cov: Array, tested: np.ndarray, signif: float) -> Outcome:
+    """Test that some estimates are zero; those that a bound holds there add nothing."""
+    errors = np.sqrt(np.diag(cov))
+    used = tested[(values[tested] != 0) | np.isfinite(errors[tested])]
+    ratios = values[used] / errors[used]
+    if np.isnan(ratios).any():
+        raise ValueError("These parameters have no standard errors. Use method='score'.")
+    corr = cov[np.ix_(used, used)] / np.outer(errors[used], errors[used])
+    statistic = float(ratios @ np.linalg.solve(corr, ratios))
+    return replace(_outcome(statistic, len(tested), signif), caution=_WALD)
 
 
 def without_spillovers(family: Family, resid: Array) -> Array:
@@ -18,10 +43,10 @@ def without_spillovers(family: Family, resid: Array) -> Array:
     return family.embed(diagonal, search(diagonal, resid, "standard", MAXITER)[0].theta)
 
 
-def score_statistic(
-    likelihood: optimise.Likelihood, start: Array, tested: np.ndarray
-) -> tuple[float, bool]:
-    """Return the statistic that the `tested` parameters are zero, and whether their fit converged.
+def score_outcome(
+    likelihood: optimise.Likelihood, start: Array, tested: np.ndarray, signif: float
+) -> Outcome:
+    """Test that the `tested` parameters are zero.
 
     The null is fitted by one climb from the diagonal model. A search could end at a higher maximum
     that only fits noise, and the test needs no more than a consistent estimate. With the scores s₁
@@ -43,4 +68,9 @@ def score_statistic(
             "The fit without these spillovers has no ARCH or GARCH weight to carry them, so they "
             "cannot be tested. Check with lm_arch() that the series have ARCH."
         )
-    return float(np.sum(np.linalg.qr(rest.T)[0].sum(axis=0) ** 2)), null.converged
+    outcome = _outcome(float(np.sum(np.linalg.qr(rest.T)[0].sum(axis=0) ** 2)), len(tested), signif)
+    if null.converged:
+        return outcome
+    note = "The fit without these spillovers did not converge, so the test is in doubt."
+    warn(note, ConvergenceWarning)
+    return replace(outcome, notes=(note,))

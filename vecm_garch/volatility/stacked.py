@@ -5,7 +5,7 @@ import numpy as np
 from vecm_garch.core.jit import WIDTH
 from vecm_garch.core.linalg import Array, diagonal
 from vecm_garch.volatility import lane_kernels
-from vecm_garch.volatility.families import Family
+from vecm_garch.volatility.family import Family
 
 
 def _aligned(*shape: int) -> Array:

@@ -1,6 +1,7 @@
-"""The linear form that BEKK and CCC share, with its forecasts and moment radii."""
+"""The linear form that the volatility families share, with its forecasts and moment radii."""
 
 import functools
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,8 +9,8 @@ import numpy as np
 from scipy.linalg import matrix_balance
 from scipy.sparse.linalg import LinearOperator, eigs
 
-from vecm_garch.bootstrap.moments import plain
 from vecm_garch.core.linalg import Array, companion, spectral_radius
+from vecm_garch.regression.moments import plain
 from vecm_garch.volatility import kernels
 
 DENSE_SIZE = 300  # beyond this, the fourth-moment radius comes from Arnoldi iteration
@@ -24,48 +25,44 @@ def vech_layout(neqs: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return rows, columns, place
 
 
-def vech_operator(matrices: Array) -> Array:
-    """Return the matrix of vech(X) → vech(Σⱼ Aⱼ X Aⱼ') for each lag of (…, terms, K, K)."""
-    i, j, _ = vech_layout(matrices.shape[-1])
-    top, bottom = matrices[..., i, :], matrices[..., j, :]
-    return (top[..., i] * bottom[..., j] + (i != j) * top[..., j] * bottom[..., i]).sum(axis=-3)
-
-
 @dataclass(frozen=True, eq=False)
-class Vec:
-    """h_t = const + Σ arch[l] η_{t-1-l} + Σ garch[l] h_{t-1-l}.
-
-    With a correlation matrix `corr`, η holds the squared errors. Without, it is vech(εε').
-    """
+class Vec(ABC):
+    """h_t = const + Σ arch[l] η_{t-1-l} + Σ garch[l] h_{t-1-l}, for products η of the errors."""
 
     const: Array
     arch: Array
     garch: Array
-    corr: Array | None = None
 
     @property
-    def neqs(self) -> int:
-        size = len(self.const)
-        return size if self.corr is not None else int((2 * size) ** 0.5)
-
-    @property
+    @abstractmethod
     def pairs(self) -> tuple[np.ndarray, np.ndarray]:
         """The two series whose product each entry of η is."""
-        if self.corr is None:
-            return vech_layout(self.neqs)[:2]
-        return np.arange(self.neqs), np.arange(self.neqs)
+
+    @abstractmethod
+    def covariance(self, means: Array) -> Array:
+        """Return the covariance matrices, (…, K, K), of values of h, (…, size)."""
+
+    @abstractmethod
+    def gaussian_surprise(self, outer: Array) -> Array:
+        """Return E (η − h)(η − h)' from E hh' for Gaussian shocks, by Isserlis' theorem."""
+
+    @abstractmethod
+    def observed_kurtosis(self, fourth: Array) -> Array:
+        """Return E ηη' over its Gaussian value, from the mean products of the squared shocks."""
+
+    def correlated(self, shocks: Array) -> Array:
+        """Return uncorrelated shocks as `scale_shocks` takes them."""
+        return shocks
+
+    def by_entry(self, ratios: Array) -> Array:
+        """Spread a number for each series over the entries of ηη', by geometric means."""
+        i, j = self.pairs
+        return np.outer(*[(ratios[i] * ratios[j]) ** 0.25] * 2)
 
     def products(self, resid: Array) -> Array:
         """Return η from errors with a row per series."""
         i, j = self.pairs
         return resid[i] * resid[j]
-
-    def covariance(self, means: Array) -> Array:
-        """Return the covariance matrices, (…, K, K), of values of h, (…, size)."""
-        if self.corr is None:
-            return means[..., vech_layout(self.neqs)[2]]
-        spread = np.sqrt(means)
-        return self.corr * spread[..., :, None] * spread[..., None, :]
 
     @property
     def past(self) -> int:
@@ -101,7 +98,8 @@ class Vec:
 
     def scale_shocks(self, shocks: Array, presample: Array) -> Array:
         """Turn standardised shocks, (sample, series, date), into errors; they are overwritten."""
-        place = vech_layout(self.neqs)[2] if self.corr is None else np.diag(np.arange(self.neqs))
+        place, (i, j) = np.zeros((shocks.shape[1],) * 2, dtype=np.intp), self.pairs
+        place[i, j] = place[j, i] = np.arange(len(i))
         shocks = plain(shocks)
         kernels.simulate(*map(plain, (self.const, self.arch, self.garch, presample)), place, shocks)
         return shocks
@@ -123,16 +121,6 @@ class Vec:
             self.persistence().sum(axis=0), permute=False, separate=True
         )
         return units * np.linalg.solve(np.eye(len(total)) - total, self.const / units)
-
-    def _surprise(self, outer: Array, kurtosis: Any) -> Array:
-        """Return E (η − h)(η − h)' from E hh', by Isserlis' theorem for elliptical shocks."""
-        if self.corr is not None:
-            normal = 2 * self.corr**2 * outer
-        else:
-            i, j, place = vech_layout(self.neqs)
-            normal = outer[..., place[i[:, None], i], place[j[:, None], j]]
-            normal = normal + outer[..., place[i[:, None], j], place[j[:, None], i]]
-        return kurtosis * (outer + normal) - outer
 
     def fourth_moment_radius(self, kurtosis: Any = 1.0) -> float:
         """Return the spectral radius that is below one when fourth moments exist.
@@ -156,7 +144,8 @@ class Vec:
         def advance(packed: Array) -> Array:
             S = packed[..., place]
             outer = S[..., :size, :size] * np.outer(units[:size], units[:size])
-            return (F @ S @ F.T + E @ self._surprise(outer, kurtosis) @ E.T)[..., i, j]
+            surprise = kurtosis * (outer + self.gaussian_surprise(outer)) - outer
+            return (F @ S @ F.T + E @ surprise @ E.T)[..., i, j]
 
         if len(i) <= DENSE_SIZE:
             return spectral_radius(advance(np.eye(len(i))))

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from vecm_garch.core import plotting
-from vecm_garch.models.var import RobustVAR
+from vecm_garch.models.var.model import RobustVAR
 from vecm_garch.montecarlo.errors import AutocorrelatedErrors, IIDErrors
 from vecm_garch.montecarlo.papers.study import Study
 from vecm_garch.montecarlo.plots import plot_power
 from vecm_garch.montecarlo.processes import VARProcess
 from vecm_garch.montecarlo.spec import Spec
-from vecm_garch.volatility.processes import CCCProcess
+from vecm_garch.reporting import plotting
+from vecm_garch.volatility.ccc import CCCProcess
 
 SPEC = Spec(RobustVAR, maxlags=1, trend="c")
 GARCH = {2: (0.5, 0.0), 3: (0.8, 0.0), 4: (0.08, 0.9)}

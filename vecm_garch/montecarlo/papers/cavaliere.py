@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vecm_garch.models.vecm import RobustVECM
+from vecm_garch.models.vecm.model import RobustVECM
 from vecm_garch.montecarlo.errors import IIDErrors, VolatilityBreaks
 from vecm_garch.montecarlo.papers.study import Study
 from vecm_garch.montecarlo.processes import VARProcess

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from vecm_garch.models.var import RobustVAR
+from vecm_garch.models.var.model import RobustVAR
 from vecm_garch.montecarlo.papers.study import Study
 from vecm_garch.montecarlo.processes import VARProcess
 from vecm_garch.montecarlo.spec import Spec
-from vecm_garch.volatility.processes import BEKKProcess
+from vecm_garch.volatility.bekk import BEKKProcess
 
 _D = 1e-3 * np.array([[1.15, 0.31], [0, 0.76]])
 _F = np.array([[0.282, -0.050], [-0.057, 0.293]])

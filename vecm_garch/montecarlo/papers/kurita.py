@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from vecm_garch.core import plotting
-from vecm_garch.models.vecm import RobustVECM
+from vecm_garch.models.vecm.model import RobustVECM
 from vecm_garch.montecarlo.errors import GARCHErrors
 from vecm_garch.montecarlo.papers.study import Study
 from vecm_garch.montecarlo.plots import plot_qq, plot_rates
 from vecm_garch.montecarlo.processes import VECMProcess
 from vecm_garch.montecarlo.spec import Spec
-from vecm_garch.volatility.processes import BEKKProcess
+from vecm_garch.reporting import plotting
+from vecm_garch.volatility.bekk import BEKKProcess
 
 H = [[1, 0], [-1, 0], [0, 1]]
 SPEC = Spec(RobustVECM, k_ar_diff=1, coint_rank=1, deterministic="ci")

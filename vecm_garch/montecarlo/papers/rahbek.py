@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from vecm_garch.models.vecm import RobustVECM
+from vecm_garch.models.vecm.model import RobustVECM
 from vecm_garch.montecarlo.papers.study import Study
 from vecm_garch.montecarlo.processes import VARProcess
 from vecm_garch.montecarlo.spec import Spec
-from vecm_garch.volatility.processes import BEKKProcess
+from vecm_garch.volatility.bekk import BEKKProcess
 
 SPEC = Spec(RobustVECM, k_ar_diff=0, coint_rank=0, deterministic="ci")
 

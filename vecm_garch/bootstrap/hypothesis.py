@@ -1,0 +1,137 @@
+"""A test is a statistic, a null model and a limit. This module runs it on the observed sample."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy import special
+
+from vecm_garch.bootstrap.draws import WILD
+from vecm_garch.bootstrap.engine import Bootstrap
+from vecm_garch.bootstrap.null_model import NullModel, recursive_null
+from vecm_garch.bootstrap.pvalues import bootstrap_critical_value, match_quantiles, pvalue_of
+from vecm_garch.core import parallel, validation
+from vecm_garch.core.exceptions import BootstrapWarning, warn
+from vecm_garch.core.linalg import Array
+from vecm_garch.regression.samples import ObservedSample, Samples
+from vecm_garch.regression.system import Estimates
+from vecm_garch.reporting.results import Outcome
+
+SINGULAR = (
+    "The test statistic cannot be computed: its regressors or its covariance matrix are singular "
+    "on these data. Test fewer lags or restrictions, or use a longer sample."
+)
+
+
+@dataclass(frozen=True)
+class Limit:
+    """χ²(df), or F for a pair of degrees of freedom."""
+
+    df: Any
+
+    def sf(self, x: Any) -> Any:
+        x = np.maximum(x, 0)
+        return (
+            special.fdtrc(*self.df, x) if isinstance(self.df, tuple) else special.chdtrc(self.df, x)
+        )
+
+    def isf(self, q: float) -> float:
+        if isinstance(self.df, tuple):
+            return special.fdtri(*self.df, 1 - q)
+        return special.chdtri(self.df, q)
+
+
+class Hypothesis(ABC):
+    """A test that rejects for large values. It holds options only, never data."""
+
+    TAKES_WILD: ClassVar[bool] = (
+        True  # a test of the volatility itself cannot use the wild bootstrap
+    )
+
+    @abstractmethod
+    def statistic(self, samples: Samples) -> Array:
+        """Return the statistic of each sample."""
+
+    @abstractmethod
+    def null_model(self, samples: Samples) -> NullModel:
+        """Return each sample's model under the null."""
+
+    @abstractmethod
+    def limit(self, samples: Samples) -> Any:
+        """Return the usual limit, with ``sf``, ``isf`` and ``df``, or None if there is none."""
+
+    def recursive(
+        self, samples: Samples, estimates: Estimates, resid: Array | None = None, floats: int = 0
+    ) -> NullModel:
+        """Return the null model that takes this statistic on series rebuilt from `estimates`."""
+        return recursive_null(samples, estimates, self.statistic, resid, floats, self.null_model)
+
+
+@parallel.single_blas_thread()
+def run_test(
+    hypothesis: Hypothesis,
+    sample: Samples,
+    bootstrap: Bootstrap | None,
+    signif: float,
+    quiet: bool = False,
+) -> Outcome:
+    """Test the observed sample. With `quiet`, cautions are recorded but not warned of."""
+    signif = validation.probability("signif", signif)
+    limit = hypothesis.limit(sample)
+    statistic = float(hypothesis.statistic(sample)[0])
+    if not np.isfinite(statistic):
+        raise ValueError(SINGULAR)
+    outcome = Outcome(statistic, np.nan, np.nan, np.nan, None, signif)
+    if limit:
+        pvalue, critical = float(limit.sf(statistic)), float(limit.isf(signif))
+        outcome = Outcome(statistic, pvalue, critical, pvalue, limit.df, signif)
+    if bootstrap:
+        null = hypothesis.null_model(sample)
+        outcome = bootstrap_outcome(outcome, bootstrap, null, bootstrap.replicate(null))
+    for note in () if quiet else outcome.notes:
+        warn(note, BootstrapWarning)
+    return outcome
+
+
+def bootstrap_outcome(
+    asymptotic: Outcome, bootstrap: Bootstrap, null: NullModel, draws: Array
+) -> Outcome:
+    """Compare a statistic with its draws, which have a column per level if there are two."""
+    pvalue = pvalue_of(asymptotic.statistic, draws)
+    draws, second = draws.T.copy() if draws.ndim == 2 else (draws, None)
+    critical, own_size = bootstrap_critical_value(draws, asymptotic.signif), np.nan
+    if second is not None:
+        critical = float(match_quantiles(critical, second, draws))
+        own_size = float(np.mean(draws > bootstrap_critical_value(second, asymptotic.signif)))
+    usual = asymptotic.crit_value
+    notes = bootstrap.cautions(null, len(draws))
+    if np.isinf(critical):
+        notes.append(
+            f"With {len(draws)} replications no p-value can reach {asymptotic.signif:g}. Use reps "
+            f"of at least {int(np.ceil(1 / asymptotic.signif)) - 1}."
+        )
+    return replace(
+        asymptotic,
+        pvalue=float(pvalue),
+        crit_value=critical,
+        method=bootstrap.draws.describe(),
+        draws=draws,
+        failed=bootstrap.reps - len(draws),
+        notes=tuple(notes),
+        size_asymptotic=np.nan if np.isnan(usual) else float(np.mean(draws > usual)),
+        size_bootstrap=own_size,
+        remarks=null.exact.remarks() if null.exact and bootstrap.draws.scheme in WILD else (),
+    )
+
+
+def second_opinion(
+    outcome: Outcome, name: str, hypothesis: Hypothesis, sample: ObservedSample, draws: Bootstrap
+) -> tuple[str, float] | None:
+    """Run a sounder bootstrap if an oversized one rejects; fragile samples are mostly short."""
+    if outcome.pvalue > outcome.signif:
+        return None
+    try:
+        return name, run_test(hypothesis, sample, draws, outcome.signif, quiet=True).pvalue
+    except ValueError:  # it cannot be computed here; the caution stands without it
+        return None

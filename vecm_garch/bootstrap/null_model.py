@@ -1,0 +1,110 @@
+"""What a bootstrap resamples, and how its shocks become statistics."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from vecm_garch.bootstrap.draws import WILD, Draws, Shocks
+from vecm_garch.core import parallel
+from vecm_garch.core.linalg import Array
+from vecm_garch.regression.exact_dates import ExactDates
+from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.system import Estimates, System
+
+
+def _filled(shocks: Shocks, exact: ExactDates, draws: Draws, first: int, count: int) -> Shocks:
+    """Give wild shocks a nearly normal draw at each date that a dummy fits exactly.
+
+    It is a wild sum of the residuals, so the order of the series does not change it.
+    """
+    values, (unit, spread) = shocks.values(), exact.parts(shocks.base)
+    for k, date in enumerate(exact.dates.tolist()):
+        weights = draws.branch(1 + k).multipliers(first, count, unit.shape[2])
+        values[:, :, date] = spread[:, :, k] * (unit @ weights[:, :, None])[:, :, 0]
+    return Shocks(values)
+
+
+@dataclass(frozen=True, eq=False)
+class NullModel:
+    """What a bootstrap resamples, and how resampled shocks become statistics.
+
+    `floats` is the rough size of the largest array that `evaluate` needs for one draw. `refit`
+    returns what `evaluate` does, and each new sample's own null model: the double bootstrap's
+    second level. Wild shocks at the `exact` dates do not come from their own residuals.
+    """
+
+    resid: Array
+    evaluate: Callable[[Shocks], Array]
+    system: System | None = None
+    floats: int = 0
+    refit: Callable[[Shocks], tuple[Array, "NullModel | None"]] | None = None
+    exact: ExactDates | None = None
+
+    def centred(self) -> Array:
+        resid = self.exact.without(self.resid) if self.exact else self.resid
+        return resid - resid.mean(axis=2, keepdims=True)
+
+    @parallel.cached_property
+    def _centred(self) -> Array:
+        return self.centred()
+
+    def shocks(self, draws: Draws, first: int, count: int) -> Shocks:
+        shocks = draws.shocks(self._centred, first, count)
+        if self.exact and draws.scheme in WILD:
+            return _filled(shocks, self.exact, draws, first, count)
+        return shocks
+
+    def statistics(self, draws: Draws, first: int, count: int) -> Array:
+        """Return those of `count` replications; the double bootstrap has a column per level."""
+        shocks = self.shocks(draws, first, count)
+        if draws.scheme != "double":
+            return self.evaluate(shocks)
+        assert self.refit
+        values, own = self.refit(shocks)
+        again = own.evaluate(own.shocks(draws.branch(0), first, count)) if own else values
+        return np.column_stack([values, again])
+
+
+def evaluate_safely(statistic: Callable[[Samples], Array], samples: Samples) -> Array:
+    """Return a statistic for each sample, with NaN for those that are singular."""
+    with np.errstate(all="ignore"):
+        failed = samples.replace_failures()
+        if failed.all():
+            return np.full(len(samples), np.nan)
+        values = statistic(samples)
+    values[failed] = np.nan
+    return values
+
+
+def recursive_null(
+    samples: Samples,
+    estimates: Estimates,
+    statistic: Callable[[Samples], Array],
+    resid: Array | None = None,
+    floats: int = 0,
+    again: Callable[[Samples], NullModel] | None = None,
+) -> NullModel:
+    """Return the null model that rebuilds the series from `estimates` and refits everything.
+
+    `again` finds the null models of the new samples, which the double bootstrap needs.
+    """
+    system = estimates.system(samples)
+
+    def rebuild(shocks: Shocks) -> Samples:
+        return Samples(samples.terms, system.simulate(shocks.base, shocks.scales))
+
+    def refit(shocks: Shocks) -> tuple[Array, NullModel | None]:
+        assert again
+        new = rebuild(shocks)
+        values = evaluate_safely(statistic, new)
+        return values, again(new) if np.isfinite(values).any() else None
+
+    return NullModel(
+        estimates.resid(samples) if resid is None else resid,
+        lambda shocks: evaluate_safely(statistic, rebuild(shocks)),
+        system,
+        max(floats, samples.factor.lower[0].size),
+        refit,
+        samples.terms.exact,
+    )

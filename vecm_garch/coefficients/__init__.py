@@ -1,0 +1,1 @@
+"""Private. A fit's coefficients: their covariances, and Wald and causality tests."""

@@ -1,0 +1,81 @@
+"""The combinations of a regression's coefficients that a Wald test compares with zero."""
+
+import numpy as np
+
+from vecm_garch.bootstrap.draws import Shocks
+from vecm_garch.core.linalg import Array, solve_lower, transpose
+from vecm_garch.regression import moments
+from vecm_garch.regression.least_squares import SANDWICHES, Regression
+
+
+class Contrast:
+    """R, moved onto the regression's orthonormal basis and made orthonormal itself.
+
+    Only these N combinations of the scores are ever formed, never the full sandwich. Residuals
+    and shocks are those of `equations`, the ones that R touches.
+    """
+
+    def __init__(self, R: Array, regression: Regression) -> None:
+        count, size, _ = regression.upper.shape
+        cube = R.reshape(len(R), size, -1)
+        self.R, self.regression = R, regression
+        self.equations = np.flatnonzero(cube.any(axis=(0, 1)))
+        used = cube[:, :, self.equations].transpose(1, 2, 0).reshape(1, size, -1)
+        loadings = solve_lower(transpose(regression.upper), used).reshape(count, size, -1, len(R))
+        self.resid = regression.resid[:, self.equations]
+        spread = self.resid.std(axis=2)[:, None, :, None]
+        q, self.triangle = np.linalg.qr((loadings * spread).reshape(count, -1, len(R)))
+        self.loadings = q.reshape(loadings.shape) / spread  # (·, regressor, equation, restriction)
+
+    def gap(self, q: Array) -> Array:
+        """Return R b − q in the new coordinates, (·, N, 1)."""
+        params = self.regression.params
+        gap = params.reshape(len(params), -1) @ self.R.T - q
+        return solve_lower(transpose(self.triangle), gap[:, :, None])
+
+    def gap_of(self, coordinates: Array) -> Array:
+        """Return the change in R b that shocks with these coordinates cause."""
+        flat = transpose(coordinates).reshape(len(coordinates), 1, -1)
+        return transpose(flat @ self.loadings.reshape(len(self.loadings), flat.shape[2], -1))
+
+    def scores(self, resid: Array, cov: str) -> Array:
+        """Return each date's part in the gap, as a sandwich estimates it: (·, N, dates)."""
+        resid, dates = self.regression.sandwich(resid, cov)
+        scores = np.zeros((len(resid), len(self.R), resid.shape[2]))
+        for k in range(len(self.equations)):
+            weights = transpose(self.loadings[:, :, k]) @ self.regression.basis[:, :, dates]
+            scores += weights * resid[:, k, None]
+        return scores
+
+    def covariance(self, resid: Array, cov: str) -> Array:
+        if cov not in SANDWICHES:
+            return self.classical(moments.gram(resid), cov)
+        scores = self.scores(resid, cov)
+        return scores @ transpose(scores) if len(self.R) > 8 else moments.gram(scores)
+
+    def classical(self, gram: Array, cov: str) -> Array:
+        """Return the covariance for constant volatility, from the residuals' sums of products."""
+        size, nobs = self.regression.basis.shape[1:]
+        sigma = gram / (nobs if cov == "mle" else nobs - size)
+        mixed = (sigma[:, None] @ self.loadings).reshape(len(gram), -1, len(self.R))
+        return transpose(self.loadings.reshape(len(self.loadings), -1, len(self.R))) @ mixed
+
+    def statistic(self, gap: Array, covariance: Array) -> Array:
+        return moments.squared_norm(moments.forward_solve(moments.cholesky(covariance), gap))
+
+    def redrawn(self, draws: Shocks, cov: str) -> Array:
+        """Return the statistic of the regression on the same regressors, with these shocks."""
+        shocks = Shocks(draws.base[:, self.equations], draws.scales).values()
+        coordinates = self.regression.project(shocks)
+        if cov in SANDWICHES:
+            covariance = self.covariance(self.regression.partial(shocks, coordinates), cov)
+        else:
+            left = moments.gram(shocks) - coordinates @ transpose(coordinates)
+            covariance = self.classical(left, cov)
+        return self.statistic(self.gap_of(coordinates), covariance)
+
+    def restricted_shift(self, resid: Array, gap: Array) -> Array:
+        """Return b̂ − b̃, for the generalised least-squares fit under the null, in the basis."""
+        multipliers = np.linalg.solve(self.covariance(resid[:, self.equations], "mle"), gap)
+        pull = (self.loadings @ multipliers[:, None])[..., 0]
+        return pull @ moments.gram(resid)[:, self.equations] / resid.shape[2]

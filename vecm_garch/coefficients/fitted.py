@@ -1,0 +1,172 @@
+"""A fitted VAR or VECM: the state that every method of the results draws on."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from vecm_garch.core import validation
+from vecm_garch.core.linalg import Array
+from vecm_garch.core.storage import Result
+from vecm_garch.inputs.dates import show
+from vecm_garch.inputs.design import Design
+from vecm_garch.inputs.new_data import HoldsData
+from vecm_garch.regression.least_squares import Regression, as_estimates
+from vecm_garch.regression.samples import ObservedSample
+from vecm_garch.regression.strain import Strain
+from vecm_garch.regression.system import Estimates, Estimator
+from vecm_garch.reporting import tables
+
+
+class FittedMean(Result, ABC):
+    """Results store their estimates and their model. Everything here is rebuilt from those."""
+
+    model: HoldsData
+    names: list[Any]
+    neqs: int
+    nobs: int
+    k_ar: int
+    sigma_u: Array
+    cov_type: str
+
+    if TYPE_CHECKING:  # statsmodels' VAR and our VECM supply these
+
+        @property
+        def llf(self) -> float: ...
+        @property
+        def aic(self) -> float: ...
+        @property
+        def bic(self) -> float: ...
+        @property
+        def hqic(self) -> float: ...
+
+    @property
+    @abstractmethod
+    def _design(self) -> Design: ...
+
+    @property
+    @abstractmethod
+    def _estimator(self) -> Estimator: ...
+
+    @property
+    @abstractmethod
+    def _params(self) -> Array:
+        """The coefficients of the regression, a row per regressor and a column per equation."""
+
+    @property
+    @abstractmethod
+    def _regressor_names(self) -> list[str]: ...
+
+    @property
+    @abstractmethod
+    def _title(self) -> str: ...
+
+    @property
+    def _beta(self) -> Array | None:
+        """β with its restricted terms, as a batch of one; None for a VAR."""
+        return None
+
+    @property
+    def _rank_case(self) -> str | None:
+        """The table of the rank test's limit, if there is one."""
+        return None
+
+    @abstractmethod
+    def _in_levels(self, extra_lags: int) -> ObservedSample:
+        """Return the sample of the unrestricted VAR in levels, with `extra_lags` more lags."""
+
+    def _check_free_loadings(self) -> None:
+        """Refuse a test that needs every equation to be a free regression."""
+
+    def _conf_int(self, alpha: float) -> Array:
+        margin = -special.ndtri(validation.probability("alpha", alpha) / 2) * self._stderr
+        return np.stack([self._params - margin, self._params + margin], axis=-1)
+
+    @cached_property
+    def _sample(self) -> ObservedSample:
+        return self._design.sample(self.k_ar)
+
+    @cached_property
+    def _estimates(self) -> Estimates:
+        return as_estimates(self._params[None], self._sample.terms, self._beta)
+
+    @cached_property
+    def _regression(self) -> Regression:
+        return Regression.given(self._sample, self._beta)
+
+    @cached_property
+    def _resid(self) -> Array:
+        slopes = np.hstack([self._estimates.short[0], self._estimates.pi[0]])
+        regressors, target = np.split(self._sample.columns, [-self.neqs], axis=1)
+        return target - regressors @ slopes.T
+
+    @property
+    def _resid_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(self._resid, self.model._data.index[self.k_ar :], self.names)
+
+    @cached_property
+    def _cov(self) -> Array:
+        return self._regression.covariance(self.cov_type, self.sigma_u)
+
+    @cached_property
+    def _stderr(self) -> Array:
+        return self._regression.stderr(self.cov_type, self.sigma_u)
+
+    @property
+    def param_names(self) -> list[str]:
+        """The names ``equation:regressor`` of the entries of ``params.ravel()``."""
+        return [f"{name}:{regressor}" for regressor in self._regressor_names for name in self.names]
+
+    def _tables(
+        self, details: dict[str, Any], alpha: float, prefix: str = ""
+    ) -> list[tables.Table]:
+        """Return the summary's head, and a table for each equation."""
+        index = self.model._data.index[self.k_ar :]
+        facts = {"Sample": f"{show(index[0])} to {show(index[-1])}", "Observations": self.nobs}
+        facts |= details | {"Covariance type": self.cov_type, "Log-likelihood": f"{self.llf:.4f}"}
+        facts["AIC, BIC, HQIC"] = f"{self.aic:.5f}, {self.bic:.5f}, {self.hqic:.5f}"
+        equations = zip(self.names, self._params.T, self._stderr.T, strict=True)
+        return [tables.facts(f"Summary of the {self._title}", facts)] + [
+            tables.coefficients(
+                f"Results for equation {prefix}{name}", self._regressor_names, values, errors, alpha
+            )
+            for name, values, errors in equations
+            if len(self._params)
+        ]
+
+    def _notes(self) -> list[str]:
+        """Return what a reader of the standard errors should know."""
+        return stderr_notes(self._sample, self._regression, self.cov_type, self._regressor_names)
+
+    def __repr__(self) -> str:
+        series = ", ".join(map(str, self.names))
+        return f"<{self._title} of {series}: {self.nobs} observations, {self.cov_type} covariance>"
+
+
+FEW = 8  # rows behind a sandwich variance under which its z-test rejects over 10%
+
+
+def stderr_notes(
+    sample: ObservedSample, regression: Regression, cov: str, names: Sequence[str]
+) -> list[str]:
+    """Return the notes under a table of coefficients with this covariance."""
+    if not names:
+        return []
+    if cov == "nonrobust":
+        note = "The residuals' variance moves, and these standard errors assume that it does not."
+        return [f"{note} Use cov_type='HC3'."] * Strain.of(sample).moves
+    notes = list(sample.terms.exact.remarks())
+    thin = [name for name, n in zip(names, regression.carrying_rows(), strict=True) if n < FEW]
+    if thin:
+        shown = ", ".join(thin[:6]) + ", …" * (len(thin) > 6)
+        notes.append(
+            f"Few rows carry the standard errors of {shown}, so their z-tests reject too often. "
+            "Use wald(...).pvalue_small_sample."
+        )
+    elif cov in ("white", "HC0") and Strain.of(sample).absorbed > 0.1:
+        notes.append("White's standard errors are too small in so short a sample: use 'HC3'.")
+    return notes

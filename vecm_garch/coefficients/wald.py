@@ -1,0 +1,251 @@
+"""Wald tests of linear restrictions on the coefficients (Hafner and Herwartz 2002)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vecm_garch.bootstrap.draws import Shocks
+from vecm_garch.bootstrap.engine import Bootstrap
+from vecm_garch.bootstrap.hypothesis import Hypothesis, Limit, run_test
+from vecm_garch.bootstrap.null_model import NullModel, recursive_null
+from vecm_garch.bootstrap.plan import Batch, Plan
+from vecm_garch.coefficients.contrast import Contrast
+from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.small_sample import SmallSample
+from vecm_garch.core import constraints, validation
+from vecm_garch.core.linalg import Array, matrix_rank, solve_upper, transpose
+from vecm_garch.core.parallel import single_blas_thread
+from vecm_garch.regression.least_squares import SANDWICHES, Regression, as_estimates
+from vecm_garch.regression.samples import ObservedSample, Samples
+from vecm_garch.regression.strain import Strain
+from vecm_garch.regression.system import Estimator
+from vecm_garch.reporting import tables
+from vecm_garch.reporting.cautions import MOVES, announced, cautioned
+from vecm_garch.reporting.results import Outcome, RobustTestResults
+
+WALD_COVS = (*SANDWICHES, "nonrobust", "mle")
+
+
+def read_constraints(
+    R: Any, q: Any, names: Sequence[str], lagged: slice, independent: bool = True
+) -> tuple[Array, Array]:
+    """Return R with a column per name, and q. `lagged` says which names are lag coefficients."""
+    if isinstance(R, tuple) and len(R) == 2 and q is None and np.ndim(R[0]) > np.ndim(R[1]):
+        R, q = R  # statsmodels' (R, q)
+    if isinstance(R, str) or (isinstance(R, list | tuple) and R and isinstance(R[0], str)):
+        if q is not None:
+            raise ValueError("A written restriction holds its own right-hand side: leave out q.")
+        matrix, q = constraints.parse(R, names)
+    else:
+        if isinstance(R, pd.DataFrame):
+            q = validation.reordered("q", q, [str(row) for row in R.index], 0)
+        given = np.atleast_2d(
+            validation.finite_array("R", validation.restriction_rows("R", R, names))
+        )
+        n_lagged = len(names[lagged])
+        if given.ndim != 2 or not given.size or given.shape[1] not in (len(names), n_lagged):
+            raise ValueError(
+                f"R must have {len(names)} columns, one per entry of params.ravel() (see "
+                f"param_names), or {n_lagged} for the lag coefficients; got shape {given.shape}."
+            )
+        matrix = np.zeros((len(given), len(names)))
+        matrix[:, slice(None) if given.shape[1] == len(names) else lagged] = given
+    values = validation.finite_array("q", 0 if q is None else q).ravel()
+    if len(values) not in (1, len(matrix)):
+        raise ValueError(f"q must have one value per row of R, {len(matrix)}; got {len(values)}.")
+    rank = matrix_rank(matrix[:, matrix.any(axis=0)]) if independent else len(matrix)
+    if rank < len(matrix):
+        raise ValueError(
+            f"R must have full row rank, but its {len(matrix)} rows have rank {rank}. Drop the "
+            "restrictions that repeat or contradict the others."
+        )
+    return matrix, np.broadcast_to(values, len(matrix)).copy()
+
+
+@dataclass(frozen=True, eq=False)
+class Wald(Hypothesis):
+    """R params.ravel() = q. With `as_f`, the statistic is divided by the number of restrictions."""
+
+    estimator: Estimator
+    R: Array
+    q: Array
+    cov: str
+    residuals: str = "restricted"
+    design: str = "fixed"
+    as_f: bool = False
+
+    def __post_init__(self) -> None:
+        validation.choice("cov", self.cov, WALD_COVS)
+        validation.choice("residuals", self.residuals, ("restricted", "unrestricted"))
+        validation.choice("design", self.design, ("fixed", "recursive"))
+
+    @cached_property
+    def divisor(self) -> int:
+        return len(self.R) if self.as_f else 1
+
+    def contrast(self, samples: Samples) -> Contrast:
+        return Contrast(self.R, Regression.of(samples, self.estimator))
+
+    def _statistic(self, samples: Samples, q: Array) -> Array:
+        contrast = self.contrast(samples)
+        value = contrast.statistic(contrast.gap(q), contrast.covariance(contrast.resid, self.cov))
+        return value / self.divisor
+
+    def statistic(self, samples: Samples) -> Array:
+        return self._statistic(samples, self.q)
+
+    def null_model(self, samples: Samples) -> NullModel:
+        contrast = self.contrast(samples)
+        regression = contrast.regression
+        params, resid = regression.params, regression.resid
+        if self.residuals == "restricted":
+            shift = contrast.restricted_shift(resid, contrast.gap(self.q))
+            params = params - solve_upper(regression.upper, shift)
+            resid = resid + transpose(shift) @ regression.basis
+        floats = max(
+            len(self.R) * samples.nobs * (self.cov in SANDWICHES), contrast.loadings[0].size
+        )
+        if self.design == "recursive":
+            centre = params.reshape(len(params), -1) @ self.R.T
+            estimates = as_estimates(params, samples.terms, regression.beta)
+            floats = max(floats, regression.basis[0].size)
+            return recursive_null(
+                samples,
+                estimates,
+                lambda s: self._statistic(s, centre),
+                resid,
+                floats,
+                self.null_model,
+            )
+
+        def evaluate(shocks: Shocks) -> Array:
+            return contrast.redrawn(shocks, self.cov) / self.divisor
+
+        def refit(shocks: Shocks) -> tuple[Array, NullModel]:
+            values = shocks.values()
+            coordinates = regression.project(values)
+            own = regression.partial(values, coordinates)
+            if self.residuals == "restricted":
+                gap = contrast.gap_of(coordinates[:, contrast.equations])
+                own += transpose(contrast.restricted_shift(own, gap)) @ regression.basis
+            return evaluate(shocks), replace(null, resid=own)
+
+        null = NullModel(resid, evaluate, None, floats, refit, regression.exact)
+        return null
+
+    def limit(self, samples: Samples) -> Limit:
+        count, size = len(self.R), self.estimator.n_regressors(samples)
+        validation.check_size(
+            f"A Wald test of {count:,} restrictions",
+            count * max(self.R.shape[1], samples.nobs),
+            "Test fewer restrictions at a time.",
+        )
+        if self.cov in SANDWICHES:
+            what = f"a sandwich covariance of {count} restrictions"
+            remedy = "Test fewer restrictions, or use cov='nonrobust' with bootstrap='wild'."
+            lags = samples.terms.lags
+            validation.check_rows(what, samples.nobs + lags, count + 1 + lags, remedy)
+        return Limit((count, samples.neqs * (samples.nobs - size)) if self.as_f else count)
+
+
+@dataclass(frozen=True)
+class WaldOutcome:
+    """A test, and the two p-values that need no draws."""
+
+    outcome: Outcome
+    wald: Wald
+    weighted: float
+    small_sample: float
+
+
+def _judged(
+    outcome: Outcome, wald: Wald, sample: ObservedSample, small: SmallSample, better: float
+) -> Outcome:
+    """Return the outcome, with a caution if it is fragile on this sample."""
+    strain, robust = Strain.of(sample), wald.cov in SANDWICHES
+    remedy = "Use cov='HC3' with bootstrap='wild'."
+    if outcome.draws is not None:
+        restricted = wald.residuals == "restricted"
+        if strain.absorbed > (0.08 if not restricted else 0.24 if robust else 0.13):
+            if not restricted:
+                return cautioned(outcome, strain.shortage(), "Use residuals='restricted'.")
+            if wald.cov != "HC3":
+                return cautioned(outcome, strain.shortage(), remedy)
+        return outcome
+    size = small.size(wald.cov, outcome.crit_value * wald.divisor)
+    apart = max(better, outcome.pvalue) > 2 * min(better, outcome.pvalue)
+    differ = (better <= outcome.signif) != (outcome.pvalue <= outcome.signif)
+    if not robust and strain.moves:
+        reason = MOVES
+    elif strain.absorbed > 0.15:
+        reason = strain.shortage()
+    elif size > (1.6 if robust else 2) * outcome.signif or (apart and differ):
+        reason = "few rows carry its covariance" if robust else "the variance is not constant"
+    else:
+        return outcome
+    return cautioned(outcome, reason, remedy, ("pvalue_small_sample", better))
+
+
+@single_blas_thread()
+def run_wald(
+    wald: Wald, sample: ObservedSample, bootstrap: Bootstrap | None, signif: float
+) -> WaldOutcome:
+    """Test the observed sample, and say if the test is fragile there."""
+    outcome = run_test(wald, sample, bootstrap, signif)
+    small = SmallSample(wald.contrast(sample), wald.q)
+    better = small.pvalue()
+    outcome = replace(outcome, remarks=sample.terms.exact.remarks())
+    outcome = announced(_judged(outcome, wald, sample, small, better))
+    return WaldOutcome(outcome, wald, small.weighted_pvalue(), better)
+
+
+class WaldTestResults(RobustTestResults):
+    """The result of a Wald test; see also `RobustTestResults`.
+
+    Attributes
+    ----------
+    cov : str
+        The covariance behind the statistic.
+    pvalue_weighted : float
+        The p-value of the ``cov="mle"`` statistic under its weighted-χ² limit, which allows for
+        heteroskedasticity (Hafner and Herwartz 2002, Proposition 3).
+    pvalue_small_sample : float
+        A sandwich p-value for short samples, with no random draws: the HC2 statistic under
+        Hotelling's T² (Pustejovsky and Tipton 2018). It does not depend on `cov`.
+    """
+
+    # Set by f_test, under the names that statsmodels gives them.
+    fvalue: float
+    statistic: float
+    df_num: int
+    df_denom: int
+
+    def __init__(self, run: WaldOutcome, title: str, h0: str) -> None:
+        self.cov, self.pvalue_weighted = run.wald.cov, run.weighted
+        self.pvalue_small_sample = run.small_sample
+        note = (
+            f"Covariance: {self.cov}. Small-sample p-value: {tables.pvalue(run.small_sample)}. "
+            f"Weighted chi-square p-value: {tables.pvalue(run.weighted)}."
+        )
+        if run.outcome.draws is not None:
+            note += f" Bootstrap: {run.wald.design} design, {run.wald.residuals} residuals."
+        RobustTestResults.__init__(self, run.outcome, title, h0, [note])
+
+
+def plan_wald(
+    wald: Wald, fit: FittedMean, bootstrap: Bootstrap | None, signif: float
+) -> Plan[WaldTestResults]:
+    def run() -> WaldTestResults:
+        title = f"{'F' if wald.as_f else 'Wald'} test of linear restrictions"
+        h0 = constraints.describe(wald.R, wald.q, fit.param_names)
+        test = WaldTestResults(run_wald(wald, fit._sample, bootstrap, signif), title, h0)
+        if wald.as_f:
+            test.fvalue = test.statistic = test.test_statistic
+            test.df_num, test.df_denom = test.df
+        return test
+
+    return Plan(run, Batch(wald, fit._sample, bootstrap))

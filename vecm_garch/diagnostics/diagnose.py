@@ -1,0 +1,69 @@
+"""Runs the tests behind a diagnosis."""
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from vecm_garch.bootstrap.draws import generator
+from vecm_garch.bootstrap.engine import DrawOptions
+from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.core import validation
+from vecm_garch.core.exceptions import BootstrapWarning, warn
+from vecm_garch.core.linalg import companion
+from vecm_garch.diagnostics.arch import Arch, run_arch
+from vecm_garch.diagnostics.autocorrelation import Autocorrelation
+from vecm_garch.diagnostics.normality import DoornikHansenResults
+from vecm_garch.diagnostics.real_sizes import real_sizes
+from vecm_garch.diagnostics.report import Diagnosis
+from vecm_garch.diagnostics.variance import plan_constant_variance
+from vecm_garch.diagnostics.whiteness import run_soundly
+from vecm_garch.reporting.results import RobustTestResults
+from vecm_garch.volatility.conditions import MomentConditions
+
+Moments = Callable[[], tuple[MomentConditions | None, str]]
+
+
+def diagnose(
+    fit: FittedMean, h: int, moments: Moments | None, options: DrawOptions, signif: float
+) -> Diagnosis:
+    """Test a fit's residuals. If they have ARCH, `moments` fits and describes a model of it."""
+    sample, estimator, half = fit._sample, fit._estimator, signif / 2
+    options = replace(options, rng=generator(options.rng))  # each test takes its seed in turn
+    tests: dict[str, RobustTestResults] = {}
+    wild, measured = options.bootstrap("wild"), None
+    with contextlib.suppress(validation.TooFewRowsError):  # the page says so
+        lm, outcome = run_soundly(Autocorrelation(estimator, h), sample, wild, signif)
+        tests["autocorrelation"], measured = lm.labelled(outcome), (lm, outcome.size_asymptotic)
+        for note in outcome.notes:
+            warn(note, BootstrapWarning)
+    arch = Arch(estimator, h, "combined")
+    calls: dict[str, Callable[[], RobustTestResults]] = {
+        "arch": lambda: run_arch(arch, sample, fit.names, options.bootstrap("iid"), half),
+        "variance_shift": lambda: plan_constant_variance(fit, options, half).run(),
+        "normality": lambda: DoornikHansenResults(fit._resid, fit.names, signif),
+    }
+    for name, call in calls.items():
+        with contextlib.suppress(validation.TooFewRowsError):
+            tests[name] = call()
+    sizes = real_sizes(estimator, sample, fit._rank_case, measured, wild, signif)
+    pooled = "pooled " * bool(measured and measured[0].cov == "pooled")
+    names = f"{pooled}wild LM({h}), combined ARCH({h}), Doornik-Hansen"
+    notes = [f"Tests: {names}; {wild.reps} replications."]
+    conditions = None
+    if moments and "arch" in tests and tests["arch"].conclusion == "reject":
+        conditions, note = moments()
+        notes.append(note)
+    roots = np.linalg.eigvals(companion(fit._estimates.coefs(sample.terms)[0]))
+    unit_roots = 0 if fit._beta is None else fit.neqs - fit._beta.shape[2]
+    return Diagnosis(
+        fit._title,
+        fit._resid_frame,
+        tests,
+        roots,
+        unit_roots,
+        conditions,
+        notes,
+        (sizes, signif, wild.reps),
+    )

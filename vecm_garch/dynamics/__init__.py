@@ -1,0 +1,1 @@
+"""Private. Impulse responses and variance shares, with their bands."""

@@ -1,0 +1,151 @@
+"""The draws behind the default bands: unbiased slopes, and Σ from its long-run variance."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from vecm_garch.bootstrap.draws import Draws
+from vecm_garch.bootstrap.engine import EXPLOSIVE, Bootstrap
+from vecm_garch.bootstrap.null_model import NullModel, recursive_null
+from vecm_garch.core.linalg import (
+    Array,
+    invert_lower,
+    solve_upper,
+    transpose,
+)
+from vecm_garch.dynamics.responses import Parameters, Responses, Shares
+from vecm_garch.regression.least_squares import Regression
+from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.system import Estimates, Estimator
+
+BIAS_REPS = 500
+# Cosines per T^⅔: fewer reach a longer memory. Responses scale with the errors' size, which GARCH
+# moves even when it is too weak to be seen. Shares do not.
+COSINES = {Responses: 0.18, Shares: 0.4}
+CLUSTERED_COSINES = 0.1
+SHRINKAGE = np.linspace(1, 0, 21)
+_BIAS, _SIGMA = 2**30, 2**30 + 1  # the keys of their random streams
+
+
+@dataclass(frozen=True, eq=False)
+class _Slopes:
+    """Writes a fit's slopes as one matrix that can be averaged over draws: [Γ, Π] or [Γ, α].
+
+    A draw's β has no natural scale, so its α is taken on the relations nearest to the observed
+    ones, `beta`, in the `metric` of the levels. With `mixed` false each vector keeps its place,
+    as restrictions on single vectors require.
+    """
+
+    n_fixed: int
+    beta: Array | None
+    metric: Array
+    mixed: bool
+
+    def _nearest(self, relations: Array, to: Array) -> Array:
+        """Return the weights on `relations` that come nearest to the vectors `to`."""
+        own, target = self.metric @ relations, self.metric @ to
+        if not self.mixed:
+            scales = (own * target).sum(axis=1) / (own**2).sum(axis=1)
+            return scales[:, :, None] * np.eye(own.shape[2])
+        q, upper = np.linalg.qr(own)
+        return solve_upper(upper, transpose(q) @ target)
+
+    def of(self, estimates: Estimates) -> Array:
+        long_run = estimates.pi
+        if self.beta is not None and self.beta.size:
+            assert estimates.alpha is not None
+            assert estimates.beta is not None
+            long_run = estimates.alpha @ transpose(self._nearest(self.beta, estimates.beta))
+        return np.concatenate([estimates.short[:, :, self.n_fixed :], long_run], axis=2)
+
+    def less(self, estimates: Estimates, bias: Array) -> Estimates:
+        """Take `bias` out of the estimates, keeping their rank and restrictions."""
+        gamma, long_run = np.split(bias, [estimates.short.shape[2] - self.n_fixed], axis=2)
+        if self.beta is not None and self.beta.size:
+            assert estimates.beta is not None
+            long_run = long_run @ transpose(
+                estimates.beta @ self._nearest(estimates.beta, self.beta)
+            )
+        short = estimates.short.copy()
+        short[:, :, self.n_fixed :] -= gamma
+        return Estimates(short, estimates.pi - long_run)
+
+
+def _with_fixed_refitted(estimates: Estimates, sample: Samples) -> Estimates:
+    basis, triangle = sample.terms.orthonormal
+    short = estimates.short.copy()
+    if len(basis):
+        short[0, :, : len(basis)] += solve_upper(triangle, basis @ estimates.resid(sample)[0].T).T
+    return replace(estimates, short=short)
+
+
+def slope_draws(
+    estimator: Estimator, sample: Samples, resid: Array, bootstrap: Bootstrap
+) -> tuple[Array, Array, list[str]]:
+    """Return the lag matrices without their bias, their draws, and cautions (Kilian 1998).
+
+    The model that generates the draws is corrected only so far as it stays non-explosive. The draws
+    are corrected in full, so that a band can reach a unit root.
+    """
+    terms, estimates = sample.terms, estimator.fit(sample.factor)
+    if not terms.lags:
+        return estimates.coefs(terms), np.empty((bootstrap.reps, 0, sample.neqs, sample.neqs)), []
+    metric = transpose(sample.factor.block(1, 1))
+    slopes = _Slopes(len(terms.unrestricted), estimates.beta, metric, estimator.mixes_vectors)
+
+    def null(model: Estimates, read: Callable[[Estimates], Array]) -> NullModel:
+        return recursive_null(sample, model, lambda s: read(estimator.fit(s.factor)), resid)
+
+    pilot = replace(
+        bootstrap, draws=bootstrap.draws.branch(_BIAS), reps=min(bootstrap.reps, BIAS_REPS)
+    )
+    bias = pilot.replicate(null(estimates, slopes.of)).mean(axis=0) - slopes.of(estimates)
+    limit = max(estimates.system(sample).largest_root(), 1) * EXPLOSIVE
+    for share in SHRINKAGE:
+        corrected = slopes.less(estimates, share * bias)
+        if corrected.system(sample).largest_root() < limit:
+            break
+    model = null(
+        _with_fixed_refitted(corrected, sample), lambda e: slopes.less(e, bias).coefs(terms)
+    )
+    draws = bootstrap.replicate(model)
+    return corrected.coefs(terms), draws, bootstrap.cautions(model, len(draws))
+
+
+def covariance_errors(white: Array, df: int, terms: int, draws: Draws, count: int) -> Array:
+    """Return draws E of the error of Σ̂, which has this `df`, in units of the `white` residuals.
+
+    E is Student t, with the long-run variance of the residuals' squares and products that their
+    first `terms` cosine transforms estimate (Lazarus, Lewis, Stock and Watson 2018).
+    """
+    used, nobs = white.any(axis=0), white.shape[1]
+    waves = np.cos(np.pi * np.outer(np.arange(1, terms + 1), np.arange(nobs) + 0.5) / nobs) * used
+    waves -= used * waves.sum(axis=1, keepdims=True) / used.sum()
+    transforms = np.array([(white * wave) @ white.T for wave in waves]) * (2 / used.sum()) ** 0.5
+    uniforms = draws.branch(_SIGMA).uniforms(0, count, terms + 1)
+    weights = special.ndtri(uniforms[:, 1:]) / np.sqrt(special.chdtri(terms, uniforms[:, :1]) * df)
+    return np.tensordot(weights, transforms, 1)
+
+
+def parameter_draws(
+    statistic: Responses | Shares,
+    estimator: Estimator,
+    sample: Samples,
+    bootstrap: Bootstrap,
+    clusters: bool,
+) -> tuple[Parameters, Parameters, list[str]]:
+    """Return the statistic's parameters at the draws' centre, their draws, and cautions."""
+    estimates, nobs = estimator.fit(sample.factor), sample.nobs
+    resid = Regression.given(sample, estimates.beta).weigh(estimates.resid(sample), "HC2")
+    centre, coefs, cautions = slope_draws(estimator, sample, resid, bootstrap)
+    df = nobs - estimator.n_regressors(sample)
+    root = np.linalg.cholesky(estimates.sigma(sample.factor) * nobs / df)
+    rate = CLUSTERED_COSINES if clusters else COSINES[type(statistic)]
+    terms = min(max(3, int(rate * nobs ** (2 / 3))), nobs - 1)
+    errors = covariance_errors(
+        (invert_lower(root) @ resid)[0], df, terms, bootstrap.draws, len(coefs)
+    )
+    shocks = statistic.perturbed(root, np.concatenate([0 * root, errors]), df)
+    return (centre, shocks[:1]), (coefs, shocks[1:]), cautions

@@ -1,0 +1,214 @@
+"""Impulse responses and variance decompositions, and the result that holds their bands."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vecm_garch.core import validation
+from vecm_garch.core.linalg import Array, diagonal, solve_upper, transpose, upper_factor
+from vecm_garch.core.storage import Result
+from vecm_garch.regression import moments
+from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.system import Estimator, LeastSquares, System
+from vecm_garch.reporting import plotting, tables
+
+KINDS = ("orthogonalized", "generalized", "unit")
+MAX_LOG = 12  # draws of a log variance are cut here, far beyond any band, so that they stay finite
+Parameters = tuple[Array, Array]  # what `Responses` and `Shares` are called with
+
+
+def moving_average(coefs: Array, periods: int) -> Array:
+    """Return the responses to unit impulses, (sample, horizon, response, impulse)."""
+    count, lags, neqs, _ = coefs.shape
+    shocks = np.zeros((neqs, count, neqs, periods + 1))
+    shocks[range(neqs), :, range(neqs), 0] = 1
+    system = System(coefs, np.zeros((1, neqs, periods + 1)), np.zeros((1, neqs, lags)))
+    paths = system.simulate(shocks.reshape(-1, neqs, periods + 1))[:, :, lags:]
+    return paths.reshape(shocks.shape).transpose(1, 3, 2, 0)
+
+
+def _fitted_parts(estimator: Estimator, samples: Samples) -> tuple[Array, Array]:
+    """Return each sample's lag matrices in levels and the Cholesky factor of its ``sigma_u``."""
+    estimates = estimator.fit(samples.factor)
+    sigma = estimates.sigma(samples.factor)
+    if isinstance(estimator, LeastSquares):
+        sigma *= samples.nobs / (samples.nobs - estimator.n_regressors(samples))
+    return estimates.coefs(samples.terms), moments.cholesky(sigma)
+
+
+def directions(root: Array, kind: str) -> Array:
+    """Return each shock of one standard deviation as a column of weights on the Cholesky ones."""
+    if kind == "generalized":  # Pesaran and Shin (1998)
+        return transpose(root / np.linalg.norm(root, axis=2, keepdims=True))
+    return np.eye(root.shape[1])[None]
+
+
+def impact(root: Array, kind: str) -> Array:
+    """Return each shock's effect on the errors, a column per shock."""
+    return np.eye(root.shape[1])[None] if kind == "unit" else root @ directions(root, kind)
+
+
+@dataclass(frozen=True)
+class Responses:
+    """The responses at horizons 0 to `periods`, from a batch of lag matrices and impacts."""
+
+    kind: str
+    periods: int
+    cumulative: bool = False
+
+    def fitted(self, estimator: Estimator, samples: Samples) -> Array:
+        coefs, root = _fitted_parts(estimator, samples)
+        return self(coefs, impact(root, self.kind))
+
+    def perturbed(self, root: Array, errors: Array, df: int) -> Array:
+        """Return the impacts for each Σ = L(I + E)L', to first order; a shock's size, in logs.
+
+        A later Cholesky shock is the residual of more regressors, and gets their `df` back.
+        """
+        if self.kind == "unit":
+            return impact(root, self.kind) + 0 * errors
+        weights = directions(root, self.kind)
+        moved = errors @ weights
+        own = (weights * moved).sum(axis=1, keepdims=True)
+        across = moved - weights * own
+        if self.kind == "orthogonalized":
+            weights, across = weights / np.sqrt(1 - np.arange(len(root[0])) / df), np.tril(across)
+        return root @ (weights * np.exp(own.clip(max=MAX_LOG) / 2) + across)
+
+    def __call__(self, coefs: Array, impacts: Array) -> Array:
+        values = moving_average(coefs, self.periods) @ impacts[:, None]
+        return values.cumsum(axis=1) if self.cumulative else values
+
+
+@dataclass(frozen=True)
+class Shares:
+    """Each shock's share of the forecast error variance at horizons 1 to `periods`.
+
+    It comes from a batch of lag matrices and Cholesky factors of Σ.
+    """
+
+    kind: str
+    periods: int
+
+    def fitted(self, estimator: Estimator, samples: Samples) -> Array:
+        return self(*_fitted_parts(estimator, samples))
+
+    def perturbed(self, root: Array, errors: Array, df: int) -> Array:
+        """Return the Cholesky factor of each Σ = L exp(E) L'."""
+        values, vectors = np.linalg.eigh(errors)
+        half = root @ vectors * np.exp(values.clip(-MAX_LOG, MAX_LOG) / 2)[:, None, :]
+        lower = transpose(upper_factor(transpose(half)))
+        return lower * np.sign(diagonal(lower))[:, None, :]
+
+    def _unit(self, coefs: Array, root: Array) -> tuple[Array, Array]:
+        """Return the unit responses and the forecast error variances."""
+        unit = moving_average(coefs, self.periods - 1)
+        whole = ((unit @ root[:, None]) ** 2).cumsum(axis=1)
+        return unit, whole.sum(axis=3, keepdims=True)
+
+    def explained(self, coefs: Array, root: Array) -> tuple[Array, Array]:
+        """Return the responses squared in each share, on a fifth axis, and their divisor."""
+        unit, whole = self._unit(coefs, root)
+        return (unit @ impact(root, self.kind)[:, None])[..., None], whole
+
+    def left_by_own(self, coefs: Array, root: Array, common: Array) -> tuple[Array, Array]:
+        """Return the same for what each series' own shock leaves, on the shocks of `common`."""
+        unit, whole = self._unit(coefs, root)
+        loadings = transpose(solve_upper(transpose(root), directions(root, self.kind)))
+        own = diagonal(unit @ impact(root, self.kind)[:, None])
+        return ((unit - own[..., None] * loadings[:, None]) @ common)[:, :, :, None], whole
+
+    def __call__(self, coefs: Array, root: Array) -> Array:
+        responses, whole = self.explained(coefs, root)
+        return (responses[..., 0] ** 2).cumsum(axis=1) / whole
+
+
+class ResponseBands(Result):
+    """Impulse responses or variance shares, with pointwise bootstrap bands.
+
+    Attributes
+    ----------
+    estimate, lower, upper : ndarray
+        Indexed (horizon, response, impulse), as statsmodels' ``irfs``. Without a bootstrap the
+        bounds are None.
+    horizons : ndarray
+        From 0 for responses, and from 1 for variance shares.
+    table : DataFrame
+        The same numbers, a row per response, impulse and horizon.
+    """
+
+    def __init__(
+        self,
+        title: str,
+        names: Sequence[Any],
+        estimate: Array,
+        bounds: Array | None,
+        notes: Sequence[str],
+        shares: bool,
+    ) -> None:
+        self.title, self.names, self.notes, self.shares = title, list(names), list(notes), shares
+        self.estimate, self.horizons = estimate, np.arange(len(estimate)) + shares
+        self.lower = None if bounds is None else bounds[0]
+        self.upper = None if bounds is None else bounds[1]
+        parts = {"estimate": estimate, "lower": self.lower, "upper": self.upper}
+        self.table = pd.DataFrame(
+            {key: a.transpose(1, 2, 0).ravel() for key, a in parts.items() if a is not None},
+            pd.MultiIndex.from_product(
+                [self.names, self.names, self.horizons], names=["response", "impulse", "horizon"]
+            ),
+        )
+
+    def summary(self) -> tables.Summary:
+        """Return a table for each series: a row per horizon and a column per impulse."""
+
+        def cell(*place: int) -> str:
+            text = tables.number(self.estimate[place], 3)
+            if self.lower is None or self.upper is None:
+                return text
+            return f"{text} [{self.lower[place]:.3g}, {self.upper[place]:.3g}]"
+
+        series = range(len(self.names))
+        blocks = [
+            tables.Table(
+                f"{self.title} of {name}, by impulse",
+                ["horizon", *self.names],
+                [[h, *(cell(t, i, j) for j in series)] for t, h in enumerate(self.horizons)],
+            )
+            for i, name in enumerate(self.names)
+        ]
+        return tables.Summary(blocks, self.notes)
+
+    def plot(self, impulse: Any = None, response: Any = None, ax: Any = None) -> Any:
+        """Draw a panel per response (rows) and impulse (columns), and return the figure.
+
+        `impulse` and `response` name the series to show; `ax` holds one axis per panel.
+        """
+        rows, columns = self._places("response", response), self._places("impulse", impulse)
+        figure, axes = plotting.panels(len(rows), len(columns), ax, sharex=True)
+        for (row, column), panel in np.ndenumerate(axes):
+            i, j = rows[row], columns[column]
+            panel.axhline(0, color="k", linewidth=0.6)
+            panel.plot(self.horizons, self.estimate[:, i, j])
+            if self.lower is not None and self.upper is not None:
+                band = self.lower[:, i, j], self.upper[:, i, j]
+                panel.fill_between(self.horizons, *band, alpha=0.25, linewidth=0)
+            source, target = plotting.label(self.names[j]), plotting.label(self.names[i])
+            panel.set_title(f"{source} → {target}")
+            panel.locator_params(axis="x", integer=True)
+            panel.set_xlabel("horizon" if row == len(rows) - 1 else "")
+            panel.set_ylabel(("share" if self.shares else "response") if column == 0 else "")
+        if ax is None:
+            figure.suptitle(self.title)
+        return figure
+
+    def _places(self, role: str, chosen: Any) -> list[int]:
+        labels = [str(name) for name in self.names]
+        chosen = labels if chosen is None else chosen if isinstance(chosen, list) else [chosen]
+        return [labels.index(validation.choice(role, str(name), labels)) for name in chosen]
+
+    def __repr__(self) -> str:
+        bands = "without" if self.lower is None else "with"
+        return f"<{self.title} to horizon {self.horizons[-1]}, {bands} bands>"

@@ -1,0 +1,122 @@
+"""The regressors of a model over all dates, and the checks that they can be told apart."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from statsmodels.tsa.vector_ar.util import seasonal_dummies
+
+from vecm_garch.core import validation
+from vecm_garch.core.linalg import Array, solve_upper
+from vecm_garch.inputs.data import Block, Data
+from vecm_garch.regression.samples import ObservedSample, Terms
+
+Columns = list[tuple[str, Array]]
+TRENDS = ("c", "ct", "ctt", "n")
+ROUNDING = 1e-12  # of a column's size: what is left of it below this is rounding error
+NEARLY = 5e-7  # of a series' spread: below this, moment matrices cannot tell it from the others
+
+
+def check_independent(
+    columns: Array, upper: Array, names: Sequence[str], series: Sequence[str]
+) -> None:
+    """Refuse columns that are collinear; `upper` is their triangular factor."""
+    size = np.sqrt((upper**2).sum(axis=0))
+    left = np.abs(np.diag(upper))
+    suspects = np.flatnonzero(left <= NEARLY * size)
+    for j in suspects.tolist():
+        spread = columns[:, j].std() * len(columns) ** 0.5 * (names[j] in series)
+        if left[j] > max(ROUNDING * size[j], NEARLY * spread):
+            continue
+        if not size[j]:
+            raise ValueError(
+                f"Column {names[j]!r} is constant over the rows that remain after the initial "
+                "values, so it cannot be estimated. Drop it, or use fewer lags."
+            )
+        weights = np.abs(solve_upper(upper[:j, :j], upper[:j, j])) * size[:j]
+        others = [names[i] for i in np.flatnonzero(weights > 1e-4 * size[j]).tolist()]
+        others = [repr(name) for name in dict.fromkeys(others) if name != names[j]]
+        raise ValueError(
+            f"Column {names[j]!r} is collinear with {', '.join(others) or 'its own past'}: they "
+            "determine it exactly. Drop one of them. A constant, a trend and seasonal dummies "
+            "come from the model's own arguments, and must not be repeated in the data."
+        )
+
+
+def check_varies(block: Block) -> None:
+    """Refuse a constant series."""
+    flat = np.ptp(block.values, axis=0) == 0
+    if flat.any():
+        raise ValueError(f"Column {block.names[flat.argmax()]!r} is constant. Drop it.")
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """The series, and each fixed regressor at the date of the equation that it enters."""
+
+    endog: Block
+    unrestricted: Columns
+    restricted: Columns
+
+    @classmethod
+    def of_var(cls, data: Data, trend: str, ahead: Array | None = None) -> "Design":
+        """`ahead` holds the rows of `exog` for dates after the sample."""
+        validation.choice("trend", trend, TRENDS)
+        values = data.exog.values if ahead is None else np.vstack([data.exog.values, ahead])
+        time = np.arange(1.0, len(values) + 1)
+        powers = [("const", time**0), ("trend", time), ("trend**2", time**2)]
+        exog = Block(values, data.exog.names).items()
+        return cls(data.endog, powers[: len(trend) * (trend != "n")] + exog, [])
+
+    @classmethod
+    def of_vecm(cls, data: Data, deterministic: str, seasons: int, first_season: int) -> "Design":
+        """The terms of statsmodels' VECM. Those in the relations are lagged, as the levels are."""
+        time = np.arange(float(len(data.index)))
+        validation.check_size("The seasonal dummies", 2 * seasons * len(time), "Lower seasons.")
+        dummies = seasonal_dummies(seasons, len(time), first_season, centered=True).T
+        outside = [("const", time**0)] * ("co" in deterministic)
+        outside += [(f"season{i + 1}", dummy) for i, dummy in enumerate(dummies)]
+        outside += [("lin_trend", time + 1)] * ("lo" in deterministic)
+        inside = [("const", time**0)] * ("ci" in deterministic)
+        inside += [("lin_trend", time)] * ("li" in deterministic)
+        inside += [(name, np.roll(values, 1)) for name, values in data.exog_coint.items()]
+        return cls(data.endog, outside + data.exog.items(), inside)
+
+    def lag_names(self, lags: int) -> list[str]:
+        return [f"L{lag + 1}.{name}" for lag in range(lags) for name in self.endog.labels]
+
+    @property
+    def unrestricted_names(self) -> list[str]:
+        return [name for name, _ in self.unrestricted]
+
+    @property
+    def level_names(self) -> list[str]:
+        return self.endog.labels + [name for name, _ in self.restricted]
+
+    def rows_needed(self, lags: int) -> int:
+        neqs = len(self.endog.names)
+        return lags + neqs * (lags + 1) + len(self.unrestricted) + len(self.restricted)
+
+    def sample(self, lags: int, skip: int = 0) -> ObservedSample:
+        """Return the checked sample with `lags` initial values, after `skip` unused rows."""
+        (rows, neqs), series = self.endog.values.shape, self.endog.labels
+        what = f"a model of {neqs} series with {lags} lag(s) in levels"
+        need = self.rows_needed(lags)
+        validation.check_rows(what, rows, need + skip, "Use fewer lags, series or terms.")
+        validation.check_size(what.capitalize(), rows * (need - lags), "Use fewer lags or series.")
+        check_varies(self.endog)
+        outside, inside = (
+            np.array([values[skip + lags :] for _, values in part]).reshape(-1, rows - skip - lags)
+            for part in (self.unrestricted, self.restricted)
+        )
+        sample = ObservedSample(Terms(lags, outside, inside), self.endog.values[skip:].T[None])
+        names = self.unrestricted_names + series * max(lags - 1, 0)
+        names += self.level_names * bool(lags) + series
+        check_independent(sample.columns, sample.factor.lower[0].T, names, series)
+        for group in (self.unrestricted_names + self.lag_names(lags), self.level_names):
+            if len(set(group)) < len(group):
+                raise ValueError(
+                    f"The name {max(group, key=group.count)!r} is repeated among the model's "
+                    "terms. Rename that column."
+                )
+        return sample

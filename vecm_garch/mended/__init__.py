@@ -1,0 +1,1 @@
+"""Private. Overrides of the faults of statsmodels' classes."""

@@ -1,0 +1,242 @@
+"""Mended methods of statsmodels' VAR and its results."""
+
+import copy
+import inspect
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import solve_discrete_lyapunov
+from statsmodels.tsa.vector_ar import plotting, var_model
+
+from vecm_garch.bootstrap.draws import Seed, generator
+from vecm_garch.core import validation
+from vecm_garch.core.exceptions import InferenceWarning, warn
+from vecm_garch.core.linalg import Array, companion, solve_lower
+from vecm_garch.inputs.design import Design
+from vecm_garch.inputs.new_data import HoldsData
+from vecm_garch.mended.results import MendedResults
+from vecm_garch.regression.system import error_correction_form
+
+# statsmodels 0.14 gives every replication the same draws when it has a seed.
+_RESIMULATES = "rng" in inspect.signature(var_model.VARResults.irf_resim).parameters
+
+
+def _stream(rng: Any) -> Any:
+    """Return a seed as statsmodels takes it without a warning; an integer keeps its numbers."""
+    if rng is None:
+        return None
+    whole = isinstance(rng, Integral) and 0 <= int(rng) < 2**32
+    if not _RESIMULATES:  # it takes integers only
+        return rng if whole else int(generator(rng).integers(2**32))
+    if isinstance(rng, np.random.RandomState):
+        return rng
+    return np.random.RandomState(rng) if whole else generator(rng)
+
+
+class MendedVAR(HoldsData, var_model.VAR):
+    def predict(
+        self,
+        params: Any,
+        start: Any = None,
+        end: Any = None,
+        lags: int = 1,
+        trend: str = "c",
+        *,
+        exog_future: Any = None,
+    ) -> Array:
+        """Return one-step predictions inside the sample, then forecasts, from `start` to `end`.
+
+        `lags` and `trend` must be those of `params`. Forecasts need `exog_future` if the model has
+        `exog`.
+        """
+        lags = validation.integer("lags", lags, 0, len(self.endog))
+        if isinstance(end, int):
+            validation.check_size("The forecast", end * self.neqs**2, "Lower end.")
+        start, end, steps, _ = self._get_prediction_index(lags if start is None else start, end)
+        if not lags <= start <= end + steps:
+            raise ValueError(f"start must be row {lags} or later, and no later than end.")
+        ahead = np.empty((steps, 0)) if not self._data.exog.names else None
+        if self._data.exog.names and steps:
+            ahead = self._new.future("exog", "exog_future", exog_future, steps, self._new.end())
+        design = Design.of_var(self._data, trend, ahead)
+        names = design.unrestricted_names + design.lag_names(lags)
+        if isinstance(params, pd.DataFrame) and len(params) == len(names):
+            params = validation.reordered("params", params, names, 0)
+            params = validation.reordered("params", params, self._data.endog.labels, 1)
+        params = validation.finite_array("params", params)
+        n_fixed, rows = len(design.unrestricted), len(self.endog)
+        if params.shape != (n_fixed + lags * self.neqs, self.neqs):
+            raise ValueError(
+                f"params has shape {params.shape}, which does not fit lags={lags} and "
+                f"trend={trend!r}. Pass the lags and trend that it was fitted with."
+            )
+        fixed = np.reshape([values for _, values in design.unrestricted], (n_fixed, rows + steps))
+        drift = fixed.T @ params[:n_fixed]
+        coefs = params[n_fixed:].reshape(lags, self.neqs, self.neqs).swapaxes(1, 2)
+        lagged = (self.endog[lags - 1 - i : rows - 1 - i] @ coef.T for i, coef in enumerate(coefs))
+        ahead = drift[rows:]
+        if lags:
+            ahead = var_model.forecast(self.endog, coefs, ahead, steps)
+        path = np.vstack([sum(lagged, drift[lags:rows]), ahead])
+        return path[start - lags : end + steps + 1 - lags]
+
+
+class MendedVARResults(MendedResults, var_model.VARResults):
+    def _comparable_units(self) -> bool:
+        sizes = np.linalg.norm(self.endog_lagged, axis=0)
+        return bool(len(sizes)) and sizes.max() < 1e6 * sizes.min()
+
+    def irf_resim(
+        self,
+        orth: bool = False,
+        repl: int = 1000,
+        steps: int = 10,
+        rng: Seed = None,
+        burn: int = 100,
+        cum: bool = False,
+        *,
+        seed: Seed = None,
+    ) -> Array:
+        """Return the responses refitted on `repl` samples simulated with iid Gaussian errors."""
+        rng = seed if rng is None else rng
+        if not (_RESIMULATES and self._comparable_units()):
+            return MendedResults.irf_resim(self, orth, repl, steps, rng, burn, cum)
+        self._horizons("steps", steps, validation.integer("repl", repl, 1))
+        self._horizons("burn", burn)
+        return var_model.VARResults.irf_resim(self, orth, repl, steps, _stream(rng), burn, cum)
+
+    def simulate_var(
+        self,
+        steps: int | None = None,
+        offset: Any = None,
+        rng: Seed = None,
+        initial_values: Any = None,
+        nsimulations: int | None = None,
+        *,
+        seed: Seed = None,
+    ) -> Array:
+        """Simulate the fitted process with iid Gaussian errors; see statsmodels."""
+        rows = validation.integer("steps", 1000 if steps is None else steps)
+        copies = validation.integer("nsimulations", 1 if nsimulations is None else nsimulations)
+        validation.check_size(
+            "The simulation", 2 * rows * copies * self.neqs, "Lower steps or nsimulations."
+        )
+        labels = self.model._data.endog.labels
+        offset, initial_values = (
+            validation.reordered(name, value, labels, value.ndim - 1).to_numpy()
+            if isinstance(value, pd.DataFrame | pd.Series)
+            else value
+            for name, value in (("offset", offset), ("initial_values", initial_values))
+        )
+        rng = seed if rng is None else rng
+        rng = rng if isinstance(rng, Integral) else _stream(rng)  # as statsmodels, which may warn
+        return super().simulate_var(steps, offset, rng, initial_values, nsimulations)
+
+    def forecast(self, y: Any, steps: int, exog_future: Any = None) -> Array:
+        """Forecast `steps` dates from the last rows of `y`, an array or a DataFrame.
+
+        If `y` has dates, a trend goes on from its last one, and a dated `exog_future` is matched to
+        those that follow. Otherwise `y` is taken to end with the sample. A formula model takes both
+        through its formula.
+        """
+        steps, process = self._horizons("steps", steps), copy.copy(self)
+        origin = self.model._new.origin(y, self.k_ar)
+        if origin.row is None and "t" in self.trend:
+            raise ValueError(
+                "The dates have no frequency, so the rows between the sample and y cannot be "
+                "counted for the trend. Pass a y that reaches back to the end of the sample."
+            )
+        if exog_future is not None and self.exog is not None:
+            exog_future = self.model._new.future("exog", "exog_future", exog_future, steps, origin)
+        process.n_totobs = (origin.row or 0) + 1
+        if not self.k_ar:  # statsmodels 0.14 needs a lag matrix
+            process.coefs = np.zeros((1, self.neqs, self.neqs))
+        return var_model.VARResults.forecast(process, origin.values, steps, exog_future)
+
+    def plot(self) -> Any:
+        """Plot the series, and return the figure."""
+        return self._plot_series(self.endog, slice(None))
+
+    def plot_forecast(
+        self, steps: int, alpha: float = 0.05, plot_stderr: bool = True, *, exog_future: Any = None
+    ) -> Any:
+        """Plot forecasts from the end of the sample, and return the figure."""
+        interval = self.forecast_interval(self.endog, steps, alpha, exog_future)
+        return plotting.plot_var_forc(
+            self.endog, *interval, names=self._plot_names, plot_stderr=plot_stderr
+        )
+
+    def forecast_cov(self, steps: int = 1, method: str = "mse") -> Array:
+        """Return the forecast errors' covariances; "auto" adds the estimates' own error."""
+        if method == "auto" and (self.trend != "c" or self.exog is not None):
+            warn(
+                "method='auto' allows for estimation error only in a model with a constant and "
+                "no other terms. This is the plain mean squared error.",
+                InferenceWarning,
+            )
+            method = "mse"
+        if method == "auto" and not self.k_ar:
+            return self.mse(steps) * (1 + 1 / self.nobs)
+        return super().forecast_cov(self._horizons("steps", steps), method)
+
+    def _omega_forc_cov(self, steps: int) -> Array:
+        """Return Ω(h) of Lütkepohl (2005, section 3.5.2), by a recursion in the horizon.
+
+        With Γ = LL' the regressors' moments, it is the sum over (a, b) of W Σ W', where
+        W = Σᵢ (L⁻¹ B^(h−1−i) L)[a, b] Φᵢ.
+        """
+        size = len(self._zz)
+        validation.check_size("The estimates' error", size**2 * self.neqs**2, "Use method='mse'.")
+        root = np.linalg.cholesky(self._zz)
+        step = solve_lower(root, self._bmat_forc_cov() @ root)
+        weights, omegas = np.zeros((size, size, self.neqs, self.neqs)), []
+        for shocks in self.ma_rep(steps)[:steps] @ np.linalg.cholesky(self.sigma_u):
+            weights = np.tensordot(step, weights, 1)
+            weights[range(size), range(size)] += shocks
+            omegas.append(np.tensordot(weights, weights, ((0, 1, 3), (0, 1, 3))))
+        return np.reshape(omegas, (steps, self.neqs, self.neqs))
+
+    def _lags(self, nlags: int) -> int:
+        return validation.integer("nlags", nlags, 0, self.nobs)
+
+    def sample_acov(self, nlags: int = 1) -> Array:
+        """Return the series' autocovariances at lags 0 to `nlags`."""
+        return super().sample_acov(self._lags(nlags))
+
+    def resid_acov(self, nlags: int = 1) -> Array:
+        """Return the residuals' autocovariances at lags 0 to `nlags`."""
+        return super().resid_acov(self._lags(nlags))
+
+    @cached_property
+    def roots(self) -> np.ndarray:
+        """The roots of the lag polynomial, largest modulus first; outside the circle if stable."""
+        return var_model.VARResults.roots.__get__(self) if self.k_ar else np.empty(0)
+
+    def is_stable(self, verbose: bool = False) -> bool:
+        """Tell whether no eigenvalue of the companion matrix lies outside the unit circle."""
+        return super().is_stable(verbose) if self.k_ar else True
+
+    def acf(self, nlags: int | None = None) -> Array:
+        """Return the autocovariances that the estimates imply, at lags 0 to `nlags`."""
+        if np.abs(np.linalg.eigvals(companion(self.coefs))).max(initial=0) >= 1:
+            raise ValueError("The fitted VAR is not stable, so it has no autocovariances.")
+        nlags = self.k_ar if nlags is None else self._horizons("nlags", nlags)
+        coefs = self.coefs if self.k_ar else np.zeros((1, self.neqs, self.neqs))
+        scale = np.sqrt(np.diag(self.sigma_u))
+        units = np.outer(scale, scale)
+        state = companion(coefs * scale / scale[:, None])
+        shocks = np.zeros_like(state)
+        shocks[: self.neqs, : self.neqs] = self.sigma_u / units
+        moments, found = solve_discrete_lyapunov(state, shocks)[:, : self.neqs], []
+        for _ in range(nlags + 1):
+            found.append(moments[: self.neqs])
+            moments = state @ moments
+        return np.array(found) * units
+
+    def to_vecm(self) -> dict[str, Array]:
+        """Return the matrices "Gamma" and "Pi" of the error-correction form."""
+        pi, gamma = error_correction_form(self.coefs[None])
+        return {"Gamma": gamma[0], "Pi": pi[0]}

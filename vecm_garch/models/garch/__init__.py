@@ -1,0 +1,1 @@
+"""Private. The volatility models, alone and jointly with a mean."""

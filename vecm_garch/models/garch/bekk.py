@@ -1,0 +1,54 @@
+"""The BEKK model and its results."""
+
+from typing import Any
+
+from vecm_garch.inputs.data import read_data
+from vecm_garch.models.garch.model import VolatilityModel
+from vecm_garch.models.garch.results import ATTRIBUTES, VolatilityResults
+from vecm_garch.volatility.bekk import BEKKFamily
+
+
+class BEKKResults(VolatilityResults):
+    __doc__ = "A fitted BEKK model. `BEKK.fit` returns it." + ATTRIBUTES.format("BEKKProcess")
+
+
+class BEKK(VolatilityModel):
+    """The model H_t = CC' + Σᵢ Σⱼ (Aᵢⱼ ε_{t−i} ε'_{t−i} Aᵢⱼ' + Bᵢⱼ H_{t−i} Bᵢⱼ').
+
+    Parameters
+    ----------
+    resid : DataFrame or array_like
+        Errors with mean zero, in any units: a row per date, and at most 10 columns.
+    arch_lags, garch_lags : int
+        Lags of εε' and of H. With ``garch_lags=0`` it is a pure ARCH model.
+    terms : int
+        Matrices per lag.
+    structure : {"full", "diagonal", "scalar"}
+        The form of each matrix.
+    missing : {"none", "drop", "raise"}
+        NaN and inf are errors, unless their rows are to be dropped.
+
+    Examples
+    --------
+    >>> process = BEKKProcess(np.eye(2), 0.3 * np.eye(2), 0.9 * np.eye(2))
+    >>> res = BEKK(process.simulate(5000, rng=0), structure="scalar").fit()
+    >>> res.moment_conditions().second_moment_verdict
+    'holds'
+    """
+
+    _RESULTS = BEKKResults
+
+    def __init__(
+        self,
+        resid: Any,
+        arch_lags: int = 1,
+        garch_lags: int = 1,
+        terms: int = 1,
+        structure: str = "full",
+        *,
+        missing: str = "none",
+    ) -> None:
+        data = read_data(resid, missing=missing)
+        family = BEKKFamily.of(len(data.endog.names), arch_lags, garch_lags, terms, structure)
+        super().__init__(data, family)
+        self.terms, self.structure = terms, structure

@@ -1,0 +1,179 @@
+"""Quasi-maximum-likelihood estimates with their covariance, labelled."""
+
+from collections.abc import Callable
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from patsy import DesignInfo
+from scipy import special
+from statsmodels.base.model import LikelihoodModelResults
+
+from vecm_garch.core import validation
+from vecm_garch.core.linalg import Array
+from vecm_garch.core.storage import Result
+from vecm_garch.inputs.new_data import HoldsData
+from vecm_garch.reporting import tables
+from vecm_garch.volatility.conditions import MomentConditions
+from vecm_garch.volatility.estimation import Fit
+
+if TYPE_CHECKING:
+    from vecm_garch.models.garch.model import VolatilityModel
+
+
+class LikelihoodEstimates(Result):
+    """What volatility results and joint results share."""
+
+    def __init__(
+        self,
+        model: "VolatilityModel | HoldsData",
+        names: list[str],
+        cov: Array,
+        llf: float,
+        nobs: int,
+        fit: Fit,
+        cov_type: str,
+        public: Callable[[Array], Array],
+    ) -> None:
+        """`public` takes a point of the fit to the parameters in the data's units."""
+        values = public(fit.theta)
+        self.model, self.param_names, self._values, self._cov = model, names, values, cov
+        self._llf, self.nobs, self.cov_type = llf, nobs, cov_type
+        self.converged, self.iterations, self.notes = (
+            fit.converged,
+            fit.iterations,
+            list(fit.notes),
+        )
+        self.df_model, self.df_resid = len(values), nobs - len(values)
+        rows = [[llf + p.value - fit.peaks[0].value, p.climbs, *public(p.theta)] for p in fit.peaks]
+        self._maxima: pd.DataFrame | None = pd.DataFrame(rows, columns=["llf", "climbs", *names])
+
+    def _label(self, values: Array, columns: list[str] | None = None) -> Any:
+        if not self.model._data.labelled:
+            return values
+        if values.ndim == 1:
+            return pd.Series(values, self.param_names)
+        return pd.DataFrame(values, self.param_names, columns or self.param_names)
+
+    @property
+    def params(self) -> Any:
+        """The estimates, ordered as `param_names`."""
+        return self._label(self._values.copy())
+
+    @property
+    def maxima(self) -> pd.DataFrame:
+        """The distinct maxima that were found, these estimates first; at most 20.
+
+        The columns are `llf`, how many `climbs` ended there, and the parameters. A row can be given
+        as `start_params`.
+        """
+        if self._maxima is None:  # saved in format 1, from one climb
+            return pd.DataFrame(
+                [[self.llf, 1, *self._values]], columns=["llf", "climbs", *self.param_names]
+            )
+        return self._maxima.copy()
+
+    @property
+    def bse(self) -> Any:
+        """The standard errors; NaN, with a warning at the fit, if held or not identified."""
+        return self._label(np.sqrt(np.diag(self._cov)))
+
+    @property
+    def tvalues(self) -> Any:
+        """The estimates over their standard errors."""
+        return self.params / self.bse
+
+    @property
+    def pvalues(self) -> Any:
+        """Two-sided normal p-values."""
+        return 2 * special.ndtr(-abs(self.tvalues))
+
+    @property
+    def llf(self) -> float:
+        """The Gaussian log-likelihood."""
+        return self._llf
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion, −2 llf + 2n."""
+        return -2 * self.llf + 2 * self.df_model
+
+    @property
+    def bic(self) -> float:
+        """Schwarz's criterion, −2 llf + n log T."""
+        return float(-2 * self.llf + np.log(self.nobs) * self.df_model)
+
+    def cov_params(self, r_matrix: Any = None, cov_p: Any = None) -> Any:
+        """Return the covariance of the estimates, or of ``r_matrix @ params``."""
+        r_matrix = validation.restriction_rows("r_matrix", r_matrix, self.param_names)
+        cov = self._cov if cov_p is None else np.asarray(cov_p)
+        if r_matrix is None:
+            return self._label(cov.copy())
+        used = np.atleast_2d(r_matrix).any(axis=0)
+        rows = np.atleast_2d(r_matrix)[:, used]
+        return rows @ cov[np.ix_(used, used)] @ rows.T
+
+    def _contrasts(self) -> LikelihoodModelResults:
+        """Return plain statsmodels results, whose tests need the estimates as an array."""
+        model = SimpleNamespace(data=SimpleNamespace(cov_names=self.param_names))
+        results = LikelihoodModelResults(model, self._values, self._cov)
+        results.cov_params, results.df_resid = self.cov_params, self.df_resid
+        return results
+
+    def _constraint(self, given: Any) -> tuple[Array, Array]:
+        """Return R and q from any form that statsmodels takes, or from labelled ones."""
+        if isinstance(given, tuple) and len(given) == 2:
+            R, q = given
+            if isinstance(R, pd.DataFrame):
+                q = validation.reordered("q", q, [str(row) for row in R.index], 0)
+            given = validation.restriction_rows("r_matrix", R, self.param_names), np.asarray(q)
+        given = validation.restriction_rows("r_matrix", given, self.param_names)
+        constraint = DesignInfo(self.param_names).linear_constraint(given)
+        return constraint.coefs, constraint.constants
+
+    def t_test(self, r_matrix: Any, **options: Any) -> Any:
+        """Test each linear restriction alone; text may use `param_names`. See statsmodels."""
+        return self._contrasts().t_test(self._constraint(r_matrix), **options)
+
+    def wald_test(self, r_matrix: Any, **options: Any) -> Any:
+        """Test linear restrictions jointly; text may use `param_names`. See statsmodels."""
+        R, q = self._constraint(r_matrix)
+        if options.get("invcov") is None:
+            # statsmodels drops restrictions by the rank of their covariance, so that gets no units.
+            errors = np.sqrt(np.diag(self.cov_params(R, options.get("cov_p"))))[:, None]
+            if not (errors > 0).all():
+                raise ValueError(
+                    "A restriction is empty, or involves a parameter that has no standard error: "
+                    "see the notes of summary()."
+                )
+            R, q = R / errors, q / errors
+        return self._contrasts().wald_test((R, q), **{"scalar": True} | options)
+
+    def conf_int(self, alpha: float = 0.05) -> Any:
+        """Return the normal confidence bounds, a row per parameter."""
+        margin = -special.ndtri(validation.probability("alpha", alpha) / 2) * np.sqrt(
+            np.diag(self._cov)
+        )
+        bounds = np.column_stack([self._values - margin, self._values + margin])
+        return self._label(bounds, ["lower", "upper"])
+
+    def _summary(self, what: str, alpha: float, conditions: MomentConditions) -> tables.Summary:
+        facts = {
+            "Observations": self.nobs,
+            "Log-likelihood": f"{self.llf:.4f}",
+            "AIC, BIC": f"{self.aic:.3f}, {self.bic:.3f}",
+            "Covariance type": self.cov_type,
+            "Converged": "yes" if self.converged else "NO",
+        }
+        errors, alpha = np.sqrt(np.diag(self._cov)), validation.probability("alpha", alpha)
+        moments = conditions.summary()
+        blocks = [
+            tables.facts(f"Summary of the {what}", facts),
+            tables.coefficients("Estimates", self.param_names, self._values, errors, alpha),
+        ]
+        return tables.Summary(blocks + moments.tables, [*self.notes, moments.extra_txt or ""])
+
+    def _repr(self, what: str) -> str:
+        outcome = "converged" if self.converged else "NOT converged"
+        return f"<Fitted {what}: {self.nobs} observations, llf {self.llf:.3f}, {outcome}>"

@@ -1,0 +1,164 @@
+"""Joint estimation of a mean model and its volatility."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.core.linalg import Array
+from vecm_garch.models.garch.by_name import volatility_model
+from vecm_garch.models.garch.estimates import LikelihoodEstimates
+from vecm_garch.models.garch.results import VolatilityResults
+from vecm_garch.reporting import tables
+from vecm_garch.reporting.results import RobustTestResults
+from vecm_garch.volatility.conditions import MomentConditions
+from vecm_garch.volatility.estimation import Fit, check_options, estimate
+from vecm_garch.volatility.joint import JointLikelihood, Mean, joint_maxima
+from vecm_garch.volatility.joint_layout import JointLayout
+
+
+class JointResults(LikelihoodEstimates):
+    """The mean and the volatility from one likelihood. ``fit_joint`` returns it.
+
+    Attributes
+    ----------
+    params, bse, tvalues, pvalues : Series or ndarray
+        Ordered as `param_names`: the mean's ``equation:regressor``, the free entries of β as
+        ``ec1:series``, then the volatility's parameters.
+    mean_params, mean_bse : DataFrame or ndarray
+        The mean's part, laid out as the mean model's ``params``.
+    coefs : ndarray
+        The lag matrices in levels.
+    alpha, beta, det_coef_coint, gamma, det_coef : ndarray
+        For a VECM, as in its results; each has a ``stderr_`` counterpart.
+    volatility : BEKKResults or CCCResults
+        The volatility's part, with its forecasts, tests and plot.
+    llf, aic, bic : float
+        The criteria are −2 llf plus their penalty.
+    converged : bool
+        Whether the estimates are a local maximum.
+    """
+
+    def __init__(
+        self,
+        first: FittedMean,
+        names: list[str],
+        public: Callable[[Array], Array],
+        cov: Array,
+        fit: Fit,
+        volatility: VolatilityResults,
+    ) -> None:
+        super().__init__(
+            first.model, names, cov, volatility.llf, first.nobs, fit, volatility.cov_type, public
+        )
+        self.volatility, self.process = volatility, volatility.process
+        self._title = f"{first._title} with {volatility.model._family} errors"
+        self.mean_params, self.mean_bse = (
+            part[: first._params.size].reshape(first._params.shape).copy()
+            for part in (self._values, np.sqrt(np.diag(cov)))
+        )
+        if first.model._data.labelled:
+            self.mean_params = pd.DataFrame(self.mean_params, first._regressor_names, first.names)
+            self.mean_bse = pd.DataFrame(self.mean_bse, first._regressor_names, first.names)
+
+    coefs: Array
+
+    def _set_vecm(self, beta: Array, free: np.ndarray, lags: int) -> None:
+        (neqs, rank), first = (len(self.coefs[0]), beta.shape[1]), self.mean_params.size
+        errors = np.zeros_like(beta)
+        errors.T[free.T] = np.sqrt(np.diag(self._cov))[first : first + free.sum()]
+        for prefix, short, long in (
+            ("", self.mean_params, beta),
+            ("stderr_", self.mean_bse, errors),
+        ):
+            parts = np.split(np.asarray(short).T, [rank, rank + neqs * (lags - 1)], axis=1)
+            names = "alpha", "gamma", "det_coef", "beta", "det_coef_coint"
+            for name, part in zip(names, [*parts, long[:neqs], long[neqs:]], strict=True):
+                setattr(self, prefix + name, part)
+
+    @property
+    def resid(self) -> Any:
+        """The errors of the mean."""
+        return self.volatility.resid
+
+    @property
+    def std_resid(self) -> Any:
+        """The standardised errors."""
+        return self.volatility.std_resid
+
+    @property
+    def conditional_cov(self) -> Array:
+        """The conditional covariance matrices, T×K×K."""
+        return self.volatility.conditional_cov
+
+    def moment_conditions(self, *, df: float | None = None) -> MomentConditions:
+        """Tell whether the errors have second and fourth moments, as `volatility` does."""
+        return self.volatility.moment_conditions(df=df)
+
+    def test_spillover(
+        self, source: Any = None, target: Any = None, *, method: str = "score", signif: float = 0.05
+    ) -> RobustTestResults:
+        """Test for volatility spillovers, as `volatility` does; the null refits the mean too."""
+        return self.volatility.test_spillover(source, target, method=method, signif=signif)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the volatilities and the correlations, and return the figure."""
+        return self.volatility.plot(ax)
+
+    def summary(self, alpha: float = 0.05) -> tables.Summary:
+        """Return the estimates with intervals at level `alpha`, and the moment conditions."""
+        return self._summary(self._title, alpha, self.moment_conditions())
+
+    def __repr__(self) -> str:
+        return self._repr(self._title)
+
+
+def fit_joint(
+    first: FittedMean,
+    normal: tuple[int, ...] | None,
+    name: str,
+    options: dict[str, Any],
+    cov_type: str,
+    maxiter: int,
+    start_params: Any,
+    search: str | None,
+) -> JointResults:
+    """Maximise the joint likelihood, starting from the two-step estimates."""
+    how = check_options(cov_type, maxiter, search, start_params is not None)
+    frame, labelled = first._resid_frame, first.model._data.labelled
+    mean = Mean(first._sample, first._estimates)
+    family = volatility_model(name, frame, options)._family
+    layout = JointLayout(first, normal, mean, family)
+    family.check(first.nobs, mean.n_params)
+    likelihood = JointLikelihood(mean, family)
+    start = None if start_params is None else layout.start(start_params)
+    best, peaks = joint_maxima(likelihood, start, how, maxiter)
+    fit = estimate(likelihood, family, best, peaks, layout.names, cov_type)
+    own = fit.theta[: mean.n_params]
+
+    # The volatility's results scale the series by the new residuals.
+    resid = mean.resid(own).T * mean.scale
+    model = volatility_model(
+        name, pd.DataFrame(resid, frame.index, frame.columns) if labelled else resid, options
+    )
+    ratio, block = layout.units / model._units, slice(mean.n_params, None)
+    part = replace(
+        fit,
+        theta=fit.theta[block] * ratio,
+        cov=fit.cov[block, block] * np.outer(ratio, ratio),
+        value=fit.value + first.nobs * np.log(model._scale / mean.scale).sum(),
+        peaks=tuple(replace(peak, theta=peak.theta[block] * ratio) for peak in fit.peaks),
+    )
+    volatility = model._results(part, cov_type)
+    volatility._mean = first
+    results = JointResults(
+        first, layout.names, layout.public, layout.covariance(fit), fit, volatility
+    )
+    estimates = mean.estimates(own, normal)
+    results.coefs = estimates.coefs(first._sample.terms)[0]
+    if estimates.beta is not None:
+        results._set_vecm(estimates.beta[0], layout.free, first.k_ar)
+    return results

@@ -1,0 +1,1 @@
+"""Private. What VAR and VECM models, and their results, share."""

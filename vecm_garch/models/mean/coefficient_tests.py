@@ -1,0 +1,180 @@
+"""The tests of the coefficients that VAR and VECM results offer."""
+
+from abc import abstractmethod
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.stats.contrast import ContrastResults
+
+from vecm_garch.bootstrap.draws import WILD, Seed
+from vecm_garch.bootstrap.engine import DrawOptions
+from vecm_garch.bootstrap.plan import Plan, planned
+from vecm_garch.coefficients import causality
+from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.wald import (
+    Wald,
+    WaldTestResults,
+    plan_wald,
+    read_constraints,
+)
+from vecm_garch.core import validation
+from vecm_garch.core.docs import shared_parameters
+from vecm_garch.regression.least_squares import COV_TYPES
+
+
+class CoefficientTests(FittedMean):
+    """Wald, t and causality tests."""
+
+    @property
+    def _wald_cov(self) -> str:
+        """The fit's covariance. statsmodels' VECM divides by T, and its VAR by T − regressors."""
+        return "mle" if self._beta is not None and self.cov_type == "nonrobust" else self.cov_type
+
+    @property
+    @abstractmethod
+    def _lagged(self) -> slice:
+        """The lag coefficients among ``params.ravel()``."""
+
+    @planned
+    @shared_parameters
+    def wald(
+        self,
+        R: Any,
+        q: Any = None,
+        cov: str = "white",
+        bootstrap: str | None = None,
+        residuals: str = "restricted",
+        design: str = "fixed",
+        *,
+        signif: float = 0.05,
+        reps: int = 999,
+        weights: str = "rademacher",
+        rng: Seed = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Plan[WaldTestResults]:
+        """Test ``R @ params.ravel() = q`` (Hafner and Herwartz 2002).
+
+        Parameters
+        ----------
+        R : array_like or str
+            A column per entry of `param_names`, or per lag coefficient. Or text in those names,
+            such as ``"gas:L1.oil = 0, gas:L2.oil = 0"``.
+        q : array_like, optional
+            Zero by default.
+        cov : {"white", "HC0", "HC1", "HC2", "HC3", "nonrobust", "mle"}
+            The last two assume a constant variance, and divide by T − regressors and by T.
+        bootstrap : {None, "wild", "double"}
+            The bootstrap corrects the White test's excess size in short samples, best with "HC3".
+        residuals : {"restricted", "unrestricted"}
+            The fit that the bootstrap draws from.
+        design : {"fixed", "recursive"}
+            Whether the bootstrap keeps the observed regressors, or rebuilds the series.
+        {signif}
+        {weights}
+        {draws}
+
+        Returns
+        -------
+        WaldTestResults
+
+        Examples
+        --------
+        >>> res = RobustVAR(fisher).fit(3)
+        >>> test = res.wald("tbilrate:L1.infl = 0, tbilrate:L2.infl = 0, tbilrate:L3.infl = 0")
+        >>> round(test.test_statistic, 3), test.df
+        (4.359, 3)
+        """
+        self._check_free_loadings()
+        draws = DrawOptions(reps, weights, rng, n_jobs, progress).chosen(
+            "bootstrap", bootstrap, (None, *WILD)
+        )
+        R, q = read_constraints(R, q, self.param_names, self._lagged)
+        return plan_wald(Wald(self._estimator, R, q, cov, residuals, design), self, draws, signif)
+
+    @planned
+    def f_test(self, r_matrix: Any, *, signif: float = 0.05) -> Plan[WaldTestResults]:
+        """Return the F form of `wald`, with the covariance of `cov_type`; see its `fvalue`."""
+        self._check_free_loadings()
+        R, q = read_constraints(r_matrix, None, self.param_names, self._lagged)
+        return plan_wald(Wald(self._estimator, R, q, self._wald_cov, as_f=True), self, None, signif)
+
+    def t_test(self, r_matrix: Any) -> ContrastResults:
+        """Test each row of `r_matrix` (as in `wald`) alone, with the covariance of `cov_type`."""
+        R, q = read_constraints(r_matrix, None, self.param_names, self._lagged, independent=False)
+        effect, sd = R @ self._params.ravel(), np.sqrt(np.abs(((R @ self._cov) * R).sum(axis=1)))
+        if not sd.all() or np.isnan(self._stderr.ravel()[R.any(axis=0)]).any():
+            raise ValueError(
+                "A row of r_matrix is zero, or tests what the model fixes or does not identify."
+            )
+        df = self.nobs - len(self._params)
+        return ContrastResults(
+            effect=effect, statistic=(effect - q) / sd, sd=sd, df_denom=df, distribution="norm"
+        )
+
+    @shared_parameters
+    def causality_table(
+        self,
+        cov: str = "white",
+        bootstrap: str | None = "wild",
+        extra_lags: int | None = None,
+        *,
+        signif: float = 0.05,
+        reps: int = 999,
+        weights: str = "rademacher",
+        rng: Seed = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> pd.DataFrame:
+        """Test Granger causality for every ordered pair of series, given all the others.
+
+        Parameters
+        ----------
+        cov, bootstrap : str
+            As in `wald`.
+        extra_lags : int, optional
+            Lags that are fitted but not tested, one for each order of integration (Toda and
+            Yamamoto 1995). By default 0 for a VAR and 1 for a VECM.
+        {signif}
+        {weights}
+        {draws}
+
+        Returns
+        -------
+        DataFrame
+            A row per (causing, caused), with the Wald `test_statistic`, `df`, `pvalue`,
+            `pvalue_asymptotic`, `conclusion`, `pvalue_small_sample`, `size_asymptotic` and
+            `fragile`, which marks a test that has a `caution`. The p-values are not adjusted for
+            their number.
+        """
+        draws = DrawOptions(reps, weights, rng, n_jobs, progress).chosen(
+            "bootstrap", bootstrap, (None, *WILD)
+        )
+        extra_lags = int(self._beta is not None) if extra_lags is None else extra_lags
+        return causality.Granger(extra_lags, cov).table(self, draws, signif)
+
+    @planned
+    @shared_parameters
+    def test_inst_causality(
+        self, causing: Any, signif: float = 0.05, *, cov: str | None = None
+    ) -> Plan[causality.InstantaneousCausalityResults]:
+        """Test that the errors of `causing` are uncorrelated with those of the other series.
+
+        Parameters
+        ----------
+        causing : str, int or list
+            Names or positions of series.
+        {signif}
+        cov : str, optional
+            "nonrobust" assumes iid Gaussian errors, and any sandwich does not. The fit's
+            `cov_type` by default.
+
+        Returns
+        -------
+        RobustTestResults
+        """
+        signif = validation.probability("signif", signif)
+        chosen = validation.choice("cov", cov or self.cov_type, COV_TYPES)
+        return Plan(partial(causality.run_instantaneous, self, causing, chosen, signif))

@@ -1,0 +1,155 @@
+"""What the VAR and the VECM model share: their data, formulas, and the choice of lags."""
+
+from collections.abc import Mapping, Sequence
+from types import SimpleNamespace
+from typing import Any, Self
+
+import pandas as pd
+import patsy
+
+from vecm_garch.bootstrap.engine import Bootstrap
+from vecm_garch.core import validation
+from vecm_garch.core.exceptions import BootstrapWarning, warn
+from vecm_garch.core.linalg import Array
+from vecm_garch.core.storage import Stored
+from vecm_garch.diagnostics.autocorrelation import Autocorrelation
+from vecm_garch.diagnostics.lag_order import LagOrderResults, LagSelection, log_criteria
+from vecm_garch.diagnostics.whiteness import run_soundly
+from vecm_garch.inputs.data import Data
+from vecm_garch.inputs.design import Design
+from vecm_garch.inputs.formula import Formula
+from vecm_garch.inputs.new_data import HoldsData
+from vecm_garch.regression.system import LeastSquares
+
+
+class MeanModel(HoldsData, Stored):
+    """Goes before statsmodels' class among the bases."""
+
+    _DETERMINISTIC = "trend"  # the argument that chooses the deterministic terms
+    data: Any
+    endog: Array
+    neqs: int
+
+    def __init__(self, data: Data, freq: Any, **options: Any) -> None:
+        if len(data.endog.names) < 2:
+            raise ValueError(
+                f"Only gave one variable ({data.endog.names[0]!r}): the model needs at least two "
+                "series, one to a column. For one, use statsmodels' AutoReg."
+            )
+        self._data = data
+        super().__init__(data.given(data.endog), data.given(data.exog), freq=freq, **options)  # type: ignore[call-arg]
+        self.data.ynames = list(data.endog.names)
+        self.data.xnames = list(data.exog.names) or None
+        self.data.missing_row_idx = list(data.dropped)
+
+    def _init_dates(self, dates: Any = None, freq: Any = None) -> None:
+        """Show statsmodels only an index that it can use, since it warns of any other."""
+        index, labels = self._data.index, self.data.row_labels
+        dated = self._data.dates is not None and len(index) > 2
+        if dated and freq is None and index.freq is None:
+            index = pd.DatetimeIndex(index, freq="infer")
+        regular = dated and (freq is not None or index.freq is not None)
+        shown, self.data = (
+            self.data,
+            SimpleNamespace(row_labels=labels if isinstance(labels, pd.RangeIndex) else None),
+        )
+        try:
+            super()._init_dates(index if regular else None, freq)  # type: ignore[misc]
+        except ValueError as error:
+            raise ValueError(
+                f"freq={freq!r} does not fit the dates ({error}). Leave it out: no estimate or "
+                "test depends on it."
+            ) from None
+        shown.dates, shown.freq, self.data = self.data.dates, self.data.freq, shown
+
+    @classmethod
+    def from_formula(
+        cls,
+        formula: str,
+        data: Any,
+        subset: Any = None,
+        drop_cols: Sequence[str] | None = None,
+        *,
+        eval_env: int | Mapping[str, Any] | patsy.EvalEnvironment = 0,
+        **kwargs: Any,
+    ) -> Self:
+        """Create the model from a patsy formula.
+
+        Parameters
+        ----------
+        formula : str
+            ``"a + np.log(b) ~ x + C(month)"``: the series on the left and, optionally, exogenous
+            regressors on the right. In a VECM, ``coint(z)`` puts `z` inside the relations.
+            Deterministic terms come only from `trend` or `deterministic`.
+        data : DataFrame or dict
+            The columns. Other names are looked up in the caller's namespace. If the index has no
+            dates, a date column gives the order of the rows.
+        subset : array_like, optional
+            The rows to use, as ``data.loc`` takes them.
+        drop_cols : list of str, optional
+            Regressors to leave out after coding.
+        eval_env : int or dict
+            How many calls up the namespace is, or the namespace itself.
+        **kwargs
+            The model's other arguments. `missing` is "drop" by default.
+
+        Returns
+        -------
+        RobustVAR or RobustVECM
+        """
+        if not isinstance(eval_env, Mapping):
+            eval_env = (
+                {} if eval_env == -1 else patsy.EvalEnvironment.capture(eval_env, 1).namespace
+            )
+        dates = kwargs.pop("dates", None)
+        parsed = Formula(formula, data, dates, subset, drop_cols, eval_env, cls._DETERMINISTIC)
+        model = cls(**parsed.arguments({"missing": "drop"} | kwargs))
+        model._formula = parsed
+        vars(model)["formula"] = formula
+        return model
+
+    def _maxlags(self, design: Design, maxlags: int | None, extra: int, spare: int = 0) -> int:
+        """Check the longest order; it has `extra` more lags in levels, and needs `spare` rows."""
+        rows = len(self.endog)
+        most = (rows - spare - design.rows_needed(0)) // (1 + self.neqs) - extra
+        if maxlags is None:
+            return max(min(round(12 * (rows / 100) ** 0.25), most), 0)
+        if validation.integer("maxlags", maxlags) > most:
+            need = design.rows_needed(maxlags + extra) + spare
+            raise ValueError(
+                f"maxlags is too large for the number of observations: {maxlags} needs at least "
+                f"{need} rows, and there are {rows}." + f" Use at most {most}." * (most >= 0)
+            )
+        return int(maxlags)
+
+    def _select_order(
+        self, design: Design, maxlags: int | None, first: int, extra: int
+    ) -> LagOrderResults:
+        maxlags = self._maxlags(design, maxlags, extra)
+        first = min(first, maxlags)
+        logs = log_criteria(design.sample(maxlags + extra), first + extra)
+        return LagOrderResults(logs, first, bool(extra))
+
+    def _select_lags(
+        self,
+        design: Design,
+        maxlags: int | None,
+        extra: int,
+        h: int,
+        bootstrap: Bootstrap | None,
+        signif: float,
+    ) -> LagSelection:
+        hypothesis = Autocorrelation(LeastSquares(), h)
+        longest = self._maxlags(design, maxlags, extra, self.neqs * h) + extra
+        samples = (design.sample(lags, longest - lags) for lags in range(extra, longest + 1))
+        tests = [run_soundly(hypothesis, sample, bootstrap, signif)[1] for sample in samples]
+        selection = LagSelection(
+            log_criteria(design.sample(longest), extra), 0, bool(extra), tests, h
+        )
+        for note in selection.notes:
+            warn(note, BootstrapWarning)
+        return selection
+
+    def __repr__(self) -> str:
+        series = ", ".join(self._data.endog.labels)
+        return f"<{type(self).__name__} of {series}: {len(self.endog)} rows>"

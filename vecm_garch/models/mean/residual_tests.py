@@ -1,0 +1,193 @@
+"""The tests of the residuals that VAR and VECM results offer."""
+
+from abc import abstractmethod
+
+from vecm_garch.bootstrap.draws import Seed
+from vecm_garch.bootstrap.engine import DrawOptions
+from vecm_garch.bootstrap.plan import Plan, planned
+from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.core import validation
+from vecm_garch.core.docs import shared_parameters
+from vecm_garch.diagnostics import autocorrelation
+from vecm_garch.diagnostics.arch import plan_arch
+from vecm_garch.diagnostics.variance import (
+    VarianceProfile,
+    VarianceTestResults,
+    plan_constant_variance,
+)
+from vecm_garch.diagnostics.whiteness import plan_lm, plan_portmanteau
+from vecm_garch.reporting.results import RobustTestResults
+
+BOOTSTRAPS = ("wild", "iid", None, "double")
+
+
+class ResidualTests(FittedMean):
+    """Tests for autocorrelation, ARCH and shifts in the variance."""
+
+    @abstractmethod
+    def _whiteness_df(self, nlags: int) -> int: ...
+
+    @planned
+    @shared_parameters
+    def lm_autocorr(
+        self,
+        h: int = 4,
+        bootstrap: str | None = "wild",
+        kind: str = "lm",
+        cov: str = "nonrobust",
+        design: str = "recursive",
+        *,
+        signif: float = 0.05,
+        reps: int = 999,
+        weights: str = "rademacher",
+        rng: Seed = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Plan[RobustTestResults]:
+        """Test for autocorrelated errors at lags 1 to `h` (Ahlgren and Catani 2012).
+
+        Parameters
+        ----------
+        h : int
+            The longest lag.
+        bootstrap : {"wild", "double", "iid", None}
+            Only a wild bootstrap, plain or fast double, or a sandwich `cov`, allows for changing
+            volatility.
+        kind : {"lm", "lr", "wald", "f"}
+            The form of the statistic; "f" is Rao's.
+        cov : {"nonrobust", "white", "HC0", "HC1", "HC2", "HC3", "pooled"}
+            The covariance inside the LM statistic. "pooled" gives each date one variance for all
+            the series. It needs a wild bootstrap, and then holds its level after a break in a short
+            sample too; its `pvalue_asymptotic` and `size_asymptotic` are the usual LM test's.
+        design : {"recursive", "fixed"}
+            Whether the bootstrap rebuilds the series, or keeps the observed regressors.
+        {signif}
+        {weights}
+        {draws}
+
+        Returns
+        -------
+        RobustTestResults
+
+        Examples
+        --------
+        >>> test = RobustVAR(fisher).fit(3).lm_autocorr(4, rng=0)
+        >>> round(test.pvalue_asymptotic, 3), test.conclusion
+        (0.009, 'fail to reject')
+        """
+        self._check_free_loadings()
+        hypothesis = autocorrelation.Autocorrelation(self._estimator, h, kind, cov, design)
+        draws = DrawOptions(reps, weights, rng, n_jobs, progress).chosen(
+            "bootstrap", bootstrap, BOOTSTRAPS
+        )
+        return plan_lm(hypothesis, self._sample, draws, signif)
+
+    @planned
+    @shared_parameters
+    def test_whiteness(
+        self,
+        nlags: int = 10,
+        signif: float = 0.05,
+        adjusted: bool = False,
+        *,
+        bootstrap: str | None = None,
+        reps: int = 999,
+        weights: str = "rademacher",
+        rng: Seed = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Plan[autocorrelation.WhitenessTestResults]:
+        """Run the portmanteau test for autocorrelated errors.
+
+        Parameters
+        ----------
+        nlags : int
+            The longest lag; it must exceed the model's.
+        {signif}
+        adjusted : bool
+            Whether to apply the small-sample adjustment.
+        bootstrap : {None, "wild", "double", "iid"}
+            Use "wild" when volatility moves.
+        {weights}
+        {draws}
+
+        Returns
+        -------
+        RobustTestResults
+        """
+        df = self._whiteness_df(validation.integer("nlags", nlags, 1))
+        hypothesis = autocorrelation.Portmanteau(self._estimator, nlags, bool(adjusted), df)
+        draws = DrawOptions(reps, weights, rng, n_jobs, progress).chosen(
+            "bootstrap", bootstrap, BOOTSTRAPS
+        )
+        return plan_portmanteau(hypothesis, self._sample, draws, signif)
+
+    @planned
+    @shared_parameters
+    def lm_arch(
+        self,
+        h: int = 2,
+        kind: str = "multivariate",
+        bootstrap: str | None = None,
+        *,
+        signif: float = 0.05,
+        reps: int = 999,
+        weights: str = "rademacher",
+        rng: Seed = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Plan[RobustTestResults]:
+        """Test for ARCH in the residuals at lags 1 to `h`.
+
+        Parameters
+        ----------
+        h : int
+            The longest lag.
+        kind : {"multivariate", "univariate", "combined"}
+            One regression of all squares and products; one test per equation, with its F form; or
+            the largest of those, which keeps its power with many series.
+        bootstrap : {None, "iid"}
+            The iid bootstrap keeps the size under fat tails. A wild one would keep the ARCH.
+        {signif}
+        weights : str
+            Not used by the iid bootstrap.
+        {draws}
+
+        Returns
+        -------
+        RobustTestResults or EquationTestResults
+        """
+        options = DrawOptions(reps, weights, rng, n_jobs, progress)
+        return plan_arch(
+            self, h, kind, options.chosen("bootstrap", bootstrap, (None, "iid")), signif
+        )
+
+    @planned
+    @shared_parameters
+    def test_constant_variance(
+        self,
+        *,
+        signif: float = 0.05,
+        reps: int = 999,
+        rng: Seed = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Plan[VarianceTestResults]:
+        """Test for a lasting shift in the residuals' variances, allowing for stationary GARCH.
+
+        Parameters
+        ----------
+        {signif}
+        {draws}
+
+        Returns
+        -------
+        VarianceTestResults
+        """
+        return plan_constant_variance(
+            self, DrawOptions(reps, "rademacher", rng, n_jobs, progress), signif
+        )
+
+    def variance_profile(self) -> VarianceProfile:
+        """Return the residuals' variance profile; `test_constant_variance` tests it."""
+        return VarianceProfile(self._resid_frame)

@@ -1,0 +1,109 @@
+"""What the results of a VAR and of a VECM share."""
+
+from functools import partial
+from typing import Any
+
+from vecm_garch.bootstrap.draws import Seed
+from vecm_garch.bootstrap.engine import DrawOptions
+from vecm_garch.core import validation
+from vecm_garch.core.docs import shared_parameters
+from vecm_garch.core.exceptions import DataWarning, InferenceWarning, silenced
+from vecm_garch.diagnostics.diagnose import diagnose
+from vecm_garch.diagnostics.report import Diagnosis
+from vecm_garch.models.garch.by_name import MODELS, volatility_model
+from vecm_garch.models.garch.results import VolatilityResults
+from vecm_garch.models.mean.coefficient_tests import CoefficientTests
+from vecm_garch.models.mean.residual_tests import ResidualTests
+from vecm_garch.models.mean.responses import ResponseMethods
+from vecm_garch.volatility.conditions import MomentConditions
+from vecm_garch.volatility.estimation import MAXITER
+
+
+class MeanResults(ResidualTests, CoefficientTests, ResponseMethods):
+    """The base of VAR and VECM results. Its own methods fit the volatility, and diagnose."""
+
+    def fit_volatility(
+        self,
+        model: str = "bekk",
+        *,
+        cov_type: str = "robust",
+        maxiter: int = MAXITER,
+        start_params: Any = None,
+        search: str | None = None,
+        **options: Any,
+    ) -> VolatilityResults:
+        """Fit a volatility model to the residuals.
+
+        Parameters
+        ----------
+        model : {"bekk", "ccc"}
+            The family.
+        cov_type, maxiter, start_params, search
+            As in `BEKK.fit`.
+        **options
+            The arguments of `BEKK` or `CCC`, such as ``structure="diagonal"``.
+
+        Returns
+        -------
+        BEKKResults or CCCResults
+        """
+        resid = self._resid_frame if self.model._data.labelled else self._resid
+        return volatility_model(model, resid, options).fit(
+            start_params, cov_type=cov_type, maxiter=maxiter, search=search
+        )
+
+    def _fitted_conditions(self, volatility: str) -> tuple[MomentConditions | None, str]:
+        try:
+            with silenced(InferenceWarning, DataWarning):  # they go into the note
+                fit = self.fit_volatility(volatility)
+        except ValueError as error:
+            return None, f"No moment conditions. {error}"
+        note = f"Moments: {fit.model._family} on the residuals, with the tails of its shocks."
+        return fit.moment_conditions(), " ".join([note, *fit.notes])
+
+    @shared_parameters
+    def diagnose(
+        self,
+        h: int = 4,
+        volatility: str | None = "ccc",
+        *,
+        signif: float = 0.05,
+        reps: int = 999,
+        weights: str = "rademacher",
+        rng: Seed = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Diagnosis:
+        """Test the residuals, and measure how far the usual tests can be trusted on these data.
+
+        Parameters
+        ----------
+        h : int
+            The longest lag of the autocorrelation and ARCH tests.
+        volatility : {"ccc", "bekk", None}
+            The model whose moment conditions are reported when there is ARCH.
+        signif : float
+            The level of the tests. The ARCH and the shift test get half of it each, so that it
+            also bounds the chance of a false alarm about volatility.
+        {weights}
+        {draws}
+
+        Returns
+        -------
+        Diagnosis
+
+        Examples
+        --------
+        >>> RobustVAR(fisher).fit(3).diagnose(rng=0)
+        <Diagnosis of the VAR(3): garch>
+        """
+        self._check_free_loadings()
+        validation.choice("volatility", volatility, (*MODELS, None))
+        moments = partial(self._fitted_conditions, volatility) if volatility else None
+        options = DrawOptions(reps, weights, rng, n_jobs, progress)
+        return diagnose(self, h, moments, options, validation.probability("signif", signif))
+
+    def plot_diagnostics(self, h: int = 4, *, ax: Any = None, **options: Any) -> Any:
+        """Draw `diagnose`, which takes the `options`, on six axes; return the figure."""
+        options.setdefault("volatility", None)
+        return self.diagnose(h, **options).plot(ax)

@@ -1,1 +1,0 @@
-"""Private. Overrides for the faults of statsmodels 0.15, kept together so that they can go."""

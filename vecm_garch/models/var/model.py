@@ -1,0 +1,210 @@
+"""The VAR model."""
+
+import copy
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vecm_garch.bootstrap.draws import Seed
+from vecm_garch.bootstrap.engine import DrawOptions
+from vecm_garch.core import validation
+from vecm_garch.core.docs import shared_parameters
+from vecm_garch.diagnostics.lag_order import CRITERIA, LagOrderResults, LagSelection
+from vecm_garch.inputs.columns import is_labelled
+from vecm_garch.inputs.data import read_data
+from vecm_garch.inputs.design import Design
+from vecm_garch.mended.var import MendedVAR
+from vecm_garch.models.garch.joint import JointResults, fit_joint
+from vecm_garch.models.mean.model import MeanModel
+from vecm_garch.models.var.results import RobustVARResults, RobustVARResultsWrapper
+from vecm_garch.regression.least_squares import COV_TYPES, as_params, regressors
+from vecm_garch.regression.system import LeastSquares
+from vecm_garch.volatility.estimation import MAXITER
+
+
+class RobustVAR(MeanModel, MendedVAR):
+    """A vector autoregression whose tests allow for changing volatility.
+
+    It is a subclass of statsmodels' ``VAR``, with the same arguments and estimates.
+
+    Parameters
+    ----------
+    endog : DataFrame or array_like
+        A row per date and a column per series.
+    exog : DataFrame or array_like, optional
+        Exogenous regressors, with the same rows.
+    dates, freq : optional
+        The rows' dates and their frequency, if the index does not hold them.
+    missing : {"none", "drop", "raise"}
+        NaN and inf are errors, unless their rows are to be dropped.
+
+    Examples
+    --------
+    >>> res = RobustVAR(fisher).fit(3, cov_type="white")
+    >>> res.test_causality("tbilrate", "infl").conclusion
+    'fail to reject'
+    """
+
+    def __init__(
+        self,
+        endog: Any,
+        exog: Any = None,
+        dates: Any = None,
+        freq: Any = None,
+        missing: str = "none",
+    ) -> None:
+        # statsmodels' names for unnamed regressors: those in params, or else those in its summary.
+        pattern, first = ("x{}", 1) if is_labelled(endog) or is_labelled(exog) else ("exog{}", 0)
+        data = read_data(endog, exog, None, dates, missing, lambda i: pattern.format(i + first))
+        super().__init__(data, freq)
+
+    @classmethod
+    def _from_data(cls, data: Any) -> "RobustVAR":
+        model = cls.__new__(cls)
+        MeanModel.__init__(model, data, None)
+        return model
+
+    def fit(
+        self,
+        maxlags: int | None = None,
+        method: str = "ols",
+        ic: str | None = None,
+        trend: str = "c",
+        verbose: bool = False,
+        *,
+        cov_type: str = "nonrobust",
+    ) -> RobustVARResults:
+        """Estimate the model by least squares.
+
+        Parameters
+        ----------
+        maxlags : int, optional
+            The lag order, 1 by default; with `ic`, the longest to consider.
+        method : {"ols"}
+            The estimator.
+        ic : {None, "aic", "bic", "hqic", "fpe"}
+            The criterion that chooses the order.
+        trend : {"c", "ct", "ctt", "n"}
+            A constant; with a linear trend; with a quadratic one too; or no deterministic terms.
+        verbose : bool
+            Whether to print the order that `ic` chose.
+        cov_type : {"nonrobust", "white", "HC0", "HC1", "HC2", "HC3"}
+            The covariance behind standard errors, intervals, the summary and causality tests.
+            "white" is "HC0".
+
+        Returns
+        -------
+        RobustVARResults
+        """
+        validation.choice("method", method, ("ols", "mle"))
+        validation.choice("cov_type", cov_type, COV_TYPES)
+        design = Design.of_var(self._data, trend)
+        if validation.choice("ic", ic, (None, *CRITERIA)):
+            selection = self.select_order(maxlags, trend)
+            lags = selection.selected_orders[ic]
+            if verbose:
+                print(f"{selection}\nUsing {lags} based on {ic} criterion")
+        else:
+            lags = validation.integer("maxlags", 1 if maxlags is None else maxlags)
+        sample = design.sample(lags)
+        estimates = LeastSquares().fit(sample.factor)
+        params = as_params(estimates, sample.terms)[0]
+        sigma = estimates.sigma(sample.factor)[0] * sample.nobs / (sample.nobs - len(params))
+
+        model = copy.copy(self)  # a fit's labels live on its model, which other fits must not share
+        model.data = copy.copy(self.data)
+        state = dict(vars(model.data))
+        vars(model.data).update({name: dict(v) for name, v in state.items() if type(v) is dict})
+        model.nobs, model.k_trend = (
+            sample.nobs,
+            len(design.unrestricted) - len(self._data.exog.names),
+        )
+        model.exog_names = design.unrestricted_names + design.lag_names(lags)
+        model.data.cov_names = pd.MultiIndex.from_product((model.exog_names, model.endog_names))
+        lagged = np.ascontiguousarray(regressors(sample, None)[0].T)
+        results = RobustVARResults(model, lagged, params, sigma, lags, trend, cov_type)
+        results._sample = sample
+        return RobustVARResultsWrapper(results)
+
+    def select_order(self, maxlags: int | None = None, trend: str = "c") -> LagOrderResults:
+        """Return the information criteria of each order up to `maxlags`, on a common sample."""
+        design = Design.of_var(self._data, trend)
+        return self._select_order(design, maxlags, int(not design.unrestricted), 0)
+
+    @shared_parameters
+    def select_lags(
+        self,
+        maxlags: int | None = None,
+        trend: str = "c",
+        h: int = 4,
+        *,
+        signif: float = 0.05,
+        reps: int = 999,
+        weights: str = "rademacher",
+        rng: Seed = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> LagSelection:
+        """Return the information criteria beside the shortest order that the wild LM test accepts.
+
+        Parameters
+        ----------
+        maxlags : int, optional
+            The longest order; 12 (T/100)^¼ by default.
+        trend : str
+            As in `fit`.
+        h : int
+            The longest lag of the autocorrelation test.
+        {signif}
+        {weights}
+        {draws}
+
+        Returns
+        -------
+        LagSelection
+        """
+        draws = DrawOptions(reps, weights, rng, n_jobs, progress).bootstrap("wild")
+        return self._select_lags(Design.of_var(self._data, trend), maxlags, 0, h, draws, signif)
+
+    def fit_joint(
+        self,
+        volatility: str = "bekk",
+        maxlags: int | None = None,
+        *,
+        ic: str | None = None,
+        trend: str = "c",
+        cov_type: str = "robust",
+        maxiter: int = MAXITER,
+        start_params: Any = None,
+        search: str | None = None,
+        **options: Any,
+    ) -> JointResults:
+        """Estimate the mean and the volatility in one Gaussian quasi-likelihood.
+
+        Parameters
+        ----------
+        volatility : {"bekk", "ccc"}
+            The family.
+        maxlags, ic, trend
+            As in `fit`.
+        cov_type, maxiter, start_params, search
+            As in `BEKK.fit`. `start_params` holds all the parameters, or the volatility's alone.
+        **options
+            The arguments of `BEKK` or `CCC`.
+
+        Returns
+        -------
+        JointResults
+        """
+        first = self.fit(maxlags, ic=ic, trend=trend)
+        return fit_joint(
+            vars(first)["_results"],
+            None,
+            volatility,
+            options,
+            cov_type,
+            maxiter,
+            start_params,
+            search,
+        )

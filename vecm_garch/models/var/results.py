@@ -1,0 +1,191 @@
+"""The results of a VAR."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from statsmodels.base import wrapper
+from statsmodels.tsa.vector_ar.var_model import VARResultsWrapper
+
+from vecm_garch.bootstrap.draws import WILD, Seed
+from vecm_garch.bootstrap.engine import DrawOptions
+from vecm_garch.bootstrap.plan import Plan, planned
+from vecm_garch.coefficients.causality import CausalityTestResults, Granger
+from vecm_garch.core import validation
+from vecm_garch.core.docs import shared_parameters
+from vecm_garch.core.linalg import Array
+from vecm_garch.inputs.data import Block, positions
+from vecm_garch.inputs.design import Design
+from vecm_garch.mended.var import MendedVARResults
+from vecm_garch.models.mean.results import MeanResults
+from vecm_garch.regression.samples import ObservedSample
+from vecm_garch.regression.system import LeastSquares
+from vecm_garch.reporting import tables
+
+if TYPE_CHECKING:
+    from vecm_garch.models.var.model import RobustVAR
+
+
+class RobustVARResults(MeanResults, MendedVARResults):
+    """A fitted VAR: statsmodels' ``VARResults`` with robust tests. `RobustVAR.fit` returns it.
+
+    With pandas input, `params`, `bse`, `resid` and the like are labelled, as in statsmodels.
+
+    Attributes
+    ----------
+    cov_type : str
+        The covariance behind `bse`, `pvalues`, `conf_int`, `summary` and the causality tests.
+    """
+
+    model: "RobustVAR"
+
+    def __init__(
+        self,
+        model: "RobustVAR",
+        lagged: Array,
+        params: Array,
+        sigma: Array,
+        lags: int,
+        trend: str,
+        cov_type: str,
+    ) -> None:
+        names, dates = list(model.endog_names), model._data.dates
+        super().__init__(
+            model.endog, lagged, params, sigma, lags, model, trend, names, dates, model.exog
+        )  # type: ignore[call-arg]
+        self.exog_names, self.cov_type = list(model.exog_names), cov_type
+
+    @property
+    def _design(self) -> Design:
+        return Design.of_var(self.model._data, self.trend)
+
+    @property
+    def _estimator(self) -> LeastSquares:
+        return LeastSquares()
+
+    @property
+    def _params(self) -> Array:
+        return self.params
+
+    @property
+    def _regressor_names(self) -> list[str]:
+        return self.exog_names
+
+    @property
+    def _title(self) -> str:
+        return f"VAR({self.k_ar})"
+
+    @property
+    def _lagged(self) -> slice:
+        return slice(self.k_exog * self.neqs, None)
+
+    def _whiteness_df(self, nlags: int) -> int:
+        return self.neqs**2 * (nlags - self.k_ar)
+
+    def _in_levels(self, extra_lags: int) -> ObservedSample:
+        return self._design.sample(self.k_ar + extra_lags) if extra_lags else self._sample
+
+    def cov_params(self) -> Array:
+        """Return the covariance of ``params.ravel()``, of the fit's `cov_type`."""
+        return self._cov.copy()
+
+    @cached_property
+    def stderr(self) -> Array:
+        """The standard errors of `params`, of the fit's `cov_type`."""
+        return self._stderr.copy()
+
+    @property
+    def bse(self) -> Array:
+        """The same as `stderr`."""
+        return self.stderr
+
+    def conf_int(self, alpha: float = 0.05) -> Array:
+        """Return the normal confidence bounds of each entry of ``params.ravel()``, one to a row."""
+        return self._conf_int(alpha).reshape(-1, 2)
+
+    def reorder(self, order: Any) -> "RobustVARResults":
+        """Return the fit with the series in another `order`, given by names or positions."""
+        [columns] = positions(self.names, order=order)
+        if len(columns) != self.neqs:
+            raise ValueError(f"order must name each of the series {self.names} once.")
+        endog = Block(self.endog[:, columns], [self.names[i] for i in columns])
+        model = self.model._from_data(replace(self.model._data, endog=endog))
+        model._formula = self.model._formula
+        return model.fit(self.k_ar, trend=self.trend, cov_type=self.cov_type)._results
+
+    @planned
+    @shared_parameters
+    def test_causality(
+        self,
+        caused: Any,
+        causing: Any = None,
+        kind: str = "f",
+        signif: float = 0.05,
+        *,
+        cov: str | None = None,
+        bootstrap: str | None = None,
+        extra_lags: int = 0,
+        residuals: str = "restricted",
+        design: str = "fixed",
+        reps: int = 999,
+        weights: str = "rademacher",
+        rng: Seed = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Plan[CausalityTestResults]:
+        """Test that `causing` does not Granger-cause `caused`.
+
+        Parameters
+        ----------
+        caused, causing : str, int or list
+            Names or positions of series. `causing` is all the others by default.
+        kind : {"f", "wald"}
+            The form of the statistic.
+        {signif}
+        cov : str, optional
+            As in `wald`; the fit's `cov_type` by default.
+        bootstrap, residuals, design : str
+            As in `wald`.
+        extra_lags : int
+            Lags that are fitted but not tested. Use 1 for series with a unit root (Toda and
+            Yamamoto 1995).
+        {weights}
+        {draws}
+
+        Returns
+        -------
+        CausalityTestResults
+        """
+        as_f = validation.choice("kind", str(kind).lower(), ("f", "wald")) == "f"
+        draws = DrawOptions(reps, weights, rng, n_jobs, progress).chosen(
+            "bootstrap", bootstrap, (None, *WILD)
+        )
+        form = Granger(extra_lags, cov or self._wald_cov, residuals, design, as_f)
+        return form.plan(self, caused, causing, draws, signif)
+
+    def summary(self, alpha: float = 0.05) -> tables.Summary:
+        """Return the estimates with intervals at level `alpha`, as text, HTML or LaTeX."""
+        blocks = self._tables(
+            {"Deterministic terms": self.trend}, validation.probability("alpha", alpha)
+        )
+        scale = np.sqrt(np.diag(self.sigma_u))
+        corr = self.sigma_u / np.outer(scale, scale)
+        rows = [
+            [name, *(f"{x:.4f}" for x in row)] for name, row in zip(self.names, corr, strict=True)
+        ]
+        blocks.append(tables.Table("Correlation matrix of residuals", ["", *self.names], rows))
+        return tables.Summary(blocks, self._notes())
+
+    __str__ = MeanResults.__repr__
+
+
+@RobustVARResults.register
+class RobustVARResultsWrapper(VARResultsWrapper):
+    """Labels the results' arrays for pandas input."""
+
+    def __repr__(self) -> str:
+        return repr(self._results)
+
+
+wrapper.populate_wrapper(RobustVARResultsWrapper, RobustVARResults)

@@ -1,0 +1,194 @@
+"""The tests of restrictions on α and β that VECM results offer."""
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from vecm_garch.bootstrap.draws import Seed
+from vecm_garch.bootstrap.engine import DrawOptions
+from vecm_garch.bootstrap.plan import Plan, builder, planned
+from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.cointegration.likelihood_ratio import (
+    BartlettCorrected,
+    LikelihoodRatio,
+    RestrictionTestResults,
+    plan_likelihood_ratio,
+)
+from vecm_garch.cointegration.restrictions import MAXITER, Restrictions, read_restrictions
+from vecm_garch.core import validation
+from vecm_garch.core.docs import shared_parameters
+from vecm_garch.inputs.data import positions
+
+if TYPE_CHECKING:
+    from vecm_garch.models.vecm.model import RobustVECM
+
+METHODS = ("wild", "asymptotic", "iid", "double")
+
+
+class AlphaBetaTests(FittedMean):
+    """Likelihood-ratio tests against the unrestricted model of the same rank."""
+
+    model: "RobustVECM"
+    _restrictions: Restrictions
+
+    def _read(self, beta: Any, alpha: Any, maxiter: int = MAXITER) -> Restrictions:
+        if self._restrictions.text:
+            raise ValueError(
+                "These results are already restricted. Test all the restrictions together on the "
+                "unrestricted fit, with model.fit().test_restrictions(beta=..., alpha=...)."
+            )
+        names, normal = self._design.level_names, self._restrictions.normal
+        return read_restrictions(beta, alpha, names, self.neqs, normal, maxiter)
+
+    def _plan(
+        self, restrictions: Restrictions, method: str, options: DrawOptions, signif: float
+    ) -> Plan[RestrictionTestResults]:
+        model, hypothesis = self.model, LikelihoodRatio(restrictions)
+        if method == "bartlett":
+            exog = model.exog is not None or model.exog_coint is not None
+            hypothesis = BartlettCorrected(restrictions, model.deterministic, model.seasons, exog)
+        refit = partial(model._fit, self._sample, restrictions, self.cov_type)
+        draws = options.chosen("method", method, (*METHODS, "bartlett"))
+        return plan_likelihood_ratio(hypothesis, self._sample, refit, draws, signif)
+
+    @planned
+    @shared_parameters
+    def test_beta(
+        self,
+        H: Any,
+        method: str = "wild",
+        *,
+        signif: float = 0.05,
+        reps: int = 999,
+        weights: str = "rademacher",
+        rng: Seed = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Plan[RestrictionTestResults]:
+        """Test β = Hφ: the same restrictions on every cointegrating vector (Kurita 2011).
+
+        Parameters
+        ----------
+        H : array_like or str
+            A row per entry of `beta_names`; with rows for the series only, the other terms stay
+            free. Or text in those names, such as ``"ny + gulf = 0"``.
+        method : {"wild", "double", "bartlett", "asymptotic", "iid"}
+            The fast double wild bootstrap is closest to its level when few rows carry the variance.
+            The Bartlett correction mends short samples, but not strong GARCH or variance shifts.
+        {signif}
+        {weights}
+        {draws}
+
+        Returns
+        -------
+        RestrictionTestResults
+
+        Examples
+        --------
+        >>> res = RobustVECM(fisher, k_ar_diff=2, deterministic="ci").fit()
+        >>> test = res.test_beta([[1], [-1]], method="bartlett")
+        >>> round(test.lr_statistic, 3), round(test.bartlett_factor, 3), round(test.pvalue, 3)
+        (3.336, 1.257, 0.103)
+        """
+        options = DrawOptions(reps, weights, rng, n_jobs, progress)
+        return self._plan(self._read(H, None), method, options, signif)
+
+    @planned
+    def test_alpha(
+        self, A: Any, method: str = "wild", **options: Any
+    ) -> Plan[RestrictionTestResults]:
+        """Test α = Aψ: the same restrictions on every vector of loadings.
+
+        Parameters
+        ----------
+        A : array_like or str
+            A row per series, or text such as ``"gulf = 0"``.
+        method : {"wild", "double", "asymptotic", "iid"}
+            The source of the p-value.
+        **options
+            `signif` and the bootstrap's arguments, as in `test_restrictions`.
+
+        Returns
+        -------
+        RestrictionTestResults
+        """
+        return builder(self.test_restrictions)(None, A, method, **options)
+
+    @planned
+    @shared_parameters
+    def test_weak_exogeneity(
+        self,
+        names: Any,
+        method: str = "wild",
+        *,
+        signif: float = 0.05,
+        reps: int = 999,
+        weights: str = "rademacher",
+        rng: Seed = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Plan[RestrictionTestResults]:
+        """Test that some series do not adjust to the relations: their rows of α are zero.
+
+        Parameters
+        ----------
+        names : str, int or list
+            Names or positions of series.
+        method : {"wild", "double", "asymptotic", "iid"}
+            The source of the p-value.
+        {signif}
+        {weights}
+        {draws}
+
+        Returns
+        -------
+        RestrictionTestResults
+        """
+        validation.choice("method", method, METHODS)
+        [rows] = positions(self.names, names=names)
+        restrictions = self._read(None, np.delete(np.eye(self.neqs), rows, axis=1))
+        subject = ", ".join(str(self.names[row]) for row in rows)
+        text = f"{subject} {'is' if len(rows) == 1 else 'are'} weakly exogenous (zero in alpha)"
+        options = DrawOptions(reps, weights, rng, n_jobs, progress)
+        return self._plan(replace(restrictions, text=text), method, options, signif)
+
+    @planned
+    @shared_parameters
+    def test_restrictions(
+        self,
+        beta: Any = None,
+        alpha: Any = None,
+        method: str = "wild",
+        *,
+        maxiter: int = MAXITER,
+        signif: float = 0.05,
+        reps: int = 999,
+        weights: str = "rademacher",
+        rng: Seed = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Plan[RestrictionTestResults]:
+        """Test linear restrictions on β and α, jointly or vector by vector.
+
+        Parameters
+        ----------
+        beta, alpha : str, array_like or list, optional
+            Text or a matrix for every vector, as in `test_beta` and `test_alpha`. Or a list with
+            one of those, or None, per vector: ``["m = 1, y = -1", "m = 0, i = 1"]``.
+        method : {"wild", "double", "asymptotic", "iid"}
+            The source of the p-value.
+        maxiter : int
+            The limit of the switching algorithm, which fits restrictions given per vector.
+        {signif}
+        {weights}
+        {draws}
+
+        Returns
+        -------
+        RestrictionTestResults
+        """
+        validation.choice("method", method, METHODS)
+        options = DrawOptions(reps, weights, rng, n_jobs, progress)
+        return self._plan(self._read(beta, alpha, maxiter), method, options, signif)

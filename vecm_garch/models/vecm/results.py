@@ -1,0 +1,254 @@
+"""The results of a VECM."""
+
+import copy
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from vecm_garch.bootstrap.draws import WILD, Seed
+from vecm_garch.bootstrap.engine import DrawOptions
+from vecm_garch.bootstrap.plan import Plan, builder, planned
+from vecm_garch.coefficients.causality import CausalityTestResults, Granger
+from vecm_garch.cointegration.rank import RankTestResults
+from vecm_garch.cointegration.restrictions import Restrictions
+from vecm_garch.core import validation
+from vecm_garch.core.docs import shared_parameters
+from vecm_garch.core.linalg import Array
+from vecm_garch.inputs.design import Design
+from vecm_garch.mended.vecm import MendedVECMResults
+from vecm_garch.models.mean.results import MeanResults
+from vecm_garch.models.vecm.alpha_beta_tests import AlphaBetaTests
+from vecm_garch.regression.samples import ObservedSample
+from vecm_garch.regression.system import Estimates, Estimator
+from vecm_garch.reporting import tables
+
+if TYPE_CHECKING:
+    from vecm_garch.models.vecm.model import RobustVECM
+
+
+class RobustVECMResults(AlphaBetaTests, MeanResults, MendedVECMResults):
+    """A fitted VECM: statsmodels' ``VECMResults`` with robust tests. `RobustVECM.fit` returns it.
+
+    Inherited attributes, such as `alpha`, `beta` and `resid`, stay arrays.
+
+    Attributes
+    ----------
+    cov_type : str
+        The covariance behind standard errors, intervals, `summary` and the causality tests.
+    """
+
+    model: "RobustVECM"
+
+    def __init__(
+        self,
+        model: "RobustVECM",
+        sample: ObservedSample,
+        estimates: Estimates,
+        restrictions: Restrictions,
+        cov_type: str,
+    ) -> None:
+        assert estimates.alpha is not None
+        assert estimates.beta is not None
+        lags_first = -len(sample.terms.unrestricted)
+        super().__init__(  # type: ignore[call-arg]
+            model.y,
+            model.exog,
+            model.exog_coint,
+            model.k_ar,
+            model.coint_rank,
+            estimates.alpha[0] + 0.0,
+            estimates.beta[0] + 0.0,
+            np.roll(estimates.short[0], lags_first, axis=1),
+            estimates.sigma(sample.factor)[0],
+            deterministic=model.deterministic,
+            seasons=model.seasons,
+            first_season=model.first_season,
+            delta_y_1_T=sample.target[0],
+            y_lag1=sample.levels[0],
+            delta_x=np.roll(sample.short[0], lags_first, axis=0),
+            model=copy.copy(model),  # a later change to the model's options must not reach the fit
+            names=list(model.endog_names),
+            dates=model._data.dates,
+        )
+        self._sample, self._restrictions, self.cov_type = sample, restrictions, cov_type
+
+    @property
+    def _design(self) -> Design:
+        return self.model._design()
+
+    @property
+    def _rank_case(self) -> str | None:
+        return self.model._rank_case
+
+    @cached_property
+    def _estimator(self) -> Estimator:
+        return self._restrictions.estimator()
+
+    @property
+    def _beta(self) -> Array:
+        return np.vstack([self.beta, self.det_coef_coint])[None]
+
+    @property
+    def _params(self) -> Array:
+        return np.hstack([self.alpha, self.gamma, self.det_coef]).T
+
+    @property
+    def _relations(self) -> list[str]:
+        return [f"ec{i + 1}" for i in range(self.coint_rank)]
+
+    @property
+    def _regressor_names(self) -> list[str]:
+        design = self._design
+        return self._relations + design.lag_names(self.k_ar - 1) + design.unrestricted_names
+
+    @property
+    def _title(self) -> str:
+        restricted = "restricted " * bool(self._restrictions.text)
+        return f"{restricted}VECM (rank {self.coint_rank}, k_ar_diff {self.k_ar - 1})"
+
+    @property
+    def _lagged(self) -> slice:
+        return slice(self.alpha.size, self.alpha.size + self.gamma.size)
+
+    def _whiteness_df(self, nlags: int) -> int:
+        free_loadings = sum(span.shape[1] for span in self._restrictions.alpha)
+        return self.neqs**2 * (nlags - self.k_ar + 1) - free_loadings
+
+    def _in_levels(self, extra_lags: int) -> ObservedSample:
+        return self.model._levels_design().sample(self.k_ar + extra_lags)
+
+    def _check_free_loadings(self) -> None:
+        if self._restrictions.restricts_alpha:
+            raise ValueError(
+                "This test regresses each equation freely on the relations, so it needs a fit "
+                "without restrictions on alpha. Run it on model.fit() or on a fit that restricts "
+                "beta only. t_test and test_whiteness work here."
+            )
+
+    def _by_equation(self, values: Array) -> Any:
+        if not self.model._data.labelled:
+            return values
+        return pd.DataFrame(values, self._regressor_names, self.names)
+
+    def _by_parameter(self, values: Array, columns: list[str] | None = None) -> Any:
+        if not self.model._data.labelled:
+            return values
+        index = pd.MultiIndex.from_product([self._regressor_names, self.names])
+        return pd.DataFrame(values, index, index if columns is None else columns)
+
+    @property
+    def beta_names(self) -> list[str]:
+        """The series, then the terms inside the relations: the rows of H and the names in text."""
+        return self._design.level_names
+
+    @property
+    def params(self) -> Any:
+        """α', Γ' and the unrestricted terms: a row per regressor and a column per equation."""
+        return self._by_equation(self._params.copy())
+
+    @property
+    def bse(self) -> Any:
+        """The standard errors of `params`."""
+        return self._by_equation(self._stderr.copy())
+
+    @property
+    def tvalues(self) -> Any:
+        """`params` over their standard errors."""
+        return self._by_equation(self._params / np.where(self._stderr == 0, np.nan, self._stderr))
+
+    @property
+    def pvalues(self) -> Any:
+        """Two-sided normal p-values of `params`."""
+        return 2 * special.ndtr(-abs(self.tvalues))
+
+    def cov_params(self) -> Any:
+        """Return the covariance of ``params.ravel()`` given β, of the fit's `cov_type`."""
+        known = np.where(np.isnan(self._stderr.ravel()), np.nan, 1)
+        return self._by_parameter(self._cov * np.outer(known, known))
+
+    def conf_int(self, alpha: float = 0.05) -> Any:
+        """Return the normal confidence bounds of each entry of ``params.ravel()``, one to a row."""
+        return self._by_parameter(self._conf_int(alpha).reshape(-1, 2), ["lower", "upper"])
+
+    @planned
+    def test_rank(
+        self,
+        method: str = "wild",
+        stat: str = "trace",
+        residuals: str = "restricted",
+        **options: Any,
+    ) -> Plan[RankTestResults]:
+        """Test each cointegration rank: `RobustVECM.test_rank`, with the same arguments."""
+        return builder(self.model.test_rank)(method, stat, residuals, **options)
+
+    @planned
+    @shared_parameters
+    def test_granger_causality(
+        self,
+        caused: Any,
+        causing: Any = None,
+        signif: float = 0.05,
+        *,
+        cov: str | None = None,
+        bootstrap: str | None = None,
+        extra_lags: int = 1,
+        residuals: str = "restricted",
+        design: str = "fixed",
+        reps: int = 999,
+        weights: str = "rademacher",
+        rng: Seed = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Plan[CausalityTestResults]:
+        """Test that `causing` does not Granger-cause `caused`, in the unrestricted VAR in levels.
+
+        Parameters
+        ----------
+        caused, causing : str, int or list
+            Names or positions of series. `causing` is all the others by default.
+        {signif}
+        cov : str, optional
+            As in `wald`. By default the fit's `cov_type`, with "mle" for "nonrobust".
+        bootstrap, residuals, design : str
+            As in `wald`.
+        extra_lags : int
+            Lags that are fitted but not tested, which makes the test valid whatever the rank
+            (Toda and Yamamoto 1995).
+        {weights}
+        {draws}
+
+        Returns
+        -------
+        CausalityTestResults
+        """
+        draws = DrawOptions(reps, weights, rng, n_jobs, progress).chosen(
+            "bootstrap", bootstrap, (None, *WILD)
+        )
+        form = Granger(extra_lags, cov or self._wald_cov, residuals, design, as_f=True)
+        return form.plan(self, caused, causing, draws, signif)
+
+    def summary(self, alpha: float = 0.05) -> tables.Summary:
+        """Return the estimates with intervals at level `alpha`, as text, HTML or LaTeX."""
+        details = {"Deterministic terms": self.deterministic}
+        head, *equations = self._tables(details, validation.probability("alpha", alpha), "D.")
+        relations = [
+            tables.coefficients(
+                f"Cointegrating relation {name} (beta)", self.beta_names, values, errors, alpha
+            )
+            for name, values, errors in zip(
+                self._relations, self._beta[0].T, self.stderr_coint.T, strict=True
+            )
+        ]
+        notes = ["The rows ec hold alpha, and the rows L the lagged differences."] * bool(equations)
+        if self.seasons > 1 and (calendar := self.model._data.calendar):
+            *own, base = calendar.seasons(self.seasons, self.first_season)
+            named = ", ".join(f"season{i + 1} is {name}" for i, name in enumerate(own))
+            notes.append(f"Centred dummies: {named}; {base} has none.")
+        if self._restrictions.text:
+            notes.append(f"Restrictions: {self._restrictions.text}.")
+        if not self._restrictions.identified():
+            notes.append("They do not identify every vector: n/a marks what they leave open.")
+        return tables.Summary([head, *relations, *equations], notes + self._notes())

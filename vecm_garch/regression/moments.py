@@ -1,0 +1,80 @@
+"""Moment matrices of lagged series and their factors, for stacks of samples.
+
+Unlike NumPy's, these routines mark a singular sample with NaN and go on with the others.
+"""
+
+import numpy as np
+
+from vecm_garch.core.linalg import Array
+from vecm_garch.regression import kernels
+
+
+def plain(a: Array) -> Array:
+    """Return a C-ordered, writeable array: each other kind would be compiled for separately."""
+    return a if a.flags.c_contiguous and a.flags.writeable else np.array(a, order="C")
+
+
+def lagged_products(left: Array, left_lags: int, right: Array, right_lags: int, nobs: int) -> Array:
+    """Return X'Y, where X stacks lags 0 to left_lags − 1 of `left`, and Y those of `right`."""
+    if min(left.shape[2] - left_lags, right.shape[2] - right_lags) + 1 < nobs:
+        raise IndexError("the series are shorter than their lags require")
+    count = max(len(left), len(right))
+    out = np.empty((count, left_lags, left.shape[1], right_lags, right.shape[1]))
+    symmetric = left is right and left_lags == right_lags
+    kernels.lagged_products(plain(left), plain(right), nobs, symmetric, out)
+    return out.reshape(count, left_lags * left.shape[1], right_lags * right.shape[1])
+
+
+def change_moments(
+    paths: Array, lags: int, basis: Array, restricted: Array, upper: Array
+) -> list[Array]:
+    """Return the products of `lags` lags of the changes with themselves, `basis` and the levels.
+
+    The levels are orthonormal to `basis` and to each other; `upper` receives their weights.
+    """
+    count, neqs, length = paths.shape
+    if not length - lags == basis.shape[1] == restricted.shape[1]:
+        raise IndexError("the paths do not fit the deterministic terms")
+    others = (lags, neqs), (1, len(basis)), (1, neqs + len(restricted))
+    products = tuple(np.empty((count, lags, neqs, *shape)) for shape in others)
+    kernels.change_moments(paths, plain(basis[None]), plain(restricted), upper, products)
+    return [out.reshape(count, lags * neqs, out.shape[3] * out.shape[4]) for out in products]
+
+
+def gram(series: Array) -> Array:
+    """Return the sums of squares and products of each sample's series."""
+    return lagged_products(series, 1, series, 1, series.shape[2])
+
+
+def cholesky(a: Array) -> Array:
+    """Return the lower Cholesky factors."""
+    lower = np.array(a, order="C")
+    kernels.cholesky(lower)
+    return lower
+
+
+def forward_solve(lower: Array, rhs: Array) -> Array:
+    """Solve lower @ x = rhs."""
+    shape = (max(len(lower), len(rhs)), *rhs.shape[1:])
+    solution = np.array(np.broadcast_to(rhs, shape), order="C")
+    kernels.forward_solve(plain(lower), solution)
+    return solution
+
+
+def squared_norm(a: Array) -> Array:
+    """Return the sum of squares of each matrix."""
+    return np.einsum("bij,bij->b", a, a)
+
+
+def pad(series: Array, zeros: int) -> Array:
+    """Put zeros before the first date."""
+    out = np.zeros((*series.shape[:2], zeros + series.shape[2]))
+    out[:, :, zeros:] = series
+    return out
+
+
+def stack_lags(series: Array, first: int, last: int, nobs: int) -> Array:
+    """Return lags `first` to `last` as the rows of one array per sample."""
+    end = series.shape[2]
+    lags = [series[:, :, end - nobs - lag : end - lag] for lag in range(first, last + 1)]
+    return np.concatenate(lags, axis=1) if lags else np.empty((len(series), 0, nobs))

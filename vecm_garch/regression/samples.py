@@ -1,0 +1,189 @@
+"""A batch of samples of one model, and the triangular factor that every estimate comes from.
+
+Every model is the regression, over the T dates after the initial values, of
+
+    target     Δy_t (y_t in a VAR without lags)
+    on short   the unrestricted terms, then Δy_{t-1}, …, Δy_{t-p+1}
+    and levels y_{t-1}, then the terms inside the cointegrating relations.
+
+The observed data are a batch of one.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vecm_garch.core.linalg import Array, diagonal, join, transpose, upper_factor
+from vecm_garch.core.parallel import cached_property, single_blas_thread
+from vecm_garch.regression import kernels, moments
+from vecm_garch.regression.exact_dates import ExactDates
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """The lag order in levels, and the regressors that all samples share, one to a row."""
+
+    lags: int
+    unrestricted: Array
+    restricted: Array
+
+    @property
+    def nobs(self) -> int:
+        return self.unrestricted.shape[1]
+
+    @cached_property
+    def fixed(self) -> Array:
+        return np.ascontiguousarray(np.concatenate([self.unrestricted, self.restricted]))
+
+    @cached_property
+    def orthonormal(self) -> tuple[Array, Array]:
+        """Rows Q and a triangle R with unrestricted = R'Q."""
+        if not len(self.unrestricted):
+            return np.empty((0, self.nobs)), np.empty((0, 0))
+        q, r = np.linalg.qr(self.unrestricted.T)
+        return np.ascontiguousarray(q.T), r
+
+    @cached_property
+    def exact(self) -> ExactDates:
+        return ExactDates.of(self.fixed)
+
+    def matches(self, other: "Terms") -> bool:
+        same = self.lags == other.lags and self.unrestricted.shape == other.unrestricted.shape
+        return same and np.array_equal(self.fixed, other.fixed)
+
+    def n_short(self, neqs: int) -> int:
+        return len(self.unrestricted) + neqs * max(self.lags - 1, 0)
+
+    def n_levels(self, neqs: int) -> int:
+        return neqs + len(self.restricted) if self.lags else 0
+
+
+@dataclass(frozen=True, eq=False)
+class Factor:
+    """Lower-triangular L, with LL' the moments of (short, levels, target), for each sample.
+
+    The blocks are numbered as in Johansen (1996): 0 is the target, 1 the levels and 2 the short-run
+    regressors. T·S11 = l11 l11', T·S01 = l01 l11' and T·S00 = l00 l00' + l01 l01'.
+    """
+
+    lower: Array
+    n_short: int
+    neqs: int
+    nobs: int
+
+    def block(self, row: int, column: int) -> Array:
+        parts = slice(-self.neqs, None), slice(self.n_short, -self.neqs), slice(self.n_short)
+        return self.lower[:, parts[row], parts[column]]
+
+
+class Samples:
+    """Paths indexed (sample, series, date), initial values included."""
+
+    def __init__(self, terms: Terms, paths: Array) -> None:
+        self.terms = terms
+        self.paths = moments.plain(paths)
+        self.neqs = paths.shape[1]
+        self.nobs = terms.nobs
+
+    def __len__(self) -> int:
+        return len(self.paths)
+
+    def __getitem__(self, which: slice) -> "Samples":
+        return Samples(self.terms, self.paths[which])
+
+    @property
+    def short(self) -> Array:
+        lagged = moments.stack_lags(np.diff(self.paths), 1, self.terms.lags - 1, self.nobs)
+        return join([self.terms.unrestricted[None], lagged], axis=1)
+
+    @property
+    def levels(self) -> Array:
+        if not self.terms.lags:
+            return self.paths[:, :0]
+        return join([self.paths[:, :, -self.nobs - 1 : -1], self.terms.restricted[None]], axis=1)
+
+    @property
+    def target(self) -> Array:
+        return np.diff(self.paths[:, :, -self.nobs - 1 :]) if self.terms.lags else self.paths
+
+    @cached_property
+    def factor(self) -> Factor:
+        return Factor(self._lower(), self.terms.n_short(self.neqs), self.neqs, self.nobs)
+
+    def _lower(self) -> Array:
+        """Factor the moments of centred and scaled columns, then return to the data's units.
+
+        Levels can be large and nearly collinear, and their moments would lose twice as many
+        digits as they do. So they are made orthonormal first. Differences need no such care.
+        """
+        lags, neqs = self.terms.lags, self.neqs
+        basis, triangle = self.terms.orthonormal
+        n_levels = self.terms.n_levels(neqs) if lags else neqs
+        n_fixed, n_short = len(basis), self.terms.n_short(neqs)
+        size = n_short + self.terms.n_levels(neqs) + neqs
+        upper = np.zeros((len(self), n_fixed + n_levels, n_levels))
+
+        fixed, lagged = slice(n_fixed), slice(n_fixed, n_short)
+        level, target = slice(n_short, n_short + n_levels), slice(size - neqs, size)
+        lower = np.zeros((len(self), size, size))
+        lower[:] = np.eye(size)
+        if lags:
+            own, on_fixed, on_levels = moments.change_moments(
+                self.paths, lags, basis, self.terms.restricted, upper
+            )
+            lower[:, lagged, fixed] = on_fixed[:, neqs:]
+            lower[:, lagged, lagged] = own[:, neqs:, neqs:]
+            lower[:, level, lagged] = transpose(on_levels[:, neqs:])
+            lower[:, target, fixed] = on_fixed[:, :neqs]
+            lower[:, target, lagged] = own[:, :neqs, neqs:]
+            lower[:, target, level] = on_levels[:, :neqs]
+            lower[:, target, target] = own[:, :neqs, :neqs]
+            kernels.cholesky(lower)
+        else:
+            kernels.orthonormalise(basis, self.paths.copy(), upper)
+        lower[:, level] = transpose(upper[:, n_fixed:]) @ lower[:, level]
+        lower[:, level, fixed] += transpose(upper[:, :n_fixed])
+        lower[:, fixed, fixed] = triangle.T
+        return lower
+
+    def project(self, series: Array, lags: int) -> Array:
+        """Return lags 0 to `lags` − 1 of `series` in the orthonormal basis of (short, levels)."""
+        terms, neqs = self.terms, self.neqs
+        fixed = moments.lagged_products(terms.fixed[None], 1, series, lags, self.nobs)
+        own = moments.lagged_products(self.paths, terms.lags + 1, series, lags, self.nobs)[:, neqs:]
+        split = len(terms.unrestricted)
+        parts = [fixed[:, :split], own[:, :-neqs] - own[:, neqs:], own[:, :neqs], fixed[:, split:]]
+        return moments.forward_solve(self.factor.lower[:, :-neqs, :-neqs], join(parts, axis=1))
+
+    def replace_failures(self) -> np.ndarray:
+        """Return which samples are singular or not finite, after overwriting them with a good one.
+
+        The batch then passes through NumPy's routines, which refuse all of it for one NaN.
+        """
+        lower = self.factor.lower
+        failed = ~(np.isfinite(lower.sum(axis=(1, 2))) & diagonal(lower).all(axis=1))
+        if failed.any() and not failed.all():
+            self.paths[failed] = self.paths[failed.argmin()]
+            lower[failed] = lower[failed.argmin()]
+        return failed
+
+
+class ObservedSample(Samples):
+    """The user's data: a batch of one, factored by QR, which needs no compiled code."""
+
+    @cached_property
+    def columns(self) -> Array:
+        """The regressors and the target, one to a column."""
+        return np.concatenate([self.short[0], self.levels[0], self.target[0]]).T
+
+    @single_blas_thread()  # idle BLAS threads spin for a tenth of a second, through the bootstrap
+    def _lower(self) -> Array:
+        return upper_factor(self.columns).T[None].copy()
+
+    @cached_property
+    def basis(self) -> Array:
+        """The short-run regressors and the levels, made orthonormal, one to a column."""
+        return np.linalg.qr(self.columns)[0][:, : -self.neqs]
+
+    def project(self, series: Array, lags: int) -> Array:
+        return self.basis.T @ transpose(moments.stack_lags(series, 0, lags - 1, self.nobs))

@@ -1,0 +1,137 @@
+"""Estimates of any mean model, and the one system that they all reduce to."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from vecm_garch.core.linalg import Array, companion, solve_upper, spectral_radius, transpose
+from vecm_garch.regression import kernels
+from vecm_garch.regression.moments import plain
+from vecm_garch.regression.samples import Factor, Samples, Terms
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """y_t = Σ coefs[l] y_{t-1-l} + drift_t + shock_t, for one sample or a batch.
+
+    The shapes are (·, lags, K, K), (·, K, T) and, for the initial values, (·, K, lags).
+    """
+
+    coefs: Array
+    drift: Array
+    initial: Array
+
+    def simulate(self, shocks: Array, scales: Array | None = None) -> Array:
+        """Return the initial values and a path for each sample of shocks × `scales`, (·, T)."""
+        _, neqs, nobs = shocks.shape
+        scales = np.ones((1, nobs)) if scales is None else scales
+        fits = self.drift.shape[1:] == (neqs, nobs) and self.coefs.shape[2:] == (neqs, neqs)
+        if not fits or scales.shape[1] != nobs:
+            raise IndexError("the shocks do not fit the system")
+        paths = np.empty((max(len(shocks), len(scales)), neqs, self.coefs.shape[1] + nobs))
+        inputs = self.coefs, self.initial, self.drift, shocks, scales
+        kernels.recurse(*map(plain, inputs), paths)
+        return paths
+
+    def largest_root(self) -> float:
+        """Return the largest modulus among the first system's companion eigenvalues."""
+        return spectral_radius(companion(self.coefs[0]))
+
+
+def levels_form(pi: Array, gamma: Array) -> Array:
+    """Return the lag matrices in levels, (·, p, K, K), from Π and [Γ_1, …, Γ_{p-1}]."""
+    count, neqs, _ = pi.shape
+    lagged = gamma.reshape(count, neqs, gamma.shape[2] // neqs, neqs).swapaxes(1, 2)
+    steps = [-(np.eye(neqs) + pi)[:, None], lagged, np.zeros((count, 1, neqs, neqs))]
+    return np.diff(np.concatenate(steps, axis=1), axis=1)
+
+
+def error_correction_form(coefs: Array) -> tuple[Array, Array]:
+    """Return Π and [Γ_1, …, Γ_{p-1}] from the lag matrices in levels."""
+    count, lags, neqs, _ = coefs.shape
+    tails = coefs[:, :0:-1].cumsum(axis=1)[:, ::-1]
+    gamma = -tails.swapaxes(1, 2).reshape(count, neqs, max(lags - 1, 0) * neqs)
+    return coefs.sum(axis=1) - np.eye(neqs), gamma
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """target = short · (short-run regressors) + pi · (levels) + residual, for each sample.
+
+    A cointegrated model also has pi = alpha beta'.
+    """
+
+    short: Array
+    pi: Array
+    alpha: Array | None = None
+    beta: Array | None = None
+
+    @classmethod
+    def given(
+        cls, factor: Factor, pi: Array, alpha: Array | None = None, beta: Array | None = None
+    ) -> "Estimates":
+        """Complete the long-run coefficients with the least-squares short-run ones."""
+        rest = factor.block(0, 2) - pi @ factor.block(1, 2)
+        short = solve_upper(transpose(factor.block(2, 2)), transpose(rest))
+        return cls(transpose(short), pi, alpha, beta)
+
+    def coefs(self, terms: Terms) -> Array:
+        """Return the lag matrices in levels."""
+        count, neqs, _ = self.pi.shape
+        if not terms.lags:
+            return np.empty((count, 0, neqs, neqs))
+        return levels_form(self.pi[:, :, :neqs], self.short[:, :, len(terms.unrestricted) :])
+
+    def loadings(self, terms: Terms) -> Array:
+        """Return the coefficients of ``terms.fixed``."""
+        parts = self.short[:, :, : len(terms.unrestricted)], self.pi[:, :, self.pi.shape[1] :]
+        return np.concatenate(parts, axis=2)
+
+    def system(self, samples: Samples) -> System:
+        """Return the fitted process, started from each sample's initial values."""
+        terms = samples.terms
+        drift = self.loadings(terms) @ terms.fixed
+        return System(self.coefs(terms), drift, samples.paths[:, :, : terms.lags])
+
+    def resid(self, samples: Samples, zeros: int = 0) -> Array:
+        """Return the residuals, after `zeros` zeros that stand for their missing lags."""
+        terms = samples.terms
+        out = np.empty((len(samples), samples.neqs, zeros + samples.nobs))
+        out[:, :, :zeros] = 0
+        coefs, loadings = plain(self.coefs(terms)), plain(self.loadings(terms))
+        kernels.residuals(samples.paths, coefs, terms.fixed, loadings, out)
+        return out
+
+    def sigma(self, factor: Factor) -> Array:
+        """Return the maximum-likelihood covariance of the residuals."""
+        unexplained = factor.block(0, 1) - self.pi @ factor.block(1, 1)
+        root = np.concatenate([unexplained, factor.block(0, 0)], axis=2)
+        return root @ transpose(root) / factor.nobs
+
+
+class Estimator(Protocol):
+    """How a model is fitted to each sample of a batch."""
+
+    @property
+    def mixes_vectors(self) -> bool:
+        """Whether any mix of the cointegrating vectors obeys the same restrictions."""
+
+    def fit(self, factor: Factor) -> Estimates: ...
+
+    def n_regressors(self, samples: Samples) -> int:
+        """Return the number of regressors per equation once β is known."""
+
+
+@dataclass(frozen=True)
+class LeastSquares:
+    """The estimator of a VAR."""
+
+    mixes_vectors = True
+
+    def fit(self, factor: Factor) -> Estimates:
+        pi = solve_upper(transpose(factor.block(1, 1)), transpose(factor.block(0, 1)))
+        return Estimates.given(factor, transpose(pi))
+
+    def n_regressors(self, samples: Samples) -> int:
+        return samples.terms.n_short(samples.neqs) + samples.terms.n_levels(samples.neqs)

@@ -1,0 +1,148 @@
+"""The numbers of a test, and the result that shows them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from statsmodels.tsa.vector_ar import hypothesis_test_results as sm
+
+from vecm_garch.core.linalg import Array
+from vecm_garch.core.storage import Result
+from vecm_garch.reporting import tables
+
+FRAGILE = "; fragile"
+
+
+def far_from(size: float, signif: float, reps: int) -> bool:
+    """Tell whether a simulated size is well off its level, and by more than chance."""
+    return bool(abs(size - signif) > max(0.6 * signif, 3.5 * (signif * (1 - signif) / reps) ** 0.5))
+
+
+def real_size(test: str, size: float) -> str:
+    return f"On data like these the {test} rejects {size:.0%} of true nulls."
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The numbers of a test. `draws` holds the bootstrap statistics that could be computed.
+
+    `notes` are warned of, and `remarks` only shown. A `caution` says that the test is fragile, and
+    is `contested` when a sounder p-value leads to the other conclusion.
+    """
+
+    statistic: float
+    pvalue: float
+    crit_value: float
+    pvalue_asymptotic: float
+    df: Any
+    signif: float
+    method: str = "asymptotic"
+    draws: Array | None = None
+    failed: int = 0
+    notes: tuple[str, ...] = ()
+    size_asymptotic: float = np.nan
+    size_bootstrap: float = np.nan
+    remarks: tuple[str, ...] = ()
+    caution: str | None = None
+    contested: bool = False
+
+    @property
+    def reps(self) -> int:
+        return 0 if self.draws is None else len(self.draws)
+
+
+class RobustTestResults(Result, sm.HypothesisTestResults):
+    """The result of a test, a subclass of statsmodels' ``HypothesisTestResults``.
+
+    Attributes
+    ----------
+    test_statistic, crit_value, pvalue : float
+        The critical value and the p-value are those of the chosen method.
+    pvalue_asymptotic : float
+        The p-value of the same statistic under its usual limit. NaN if it has none.
+    df : int, tuple or None
+        Degrees of freedom of that limit.
+    conclusion : {"reject", "fail to reject"}
+        "reject" exactly when ``pvalue <= signif``.
+    null_distribution : ndarray or None
+        The bootstrap statistics.
+    reps, failed_reps : int
+        Bootstrap draws that were used, and those left out because they could not be computed.
+    pvalue_stderr : float
+        The Monte Carlo error of a bootstrap p-value.
+    size_asymptotic : float
+        How often the usual test, this statistic with its limit, would reject a true null on data
+        like these: the share of the draws beyond its critical value. NaN without draws or a limit.
+    size_bootstrap : float
+        The same for the plain wild bootstrap, which the double bootstrap measures; otherwise NaN.
+        It is too low when it is large.
+    caution : str or None
+        Why the test may not hold its level on these data, and the call that does.
+    """
+
+    def __init__(self, outcome: Outcome, title: str, h0: str, notes: Sequence[str] = ()) -> None:
+        self.test_statistic = outcome.statistic
+        self.crit_value = outcome.crit_value
+        self.pvalue = outcome.pvalue
+        self.pvalue_asymptotic = outcome.pvalue_asymptotic
+        self.df = outcome.df
+        self.signif = outcome.signif
+        self.method = self.inference = outcome.method
+        self.null_distribution = outcome.draws
+        self.reps = outcome.reps
+        self.failed_reps = outcome.failed
+        self.size_asymptotic: Any = outcome.size_asymptotic
+        self.size_bootstrap = outcome.size_bootstrap
+        self.pvalue_stderr = (
+            (self.pvalue * (1 - self.pvalue) / self.reps) ** 0.5 if self.reps else 0.0
+        )
+        self.title = title
+        self.h0 = f"H_0: {h0}"
+        self.caution = outcome.caution
+        self.notes = [*notes, *outcome.remarks, *outcome.notes, *filter(None, [self.caution])]
+        self.conclusion = "reject" if self.pvalue <= self.signif else "fail to reject"
+        self.conclusion_str = f"Conclusion: {self.conclusion} H_0"
+        self.signif_str = f" at {tables.percent(self.signif)} significance level"
+
+    def summary(self) -> tables.Summary:
+        """Return the null in words, the numbers, the method and the conclusion."""
+        cells = {
+            "Test statistic": tables.number(self.test_statistic),
+            "Critical value": tables.number(self.crit_value),
+            "p-value": tables.pvalue(self.pvalue),
+            "df": "n/a" if self.df is None else self.df,
+        }
+        if self.reps:
+            cells["Asymptotic p-value"] = tables.pvalue(self.pvalue_asymptotic)
+        table = tables.Table(self.title, list(cells), [list(cells.values())])
+        return tables.Summary([table, *self._details()], self._sentences())
+
+    def _sentences(self) -> list[str]:
+        method = f"Method: {self.inference}"
+        if self.reps:
+            error = np.max(self.pvalue_stderr)
+            method += f", {self.reps} replications; Monte Carlo error of the p-value {error:.4f}"
+        conclusion = f"{self.conclusion_str}{self.signif_str}."
+        return [f"{self.h0}.", conclusion, f"{method}.", *self._real_sizes(), *self.notes]
+
+    def _real_sizes(self) -> list[str]:
+        """Return a sentence on each simpler test that is far from its level on these data."""
+        sizes = {"usual test": self.size_asymptotic, "plain wild bootstrap": self.size_bootstrap}
+        return [
+            real_size(name, np.max(size))
+            for name, size in sizes.items()
+            if self.reps and far_from(np.max(size), self.signif, self.reps)
+        ]
+
+    def _details(self) -> list[tables.Table]:
+        return []
+
+    def __repr__(self) -> str:
+        return (
+            f"<{self.title}. {self.h0}: {self.conclusion}{self.signif_str}, "
+            f"statistic {self.test_statistic:.3f}, p-value {tables.pvalue(self.pvalue)}"
+            f"{FRAGILE * bool(self.caution)}>"
+        )
+
+    __str__ = __repr__

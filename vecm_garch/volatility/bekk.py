@@ -1,0 +1,251 @@
+"""BEKK: its linear form, its process and its parameters."""
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+
+from vecm_garch.core import validation
+from vecm_garch.core.linalg import Array, companion, transpose, upper_factor
+from vecm_garch.volatility import kernels, lane_kernels
+from vecm_garch.volatility.family import Density, Family
+from vecm_garch.volatility.process import VolatilityProcess, as_given
+from vecm_garch.volatility.vec import Vec, vech_layout
+
+MAX_BEKK_SERIES = 10
+
+
+def vech_operator(matrices: Array) -> Array:
+    """Return the matrix of vech(X) → vech(Σⱼ Aⱼ X Aⱼ') for each lag of (…, terms, K, K)."""
+    i, j, _ = vech_layout(matrices.shape[-1])
+    top, bottom = matrices[..., i, :], matrices[..., j, :]
+    return (top[..., i] * bottom[..., j] + (i != j) * top[..., j] * bottom[..., i]).sum(axis=-3)
+
+
+class FullVec(Vec):
+    """The linear form in η = vech(εε')."""
+
+    @property
+    def _layout(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        return vech_layout(int((2 * len(self.const)) ** 0.5))
+
+    @property
+    def pairs(self) -> tuple[np.ndarray, np.ndarray]:
+        return self._layout[:2]
+
+    def covariance(self, means: Array) -> Array:
+        return means[..., self._layout[2]]
+
+    def gaussian_surprise(self, outer: Array) -> Array:
+        i, j, place = self._layout
+        straight = outer[..., place[i[:, None], i], place[j[:, None], j]]
+        return straight + outer[..., place[i[:, None], j], place[j[:, None], i]]
+
+    def observed_kurtosis(self, fourth: Array) -> Array:
+        """Each series has its own, and the mixed ones are those of an elliptical distribution."""
+        return self.by_entry(np.diag(fourth) / 3)
+
+
+class BEKKProcess(VolatilityProcess):
+    """H_t = Ω + Σᵢ Σⱼ (Aᵢⱼ ε_{t−i} ε'_{t−i} Aᵢⱼ' + Bᵢⱼ H_{t−i} Bᵢⱼ').
+
+    Hafner and Herwartz (2002) and R's BEKKs write A'εε'A: transpose their matrices.
+
+    Parameters
+    ----------
+    omega : array_like
+        Ω, a K×K covariance matrix.
+    arch, garch : array_like
+        A K×K matrix; a list of one per lag; or, for several terms, a list per lag of lists of
+        matrices. `garch` may be None.
+
+    Examples
+    --------
+    >>> process = BEKKProcess(np.eye(2), [[0.5, 0.5], [0, 0.5]], [[0.7, 0.5], [0, 0.7]])
+    >>> round(process.moment_conditions().spectral_radius, 4)
+    0.74
+    >>> process.simulate(500, rng=0).shape
+    (500, 2)
+    """
+
+    def __init__(self, omega: Any, arch: Any, garch: Any = None) -> None:
+        self.omega = validation.covariance("omega", omega, singular_ok=True)
+        self.arch, self.garch = validation.finite_array("arch", arch), as_given("garch", garch)
+        self._terms()
+
+    def _terms(self) -> list[Array]:
+        """Return arch and garch with shape (lags, terms, K, K)."""
+        return [
+            value
+            if value is not None and value.shape[2:] == (self.neqs, self.neqs)
+            else validation.lag_matrices(name, value, self.neqs)[:, None]
+            for name, value in (("arch", self.arch), ("garch", self.garch))
+        ]
+
+    def _vec(self) -> Vec:
+        arch, garch = map(vech_operator, self._terms())
+        return FullVec(self.omega[vech_layout(self.neqs)[:2]], arch, garch)
+
+    def _norm(self) -> float:
+        size = self.neqs**2
+        arch, garch = (
+            np.einsum("ntik,ntjl->nijkl", terms, terms).reshape(-1, size, size)
+            for terms in self._terms()
+        )
+        return float(np.linalg.norm(companion(FullVec(np.zeros(size), arch, garch).persistence())))
+
+
+class BEKKFamily(Family):
+    """The constant is the lower triangle of C, with Ω = CC'."""
+
+    @classmethod
+    def of(cls, neqs: int, arch_lags: int, garch_lags: int, terms: int, structure: str) -> Self:
+        validation.choice("structure", structure, ("full", "diagonal", "scalar"))
+        if neqs > MAX_BEKK_SERIES:
+            raise ValueError(
+                f"BEKK has a size limit of {MAX_BEKK_SERIES} series; got {neqs}. Use CCC, or fewer."
+            )
+        most = {"full": neqs**2, "diagonal": neqs, "scalar": 1}[structure]
+        return cls(
+            neqs,
+            validation.integer("arch_lags", arch_lags, 1),
+            validation.integer("garch_lags", garch_lags),
+            structure,
+            validation.integer(f"terms, with structure={structure!r},", terms, 1, most),
+        )
+
+    def __str__(self) -> str:
+        terms = f", {self.terms} terms" * (self.terms > 1)
+        return f"{self.structure} BEKK({self.arch_lags}, {self.garch_lags}){terms}"
+
+    @property
+    def n_const(self) -> int:
+        return self.neqs * (self.neqs + 1) // 2
+
+    def _root(self, theta: Array) -> Array:
+        root, (i, j, _) = (
+            np.zeros((*theta.shape[:-1], self.neqs, self.neqs)),
+            vech_layout(self.neqs),
+        )
+        root[..., i, j] = theta[..., : self.n_const]
+        return root
+
+    def _triangle(self, root: Array) -> Array:
+        """Return the entries of a lower-triangular C with CC' = root root'."""
+        return upper_factor(root.T).T[vech_layout(self.neqs)[:2]]
+
+    def _start(self, moment: Array, arch: Array, garch: Array) -> tuple[Array, Array]:
+        on_arch, on_garch = self._first_lags
+        matrices = on_arch * np.diag(arch**0.5) + on_garch * np.diag(garch**0.5)
+        return np.sqrt(1 - arch - garch)[:, None] * np.linalg.cholesky(moment), matrices
+
+    def start(self, moment: Array, arch: Any, garch: Any) -> Array:
+        ones = np.ones(self.neqs)
+        root, matrices = self._start(moment, arch * ones, garch * ones)
+        return self._pack(root[vech_layout(self.neqs)[:2]], matrices)
+
+    def scatter(self, stream: np.random.Generator, moment: Array, near: Array | None) -> Array:
+        """Other maxima lie where a direction has another memory, or its weights another sign."""
+        k, frame = self.neqs, np.linalg.cholesky(moment)
+        root, matrices = self._start(moment, *self._weights(stream))
+        if near is not None:
+            root, matrices = np.hstack([self._root(near), 0.1 * frame]), self.matrices(near)
+        if self.structure != "full" or stream.random() < 0.5:
+            frame = np.eye(k)  # else the series' own axes would hide what is uncorrelated with them
+        noise = stream.standard_normal(matrices.shape) * stream.uniform(0.03, 0.3) / k**0.5
+        noise[self.arch_lags :] *= 0.6
+        matrices = (matrices + frame @ noise @ np.linalg.inv(frame)) * (self.source >= 0)
+        if self.structure != "scalar":
+            for lag, chance in enumerate([0.4] * self.arch_lags + [0.2] * self.garch_lags):
+                axis = np.eye(k)[stream.integers(k)]
+                if self.structure == "full" and stream.random() < 0.5:
+                    axis = stream.standard_normal(k)
+                shrink = stream.choice([1.0, 2.0]) * (stream.random() < chance)
+                mirror = np.eye(k) - shrink * np.outer(axis, axis) / (axis @ axis)
+                matrices[lag] = matrices[lag] @ frame @ mirror @ np.linalg.inv(frame)
+        theta = self._pack(self._triangle(root), matrices)
+        most = 0.998 if near is None else max(self.vec(near).radius(), 1) + 0.02
+        theta[self.n_const :] *= min(1, (most / self.vec(theta).radius()) ** 0.5)
+        return theta
+
+    def nudged(self, theta: Array) -> Array:
+        matrices, unit = self.matrices(theta), np.eye(self.neqs)
+        small = 0.03 * (unit + 0.1 * np.arange(self.terms)[:, None, None])
+        root = self._triangle(np.hstack([self._root(theta), 1e-3 * unit]))
+        return self._pack(root, np.where(matrices.any(axis=(2, 3), keepdims=True), matrices, small))
+
+    def permuted(self, theta: Array, order: np.ndarray) -> Array:
+        matrices = self.matrices(theta)[..., order, :][..., order]
+        if self.terms > 1:  # rotate the terms until their first entries are zero again
+            cells = self.source[0, 0] >= 0
+            matrices[:, :, cells] = upper_factor(matrices[:, :, cells])
+        return self._pack(self._triangle(self._root(theta)[order]), matrices)
+
+    def on_boundary(self, theta: Array) -> list[tuple[Array, np.ndarray]]:
+        """Return the points where Ω has lost 1, 2, … dimensions, and C as many columns."""
+        left, values, _ = np.linalg.svd(self._root(theta))
+        points, column = [], np.r_[vech_layout(self.neqs)[1], np.full(len(self.entries), -1)]
+        for rank in reversed(range(self.neqs)):
+            const = self._triangle(left * np.where(np.arange(self.neqs) < rank, values, 0))
+            points.append((np.r_[const, theta[self.n_const :]], column >= rank))
+        return points
+
+    def linear(self, theta: Array) -> tuple[Array, Array]:
+        root, (i, j, _) = self._root(theta), vech_layout(self.neqs)
+        return (root @ transpose(root))[..., i, j], vech_operator(self.matrices(theta))
+
+    def vec(self, theta: Array) -> FullVec:
+        const, weights = self.linear(theta)
+        return FullVec(const, weights[: self.arch_lags], weights[self.arch_lags :])
+
+    def density(self, vec: Vec, means: Array, resid: Array) -> Density:
+        d_means, det, pull = means.copy(), np.empty(resid.shape[1]), np.empty_like(resid)
+        kernels.gaussian(d_means, resid, vech_layout(self.neqs)[2], det, pull)
+        logs = -0.5 * (np.log(det) + np.einsum("kt,kt->t", pull, resid))
+        return Density(logs, d_means, -pull, np.empty(0))
+
+    def lane_density(
+        self, thetas: Array, means: Array, resid: Array, slopes: Array
+    ) -> tuple[Array, Array]:
+        loss = np.zeros(len(thetas))
+        lane_kernels.full_density(
+            lane_kernels.lengths(self.neqs == 2, self.neqs), means, resid, slopes, loss
+        )
+        return -loss / 2, thetas[:, :0]
+
+    def chain(self, theta: Array, d_const: Array, d_weights: Array, d_corr: Array) -> Array:
+        (i, j, place), k = vech_layout(self.neqs), self.neqs
+        twice, matrices = 1 + np.eye(k), self.matrices(theta)
+        # Entry (ik, jl) is the gradient in the product of the matrix' entries (i, k) and (j, l).
+        spread = (
+            d_weights[..., place[:, None, :, None], place[None, :, None, :]]
+            * twice[:, None, :, None]
+        )
+        flat = matrices.reshape(*matrices.shape[:-2], k * k) @ spread.reshape(
+            *spread.shape[:-4], k * k, -1
+        )
+        d_root = d_const[..., place] * twice @ self._root(theta)
+        return np.concatenate(
+            [d_root[..., i, j], self._gather(flat.reshape(matrices.shape))], axis=-1
+        )
+
+    def canonical(self, theta: Array) -> Array:
+        """Make C's diagonal and each matrix' trace positive, which no order or unit changes."""
+        _, j, place = vech_layout(self.neqs)
+        matrices = self.matrices(theta)
+        signs = np.where(np.trace(matrices, axis1=2, axis2=3) < 0, -1, 1)[:, :, None, None]
+        return self._pack(
+            theta[: self.n_const] * np.where(theta[place[j, j]] < 0, -1, 1), matrices * signs
+        )
+
+    def units(self, scale: Array) -> Array:
+        _, _, i, j = self.entries.T
+        return np.r_[scale[vech_layout(self.neqs)[0]], scale[i] / scale[j]]
+
+    def names(self, series: Sequence[str]) -> list[str]:
+        pairs = zip(*vech_layout(self.neqs)[:2], strict=True)
+        return [f"C[{series[i]},{series[j]}]" for i, j in pairs] + self._matrix_names(series)
+
+    def process(self, theta: Array) -> BEKKProcess:
+        root = self._root(theta)
+        return BEKKProcess(root @ root.T, *self._split(self.matrices(theta)))

@@ -1,0 +1,86 @@
+"""The parameters of a joint fit as users see them, and as its likelihood has them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.core import validation
+from vecm_garch.core.linalg import Array
+from vecm_garch.regression.least_squares import as_estimates, as_params
+from vecm_garch.volatility.estimation import Fit
+from vecm_garch.volatility.family import Family
+from vecm_garch.volatility.joint import Mean
+
+STEP = 1e-5  # of the differences that carry the covariance to the data's units
+
+
+@dataclass(frozen=True, eq=False)
+class JointLayout:
+    """The joint parameters as users see them, and as the likelihood has them."""
+
+    first: FittedMean
+    normal: tuple[int, ...] | None
+    mean: Mean
+    family: Family
+
+    @cached_property
+    def free(self) -> np.ndarray:
+        """Which entries of β are estimated."""
+        free = np.ones((len(self.first._design.level_names), len(self.normal or ())), bool)
+        free[list(self.normal or ())] = False
+        return free
+
+    @cached_property
+    def units(self) -> Array:
+        return self.family.units(self.mean.scale)
+
+    @property
+    def volatility_names(self) -> list[str]:
+        return self.family.names([str(name) for name in self.first.names])
+
+    @property
+    def names(self) -> list[str]:
+        levels = self.first._design.level_names
+        beta = [f"ec{i + 1}:{levels[row]}" for i, row in np.argwhere(self.free.T)]
+        return self.first.param_names + beta + self.volatility_names
+
+    def public(self, theta: Array) -> Array:
+        own, rest = np.split(theta, [self.mean.n_params])
+        estimates = self.mean.estimates(own, self.normal)
+        beta = [] if estimates.beta is None else estimates.beta[0].T[self.free.T]
+        return np.r_[
+            as_params(estimates, self.first._sample.terms).ravel(), beta, rest * self.units
+        ]
+
+    def start(self, given: Any) -> Array:
+        """Read `start_params`; with the volatility's alone, the mean starts from its own fit."""
+        first, count, own = self.first, self.mean.n_params, self.volatility_names
+        labels = set(given.keys() if hasattr(given, "keys") else ()) & set(self.names)
+        if labels <= set(own) and (labels or np.size(given) == len(own)):
+            return np.r_[
+                np.zeros(count), validation.by_label("start_params", given, own) / self.units
+            ]
+        values, beta = validation.by_label("start_params", given, self.names), first._beta
+        if beta is not None:
+            beta = beta.copy()
+            beta[0].T[self.free.T] = values[first._params.size : count]
+        params = values[: first._params.size].reshape(1, *first._params.shape)
+        estimates = as_estimates(params, first._sample.terms, beta)
+        return np.r_[self.mean.point(estimates), values[count:] / self.units]
+
+    def covariance(self, fit: Fit) -> Array:
+        # β is far more precise than the rest, so each step is in proportion to its standard error.
+        count, errors = self.mean.n_params, np.sqrt(np.diag(fit.cov))
+        moves = np.diag(STEP * np.nan_to_num(errors, nan=1.0))[:count]
+        slopes = [
+            (self.public(fit.theta + move) - self.public(fit.theta - move))[:count]
+            / (2 * move.sum())
+            for move in moves
+        ]
+        jacobian = block_diag(np.reshape(slopes, (count, count)).T, np.diag(self.units))
+        unknown = np.where(np.isnan(errors), np.nan, 1)
+        return jacobian @ np.nan_to_num(fit.cov) @ jacobian.T * np.outer(unknown, unknown)

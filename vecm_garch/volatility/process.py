@@ -1,0 +1,146 @@
+"""What volatility processes with known parameters share."""
+
+from abc import ABC, abstractmethod
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from vecm_garch.bootstrap.draws import Seed, generator
+from vecm_garch.core import validation
+from vecm_garch.core.linalg import Array
+from vecm_garch.core.storage import Stored
+from vecm_garch.volatility.conditions import GAUSSIAN, MomentConditions
+from vecm_garch.volatility.vec import Vec
+
+
+def check_df(df: float | None) -> float | None:
+    """Check the degrees of freedom of Student t shocks."""
+    if df is not None and not (isinstance(df, Real) and 2 < df < np.inf):
+        raise ValueError(f"df must be above 2, or None for Gaussian shocks; got {df!r}.")
+    return df
+
+
+def tails(df: float | None) -> tuple[float, str]:
+    """Return the kurtosis, over 3, of Gaussian or Student t shocks, and their name."""
+    if check_df(df) is None or df is None:
+        return 1.0, GAUSSIAN
+    return (df - 2) / (df - 4) if df > 4 else np.inf, f"Student t({df:g})"
+
+
+def spherical(
+    rng: np.random.Generator, count: int, neqs: int, nobs: int, df: float | None
+) -> Array:
+    """Draw Gaussian or multivariate t shocks with identity covariance, (sample, series, date)."""
+    shocks = rng.standard_normal((count, neqs, nobs))
+    if df is not None:
+        shocks *= np.sqrt((df - 2) / rng.chisquare(df, (count, 1, nobs)))
+    return shocks
+
+
+class VolatilityProcess(Stored, ABC):
+    """What the two processes share."""
+
+    omega: Array
+    arch: Array
+    garch: Array | None
+    _estimated: Any = None  # the `EstimatedMoments` of the fit that this process comes from
+
+    @property
+    def neqs(self) -> int:
+        """The number of series."""
+        return len(self.omega)
+
+    @abstractmethod
+    def _vec(self) -> Vec: ...
+
+    @abstractmethod
+    def _norm(self) -> float: ...
+
+    def _presample(self, initial_cov: Any) -> Array:
+        vec = self._vec()
+        if initial_cov is None:
+            return np.zeros_like(vec.const)
+        cov = validation.covariance("initial_cov", initial_cov, singular_ok=True)
+        if len(cov) != self.neqs:
+            raise ValueError(f"initial_cov must be {self.neqs}×{self.neqs}; got {cov.shape}.")
+        return cov[vec.pairs]
+
+    def _draw(
+        self, rng: np.random.Generator, count: int, nobs: int, df: float | None, initial_cov: Any
+    ) -> Array:
+        vec, shocks = self._vec(), spherical(rng, count, self.neqs, nobs, df)
+        return vec.scale_shocks(vec.correlated(shocks), self._presample(initial_cov))
+
+    def simulate(
+        self,
+        nobs: int,
+        burn: int = 1000,
+        rng: Seed = None,
+        *,
+        df: float | None = None,
+        initial_cov: Any = None,
+    ) -> Array:
+        """Simulate the errors.
+
+        Parameters
+        ----------
+        nobs : int
+            Rows to return.
+        burn : int
+            Rows to draw first and discard.
+        rng : int or Generator, optional
+            The seed.
+        df : float, optional
+            Degrees of freedom, above 2, of multivariate Student t shocks with unit variance.
+            Gaussian by default.
+        initial_cov : array_like, optional
+            The pre-sample εε' and H. Zero by default, so that the first covariance is Ω.
+
+        Returns
+        -------
+        ndarray
+            A row per date and a column per series.
+        """
+        total = validation.integer("nobs", nobs, 1) + validation.integer("burn", burn)
+        validation.check_size("The simulation", total * self.neqs**2, "Lower nobs.")
+        errors = self._draw(generator(rng), 1, total, check_df(df), initial_cov)[0, :, burn:].T
+        if not np.isfinite(errors).all():
+            raise ValueError(
+                f"The variance overflowed: the process is explosive (spectral radius "
+                f"{self._vec().radius():.4f}). Lower nobs and burn, or the parameters."
+            )
+        return np.ascontiguousarray(errors)
+
+    def moment_conditions(self, *, df: float | None = None) -> MomentConditions:
+        """Tell whether the errors have second and fourth moments.
+
+        The `process` of a fit allows for the error of the estimates.
+
+        Parameters
+        ----------
+        df : float, optional
+            Degrees of freedom of Student t shocks, for the fourth moment. Gaussian by default.
+
+        Returns
+        -------
+        MomentConditions
+        """
+        if self._estimated and self._estimated.describes(self):
+            return self._estimated.conditions(df)
+        vec, (kurtosis, shocks) = self._vec(), tails(df)
+        radius, gaussian = vec.radius(), vec.fourth_moment_radius()
+        fourth = gaussian if df is None else vec.fourth_moment_radius(kurtosis)
+        cov = vec.covariance(vec.unconditional()) if radius < 1 else None
+        return MomentConditions((radius, fourth), self._norm(), cov, shocks, gaussian=gaussian)
+
+    def __repr__(self) -> str:
+        vec = self._vec()
+        return (
+            f"<{type(self).__name__}({len(vec.arch)}, {len(vec.garch)}) of {self.neqs} series, "
+            f"spectral radius {vec.radius():.4f}>"
+        )
+
+
+def as_given(name: str, value: Any) -> Array | None:
+    return None if value is None else validation.finite_array(name, value)
