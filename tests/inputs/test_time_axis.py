@@ -169,6 +169,22 @@ def test_date_columns():
         RobustVAR.from_formula("a + b", frame[["a", "b"]].assign(start=D.index, end=D.index[::-1]))
 
 
+@pytest.mark.parametrize(
+    "column",
+    [
+        {"period": np.arange(ROWS)[::-1] // 60},
+        {"price": [f"{1990 - row}.{1 + row % 9}" for row in range(ROWS)]},
+        {"bond": [f"Gilt {2150 - row}" for row in range(ROWS)]},
+        {"report_date": D.index[np.arange(ROWS) % 7]},
+        {"date": D.index.where(np.arange(ROWS) != 5)},
+    ],
+    ids=lambda column: next(iter(column)),
+)
+def test_columns_that_do_not_tell_the_order_leave_it(column):
+    data = D.reset_index(drop=True).assign(**column)
+    assert_array_equal(RobustVAR.from_formula("a + b", data).endog, VALUES)
+
+
 @sorts
 def test_one_order_serves_every_argument():
     rev, wanted = D[::-1], D.index.year > 2001

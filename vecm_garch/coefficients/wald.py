@@ -187,7 +187,9 @@ def _judged(
         reason = "few rows carry its covariance" if robust else "the variance is not constant"
     else:
         return outcome
-    return cautioned(outcome, reason, remedy, ("pvalue_small_sample", better))
+    return cautioned(
+        outcome, reason, remedy, ("pvalue_small_sample", better) if better < 1 else None
+    )
 
 
 @single_blas_thread()
@@ -215,7 +217,8 @@ class WaldTestResults(RobustTestResults):
         heteroskedasticity (Hafner and Herwartz 2002, Proposition 3).
     pvalue_small_sample : float
         A sandwich p-value for short samples, with no random draws: the HC2 statistic under
-        Hotelling's T² (Pustejovsky and Tipton 2018). It does not depend on `cov`.
+        Hotelling's T² (Pustejovsky and Tipton 2018). It does not depend on `cov`, and is one when
+        there are too few rows for so many restrictions.
     """
 
     # Set by f_test, under the names that statsmodels gives them.

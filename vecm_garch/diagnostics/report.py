@@ -20,7 +20,7 @@ ROWS = {
 }
 NEAR_ONE = 0.98
 _VERDICTS = {
-    "iid": "There is no sign of changing volatility.",
+    "iid": "There is no clear sign of changing volatility.",
     "garch": "Volatility clusters, with no clear sign of a lasting shift.",
     "shift": "The variance shifts. No usual asymptotic test is valid, the rank test included, nor "
     "is the iid bootstrap or the Bartlett correction.",

@@ -103,7 +103,7 @@ def _by_numbers(index: pd.Index) -> np.ndarray | None:
     """Order numbers that count time. Others that fall are row numbers, which the user reversed."""
     if len(index) < 2 or direction(index) != -1:
         return None
-    if index.dtype.kind == "m" or is_date_name(index.name):
+    if index.is_unique and (index.dtype.kind == "m" or is_date_name(index.name)):
         return np.flatnonzero(index.notna())[::-1]
     if index[-1] > SERIAL or _are_years(index):
         warn(
@@ -199,25 +199,42 @@ def _date_columns(table: pd.DataFrame) -> dict[Any, pd.Index]:
                 labels = pd.MultiIndex.from_arrays([column, *within]) if within else labels
             if named and (is_date_name(name) or _are_years(labels)):
                 found[name] = labels
-        elif labels.dtype.kind != "b" and (
-            named or labels.nunique() > 0.9 * labels.notna().sum() > 0
-        ):
-            found[name] = labels
+        elif labels.dtype.kind != "b" and (named or _may_be_dates(column)):
+            labels = read_index(labels, strict=False)
+            if named or is_dated(labels):
+                found[name] = labels
     return found
 
 
+def _may_be_dates(column: pd.Series) -> bool:
+    """Tell dates, or text that could be, from categories and from numbers held as text."""
+    if is_dated(pd.Index(column)):
+        return True
+    numbers = pd.to_numeric(column.astype(object), errors="coerce")
+    return bool(column.nunique() > 0.9 * column.notna().sum() > 2 * numbers.notna().sum())
+
+
 def _from_columns(table: pd.DataFrame) -> tuple[np.ndarray | None, pd.Index | None]:
-    """Read time from the columns, which must agree."""
-    read = {}
+    """Read time from the columns, which must agree. One whose dates repeat gives no order."""
+    read, faults = {}, []
     for name, labels in _date_columns(table).items():
-        if direction(labels) == 1 and labels.dropna().has_duplicates:
-            continue  # coarser than the rows, and in order
+        repeats = labels.dropna().has_duplicates
+        if repeats and direction(labels) in ((0, 1) if is_dated(labels) else (1,)):
+            continue
         try:
             rows, time = _read(labels, strict=False)
         except ValueError as error:
-            raise ValueError(f"In the column {name!r}: {error}") from None
-        if rows is not None:
+            faults.append(f"In the column {name!r}: {error}")
+            continue
+        # Rows in order stay in place around one that has no date.
+        if (
+            rows is not None
+            and len(rows)
+            and not (direction(pd.Index(rows)) == 1 and rows[-1] >= len(rows))
+        ):
             read[name] = rows, time
+    if faults and not read:
+        raise ValueError(faults[0])
     if not read:
         return None, None
     best = max(read, key=lambda name: (len(read[name][0]), read[name][1] is not None))
