@@ -44,14 +44,14 @@ def ccc(data, lags):
 
 
 ROWS = [
-    ("Wild rank test, every rank", rank, "vodafone", 3, "VARtests", 20),
-    ("Wild rank test, every rank", rank, None, 4, "VARtests", 8),
-    ("Wild LM(4)", lm, "vodafone", 3, "VARtests", 40),
-    ("Wild LM(4)", lm, None, 4, "VARtests", 20),
-    ("Wild Granger test", granger, "vodafone", 3, "vars", 15),
-    ("Full BEKK", bekk, "stocks_bonds", 0, "BEKKs", 25),
-    ("Full BEKK", bekk, "gold_stocks_bonds", 0, "BEKKs", 60),
-    ("CCC", ccc, "stocks_bonds", 0, "ccgarch", 20),
+    ("Wild rank test, every rank", rank, "vodafone", 3, "VARtests"),
+    ("Wild rank test, every rank", rank, None, 4, "VARtests"),
+    ("Wild LM(4)", lm, "vodafone", 3, "VARtests"),
+    ("Wild LM(4)", lm, None, 4, "VARtests"),
+    ("Wild Granger test", granger, "vodafone", 3, "vars"),
+    ("Full BEKK", bekk, "stocks_bonds", 0, "BEKKs"),
+    ("Full BEKK", bekk, "gold_stocks_bonds", 0, "BEKKs"),
+    ("CCC", ccc, "stocks_bonds", 0, "ccgarch"),
 ]
 
 
@@ -85,7 +85,7 @@ def agreement(result, figures):
 
 
 def main():
-    header("Work", "Data", "Peer", "Its time", "Ours", "Ratio", "Target", "Peer's figure and ours")
+    header("Work", "Data", "Peer", "Its time", "Ours", "Ratio", "Peer's figure and ours")
     data = load("vodafone").to_numpy() if SHARED.exists() else simulated(804, 2)
     peer, johansen = best_time(
         lambda: [coint_johansen(data, 0, 2) for _ in range(2 * 999)].pop(), 3
@@ -99,10 +99,9 @@ def main():
         "804 × 2, 3 lags",
         "`coint_johansen` loop",
         *times,
-        "60×",
         "same statistic under `co`",
     )
-    for title, work, name, lags, package, target in ROWS:
+    for title, work, name, lags, package in ROWS:
         if name and not SHARED.exists():
             row(title, f"{name} is absent")
             continue
@@ -113,7 +112,7 @@ def main():
             row(title, shape, f"{package} is absent", "", f"{1e3 * ours:.1f} ms")
             continue
         times = f"{peer[0]:.2f} s", f"{1e3 * ours:.1f} ms", f"{peer[0] / ours:.0f}×"
-        row(title, shape, package, *times, f"{target}×", agreement(result, peer[1:]))
+        row(title, shape, package, *times, agreement(result, peer[1:]))
 
 
 if __name__ == "__main__":
