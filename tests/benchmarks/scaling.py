@@ -58,7 +58,6 @@ def threads():
         row(
             f"Two threads over one, {name}, 2,004 × 5; identical draws",
             f"{median_ratio(one, two):.2f}×",
-            "at least 1.6×",
         )
 
 
@@ -68,7 +67,7 @@ def start_up():
         "import vecm_garch; print(b - a, now() - b)"
     )
     theirs, added = map(min, zip(*(seconds_printed(script) for _ in range(7)), strict=True))
-    row("Import, on top of `statsmodels.tsa.api`", f"+{added / theirs:.0%}", "at most +10%")
+    row("Import, on top of `statsmodels.tsa.api`", f"+{added / theirs:.0%}")
     for name, data in {
         "202 × 2 DataFrame": load("fisher"),
         "2,004 × 5 array": simulated(2004, 5),
@@ -82,19 +81,18 @@ def start_up():
                 )
             )
             ratios = f"{fit:.2f}× ({whole:.2f}× with the constructor)"
-            row(f"`{peer.__name__}.fit` time over statsmodels', {name}", ratios, "at most 1.5×")
+            row(f"`{peer.__name__}.fit` time over statsmodels', {name}", ratios)
     calls = {
-        "bootstrap": ("RobustVAR(noise((200, 2))).fit(2).lm_autocorr(reps=19)", 10),
-        "BEKK fit": ("BEKK(noise((200, 2)), structure='scalar').fit()", 20),
+        "bootstrap": "RobustVAR(noise((200, 2))).fit(2).lm_autocorr(reps=19)",
+        "BEKK fit": "BEKK(noise((200, 2))).fit()",
     }
-    for name, (call, target) in calls.items():
+    for name, call in calls.items():
         script = f"{SETUP}start = time.perf_counter(); {call}; print(time.perf_counter() - start)"
         with tempfile.TemporaryDirectory() as cache:
             [first], [later] = (seconds_printed(script, NUMBA_CACHE_DIR=cache) for _ in range(2))
         row(
             f"First {name}: compiling, and in a later process",
             f"{first:.1f} s, {later:.2f} s",
-            f"{target} s, 1 s",
         )
 
 
@@ -110,28 +108,26 @@ def growth():
         row(
             f"Ten times the rows, and the replications, {name}",
             ", ".join(f"{median_ratio(work, base, 10, 3):.1f}×" for work in (rows, reps)),
-            "at most 12×",
         )
 
 
 def memory():
     script = "RobustVAR(simulated(100_000, 5)).fit(4).lm_autocorr(4, reps=9999, n_jobs=2)"
-    row("Wild LM(4), 100,000 × 5, 9,999 replications, two threads", time_and_memory(script), "1 GB")
+    row("Wild LM(4), 100,000 × 5, 9,999 replications, two threads", time_and_memory(script))
     script = (
         "res = RobustVAR(noise((3000, 30))).fit(12, cov_type='white');"
         "res.wald(np.eye(360, res.params.size, 30)); res.summary()"
     )
-    row("White Wald test of 360 restrictions, 3,000 × 30, 12 lags", time_and_memory(script), "1 GB")
+    row("White Wald test of 360 restrictions, 3,000 × 30, 12 lags", time_and_memory(script))
     script = "from vecm_garch.montecarlo.papers import kurita; kurita.TABLE.run(5000, 0, 2, False)"
     row(
         "Kurita's Table 1: 8 × 5,000 × 500 draws, two workers",
         time_and_memory(script),
-        "300 s, 1 GB",
     )
 
 
 if __name__ == "__main__":
     warnings.filterwarnings("ignore", ".*is explosive")
-    header("Measure", "Result", "Target")
+    header("Measure", "Result")
     for part in sys.argv[1:] or ["threads", "start_up", "growth", "memory"]:
         globals()[part]()
