@@ -252,6 +252,10 @@ def test_a_formula_sees_the_samples_rows_before_the_new_ones(term, dated):
     assert_allclose(
         var.forecast(data[:100], 4, data[100:]), var.forecast(VALUES[:100], 4, column[100:])
     )
+    early = var.forecast(data[:50], 4, {"z": X[50:54]})
+    assert_allclose(early, var.forecast(VALUES[:50], 4, column[50:]))
+    with pytest.raises(ValueError, match="gap between the sample"):
+        var.forecast(VALUES[:50], 4, {"z": X[50:54]})
     if dated:
         assert_allclose(
             var.forecast(data[:110], 4, data), var.forecast(VALUES[:110], 4, column[110:])

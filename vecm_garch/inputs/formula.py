@@ -328,8 +328,8 @@ class Formula(Stored):
             alone = self._build(role, new, frame.index).iloc[needed]
             if not np.allclose(alone, values.iloc[needed], rtol=1e-9, atol=0, equal_nan=True):
                 raise ValueError(
-                    "The formula looks back to earlier rows, but there is a gap between the sample "
-                    "and the new data. Pass the rows in between too."
+                    "The formula looks back to earlier rows, but there may be a gap between the "
+                    "sample and the new data. Pass them with their dates, and the rows in between."
                 )
         return values
 

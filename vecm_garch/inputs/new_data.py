@@ -1,6 +1,8 @@
 """The data that a forecast is given, lined up by date with the sample."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,17 +15,21 @@ from vecm_garch.inputs.data import Data, read_rows
 from vecm_garch.inputs.dates import is_dated
 from vecm_garch.inputs.formula import Formula
 
+History = tuple[int, bool]  # how many of a formula's rows precede new ones, and if without a gap
+
 
 @dataclass(frozen=True, eq=False)
 class Origin:
     """Where a forecast starts: the last values and, if they are known, their date and row.
 
-    `row` counts from the sample's first, and is None for a date that cannot be counted.
+    `row` counts from the sample's first, and is None for a date that cannot be counted. Undated
+    values that are not the sample's are `assumed` to end with it.
     """
 
     values: Array
     time: pd.Index | None
     row: int | None
+    assumed: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,24 +57,33 @@ class NewData:
         return frame, axis.time[:known] if searched and axis.time is not None and known else None
 
     def _values(
-        self, role: str, argument: str, value: Any, frame: pd.DataFrame, time: Any, rows: slice
-    ) -> Array:
+        self,
+        role: str,
+        value: Any,
+        frame: pd.DataFrame,
+        history: Callable[[], History],
+        rows: slice,
+    ) -> pd.DataFrame:
         """Return some rows, through the formula unless they are an array or its own columns."""
         names = getattr(self.data, role).names
         if self.formula and columns.is_labelled(value) and not set(names) <= set(frame.columns):
-            frame = self.formula.transform(role, frame, self._history(role, time), rows)
-        return read_rows(argument, frame.iloc[rows], names)
+            frame = self.formula.transform(role, frame, history(), rows)
+        return frame.iloc[rows]
 
-    def _history(self, role: str, time: pd.Index | None) -> tuple[int, bool]:
-        """Return how many of the formula's rows precede new ones, and whether they adjoin them."""
+    def _history(self, time: pd.Index | None, origin: Origin | None) -> History:
+        """Place new rows by their dates, or else as following the `origin`, if there is one."""
         assert self.formula
         calendar, own = self.data.calendar, self.formula.index
         own = own if is_dated(own) else self.formula.time
-        if time is None or calendar is None or own is None:
-            last = np.delete(np.arange(len(self.formula.index)), self.data.dropped)[-1]
-            return 0 if role == "endog" else int(last) + 1, True
-        count = int(calendar.before(own.dropna(), time).sum())
-        return count, not count or calendar.follows(time, own[:count])
+        if time is not None and calendar is not None and own is not None:
+            count = int(calendar.before(own.dropna(), time).sum())
+            return count, not count or calendar.follows(time, own[:count])
+        if origin is None:
+            return 0, True
+        kept = np.delete(np.arange(len(self.formula.index)), self.data.dropped)
+        if origin.assumed or origin.row is None or not 0 <= origin.row < len(kept):
+            return int(kept[-1]) + 1, False
+        return int(kept[origin.row]) + 1, True
 
     def end(self) -> Origin:
         calendar = self.data.calendar
@@ -77,7 +92,10 @@ class NewData:
     def origin(self, y: Any, lags: int) -> Origin:
         """Read the rows that a forecast starts from; without dates, they end with the sample."""
         (frame, time), end, calendar = self._table("endog", "y", y), self.end(), self.data.calendar
-        values = self._values("endog", "y", y, frame, time, slice(-max(lags, 1), None))
+        history, rows = partial(self._history, time, None), slice(-max(lags, 1), None)
+        values = read_rows(
+            "y", self._values("endog", y, frame, history, rows), self.data.endog.names
+        )
         if time is not None and calendar:
             return Origin(values, time, calendar.row_of(time))
         row, index = end.row, self.data.index
@@ -86,7 +104,7 @@ class NewData:
             row = own if np.allclose(end.values[own], values[-1], rtol=1e-12, atol=0) else row
         if row is not None and np.allclose(end.values[row], values[-1:], rtol=1e-12, atol=0):
             return Origin(values, calendar and calendar.dates[: row + 1], row)
-        return Origin(values, None, row)
+        return Origin(values, None, row, assumed=True)
 
     def future(self, role: str, argument: str, value: Any, steps: int, origin: Origin) -> Array:
         """Return a regressor's values for the `steps` dates after the origin."""
@@ -107,7 +125,8 @@ class NewData:
                     f"Pass y with its dates, or just those {steps} rows."
                 )
         try:
-            values = self._values(role, argument, value, frame, time, rows)
+            frame = self._values(role, value, frame, partial(self._history, time, origin), rows)
+            values = read_rows(argument, frame, getattr(self.data, role).names)
         except ValueError as error:
             raise ValueError(f"{error} ({wanted})") from None
         if len(values) < steps:
