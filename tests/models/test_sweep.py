@@ -8,6 +8,7 @@ import traceback
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib import pyplot
 
 from tests.datasets import cointegrated
 from vecm_garch import RobustVAR, RobustVECM
@@ -202,3 +203,13 @@ def test_vecm(deterministic, rank, k_ar_diff, close_figures):
         assert rank == 1 or refused >= restrictions
         allowed |= {"wald", "f_test", "t_test"} if not np.size(res.params) else set()
         assert refused <= allowed
+
+
+def test_names_that_mean_something_elsewhere(monkeypatch, close_figures):
+    data = DATA.set_axis(["a=@", "US$ <5%"], axis=1)
+    monkeypatch.setitem(globals(), "DATA", data)
+    var, vecm = RobustVAR(data).fit(2), RobustVECM(data, deterministic="ci").fit()
+    assert sweep(var, var_calls(var, False), draw=True) <= {"acf", "acorr"}
+    assert not sweep(vecm, vecm_calls(vecm, False, False), draw=True)
+    for number in pyplot.get_fignums():
+        pyplot.figure(number).canvas.draw()  # text is parsed only now

@@ -11,10 +11,16 @@ from vecm_garch.core.linalg import Array
 
 def parse(text: str | Sequence[str], names: Sequence[str]) -> tuple[Array, Array]:
     """Return R and q of the constraints R x = q, such as ``"a + b = 0, c = 1"``."""
-    numeric = [name for name in names if re.fullmatch(r"[-+]?[\d.]+", name)]
-    if numeric:
+    written = [text] if isinstance(text, str) else list(text)
+    for name in names:
+        if re.fullmatch(r"[-+]?[\d.]+", name):
+            mistaken = "a number"
+        elif re.match(r"[-+*/=,()]", name) and any(name in line for line in written):
+            mistaken = "arithmetic"
+        else:
+            continue
         raise ValueError(
-            f"The name {numeric[0]!r} cannot be told from a number in a written restriction. "
+            f"The name {name!r} cannot be told from {mistaken} in a written restriction. "
             "Rename the columns, or give the restriction as a matrix."
         )
     try:
