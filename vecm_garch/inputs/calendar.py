@@ -56,7 +56,9 @@ class Calendar:
 
     @cached_property
     def _weekdays(self) -> bool:
-        return self._usual == DAY and len(self.dates) > 7 and _stamps(self.dates).weekday.max() < 5
+        return (
+            self._usual == DAY and len(self.dates) > 7 and _stamps(self.dates).day_of_week.max() < 5
+        )
 
     @cached_property
     def _own(self) -> np.ndarray:
