@@ -1,23 +1,40 @@
 """The score test of spillovers, and fourth-moment verdicts from a fit's own shocks."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
 from statsmodels.tools.numdiff import approx_fprime
 
+from tests import plain
 from tests.benchmarks import volatility as benchmark
 from tests.datasets import load
 from vecm_garch import BEKK, CCC, CCCProcess, RobustVAR
+from vecm_garch.volatility import optimise, spillover
 
 pytestmark = pytest.mark.filterwarnings("ignore::vecm_garch.InferenceWarning")
 EYE = np.eye(2)
 PROCESS = CCCProcess([0.1, 0.1], 0.15 * EYE, 0.75 * EYE, (EYE + 1) / 2)
 
 
+def plain_expected_information(data, params):
+    def covariances(params):
+        root = np.array([[params[0], 0], params[1:3]])
+        arch, garch = params[3:].reshape(2, 2, 2)
+        process = SimpleNamespace(omega=root @ root.T, arch=arch, garch=garch)
+        return plain.conditional_covariances(process, data)
+
+    slopes = [covariances(params + step) - covariances(params - step) for step in 1e-6 * np.eye(11)]
+    ratios = np.linalg.inv(covariances(params)) @ np.array(slopes) / 2e-6
+    return np.einsum("itab,jtba->ij", ratios, ratios) / 2
+
+
 @pytest.mark.parametrize(("ends", "tested"), [((None, None), [4, 5, 8, 9]), ((1, 0), [4, 8])])
 def test_the_statistic_against_a_plain_version(ends, tested):
-    model = BEKK(benchmark.spilling("BEKK", 2, 0.05).simulate(2000, rng=0, df=8))
+    data = benchmark.spilling("BEKK", 2, 0.05).simulate(2000, rng=0, df=8)
+    model = BEKK(data)
     free = np.setdiff1d(np.arange(11), tested)
     start = np.array([0.2, 0.1, 0.2, 0.3, 0, 0, 0.3, 0.9, 0, 0, 0.9])
 
@@ -29,13 +46,25 @@ def test_the_statistic_against_a_plain_version(ends, tested):
 
     with np.errstate(all="ignore"):
         null = filled(optimize.minimize(loss, start[free], jac=True, method="BFGS").x)
-    scores, hessian = approx_fprime(null, model.loglikeobs, centered=True), model.hessian(null)
-    slopes = np.linalg.solve(hessian[np.ix_(free, free)], hessian[np.ix_(free, tested)])
+    scores = approx_fprime(null, model.loglikeobs, centered=True)
+    both = plain_expected_information(np.asarray(data), null) - model.hessian(null)
+    slopes = np.linalg.solve(both[np.ix_(free, free)], both[np.ix_(free, tested)])
     rest = scores[:, tested] - scores[:, free] @ slopes
     expected = rest.sum(axis=0) @ np.linalg.solve(rest.T @ rest, rest.sum(axis=0))
     test = model.fit().test_spillover(*ends)
     assert test.test_statistic == pytest.approx(expected, rel=5e-3)
     assert test.df == len(tested)
+
+
+@pytest.mark.parametrize("volatility", ["bekk", "ccc"])
+def test_a_long_joint_sample_shows_the_expected_information(volatility):
+    data = benchmark.spilling(volatility.upper(), 2, 0).simulate(20000, rng=0)
+    fit = RobustVAR(data).fit_joint(maxlags=1, volatility=volatility, search="single")
+    likelihood, start = fit.volatility._diagonal
+    expected = spillover.expected_information(likelihood, start)
+    observed = optimise.information(likelihood, start, expected)
+    scale = np.sqrt(np.diag(expected))
+    assert_allclose((observed - expected) / np.outer(scale, scale), 0, atol=0.1)
 
 
 def test_it_keeps_its_size_where_the_wald_test_does_not():

@@ -95,6 +95,10 @@ class JointLikelihood:
         own, rest = np.split(theta, [self.mean.n_params])
         return VolatilityLikelihood(self.family, self.mean.resid(own)).by_date(rest)
 
+    def moments(self, theta: Array) -> tuple[Array, Array]:
+        own, rest = np.split(theta, [self.mean.n_params])
+        return VolatilityLikelihood(self.family, self.mean.resid(own)).moments(rest)
+
     def with_gradient(self, theta: Array) -> tuple[float, Array]:
         own, rest = np.split(theta, [self.mean.n_params])
         likelihood = VolatilityLikelihood(self.family, self.mean.resid(own))

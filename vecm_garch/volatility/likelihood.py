@@ -21,6 +21,11 @@ class VolatilityLikelihood:
         vec = self.family.vec(theta)
         return self.family.density(vec, vec.filter(self.products)[:, vec.past :], self.resid).values
 
+    def moments(self, theta: Array) -> tuple[Array, Array]:
+        """Return the errors, T×K, and their conditional covariances, T×K×K."""
+        vec = self.family.vec(theta)
+        return self.resid.T, vec.covariance(vec.filter(self.products)[:, vec.past :].T)
+
     def with_gradient(self, theta: Array) -> tuple[float, Array]:
         return self.differentiate(theta, False)[:2]
 

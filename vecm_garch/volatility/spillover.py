@@ -10,9 +10,14 @@ from vecm_garch.core.exceptions import ConvergenceWarning, warn
 from vecm_garch.core.linalg import Array
 from vecm_garch.reporting.results import Outcome
 from vecm_garch.volatility import optimise
+from vecm_garch.volatility.bekk import BEKKFamily
 from vecm_garch.volatility.estimation import MAXITER, climb_from
 from vecm_garch.volatility.family import Family
+from vecm_garch.volatility.joint import JointLikelihood
+from vecm_garch.volatility.likelihood import VolatilityLikelihood
 from vecm_garch.volatility.search import search
+
+GaussianLikelihood = VolatilityLikelihood | JointLikelihood
 
 _WALD = (
     "This test may not hold its level: it rests on one of what are often several maxima, and in a "
@@ -43,15 +48,33 @@ def without_spillovers(family: Family, resid: Array) -> Array:
     return family.embed(diagonal, search(diagonal, resid, "standard", MAXITER)[0].theta)
 
 
+def expected_information(likelihood: GaussianLikelihood, theta: Array) -> Array:
+    """Return Σ ½ tr(Σ⁻¹ ∂ᵢΣ Σ⁻¹ ∂ⱼΣ) + ∂ᵢe' Σ⁻¹ ∂ⱼe over the dates, by forward differences."""
+    errors, covariances = likelihood.moments(theta)
+    whiten = np.linalg.inv(np.linalg.cholesky(covariances))
+    i, j = np.tril_indices(errors.shape[1])
+    weights = np.where(i == j, 0.5**0.5, 1)
+    steps = 1e-8 * np.maximum(np.abs(theta), 1e-2)
+    slopes = np.empty((len(theta), len(errors), len(i) + errors.shape[1]))
+    for slope, shift, step in zip(slopes, np.diag(steps), steps, strict=True):
+        moved_errors, moved = likelihood.moments(theta + shift)
+        change = whiten @ (moved - covariances) @ whiten.swapaxes(1, 2)
+        slope[:, : len(i)] = change[:, i, j] * weights / step
+        slope[:, len(i) :] = np.einsum("tij,tj->ti", whiten, moved_errors - errors) / step
+    flat = slopes.reshape(len(theta), -1)
+    return flat @ flat.T
+
+
 def score_outcome(
-    likelihood: optimise.Likelihood, start: Array, tested: np.ndarray, signif: float
+    likelihood: GaussianLikelihood, start: Array, tested: np.ndarray, signif: float
 ) -> Outcome:
     """Test that the `tested` parameters are zero.
 
     The null is fitted by one climb from the diagonal model. A search could end at a higher maximum
     that only fits noise, and the test needs no more than a consistent estimate. With the scores s₁
     of the free parameters and s₂ of the tested ones, r_t = s₂ − H₂₁H₁₁⁻¹s₁, and the statistic is
-    (Σr)'(Σrr')⁻¹(Σr) (White 1982).
+    (Σr)'(Σrr')⁻¹(Σr) (White 1982). H is the observed information. With it a BEKK's test rejects too
+    seldom in short samples, and with the expected information too often, so there H is their mean.
     """
     free = ~np.isin(np.arange(len(start)), tested)
     restricted = optimise.Restricted(likelihood, free)
@@ -61,6 +84,8 @@ def score_outcome(
     with np.errstate(all="ignore"), parallel.single_blas_thread():
         scores = optimise.scores(likelihood, theta)
         curvature = optimise.information(likelihood, theta, scores @ scores.T)
+        if isinstance(likelihood.family, BEKKFamily):
+            curvature = (curvature + expected_information(likelihood, theta)) / 2
     inverse = optimise.generalised_inverse(curvature[np.ix_(free, free)], theta[free])[0]
     rest = scores[tested] - curvature[np.ix_(tested, free)] @ inverse @ scores[free]
     if not np.isfinite(rest).all() or np.linalg.matrix_rank(rest, 1e-5) < len(tested):

@@ -19,8 +19,12 @@ from vecm_garch.volatility.conditions import MomentConditions
 from vecm_garch.volatility.estimated_moments import EstimatedMoments
 from vecm_garch.volatility.estimation import Fit
 from vecm_garch.volatility.joint import JointLikelihood, Mean
-from vecm_garch.volatility.optimise import Likelihood
-from vecm_garch.volatility.spillover import score_outcome, wald_outcome, without_spillovers
+from vecm_garch.volatility.spillover import (
+    GaussianLikelihood,
+    score_outcome,
+    wald_outcome,
+    without_spillovers,
+)
 from vecm_garch.volatility.vec import Vec
 
 if TYPE_CHECKING:
@@ -185,7 +189,7 @@ class VolatilityResults(LikelihoodEstimates, LikelihoodModelResults):
         return forecasts[0] - forecasts[1]
 
     @cached_property
-    def _diagonal(self) -> tuple[Likelihood, Array]:
+    def _diagonal(self) -> tuple[GaussianLikelihood, Array]:
         """The likelihood that was maximised, and a start for it without spillovers."""
         family, likelihood = self.model._family, self.model._likelihood
         if self._mean is None:
