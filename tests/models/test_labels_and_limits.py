@@ -72,8 +72,14 @@ def test_a_column_of_years_is_no_series():
         RobustVAR(D.assign(YEARS=np.arange(1880, 2010)))
 
 
-def test_threads_share_no_state():
-    model, filters = RobustVAR(D), list(warnings.filters)
+def test_threads_share_no_state(monkeypatch):
+    model, callers, enter = RobustVAR(D), set(), warnings.catch_warnings.__enter__
+
+    def record(self):
+        callers.add(sys._getframe(1).f_globals["__name__"].partition(".")[0])
+        return enter(self)
+
+    monkeypatch.setattr(warnings.catch_warnings, "__enter__", record)
     before = dict(vars(model)), dict(vars(model.data))
 
     def work(i):
@@ -87,7 +93,8 @@ def test_threads_share_no_state():
             assert all(pool.map(work, range(200)))
     finally:
         sys.setswitchinterval(interval)
-    assert warnings.filters == filters
+    # pandas swaps the process's warning filters itself, so their final state can show its race.
+    assert callers <= {"pandas"}
     assert (vars(model).keys(), vars(model.data).keys()) == tuple(own.keys() for own in before)
     assert model.exog_names is None
 
