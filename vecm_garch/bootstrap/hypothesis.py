@@ -68,6 +68,12 @@ class Hypothesis(ABC):
         return recursive_null(samples, estimates, self.statistic, resid, floats, self.null_model)
 
 
+def asymptotic_outcome(statistic: float, limit: Any, signif: float) -> Outcome:
+    """Compare a statistic with its limit."""
+    pvalue = float(limit.sf(statistic))
+    return Outcome(statistic, pvalue, float(limit.isf(signif)), pvalue, limit.df, signif)
+
+
 @parallel.single_blas_thread()
 def run_test(
     hypothesis: Hypothesis,
@@ -84,8 +90,7 @@ def run_test(
         raise ValueError(SINGULAR)
     outcome = Outcome(statistic, np.nan, np.nan, np.nan, None, signif)
     if limit:
-        pvalue, critical = float(limit.sf(statistic)), float(limit.isf(signif))
-        outcome = Outcome(statistic, pvalue, critical, pvalue, limit.df, signif)
+        outcome = asymptotic_outcome(statistic, limit, signif)
     if bootstrap:
         null = hypothesis.null_model(sample)
         outcome = bootstrap_outcome(outcome, bootstrap, null, bootstrap.replicate(null))

@@ -9,7 +9,7 @@ import pandas as pd
 from statsmodels.tsa.vector_ar import hypothesis_test_results as sm
 
 from vecm_garch.bootstrap.engine import Bootstrap
-from vecm_garch.bootstrap.hypothesis import Limit
+from vecm_garch.bootstrap.hypothesis import Limit, asymptotic_outcome
 from vecm_garch.bootstrap.plan import Batch, Plan
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.coefficients.wald import Wald, WaldOutcome, WaldTestResults, run_wald
@@ -115,9 +115,7 @@ def instantaneous_causality(
     else:
         cov = sigma[np.ix_(i, i)] * sigma[np.ix_(j, j)] + sigma[np.ix_(i, j)] * sigma[np.ix_(j, i)]
     statistic = float(nobs * sigma[i, j] @ np.linalg.solve(cov, sigma[i, j]))
-    limit = Limit(len(i))
-    pvalue = float(limit.sf(statistic))
-    return Outcome(statistic, pvalue, float(limit.isf(signif)), pvalue, len(i), signif)
+    return asymptotic_outcome(statistic, Limit(len(i)), signif)
 
 
 def _groups(

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from vecm_garch.bootstrap.draws import WILD
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.hypothesis import Hypothesis, second_opinion
 from vecm_garch.regression.samples import ObservedSample
@@ -30,7 +31,7 @@ def judged(
     """Return the outcome, with a caution if `method` is fragile on this sample."""
     strain = Strain.of(sample)
     remedy = f"Use method={sound_method(strain)!r}."
-    if method not in ("wild", "double") and strain.moves:
+    if method not in WILD and strain.moves:
         return cautioned(outcome, MOVES, remedy)
     if method == "double":
         if strain.absorbed > double_absorbed:

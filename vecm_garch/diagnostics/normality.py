@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vecm_garch.bootstrap.hypothesis import Limit
+from vecm_garch.bootstrap.hypothesis import Limit, asymptotic_outcome
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.reporting import tables
-from vecm_garch.reporting.results import Outcome, RobustTestResults
+from vecm_garch.reporting.results import RobustTestResults
 
 MIN_ROWS = 8
 
@@ -46,8 +46,7 @@ class DoornikHansenResults(RobustTestResults):
         # The symmetric root of the correlations makes it independent of the order and the units.
         left, _, right = np.linalg.svd(standard, full_matrices=False)
         statistic, limit = float(_shape(left @ right)[2].sum()), Limit(2 * len(names))
-        pvalue = float(limit.sf(statistic))
-        outcome = Outcome(statistic, pvalue, float(limit.isf(signif)), pvalue, limit.df, signif)
+        outcome = asymptotic_outcome(statistic, limit, signif)
         super().__init__(outcome, "Doornik-Hansen test", "the errors are normally distributed")
         columns = "skewness", "kurtosis", "test_statistic"
         self.table = pd.DataFrame(dict(zip(columns, _shape(resid), strict=True)), list(names))

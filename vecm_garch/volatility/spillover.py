@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vecm_garch.bootstrap.hypothesis import Limit
+from vecm_garch.bootstrap.hypothesis import Limit, asymptotic_outcome
 from vecm_garch.core import parallel
 from vecm_garch.core.exceptions import ConvergenceWarning, warn
 from vecm_garch.core.linalg import Array
@@ -25,11 +25,6 @@ _WALD = (
 )
 
 
-def _outcome(statistic: float, df: int, signif: float) -> Outcome:
-    pvalue = float(Limit(df).sf(statistic))
-    return Outcome(statistic, pvalue, float(Limit(df).isf(signif)), pvalue, df, signif)
-
-
 def wald_outcome(values: Array, cov: Array, tested: np.ndarray, signif: float) -> Outcome:
     """Test that some estimates are zero; those that a bound holds there add nothing."""
     errors = np.sqrt(np.diag(cov))
@@ -39,7 +34,7 @@ def wald_outcome(values: Array, cov: Array, tested: np.ndarray, signif: float) -
         raise ValueError("These parameters have no standard errors. Use method='score'.")
     corr = cov[np.ix_(used, used)] / np.outer(errors[used], errors[used])
     statistic = float(ratios @ np.linalg.solve(corr, ratios))
-    return replace(_outcome(statistic, len(tested), signif), caution=_WALD)
+    return replace(asymptotic_outcome(statistic, Limit(len(tested)), signif), caution=_WALD)
 
 
 def without_spillovers(family: Family, resid: Array) -> Array:
@@ -93,7 +88,8 @@ def score_outcome(
             "The fit without these spillovers has no ARCH or GARCH weight to carry them, so they "
             "cannot be tested. Check with lm_arch() that the series have ARCH."
         )
-    outcome = _outcome(float(np.sum(np.linalg.qr(rest.T)[0].sum(axis=0) ** 2)), len(tested), signif)
+    statistic = float(np.sum(np.linalg.qr(rest.T)[0].sum(axis=0) ** 2))
+    outcome = asymptotic_outcome(statistic, Limit(len(tested)), signif)
     if null.converged:
         return outcome
     note = "The fit without these spillovers did not converge, so the test is in doubt."
