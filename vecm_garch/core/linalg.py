@@ -19,6 +19,18 @@ def diagonal(a: Array) -> Array:
     return np.diagonal(a, axis1=-2, axis2=-1)
 
 
+def correlations(cov: Array) -> Array:
+    """Return the correlation matrix of each covariance matrix."""
+    spread = np.sqrt(diagonal(cov))
+    return cov / spread[..., :, None] / spread[..., None, :]
+
+
+def correlation_root(cov: Array) -> Array:
+    """Return the symmetric root of each one's correlations, which no order or unit changes."""
+    values, vectors = np.linalg.eigh(correlations(cov))
+    return vectors * np.sqrt(values.clip(0))[..., None, :] @ transpose(vectors)
+
+
 def join(blocks: list[Array], axis: int) -> Array:
     """Concatenate stacks of matrices, repeating those that hold a single matrix."""
     shape = [max(len(block) for block in blocks), *blocks[0].shape[1:]]

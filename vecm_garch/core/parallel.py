@@ -76,7 +76,9 @@ def count_workers(n_jobs: int | None) -> int:
     return n_jobs if n_jobs > 0 else max((os.cpu_count() or 1) + 1 + n_jobs, 1)
 
 
-def with_progress(items: Iterable[T], total: int, progress: bool | None, what: str) -> Iterable[T]:
+def with_progress(
+    items: Iterable[T], total: int, progress: bool | None, what: str, unit: str = "batch"
+) -> Iterable[T]:
     """Show a bar: always, never, or (None) after two seconds in a terminal or notebook."""
     interactive = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
     if not (interactive if progress is None else progress):
@@ -84,7 +86,7 @@ def with_progress(items: Iterable[T], total: int, progress: bool | None, what: s
     from tqdm import tqdm
 
     delay = 0 if progress else 2
-    return tqdm(items, desc=what, total=total, unit="batch", delay=delay, leave=bool(progress))
+    return tqdm(items, desc=what, total=total, unit=unit, delay=delay, leave=bool(progress))
 
 
 def thread_map(function: Callable[[Any], T], items: Sequence[Any], workers: int) -> Iterator[T]:

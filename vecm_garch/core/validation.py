@@ -44,6 +44,14 @@ def probability(name: str, value: Any) -> float:
     return float(value)
 
 
+def levels(value: Any) -> list[float]:
+    """Return what each of one or several bands should cover."""
+    chosen = list(value) if np.iterable(value) and not isinstance(value, str) else [value]
+    if not all(isinstance(level, Real) and 0 < float(level) < 1 for level in chosen):
+        raise ValueError(f"levels must lie between 0 and 1, as in (0.68, 0.95); got {value!r}.")
+    return [float(level) for level in chosen]
+
+
 def finite_array(name: str, value: Any) -> Array:
     """Return a float64 copy of `value` if it holds finite real numbers only."""
     try:

@@ -11,6 +11,7 @@ from vecm_garch.inputs.dates import show
 
 DAY = 86_400.0
 MONTH = 30.44 * DAY
+RECENT = 12  # rows that tell how the labels go on
 CLOSED = 5 * DAY  # how much longer than any gap in daily data a market's holiday may be
 
 
@@ -108,6 +109,15 @@ class Calendar:
             ticks[-1] - own[0] if ticks[-1] < own[0] else len(own) - 1 + ticks[-1] - own[-1]
         )
 
+    def first_row_of(self, dates: pd.Index) -> int | None:
+        """Return the row that the first of `dates` would have; None if it cannot be counted."""
+        if self.follows(dates, self.dates):
+            return len(self.dates)
+        earlier = int(self.before(dates, self.dates).sum())
+        if earlier and (earlier < len(dates) or self.follows(self.dates, dates)):
+            return -earlier
+        return self.row_of(dates[:1])
+
     def seasons(self, count: int, first: int) -> list[str]:
         """Name each season, when the sample's first row has season number `first`."""
         stamps = _stamps(self.dates)[(np.arange(count) - first) % count]
@@ -115,3 +125,36 @@ class Calendar:
             form: Any = (lambda s: f"Q{s.quarter}") if count == 4 else pd.Timestamp.month_name
             return [form(stamp) for stamp in stamps]
         return [f"that of {show(self.dates[(i - first) % count])}" for i in range(count)]
+
+
+def _frequency(dates: pd.DatetimeIndex) -> Any:
+    """Return the dates' frequency. Weekly and slower ones keep it after rows were dropped."""
+    if dates.freq is not None or len(dates) < 3:
+        return dates.freq
+    calendar = Calendar(dates)
+    slow = calendar.months or calendar._usual == 7 * DAY
+    found = pd.DatetimeIndex(dates, freq="infer").freq
+    return pd.DatetimeIndex(dates[-RECENT:], freq="infer").freq if slow and not found else found
+
+
+def following(labels: pd.Index, count: int) -> pd.Index | None:
+    """Return the next labels after regular dates or evenly rising integers; None after others."""
+    if labels.dtype.kind in "iu" and not labels.hasnans:
+        step = int(labels[-1] - labels[-2]) if len(labels) > 1 else 1
+        if step <= 0 or (np.diff(labels[-RECENT:]) != step).any():
+            return None
+        first = int(labels[-1]) + step
+        return pd.RangeIndex(first, first + count * step, step, name=labels.name)
+    try:
+        if isinstance(labels, pd.PeriodIndex):
+            steps = np.diff(labels.asi8[-RECENT:] if Calendar(labels).months else labels.asi8)
+            if (steps != steps[:1]).any():
+                return None
+            ordinals = labels.asi8[-1] + (steps[0] if len(steps) else 1) * np.arange(1, count + 1)
+            return pd.PeriodIndex(pd.arrays.PeriodArray(ordinals, labels.dtype), name=labels.name)
+        if isinstance(labels, pd.DatetimeIndex) and (freq := _frequency(labels)) is not None:
+            dates = pd.date_range(labels[-1], periods=count + 1, freq=freq, unit=labels.unit)
+            return dates[1:].rename(labels.name)
+    except (OverflowError, ValueError):  # past the last date that pandas can hold
+        pass
+    return None

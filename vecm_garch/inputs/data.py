@@ -1,7 +1,7 @@
 """The one door for user data. What passes is a finite float64 copy, in time order."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
 
@@ -15,7 +15,7 @@ from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Stored
 from vecm_garch.inputs import columns
 from vecm_garch.inputs.axis import Axis, read_dates, take
-from vecm_garch.inputs.calendar import Calendar
+from vecm_garch.inputs.calendar import Calendar, following
 from vecm_garch.inputs.dates import is_dated, read_index, show
 
 LARGEST, SMALLEST = 1e60, 1e-60  # fourth powers must stay finite and non-zero
@@ -45,7 +45,8 @@ class Data(Stored):
     """Clean input. An absent `exog` has no columns. `labelled` asks for pandas output.
 
     Of the `dropped` rows, `gaps` were inside the sample. `time` holds the rows' dates where
-    the `index` does not, as when they are years or come from a column.
+    the `index` does not, as when they are years or come from a column. Trends and seasons count
+    the first row as number `start`, so that they can go on from another sample's.
     """
 
     endog: Block
@@ -56,6 +57,7 @@ class Data(Stored):
     dropped: tuple[int, ...] = ()
     gaps: int = 0
     time: pd.Index | None = None
+    start: int = 0
 
     def given(self, block: Block) -> Any:
         """Return a block in the form that the user's data had."""
@@ -73,6 +75,38 @@ class Data(Stored):
     def calendar(self) -> Calendar | None:
         dates = self.time if self.dates is None else self.dates
         return None if dates is None else Calendar(dates)
+
+    @property
+    def blocks(self) -> dict[str, Block]:
+        return {"endog": self.endog, "exog": self.exog, "exog_coint": self.exog_coint}
+
+    def with_values(self, values: dict[str, Array], **changes: Any) -> "Data":
+        """Return other rows of the same columns."""
+        blocks: dict[str, Any] = {
+            role: Block(values[role], block.names) for role, block in self.blocks.items()
+        }
+        return replace(self, **blocks | changes)
+
+    def rows(self, first: int, last: int) -> "Data":
+        """Return the rows from `first` up to, but without, `last`."""
+        return self.with_values(
+            {role: block.values[first:last] for role, block in self.blocks.items()},
+            index=self.index[first:last],
+            time=None if self.time is None else self.time[first:last],
+            start=self.start + first,
+            dropped=(),
+        )
+
+    def padded(self, rows: int) -> "Data":
+        """Return numbered rows, with zeros after the last to make up this many."""
+        more = (0, rows - len(self.index)), (0, 0)
+        values = {role: np.pad(block.values, more) for role, block in self.blocks.items()}
+        return self.with_values(values, index=pd.RangeIndex(rows), time=None)
+
+    def labels_ahead(self, steps: int) -> pd.Index:
+        """Label the rows after the last: by their dates or numbers, or else as steps from one."""
+        labels = following(self.index if self.time is None else self.time, steps)
+        return pd.RangeIndex(1, steps + 1, name="step") if labels is None else labels
 
 
 def _shared_index(frames: dict[str, pd.DataFrame], given: dict[str, Any]) -> pd.Index:
@@ -121,7 +155,7 @@ def _complete_rows(
     return complete
 
 
-def _check_magnitudes(block: Block) -> None:
+def check_magnitudes(block: Block) -> None:
     for name, size in zip(block.names, np.abs(block.values).max(axis=0), strict=True):
         if size and not SMALLEST < size < LARGEST:
             raise ValueError(
@@ -186,26 +220,32 @@ def read_data(
         )
     series, outside, within = (Block(block.values[kept], block.names) for block in blocks)
     for block in (series, outside, within):
-        _check_magnitudes(block)
+        check_magnitudes(block)
     labelled = columns.is_labelled(endog) or columns.is_labelled(exog)
     dropped = tuple(sorted(order[~complete].tolist()))
     time = None if is_dated(index) or axis.time is None else axis.time[kept]
     return Data(series, outside, within, take(index, kept), labelled, dropped, len(inside), time)
 
 
-def read_rows(role: str, frame: pd.DataFrame, names: Sequence[Any]) -> Array:
-    """Return rows to forecast from, with their columns in the order of `names`."""
+def in_order(role: str, frame: pd.DataFrame, names: Sequence[Any]) -> pd.DataFrame:
+    """Return the columns of `names`: by label or, if it has none of them, by position."""
     found = [name in frame.columns for name in names]
     if all(found):
-        frame = frame[list(names)]
-    elif any(found) or frame.shape[1] != len(names):
+        return frame[list(names)]
+    if any(found) or frame.shape[1] != len(names):
         raise ValueError(
             f"{role} must have a row per date and the {len(names)} column(s) "
             f"{', '.join(map(str, names))}; got {', '.join(map(str, frame.columns[:20]))}."
         )
+    return frame
+
+
+def read_rows(role: str, frame: pd.DataFrame, names: Sequence[Any]) -> Array:
+    """Return rows to forecast from, with their columns in the order of `names`."""
+    frame = in_order(role, frame, names)
     block = Block(columns.as_floats(frame), list(names))
     if len(frame):
-        _complete_rows([block], frame.index, f"A forecast needs every value of {role}.")
+        _complete_rows([block], frame.index, f"Every value of {role} is needed here.")
     return block.values
 
 

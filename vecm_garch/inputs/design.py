@@ -63,7 +63,7 @@ class Design:
         """`ahead` holds the rows of `exog` for dates after the sample."""
         validation.choice("trend", trend, TRENDS)
         values = data.exog.values if ahead is None else np.vstack([data.exog.values, ahead])
-        time = np.arange(1.0, len(values) + 1)
+        time = data.start + np.arange(1.0, len(values) + 1)
         powers = [("const", time**0), ("trend", time), ("trend**2", time**2)]
         exog = Block(values, data.exog.names).items()
         return cls(data.endog, powers[: len(trend) * (trend != "n")] + exog, [])
@@ -71,7 +71,7 @@ class Design:
     @classmethod
     def of_vecm(cls, data: Data, deterministic: str, seasons: int, first_season: int) -> "Design":
         """The terms of statsmodels' VECM. Those in the relations are lagged, as the levels are."""
-        time = np.arange(float(len(data.index)))
+        time = data.start + np.arange(float(len(data.index)))
         validation.check_size("The seasonal dummies", 2 * seasons * len(time), "Lower seasons.")
         dummies = seasonal_dummies(seasons, len(time), first_season, centered=True).T
         outside = [("const", time**0)] * ("co" in deterministic)
@@ -97,6 +97,19 @@ class Design:
         neqs = len(self.endog.names)
         return lags + neqs * (lags + 1) + len(self.unrestricted) + len(self.restricted)
 
+    def terms(self, lags: int, skip: int = 0) -> Terms:
+        """Return the fixed regressors from the first date after `skip` rows and the `lags`."""
+        rows = len(self.endog.values) - skip - lags
+        outside, inside = (
+            np.array([values[skip + lags :] for _, values in part]).reshape(len(part), rows)
+            for part in (self.unrestricted, self.restricted)
+        )
+        return Terms(lags, outside, inside)
+
+    def unchecked(self, lags: int, skip: int = 0) -> ObservedSample:
+        """Return the sample as it is, which is enough for parameters that are known."""
+        return ObservedSample(self.terms(lags, skip), self.endog.values[skip:].T[None])
+
     def sample(self, lags: int, skip: int = 0) -> ObservedSample:
         """Return the checked sample with `lags` initial values, after `skip` unused rows."""
         (rows, neqs), series = self.endog.values.shape, self.endog.labels
@@ -105,11 +118,7 @@ class Design:
         validation.check_rows(what, rows, need + skip, "Use fewer lags, series or terms.")
         validation.check_size(what.capitalize(), rows * (need - lags), "Use fewer lags or series.")
         check_varies(self.endog)
-        outside, inside = (
-            np.array([values[skip + lags :] for _, values in part]).reshape(-1, rows - skip - lags)
-            for part in (self.unrestricted, self.restricted)
-        )
-        sample = ObservedSample(Terms(lags, outside, inside), self.endog.values[skip:].T[None])
+        sample = self.unchecked(lags, skip)
         names = self.unrestricted_names + series * max(lags - 1, 0)
         names += self.level_names * bool(lags) + series
         check_independent(sample.columns, sample.factor.lower[0].T, names, series)

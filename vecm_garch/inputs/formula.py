@@ -1,6 +1,7 @@
 """Models written as patsy formulas: series ~ regressors + coint(regressors)."""
 
 import ast
+import copy
 import math
 import pickle
 from collections.abc import Mapping, Sequence
@@ -154,7 +155,8 @@ def _in_order(role: str, value: Any, index: pd.Index, chosen: np.ndarray, axis: 
 class Formula(Stored):
     """A formula with the variables that it was evaluated on.
 
-    patsy's designs cannot be pickled, so they are built again from these when first needed.
+    patsy's designs cannot be pickled, so they are built again from these when first needed. Once it
+    has moved to other rows, its categories and centring still come from those that it `learned`.
     """
 
     def __init__(
@@ -205,6 +207,7 @@ class Formula(Stored):
             elif value is not self:
                 scope[name] = value
         self.scope: dict[str, Any] | bytes | None = scope
+        self.learned: dict[str, Any] | None = None
 
     @cached_property
     def _termlists(self) -> Termlists:
@@ -244,13 +247,12 @@ class Formula(Stored):
             )
         scope = pickle.loads(self.scope) if isinstance(self.scope, bytes) else self.scope
         termlists, environment = list(self._termlists.values()), patsy.EvalEnvironment([scope])
+        variables = self.learned or self.variables
         for term in (term for terms in termlists for term in terms):
-            width = math.prod(
-                _levels(factor, self.variables, environment) for factor in term.factors
-            )
+            width = math.prod(_levels(factor, variables, environment) for factor in term.factors)
             remedy = "A number that takes many values does not belong inside C()."
             validation.check_size(f"The term {term.name()}", 2 * width * len(self.index), remedy)
-        designs = patsy.design_matrix_builders(termlists, lambda: [self.variables], environment)
+        designs = patsy.design_matrix_builders(termlists, lambda: [variables], environment)
         for factor, info in designs[0].factor_infos.items():
             if info.type != "numerical":
                 raise ValueError(f"{factor.name()!r} on the formula's left side is not numeric.")
@@ -291,16 +293,19 @@ class Formula(Stored):
                 ordered[role] = _in_order(role, given[role], index, chosen, axis)
         return given | ordered | {"dates": axis.applied()}
 
+    def _joined(
+        self, new: dict[str, Any], index: pd.Index, count: int
+    ) -> tuple[dict[str, Any], pd.Index]:
+        """Return the variables and the index of the sample's first `count` rows and new ones."""
+        same = self.index.dtype == index.dtype and self.index.nlevels == index.nlevels
+        both = self.index[:count].append(index) if same else pd.RangeIndex(count + len(index))
+        return {k: _joined(self.variables[k][:count], rows, both) for k, rows in new.items()}, both
+
     def _after(self, role: str, new: dict[str, Any], index: pd.Index, count: int) -> pd.DataFrame:
         """Evaluate new rows after the sample's first `count`, which must come out as they did."""
         if not count:
             return self._build(role, new, index)
-        same = self.index.dtype == index.dtype and self.index.nlevels == index.nlevels
-        both = self.index[:count].append(index) if same else pd.RangeIndex(count + len(index))
-        joined = {
-            name: _joined(self.variables[name][:count], rows, both) for name, rows in new.items()
-        }
-        frame = self._build(role, joined, both)
+        frame = self._build(role, *self._joined(new, index, count))
         fitted = self._build(role, self.variables, self.index).to_numpy()[:count]
         moved = np.abs(frame.to_numpy()[:count] - fitted) > 1e-9 * np.nanmax(
             np.abs(fitted), axis=0, initial=0
@@ -332,6 +337,37 @@ class Formula(Stored):
                     "sample and the new data. Pass them with their dates, and the rows in between."
                 )
         return values
+
+    def covers(self, frame: pd.DataFrame) -> bool:
+        """Tell whether a table has every column that the formula reads."""
+        return set(self.variables) <= set(frame.columns)
+
+    def moved(self, frame: pd.DataFrame, time: pd.Index | None, count: int) -> "Formula":
+        """Return the formula on its first `count` rows and a table that it `covers`."""
+        new, moved = self._columns(frame), copy.copy(self)
+        for role in self._termlists if not count else ():  # refuse terms that need a whole sample
+            self._after(role, new, frame.index, len(self.index))
+        moved.learned = self.learned or self.variables
+        moved.variables, moved.index = self._joined(new, frame.index, count)
+        moved.time = None
+        if time is not None and self.time is not None and time.dtype == self.time.dtype:
+            moved.time = self.time[:count].append(time)
+        return moved
+
+    def looking_ahead(self, count: int) -> list[str]:
+        """Return the terms whose first `count` values depend on later rows."""
+        early, found = copy.copy(self), []
+        early.variables = {name: values[:count] for name, values in self.variables.items()}
+        early.index = self.index[:count]
+        for role in self._termlists:
+            alone = early._build(role, early.variables, early.index)
+            whole = self._build(role, self.variables, self.index).iloc[:count]
+            found += [
+                name
+                for name in alone.columns.intersection(whole.columns)
+                if not np.allclose(alone[name], whole[name], rtol=1e-9, atol=0, equal_nan=True)
+            ]
+        return found
 
     def __getstate__(self) -> dict[str, Any]:
         import cloudpickle

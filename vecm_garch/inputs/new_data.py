@@ -39,7 +39,7 @@ class NewData:
     data: Data
     formula: Formula | None
 
-    def _table(self, role: str, argument: str, value: Any) -> tuple[pd.DataFrame, pd.Index | None]:
+    def table(self, role: str, argument: str, value: Any) -> tuple[pd.DataFrame, pd.Index | None]:
         """Return new data in time order, with their dates if both they and the sample have some."""
         names = getattr(self.data, role).names
         frame = columns.as_frame(
@@ -56,7 +56,7 @@ class NewData:
         frame = frame.iloc[axis.order[:known]].set_axis(axis.index[:known])
         return frame, axis.time[:known] if searched and axis.time is not None and known else None
 
-    def _values(
+    def values(
         self,
         role: str,
         value: Any,
@@ -70,7 +70,7 @@ class NewData:
             frame = self.formula.transform(role, frame, history(), rows)
         return frame.iloc[rows]
 
-    def _history(self, time: pd.Index | None, origin: Origin | None) -> History:
+    def history(self, time: pd.Index | None, origin: Origin | None) -> History:
         """Place new rows by their dates, or else as following the `origin`, if there is one."""
         assert self.formula
         calendar, own = self.data.calendar, self.formula.index
@@ -91,10 +91,10 @@ class NewData:
 
     def origin(self, y: Any, lags: int) -> Origin:
         """Read the rows that a forecast starts from; without dates, they end with the sample."""
-        (frame, time), end, calendar = self._table("endog", "y", y), self.end(), self.data.calendar
-        history, rows = partial(self._history, time, None), slice(-max(lags, 1), None)
+        (frame, time), end, calendar = self.table("endog", "y", y), self.end(), self.data.calendar
+        history, rows = partial(self.history, time, None), slice(-max(lags, 1), None)
         values = read_rows(
-            "y", self._values("endog", y, frame, history, rows), self.data.endog.names
+            "y", self.values("endog", y, frame, history, rows), self.data.endog.names
         )
         if time is not None and calendar:
             return Origin(values, time, calendar.row_of(time))
@@ -112,7 +112,7 @@ class NewData:
         if value is None:
             raise ValueError(wanted)
         (frame, time), rows, calendar = (
-            self._table(role, argument, value),
+            self.table(role, argument, value),
             slice(steps),
             self.data.calendar,
         )
@@ -125,13 +125,31 @@ class NewData:
                     f"Pass y with its dates, or just those {steps} rows."
                 )
         try:
-            frame = self._values(role, value, frame, partial(self._history, time, origin), rows)
+            frame = self.values(role, value, frame, partial(self.history, time, origin), rows)
             values = read_rows(argument, frame, getattr(self.data, role).names)
         except ValueError as error:
             raise ValueError(f"{error} ({wanted})") from None
         if len(values) < steps:
             raise ValueError(f"{wanted} {argument} only has {len(values)}.")
         return values
+
+    def ahead(self, steps: int, exog: Any, exog_coint: Any) -> Data:
+        """Return the data and `steps` more rows, which hold the regressors' future.
+
+        A formula takes both kinds of regressor from one table.
+        """
+        data, given = self.data, {"exog": exog, "exog_coint": exog_coint}
+        if self.formula and data.exog_coint.names and exog_coint is None and hasattr(exog, "keys"):
+            given = {"exog": exog if data.exog.names else None, "exog_coint": exog}
+        longer = data.padded(len(data.index) + steps)
+        for role, value in given.items():
+            block, needed = longer.blocks[role], steps - (role == "exog_coint")  # it enters lagged
+            if value is not None and not block.names:
+                raise ValueError(f"The model has no {role}. Leave that argument out.")
+            if block.names and needed:
+                rows = self.future(role, role, value, needed, self.end())
+                block.values[len(data.index) :][:needed] = rows
+        return longer
 
 
 class HoldsData:
