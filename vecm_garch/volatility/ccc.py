@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from vecm_garch.core import validation
-from vecm_garch.core.linalg import Array, companion, transpose
+from vecm_garch.core.linalg import Array, companion, correlation_root, transpose
 from vecm_garch.volatility import lane_kernels
 from vecm_garch.volatility.family import Density, Family
 from vecm_garch.volatility.process import VolatilityProcess, as_given
@@ -37,6 +37,9 @@ class CorrelatedVec(Vec):
 
     def correlated(self, shocks: Array) -> Array:
         return np.linalg.cholesky(self.corr) @ shocks
+
+    def errors(self, means: Array, shocks: Array) -> Array:
+        return shocks @ correlation_root(self.corr) * np.sqrt(means)
 
 
 class CCCProcess(VolatilityProcess):

@@ -14,6 +14,7 @@ from vecm_garch.volatility.optimise import Maximum
 from vecm_garch.volatility.search import Peak, search
 
 CLIMBS = {"standard": 4, "wide": 12, "single": 1}  # from the volatility's best maxima
+TURNS = 3
 
 
 class Mean:
@@ -24,10 +25,13 @@ class Mean:
     The parameters are the changes in (short, a), then φ; at zero they give the first estimates.
     """
 
-    def __init__(self, sample: ObservedSample, first: Estimates) -> None:
+    def __init__(
+        self, sample: ObservedSample, first: Estimates, scale: Array | None = None
+    ) -> None:
         factor, neqs, nobs = sample.factor, sample.neqs, sample.nobs
         q, upper = np.linalg.qr(sample.columns)
-        self.scale = np.sqrt(np.diag(first.sigma(factor)[0]))
+        self.sample = sample
+        self.scale = np.sqrt(np.diag(first.sigma(factor)[0])) if scale is None else scale
         self.n_short, self.upper = factor.n_short, upper[:-neqs, :-neqs] / nobs**0.5
         self.regressors = np.ascontiguousarray(q[:, :-neqs].T) * nobs**0.5
         self.target = sample.target[0] / self.scale[:, None]
@@ -134,3 +138,29 @@ def joint_maxima(
         other, peaks = best_of(likelihood, peaks, starts(best.theta[: mean.n_params]), maxiter)
         best = max(best, other, key=lambda maximum: maximum.value)
     return best, peaks
+
+
+def recentred(
+    likelihood: JointLikelihood,
+    best: Maximum,
+    peaks: list[Peak],
+    normal: tuple[int, ...] | None,
+    maxiter: int,
+) -> tuple[JointLikelihood, Maximum, list[Peak]]:
+    """Climb again around β if it has turned far from its first estimate.
+
+    φ grows without limit as the turn nears a right angle, and the likelihood then looks flat in it.
+    """
+    for _ in range(TURNS):
+        old, count = likelihood.mean, likelihood.mean.n_params
+        if np.abs(best.theta[old.first.size : count]).max(initial=0) < 1:
+            break
+        new = Mean(old.sample, old.estimates(best.theta[:count], normal), old.scale)
+        points = [new.point(old.estimates(peak.theta[:count], normal)) for peak in peaks]
+        moved = [
+            replace(peak, theta=np.r_[point, peak.theta[count:]])
+            for peak, point in zip(peaks, points, strict=True)
+        ]
+        likelihood = JointLikelihood(new, likelihood.family)
+        best, peaks = best_of(likelihood, moved[1:], moved[:1], maxiter)
+    return likelihood, best, peaks

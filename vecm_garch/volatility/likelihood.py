@@ -12,10 +12,10 @@ from vecm_garch.volatility.stacked import StackedLikelihood
 class VolatilityLikelihood:
     """The log-likelihood of errors with a row per series, without its constant."""
 
-    def __init__(self, family: Family, resid: Array) -> None:
+    def __init__(self, family: Family, resid: Array, presample: Array | None = None) -> None:
         self.family, self.resid = family, plain(resid)
         self.lower = family.lower_bounds()
-        self.products = family.vec(np.zeros(family.n_params)).history(self.resid)
+        self.products = family.vec(np.zeros(family.n_params)).history(self.resid, presample)
 
     def by_date(self, theta: Array) -> Array:
         vec = self.family.vec(theta)

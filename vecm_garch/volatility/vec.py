@@ -2,6 +2,7 @@
 
 import functools
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 from scipy.linalg import matrix_balance
 from scipy.sparse.linalg import LinearOperator, eigs
 
-from vecm_garch.core.linalg import Array, companion, spectral_radius
+from vecm_garch.core.linalg import Array, companion, correlation_root, diagonal, spectral_radius
 from vecm_garch.regression.moments import plain
 from vecm_garch.volatility import kernels
 
@@ -68,12 +69,13 @@ class Vec(ABC):
     def past(self) -> int:
         return max(len(self.arch), len(self.garch), 1)
 
-    def history(self, resid: Array) -> Array:
-        """Return η, after `past` pre-sample values that equal its mean."""
+    def history(self, resid: Array, presample: Array | None = None) -> Array:
+        """Return η, after `past` pre-sample values; by default they equal its mean."""
         products = np.empty((len(self.const), self.past + resid.shape[1]))
         for row, (i, j) in enumerate(zip(*self.pairs, strict=True)):
             np.multiply(resid[i], resid[j], out=products[row, self.past :])
-        products[:, : self.past] = products[:, self.past :].mean(axis=1, keepdims=True)
+        start = products[:, self.past :].mean(axis=1) if presample is None else presample
+        products[:, : self.past] = start[:, None]
         return products
 
     def filter(self, products: Array) -> Array:
@@ -86,15 +88,37 @@ class Vec(ABC):
         kernels.feed_back(means, plain(self.garch), past, end, 1)
         return means
 
+    def _recursion(
+        self, products: Array, means: Array, steps: int, outcome: Callable[[int, Array], Array]
+    ) -> Array:
+        """Return h, (…, steps, size), after η and h, (…, size, dates); `outcome` gives each η."""
+        etas, hs = (list(np.moveaxis(part[..., -self.past :], -1, 0)) for part in (products, means))
+        for step in range(steps):
+            terms = [etas[-lag] @ weights.T for lag, weights in enumerate(self.arch, 1)]
+            terms += [hs[-lag] @ weights.T for lag, weights in enumerate(self.garch, 1)]
+            hs.append(sum(terms, self.const))
+            etas.append(outcome(step, hs[-1]))
+        return np.stack(np.broadcast_arrays(*hs[self.past :]), axis=-2)
+
     def forecast(self, products: Array, means: Array, steps: int) -> Array:
         """Return E h for the `steps` dates after the last columns of η and h, a date to a row."""
-        etas, hs = list(products[:, -self.past :].T), list(means[:, -self.past :].T)
-        for _ in range(steps):
-            terms = [weights @ etas[-lag] for lag, weights in enumerate(self.arch, 1)]
-            terms += [weights @ hs[-lag] for lag, weights in enumerate(self.garch, 1)]
-            hs.append(sum(terms, self.const))
-            etas.append(hs[-1])
-        return np.array(hs[self.past :])
+        return self._recursion(products, means, steps, lambda _, h: h)
+
+    def errors(self, means: Array, shocks: Array) -> Array:
+        """Return the errors that shocks with identity covariance give at these values of h."""
+        cov = self.covariance(means)
+        return (correlation_root(cov) @ shocks[..., None])[..., 0] * np.sqrt(diagonal(cov))
+
+    def continued(self, products: Array, means: Array, shocks: Array) -> Array:
+        """Return the errors after the last η and h from each path of shocks, (paths, steps, K)."""
+        errors = np.empty_like(shocks)
+
+        def outcome(step: int, h: Array) -> Array:
+            errors[:, step] = self.errors(h, shocks[:, step]) if np.isfinite(h).all() else np.nan
+            return self.products(errors[:, step].T).T
+
+        self._recursion(products, means, shocks.shape[1], outcome)
+        return errors
 
     def scale_shocks(self, shocks: Array, presample: Array) -> Array:
         """Turn standardised shocks, (sample, series, date), into errors; they are overwritten."""
