@@ -77,6 +77,18 @@ def uk_model():
     )
 
 
+def canada():
+    """The data of Pfaff (2008)."""
+    data = shared_csv("canada", dated=False)[["prod", "e", "U", "rw"]]
+    return data.set_axis(pd.period_range("1980Q1", periods=len(data), freq="Q"))
+
+
+def study(name):
+    """Return the figures of a published study, as a peer computes them."""
+    figures = json.loads((Path(__file__).parent / "reference" / "studies.json").read_text())
+    return next(item["values"] for item in figures["figures"] if item["name"] == name)
+
+
 def cases(name, key=None):
     """Parametrise a test over the cases of a reference file, or those that have `key`."""
     found = json.loads((Path(__file__).parent / "reference" / f"{name}.json").read_text())["cases"]

@@ -21,10 +21,13 @@ from vecm_garch.diagnostics.arch import EquationTestResults
 from vecm_garch.diagnostics.lag_order import LagOrderResults, LagSelection
 from vecm_garch.diagnostics.report import Diagnosis
 from vecm_garch.diagnostics.variance import VarianceProfile, VarianceTestResults
-from vecm_garch.dynamics.responses import ResponseBands
+from vecm_garch.dynamics.backtest import Backtest
+from vecm_garch.dynamics.forecast import Forecast
+from vecm_garch.dynamics.response_bands import ResponseBands
 from vecm_garch.models.garch.bekk import BEKK, BEKKResults
 from vecm_garch.models.garch.ccc import CCC, CCCResults
 from vecm_garch.models.garch.joint import JointResults
+from vecm_garch.models.mean.backtesting import backtest
 from vecm_garch.models.var.model import RobustVAR
 from vecm_garch.models.var.results import RobustVARResults
 from vecm_garch.models.vecm.model import RobustVECM, select_order
@@ -43,6 +46,7 @@ __all__ = [
     "CCC",
     "BEKKProcess",
     "BEKKResults",
+    "Backtest",
     "BootstrapWarning",
     "CCCProcess",
     "CCCResults",
@@ -51,6 +55,7 @@ __all__ = [
     "DataWarning",
     "Diagnosis",
     "EquationTestResults",
+    "Forecast",
     "InferenceWarning",
     "JointResults",
     "LagOrderResults",
@@ -68,5 +73,6 @@ __all__ = [
     "VarianceTestResults",
     "VecmGarchWarning",
     "WaldTestResults",
+    "backtest",
     "select_order",
 ]

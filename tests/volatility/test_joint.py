@@ -89,3 +89,10 @@ def test_small_means(lags, trend, fisher):
     assert res.converged
     assert np.isfinite(res.bse).all()
     assert list(res.mean_params.columns) == ["infl", "tbilrate"]
+
+
+def test_beta_may_turn_far_from_johansens():
+    model = RobustVECM(load("equity")[:700].cumsum(), deterministic="ci")
+    joint = model.fit_joint("ccc")
+    assert joint.llf > -2322.23
+    assert np.isfinite(joint.bse).all()

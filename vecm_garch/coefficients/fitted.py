@@ -3,18 +3,20 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from vecm_garch.core import validation
-from vecm_garch.core.linalg import Array
+from vecm_garch.core.linalg import Array, whitener
 from vecm_garch.core.storage import Result
+from vecm_garch.inputs.data import Data
 from vecm_garch.inputs.dates import show
 from vecm_garch.inputs.design import Design
 from vecm_garch.inputs.new_data import HoldsData
+from vecm_garch.inputs.other_rows import NOT_ESTIMATED_HERE
 from vecm_garch.regression.least_squares import Regression, as_estimates
 from vecm_garch.regression.samples import ObservedSample
 from vecm_garch.regression.strain import Strain
@@ -23,8 +25,13 @@ from vecm_garch.reporting import tables
 
 
 class FittedMean(Result, ABC):
-    """Results store their estimates and their model. Everything here is rebuilt from those."""
+    """Results store their estimates and their model. Everything here is rebuilt from those.
 
+    After ``append`` or ``apply``, the model holds other data than those of the `_source`, where the
+    estimates were made.
+    """
+
+    _source: Any = None
     model: HoldsData
     names: list[Any]
     neqs: int
@@ -44,9 +51,26 @@ class FittedMean(Result, ABC):
         @property
         def hqic(self) -> float: ...
 
+    @abstractmethod
+    def _design_of(self, data: Data) -> Design: ...
+
+    @property
+    def _design(self) -> Design:
+        return self._design_of(self.model._data)
+
     @property
     @abstractmethod
-    def _design(self) -> Design: ...
+    def _timed(self) -> bool:
+        """Whether a term depends on a row's place in time."""
+
+    @property
+    def _fitted(self) -> Self:
+        """The results on the data that the estimates come from."""
+        return self._source or self
+
+    def _check_estimated_here(self) -> None:
+        if self._source:
+            raise ValueError(NOT_ESTIMATED_HERE)
 
     @property
     @abstractmethod
@@ -88,7 +112,7 @@ class FittedMean(Result, ABC):
 
     @cached_property
     def _sample(self) -> ObservedSample:
-        return self._design.sample(self.k_ar)
+        return (self._design.unchecked if self._source else self._design.sample)(self.k_ar)
 
     @cached_property
     def _estimates(self) -> Estimates:
@@ -96,7 +120,7 @@ class FittedMean(Result, ABC):
 
     @cached_property
     def _regression(self) -> Regression:
-        return Regression.given(self._sample, self._beta)
+        return Regression.given(self._fitted._sample, self._beta)
 
     @cached_property
     def _resid(self) -> Array:
@@ -107,6 +131,13 @@ class FittedMean(Result, ABC):
     @property
     def _resid_frame(self) -> pd.DataFrame:
         return pd.DataFrame(self._resid, self.model._data.index[self.k_ar :], self.names)
+
+    @property
+    def _carried_llf(self) -> float:
+        """The Gaussian log-likelihood of these residuals, at the source's covariance."""
+        white = whitener(self._source._estimates.sigma(self._source._sample.factor)[0])
+        each = np.log(np.diag(white)).sum() - self.neqs * np.log(2 * np.pi) / 2
+        return float(self.nobs * each - ((self._resid @ white.T) ** 2).sum() / 2)
 
     @cached_property
     def _cov(self) -> Array:

@@ -6,7 +6,7 @@ from types import ModuleType
 from typing import Any
 
 _NAN = float("nan")
-# By class, the attributes that format 1 lacks, and what they are given instead.
+# By class, the attributes that earlier formats lack, and what they are given instead.
 ADDED: dict[str, dict[str, Any]] = {
     "RobustTestResults": {"size_asymptotic": _NAN, "size_bootstrap": _NAN, "caution": None},
     "WaldTestResults": {"pvalue_small_sample": _NAN},
@@ -16,16 +16,18 @@ ADDED: dict[str, dict[str, Any]] = {
     "MomentConditions": {"fourth_moment_radius_gaussian": _NAN},
     "LikelihoodEstimates": {"_maxima": None},
     "VolatilityResults": {"_mean": None},
-    "Data": {"time": None},
-    "Formula": {"time": None},
+    "ResponseBands": {"_bounds": None, "_method": ""},
+    "Data": {"time": None, "start": 0},
+    "Formula": {"time": None, "learned": None},
 }
 
-# A pickle names each class by its module. By the module of format 1, where its classes are now.
+# A pickle names each class by its module. By its earlier module, where its classes are now.
 MOVED = {
     "core.results": ["reporting.results"],
     "core.tables": ["reporting.tables"],
     "diagnostics.causality": ["coefficients.causality"],
-    "diagnostics.responses": ["dynamics.responses"],
+    "diagnostics.responses": ["dynamics.response_bands"],
+    "dynamics.responses": ["dynamics.response_bands"],
     "diagnostics.wald": ["coefficients.wald"],
     "models.data": ["inputs.data"],
     "models.formula": ["inputs.formula"],

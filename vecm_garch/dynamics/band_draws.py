@@ -129,6 +129,24 @@ def covariance_errors(white: Array, df: int, terms: int, draws: Draws, count: in
     return np.tensordot(weights, transforms, 1)
 
 
+def shock_draws(
+    statistic: Responses | Shares,
+    sigma: Array,
+    resid: Array,
+    df: int,
+    clusters: bool,
+    draws: Draws,
+    count: int,
+) -> tuple[Array, Array]:
+    """Return the statistic's shocks at Σ̂, which has this `df`, and their draws."""
+    root, nobs = np.linalg.cholesky(sigma), resid.shape[2]
+    rate = CLUSTERED_COSINES if clusters else COSINES[type(statistic)]
+    terms = min(max(3, int(rate * nobs ** (2 / 3))), nobs - 1)
+    errors = covariance_errors((invert_lower(root) @ resid)[0], df, terms, draws, count)
+    shocks = statistic.perturbed(root, np.concatenate([0 * root, errors]), df)
+    return shocks[:1], shocks[1:]
+
+
 def parameter_draws(
     statistic: Responses | Shares,
     estimator: Estimator,
@@ -141,11 +159,6 @@ def parameter_draws(
     resid = Regression.given(sample, estimates.beta).weigh(estimates.resid(sample), "HC2")
     centre, coefs, cautions = slope_draws(estimator, sample, resid, bootstrap)
     df = nobs - estimator.n_regressors(sample)
-    root = np.linalg.cholesky(estimates.sigma(sample.factor) * nobs / df)
-    rate = CLUSTERED_COSINES if clusters else COSINES[type(statistic)]
-    terms = min(max(3, int(rate * nobs ** (2 / 3))), nobs - 1)
-    errors = covariance_errors(
-        (invert_lower(root) @ resid)[0], df, terms, bootstrap.draws, len(coefs)
-    )
-    shocks = statistic.perturbed(root, np.concatenate([0 * root, errors]), df)
-    return (centre, shocks[:1]), (coefs, shocks[1:]), cautions
+    sigma = estimates.sigma(sample.factor) * nobs / df
+    own, shocks = shock_draws(statistic, sigma, resid, df, clusters, bootstrap.draws, len(coefs))
+    return (centre, own), (coefs, shocks), cautions

@@ -13,11 +13,11 @@ from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import parallel, validation
 from vecm_garch.core.exceptions import BootstrapWarning, warn
 from vecm_garch.core.linalg import Array
-from vecm_garch.dynamics.band_draws import parameter_draws
-from vecm_garch.dynamics.responses import Parameters, Responses, Shares
+from vecm_garch.dynamics.band_draws import parameter_draws, shock_draws
+from vecm_garch.dynamics.response_bands import LEVELS, Bands
+from vecm_garch.dynamics.responses import Parameters, Responses, Shares, impact
 from vecm_garch.regression.samples import ObservedSample
 from vecm_garch.regression.strain import Strain
-from vecm_garch.reporting import tables
 
 INTERVALS = {"bc": "bias-corrected percentile", "percentile": "percentile", "hall": "Hall"}
 SHORT = {"block": 400, "iid": 200, "wild": 200}  # rows under which each covers less than 90%
@@ -28,16 +28,16 @@ _MOVING = (
 )
 
 
-def _bounds(estimate: Array, draws: Array, interval: str, signif: float) -> Array:
-    """Return the lower and upper bounds (Efron and Tibshirani 1993, chapters 13 and 14)."""
+def _bounds(estimate: Array, draws: Array, interval: str, signifs: Array) -> Array:
+    """Return lower and upper bounds at each level (Efron and Tibshirani 1993, chapters 13, 14)."""
     draws, count = np.sort(draws, axis=0), len(draws)
-    z = special.ndtri([signif / 2, 1 - signif / 2]).reshape(2, 1, 1, 1) + 0 * estimate
+    z = special.ndtri(np.r_[signifs / 2, 1 - signifs / 2]).reshape(-1, 1, 1, 1) + 0 * estimate
     if interval == "bc":
         below = (draws < estimate).sum(axis=0) + (draws <= estimate).sum(axis=0)
         z += 2 * special.ndtri((below + 1) / (2 * count + 2))
     place = np.clip(special.ndtr(z) * (count + 1) - 1, 0, count - 1)
     low, high = (np.take_along_axis(draws, f(place).astype(int), 0) for f in (np.floor, np.ceil))
-    bounds = low + place % 1 * (high - low)
+    bounds = (low + place % 1 * (high - low)).reshape(2, len(signifs), *estimate.shape)
     return 2 * estimate - bounds[::-1] if interval == "hall" else bounds
 
 
@@ -58,12 +58,12 @@ def _least_share(
     vectors: Callable[[Array, Array], tuple[Array, Array]],
     centre: Parameters,
     draws: Parameters,
-    signif: float,
+    signifs: Array,
 ) -> Array:
     """Return lower bounds that allow for a share being a sum of squares, |v|².
 
     Noise d = v* − v̂ only adds to a small share, so no percentile reaches down to it. This bound is
-    |cv̂|², for the least c at which |cv̂ + d| reaches |v̂| in `signif`/2 of the draws. `vectors`
+    |cv̂|², for the least c at which |cv̂ + d| reaches |v̂| in each signif/2 of the draws. `vectors`
     returns the responses in v, along a fifth axis, and the variances that divide their squares.
     """
 
@@ -80,17 +80,17 @@ def _least_share(
         reach = np.sqrt(along**2 + estimate * (estimate - noise)) - along
         return np.where(np.abs(noise) < estimate, reach**2 / estimate, 0)
 
-    return _bounds(estimate[0], _on_draws(least, draws, own[0].size), "percentile", signif)[0]
+    return _bounds(estimate[0], _on_draws(least, draws, own[0].size), "percentile", signifs)[0]
 
 
 def _widen(
-    bounds: Array, shares: Shares, centre: Parameters, draws: Parameters, signif: float
+    bounds: Array, shares: Shares, centre: Parameters, draws: Parameters, signifs: Array
 ) -> None:
     """Let each share's band reach zero, and that of a series' own shock reach one."""
-    bounds[0] = np.minimum(bounds[0], _least_share(shares.explained, centre, draws, signif))
+    bounds[0] = np.minimum(bounds[0], _least_share(shares.explained, centre, draws, signifs))
     rest = partial(shares.left_by_own, common=centre[1])
-    most = 1 - _least_share(rest, centre, draws, signif)
-    own = np.eye(bounds.shape[2], dtype=bool)
+    most = 1 - _least_share(rest, centre, draws, signifs)
+    own = np.eye(bounds.shape[-1], dtype=bool)
     bounds[1] = np.where(own, np.maximum(bounds[1], most), bounds[1])
 
 
@@ -127,6 +127,58 @@ def _read_scheme(
     return options.bootstrap("wild" if scheme == "auto" else scheme), scheme == "auto"
 
 
+def _signifs(signif: float) -> Array:
+    """Return the level that was asked for, and then the other usual ones."""
+    signif = validation.probability("signif", signif)
+    return np.array([signif, *(1 - level for level in LEVELS if abs(1 - level - signif) > 1e-9)])
+
+
+def _check_size(statistic: Responses | Shares, neqs: int, lags: int, reps: int) -> None:
+    floats = max(statistic.periods + 1, lags) * neqs**2 * reps
+    validation.check_size("The responses of every draw", floats, "Lower periods or reps.")
+
+
+def _estimate(value: Callable[[], Array]) -> Array:
+    with np.errstate(all="ignore"):
+        estimate = value()[0]
+    if not np.isfinite(estimate).all():
+        raise ValueError("The responses overflow, because the model is explosive. Lower periods.")
+    return estimate
+
+
+def _from_parameters(
+    statistic: Responses | Shares,
+    centre: Parameters,
+    parameters: Parameters,
+    interval: str,
+    signifs: Array,
+) -> Array:
+    middle = statistic(*centre)[0]
+    bounds = _bounds(middle, _on_draws(statistic, parameters, middle.size), interval, signifs)
+    if isinstance(statistic, Shares):
+        _widen(bounds, statistic, centre, parameters, signifs)
+    return bounds
+
+
+def _described(
+    bounds: Array, signifs: Array, method: str, count: int, remarks: list[str], cautions: list[str]
+) -> Bands:
+    if (count + 1) * signifs[0] < 2 - 1e-9:
+        cautions.append(
+            f"With {count} replications the bands are too narrow. Use reps of at least "
+            f"{int(np.ceil(2 / signifs[0])) - 1}."
+        )
+    for caution in cautions:
+        warn(caution, BootstrapWarning)
+    kept = [i for i, signif in enumerate(signifs) if not i or (count + 1) * signif > 2 - 1e-9]
+    by_level = {round(1 - float(signifs[i]), 12): bounds[:, i] for i in kept}
+    return Bands(by_level, f"{method}, {count} replications", [*remarks, *cautions])
+
+
+def _with_covariance(scheme: str, kind: str) -> str:
+    return scheme + ", with the covariance drawn from its long-run variance" * (kind != "unit")
+
+
 @parallel.single_blas_thread()
 def bands(
     statistic: Responses | Shares,
@@ -136,39 +188,27 @@ def bands(
     block_length: int | None,
     interval: str | None,
     signif: float,
-) -> tuple[Array, Array | None, list[str]]:
-    """Return the observed statistic, its bounds and the notes that describe them."""
+) -> tuple[Array, Bands | None]:
+    """Return the observed statistic and its bands."""
+    fit = fit._fitted
     estimator, sample = fit._estimator, fit._sample
     bootstrap, corrected = _read_scheme(options, scheme, block_length, fit.nobs)
-    floats = (
-        max(statistic.periods + 1, fit.k_ar) * fit.neqs**2 * (bootstrap.reps if bootstrap else 1)
-    )
-    validation.check_size("The responses of every draw", floats, "Lower periods or reps.")
+    _check_size(statistic, fit.neqs, fit.k_ar, bootstrap.reps if bootstrap else 1)
     if interval is None:
         interval = "percentile" if corrected else "bc"
     validation.choice("interval", interval, INTERVALS)
-    signif = validation.probability("signif", signif)
-    with np.errstate(all="ignore"):
-        estimate = statistic.fitted(estimator, sample)[0]
-    if not np.isfinite(estimate).all():
-        raise ValueError("The responses overflow, because the model is explosive. Lower periods.")
+    signifs, estimate = _signifs(signif), _estimate(partial(statistic.fitted, estimator, sample))
     if bootstrap is None:
-        return estimate, None, []
+        return estimate, None
     scheme, remarks = bootstrap.draws.describe(), []
     if corrected:
         clusters = Strain.of(sample).clusters
         centre, parameters, cautions = parameter_draws(
             statistic, estimator, sample, bootstrap, clusters
         )
-        draws = _on_draws(statistic, parameters, estimate.size)
-        bounds = _bounds(statistic(*centre)[0], draws, interval, signif)
-        if isinstance(statistic, Shares):
-            _widen(bounds, statistic, centre, parameters, signif)
-        remarks = [_MOVING] * (statistic.kind != "unit" and clusters)
-        scheme = f"bias-corrected {scheme}"
-        scheme += ", with the covariance drawn from its long-run variance" * (
-            statistic.kind != "unit"
-        )
+        bounds = _from_parameters(statistic, centre, parameters, interval, signifs)
+        count, remarks = len(parameters[0]), [_MOVING] * (statistic.kind != "unit" and clusters)
+        scheme = _with_covariance(f"bias-corrected {scheme}", statistic.kind)
     else:
         null = recursive_null(
             sample,
@@ -177,18 +217,35 @@ def bands(
             floats=estimate.size,
         )
         draws = bootstrap.replicate(null)
-        bounds = _bounds(estimate, draws, interval, signif)
-        cautions = bootstrap.cautions(null, len(draws))
+        bounds, count = _bounds(estimate, draws, interval, signifs), len(draws)
+        cautions = bootstrap.cautions(null, count)
         cautions += _known_faults(bootstrap.draws.scheme, statistic.kind, sample)
-    if (len(draws) + 1) * signif < 2 - 1e-9:
-        cautions.append(
-            f"With {len(draws)} replications the bands are too narrow. Use reps of at least "
-            f"{int(np.ceil(2 / signif)) - 1}."
-        )
-    for caution in cautions:
-        warn(caution, BootstrapWarning)
-    method = (
-        f"Pointwise {tables.percent(1 - signif)} {INTERVALS[interval]} bands: {scheme}, "
-        f"{len(draws)} replications."
+    method = f"{INTERVALS[interval]} bands: {scheme}"
+    return estimate, _described(bounds, signifs, method, count, remarks, cautions)
+
+
+@parallel.single_blas_thread()
+def normal_bands(
+    statistic: Responses | Shares,
+    fit: FittedMean,
+    coefs: Callable[[Bootstrap | None], Array],
+    resid: Array,
+    options: DrawOptions,
+    signif: float,
+) -> tuple[Array, Bands]:
+    """Return the same for estimates that are too slow to refit; `coefs` gives them or draws."""
+    bootstrap, signifs = options.bootstrap("wild"), _signifs(signif)
+    _check_size(statistic, fit.neqs, fit.k_ar, bootstrap.reps)
+    df, clusters = len(resid) - len(fit._params), Strain.of(fit._sample).clusters
+    sigma = (resid.T @ resid / df)[None]
+    own, shocks = shock_draws(
+        statistic, sigma, resid.T[None], df, clusters, bootstrap.draws, bootstrap.reps
     )
-    return estimate, bounds, [method, *remarks, *cautions]
+    root = np.linalg.cholesky(sigma)
+    shown = root if isinstance(statistic, Shares) else impact(root, statistic.kind)
+    estimate = _estimate(lambda: statistic(coefs(None), shown))
+    parameters = coefs(bootstrap), shocks
+    bounds = _from_parameters(statistic, (coefs(None), own), parameters, "percentile", signifs)
+    method = _with_covariance("percentile bands: normal draws of the estimates", statistic.kind)
+    remarks = [_MOVING] * (statistic.kind != "unit" and clusters)
+    return estimate, _described(bounds, signifs, method, bootstrap.reps, remarks, [])

@@ -1,19 +1,14 @@
-"""Impulse responses and variance decompositions, and the result that holds their bands."""
+"""Impulse responses and variance decompositions, from lag matrices and shocks."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, diagonal, solve_upper, transpose, upper_factor
-from vecm_garch.core.storage import Result
 from vecm_garch.regression import moments
 from vecm_garch.regression.samples import Samples
 from vecm_garch.regression.system import Estimator, LeastSquares, System
-from vecm_garch.reporting import plotting, tables
 
 KINDS = ("orthogonalized", "generalized", "unit")
 MAX_LOG = 12  # draws of a log variance are cut here, far beyond any band, so that they stay finite
@@ -59,6 +54,15 @@ class Responses:
     periods: int
     cumulative: bool = False
 
+    @classmethod
+    def read(cls, kind: str, periods: int, cumulative: bool) -> "Responses":
+        kind = validation.choice("kind", kind, KINDS)
+        return cls(kind, validation.integer("periods", periods), bool(cumulative))
+
+    @property
+    def title(self) -> str:
+        return ("cumulative " * self.cumulative + f"{self.kind} impulse responses").capitalize()
+
     def fitted(self, estimator: Estimator, samples: Samples) -> Array:
         coefs, root = _fitted_parts(estimator, samples)
         return self(coefs, impact(root, self.kind))
@@ -93,6 +97,15 @@ class Shares:
     kind: str
     periods: int
 
+    @classmethod
+    def read(cls, kind: str, periods: int) -> "Shares":
+        kind = validation.choice("kind", kind, KINDS[:2])
+        return cls(kind, validation.integer("periods", periods, 1))
+
+    @property
+    def title(self) -> str:
+        return f"{self.kind.capitalize()} variance decomposition"
+
     def fitted(self, estimator: Estimator, samples: Samples) -> Array:
         return self(*_fitted_parts(estimator, samples))
 
@@ -124,91 +137,3 @@ class Shares:
     def __call__(self, coefs: Array, root: Array) -> Array:
         responses, whole = self.explained(coefs, root)
         return (responses[..., 0] ** 2).cumsum(axis=1) / whole
-
-
-class ResponseBands(Result):
-    """Impulse responses or variance shares, with pointwise bootstrap bands.
-
-    Attributes
-    ----------
-    estimate, lower, upper : ndarray
-        Indexed (horizon, response, impulse), as statsmodels' ``irfs``. Without a bootstrap the
-        bounds are None.
-    horizons : ndarray
-        From 0 for responses, and from 1 for variance shares.
-    table : DataFrame
-        The same numbers, a row per response, impulse and horizon.
-    """
-
-    def __init__(
-        self,
-        title: str,
-        names: Sequence[Any],
-        estimate: Array,
-        bounds: Array | None,
-        notes: Sequence[str],
-        shares: bool,
-    ) -> None:
-        self.title, self.names, self.notes, self.shares = title, list(names), list(notes), shares
-        self.estimate, self.horizons = estimate, np.arange(len(estimate)) + shares
-        self.lower = None if bounds is None else bounds[0]
-        self.upper = None if bounds is None else bounds[1]
-        parts = {"estimate": estimate, "lower": self.lower, "upper": self.upper}
-        self.table = pd.DataFrame(
-            {key: a.transpose(1, 2, 0).ravel() for key, a in parts.items() if a is not None},
-            pd.MultiIndex.from_product(
-                [self.names, self.names, self.horizons], names=["response", "impulse", "horizon"]
-            ),
-        )
-
-    def summary(self) -> tables.Summary:
-        """Return a table for each series: a row per horizon and a column per impulse."""
-
-        def cell(*place: int) -> str:
-            text = tables.number(self.estimate[place], 3)
-            if self.lower is None or self.upper is None:
-                return text
-            return f"{text} [{self.lower[place]:.3g}, {self.upper[place]:.3g}]"
-
-        series = range(len(self.names))
-        blocks = [
-            tables.Table(
-                f"{self.title} of {name}, by impulse",
-                ["horizon", *self.names],
-                [[h, *(cell(t, i, j) for j in series)] for t, h in enumerate(self.horizons)],
-            )
-            for i, name in enumerate(self.names)
-        ]
-        return tables.Summary(blocks, self.notes)
-
-    def plot(self, impulse: Any = None, response: Any = None, ax: Any = None) -> Any:
-        """Draw a panel per response (rows) and impulse (columns), and return the figure.
-
-        `impulse` and `response` name the series to show; `ax` holds one axis per panel.
-        """
-        rows, columns = self._places("response", response), self._places("impulse", impulse)
-        figure, axes = plotting.panels(len(rows), len(columns), ax, sharex=True)
-        for (row, column), panel in np.ndenumerate(axes):
-            i, j = rows[row], columns[column]
-            panel.axhline(0, color="k", linewidth=0.6)
-            panel.plot(self.horizons, self.estimate[:, i, j])
-            if self.lower is not None and self.upper is not None:
-                band = self.lower[:, i, j], self.upper[:, i, j]
-                panel.fill_between(self.horizons, *band, alpha=0.25, linewidth=0)
-            source, target = plotting.label(self.names[j]), plotting.label(self.names[i])
-            panel.set_title(f"{source} → {target}")
-            panel.locator_params(axis="x", integer=True)
-            panel.set_xlabel("horizon" if row == len(rows) - 1 else "")
-            panel.set_ylabel(("share" if self.shares else "response") if column == 0 else "")
-        if ax is None:
-            figure.suptitle(self.title)
-        return figure
-
-    def _places(self, role: str, chosen: Any) -> list[int]:
-        labels = [str(name) for name in self.names]
-        chosen = labels if chosen is None else chosen if isinstance(chosen, list) else [chosen]
-        return [labels.index(validation.choice(role, str(name), labels)) for name in chosen]
-
-    def __repr__(self) -> str:
-        bands = "without" if self.lower is None else "with"
-        return f"<{self.title} to horizon {self.horizons[-1]}, {bands} bands>"

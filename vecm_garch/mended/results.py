@@ -76,7 +76,7 @@ class MendedResults(FittedMean):
         if var_order is not None:
             raise NotImplementedError("var_order is not supported: reorder the columns instead.")
         return IRAnalysis(
-            self, self._shocks("var_decomp", var_decomp), periods, self._beta is not None
+            self._fitted, self._shocks("var_decomp", var_decomp), periods, self._beta is not None
         )
 
     def fevd(self, periods: int = 10, var_decomp: Any = None) -> FEVD:
@@ -114,6 +114,8 @@ class MendedResults(FittedMean):
 
         The samples start from the data's initial values, so `burn` is not needed.
         """
+        if self._source:
+            return self._source.irf_resim(orth, repl, steps, rng, burn, cum, seed=seed)
         self._horizons("steps", steps, validation.integer("repl", repl, 1))
         sample, stream = self._sample, generator(seed if rng is None else rng)
         system, root = self._estimates.system(sample), np.linalg.cholesky(self.sigma_u)

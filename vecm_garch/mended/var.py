@@ -85,6 +85,26 @@ class MendedVAR(HoldsData, var_model.VAR):
 
 
 class MendedVARResults(MendedResults, var_model.VARResults):
+    @property
+    def llf(self) -> float:
+        """The Gaussian log-likelihood."""
+        return self._carried_llf if self._source else var_model.VARResults.llf.__get__(self)
+
+    @property
+    def sigma_u_mle(self) -> Array:
+        """The maximum-likelihood estimate of the errors' covariance."""
+        return var_model.VARResults.sigma_u_mle.__get__(self._fitted)
+
+    @property
+    def info_criteria(self) -> dict[str, float]:
+        """The criteria of the fit: "aic", "bic", "hqic" and "fpe"."""
+        return var_model.VARResults.info_criteria.__get__(self._fitted)
+
+    @property
+    def df_resid(self) -> int:
+        """The rows of the fit, less the regressors of an equation."""
+        return self._fitted.nobs - self.df_model
+
     def _comparable_units(self) -> bool:
         sizes = np.linalg.norm(self.endog_lagged, axis=0)
         return bool(len(sizes)) and sizes.max() < 1e6 * sizes.min()
@@ -102,6 +122,8 @@ class MendedVARResults(MendedResults, var_model.VARResults):
     ) -> Array:
         """Return the responses refitted on `repl` samples simulated with iid Gaussian errors."""
         rng = seed if rng is None else rng
+        if self._source:
+            return self._source.irf_resim(orth, repl, steps, rng, burn, cum)
         if not (_RESIMULATES and self._comparable_units()):
             return MendedResults.irf_resim(self, orth, repl, steps, rng, burn, cum)
         self._horizons("steps", steps, validation.integer("repl", repl, 1))
@@ -151,7 +173,7 @@ class MendedVARResults(MendedResults, var_model.VARResults):
             )
         if exog_future is not None and self.exog is not None:
             exog_future = self.model._new.future("exog", "exog_future", exog_future, steps, origin)
-        process.n_totobs = (origin.row or 0) + 1
+        process.n_totobs = self.model._data.start + (origin.row or 0) + 1
         if not self.k_ar:  # statsmodels 0.14 needs a lag matrix
             process.coefs = np.zeros((1, self.neqs, self.neqs))
         return var_model.VARResults.forecast(process, origin.values, steps, exog_future)
@@ -171,6 +193,8 @@ class MendedVARResults(MendedResults, var_model.VARResults):
 
     def forecast_cov(self, steps: int = 1, method: str = "mse") -> Array:
         """Return the forecast errors' covariances; "auto" adds the estimates' own error."""
+        if self._source:
+            return self._source.forecast_cov(steps, method)
         if method == "auto" and (self.trend != "c" or self.exog is not None):
             warn(
                 "method='auto' allows for estimation error only in a model with a constant and "

@@ -1,5 +1,6 @@
 """Mended methods of statsmodels' VECM results. Their formulas hold for restricted fits too."""
 
+import copy
 from functools import cached_property
 from typing import Any
 
@@ -54,11 +55,13 @@ class MendedVECMResults(MendedResults, vecm.VECMResults):
     @property
     def llf(self) -> float:
         """The Gaussian log-likelihood, under the restrictions if there are any."""
+        if self._source:
+            return self._carried_llf
         return -self.nobs * (self._logdet + self.neqs * (np.log(2 * np.pi) + 1)) / 2
 
     def _criterion(self, name: str) -> float:
         free = self._restrictions.n_free() + self.gamma.size + self.det_coef.size
-        return self._logdet + penalties(self.nobs)[name] * free
+        return self._logdet + penalties(self._fitted.nobs)[name] * free
 
     @property
     def aic(self) -> float:
@@ -78,9 +81,9 @@ class MendedVECMResults(MendedResults, vecm.VECMResults):
     @cached_property
     def _long_run(self) -> LongRunErrors:
         assert self._beta is not None
-        sample, robust = self._sample, None
+        sample, robust = self._fitted._sample, None
         if self.cov_type != "nonrobust":
-            resid, dates = self._regression.sandwich(self._resid.T[None], self.cov_type)
+            resid, dates = self._regression.sandwich(self._fitted._resid.T[None], self.cov_type)
             robust = sample.basis[dates, sample.factor.n_short :], resid[0].T
         l11 = sample.factor.block(1, 1)[0]
         errors = long_run_errors(
@@ -204,7 +207,11 @@ class MendedVECMResults(MendedResults, vecm.VECMResults):
                 )
         else:
             exog_fc, exog_coint_fc = (np.zeros((steps, 1)) if flag else None for flag in given)
-        return super().predict(steps, alpha, exog_fc, exog_coint_fc)
+        process = copy.copy(self)
+        if start := self.model._data.start:  # statsmodels counts a trend from the first row
+            slope = self.lin_trend.sum(axis=1) + self.alpha @ self.lin_trend_coint[0]
+            process.const = (self.const.sum(axis=1) + start * slope)[:, None]
+        return vecm.VECMResults.predict(process, steps, alpha, exog_fc, exog_coint_fc)
 
     def plot_data(self, with_presample: bool = False) -> Any:
         """Plot the series, and return the figure; statsmodels 0.14 fails on data without dates."""

@@ -13,6 +13,8 @@ from scipy import stats
 from statsmodels.iolib import summary
 from statsmodels.iolib.table import SimpleTable
 
+from vecm_garch.core import validation
+
 WIDTH = 78
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
@@ -25,6 +27,17 @@ _LATEX = str.maketrans(
 def number(value: float, digits: int = 5) -> str:
     """Format to significant digits, so that small values do not print as zero."""
     return "n/a" if np.isnan(value) else f"{value:#.{digits}g}".rstrip(".")
+
+
+def decimals(size: float, digits: int) -> int:
+    """Return at least `digits` decimals, and enough to show two digits of `size`."""
+    digits = validation.integer("digits", digits, 0, 12)
+    return max(digits, 1 - int(np.floor(np.log10(size)))) if 0 < size < np.inf else digits
+
+
+def fixed(value: float, places: int) -> str:
+    """Format to a number of decimals."""
+    return "n/a" if np.isnan(value) else f"{value:.{places}f}"
 
 
 def pvalue(value: float) -> str:

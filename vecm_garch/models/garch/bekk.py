@@ -37,6 +37,7 @@ class BEKK(VolatilityModel):
     """
 
     _RESULTS = BEKKResults
+    _OPTIONS = ("arch_lags", "garch_lags", "terms", "structure")
 
     def __init__(
         self,

@@ -34,6 +34,7 @@ class CCC(VolatilityModel):
     """
 
     _RESULTS = CCCResults
+    _OPTIONS = ("arch_lags", "garch_lags", "extended")
 
     def __init__(
         self,

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from types import SimpleNamespace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 class LikelihoodEstimates(Result):
     """What volatility results and joint results share."""
+
+    _source: Any = None  # after append or apply, the results where the estimates were made
 
     def __init__(
         self,
@@ -49,6 +51,10 @@ class LikelihoodEstimates(Result):
         rows = [[llf + p.value - fit.peaks[0].value, p.climbs, *public(p.theta)] for p in fit.peaks]
         self._maxima: pd.DataFrame | None = pd.DataFrame(rows, columns=["llf", "climbs", *names])
 
+    @property
+    def _fitted(self) -> Self:
+        return self._source or self
+
     def _label(self, values: Array, columns: list[str] | None = None) -> Any:
         if not self.model._data.labelled:
             return values
@@ -70,7 +76,7 @@ class LikelihoodEstimates(Result):
         """
         if self._maxima is None:  # saved in format 1, from one climb
             return pd.DataFrame(
-                [[self.llf, 1, *self._values]], columns=["llf", "climbs", *self.param_names]
+                [[self._fitted.llf, 1, *self._values]], columns=["llf", "climbs", *self.param_names]
             )
         return self._maxima.copy()
 
@@ -97,12 +103,12 @@ class LikelihoodEstimates(Result):
     @property
     def aic(self) -> float:
         """Akaike's criterion, −2 llf + 2n."""
-        return -2 * self.llf + 2 * self.df_model
+        return -2 * self._fitted.llf + 2 * self.df_model
 
     @property
     def bic(self) -> float:
         """Schwarz's criterion, −2 llf + n log T."""
-        return float(-2 * self.llf + np.log(self.nobs) * self.df_model)
+        return float(-2 * self._fitted.llf + np.log(self._fitted.nobs) * self.df_model)
 
     def cov_params(self, r_matrix: Any = None, cov_p: Any = None) -> Any:
         """Return the covariance of the estimates, or of ``r_matrix @ params``."""

@@ -9,18 +9,20 @@ import pandas as pd
 
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core.linalg import Array
+from vecm_garch.inputs.new_data import NewData
 from vecm_garch.models.garch.by_name import volatility_model
-from vecm_garch.models.garch.estimates import LikelihoodEstimates
+from vecm_garch.models.garch.joint_dynamics import JointDynamics
 from vecm_garch.models.garch.results import VolatilityResults
+from vecm_garch.models.mean.forecasts import unwrapped
 from vecm_garch.reporting import tables
 from vecm_garch.reporting.results import RobustTestResults
 from vecm_garch.volatility.conditions import MomentConditions
-from vecm_garch.volatility.estimation import Fit, check_options, estimate
-from vecm_garch.volatility.joint import JointLikelihood, Mean, joint_maxima
+from vecm_garch.volatility.estimation import MAXITER, Fit, check_options, estimate
+from vecm_garch.volatility.joint import JointLikelihood, Mean, joint_maxima, recentred
 from vecm_garch.volatility.joint_layout import JointLayout
 
 
-class JointResults(LikelihoodEstimates):
+class JointResults(JointDynamics):
     """The mean and the volatility from one likelihood. ``fit_joint`` returns it.
 
     Attributes
@@ -64,7 +66,11 @@ class JointResults(LikelihoodEstimates):
             self.mean_params = pd.DataFrame(self.mean_params, first._regressor_names, first.names)
             self.mean_bse = pd.DataFrame(self.mean_bse, first._regressor_names, first.names)
 
-    coefs: Array
+    def _refit(self, new: NewData) -> "JointResults":
+        first, model = unwrapped(self._first._refit(new)), self.volatility.model
+        options = {name: getattr(model, name) for name in model._OPTIONS}
+        name = type(model).__name__.lower()
+        return fit_joint(first, self._normal, name, options, self.cov_type, MAXITER, None, None)
 
     def _set_vecm(self, beta: Array, free: np.ndarray, lags: int) -> None:
         (neqs, rank), first = (len(self.coefs[0]), beta.shape[1]), self.mean_params.size
@@ -104,9 +110,17 @@ class JointResults(LikelihoodEstimates):
         """Test for volatility spillovers, as `volatility` does; the null refits the mean too."""
         return self.volatility.test_spillover(source, target, method=method, signif=signif)
 
-    def plot(self, ax: Any = None) -> Any:
+    def covariances(self, steps: int | None = None) -> pd.DataFrame:
+        """Return the errors' conditional covariances by date, or their forecasts."""
+        return self.volatility.covariances(steps)
+
+    def correlations(self, steps: int | None = None) -> pd.DataFrame:
+        """Return the errors' conditional correlations by date, or their forecasts."""
+        return self.volatility.correlations(steps)
+
+    def plot(self, ax: Any = None, *, series: Any = None) -> Any:
         """Draw the volatilities and the correlations, and return the figure."""
-        return self.volatility.plot(ax)
+        return self.volatility.plot(ax, series=series)
 
     def summary(self, alpha: float = 0.05) -> tables.Summary:
         """Return the estimates with intervals at level `alpha`, and the moment conditions."""
@@ -136,6 +150,9 @@ def fit_joint(
     likelihood = JointLikelihood(mean, family)
     start = None if start_params is None else layout.start(start_params)
     best, peaks = joint_maxima(likelihood, start, how, maxiter)
+    likelihood, best, peaks = recentred(likelihood, best, peaks, normal, maxiter)
+    mean = likelihood.mean
+    layout = replace(layout, mean=mean)
     fit = estimate(likelihood, family, best, peaks, layout.names, cov_type)
     own = fit.theta[: mean.n_params]
 

@@ -1,8 +1,9 @@
 """What the volatility models share."""
 
+import copy
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from statsmodels.base.model import LikelihoodModel
@@ -26,6 +27,8 @@ class VolatilityModel(Stored, LikelihoodModel):
     """What the two models share. Inside, each series is divided by its root mean square."""
 
     _RESULTS: type[VolatilityResults]
+    _OPTIONS: tuple[str, ...]  # the arguments that give the model its shape
+    _presample: Array | None = None  # η before the first row, if it comes from another sample
 
     def __init__(self, data: Data, family: Family) -> None:
         family.check(len(data.index))
@@ -42,7 +45,20 @@ class VolatilityModel(Stored, LikelihoodModel):
 
     @cached_property
     def _likelihood(self) -> VolatilityLikelihood:
-        return VolatilityLikelihood(self._family, (self.endog / self._scale).T)
+        return VolatilityLikelihood(self._family, (self.endog / self._scale).T, self._presample)
+
+    def _like(self, resid: Any) -> Self:
+        """Return a model of the same shape for other errors."""
+        options = {name: getattr(self, name) for name in self._OPTIONS}
+        return type(self)(resid, **options)
+
+    def _carried(self, data: Data) -> Self:
+        """Return the model on other data, with this one's scale and start values."""
+        model = copy.copy(self)
+        LikelihoodModel.__init__(model, data.given(data.endog))
+        model._data, model.endog, model.nobs = data, data.endog.values, len(data.index)
+        model._presample, model.data.xnames = self._likelihood.products[:, 0], self.param_names
+        return model
 
     @property
     def _constant(self) -> float:
@@ -117,6 +133,11 @@ class VolatilityModel(Stored, LikelihoodModel):
         -------
         BEKKResults or CCCResults
         """
+        if self._presample is not None:  # it has another sample's scale, and was never checked
+            own = self._like(self._data.given(self._data.endog))
+            return own.fit(
+                start_params, cov_type=cov_type, maxiter=maxiter, disp=disp, search=search
+            )
         how = check_options(cov_type, maxiter, search, start_params is not None)
         starts = (
             [] if start_params is None else [Peak(self._scaled("start_params", start_params), 0)]

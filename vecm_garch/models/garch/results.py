@@ -4,16 +4,17 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 from statsmodels.base.model import LikelihoodModelResults
 
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
-from vecm_garch.core.linalg import Array, diagonal, transpose
+from vecm_garch.core.linalg import Array, diagonal
 from vecm_garch.diagnostics.arch import arch_in_series
 from vecm_garch.inputs.data import positions
+from vecm_garch.inputs.other_rows import NOT_ESTIMATED_HERE
 from vecm_garch.models.garch.estimates import LikelihoodEstimates
-from vecm_garch.reporting import plotting, tables
+from vecm_garch.models.garch.paths import VolatilityPaths
+from vecm_garch.reporting import tables
 from vecm_garch.reporting.results import RobustTestResults
 from vecm_garch.volatility.conditions import MomentConditions
 from vecm_garch.volatility.estimated_moments import EstimatedMoments
@@ -25,13 +26,12 @@ from vecm_garch.volatility.spillover import (
     wald_outcome,
     without_spillovers,
 )
-from vecm_garch.volatility.vec import Vec
 
 if TYPE_CHECKING:
     from vecm_garch.models.garch.model import VolatilityModel
 
 
-class VolatilityResults(LikelihoodEstimates, LikelihoodModelResults):
+class VolatilityResults(VolatilityPaths, LikelihoodModelResults):
     """What the results of the two models share."""
 
     model: "VolatilityModel"
@@ -62,61 +62,6 @@ class VolatilityResults(LikelihoodEstimates, LikelihoodModelResults):
         """Not supported: the covariances, forecasts and tests are all computed from the data."""
         raise NotImplementedError("These results need their data. Keep params or process instead.")
 
-    @property
-    def _theta(self) -> Array:
-        return self._values / self.model._units
-
-    @cached_property
-    def _filtered(self) -> tuple[Vec, Array, Array]:
-        """The linear form, and its η and h, for the scaled series."""
-        vec, products = self.model._family.vec(self._theta), self.model._likelihood.products
-        return vec, products, vec.filter(products)
-
-    def _covariances(self, means: Array) -> Array:
-        return self._filtered[0].covariance(means) * np.outer(self.model._scale, self.model._scale)
-
-    def _by_series(self, values: Array) -> Any:
-        data = self.model._data
-        return pd.DataFrame(values, data.index, data.endog.names) if data.labelled else values
-
-    @cached_property
-    def conditional_cov(self) -> Array:
-        """The conditional covariance matrices, T×K×K."""
-        vec, _, means = self._filtered
-        return self._covariances(means[:, vec.past :].T)
-
-    @property
-    def conditional_volatility(self) -> Any:
-        """The conditional standard deviations, T×K."""
-        return self._by_series(np.sqrt(diagonal(self.conditional_cov)))
-
-    @property
-    def conditional_corr(self) -> Array:
-        """The conditional correlation matrices, T×K×K."""
-        spread = np.sqrt(diagonal(self.conditional_cov))
-        return self.conditional_cov / spread[:, :, None] / spread[:, None, :]
-
-    @property
-    def resid(self) -> Any:
-        """The errors that the model was fitted to."""
-        return self._by_series(self.model.endog.copy())
-
-    @cached_property
-    def _standard(self) -> Array:
-        values, vectors = np.linalg.eigh(self.conditional_corr)
-        scaled = self.model.endog / np.sqrt(diagonal(self.conditional_cov))
-        return (vectors / np.sqrt(values)[:, None] @ transpose(vectors) @ scaled[:, :, None])[
-            ..., 0
-        ]
-
-    @property
-    def std_resid(self) -> Any:
-        """The errors with unit variances and no correlation, whatever their order and units.
-
-        Each is divided by its volatility, and then all by the symmetric root of the correlations.
-        """
-        return self._by_series(self._standard.copy())
-
     def _moments(self) -> EstimatedMoments:
         units = self.model._units
         cov = self._cov / np.outer(units, units) * (1 if self.converged else np.nan)
@@ -135,58 +80,13 @@ class VolatilityResults(LikelihoodEstimates, LikelihoodModelResults):
         -------
         MomentConditions
         """
-        shocks = self.model.endog / np.sqrt(diagonal(self.conditional_cov))
-        return self._moments().conditions(df, shocks.T)
-
-    def _steps(self, steps: int) -> int:
-        steps = validation.integer("steps", steps, 1)
-        validation.check_size("The forecast", steps * self.model.neqs**2, "Lower steps.")
-        return steps
-
-    def forecast(self, steps: int = 1) -> Array:
-        """Return the expected covariance matrices 1 to `steps` dates after the sample, steps×K×K.
-
-        Beyond one step, CCC covariances are ρᵢⱼ √(E hᵢ E hⱼ), the usual approximation.
-        """
-        vec, products, means = self._filtered
-        return self._covariances(vec.forecast(products, means, self._steps(steps)))
+        fit = self._fitted
+        shocks = fit.model.endog / np.sqrt(diagonal(fit.conditional_cov))
+        return fit._moments().conditions(df, shocks.T)
 
     def predict(self, *args: Any, **kwargs: Any) -> Any:
         """Not supported, since the errors' mean is zero: use `forecast` or `conditional_cov`."""
         return self.model.predict()
-
-    def volatility_irf(self, steps: int = 10, shock: Any = None, date: Any = None) -> Array:
-        """Return how a shock moves the expected covariances (Hafner and Herwartz 2006).
-
-        Parameters
-        ----------
-        steps : int
-            The last horizon; the first is 1.
-        shock : Series, dict or array_like, optional
-            The K errors, by name or in order, in the data's units. By default those at `date`.
-        date : label, optional
-            The row whose volatility the shock meets. The last by default.
-
-        Returns
-        -------
-        ndarray
-            steps×K×K: the forecast given the shock, less the forecast made the date before.
-        """
-        (vec, products, means), index = self._filtered, self.model._data.index
-        row = len(index) - 1 if date is None or date not in index else index.get_loc(date)
-        if date is not None and (date not in index or not isinstance(row, int | np.integer)):
-            raise ValueError(
-                f"date must label one row, from {index[0]} to {index[-1]}; got {date!r}."
-            )
-        shock = self.model.endog[row] if shock is None else shock
-        shock = validation.by_label("shock", shock, self.model._data.endog.labels)
-        end, forecasts = vec.past + row + 1, []
-        for latest in (vec.products(shock.ravel() / self.model._scale), means[:, end - 1]):
-            history = np.column_stack([products[:, : end - 1], latest])
-            forecasts.append(
-                self._covariances(vec.forecast(history, means[:, :end], self._steps(steps)))
-            )
-        return forecasts[0] - forecasts[1]
 
     @cached_property
     def _diagonal(self) -> tuple[GaussianLikelihood, Array]:
@@ -219,6 +119,8 @@ class VolatilityResults(LikelihoodEstimates, LikelihoodModelResults):
         -------
         RobustTestResults
         """
+        if self._source:
+            raise ValueError(NOT_ESTIMATED_HERE)
         validation.choice("method", method, ("score", "wald"))
         signif = validation.probability("signif", signif)
         family, labels = self.model._family, self.model._data.endog.labels
@@ -258,24 +160,6 @@ class VolatilityResults(LikelihoodEstimates, LikelihoodModelResults):
     def summary(self, alpha: float = 0.05) -> tables.Summary:
         """Return the estimates with intervals at level `alpha`, and the moment conditions."""
         return self._summary(str(self.model._family), alpha, self.moment_conditions())
-
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the volatilities and the correlations, on two axes if given; return the figure."""
-        labels = [plotting.label(name) for name in self.model._data.endog.names]
-        figure, axes = plotting.panels(1 + (len(labels) > 1), ax=ax, sharex=True, figsize=(9, 6))
-        dates, label = plotting.time_axis(self.model._data.index)
-        axes[0, 0].plot(dates, np.sqrt(diagonal(self.conditional_cov)), linewidth=0.8)
-        axes[0, 0].legend(labels)
-        axes[0, 0].set(title=f"Fitted {self.model._family}", ylabel="standard deviation")
-        if self.model._scale.max() > 20 * self.model._scale.min():
-            axes[0, 0].set_yscale("log")
-        if len(labels) > 1:
-            i, j = np.triu_indices(len(labels), 1)
-            axes[1, 0].plot(dates, self.conditional_corr[:, i, j].round(12), linewidth=0.8)
-            axes[1, 0].legend([f"{labels[a]}, {labels[b]}" for a, b in zip(i, j, strict=True)])
-            axes[1, 0].set(ylabel="correlation")
-        axes[-1, 0].set_xlabel(label)
-        return figure
 
     def __repr__(self) -> str:
         return self._repr(str(self.model._family))

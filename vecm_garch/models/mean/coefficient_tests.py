@@ -175,6 +175,7 @@ class CoefficientTests(FittedMean):
         -------
         RobustTestResults
         """
+        self._check_estimated_here()
         signif = validation.probability("signif", signif)
         chosen = validation.choice("cov", cov or self.cov_type, COV_TYPES)
         return Plan(partial(causality.run_instantaneous, self, causing, chosen, signif))

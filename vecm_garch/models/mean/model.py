@@ -1,6 +1,7 @@
 """What the VAR and the VECM model share: their data, formulas, and the choice of lags."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any, Self
 
@@ -18,7 +19,7 @@ from vecm_garch.diagnostics.whiteness import run_soundly
 from vecm_garch.inputs.data import Data
 from vecm_garch.inputs.design import Design
 from vecm_garch.inputs.formula import Formula
-from vecm_garch.inputs.new_data import HoldsData
+from vecm_garch.inputs.new_data import HoldsData, NewData
 from vecm_garch.regression.system import LeastSquares
 
 
@@ -41,6 +42,19 @@ class MeanModel(HoldsData, Stored):
         self.data.ynames = list(data.endog.names)
         self.data.xnames = list(data.exog.names) or None
         self.data.missing_row_idx = list(data.dropped)
+
+    def _options(self, data: Data) -> dict[str, Any]:
+        """Return statsmodels' arguments for this model on other data."""
+        return {}
+
+    def _on(self, new: NewData, restart: bool) -> Self:
+        """Return the same model on other data; to `restart` is to count its trend from them."""
+        model, data = type(self).__new__(type(self)), new.data
+        options = self._options(data)
+        MeanModel.__init__(model, replace(data, start=0) if restart else data, None, **options)
+        if new.formula:
+            model._formula, vars(model)["formula"] = new.formula, new.formula.text
+        return model
 
     def _init_dates(self, dates: Any = None, freq: Any = None) -> None:
         """Show statsmodels only an index that it can use, since it warns of any other."""

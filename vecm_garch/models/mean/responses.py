@@ -3,10 +3,10 @@
 from vecm_garch.bootstrap.draws import Seed
 from vecm_garch.bootstrap.engine import DrawOptions
 from vecm_garch.coefficients.fitted import FittedMean
-from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
-from vecm_garch.dynamics import responses
 from vecm_garch.dynamics.bands import bands
+from vecm_garch.dynamics.response_bands import ResponseBands
+from vecm_garch.dynamics.responses import Responses, Shares
 
 
 class ResponseMethods(FittedMean):
@@ -28,7 +28,7 @@ class ResponseMethods(FittedMean):
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
-    ) -> responses.ResponseBands:
+    ) -> ResponseBands:
         """Return impulse responses with bootstrap bands that allow for changing volatility.
 
         Parameters
@@ -63,15 +63,10 @@ class ResponseMethods(FittedMean):
         >>> bands.table.loc["tbilrate", "infl", 4].round(1).to_dict()
         {'estimate': 0.4, 'lower': 0.0, 'upper': 1.3}
         """
-        statistic = responses.Responses(
-            validation.choice("kind", kind, responses.KINDS),
-            validation.integer("periods", periods),
-            bool(cumulative),
-        )
+        statistic = Responses.read(kind, periods, cumulative)
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
         found = bands(statistic, self, options, bootstrap, block_length, interval, signif)
-        title = ("cumulative " * bool(cumulative) + f"{kind} impulse responses").capitalize()
-        return responses.ResponseBands(title, self.names, *found, shares=False)
+        return ResponseBands(statistic.title, self.names, *found, shares=False)
 
     @shared_parameters
     def variance_decomposition(
@@ -87,7 +82,7 @@ class ResponseMethods(FittedMean):
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
-    ) -> responses.ResponseBands:
+    ) -> ResponseBands:
         """Return each shock's share of the forecast error variances, with bootstrap bands.
 
         Parameters
@@ -106,11 +101,7 @@ class ResponseMethods(FittedMean):
         -------
         ResponseBands
         """
-        statistic = responses.Shares(
-            validation.choice("kind", kind, responses.KINDS[:2]),
-            validation.integer("periods", periods, 1),
-        )
+        statistic = Shares.read(kind, periods)
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
         found = bands(statistic, self, options, bootstrap, block_length, "percentile", signif)
-        title = f"{kind.capitalize()} variance decomposition"
-        return responses.ResponseBands(title, self.names, *found, shares=True)
+        return ResponseBands(statistic.title, self.names, *found, shares=True)

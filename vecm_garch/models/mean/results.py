@@ -3,24 +3,46 @@
 from functools import partial
 from typing import Any
 
+import pandas as pd
+
 from vecm_garch.bootstrap.draws import Seed
-from vecm_garch.bootstrap.engine import DrawOptions
+from vecm_garch.bootstrap.engine import Bootstrap, DrawOptions
+from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.exceptions import DataWarning, InferenceWarning, silenced
 from vecm_garch.diagnostics.diagnose import diagnose
 from vecm_garch.diagnostics.report import Diagnosis
+from vecm_garch.dynamics.forecaster import MeanParameters, refitted_parameters
+from vecm_garch.dynamics.future_errors import ConstantErrors, FutureErrors
 from vecm_garch.models.garch.by_name import MODELS, volatility_model
 from vecm_garch.models.garch.results import VolatilityResults
 from vecm_garch.models.mean.coefficient_tests import CoefficientTests
+from vecm_garch.models.mean.forecasts import Forecasts
 from vecm_garch.models.mean.residual_tests import ResidualTests
 from vecm_garch.models.mean.responses import ResponseMethods
 from vecm_garch.volatility.conditions import MomentConditions
 from vecm_garch.volatility.estimation import MAXITER
 
 
-class MeanResults(ResidualTests, CoefficientTests, ResponseMethods):
+class MeanResults(ResidualTests, CoefficientTests, ResponseMethods, Forecasts):
     """The base of VAR and VECM results. Its own methods fit the volatility, and diagnose."""
+
+    @property
+    def _mean_fit(self) -> FittedMean:
+        return self
+
+    @property
+    def _mean_parameters(self) -> MeanParameters:
+        return MeanParameters.of(self._estimates, self._sample.terms)
+
+    def _parameter_draws(self, bootstrap: Bootstrap) -> tuple[MeanParameters, str, list[str]]:
+        fit = self._fitted
+        draws, notes = refitted_parameters(fit._estimator, fit._sample, bootstrap)
+        return draws, f"the {bootstrap.draws.describe()}, {len(draws.coefs)} replications", notes
+
+    def _errors(self) -> tuple[pd.DataFrame, FutureErrors]:
+        return self._resid_frame, ConstantErrors.of(self._resid, self._fitted._resid, self.sigma_u)
 
     def fit_volatility(
         self,

@@ -10,6 +10,7 @@ from vecm_garch.bootstrap.draws import Seed
 from vecm_garch.bootstrap.engine import DrawOptions
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
+from vecm_garch.core.linalg import Array
 from vecm_garch.diagnostics.lag_order import CRITERIA, LagOrderResults, LagSelection
 from vecm_garch.inputs.columns import is_labelled
 from vecm_garch.inputs.data import read_data
@@ -19,6 +20,7 @@ from vecm_garch.models.garch.joint import JointResults, fit_joint
 from vecm_garch.models.mean.model import MeanModel
 from vecm_garch.models.var.results import RobustVARResults, RobustVARResultsWrapper
 from vecm_garch.regression.least_squares import COV_TYPES, as_params, regressors
+from vecm_garch.regression.samples import ObservedSample
 from vecm_garch.regression.system import LeastSquares
 from vecm_garch.volatility.estimation import MAXITER
 
@@ -58,12 +60,6 @@ class RobustVAR(MeanModel, MendedVAR):
         pattern, first = ("x{}", 1) if is_labelled(endog) or is_labelled(exog) else ("exog{}", 0)
         data = read_data(endog, exog, None, dates, missing, lambda i: pattern.format(i + first))
         super().__init__(data, freq)
-
-    @classmethod
-    def _from_data(cls, data: Any) -> "RobustVAR":
-        model = cls.__new__(cls)
-        MeanModel.__init__(model, data, None)
-        return model
 
     def fit(
         self,
@@ -111,7 +107,18 @@ class RobustVAR(MeanModel, MendedVAR):
         estimates = LeastSquares().fit(sample.factor)
         params = as_params(estimates, sample.terms)[0]
         sigma = estimates.sigma(sample.factor)[0] * sample.nobs / (sample.nobs - len(params))
+        return self._assemble(design, sample, params, sigma, trend, cov_type)
 
+    def _assemble(
+        self,
+        design: Design,
+        sample: ObservedSample,
+        params: Array,
+        sigma: Array,
+        trend: str,
+        cov_type: str,
+    ) -> RobustVARResults:
+        lags = sample.terms.lags
         model = copy.copy(self)  # a fit's labels live on its model, which other fits must not share
         model.data = copy.copy(self.data)
         state = dict(vars(model.data))

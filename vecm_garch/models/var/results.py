@@ -15,9 +15,12 @@ from vecm_garch.coefficients.causality import CausalityTestResults, Granger
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.linalg import Array
-from vecm_garch.inputs.data import Block, positions
+from vecm_garch.inputs.data import Block, Data, positions
 from vecm_garch.inputs.design import Design
+from vecm_garch.inputs.new_data import NewData
+from vecm_garch.inputs.other_rows import check_initial_values
 from vecm_garch.mended.var import MendedVARResults
+from vecm_garch.models.mean.forecasts import unwrapped
 from vecm_garch.models.mean.results import MeanResults
 from vecm_garch.regression.samples import ObservedSample
 from vecm_garch.regression.system import LeastSquares
@@ -56,12 +59,28 @@ class RobustVARResults(MeanResults, MendedVARResults):
         )  # type: ignore[call-arg]
         self.exog_names, self.cov_type = list(model.exog_names), cov_type
 
+    def _design_of(self, data: Data) -> Design:
+        return Design.of_var(data, self.trend)
+
     @property
-    def _design(self) -> Design:
-        return Design.of_var(self.model._data, self.trend)
+    def _timed(self) -> bool:
+        return "t" in self.trend
+
+    def _refit(self, new: NewData) -> "RobustVARResults":
+        return self.model._on(new, True).fit(self.k_ar, trend=self.trend, cov_type=self.cov_type)
+
+    def _carry(self, new: NewData) -> "RobustVARResults":
+        check_initial_values(new.data, self.k_ar)
+        design, model = self._design_of(new.data), self.model._on(new, False)
+        estimates = self.params.copy(), self.sigma_u.copy()
+        sample = design.unchecked(self.k_ar)
+        results = model._assemble(design, sample, *estimates, self.trend, self.cov_type)
+        unwrapped(results)._source = self._fitted
+        return results
 
     @property
     def _estimator(self) -> LeastSquares:
+        self._check_estimated_here()
         return LeastSquares()
 
     @property
@@ -84,6 +103,7 @@ class RobustVARResults(MeanResults, MendedVARResults):
         return self.neqs**2 * (nlags - self.k_ar)
 
     def _in_levels(self, extra_lags: int) -> ObservedSample:
+        self._check_estimated_here()
         return self._design.sample(self.k_ar + extra_lags) if extra_lags else self._sample
 
     def cov_params(self) -> Array:
@@ -110,9 +130,9 @@ class RobustVARResults(MeanResults, MendedVARResults):
         if len(columns) != self.neqs:
             raise ValueError(f"order must name each of the series {self.names} once.")
         endog = Block(self.endog[:, columns], [self.names[i] for i in columns])
-        model = self.model._from_data(replace(self.model._data, endog=endog))
-        model._formula = self.model._formula
-        return model.fit(self.k_ar, trend=self.trend, cov_type=self.cov_type)._results
+        self._check_estimated_here()
+        new = NewData(replace(self.model._data, endog=endog), self.model._formula)
+        return unwrapped(self._refit(new))
 
     @planned
     @shared_parameters

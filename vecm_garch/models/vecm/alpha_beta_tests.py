@@ -34,6 +34,7 @@ class AlphaBetaTests(FittedMean):
     _restrictions: Restrictions
 
     def _read(self, beta: Any, alpha: Any, maxiter: int = MAXITER) -> Restrictions:
+        self._check_estimated_here()
         if self._restrictions.text:
             raise ValueError(
                 "These results are already restricted. Test all the restrictions together on the "

@@ -16,7 +16,7 @@ from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.exceptions import InferenceWarning, warn
 from vecm_garch.diagnostics.lag_order import LagOrderResults, LagSelection
-from vecm_garch.inputs.data import positions, read_data
+from vecm_garch.inputs.data import Data, positions, read_data
 from vecm_garch.inputs.design import Design
 from vecm_garch.models.garch.joint import JointResults, fit_joint
 from vecm_garch.models.mean.model import MeanModel
@@ -27,6 +27,14 @@ from vecm_garch.regression.samples import ObservedSample
 DETERMINISTIC = ("n", "ci", "co", "li", "lo", "cili", "cilo", "coli", "colo")
 RANK_METHODS = ("wild", "iid", "asymptotic", "double")
 _SPELLINGS = {"": "n", "nc": "n", "lici": "cili", "loci": "cilo", "lico": "coli", "loco": "colo"}
+
+
+def _check_seasons(data: Data, seasons: int) -> None:
+    if seasons > 1 and data.gaps:
+        raise ValueError(
+            "Dropping rows inside the sample would shift every later season. Fill the missing "
+            "values, or pass dummies built from the dates as exog."
+        )
 
 
 class RobustVECM(MeanModel, VECM):
@@ -82,11 +90,7 @@ class RobustVECM(MeanModel, VECM):
         if isinstance(deterministic, str):
             deterministic = _SPELLINGS.get(deterministic.lower(), deterministic.lower())
         data = read_data(endog, exog, exog_coint, dates, missing)
-        if validation.integer("seasons", seasons, 0, len(data.index)) > 1 and data.gaps:
-            raise ValueError(
-                "Dropping rows inside the sample would shift every later season. Fill the missing "
-                "values, or pass dummies built from the dates as exog."
-            )
+        _check_seasons(data, validation.integer("seasons", seasons, 0, len(data.index)))
         super().__init__(
             data,
             freq,
@@ -98,8 +102,19 @@ class RobustVECM(MeanModel, VECM):
             first_season=validation.integer("first_season", first_season, -(2**31)),
         )
 
-    def _design(self) -> Design:
-        return Design.of_vecm(self._data, self.deterministic, self.seasons, self.first_season)
+    def _options(self, data: Data) -> dict[str, Any]:
+        _check_seasons(data, self.seasons)
+        shift = data.start - self._data.start
+        names = "k_ar_diff", "coint_rank", "deterministic", "seasons"
+        return {name: getattr(self, name) for name in names} | {
+            "exog_coint": data.exog_coint.values if data.exog_coint.names else None,
+            "first_season": (self.first_season + shift) % max(self.seasons, 1),
+        }
+
+    def _design(self, data: Data | None = None) -> Design:
+        """Return the terms, for the model's data or for others that start at the same row."""
+        data = self._data if data is None else data
+        return Design.of_vecm(data, self.deterministic, self.seasons, self.first_season)
 
     @property
     def _rank_case(self) -> str | None:
@@ -163,7 +178,8 @@ class RobustVECM(MeanModel, VECM):
                 "Raise maxiter. If that does not help, the likelihood has no maximum under these "
                 "restrictions, which happens when they force two vectors together: relax them."
             )
-        return RobustVECMResults(self, sample, estimates, restrictions, cov_type)
+        sigma = estimates.sigma(sample.factor)[0]
+        return RobustVECMResults(self, sample, estimates, sigma, restrictions, cov_type)
 
     def fit_constrained(
         self,

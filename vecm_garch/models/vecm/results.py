@@ -17,7 +17,10 @@ from vecm_garch.cointegration.restrictions import Restrictions
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.linalg import Array
+from vecm_garch.inputs.data import Data
 from vecm_garch.inputs.design import Design
+from vecm_garch.inputs.new_data import NewData
+from vecm_garch.inputs.other_rows import check_initial_values
 from vecm_garch.mended.vecm import MendedVECMResults
 from vecm_garch.models.mean.results import MeanResults
 from vecm_garch.models.vecm.alpha_beta_tests import AlphaBetaTests
@@ -47,6 +50,7 @@ class RobustVECMResults(AlphaBetaTests, MeanResults, MendedVECMResults):
         model: "RobustVECM",
         sample: ObservedSample,
         estimates: Estimates,
+        sigma: Array,
         restrictions: Restrictions,
         cov_type: str,
     ) -> None:
@@ -62,7 +66,7 @@ class RobustVECMResults(AlphaBetaTests, MeanResults, MendedVECMResults):
             estimates.alpha[0] + 0.0,
             estimates.beta[0] + 0.0,
             np.roll(estimates.short[0], lags_first, axis=1),
-            estimates.sigma(sample.factor)[0],
+            sigma,
             deterministic=model.deterministic,
             seasons=model.seasons,
             first_season=model.first_season,
@@ -75,9 +79,24 @@ class RobustVECMResults(AlphaBetaTests, MeanResults, MendedVECMResults):
         )
         self._sample, self._restrictions, self.cov_type = sample, restrictions, cov_type
 
+    def _design_of(self, data: Data) -> Design:
+        return self.model._design(data)
+
     @property
-    def _design(self) -> Design:
-        return self.model._design()
+    def _timed(self) -> bool:
+        return "l" in self.deterministic or self.seasons > 1
+
+    def _refit(self, new: NewData) -> "RobustVECMResults":
+        model = self.model._on(new, True)
+        return model._fit(model._design().sample(self.k_ar), self._restrictions, self.cov_type)
+
+    def _carry(self, new: NewData) -> "RobustVECMResults":
+        check_initial_values(new.data, self.k_ar)
+        model = self.model._on(new, False)
+        estimates = self._estimates, self.sigma_u.copy(), self._restrictions, self.cov_type
+        results = RobustVECMResults(model, model._design().unchecked(self.k_ar), *estimates)
+        results._source = self._fitted
+        return results
 
     @property
     def _rank_case(self) -> str | None:
@@ -85,6 +104,7 @@ class RobustVECMResults(AlphaBetaTests, MeanResults, MendedVECMResults):
 
     @cached_property
     def _estimator(self) -> Estimator:
+        self._check_estimated_here()
         return self._restrictions.estimator()
 
     @property
@@ -118,6 +138,7 @@ class RobustVECMResults(AlphaBetaTests, MeanResults, MendedVECMResults):
         return self.neqs**2 * (nlags - self.k_ar + 1) - free_loadings
 
     def _in_levels(self, extra_lags: int) -> ObservedSample:
+        self._check_estimated_here()
         return self.model._levels_design().sample(self.k_ar + extra_lags)
 
     def _check_free_loadings(self) -> None:

@@ -1,0 +1,60 @@
+"""When forecast intervals miss their level, and the call that holds it; see docs/size.md."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import special, stats
+
+from vecm_garch.regression.strain import Strain
+from vecm_garch.reporting import tables
+
+CROWDED = 0.08  # regressors per row from which estimation error costs two points of 95%
+FAR = 0.12  # and steps per row
+MEMORY = 0.9  # of the weights that measure the latest variance
+VOLATILITY, BOOTSTRAP = "volatility='ccc'", "bootstrap='wild'"
+
+
+def caution(strain: Strain, steps: int, constant: bool, bootstrapped: bool) -> str | None:
+    """Return why the intervals are fragile, with the arguments that mend them."""
+    rows, faults = len(strain.variance), {}
+    if constant and strain.clusters:
+        faults[VOLATILITY] = "the residuals' variance moves, and they assume that it does not"
+    if not bootstrapped and (strain.regressors > CROWDED * rows or steps > FAR * rows):
+        faults[BOOTSTRAP] = f"they leave out the error of estimates from only {rows} rows"
+    if not faults:
+        return None
+    return (
+        f"These intervals may not hold their level: {'; '.join(faults.values())}. "
+        f"Use {', '.join(faults)}."
+    )
+
+
+def shortfall(
+    ratios: np.ndarray, names: Sequence[Any], alpha: float, moves: bool, normal: bool
+) -> str | None:
+    """Say if the sample's own one-step errors, over their standard errors, belie this level.
+
+    They can by their size of late, if the variance `moves` unmodelled, or by their tails, if the
+    intervals are `normal`.
+    """
+    quantile, level = -special.ndtri(alpha / 2), tables.percent(1 - alpha)
+    if moves:
+        weights = MEMORY ** np.arange(len(ratios))[::-1]
+        lately = np.sqrt(weights @ ratios**2 / weights.sum())
+        missed = 2 * special.ndtr(-quantile / lately.max())
+        if missed > min(2 * alpha, alpha + 0.1):
+            return (
+                f"The latest errors of {names[lately.argmax()]} are {lately.max():.1f} times their "
+                f"usual size, so its next {level} interval would cover about {1 - missed:.0%}. "
+                f"Use {VOLATILITY}."
+            )
+    misses = (np.abs(ratios) > quantile).sum(axis=0)
+    chance = stats.binom.sf(misses.max() - 1, len(ratios), alpha)
+    if normal and misses.max() > 1.5 * alpha * len(ratios) and chance < 0.01 / len(names):
+        return (
+            f"The errors are not normal: in the sample, {level} intervals cover "
+            f"{1 - misses.max() / len(ratios):.1%} of those of {names[misses.argmax()]}. "
+            f"Use {BOOTSTRAP}."
+        )
+    return None

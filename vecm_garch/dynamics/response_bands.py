@@ -1,0 +1,143 @@
+"""The result that holds responses or variance shares, and their bands."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vecm_garch.core import validation
+from vecm_garch.core.linalg import Array
+from vecm_garch.core.storage import Result
+from vecm_garch.reporting import plotting, tables
+
+LEVELS = (0.68, 0.9, 0.95)  # the draws are not kept, so these bands are found at once
+
+
+@dataclass(frozen=True, eq=False)
+class Bands:
+    """Lower and upper bounds by what they cover, the level that was asked for first."""
+
+    by_level: dict[float, Array]
+    method: str
+    notes: list[str]
+
+
+class ResponseBands(Result):
+    """Impulse responses or variance shares, with pointwise bootstrap bands.
+
+    Attributes
+    ----------
+    estimate, lower, upper : ndarray
+        Indexed (horizon, response, impulse), as statsmodels' ``irfs``. Without a bootstrap the
+        bounds are None.
+    horizons : ndarray
+        From 0 for responses, and from 1 for variance shares.
+    table : DataFrame
+        The same numbers, a row per response, impulse and horizon.
+    """
+
+    def __init__(
+        self, title: str, names: Sequence[Any], estimate: Array, bands: Bands | None, shares: bool
+    ) -> None:
+        self.title, self.names, self.shares = title, list(names), shares
+        self._bounds, self._method = (bands.by_level, bands.method) if bands else ({}, "")
+        self.notes = [self._caption(list(self._bounds)[:1]), *bands.notes] if bands else []
+        bounds = next(iter(self._bounds.values()), None)
+        self.estimate, self.horizons = estimate, np.arange(len(estimate)) + shares
+        self.lower = None if bounds is None else bounds[0]
+        self.upper = None if bounds is None else bounds[1]
+        parts = {"estimate": estimate, "lower": self.lower, "upper": self.upper}
+        self.table = pd.DataFrame(
+            {key: a.transpose(1, 2, 0).ravel() for key, a in parts.items() if a is not None},
+            pd.MultiIndex.from_product(
+                [self.names, self.names, self.horizons], names=["response", "impulse", "horizon"]
+            ),
+        )
+
+    def _caption(self, levels: Sequence[float]) -> str:
+        return f"Pointwise {' and '.join(map(tables.percent, sorted(levels)))} {self._method}."
+
+    def _at(self, levels: Any) -> tuple[dict[float, Any], str]:
+        """Return the bounds of these levels, and the words for them."""
+        own = self._bounds
+        if own is None:  # saved with one level, which its first note states
+            found = re.match(r"Pointwise (\S+)%", "".join(self.notes[:1]))
+            own = {round(float(found[1]) / 100, 12): (self.lower, self.upper)} if found else {}
+        chosen = list(own)[:1] if levels is None else validation.levels(levels)
+        if not {round(level, 12) for level in chosen} <= set(own):
+            raise ValueError(
+                f"levels must be among {sorted(own)}; got {levels!r}. For another, compute the "
+                "bands again with signif= and enough reps."
+            )
+        words = self._caption(chosen) if self._bounds and chosen else "".join(self.notes[:1])
+        return {level: own[round(level, 12)] for level in chosen}, words
+
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Return `lower` and `upper`, laid out as `table`, for an `alpha` of 0.32, 0.1 or 0.05.
+
+        They come from the same draws as the bands at `signif`, which `alpha` may be too.
+        """
+        [bounds] = self._at(1 - validation.probability("alpha", alpha))[0].values()
+        values = np.column_stack([side.transpose(1, 2, 0).ravel() for side in bounds])
+        return pd.DataFrame(values, self.table.index, ["lower", "upper"])
+
+    def summary(self) -> tables.Summary:
+        """Return a table for each series: a row per horizon and a column per impulse."""
+
+        def cell(*place: int) -> str:
+            text = tables.number(self.estimate[place], 3)
+            if self.lower is None or self.upper is None:
+                return text
+            return f"{text} [{self.lower[place]:.3g}, {self.upper[place]:.3g}]"
+
+        series = range(len(self.names))
+        blocks = [
+            tables.Table(
+                f"{self.title} of {name}, by impulse",
+                ["horizon", *self.names],
+                [[h, *(cell(t, i, j) for j in series)] for t, h in enumerate(self.horizons)],
+            )
+            for i, name in enumerate(self.names)
+        ]
+        return tables.Summary(blocks, self.notes)
+
+    def plot(
+        self, impulse: Any = None, response: Any = None, ax: Any = None, *, levels: Any = None
+    ) -> Any:
+        """Draw a panel per response (rows) and impulse (columns), and return the figure.
+
+        `impulse` and `response` name the series to show; `ax` holds one axis per panel. `levels`
+        chooses the bands among 0.68, 0.9, 0.95 and the one computed, as in ``(0.68, 0.95)``.
+        """
+        rows, columns = self._places("response", response), self._places("impulse", impulse)
+        bands, words = self._at(levels)
+        size = max(8, 2.9 * len(columns)), 1.6 + 2.1 * len(rows)
+        figure, axes = plotting.panels(len(rows), len(columns), ax, sharex=True, figsize=size)
+        for (row, column), panel in np.ndenumerate(axes):
+            i, j = rows[row], columns[column]
+            panel.axhline(0, color="k", linewidth=0.6)
+            panel.plot(self.horizons, self.estimate[:, i, j], label="estimate")
+            own = {level: [side[:, i, j] for side in both] for level, both in bands.items()}
+            plotting.shade(panel, self.horizons, own, "band")
+            source, target = plotting.label(self.names[j]), plotting.label(self.names[i])
+            panel.set_title(f"{source} → {target}")
+            panel.locator_params(axis="x", integer=True)
+            panel.set_xlabel("horizon" if row == len(rows) - 1 else "")
+            panel.set_ylabel(("share" if self.shares else "response") if column == 0 else "")
+            if self.shares:
+                panel.set_ylim(0, 1)
+        words += " They may not hold their level: see summary()." * (len(self.notes) > 1)
+        plotting.finish(figure, list(axes.flat), self.title, words, own=ax is None)
+        return figure
+
+    def _places(self, role: str, chosen: Any) -> list[int]:
+        labels = [str(name) for name in self.names]
+        chosen = labels if chosen is None else chosen if isinstance(chosen, list) else [chosen]
+        return [labels.index(validation.choice(role, str(name), labels)) for name in chosen]
+
+    def __repr__(self) -> str:
+        bands = "without" if self.lower is None else "with"
+        return f"<{self.title} to horizon {self.horizons[-1]}, {bands} bands>"

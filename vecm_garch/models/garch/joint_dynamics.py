@@ -1,0 +1,161 @@
+"""A joint fit's forecasts and responses, and its parameters on new data."""
+
+import copy
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from vecm_garch.bootstrap.draws import Seed
+from vecm_garch.bootstrap.engine import Bootstrap, DrawOptions
+from vecm_garch.core.linalg import Array, correlation_root, transpose
+from vecm_garch.dynamics.bands import normal_bands
+from vecm_garch.dynamics.forecaster import MeanParameters
+from vecm_garch.dynamics.future_errors import FutureErrors
+from vecm_garch.dynamics.response_bands import ResponseBands
+from vecm_garch.dynamics.responses import Responses, Shares
+from vecm_garch.inputs.new_data import NewData
+from vecm_garch.models.garch.estimates import LikelihoodEstimates
+from vecm_garch.models.garch.results import VolatilityResults
+from vecm_garch.models.mean.forecasts import Forecasts, unwrapped
+from vecm_garch.regression.least_squares import as_estimates
+from vecm_garch.regression.system import Estimates
+
+
+class JointDynamics(LikelihoodEstimates, Forecasts):
+    """The Gaussian fit that it started from supplies the data and the terms."""
+
+    model: Any
+    volatility: VolatilityResults
+    coefs: Array
+    mean_params: Any
+    stderr_beta: Array
+
+    @cached_property
+    def _first(self) -> Any:
+        if self.volatility._mean is not None:
+            return self.volatility._mean
+        if hasattr(self, "beta"):  # format 1 did not keep it
+            return self.model.fit(normalize=self._normal or None)
+        trend = ("n", "c", "ct", "ctt")[self.model.k_trend]
+        return unwrapped(self.model.fit(len(self.coefs), trend=trend))
+
+    @property
+    def _normal(self) -> tuple[int, ...] | None:
+        """The rows of β that form the identity."""
+        if not hasattr(self, "beta"):
+            return None
+        fixed = (self.stderr_beta == 0) & (self.beta == 1)
+        return tuple(fixed.argmax(axis=0).tolist())
+
+    @property
+    def _mean_fit(self) -> Any:
+        return self._first
+
+    @property
+    def _n_mean(self) -> int:
+        return len(self._values) - len(self.volatility._values)
+
+    def _as_estimates(self, values: Array) -> Estimates:
+        """Return the estimates that rows of the mean's parameters stand for."""
+        first, beta = self._first, None
+        params = values[:, : first._params.size].reshape(len(values), *first._params.shape)
+        if first._beta is not None:
+            beta = first._beta.repeat(len(values), axis=0)
+            free = np.delete(np.arange(beta.shape[1]), list(self._normal or ()))
+            shape = len(values), beta.shape[2], len(free)
+            beta[:, free] = transpose(values[:, first._params.size :].reshape(shape))
+        return as_estimates(params, first._sample.terms, beta)
+
+    @property
+    def _estimates(self) -> Estimates:
+        return self._as_estimates(self._values[None, : self._n_mean])
+
+    @property
+    def _mean_parameters(self) -> MeanParameters:
+        return MeanParameters.of(self._estimates, self._first._sample.terms)
+
+    def _parameter_draws(self, bootstrap: Bootstrap) -> tuple[MeanParameters, str, list[str]]:
+        count, sample = self._n_mean, self._first._fitted._sample
+        cov = self._cov[:count, :count]
+        if not (self.converged and np.isfinite(cov).all()):
+            raise ValueError(
+                "The mean's estimates have no standard errors to draw from: see the notes of "
+                "summary(). Fit a simpler volatility model, or use the model's fit()."
+            )
+        noise = special.ndtri(bootstrap.draws.uniforms(0, bootstrap.reps, count))
+        drawn = self._as_estimates(
+            self._values[:count] + noise @ correlation_root(cov) * np.sqrt(np.diag(cov))
+        )
+        own = self._estimates
+        if own.alpha is not None and own.beta is not None:
+            # The short-run terms offset αβ' times the levels' mean, but the covariance knows that
+            # only to first order, and far from the origin the product of two errors is large.
+            product = (drawn.alpha - own.alpha) @ transpose(drawn.beta - own.beta)
+            moved = [Estimates.given(sample.factor, pi).short for pi in (product, 0 * own.pi)]
+            drawn = Estimates(drawn.short + moved[0] - moved[1], drawn.pi)
+        method = f"{bootstrap.reps} draws from their normal limit"
+        return MeanParameters.of(drawn, sample.terms), method, []
+
+    def _errors(self) -> tuple[pd.DataFrame, FutureErrors]:
+        data = self.volatility.model._data
+        resid = pd.DataFrame(data.endog.values, data.index, self._first.names)
+        return resid, self.volatility._errors_of(resid)
+
+    def _carry(self, new: NewData) -> Self:
+        first, results = unwrapped(self._first._carry(new)), copy.copy(self)
+        values = {role: np.empty((first.nobs, 0)) for role in new.data.blocks}
+        values["endog"] = self._estimates.resid(first._sample)[0].T.copy()
+        rows = new.data.rows(first.k_ar, len(new.data.index))
+        data = self.volatility.model._data.with_values(
+            values, index=rows.index, time=rows.time, labelled=rows.labelled
+        )
+        results.volatility = volatility = self.volatility._carry(data, False)
+        volatility._mean, results.model, results._source = first, first.model, self._fitted
+        results.nobs, results._llf = volatility.nobs, volatility.llf
+        return results
+
+    def _bands(
+        self, statistic: Responses | Shares, signif: float, reps: int, rng: Seed
+    ) -> ResponseBands:
+        fit = self._fitted
+
+        def coefs(bootstrap: Bootstrap | None) -> Array:
+            return fit._parameter_draws(bootstrap)[0].coefs if bootstrap else fit.coefs[None]
+
+        options, resid = DrawOptions(reps, "normal", rng, None, None), fit.volatility.model.endog
+        found = normal_bands(statistic, fit._first, coefs, resid, options, signif)
+        return ResponseBands(
+            statistic.title, fit._first.names, *found, isinstance(statistic, Shares)
+        )
+
+    def impulse_responses(
+        self,
+        periods: int = 10,
+        kind: str = "orthogonalized",
+        *,
+        cumulative: bool = False,
+        signif: float = 0.05,
+        reps: int = 999,
+        rng: Seed = None,
+    ) -> ResponseBands:
+        """Return the mean's impulse responses, with the arguments that a VAR's take.
+
+        A shock has the sample's average size. The bands come from `reps` draws of the estimates
+        from their normal limit, which needs a few hundred rows, and more near a unit root.
+        """
+        return self._bands(Responses.read(kind, periods, cumulative), signif, reps, rng)
+
+    def variance_decomposition(
+        self,
+        periods: int = 10,
+        kind: str = "orthogonalized",
+        *,
+        signif: float = 0.05,
+        reps: int = 999,
+        rng: Seed = None,
+    ) -> ResponseBands:
+        """Return each shock's share of the forecast error variances, as `impulse_responses`."""
+        return self._bands(Shares.read(kind, periods), signif, reps, rng)

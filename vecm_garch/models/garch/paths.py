@@ -1,0 +1,246 @@
+"""A fitted volatility model's paths: in the sample, ahead of it, and on new data."""
+
+import copy
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+import pandas as pd
+
+from vecm_garch.core import validation
+from vecm_garch.core.linalg import Array, correlations, diagonal, transpose
+from vecm_garch.dynamics.forecast import finite
+from vecm_garch.dynamics.future_errors import GarchErrors
+from vecm_garch.inputs.data import Data, positions
+from vecm_garch.inputs.new_data import NewData
+from vecm_garch.inputs.other_rows import appended, replaced
+from vecm_garch.models.garch.estimates import LikelihoodEstimates
+from vecm_garch.reporting import frames, plotting
+from vecm_garch.volatility.vec import Vec
+
+if TYPE_CHECKING:
+    from vecm_garch.models.garch.model import VolatilityModel
+
+OTHER_UNITS = 20  # percentages and fractions are 100 apart; calm and wild times, under 10
+NAMED_PAIRS = 6
+
+
+class VolatilityPaths(LikelihoodEstimates):
+    """The part of a volatility fit that runs its recursion."""
+
+    model: "VolatilityModel"
+
+    @property
+    def _theta(self) -> Array:
+        return self._values / self.model._units
+
+    @cached_property
+    def _filtered(self) -> tuple[Vec, Array, Array]:
+        """The linear form, and its η and h, for the scaled series."""
+        vec, products = self.model._family.vec(self._theta), self.model._likelihood.products
+        return vec, products, vec.filter(products)
+
+    def _covariances(self, means: Array) -> Array:
+        return self._filtered[0].covariance(means) * np.outer(self.model._scale, self.model._scale)
+
+    def _by_series(self, values: Array) -> Any:
+        data = self.model._data
+        return pd.DataFrame(values, data.index, data.endog.names) if data.labelled else values
+
+    @cached_property
+    def conditional_cov(self) -> Array:
+        """The conditional covariance matrices, T×K×K."""
+        vec, _, means = self._filtered
+        return self._covariances(means[:, vec.past :].T)
+
+    @property
+    def conditional_volatility(self) -> Any:
+        """The conditional standard deviations, T×K."""
+        return self._by_series(np.sqrt(diagonal(self.conditional_cov)))
+
+    @property
+    def conditional_corr(self) -> Array:
+        """The conditional correlation matrices, T×K×K."""
+        return correlations(self.conditional_cov)
+
+    @property
+    def resid(self) -> Any:
+        """The errors that the model was fitted to."""
+        return self._by_series(self.model.endog.copy())
+
+    @cached_property
+    def _standard(self) -> Array:
+        values, vectors = np.linalg.eigh(self.conditional_corr)
+        scaled = self.model.endog / np.sqrt(diagonal(self.conditional_cov))
+        return (vectors / np.sqrt(values)[:, None] @ transpose(vectors) @ scaled[:, :, None])[
+            ..., 0
+        ]
+
+    @property
+    def std_resid(self) -> Any:
+        """The errors with unit variances and no correlation, whatever their order and units.
+
+        Each is divided by its volatility, and then all by the symmetric root of the correlations.
+        """
+        return self._by_series(self._standard.copy())
+
+    def _steps(self, steps: int) -> int:
+        steps = validation.integer("steps", steps, 1)
+        validation.check_size("The forecast", steps * self.model.neqs**2, "Lower steps.")
+        return steps
+
+    def forecast(self, steps: int = 1) -> Array:
+        """Return the expected covariance matrices 1 to `steps` dates after the sample, steps×K×K.
+
+        Beyond one step, CCC covariances are ρᵢⱼ √(E hᵢ E hⱼ), the usual approximation.
+        """
+        vec, products, means = self._filtered
+        with np.errstate(all="ignore"):
+            return finite(self._covariances(vec.forecast(products, means, self._steps(steps))))
+
+    def volatility_irf(self, steps: int = 10, shock: Any = None, date: Any = None) -> Array:
+        """Return how a shock moves the expected covariances (Hafner and Herwartz 2006).
+
+        Parameters
+        ----------
+        steps : int
+            The last horizon; the first is 1.
+        shock : Series, dict or array_like, optional
+            The K errors, by name or in order, in the data's units. By default those at `date`.
+        date : label, optional
+            The row whose volatility the shock meets. The last by default.
+
+        Returns
+        -------
+        ndarray
+            steps×K×K: the forecast given the shock, less the forecast made the date before.
+        """
+        (vec, products, means), index = self._filtered, self.model._data.index
+        row = len(index) - 1 if date is None or date not in index else index.get_loc(date)
+        if date is not None and (date not in index or not isinstance(row, int | np.integer)):
+            raise ValueError(
+                f"date must label one row, from {index[0]} to {index[-1]}; got {date!r}."
+            )
+        shock = self.model.endog[row] if shock is None else shock
+        shock = validation.by_label("shock", shock, self.model._data.endog.labels)
+        end, forecasts = vec.past + row + 1, []
+        for latest in (vec.products(shock.ravel() / self.model._scale), means[:, end - 1]):
+            history = np.column_stack([products[:, : end - 1], latest])
+            forecasts.append(
+                self._covariances(vec.forecast(history, means[:, :end], self._steps(steps)))
+            )
+        return forecasts[0] - forecasts[1]
+
+    def _dated(self, steps: int | None) -> tuple[Array, pd.Index]:
+        data = self.model._data
+        if steps is None:
+            return self.conditional_cov, data.index
+        return self.forecast(steps), data.labels_ahead(steps)
+
+    def covariances(self, steps: int | None = None) -> pd.DataFrame:
+        """Return the conditional covariances by date or, with `steps`, their forecasts.
+
+        There is a column per pair of series, so ``result["a", "b"]`` is one path, and
+        ``result.loc[date].unstack()`` one matrix.
+        """
+        return frames.by_pair(*self._dated(steps), self.model._data.endog.names)
+
+    def correlations(self, steps: int | None = None) -> pd.DataFrame:
+        """Return the correlations of `covariances`, laid out as they are."""
+        cov, index = self._dated(steps)
+        return frames.by_pair(correlations(cov), index, self.model._data.endog.names)
+
+    def _carry(self, data: Data, refit: bool) -> Self:
+        if refit:
+            return self.model._like(data.given(data.endog)).fit(cov_type=self.cov_type)
+        results = copy.copy(self)
+        results.model, results._source = self.model._carried(data), self._fitted
+        results.nobs, results._llf = len(data.index), results.model.loglike(self._values)
+        if not np.isfinite(results.llf):
+            raise ValueError(
+                "On these rows the fitted covariances overflow or are not positive definite. Check "
+                "that they are in the units of the fit, or pass refit=True."
+            )
+        return results
+
+    def append(self, resid: Any, *, refit: bool = False) -> Self:
+        """Return these results with more rows of errors at the end.
+
+        The recursion goes on, so the earlier covariances stay as they are, and each new one uses
+        only the rows before it. The estimates and all that describes them stay those of the fit,
+        unless `refit` estimates the model again.
+        """
+        return self._carry(appended(NewData(self.model._data, None), resid).data, refit)
+
+    def apply(self, resid: Any, *, refit: bool = False) -> Self:
+        """Return these results on other errors, as `append` does on more.
+
+        The recursion starts from the second moments of the fit's sample, not of the new rows.
+        """
+        new = replaced(NewData(self.model._data, None), False, resid, None, None)
+        return self._carry(new.data, refit)
+
+    def _errors_of(self, resid: pd.DataFrame) -> GarchErrors:
+        """Run the recursion over a mean model's residuals, whose columns may be in any order."""
+        model, names = self.model, self.model._data.endog.names
+        if len(names) != resid.shape[1] or 0 < len(set(names) & set(resid)) < len(names):
+            raise ValueError(
+                f"volatility was fitted to {names}, and the model's series are {list(resid)}. Use "
+                "this model's own fit_volatility()."
+            )
+        known = set(resid.columns) == set(names)
+        order = np.array([names.index(name) if known else i for i, name in enumerate(resid)])
+        values, scale, rows = resid.to_numpy(), model._scale[order], min(len(resid), model.nobs)
+        ratios = np.sqrt(
+            (values[:rows] ** 2).sum(axis=0) / (model.endog[:rows, order] ** 2).sum(axis=0)
+        )
+        if rows > 1 and np.abs(np.log(ratios)).max() > np.log(OTHER_UNITS):
+            raise ValueError(
+                f"The residuals are {', '.join(f'{ratio:.3g}' for ratio in ratios)} times the size "
+                "of the errors that the volatility was fitted to, so their units seem to differ. "
+                "Use this model's own fit_volatility()."
+            )
+        vec = model._family.vec(self._theta)
+        start = vec.covariance(model._likelihood.products[:, 0])[np.ix_(order, order)]
+        if (np.diff(order) != 1).any():
+            vec = model._family.vec(model._family.permuted(self._theta, order))
+        products = vec.history((values / scale).T, start[vec.pairs])
+        name = f"{model._family} volatility" + " (NOT converged)" * (not self.converged)
+        return GarchErrors(
+            values,
+            self._fitted._standard[:, order],
+            vec,
+            products,
+            vec.filter(products),
+            scale,
+            name,
+        )
+
+    def plot(self, ax: Any = None, *, series: Any = None) -> Any:
+        """Draw the volatilities and the correlations, on two axes if given; return the figure.
+
+        Past ten series, or six pairs, the lines are grey and their median is drawn: name those to
+        tell apart in `series`.
+        """
+        data = self.model._data
+        chosen = np.arange(self.model.neqs)
+        if series is not None:
+            chosen = np.array(positions(data.endog.names, series=series)[0])
+        names = [data.endog.labels[i] for i in chosen]
+        figure, axes = plotting.panels(1 + (len(names) > 1), ax=ax, sharex=True, figsize=(9, 6))
+        dates, label = plotting.time_axis(data.index if data.time is None else data.time)
+        spread = pd.DataFrame(np.sqrt(diagonal(self.conditional_cov))[:, chosen], columns=names)
+        plotting.lines(axes[0, 0], dates, spread, "series")
+        axes[0, 0].set(title=f"Fitted {self.model._family}", ylabel="standard deviation")
+        if self.model._scale[chosen].max() > 20 * self.model._scale[chosen].min():
+            axes[0, 0].set_yscale("log")
+        if len(names) > 1:
+            i, j = np.triu_indices(len(names), 1)
+            pairs = [f"{names[a]}, {names[b]}" for a, b in zip(i, j, strict=True)]
+            corr = self.conditional_corr[:, chosen[i], chosen[j]].round(12)
+            plotting.lines(
+                axes[1, 0], dates, pd.DataFrame(corr, columns=pairs), "pairs", NAMED_PAIRS
+            )
+            axes[1, 0].set(ylabel="correlation")
+        plotting.label_time(list(axes.flat), label)
+        return figure
