@@ -32,7 +32,9 @@ from vecm_garch.models.var.model import RobustVAR
 from vecm_garch.models.var.results import RobustVARResults
 from vecm_garch.models.vecm.model import RobustVECM, select_order
 from vecm_garch.models.vecm.results import RobustVECMResults
+from vecm_garch.reporting.comparison import compare
 from vecm_garch.reporting.results import RobustTestResults
+from vecm_garch.reporting.tables import Summary
 from vecm_garch.volatility.bekk import BEKKProcess
 from vecm_garch.volatility.ccc import CCCProcess
 from vecm_garch.volatility.conditions import MomentConditions
@@ -69,10 +71,12 @@ __all__ = [
     "RobustVARResults",
     "RobustVECM",
     "RobustVECMResults",
+    "Summary",
     "VarianceProfile",
     "VarianceTestResults",
     "VecmGarchWarning",
     "WaldTestResults",
     "backtest",
+    "compare",
     "select_order",
 ]

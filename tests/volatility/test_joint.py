@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from statsmodels.tools.numdiff import approx_fprime
 
 from tests import plain
-from tests.datasets import cointegrated
+from tests.datasets import cointegrated, load
 from vecm_garch import BEKKProcess, CCCProcess, RobustVAR, RobustVECM
 from vecm_garch import montecarlo as mc
 from vecm_garch.volatility.bekk import BEKKFamily
@@ -94,5 +94,5 @@ def test_small_means(lags, trend, fisher):
 def test_beta_may_turn_far_from_johansens():
     model = RobustVECM(load("equity")[:700].cumsum(), deterministic="ci")
     joint = model.fit_joint("ccc")
-    assert joint.llf > -2322.23
+    assert joint.llf > -2322.11
     assert np.isfinite(joint.bse).all()

@@ -13,7 +13,7 @@ from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, whitener
 from vecm_garch.core.storage import Result
 from vecm_garch.inputs.data import Data
-from vecm_garch.inputs.dates import show
+from vecm_garch.inputs.dates import span
 from vecm_garch.inputs.design import Design
 from vecm_garch.inputs.new_data import HoldsData
 from vecm_garch.inputs.other_rows import NOT_ESTIMATED_HERE
@@ -21,7 +21,7 @@ from vecm_garch.regression.least_squares import Regression, as_estimates
 from vecm_garch.regression.samples import ObservedSample
 from vecm_garch.regression.strain import Strain
 from vecm_garch.regression.system import Estimates, Estimator
-from vecm_garch.reporting import tables
+from vecm_garch.reporting.comparison import refuse_summary_col
 
 
 class FittedMean(Result, ABC):
@@ -95,6 +95,16 @@ class FittedMean(Result, ABC):
         return None
 
     @property
+    def _unit_roots(self) -> int:
+        """How many the model imposes."""
+        return 0 if self._beta is None else self.neqs - self._beta.shape[2]
+
+    @property
+    def _n_free(self) -> int:
+        """The mean's free parameters."""
+        return self._params.size
+
+    @property
     def _rank_case(self) -> str | None:
         """The table of the rank test's limit, if there is one."""
         return None
@@ -107,6 +117,7 @@ class FittedMean(Result, ABC):
         """Refuse a test that needs every equation to be a free regression."""
 
     def _conf_int(self, alpha: float) -> Array:
+        refuse_summary_col()
         margin = -special.ndtri(validation.probability("alpha", alpha) / 2) * self._stderr
         return np.stack([self._params - margin, self._params + margin], axis=-1)
 
@@ -152,22 +163,8 @@ class FittedMean(Result, ABC):
         """The names ``equation:regressor`` of the entries of ``params.ravel()``."""
         return [f"{name}:{regressor}" for regressor in self._regressor_names for name in self.names]
 
-    def _tables(
-        self, details: dict[str, Any], alpha: float, prefix: str = ""
-    ) -> list[tables.Table]:
-        """Return the summary's head, and a table for each equation."""
-        index = self.model._data.index[self.k_ar :]
-        facts = {"Sample": f"{show(index[0])} to {show(index[-1])}", "Observations": self.nobs}
-        facts |= details | {"Covariance type": self.cov_type, "Log-likelihood": f"{self.llf:.4f}"}
-        facts["AIC, BIC, HQIC"] = f"{self.aic:.5f}, {self.bic:.5f}, {self.hqic:.5f}"
-        equations = zip(self.names, self._params.T, self._stderr.T, strict=True)
-        return [tables.facts(f"Summary of the {self._title}", facts)] + [
-            tables.coefficients(
-                f"Results for equation {prefix}{name}", self._regressor_names, values, errors, alpha
-            )
-            for name, values, errors in equations
-            if len(self._params)
-        ]
+    def _facts(self) -> dict[str, Any]:
+        return {"Sample": span(self.model._data.index[self.k_ar :]), "Observations": self.nobs}
 
     def _notes(self) -> list[str]:
         """Return what a reader of the standard errors should know."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -116,6 +117,20 @@ class RankTestResults(Result):
 
     def __getitem__(self, rank: int) -> RobustTestResults:
         return self.tests[rank]
+
+    @property
+    def _subject(self) -> str:
+        return self.stat
+
+    @property
+    def _drawn(self) -> bool:
+        return any(test._drawn for test in self.tests)
+
+    def _compared(self) -> list[tuple[str, float, Any, float, float]]:
+        return [(f"rank <= {r}", *test._compared()[0][1:]) for r, test in enumerate(self.tests)]
+
+    def _described(self, named: bool) -> list[str]:
+        return [f"{self.title}." * named, self.tests[0]._described(False)[1], self.caution or ""]
 
     def summary(self) -> tables.Summary:
         """Return the table of tests and the selected rank."""

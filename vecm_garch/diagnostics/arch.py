@@ -133,6 +133,10 @@ class EquationTestResults(RobustTestResults):
         rejected = [str(n) for n, t in zip(names, tests, strict=True) if t.conclusion == "reject"]
         self.conclusion_str = f"Conclusion: reject H_0 for {', '.join(rejected) or 'no equation'}"
 
+    def _compared(self) -> list[tuple[str, float, Any, float, float]]:
+        rows = self.table[["test_statistic", "pvalue", "pvalue_asymptotic"]].itertuples()
+        return [(str(name), value, self.df, pvalue, usual) for name, value, pvalue, usual in rows]
+
     def summary(self) -> tables.Summary:
         """Return a row for each equation."""
         headers = ["", "LM", "critical value", "p-value", "asymptotic p", "F", "p-value of F"]

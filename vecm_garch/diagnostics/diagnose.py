@@ -56,13 +56,12 @@ def diagnose(
         conditions, note = moments()
         notes.append(note)
     roots = np.linalg.eigvals(companion(fit._estimates.coefs(sample.terms)[0]))
-    unit_roots = 0 if fit._beta is None else fit.neqs - fit._beta.shape[2]
     return Diagnosis(
         fit._title,
         fit._resid_frame,
         tests,
         roots,
-        unit_roots,
+        fit._unit_roots,
         conditions,
         notes,
         (sizes, signif, wild.reps),

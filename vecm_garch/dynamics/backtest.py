@@ -120,7 +120,7 @@ class Backtest(Result):
             f"one beats the random walk. Coverage should be {1 - self.alpha:g}, overall and after "
             "the calmest and the wildest fifth of dates."
         ]
-        return tables.Summary(blocks, notes + self.notes)
+        return tables.Summary(blocks, notes + self.notes, "Forecasts out of sample")
 
     def plot(self, step: int = 1, series: Any = None, *, ax: Any = None) -> Any:
         """Draw the errors of one `step` inside their intervals, and return the figure.

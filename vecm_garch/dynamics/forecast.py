@@ -162,7 +162,7 @@ class Forecast(Result):
             ]
             blocks.append(tables.Table(f"Forecast of {name}", headers, rows))
         method = f"From the {self.title}. {tables.percent(1 - alpha)} intervals: {self.method}."
-        return tables.Summary(blocks, [method, *self.notes, *self._shortfall(alpha)])
+        return tables.Summary(blocks, [method, *self.notes, *self._shortfall(alpha)], "Forecasts")
 
     def plot(
         self,

@@ -11,17 +11,25 @@ from vecm_garch.reporting import tables
 
 CROWDED = 0.08  # regressors per row from which estimation error costs two points of 95%
 FAR = 0.12  # and steps per row
+FAR_IF_PERSISTENT, PERSISTENT = 0.03, 0.75  # the same, if an estimated root is at least so large
 MEMORY = 0.9  # of the weights that measure the latest variance
 VOLATILITY, BOOTSTRAP = "volatility='ccc'", "bootstrap='wild'"
 
 
-def caution(strain: Strain, steps: int, constant: bool, bootstrapped: bool) -> str | None:
+def caution(
+    strain: Strain, root: float, steps: int, constant: bool, bootstrapped: bool
+) -> str | None:
     """Return why the intervals are fragile, with the arguments that mend them."""
-    rows, faults = len(strain.variance), {}
+    rows, faults, persistent = len(strain.variance), {}, root > PERSISTENT
+    far = FAR_IF_PERSISTENT if persistent else FAR
     if constant and strain.clusters:
         faults[VOLATILITY] = "the residuals' variance moves, and they assume that it does not"
-    if not bootstrapped and (strain.regressors > CROWDED * rows or steps > FAR * rows):
+    if not bootstrapped and (strain.regressors > CROWDED * rows or steps > far * rows):
         faults[BOOTSTRAP] = f"they leave out the error of estimates from only {rows} rows"
+    if bootstrapped and persistent and steps > FAR * rows:
+        faults["fewer steps, or a VECM that imposes the unit roots"] = (
+            f"with a root of {root:.2f}, {rows} rows say little of {steps} steps ahead"
+        )
     if not faults:
         return None
     return (

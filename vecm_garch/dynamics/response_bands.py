@@ -102,7 +102,7 @@ class ResponseBands(Result):
             )
             for i, name in enumerate(self.names)
         ]
-        return tables.Summary(blocks, self.notes)
+        return tables.Summary(blocks, self.notes, self.title)
 
     def plot(
         self, impulse: Any = None, response: Any = None, ax: Any = None, *, levels: Any = None

@@ -207,3 +207,8 @@ def check_not_misread(dates: pd.Index) -> None:
         "with date_format= in pd.read_csv, or without parse_dates. If the dates are right, call "
         "data.sort_index() first."
     )
+
+
+def span(index: pd.Index) -> str:
+    """Return the first and the last label in words."""
+    return f"{show(index[0])} to {show(index[-1])}"

@@ -12,7 +12,7 @@ from vecm_garch.core.linalg import Array
 from vecm_garch.inputs import columns
 from vecm_garch.inputs.calendar import following
 from vecm_garch.inputs.data import Data, check_magnitudes, in_order, read_data
-from vecm_garch.inputs.dates import is_dated, show
+from vecm_garch.inputs.dates import is_dated, show, span
 from vecm_garch.inputs.new_data import NewData
 
 NOT_ESTIMATED_HERE = (
@@ -170,3 +170,8 @@ def check_initial_values(data: Data, lags: int) -> None:
     """Refuse data that leave no row after the initial values."""
     remedy = "Pass the rows before them too, or use append()."
     validation.check_rows(f"a model with {lags} lag(s)", len(data.index), lags + 1, remedy)
+
+
+def carried_note(index: pd.Index) -> str:
+    """Return what the summary of a fit says after ``append`` or ``apply``."""
+    return f"These estimates are carried, unchanged, to the rows from {span(index)}."

@@ -59,9 +59,12 @@ class MendedVECMResults(MendedResults, vecm.VECMResults):
             return self._carried_llf
         return -self.nobs * (self._logdet + self.neqs * (np.log(2 * np.pi) + 1)) / 2
 
+    @property
+    def _n_free(self) -> int:
+        return self._restrictions.n_free() + self.gamma.size + self.det_coef.size
+
     def _criterion(self, name: str) -> float:
-        free = self._restrictions.n_free() + self.gamma.size + self.det_coef.size
-        return self._logdet + penalties(self._fitted.nobs)[name] * free
+        return self._logdet + penalties(self._fitted.nobs)[name] * self._n_free
 
     @property
     def aic(self) -> float:

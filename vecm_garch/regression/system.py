@@ -39,6 +39,12 @@ class System:
         return spectral_radius(companion(self.coefs[0]))
 
 
+def largest_free_root(coefs: Array, unit_roots: int) -> float:
+    """Return the largest modulus among the companion's eigenvalues, but for the imposed ones."""
+    roots = np.linalg.eigvals(companion(coefs))
+    return float(np.abs(roots[np.argsort(np.abs(roots - 1))[unit_roots:]]).max(initial=0))
+
+
 def levels_form(pi: Array, gamma: Array) -> Array:
     """Return the lag matrices in levels, (·, p, K, K), from Π and [Γ_1, …, Γ_{p-1}]."""
     count, neqs, _ = pi.shape

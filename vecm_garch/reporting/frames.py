@@ -12,3 +12,13 @@ def by_pair(matrices: Array, index: pd.Index, names: Sequence[Any]) -> pd.DataFr
     """Return a K×K matrix per date as a row: ``result[a, b]`` is the path of one entry."""
     columns = pd.MultiIndex.from_product([names, names])
     return pd.DataFrame(matrices.reshape(len(index), -1).copy(), index, columns)
+
+
+def stacked(parts: Sequence[tuple[str, pd.DataFrame]], name: str | None = None) -> pd.DataFrame:
+    """Put frames one below another, each under its key, so that look-ups do not ask for sorting."""
+    frame = pd.concat([part for _, part in parts], keys=[key for key, _ in parts], names=[name])
+    index = frame.index
+    codes, levels = zip(
+        *(pd.factorize(index.get_level_values(i)) for i in range(index.nlevels)), strict=True
+    )
+    return frame.set_axis(pd.MultiIndex(levels, codes, names=index.names))

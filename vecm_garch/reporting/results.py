@@ -118,6 +118,24 @@ class RobustTestResults(Result, sm.HypothesisTestResults):
         table = tables.Table(self.title, list(cells), [list(cells.values())])
         return tables.Summary([table, *self._details()], self._sentences())
 
+    @property
+    def _subject(self) -> str:
+        return self.h0.removeprefix("H_0: ")
+
+    @property
+    def _drawn(self) -> bool:
+        return bool(np.any(self.pvalue != self.pvalue_asymptotic))
+
+    def _compared(self) -> list[tuple[str, float, Any, float, float]]:
+        """Return the rows for `compare`: a name, the statistic, its df and the two p-values."""
+        return [("", self.test_statistic, self.df, self.pvalue, self.pvalue_asymptotic)]
+
+    def _described(self, named: bool) -> list[str]:
+        """Return the notes for `compare`; a test that is `named` has its null among them."""
+        method = self.inference + f", {self.reps} replications" * bool(self.reps)
+        cov = f", {self.cov} covariance" if hasattr(self, "cov") else ""
+        return [f"{self.h0}." * named, f"P-value: {method}{cov}.", self.caution or ""]
+
     def _sentences(self) -> list[str]:
         method = f"Method: {self.inference}"
         if self.reps:

@@ -9,24 +9,22 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 from statsmodels.iolib import summary
 from statsmodels.iolib.table import SimpleTable
 
 from vecm_garch.core import validation
+from vecm_garch.reporting import frames, latex
+from vecm_garch.reporting.cells import Cell, by_decimals, value_of
 
 WIDTH = 78
-_LATEX = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {character: f"${character}$" for character in "<>|"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"[": "{[}", "]": "{]}", "*": "{*}"}
-)
+FIGURE_SPACE = "\u2007"
 
 
 def number(value: float, digits: int = 5) -> str:
     """Format to significant digits, so that small values do not print as zero."""
-    return "n/a" if np.isnan(value) else f"{value:#.{digits}g}".rstrip(".")
+    return Cell.of("n/a" if np.isnan(value) else f"{value:#.{digits}g}".rstrip("."), value)
 
 
 def decimals(size: float, digits: int) -> int:
@@ -36,15 +34,16 @@ def decimals(size: float, digits: int) -> int:
 
 
 def fixed(value: float, places: int) -> str:
-    """Format to a number of decimals."""
-    return "n/a" if np.isnan(value) else f"{value:.{places}f}"
+    """Format to a number of decimals or, where that would take over eight digits, with a power."""
+    if np.isnan(value):
+        return Cell.of("n/a", value)
+    long = places > 8 or abs(value) >= 1e8
+    return Cell.of(f"{value:.2e}" if long and value else f"{value + 0.0:.{min(places, 8)}f}", value)
 
 
 def pvalue(value: float) -> str:
     """Format a p-value."""
-    if np.isnan(value):
-        return "n/a"
-    return "<0.0001" if value < 1e-4 else f"{value:.4f}"
+    return Cell.of("<0.0001", value) if value < 1e-4 else fixed(value, 4)
 
 
 def percent(level: float) -> str:
@@ -54,30 +53,52 @@ def percent(level: float) -> str:
 
 def _as_text(cell: str) -> str:
     """Put an apostrophe before what a spreadsheet would run as a formula."""
-    is_number = re.fullmatch(r"[-+][\d.]+(e[-+]?\d+)?[ *]?", cell)
+    is_number = re.fullmatch(r"[-+][\d.]+(e[-+]?\d+)?[ *]*", cell)
     return f"'{cell}" if re.match(r"\s*[-+=@]|[\t\r]", cell) and not is_number else cell
+
+
+def _text(value: Any) -> str:
+    return value if isinstance(value, Cell) else str(value)
+
+
+def widths_of(rows: Sequence[Sequence[str]]) -> list[int]:
+    """Return each column's width, so that a narrow table fills the line."""
+    widths = [max(map(len, column)) + 2 for column in zip(*rows, strict=True)]
+    spare, extra = divmod(max(WIDTH - sum(widths), 0), len(widths))
+    return [width + spare + extra * (not place) for place, width in enumerate(widths)]
+
+
+def line(row: Sequence[str], widths: Sequence[int]) -> str:
+    return (row[0].ljust(widths[0]) + "".join(map(str.rjust, row[1:], widths[1:]))).rstrip()
 
 
 class Table(SimpleTable):
     """A statsmodels table of text cells whose first column holds the row labels."""
 
     def __init__(self, title: str, headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-        self.headers = [str(header) for header in headers]
-        self.cells = [[str(cell) for cell in row] for row in rows]
+        self.headers = [_text(header) for header in headers]
+        self.cells = [[_text(cell) for cell in row] for row in rows]
         super().__init__(self.cells or [[""] * len(headers)], self.headers or None, title=title)
 
     def _rows(self) -> list[list[str]]:
         return [self.headers] * bool(self.headers) + self.cells
 
+    @property
+    def _panel(self) -> latex.Panel:
+        return latex.Panel(self.title, self.headers, self.cells)
+
+    def as_frame(self) -> pd.DataFrame:
+        """Return the table with numbers in place of their text."""
+        first, *columns = (str(header).strip() for header in self.headers or ["", "value"])
+        index = pd.Index([str(row[0]).strip() for row in self.cells], name=first or None)
+        return pd.DataFrame([list(map(value_of, row[1:])) for row in self.cells], index, columns)
+
     def as_text(self, **fmt_dict: Any) -> str:
-        widths = [max(map(len, column)) + 2 for column in zip(*self._rows(), strict=True)]
-        spare, extra = divmod(max(WIDTH - sum(widths), 0), len(widths))
-        widths = [width + spare for width in widths]
-        widths[0] += extra
-        lines = [
-            (row[0].ljust(widths[0]) + "".join(map(str.rjust, row[1:], widths[1:]))).rstrip()
-            for row in self._rows()
-        ]
+        rows, lined_up = self._rows(), [self.headers, *by_decimals(self.cells)]
+        if self.headers and sum(widths_of(lined_up)) <= sum(widths_of(rows)):
+            rows = lined_up
+        widths = widths_of(rows)
+        lines = [line(row, widths) for row in rows]
         if self.headers:
             lines.insert(1, "-" * sum(widths))
         title = textwrap.wrap(self.title, sum(widths))
@@ -85,23 +106,17 @@ class Table(SimpleTable):
 
     def as_html(self, **fmt_dict: Any) -> str:
         lines = ['<table class="simpletable">', f"<caption>{html.escape(self.title)}</caption>"]
-        for index, (label, *row) in enumerate(self._rows()):
+        rows = (
+            [self.headers, *by_decimals(self.cells, FIGURE_SPACE)] if self.headers else self.cells
+        )
+        for index, (label, *row) in enumerate(rows):
             tag = "th" if self.headers and index == 0 else "td"
-            cells = "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row)
+            cells = "".join(f'<{tag} align="right">{html.escape(cell)}</{tag}>' for cell in row)
             lines.append(f'<tr><th style="text-align:left">{html.escape(label)}</th>{cells}</tr>')
         return "\n".join([*lines, "</table>"])
 
     def as_latex_tabular(self, center: bool = True, **fmt_dict: Any) -> str:
-        rows = [" & ".join(c.translate(_LATEX) for c in row) + r" \\" for row in self._rows()]
-        if self.headers:
-            rows.insert(1, r"\hline")
-        columns = len(self._rows()[0])
-        lines = [
-            rf"\begin{{tabular}}{{l{'r' * (columns - 1)}}}",
-            rf"\multicolumn{{{columns}}}{{c}}{{{self.title.translate(_LATEX)}}} \\",
-            *[r"\hline", *rows, r"\hline", r"\end{tabular}"],
-        ]
-        return "\n".join([r"\begin{center}", *lines, r"\end{center}"] if center else lines)
+        return Summary([self]).as_latex_tabular(center)
 
     def as_csv(self, **fmt_dict: Any) -> str:
         buffer = io.StringIO()
@@ -123,21 +138,23 @@ def coefficients(title: str, names: Sequence[str], values: Any, errors: Any, alp
     rows = []
     for name, value, error in zip(names, values, errors, strict=True):
         if error == 0:
-            rows.append([name, number(value + 0.0), "fixed", "", "", "", ""])
+            rows.append([name, number(value + 0.0), Cell.of("fixed", 0), "", "", "", ""])
             continue
         z = value / error
-        test = ["n/a" if np.isnan(z) else f"{z:.3f}", pvalue(2 * stats.norm.sf(abs(z)))]
+        test = [fixed(z, 3), pvalue(2 * stats.norm.sf(abs(z)))]
         bounds = [number(value + sign * quantile * error, 4) for sign in (-1, 1)]
         rows.append([name, number(value), number(error, 4), *test, *bounds])
     return Table(title, headers, rows)
 
 
 class Summary(summary.Summary):
-    """Tables followed by notes. Print it, or call ``as_html``, ``as_latex`` or ``as_csv``."""
+    """Tables followed by notes. Print it, or export it with one of the ``as_`` methods."""
 
-    def __init__(self, tables: Iterable[Table], notes: Iterable[str] = ()) -> None:
+    title = ""  # of them all; otherwise that of the first serves
+
+    def __init__(self, tables: Iterable[Table], notes: Iterable[str] = (), title: str = "") -> None:
         super().__init__()
-        self.tables = list(tables)
+        self.tables, self.title = list(tables), title
         self.extra_txt = "\n".join(notes) or None
 
     def _notes(self) -> list[str]:
@@ -153,24 +170,69 @@ class Summary(summary.Summary):
         """The cells of the first table, as on the summary of a statsmodels test."""
         return self.tables[0].data
 
+    def _tables_as_text(self) -> str:
+        return "\n\n".join(table.as_text() for table in self.tables)
+
     def as_text(self) -> str:
+        """Return what ``print`` shows."""
         notes = [textwrap.fill(note, WIDTH, break_on_hyphens=False) for note in self._notes()]
-        return "\n".join(["\n\n".join(table.as_text() for table in self.tables), *notes])
+        return "\n".join([self._tables_as_text(), *notes])
 
     def as_html(self) -> str:
+        """Return the tables and the notes in HTML."""
         notes = [f"<p>{html.escape(note)}</p>" for note in self._notes()]
         return "\n".join([table.as_html() for table in self.tables] + notes)
 
-    def as_latex(self) -> str:
-        notes = [note.translate(_LATEX) for note in self._notes()]
-        return "\n\n".join([table.as_latex_tabular() for table in self.tables] + notes)
+    def _panels(self) -> list[latex.Panel]:
+        return [table._panel for table in self.tables]
+
+    def as_latex(
+        self,
+        caption: str | None = None,
+        label: str | None = None,
+        *,
+        notes: bool = True,
+        longtable: bool = False,
+    ) -> str:
+        """Return one LaTeX table, which needs the package booktabs.
+
+        Parameters
+        ----------
+        caption : str, optional
+            In LaTeX, so it may hold mathematics. By default the summary's title.
+        label : str, optional
+            The key to refer to it by.
+        notes : bool
+            Whether to put the notes below it.
+        longtable : bool
+            Whether it may run over several pages, which needs the package longtable too.
+            Otherwise its font is chosen so that it fits one.
+
+        Returns
+        -------
+        str
+        """
+        title = self.title or self.tables[0].title
+        return latex.table(self._panels(), self._notes() * notes, title, caption, label, longtable)
 
     def as_latex_tabular(self, center: bool = True) -> str:
-        """Return the tables in LaTeX, without the notes."""
-        return "\n\n".join(table.as_latex_tabular(center) for table in self.tables)
+        """Return the bare tabular of `as_latex`, without the float and the notes."""
+        lines = latex.tabular(self._panels())
+        return "\n".join([r"\begin{center}", *lines, r"\end{center}"] if center else lines)
 
     def as_csv(self) -> str:
+        """Return the tables as they are printed, with commas between the cells."""
         return "\n".join(table.as_csv() for table in self.tables)
+
+    def as_frame(self) -> pd.DataFrame:
+        """Return the numbers as one DataFrame, with the tables' titles first if there are several.
+
+        The facts at the head of a fit's summary are left out: ``tables[0].as_frame()`` has them.
+        """
+        parts = [(table.title, table.as_frame()) for table in self.tables if table.headers]
+        if len(parts) < 2:
+            return parts[0][1] if parts else self.tables[0].as_frame()
+        return frames.stacked(parts)
 
     def __repr__(self) -> str:
         return self.as_text()

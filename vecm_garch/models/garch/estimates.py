@@ -13,8 +13,10 @@ from statsmodels.base.model import LikelihoodModelResults
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Result
+from vecm_garch.inputs.dates import span
 from vecm_garch.inputs.new_data import HoldsData
-from vecm_garch.reporting import tables
+from vecm_garch.inputs.other_rows import carried_note
+from vecm_garch.reporting import side_by_side, tables
 from vecm_garch.volatility.conditions import MomentConditions
 from vecm_garch.volatility.estimation import Fit
 
@@ -26,6 +28,9 @@ class LikelihoodEstimates(Result):
     """What volatility results and joint results share."""
 
     _source: Any = None  # after append or apply, the results where the estimates were made
+    _title: Any
+    _display: Callable[..., side_by_side.Display]
+    moment_conditions: Callable[..., MomentConditions]
 
     def __init__(
         self,
@@ -164,22 +169,55 @@ class LikelihoodEstimates(Result):
         bounds = np.column_stack([self._values - margin, self._values + margin])
         return self._label(bounds, ["lower", "upper"])
 
-    def _summary(self, what: str, alpha: float, conditions: MomentConditions) -> tables.Summary:
-        facts = {
+    @property
+    def _index(self) -> pd.Index:
+        """The rows that the likelihood explains."""
+        return self.model._data.index[-self.nobs :]
+
+    def _facts(self) -> dict[str, Any]:
+        return {
+            "Sample": span(self._index),
             "Observations": self.nobs,
-            "Log-likelihood": f"{self.llf:.4f}",
+            "Log-likelihood": tables.fixed(self.llf, 4),
             "AIC, BIC": f"{self.aic:.3f}, {self.bic:.3f}",
             "Covariance type": self.cov_type,
             "Converged": "yes" if self.converged else "NO",
         }
-        errors, alpha = np.sqrt(np.diag(self._cov)), validation.probability("alpha", alpha)
-        moments = conditions.summary()
-        blocks = [
-            tables.facts(f"Summary of the {what}", facts),
-            tables.coefficients("Estimates", self.param_names, self._values, errors, alpha),
-        ]
-        return tables.Summary(blocks + moments.tables, [*self.notes, moments.extra_txt or ""])
 
-    def _repr(self, what: str) -> str:
+    def _carried_notes(self) -> list[str]:
+        return [carried_note(self.model._data.index)] if self._source else []
+
+    def _wide_notes(self) -> list[str]:
+        rows = self.moment_conditions()._rows()[:2]
+        moments = "; ".join(f"{name} {radius} ({word})" for name, radius, _, word in rows)
+        return [*self.notes, f"Radii: {moments}.", *self._carried_notes()]
+
+    def _shown_names(self) -> list[str]:
+        return self.param_names
+
+    def summary(
+        self,
+        alpha: float = 0.05,
+        *,
+        layout: str = "long",
+        stars: Any = False,
+        digits: int | None = None,
+    ) -> tables.Summary:
+        """Return the estimates and the moment conditions, with the arguments of a VAR's summary.
+
+        The wide layout shows the parameters as matrices, with a column per series.
+        """
+        errors, alpha = np.sqrt(np.diag(self._cov)), validation.probability("alpha", alpha)
+        if style := side_by_side.wide_style(layout, stars, digits):
+            return side_by_side.wide(self._display(), style)
+        moments = self.moment_conditions().summary()
+        blocks = [
+            tables.facts(f"Summary of the {self._title}", self._fitted._facts()),
+            tables.coefficients("Estimates", self._shown_names(), self._values, errors, alpha),
+        ]
+        notes = [*self.notes, moments.extra_txt or "", *self._carried_notes()]
+        return tables.Summary(blocks + moments.tables, notes)
+
+    def __repr__(self) -> str:
         outcome = "converged" if self.converged else "NOT converged"
-        return f"<Fitted {what}: {self.nobs} observations, llf {self.llf:.3f}, {outcome}>"
+        return f"<Fitted {self._title}: {self.nobs} observations, llf {self.llf:.3f}, {outcome}>"

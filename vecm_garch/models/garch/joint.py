@@ -8,14 +8,16 @@ import numpy as np
 import pandas as pd
 
 from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.summary import MeanTables, in_words
 from vecm_garch.core.linalg import Array
 from vecm_garch.inputs.new_data import NewData
 from vecm_garch.models.garch.by_name import volatility_model
 from vecm_garch.models.garch.joint_dynamics import JointDynamics
 from vecm_garch.models.garch.results import VolatilityResults
 from vecm_garch.models.mean.forecasts import unwrapped
-from vecm_garch.reporting import tables
+from vecm_garch.reporting.comparison import refuse_summary_col
 from vecm_garch.reporting.results import RobustTestResults
+from vecm_garch.reporting.side_by_side import Display
 from vecm_garch.volatility.conditions import MomentConditions
 from vecm_garch.volatility.estimation import MAXITER, Fit, check_options, estimate
 from vecm_garch.volatility.joint import JointLikelihood, Mean, joint_maxima, recentred
@@ -122,12 +124,31 @@ class JointResults(JointDynamics):
         """Draw the volatilities and the correlations, and return the figure."""
         return self.volatility.plot(ax, series=series)
 
-    def summary(self, alpha: float = 0.05) -> tables.Summary:
-        """Return the estimates with intervals at level `alpha`, and the moment conditions."""
-        return self._summary(self._title, alpha, self.moment_conditions())
+    def conf_int(self, alpha: float = 0.05) -> Any:
+        """Return the normal confidence bounds, a row per parameter."""
+        refuse_summary_col()
+        return super().conf_int(alpha)
 
-    def __repr__(self) -> str:
-        return self._repr(self._title)
+    def _mean_tables(self) -> MeanTables:
+        fit, beta = self._fitted, None
+        if hasattr(fit, "beta"):
+            beta = fit._estimates.beta[0], np.vstack([fit.stderr_beta, fit.stderr_det_coef_coint])  # type: ignore[index]
+        params = np.asarray(fit.mean_params), np.asarray(fit.mean_bse)
+        return MeanTables(fit._first, params, beta, fit.volatility.model.endog)
+
+    def _shown_names(self) -> list[str]:
+        names = [f"{n}:{row}" for row in self._mean_tables().regressors for n in self._first.names]
+        return names + self.param_names[len(names) :]
+
+    def _facts(self) -> dict[str, Any]:
+        return super()._facts() | {"Deterministic terms": in_words(self._first._terms)}
+
+    def _display(self) -> Display:
+        fit, own = self._fitted, self.volatility._display()
+        mean = self._mean_tables().display(
+            self._title, fit._facts(), self._wide_notes(), fit.llf, self.df_model
+        )
+        return replace(mean, entries=mean.entries + own.entries, doubts=own.doubts)
 
 
 def fit_joint(

@@ -32,6 +32,7 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
     coefs: Array
     mean_params: Any
     stderr_beta: Array
+    stderr_det_coef_coint: Array
 
     @cached_property
     def _first(self) -> Any:

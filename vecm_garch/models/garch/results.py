@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 from statsmodels.base.model import LikelihoodModelResults
 
 from vecm_garch.coefficients.fitted import FittedMean
@@ -14,8 +15,9 @@ from vecm_garch.inputs.data import positions
 from vecm_garch.inputs.other_rows import NOT_ESTIMATED_HERE
 from vecm_garch.models.garch.estimates import LikelihoodEstimates
 from vecm_garch.models.garch.paths import VolatilityPaths
-from vecm_garch.reporting import tables
 from vecm_garch.reporting.results import RobustTestResults
+from vecm_garch.reporting.side_by_side import Display
+from vecm_garch.volatility import display
 from vecm_garch.volatility.conditions import MomentConditions
 from vecm_garch.volatility.estimated_moments import EstimatedMoments
 from vecm_garch.volatility.estimation import Fit
@@ -157,12 +159,16 @@ class VolatilityResults(VolatilityPaths, LikelihoodModelResults):
         """
         return arch_in_series(self._standard, h, kind, self.model._data.endog.names, signif)
 
-    def summary(self, alpha: float = 0.05) -> tables.Summary:
-        """Return the estimates with intervals at level `alpha`, and the moment conditions."""
-        return self._summary(str(self.model._family), alpha, self.moment_conditions())
+    @property
+    def _title(self) -> str:
+        return str(self.model._family)
 
-    def __repr__(self) -> str:
-        return self._repr(str(self.model._family))
+    def _display(self) -> Display:
+        fit, family, labels = self._fitted, self.model._family, self.model._data.endog.labels
+        entries = list(display.entries(family, labels, self._values, np.sqrt(np.diag(self._cov))))
+        spills = len(family.spillovers(range(len(labels)), range(len(labels))))
+        shown = fit._title, entries, fit._facts(), self._wide_notes(), pd.DataFrame(fit.model.endog)
+        return Display(*shown, fit.llf, self.df_model, doubts=[display.SPILLOVERS] * bool(spills))
 
 
 ATTRIBUTES = """

@@ -22,6 +22,7 @@ from vecm_garch.inputs.other_rows import appended, replaced
 from vecm_garch.models.garch.by_name import volatility_model
 from vecm_garch.models.garch.results import VolatilityResults
 from vecm_garch.regression.strain import Strain
+from vecm_garch.regression.system import largest_free_root
 
 SCHEMES = (None, "wild", "iid")
 
@@ -144,7 +145,8 @@ class Forecasts(ABC):
                 forecaster = forecaster.with_draws(parameters, constant)
             for note in notes:
                 warn(note, BootstrapWarning)
-            fragile = caution(Strain.of(fit._fitted._sample), steps, constant, bool(draws))
+            root = largest_free_root(forecaster.estimates.coefs[0], fit._unit_roots)
+            fragile = caution(Strain.of(fit._fitted._sample), root, steps, constant, bool(draws))
             stream = np.random.default_rng(draws.draws.branch(0).seed) if draws else None
             words = describe(forecaster.errors, method), fragile, notes
             return Forecast(self._title, fit.model._data, forecaster, steps, stream, words)

@@ -21,11 +21,12 @@ from vecm_garch.models.mean.coefficient_tests import CoefficientTests
 from vecm_garch.models.mean.forecasts import Forecasts
 from vecm_garch.models.mean.residual_tests import ResidualTests
 from vecm_garch.models.mean.responses import ResponseMethods
+from vecm_garch.models.mean.summaries import Summaries
 from vecm_garch.volatility.conditions import MomentConditions
 from vecm_garch.volatility.estimation import MAXITER
 
 
-class MeanResults(ResidualTests, CoefficientTests, ResponseMethods, Forecasts):
+class MeanResults(ResidualTests, CoefficientTests, ResponseMethods, Summaries, Forecasts):
     """The base of VAR and VECM results. Its own methods fit the volatility, and diagnose."""
 
     @property

@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from statsmodels.base import wrapper
 from statsmodels.tsa.vector_ar.var_model import VARResultsWrapper
 
@@ -14,7 +13,7 @@ from vecm_garch.bootstrap.plan import Plan, planned
 from vecm_garch.coefficients.causality import CausalityTestResults, Granger
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
-from vecm_garch.core.linalg import Array
+from vecm_garch.core.linalg import Array, correlations
 from vecm_garch.inputs.data import Block, Data, positions
 from vecm_garch.inputs.design import Design
 from vecm_garch.inputs.new_data import NewData
@@ -184,18 +183,14 @@ class RobustVARResults(MeanResults, MendedVARResults):
         form = Granger(extra_lags, cov or self._wald_cov, residuals, design, as_f)
         return form.plan(self, caused, causing, draws, signif)
 
-    def summary(self, alpha: float = 0.05) -> tables.Summary:
-        """Return the estimates with intervals at level `alpha`, as text, HTML or LaTeX."""
-        blocks = self._tables(
-            {"Deterministic terms": self.trend}, validation.probability("alpha", alpha)
-        )
-        scale = np.sqrt(np.diag(self.sigma_u))
-        corr = self.sigma_u / np.outer(scale, scale)
-        rows = [
-            [name, *(f"{x:.4f}" for x in row)] for name, row in zip(self.names, corr, strict=True)
-        ]
-        blocks.append(tables.Table("Correlation matrix of residuals", ["", *self.names], rows))
-        return tables.Summary(blocks, self._notes())
+    @property
+    def _terms(self) -> str:
+        return self.trend
+
+    def _more_tables(self) -> list[tables.Table]:
+        pairs = zip(self.names, correlations(self.sigma_u), strict=True)
+        rows = [[name, *(tables.fixed(x, 4) for x in row)] for name, row in pairs]
+        return [tables.Table("Correlation matrix of residuals", ["", *self.names], rows)]
 
     __str__ = MeanResults.__repr__
 

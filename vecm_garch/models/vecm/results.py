@@ -12,9 +12,10 @@ from vecm_garch.bootstrap.draws import WILD, Seed
 from vecm_garch.bootstrap.engine import DrawOptions
 from vecm_garch.bootstrap.plan import Plan, builder, planned
 from vecm_garch.coefficients.causality import CausalityTestResults, Granger
+from vecm_garch.coefficients.summary import MeanTables
+from vecm_garch.cointegration.fragility import ABSORBED
 from vecm_garch.cointegration.rank import RankTestResults
 from vecm_garch.cointegration.restrictions import Restrictions
-from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.linalg import Array
 from vecm_garch.inputs.data import Data
@@ -25,8 +26,8 @@ from vecm_garch.mended.vecm import MendedVECMResults
 from vecm_garch.models.mean.results import MeanResults
 from vecm_garch.models.vecm.alpha_beta_tests import AlphaBetaTests
 from vecm_garch.regression.samples import ObservedSample
+from vecm_garch.regression.strain import Strain
 from vecm_garch.regression.system import Estimates, Estimator
-from vecm_garch.reporting import tables
 
 if TYPE_CHECKING:
     from vecm_garch.models.vecm.model import RobustVECM
@@ -251,19 +252,21 @@ class RobustVECMResults(AlphaBetaTests, MeanResults, MendedVECMResults):
         form = Granger(extra_lags, cov or self._wald_cov, residuals, design, as_f=True)
         return form.plan(self, caused, causing, draws, signif)
 
-    def summary(self, alpha: float = 0.05) -> tables.Summary:
-        """Return the estimates with intervals at level `alpha`, as text, HTML or LaTeX."""
-        details = {"Deterministic terms": self.deterministic}
-        head, *equations = self._tables(details, validation.probability("alpha", alpha), "D.")
-        relations = [
-            tables.coefficients(
-                f"Cointegrating relation {name} (beta)", self.beta_names, values, errors, alpha
-            )
-            for name, values, errors in zip(
-                self._relations, self._beta[0].T, self.stderr_coint.T, strict=True
-            )
-        ]
-        notes = ["The rows ec hold alpha, and the rows L the lagged differences."] * bool(equations)
+    @property
+    def _terms(self) -> str:
+        return self.deterministic
+
+    def _mean_tables(self) -> MeanTables:
+        beta = self._beta[0], self.stderr_coint
+        return MeanTables(self, (self._params, self._stderr), beta, self._resid)
+
+    def _long_notes(self) -> list[str]:
+        lags = " The lags are of differences; params and wald() call them L1.name and so on."
+        notes = ["The rows ec hold alpha." * bool(self.coint_rank) + lags * (self.k_ar > 1)]
+        return [note.strip() for note in notes if note]
+
+    def _notes(self) -> list[str]:
+        notes = []
         if self.seasons > 1 and (calendar := self.model._data.calendar):
             *own, base = calendar.seasons(self.seasons, self.first_season)
             named = ", ".join(f"season{i + 1} is {name}" for i, name in enumerate(own))
@@ -272,4 +275,10 @@ class RobustVECMResults(AlphaBetaTests, MeanResults, MendedVECMResults):
             notes.append(f"Restrictions: {self._restrictions.text}.")
         if not self._restrictions.identified():
             notes.append("They do not identify every vector: n/a marks what they leave open.")
-        return tables.Summary([head, *relations, *equations], notes + self._notes())
+        strain = Strain.of(self._sample)
+        if 0 < self.coint_rank < self.neqs and strain.absorbed > ABSORBED["asymptotic"]:
+            notes.append(
+                f"The z-tests of alpha and beta reject too often, as {strain.shortage()}. Use "
+                "test_alpha() and test_beta()."
+            )
+        return notes + super()._notes()

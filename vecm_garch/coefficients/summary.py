@@ -1,0 +1,140 @@
+"""How a fitted mean is shown: the names of its terms, its R², and its tables."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.core.linalg import Array
+from vecm_garch.reporting import tables
+from vecm_garch.reporting.cells import Cell
+from vecm_garch.reporting.side_by_side import Display, Entry, Place
+
+DELTA = r"$\Delta$"
+TERMS = {
+    "n": "none",
+    "c": "constant",
+    "ct": "constant and trend",
+    "ctt": "constant, linear and quadratic trend",
+    "ci": "restricted constant",
+    "co": "unrestricted constant",
+    "li": "restricted trend",
+    "lo": "unrestricted trend",
+    "cili": "restricted constant and trend",
+    "cilo": "restricted constant, unrestricted trend",
+    "coli": "unrestricted constant, restricted trend",
+    "colo": "unrestricted constant and trend",
+}
+RELATIONS, LOADINGS = "Cointegrating relations (beta')", "Adjustment (alpha')"
+
+
+def in_words(code: str) -> str:
+    """Return the argument that chose the deterministic terms, with its meaning."""
+    return Cell.typeset(f"{code} ({TERMS[code]})", "", TERMS[code])
+
+
+def rsquared(fit: FittedMean, resid: Array) -> Array:
+    """Return each equation's R²: about the mean if the terms hold a constant, else about zero."""
+    sample = fit._sample
+    target = sample.paths[0, :, fit.k_ar :] if fit._beta is None else sample.target[0]
+    ones, basis = np.ones(sample.nobs), np.linalg.qr(sample.terms.fixed.T)[0]
+    if np.allclose(basis @ (ones @ basis), ones):
+        target = target - target.mean(axis=1, keepdims=True)
+    return 1 - (resid**2).sum(axis=0) / (target**2).sum(axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class MeanTables:
+    """`fit` supplies the names and the data; the numbers may be a joint fit's.
+
+    `params` and `beta` each hold the estimates and their standard errors.
+    """
+
+    fit: FittedMean
+    params: tuple[Array, Array]
+    beta: tuple[Array, Array] | None
+    resid: Array
+
+    @property
+    def equations(self) -> list[str]:
+        names = [str(name) for name in self.fit.names]
+        return names if self.beta is None else [Cell.typeset(f"D.{n}", DELTA, n) for n in names]
+
+    @property
+    def relations(self) -> list[str]:
+        return self.fit._regressor_names[: 0 if self.beta is None else self.beta[0].shape[1]]
+
+    @property
+    def regressors(self) -> list[str]:
+        """The rows of ``params``, with a VECM's lags marked as differences."""
+        mark, before = ("", "") if self.beta is None else ("D.", DELTA)
+        shown = {
+            f"L{lag}.{name}": Cell.typeset(f"{mark}L{lag}.{name}", before, name, f"$_{{t-{lag}}}$")
+            for lag in range(1, self.fit.k_ar + (self.beta is None))
+            for name in self.fit._design.endog.labels
+        }
+        shown |= {name: Cell.typeset(name, "", name, "$_{t-1}$") for name in self.relations}
+        return [shown.get(name, name) for name in self.fit._regressor_names]
+
+    def long(self, alpha: float) -> list[tables.Table]:
+        """Return a table for each relation and for each equation."""
+        found, rows = [], self.fit._design.level_names
+        for i, name in enumerate(self.relations):
+            assert self.beta
+            title = f"Cointegrating relation {name} (beta)"
+            numbers = self.beta[0][:, i], self.beta[1][:, i]
+            found.append(tables.coefficients(title, rows, *numbers, alpha))
+        for i, name in enumerate(self.equations if len(self.params[0]) else []):
+            title = self._titled("Results for equation ", name)
+            numbers = self.params[0][:, i], self.params[1][:, i]
+            found.append(tables.coefficients(title, self.regressors, *numbers, alpha))
+        return found
+
+    @staticmethod
+    def _titled(words: str, equation: str) -> str:
+        before, name, _ = getattr(equation, "math", None) or ("", equation, "")
+        return Cell.typeset(words + equation, words + before, name)
+
+    @property
+    def _short_run(self) -> str:
+        return "Coefficients" if self.beta is None else "Short-run terms"
+
+    def _entries(self) -> Iterator[Entry]:
+        names, rank = [str(name) for name in self.fit.names], len(self.relations)
+        for i, relation in enumerate(self.relations):
+            assert self.beta
+            for j, name in enumerate(self.fit._design.level_names):
+                compared = Place(f"Cointegrating relation {relation} (beta)", name)
+                yield Entry(
+                    Place(RELATIONS, relation, name), compared, *(x[j, i] for x in self.beta)
+                )
+        fits = {"R²": rsquared(self.fit, self.resid), "residual s.d.": self.spread}
+        regressors = self.regressors
+        for j, (name, equation) in enumerate(zip(names, self.equations, strict=True)):
+            block = self._titled("Equation ", equation)
+            for i, row in enumerate(regressors):
+                wide = Place(LOADINGS if i < rank else self._short_run, row, name)
+                yield Entry(wide, Place(block, row, name), *(x[i, j] for x in self.params))
+            for row, values in fits.items():
+                yield Entry(Place("Fit", row, name), Place(block, row, name), values[j])
+
+    @property
+    def spread(self) -> Array:
+        """The errors' standard deviations, with the divisor of ``sigma_u``."""
+        rows = len(self.resid) - len(self.params[0]) * (self.beta is None)
+        return np.sqrt((self.resid**2).sum(axis=0) / rows)
+
+    def display(
+        self, title: str, facts: dict[str, Any], notes: list[str], llf: float, n_params: int
+    ) -> Display:
+        fit = self.fit
+        headers = {
+            (panel, str(name)): equation
+            for panel in (LOADINGS, self._short_run, "Fit")
+            for name, equation in zip(fit.names, self.equations, strict=True)
+        }
+        data = pd.DataFrame(fit._sample.paths[0, :, fit.k_ar :].T)
+        return Display(title, list(self._entries()), facts, notes, data, llf, n_params, headers)

@@ -1,0 +1,67 @@
+"""A table's cells: text that remembers its number and its mathematics, and lines up by decimals."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple, Self
+
+_NUMERAL = re.compile(r"([(<]?[-+]?\d+)((?:\.\d*)?(?:e[-+]?\d+)?%?)(\)|\**) *")
+
+
+class Cell(str):
+    """`value` is the number before rounding. `math` is LaTeX to set before and after a name."""
+
+    value: float | None = None
+    math: tuple[str, str, str] | None = None
+
+    @classmethod
+    def of(cls, text: str, value: float) -> Self:
+        cell = cls(text)
+        cell.value = float(value)
+        return cell
+
+    @classmethod
+    def typeset(cls, text: str, before: str, name: str = "", after: str = "") -> Self:
+        cell = cls(text)
+        cell.math = before, name, after
+        return cell
+
+
+class Numeral(NamedTuple):
+    """A printed number, cut at its decimal point and before any stars or closing parenthesis."""
+
+    whole: str
+    fraction: str
+    marks: str
+
+
+def numeral(cell: str) -> Numeral | None:
+    found = _NUMERAL.fullmatch(cell) or re.fullmatch(r"(\(n)(/a)(\))", cell)
+    return Numeral(*found.groups()) if found else None
+
+
+def value_of(cell: str) -> float | str:
+    """Return what a cell stands for: its number if it has one, and NaN if it is empty."""
+    if (value := getattr(cell, "value", None)) is not None:
+        return value
+    if not cell or cell == "n/a":
+        return float("nan")
+    if not (parts := numeral(cell)) or cell.startswith("<"):
+        return str(cell).strip()
+    text = (parts.whole + parts.fraction).lstrip("(")
+    return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+
+
+def _aligned(column: Sequence[str], space: str = " ") -> list[str]:
+    """Pad the numbers on the right, so that their decimal points line up when right-justified."""
+    found = [numeral(cell) for cell in column]
+    most = max((len(own.fraction + own.marks) for own in found if own), default=0)
+    return [
+        "".join(own) + space * (most - len(own.fraction + own.marks)) if own else cell
+        for cell, own in zip(column, found, strict=True)
+    ]
+
+
+def by_decimals(rows: Sequence[Sequence[str]], space: str = " ") -> list[list[str]]:
+    """Return the rows with the numbers of each column but the first lined up."""
+    labels, *columns = zip(*rows, strict=True) if rows else [()]
+    return [list(row) for row in zip(labels, *(_aligned(c, space) for c in columns), strict=True)]
