@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Result
+from vecm_garch.diagnostics import report_plot
 from vecm_garch.diagnostics.variance import VarianceProfile
 from vecm_garch.reporting import plotting, tables
 from vecm_garch.reporting.results import RobustTestResults, far_from
@@ -167,7 +167,7 @@ class Diagnosis(Result):
         if self.table["disagree"].any():
             notes.append("! The usual and the robust test disagree: trust the robust one.")
         if self._rejects("normality"):
-            notes.append("The wild tests do not need normality; forecast intervals do.")
+            notes.append("The wild tests do not need normality; normal forecast intervals do.")
         if self.verdict == "shift":
             notes.append(self.tests["variance_shift"].notes[-1])
             if self.moment_conditions:
@@ -176,59 +176,19 @@ class Diagnosis(Result):
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the page on six axes, `ax` if given, and return the figure."""
-        figure, axes = plotting.panels(3, 2, ax, figsize=(11, 10))
+        height = 7 + 0.8 * min(self.resid.shape[1], 10)
+        figure, axes = plotting.panels(3, 2, ax, figsize=(12, height))
         (series, profile), (levels, squares), (roots, pvalues) = axes
         standard = self.resid / np.sqrt((self.resid**2).mean())
-        dates, label = plotting.time_axis(standard.index)
-        for name, values in standard.items():
-            series.plot(dates, values.to_numpy(), lw=0.7, alpha=0.8, label=plotting.label(name))
-        series.set(title="Residuals", xlabel=label, ylabel="standard deviations")
-        series.legend()
+        report_plot.residuals(series, standard)
         VarianceProfile(self.resid).plot(profile)
-        _plot_correlogram(levels, standard.to_numpy(), "residuals", robust=True)
-        _plot_correlogram(squares, standard.to_numpy() ** 2, "squared residuals", robust=False)
-        circle = np.exp(2j * np.pi * np.linspace(0, 1, 200))
-        roots.plot(circle.real, circle.imag, "k", linewidth=0.8)
-        roots.plot(self.roots.real, self.roots.imag, "o")
-        title = f"Roots: {self._root_verdict()}"
-        roots.set(title=title, xlabel="real part", ylabel="imaginary part", aspect="equal")
-        places, floor = np.arange(len(self.table)), 1e-4
-        for column, marker, name in (
-            ("pvalue_asymptotic", "x", "asymptotic"),
-            ("pvalue", "o", "robust"),
-        ):
-            pvalues.plot(
-                self.table[column].clip(lower=floor).to_numpy(), places, marker, label=name
-            )
-        pvalues.vlines(
-            self.table["signif"], places - 0.3, places + 0.3, "k", "--", label="level", lw=0.8
-        )
-        pvalues.set_yticks(places, [ROWS[name] for name in self.table.index])
-        pvalues.set(xscale="log", xlim=(floor / 2, 1.5), ylim=(len(ROWS) - 0.5, -0.5))
-        pvalues.set(title="Tests", xlabel=f"p-value (shown at {floor:g} if lower)")
-        pvalues.legend()
+        report_plot.correlogram(levels, standard, "residuals", robust=True)
+        report_plot.correlogram(squares, standard**2, "squares", robust=False)
+        report_plot.roots(roots, self.roots, self._root_verdict())
+        report_plot.pvalues(pvalues, self.table, [ROWS[name] for name in self.table.index])
         if ax is None:
             figure.suptitle(f"Diagnosis of the {self.model}. Verdict: {self.verdict}")
         return figure
 
     def __repr__(self) -> str:
         return f"<Diagnosis of the {self.model}: {self.verdict}>"
-
-
-def _plot_correlogram(ax: Any, values: Array, what: str, robust: bool) -> None:
-    """Draw autocorrelations with 95% bounds; robust ones allow for changing variance."""
-    values = values - values.mean(axis=0)
-    lags = np.arange(1, min(20, len(values) // 3) + 1)
-    products = [values[lag:] * values[:-lag] / (values**2).sum(axis=0) for lag in lags]
-    width = 0.8 / values.shape[1]
-    for k in range(values.shape[1]):
-        places = lags - 0.4 + (k + 0.5) * width
-        ax.bar(places, [product[:, k].sum() for product in products], width, color=f"C{k}")
-        if robust:
-            bound = np.array([1.96 * np.linalg.norm(product[:, k]) for product in products])
-            ax.plot(np.r_[places, places], np.r_[bound, -bound], "_", color=f"C{k}")
-    for sign in (1, -1):
-        ax.axhline(sign * 1.96 / len(values) ** 0.5, color="k", linestyle="--", linewidth=0.8)
-    ax.locator_params(axis="x", integer=True)
-    bounds = "lag (95% bounds: dashed if iid" + (", ticks robust)" if robust else ")")
-    ax.set(title=f"Autocorrelation of the {what}", xlabel=bounds, ylabel="correlation")

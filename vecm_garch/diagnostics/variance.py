@@ -163,12 +163,11 @@ class VarianceProfile(Result):
         """Draw the profiles against the diagonal, on `ax` if given, and return the figure."""
         figure, [[ax]] = plotting.panels(1, ax=ax)
         dates, label = plotting.time_axis(self.table.index)
-        for name, shares in self.table.items():
-            ax.plot(dates, shares.to_numpy(), label=plotting.label(name))
         diagonal = np.arange(1, len(dates) + 1) / len(dates)
-        ax.plot(dates, diagonal, "k--", linewidth=0.8, label="constant variance")
-        ax.set(xlabel=label, ylabel="share of squared residuals", title="Variance profile")
-        ax.legend()
+        ax.plot(dates, diagonal, "k--", linewidth=0.8, label="if constant")
+        plotting.lines(ax, dates, self.table, "series")
+        ax.set(ylabel="share of squared residuals", title="Variance profile")
+        plotting.label_time([ax], label)
         return figure
 
     def __repr__(self) -> str:

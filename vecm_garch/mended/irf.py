@@ -15,7 +15,7 @@ from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Result
 from vecm_garch.inputs.data import positions
-from vecm_garch.reporting import tables
+from vecm_garch.reporting import plotting, tables
 
 
 class _ErrorBand(NamedTuple):
@@ -24,6 +24,11 @@ class _ErrorBand(NamedTuple):
 
 
 ErrorBand = getattr(sm, "ErrorBand", _ErrorBand)  # statsmodels 0.14 has none
+BANDS = {"asym": "pointwise bands by the delta method"} | {
+    kind: f"{name}, for iid Gaussian errors"
+    for kind, name in [("mc", "pointwise Monte Carlo bands")]
+    + [(f"sz{i}", f"bands of Sims and Zha's method {i}") for i in (1, 2, 3)]
+}
 
 
 def _components(draws: Array) -> list[Array]:
@@ -106,7 +111,17 @@ class IRAnalysis(irf.IRAnalysis):
         simulate = {name: getattr(self.model, name) for name in ("irf_resim", "irf_errband_mc")}
         shown.model = SimpleNamespace(names=self.model._plot_names, **simulate)
         shown.cov, shown.cum_effect_cov = self.cov, self.cum_effect_cov
-        return draw(shown, orth, **options)
+        figure = draw(shown, orth, **options)
+        figure.set_layout_engine("constrained")
+        for ax in figure.axes:
+            ax.locator_params(axis="x", integer=True)
+            ax.set_xlabel("horizon" * ax.get_subplotspec().is_last_row())
+        if options.get("plot_stderr", True) and options.get("err_bands") is None:
+            method = BANDS[options.get("stderr_type", "asym")]
+            level = tables.percent(1 - options.get("signif", 0.05))
+            note = f"Dashed: {level} {method}. impulse_responses() has robust bands."
+            figure.supxlabel(note, fontsize="small", wrap=True)
+        return figure
 
     def plot(self, orth: bool = False, **options: Any) -> Any:
         """Plot the responses, with statsmodels' options, and return the figure."""
@@ -200,11 +215,17 @@ class FEVD(Result, var_model.FEVD):
 
     def plot(self, periods: int | None = None, figsize: Any = (10, 10), **plot_kwds: Any) -> Any:
         """Draw the shares as stacked bars, and return the figure."""
-        shown = copy.copy(self)
-        shown.names = self.model._plot_names
         periods = validation.integer("periods", periods or self.periods, 1, self.periods)
-        shown.decomp = self.decomp[:, :periods]
-        return var_model.FEVD.plot(shown, periods, figsize, **plot_kwds)
+        figure, axes = plotting.stacked(self.neqs, figsize=figsize)
+        names, steps = self.model._plot_names, np.arange(1, periods + 1)
+        for ax, name, shares in zip(axes, names, self.decomp[:, :periods], strict=True):
+            below = shares.cumsum(axis=1) - shares
+            for j, shock in enumerate(names):
+                ax.bar(steps, shares[:, j], bottom=below[:, j], label=shock, **plot_kwds)
+            ax.set(title=name, ylim=(0, 1), ylabel="share")
+        plotting.label_time(axes, "steps ahead")
+        plotting.finish(figure, axes, "Forecast error variance decomposition", "Shocks", own=True)
+        return figure
 
     def _repr_html_(self) -> str:
         return tables.Summary(self._tables()).as_html()

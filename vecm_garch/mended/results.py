@@ -5,8 +5,9 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from statsmodels.tsa.vector_ar import hypothesis_test_results as sm
-from statsmodels.tsa.vector_ar import plotting, var_model
+from statsmodels.tsa.vector_ar import var_model
 
 from vecm_garch.bootstrap.draws import Seed, generator
 from vecm_garch.bootstrap.null_model import evaluate_safely
@@ -17,7 +18,8 @@ from vecm_garch.core.linalg import Array, whitener
 from vecm_garch.dynamics.responses import Responses
 from vecm_garch.mended.irf import FEVD, ErrorBand, IRAnalysis
 from vecm_garch.regression.samples import Samples
-from vecm_garch.reporting.plotting import label, time_axis
+from vecm_garch.reporting import fan_chart
+from vecm_garch.reporting.plotting import label
 from vecm_garch.reporting.results import Outcome, RobustTestResults
 
 
@@ -34,9 +36,27 @@ class MendedResults(FittedMean):
     def _plot_names(self) -> list[str]:
         return [label(name) for name in self.names]
 
-    def _plot_series(self, values: Array, rows: slice) -> Any:
-        dates = None if self.dates is None else time_axis(self.dates)[0][rows]
-        return plotting.plot_mts(values[rows], names=self._plot_names, index=dates)
+    def _frame(self, values: Array) -> pd.DataFrame:
+        """Label rows that start with the data's first."""
+        data = self.model._data
+        index = data.index if data.time is None else data.time
+        return pd.DataFrame(
+            values, index[: len(values)] if len(values) <= len(index) else None, self.names
+        )
+
+    def _plot_interval(self, interval: Any, alpha: float | None, first: int) -> Any:
+        """Draw a forecast and its bounds after the data from row `first`."""
+        mean, *bounds = interval
+        data = self.model._data
+        future = pd.DataFrame(mean, data.labels_ahead(len(mean)), self.names)
+        bands = {} if alpha is None else {1 - alpha: np.array(bounds)}
+        note = (
+            "Intervals: normal, with a constant covariance and the parameters taken as known. "
+            "get_forecast() has others."
+        )
+        words = f"Forecasts from the {self._title}", note * bool(bands)
+        past = self._frame(data.endog.values).iloc[first:]
+        return fan_chart.draw(past, future, bands, range(self.neqs), words, None)
 
     def _horizons(self, name: str, count: Any, copies: int = 1) -> int:
         """Check the number of K×K matrices that a method is asked for."""

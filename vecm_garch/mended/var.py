@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.linalg import solve_discrete_lyapunov
-from statsmodels.tsa.vector_ar import plotting, var_model
+from statsmodels.tsa.vector_ar import plotting as sm_plotting
+from statsmodels.tsa.vector_ar import var_model
 
 from vecm_garch.bootstrap.draws import Seed, generator
 from vecm_garch.core import validation
@@ -19,6 +20,7 @@ from vecm_garch.inputs.design import Design
 from vecm_garch.inputs.new_data import HoldsData
 from vecm_garch.mended.results import MendedResults
 from vecm_garch.regression.system import error_correction_form
+from vecm_garch.reporting import plotting
 
 # statsmodels 0.14 gives every replication the same draws when it has a seed.
 _RESIMULATES = "rng" in inspect.signature(var_model.VARResults.irf_resim).parameters
@@ -180,16 +182,56 @@ class MendedVARResults(MendedResults, var_model.VARResults):
 
     def plot(self) -> Any:
         """Plot the series, and return the figure."""
-        return self._plot_series(self.endog, slice(None))
+        return plotting.series(self._frame(self.endog))
+
+    def plotsim(
+        self, steps: int | None = None, offset: Any = None, rng: Seed = None, *, seed: Seed = None
+    ) -> Any:
+        """Plot a path with iid Gaussian errors from the data's first rows; return the figure.
+
+        By default it is as long as the data. `offset` replaces the deterministic terms.
+        """
+        rows = len(self.endog) if offset is None or np.ndim(offset) < 2 else len(offset)
+        steps = self._horizons("steps", rows if steps is None else steps)
+        if offset is None:
+            if self.exog is not None and steps > rows:
+                raise ValueError(f"exog ends after {rows} rows. Lower steps, or pass an offset.")
+            fixed = self._design_of(self.model._data.padded(max(steps, rows))).terms(0).fixed
+            offset = fixed.T[:steps] @ self.params[: len(fixed)]
+        stream = _stream(seed if rng is None else rng)
+        if self.k_ar:
+            path = self.simulate_var(steps, offset, stream, self.endog[: self.k_ar])
+        else:
+            noise = generator(stream).standard_normal((steps, self.neqs))
+            path = offset + noise @ np.linalg.cholesky(self.sigma_u).T
+        return plotting.series(self._frame(path), f"A path simulated from the {self._title}")
+
+    def _plot_acorr(self, values: Array, linewidth: float, title: str) -> Any:
+        size = max(8, 2.2 * self.neqs)
+        figure, axes = plotting.panels(
+            self.neqs, self.neqs, sharey=True, figsize=(size, 0.8 * size)
+        )
+        for (i, j), ax in np.ndenumerate(axes):
+            sm_plotting.acorr_plot(values[:, i, j], linewidth=linewidth, ax=ax)
+            ax.set_title(f"{self._plot_names[i]}, lagged {self._plot_names[j]}", fontsize="medium")
+        plotting.label_time(list(axes.flat), "lag")
+        figure.suptitle(title)
+        return figure
+
+    def plot_acorr(self, nlags: int = 10, linewidth: float = 8) -> Any:
+        """Plot the autocorrelations that the estimates imply, and return the figure."""
+        return self._plot_acorr(self.acorr(nlags), linewidth, "Autocorrelations of the fitted VAR")
+
+    def plot_sample_acorr(self, nlags: int = 10, linewidth: float = 8) -> Any:
+        """Plot the series' autocorrelations, and return the figure."""
+        return self._plot_acorr(self.sample_acorr(nlags), linewidth, "Sample autocorrelations")
 
     def plot_forecast(
         self, steps: int, alpha: float = 0.05, plot_stderr: bool = True, *, exog_future: Any = None
     ) -> Any:
         """Plot forecasts from the end of the sample, and return the figure."""
         interval = self.forecast_interval(self.endog, steps, alpha, exog_future)
-        return plotting.plot_var_forc(
-            self.endog, *interval, names=self._plot_names, plot_stderr=plot_stderr
-        )
+        return self._plot_interval(interval, alpha if plot_stderr else None, 0)
 
     def forecast_cov(self, steps: int = 1, method: str = "mse") -> Array:
         """Return the forecast errors' covariances; "auto" adds the estimates' own error."""

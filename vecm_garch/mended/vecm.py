@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 from scipy.linalg import block_diag
-from statsmodels.tsa.vector_ar import plotting, var_model, vecm
+from statsmodels.tsa.vector_ar import var_model, vecm
 
 from vecm_garch.cointegration.covariance import (
     LongRunErrors,
@@ -20,6 +20,7 @@ from vecm_garch.core.exceptions import InferenceWarning, warn
 from vecm_garch.core.linalg import Array, transpose
 from vecm_garch.diagnostics.lag_order import penalties
 from vecm_garch.mended.results import MendedResults
+from vecm_garch.reporting import plotting
 
 
 def _ratio(name: str) -> Any:
@@ -218,8 +219,7 @@ class MendedVECMResults(MendedResults, vecm.VECMResults):
 
     def plot_data(self, with_presample: bool = False) -> Any:
         """Plot the series, and return the figure; statsmodels 0.14 fails on data without dates."""
-        rows = slice(0 if with_presample else self.k_ar, None)
-        return self._plot_series(self.y_all.T, rows)
+        return plotting.series(self._frame(self.y_all.T).iloc[self.k_ar * (not with_presample) :])
 
     def plot_forecast(
         self,
@@ -233,6 +233,5 @@ class MendedVECMResults(MendedResults, vecm.VECMResults):
     ) -> Any:
         """Plot forecasts after the last `n_last_obs` rows, and return the figure."""
         interval = self.predict(steps, alpha, exog_fc, exog_coint_fc)
-        past = self.y_all.T[self.k_ar if n_last_obs is None else -n_last_obs :]
-        options = {"plot_stderr": plot_conf_int, "legend_options": {"loc": "lower left"}}
-        return plotting.plot_var_forc(past, *interval, names=self._plot_names, **options)
+        first = self.k_ar if n_last_obs is None else -validation.integer("n_last_obs", n_last_obs)
+        return self._plot_interval(interval, alpha if plot_conf_int else None, first)

@@ -58,7 +58,7 @@ def plot_qq(
         )
     ax.plot(limit, limit, "k--", linewidth=0.8, label="limit")
     ax.set(xlabel="quantile of the limit, 1% to 99%", ylabel="simulated quantile")
-    ax.legend()
+    plotting.legend(ax)
     return figure
 
 
@@ -82,7 +82,7 @@ def _plot(table: pd.DataFrame, x: str, xlabel: str, level: float | None, ax: Any
         ax.errorbar(list(rows[x]), rows["rate"], 1.96 * rows["stderr"], marker=".", label=label)
     ax.axhline(level, color="k", linestyle="--", linewidth=0.8)
     ax.set(xlabel=xlabel, ylabel="rejection rate, with 95% interval", ylim=(0, None))
-    ax.legend()
+    plotting.legend(ax)
     return figure
 
 
