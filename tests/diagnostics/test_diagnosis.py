@@ -70,6 +70,7 @@ def test_the_shift_is_dated_and_measured(close_figures):
 
 
 @pytest.mark.parametrize("truth", ERRORS)
+@pytest.mark.simulation
 def test_the_diagnosis_is_right_nine_times_in_ten(truth):
     reports = [
         fit.diagnose(volatility=None, reps=199, rng=i)

@@ -41,6 +41,7 @@ def test_hotellings_df_match_the_variance_of_the_sandwich(columns):
 
 @quiet
 @pytest.mark.parametrize(("kind", "least", "most"), [("iid", 0.09, 0.065), ("rise", 0.2, 0.09)])
+@pytest.mark.simulation
 def test_the_small_sample_pvalue_mends_whites(kind, least, most):
     spec, call, _, process, _ = grid.tests(errors(2)[kind])["Wald"]
     tests = [spec.test(*call)(process.simulate(100, seed)) for seed in range(1000)]

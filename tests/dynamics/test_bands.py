@@ -15,6 +15,7 @@ DESIGNS = coverage.designs()
     ("name", "impact"),
     [("iid", 0.9), ("GARCH", 0.8), ("iid, unit root", 0.9), ("VECM, iid", 0.9), ("Canada", 0.9)],
 )
+@pytest.mark.simulation
 def test_default_bands_cover(name, impact):
     if name not in DESIGNS:
         pytest.skip("canada.csv may not be redistributed; put it in ../shared/data")

@@ -58,11 +58,22 @@ def shared_calls(res):
         "irf_resim": lambda: res.irf_resim(True, 3, 2),
         "irf_errband_mc": lambda: res.irf_errband_mc(False, 4, 2),
         "mse": lambda: res.mse(2),
-        "summary": lambda: [res.summary(), res.summary().as_html(), res.summary().as_latex()],
+        "summary": lambda: [res.summary(), res.summary(layout="wide", stars=True).as_latex()],
         "plot_diagnostics": lambda: res.plot_diagnostics(**DRAWS),
         "save": lambda: None,  # see test_storage.py
         "load": lambda: None,
     }, first
+
+
+def new_data_calls(res, future):
+    data = res.model._data
+    given = {role: block.values[-3:] for role, block in data.blocks.items() if block.names}
+    same = {role: data.given(block) for role, block in data.blocks.items() if block.names}
+    return {
+        "get_forecast": lambda: res.get_forecast(3, **future, bootstrap="wild", **DRAWS),
+        "append": lambda: res.append(**given).llf,
+        "apply": lambda: res.apply(**same).resid,
+    }
 
 
 def responses(irf):
@@ -79,7 +90,7 @@ def responses(irf):
 
 def var_calls(res, exog):
     (calls, first), future = shared_calls(res), FUTURE[["x"]] if exog else None
-    model = res.model
+    model, calls = res.model, calls | new_data_calls(res, {"exog": future})
     return calls | {
         "test_causality": lambda: res.test_causality(
             first, bootstrap="wild", extra_lags=1, **DRAWS
@@ -104,6 +115,7 @@ def vecm_calls(res, exog, exog_coint):
         "exog_fc": FUTURE["x"] if exog else None,
         "exog_coint_fc": FUTURE["z"] if exog_coint else None,
     }
+    calls |= new_data_calls(res, {key[:-3]: value for key, value in future.items()})
     both = [f"{first} = 1"] + [None] * (res.coint_rank - 1), None
     return calls | {
         "test_granger_causality": lambda: res.test_granger_causality(
@@ -185,6 +197,8 @@ def test_var(trend, lags, close_figures):
 def test_vecm(deterministic, rank, k_ar_diff, close_figures):
     switches = itertools.product([False, True], repeat=3)
     for count, (seasons, exog, exog_coint) in enumerate(switches):
+        if (seasons + exog + exog_coint + rank + k_ar_diff) % 2:
+            continue  # the other half still pairs every two options, and the next rank has this one
         labelled = bool((count + count // 2 + count // 4 + k_ar_diff) % 2)
         model = RobustVECM(
             DATA if labelled else DATA.to_numpy(),

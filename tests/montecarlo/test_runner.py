@@ -85,6 +85,7 @@ def test_a_lag_chosen_by_the_data_is_chosen_on_every_sample():
     assert test.plan(PROCESS.simulate(60, 0)) is None
 
 
+@pytest.mark.simulation
 def test_the_fast_method_agrees_with_the_full_bootstrap_and_knows_its_error():
     test = SPEC.test("lm_autocorr", 1, reps=99)
     [full] = mc.rejection_rates(PROCESS, test, 100, 0.2, 3000, rng=0)["rate"]

@@ -43,6 +43,7 @@ def test_the_sandwich_takes_the_neighbours_variance():
 
 
 @pytest.mark.parametrize("errors", [IID, mc.VolatilityBreaks(IID, 0.5, 3)], ids=["iid", "rise"])
+@pytest.mark.simulation
 def test_an_irrelevant_dummy_is_significant_at_its_level(errors):
     covs, pvalues = COVS if errors is IID else COVS[1:], []
     for y in samples(errors, 800):
@@ -62,6 +63,7 @@ def test_in_a_vecm_too(role):
     assert 0.03 < np.mean(np.array(pvalues) <= 0.05) < 0.08
 
 
+@pytest.mark.simulation
 def test_the_wild_test_keeps_its_size_and_finds_an_event():
     event, pvalues = 10 * np.r_[np.zeros(90), 0.5 ** np.arange(30)][:, None] * [1, 0], []
     for i, y in enumerate(samples(IID, 400)):

@@ -17,7 +17,7 @@ PLOTS = {
     "shares": lambda: RobustVECM(DATA).fit().fevd(4).plot(),
     "diagnosis": lambda: RobustVECM(DATA).fit().plot_diagnostics(**DRAWS),
     "volatility": lambda: (
-        CCC(np.random.default_rng(0).standard_normal((200, 10))).fit(search="single").plot()
+        CCC(np.random.default_rng(0).standard_normal((320, 10))).fit(search="single").plot()
     ),
 }
 

@@ -96,6 +96,7 @@ def test_simulated_covariance_is_the_unconditional_one(df):
 
 
 @pytest.mark.filterwarnings("ignore::vecm_garch.VecmGarchWarning")
+@pytest.mark.simulation
 def test_data_without_second_moments_are_not_reported_to_have_them():
     process, rng = kurita.process(0.9).errors.process, np.random.default_rng(0)
     fits = [BEKK(process.simulate(1000, burn=0, rng=rng)).fit() for _ in range(20)]

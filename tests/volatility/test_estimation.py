@@ -108,6 +108,7 @@ def test_units_do_not_matter(model, options):
 
 
 @pytest.mark.parametrize(("model", "process"), [(BEKK, BEKK_PROCESS), (CCC, CCC_PROCESS)])
+@pytest.mark.simulation
 def test_intervals_cover_under_fat_tails(model, process):
     if model is BEKK:
         truth = np.r_[

@@ -50,6 +50,7 @@ def test_the_reported_parameters_give_the_reported_likelihood():
     assert "ec1:const" in str(res.summary())
 
 
+@pytest.mark.simulation
 def test_joint_beta_covers_and_beats_johansen():
     process, rng = mc.VECMProcess([-0.2, 0.1], [1, -1], errors=STRONG), np.random.default_rng(0)
     models = [
@@ -66,6 +67,7 @@ def test_joint_beta_covers_and_beats_johansen():
     assert hits.min() > 0.88
 
 
+@pytest.mark.simulation
 def test_a_joint_var_covers():
     errors = BEKKProcess(0.1 * EYE, np.diag([0.45, 0.35]), np.diag([0.8, 0.85]))
     process, rng = (

@@ -71,6 +71,7 @@ def test_volatility_responses(res):
         res.volatility_irf(date="2008-10")
 
 
+@pytest.mark.simulation
 def test_spillover_is_found_in_its_direction_only(res):
     names = ["A1[sp500,nasdaq]", "B1[sp500,nasdaq]"]
     wald = res.wald_test(", ".join(f"{name} = 0" for name in names), scalar=True)

@@ -67,6 +67,7 @@ def test_a_long_joint_sample_shows_the_expected_information(volatility):
     assert_allclose((observed - expected) / np.outer(scale, scale), 0, atol=0.1)
 
 
+@pytest.mark.simulation
 def test_it_keeps_its_size_where_the_wald_test_does_not():
     pvalues = [benchmark.spillover_pvalues(seed, "BEKK", 2, 500, 6, 0) for seed in range(150)]
     *score, wald = np.mean(np.array(pvalues) <= 0.05, axis=0)

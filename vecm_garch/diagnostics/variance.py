@@ -164,8 +164,9 @@ class VarianceProfile(Result):
         figure, [[ax]] = plotting.panels(1, ax=ax)
         dates, label = plotting.time_axis(self.table.index)
         diagonal = np.arange(1, len(dates) + 1) / len(dates)
-        ax.plot(dates, diagonal, "k--", linewidth=0.8, label="if constant")
         plotting.lines(ax, dates, self.table, "series")
+        ax.plot(dates, diagonal, "k--", linewidth=0.8, label="if constant")
+        plotting.legend(ax)
         ax.set(ylabel="share of squared residuals", title="Variance profile")
         plotting.label_time([ax], label)
         return figure

@@ -14,7 +14,7 @@ from vecm_garch.core.linalg import Array, correlations, diagonal
 from vecm_garch.core.storage import Result
 from vecm_garch.dynamics.forecast_cautions import shortfall
 from vecm_garch.dynamics.forecaster import PATHS_PER_DRAW, Forecaster
-from vecm_garch.dynamics.future_errors import ConstantErrors
+from vecm_garch.dynamics.future_errors import ConstantErrors, FutureErrors
 from vecm_garch.inputs.data import Data, positions
 from vecm_garch.inputs.dates import show
 from vecm_garch.reporting import fan_chart, frames, tables
@@ -36,6 +36,13 @@ def bounds(mean: Array, spread: Array, paths: Array | None, alpha: float) -> Arr
         return np.quantile(paths, [alpha / 2, 1 - alpha / 2], axis=0, method="weibull")
     margin = -special.ndtri(alpha / 2) * spread
     return np.array([mean - margin, mean + margin])
+
+
+def describe(errors: FutureErrors, draws: str | None) -> str:
+    """Say where the intervals come from."""
+    if draws is None:
+        return f"normal, with {errors.name} and the parameters taken as known"
+    return f"resampled shocks with {errors.name}, and the error of the mean's estimates by {draws}"
 
 
 class Forecast(Result):

@@ -66,11 +66,11 @@ def _fits(fits: Mapping[str, Display], style: Style, equation: Any) -> tables.Su
     foot.keys = names
     about = [
         [f"{fit.title}, {fit.facts['Sample']}, {fit.facts['Covariance type']} covariance."]
-        + fit.notes
-        + list(fit.doubts) * bool(style.stars)
         for fit in shown
     ]
+    doubts = [fit.notes + list(fit.doubts) * bool(style.stars) for fit in shown]
     notes = ["Standard errors in parentheses.", *style.legend(), *_by_name(names, about), CRITERIA]
+    notes += _by_name(names, doubts)
     if not all(_same_data(shown[0].data, fit.data) for fit in shown):
         notes.append(
             "These fits explain different rows or series, so their likelihoods and criteria cannot "

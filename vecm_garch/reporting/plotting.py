@@ -56,7 +56,7 @@ def time_axis(index: pd.Index) -> tuple[Any, str]:
 
 
 def label_time(axes: Sequence[Any], name: str) -> None:
-    """Give time axes ticks that do not run together, and name those that do not show dates."""
+    """Give time axes ticks that do not run together, and name those of the last row."""
     from matplotlib import dates
 
     for place, ax in enumerate(axes):
@@ -64,8 +64,8 @@ def label_time(axes: Sequence[Any], name: str) -> None:
             locator = dates.AutoDateLocator(minticks=3, maxticks=8)
             ax.xaxis.set_major_locator(locator)
             ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
-            continue
-        ax.locator_params(axis="x", integer=True)
+        else:
+            ax.locator_params(axis="x", integer=True)
         spec = ax.get_subplotspec()
         if spec is None or place + spec.get_gridspec().ncols >= len(axes):
             ax.set_xlabel(name)
@@ -141,4 +141,3 @@ def lines(ax: Any, places: Any, frame: pd.DataFrame, what: str, most: int = COLO
         drawn = ax.plot(places, frame.to_numpy(), color="0.7", linewidth=0.4)
         drawn[0].set_label(f"{frame.shape[1]} {what}")
         ax.plot(places, np.median(frame, axis=1), color="C0", linewidth=1.2, label="their median")
-    legend(ax)

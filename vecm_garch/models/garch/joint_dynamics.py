@@ -17,11 +17,11 @@ from vecm_garch.dynamics.future_errors import FutureErrors
 from vecm_garch.dynamics.response_bands import ResponseBands
 from vecm_garch.dynamics.responses import Responses, Shares
 from vecm_garch.inputs.new_data import NewData
-from vecm_garch.models.garch.estimates import LikelihoodEstimates
 from vecm_garch.models.garch.results import VolatilityResults
 from vecm_garch.models.mean.forecasts import Forecasts, unwrapped
 from vecm_garch.regression.least_squares import as_estimates
 from vecm_garch.regression.system import Estimates
+from vecm_garch.volatility.results import LikelihoodEstimates
 
 
 class JointDynamics(LikelihoodEstimates, Forecasts):

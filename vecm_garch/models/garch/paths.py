@@ -14,8 +14,8 @@ from vecm_garch.dynamics.future_errors import GarchErrors
 from vecm_garch.inputs.data import Data, positions
 from vecm_garch.inputs.new_data import NewData
 from vecm_garch.inputs.other_rows import appended, replaced
-from vecm_garch.models.garch.estimates import LikelihoodEstimates
 from vecm_garch.reporting import frames, plotting
+from vecm_garch.volatility.results import LikelihoodEstimates
 from vecm_garch.volatility.vec import Vec
 
 if TYPE_CHECKING:
@@ -242,5 +242,7 @@ class VolatilityPaths(LikelihoodEstimates):
                 axes[1, 0], dates, pd.DataFrame(corr, columns=pairs), "pairs", NAMED_PAIRS
             )
             axes[1, 0].set(ylabel="correlation")
+        for panel in axes.flat:
+            plotting.legend(panel)
         plotting.label_time(list(axes.flat), label)
         return figure

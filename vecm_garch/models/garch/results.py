@@ -13,7 +13,6 @@ from vecm_garch.core.linalg import Array, diagonal
 from vecm_garch.diagnostics.arch import arch_in_series
 from vecm_garch.inputs.data import positions
 from vecm_garch.inputs.other_rows import NOT_ESTIMATED_HERE
-from vecm_garch.models.garch.estimates import LikelihoodEstimates
 from vecm_garch.models.garch.paths import VolatilityPaths
 from vecm_garch.reporting.results import RobustTestResults
 from vecm_garch.reporting.side_by_side import Display
@@ -22,6 +21,7 @@ from vecm_garch.volatility.conditions import MomentConditions
 from vecm_garch.volatility.estimated_moments import EstimatedMoments
 from vecm_garch.volatility.estimation import Fit
 from vecm_garch.volatility.joint import JointLikelihood, Mean
+from vecm_garch.volatility.results import LikelihoodEstimates
 from vecm_garch.volatility.spillover import (
     GaussianLikelihood,
     score_outcome,

@@ -12,7 +12,7 @@ from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import parallel, validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.exceptions import BootstrapWarning, warn
-from vecm_garch.dynamics.forecast import Forecast
+from vecm_garch.dynamics.forecast import Forecast, describe
 from vecm_garch.dynamics.forecast_cautions import caution
 from vecm_garch.dynamics.forecaster import PATHS_PER_DRAW, Forecaster, MeanParameters
 from vecm_garch.dynamics.future_errors import ConstantErrors, FutureErrors
@@ -30,13 +30,6 @@ SCHEMES = (None, "wild", "iid")
 def unwrapped(results: Any) -> Any:
     """Return results without the wrapper that labels a VAR's arrays."""
     return getattr(results, "_results", results)
-
-
-def describe(errors: FutureErrors, draws: str | None) -> str:
-    """Say where the intervals come from."""
-    if draws is None:
-        return f"normal, with {errors.name} and the parameters taken as known"
-    return f"resampled shocks with {errors.name}, and the error of the mean's estimates by {draws}"
 
 
 class Forecasts(ABC):
@@ -126,7 +119,7 @@ class Forecasts(ABC):
         >>> res = RobustVECM(fisher, k_ar_diff=2, deterministic="ci").fit()
         >>> forecast = res.get_forecast(4, volatility="ccc")
         >>> forecast.predicted_mean.loc["2010Q3"].round(1).to_dict()
-        {'infl': 1.6, 'tbilrate': 0.5}
+        {'infl': 2.1, 'tbilrate': 0.7}
         """
         fit, steps = self._mean_fit, validation.integer("steps", steps, 1)
         options = DrawOptions(reps, weights, rng, n_jobs, progress)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from types import SimpleNamespace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -14,14 +14,10 @@ from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Result
 from vecm_garch.inputs.dates import span
-from vecm_garch.inputs.new_data import HoldsData
 from vecm_garch.inputs.other_rows import carried_note
 from vecm_garch.reporting import side_by_side, tables
 from vecm_garch.volatility.conditions import MomentConditions
 from vecm_garch.volatility.estimation import Fit
-
-if TYPE_CHECKING:
-    from vecm_garch.models.garch.model import VolatilityModel
 
 
 class LikelihoodEstimates(Result):
@@ -34,7 +30,7 @@ class LikelihoodEstimates(Result):
 
     def __init__(
         self,
-        model: "VolatilityModel | HoldsData",
+        model: Any,
         names: list[str],
         cov: Array,
         llf: float,
