@@ -1,33 +1,20 @@
 """The code in the README and the manual runs, and prints what the page shows."""
 
-import contextlib
-import io
 import re
-from pathlib import Path
 
 import pytest
 
 import vecm_garch
+from tests.manual import BLOCK, PAGES, ROOT, printed
 from vecm_garch import montecarlo
 
-ROOT = Path(__file__).parents[1]
-BLOCK = re.compile(r"```python\n(.*?)```(?:\n\n```text\n(.*?)```)?", re.DOTALL)
-PAGES = [
-    p for p in [ROOT / "README.md", *ROOT.glob("docs/*.md")] if BLOCK.search(p.read_text("utf-8"))
-]
 
-
-def printed(code, namespace):
-    with contextlib.redirect_stdout(io.StringIO()) as out:
-        exec(code, namespace)
-    return out.getvalue()
-
-
-@pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_page(page, close_figures):
     namespace = {"__name__": __name__}
-    for code, shown in BLOCK.findall(page.read_text("utf-8")):
+    for code, shown, _, picture in BLOCK.findall(page.read_text("utf-8")):
         assert printed(code, namespace).split() == shown.split()
+        assert not picture or ((page.parent / picture).exists() and namespace.pop("figure"))
 
 
 def test_the_reference_lists_every_public_name():

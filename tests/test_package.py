@@ -59,8 +59,8 @@ def test_a_plot_without_matplotlib_says_what_to_install(fisher, monkeypatch):
 def test_the_worked_example(capsys):
     example.main()
     out = capsys.readouterr().out
-    [line] = [line for line in out.splitlines() if line.startswith("no autocorrelation to lag 4")]
-    asymptotic, wild = map(float, line.split()[6:8])
+    [line] = [line for line in out.splitlines() if line.startswith("no autocorrelation to lag 4 ")]
+    wild, asymptotic = map(float, line.split()[-2:])
     assert asymptotic < 0.05 < wild
     assert "Selected cointegration rank: 1" in out
-    assert "Verdict:" in out
+    assert out.index("Verdict:") < out.index("Forecast of infl") < out.index("Comparison of fits")

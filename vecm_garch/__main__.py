@@ -5,26 +5,12 @@ import textwrap
 import pandas as pd
 from statsmodels.datasets import macrodata
 
-from vecm_garch import RobustTestResults, RobustVAR, RobustVECM
-from vecm_garch.reporting.tables import WIDTH, Table, pvalue
+from vecm_garch import RobustVAR, RobustVECM, compare
+from vecm_garch.reporting.tables import WIDTH
 
 
 def say(text: str) -> None:
     print(f"\n{textwrap.fill(text, WIDTH)}\n")
-
-
-def compare(tests: dict[str, RobustTestResults]) -> None:
-    rows = [
-        [
-            h0,
-            f"{test.test_statistic:.3f}",
-            pvalue(test.pvalue_asymptotic),
-            pvalue(test.pvalue),
-            test.conclusion,
-        ]
-        for h0, test in tests.items()
-    ]
-    print(Table("", ["H_0", "statistic", "asymptotic p", "wild p", "conclusion"], rows).as_text())
 
 
 def main() -> None:
@@ -37,24 +23,26 @@ def main() -> None:
         "The wild bootstrap, which allows for changing volatility, does not."
     )
     var = RobustVAR(data).fit(3)
-    compare({"no autocorrelation to lag 4": var.lm_autocorr(4, rng=0)})
+    print(compare({"no autocorrelation to lag 4": var.lm_autocorr(4, cov="pooled", rng=0)}))
 
     say("2. Do the two series share a trend?")
     model = RobustVECM(data, k_ar_diff=2, coint_rank=1, deterministic="ci")
     print(model.test_rank(rng=0).summary())
 
     say("3. Is the real rate stationary, as Fisher's hypothesis has it, and which series adjusts?")
-    vecm = model.fit(cov_type="white")
-    compare(
-        {
-            "beta is (1, -1)": vecm.test_beta("infl + tbilrate = 0", rng=0),
-            "infl does not adjust": vecm.test_weak_exogeneity("infl", rng=0),
-            "tbilrate does not adjust": vecm.test_weak_exogeneity("tbilrate", rng=0),
-        }
-    )
+    vecm = model.fit(cov_type="HC3")
+    tests = [vecm.test_beta("infl + tbilrate = 0", rng=0)]
+    print(compare(tests + [vecm.test_weak_exogeneity(name, rng=0) for name in data]))
 
     say("4. Which of the two p-values do these data support?")
     print(var.diagnose(rng=0).summary())
+
+    say("5. Where are the two headed? The intervals follow the volatility, which is high in 2009.")
+    print(vecm.get_forecast(4, volatility="ccc", bootstrap="wild", rng=0).summary(digits=2))
+
+    say("6. The table for a paper, with and without Fisher's restriction. as_latex() exports it.")
+    fisher = model.fit_constrained(beta="infl + tbilrate = 0", cov_type="HC3")
+    print(compare({"free": vecm, "Fisher": fisher}, stars=True))
 
 
 if __name__ == "__main__":
