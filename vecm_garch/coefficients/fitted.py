@@ -104,10 +104,8 @@ class FittedMean(Result, ABC):
         """The mean's free parameters."""
         return self._params.size
 
-    @property
-    def _rank_case(self) -> str | None:
-        """The table of the rank test's limit, if there is one."""
-        return None
+    def _rank_null(self) -> Any:
+        """Return the hypothesis of a VECM's own rank."""
 
     @abstractmethod
     def _in_levels(self, extra_lags: int) -> ObservedSample:

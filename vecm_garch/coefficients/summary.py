@@ -28,6 +28,7 @@ TERMS = {
     "coli": "unrestricted constant, restricted trend",
     "colo": "unrestricted constant and trend",
 }
+CONDITIONAL = "Conditional equations"
 RELATIONS, LOADINGS = "Cointegrating relations (beta')", "Adjustment (alpha')"
 
 
@@ -50,13 +51,15 @@ def rsquared(fit: FittedMean, resid: Array) -> Array:
 class MeanTables:
     """`fit` supplies the names and the data; the numbers may be a joint fit's.
 
-    `params` and `beta` each hold the estimates and their standard errors.
+    `params` and `beta` each hold the estimates and their standard errors. So does `given`, for a
+    partial system's conditional equations.
     """
 
     fit: FittedMean
     params: tuple[Array, Array]
     beta: tuple[Array, Array] | None
     resid: Array
+    given: list[pd.DataFrame] | None = None
 
     @property
     def equations(self) -> list[str]:
@@ -91,7 +94,20 @@ class MeanTables:
             title = self._titled("Results for equation ", name)
             numbers = self.params[0][:, i], self.params[1][:, i]
             found.append(tables.coefficients(title, self.regressors, *numbers, alpha))
+        for _, title, rows, numbers in self._conditional():
+            found.append(tables.coefficients(title, rows, *numbers, alpha))
         return found
+
+    def _conditional(self) -> Iterator[tuple[str, str, list[str], tuple[Array, Array]]]:
+        """Yield each conditional equation's series, title, rows and numbers."""
+        if self.given is None:
+            return
+        values, errors = self.given
+        shown = dict(zip(self.fit.names, self.equations, strict=True))
+        rows = self.regressors + [own for name, own in shown.items() if name not in values]
+        for name in values:
+            title = self._titled("Conditional equation ", shown[name])
+            yield str(name), title, rows, (values[name].to_numpy(), errors[name].to_numpy())
 
     @staticmethod
     def _titled(words: str, equation: str) -> str:
@@ -120,6 +136,9 @@ class MeanTables:
                 yield Entry(wide, Place(block, row, name), *(x[i, j] for x in self.params))
             for row, values in fits.items():
                 yield Entry(Place("Fit", row, name), Place(block, row, name), values[j])
+        for name, title, rows, numbers in self._conditional():
+            for row, value, error in zip(rows, *numbers, strict=True):
+                yield Entry(Place(CONDITIONAL, row, name), Place(title, row, name), value, error)
 
     @property
     def spread(self) -> Array:
@@ -133,7 +152,7 @@ class MeanTables:
         fit = self.fit
         headers = {
             (panel, str(name)): equation
-            for panel in (LOADINGS, self._short_run, "Fit")
+            for panel in (LOADINGS, self._short_run, "Fit", CONDITIONAL)
             for name, equation in zip(fit.names, self.equations, strict=True)
         }
         data = pd.DataFrame(fit._sample.paths[0, :, fit.k_ar :].T)

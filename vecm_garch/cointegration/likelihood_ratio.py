@@ -13,7 +13,6 @@ from vecm_garch.bootstrap.plan import Batch, Plan
 from vecm_garch.cointegration.bartlett import bartlett_factor
 from vecm_garch.cointegration.fragility import DOUBLE_ABSORBED, judged
 from vecm_garch.cointegration.rank_limits import CASES
-from vecm_garch.cointegration.reduced_rank import ReducedRank
 from vecm_garch.cointegration.restrictions import Restrictions
 from vecm_garch.core.linalg import Array
 from vecm_garch.regression.samples import ObservedSample, Samples
@@ -41,12 +40,12 @@ class LikelihoodRatio(Hypothesis):
         return self.restrictions.df()
 
     def statistic(self, samples: Samples) -> Array:
-        free = ReducedRank(len(self.restrictions.beta)).gain(samples.factor)
+        free = self.restrictions.lifted().estimator().gain(samples.factor)
         return samples.nobs * np.maximum(free - self.estimator.gain(samples.factor), 0)
 
     def null_model(self, samples: Samples) -> NullModel:
         # From the restricted estimates: data from the unrestricted ones would not obey the null.
-        return self.recursive(samples, self.estimator.fit(samples.factor))
+        return self.recursive(samples, self.estimator.on(samples))
 
     def limit(self, samples: Samples) -> Limit:
         return Limit(self.df)
@@ -60,7 +59,10 @@ class BartlettCorrected(LikelihoodRatio):
     ) -> None:
         super().__init__(restrictions)
         if exog:
-            raise ValueError(f"There is no Bartlett factor with exog or exog_coint. {_REMEDY}")
+            raise ValueError(
+                "There is no Bartlett factor with exog, exog_coint, breaks or weakly_exogenous. "
+                + _REMEDY
+            )
         if deterministic not in CASES:
             raise ValueError(f"The Bartlett factor needs deterministic in {CASES}. {_REMEDY}")
         if not restrictions.common:
@@ -69,7 +71,7 @@ class BartlettCorrected(LikelihoodRatio):
 
     def factor(self, samples: Samples) -> Array:
         columns = self.restrictions.beta[0].shape[1]
-        return bartlett_factor(samples, self.estimator.fit(samples.factor), columns, self.seasons)
+        return bartlett_factor(samples, self.estimator.on(samples), columns, self.seasons)
 
     def statistic(self, samples: Samples) -> Array:
         return super().statistic(samples) / self.factor(samples)

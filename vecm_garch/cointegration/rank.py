@@ -11,9 +11,17 @@ from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.hypothesis import Hypothesis, run_test
 from vecm_garch.bootstrap.null_model import NullModel
 from vecm_garch.bootstrap.plan import Batch, Plan
+from vecm_garch.cointegration import simulated_limits
 from vecm_garch.cointegration.fragility import judged
-from vecm_garch.cointegration.rank_limits import CASES, MAX_TRENDS, GammaLimit, rank_limit
-from vecm_garch.cointegration.reduced_rank import ReducedRank, log_gains, signal_of
+from vecm_garch.cointegration.partial import adjusting
+from vecm_garch.cointegration.rank_limits import (
+    CASES,
+    MAX_TRENDS,
+    GammaLimit,
+    rank_limit,
+    simulated_limit,
+)
+from vecm_garch.cointegration.reduced_rank import ReducedRank
 from vecm_garch.core import validation
 from vecm_garch.core.exceptions import BootstrapWarning, InferenceWarning, warn
 from vecm_garch.core.linalg import Array
@@ -32,37 +40,55 @@ _EXOG = (
 
 NO_TABLE = (
     f"Asymptotic p-values exist only for deterministic in {CASES}, without exog_coint, and for "
-    f"up to {MAX_TRENDS} common trends."
+    f"up to {MAX_TRENDS} common trends; with breaks or weakly_exogenous, for "
+    f"{simulated_limits.CASES} and up to {simulated_limits.MAX_SERIES} series."
 )
 
 
 @dataclass(frozen=True)
 class RankHypothesis(Hypothesis):
-    """H(rank). `case` names the deterministic terms, or is None if they have no table."""
+    """H(rank). `case` names the deterministic terms, or is None if they have no known limit.
+
+    `regimes` are the shares of the rows between breaks, and `held` the weakly exogenous series.
+    """
 
     rank: int
     stat: str
     residuals: str
     case: str | None
+    regimes: tuple[float, ...] = (1.0,)
+    held: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         validation.choice("stat", self.stat, ("trace", "maxeig"))
         validation.choice("residuals", self.residuals, ("restricted", "unrestricted"))
 
+    def highest(self, samples: Samples) -> int:
+        return samples.neqs - len(self.held)
+
+    def estimator(self, samples: Samples, rank: int) -> ReducedRank:
+        return ReducedRank(rank, A=adjusting(samples.neqs, self.held))
+
+    def gains(self, samples: Samples) -> Array:
+        return self.estimator(samples, self.rank).gains(samples.factor)
+
     def statistic(self, samples: Samples) -> Array:
-        gains = log_gains(signal_of(samples.factor))[:, self.rank :]
+        gains = self.gains(samples)[:, self.rank :]
         return samples.nobs * (gains.sum(axis=1) if self.stat == "trace" else gains[:, 0])
 
     def null_model(self, samples: Samples) -> NullModel:
-        estimates = ReducedRank(self.rank).fit(samples.factor)
+        estimates = self.estimator(samples, self.rank).on(samples)
         if self.residuals == "restricted":
             return self.recursive(samples, estimates)
-        full = LeastSquares().fit(samples.factor)
-        mixed = replace(estimates, short=full.short)
-        return self.recursive(samples, mixed, full.resid(samples))
+        free = self.estimator(samples, self.highest(samples)) if self.held else LeastSquares()
+        full = free.on(samples)
+        return self.recursive(samples, replace(estimates, short=full.short), full.resid(samples))
 
     def limit(self, samples: Samples) -> GammaLimit | None:
-        return rank_limit(self.case, self.stat, samples.neqs - self.rank)
+        if len(self.regimes) == 1 and not self.held:
+            return rank_limit(self.case, self.stat, samples.neqs - self.rank)
+        shape = samples.neqs, len(self.held), self.rank
+        return simulated_limit(self.case, self.stat, self.regimes, *shape)
 
 
 class RankTestResults(Result):
@@ -71,7 +97,7 @@ class RankTestResults(Result):
     Attributes
     ----------
     rank : int
-        The first rank that is not rejected; K if all are.
+        The first rank that is not rejected; K if all are. Weakly exogenous series do not count.
     table : DataFrame
         One row per null rank, with `eigenvalue`, `test_statistic`, `crit_value`, `pvalue` and
         `pvalue_asymptotic` (NaN where the deterministic terms have no table).
@@ -184,11 +210,11 @@ def _select_rank(
 ) -> RankTestResults:
     """Test every rank. Only the cautions of those that bear on the choice are warned of."""
     method, outcomes = bootstrap.draws.scheme if bootstrap else "asymptotic", []
-    for rank in range(sample.neqs):
+    for rank in range(hypothesis.highest(sample)):
         own = replace(hypothesis, rank=rank)
         outcome = run_test(own, sample, bootstrap, signif, quiet=True)
         outcomes.append(judged(outcome, method, own, sample, bootstrap))
-    eigenvalues = -np.expm1(-log_gains(signal_of(sample.factor))[0])
+    eigenvalues = -np.expm1(-hypothesis.gains(sample)[0])
     result = RankTestResults(outcomes, eigenvalues, hypothesis.stat, notes)
     for rank, outcome in enumerate(outcomes[: result.rank + 1]):
         for note in outcome.notes:

@@ -10,6 +10,8 @@ import pandas as pd
 from scipy import special
 from scipy.interpolate import CubicSpline
 
+from vecm_garch.cointegration import simulated_limits
+
 CASES = ("n", "ci", "co", "coli", "colo")
 MAX_TRENDS = 50
 
@@ -22,6 +24,11 @@ class GammaLimit:
     scale: float
     origin: float = 0.0
     df: None = None
+
+    @classmethod
+    def of(cls, mean: float, variance: float, skew: float) -> "GammaLimit":
+        shape, scale = 4 / skew**2, variance**0.5 * skew / 2
+        return cls(shape, scale, mean - shape * scale)
 
     def sf(self, x: Any) -> Any:
         return special.gammaincc(self.shape, np.maximum(x - self.origin, 0) / self.scale)
@@ -48,5 +55,14 @@ def rank_limit(case: str | None, stat: str, trends: int) -> GammaLimit | None:
     skew = np.interp(trends, table.index, table["skew"])
     if trends == 1 and case == "n":  # its mass reaches down to zero, so the origin stays there
         skew = 2 * variance**0.5 / mean
-    shape, scale = 4 / skew**2, variance**0.5 * skew / 2
-    return GammaLimit(shape, scale, mean - shape * scale)
+    return GammaLimit.of(mean, variance, skew)
+
+
+def simulated_limit(
+    case: str | None, stat: str, regimes: tuple[float, ...], neqs: int, held: int, rank: int
+) -> GammaLimit | None:
+    """Return the limit with these regimes' shares and `held` weakly exogenous series, if any."""
+    if case not in simulated_limits.CASES or neqs > simulated_limits.MAX_SERIES:
+        return None
+    moments = simulated_limits.simulated_moments(case, regimes, neqs, held)
+    return GammaLimit.of(*moments[:, neqs - held - rank - 1, int(stat == "maxeig")].tolist())

@@ -13,7 +13,7 @@ from vecm_garch.core.linalg import (
     upper_factor,
 )
 from vecm_garch.regression.samples import Factor, Samples
-from vecm_garch.regression.system import Estimates
+from vecm_garch.regression.system import Estimates, FromFactor
 
 
 def log_gains(signal: Array) -> Array:
@@ -32,7 +32,7 @@ def signal_of(factor: Factor) -> Array:
     return solve_lower(factor.block(0, 0), factor.block(0, 1))
 
 
-class ReducedRank:
+class ReducedRank(FromFactor):
     """Johansen's estimator of rank r, with β = Hφ and α = Aψ (Johansen 1996, chapters 6 to 8).
 
     β is normalised to the identity on the rows in `normal`, or left as it comes.
@@ -71,9 +71,13 @@ class ReducedRank:
         upper = upper_factor(np.concatenate([held, levels, target], axis=2))
         return Factor(transpose(upper), held.shape[2], target.shape[2], factor.nobs)
 
+    def gains(self, factor: Factor) -> Array:
+        """Return what each relation adds to `gain`, whatever the rank."""
+        return log_gains(signal_of(self._restricted(factor)))
+
     def gain(self, factor: Factor) -> Array:
         """Return log|S00| − log|Ω̂|: twice the log-likelihood gained over rank 0, per date."""
-        return log_gains(signal_of(self._restricted(factor)))[:, : self.rank].sum(axis=1)
+        return self.gains(factor)[:, : self.rank].sum(axis=1)
 
     def fit(self, factor: Factor) -> Estimates:
         problem = self._restricted(factor)

@@ -1,7 +1,7 @@
 """Linear restrictions on α and β: reading them, counting them, and choosing their estimator."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,8 @@ class Restrictions:
     """β_i in the span of beta[i] and α_i in that of alpha[i].
 
     When `common`, all vectors share their spans and β is the identity on the rows in `normal`.
-    Otherwise column i of `scale` is the c_i of the normalisation c_i'β_i = 1.
+    Otherwise column i of `scale` is the c_i of the normalisation c_i'β_i = 1. The model itself
+    keeps the rows of α in `held` at zero.
     """
 
     beta: tuple[Array, ...]
@@ -30,11 +31,21 @@ class Restrictions:
     scale: Array | None = None
     text: str = ""
     maxiter: int = MAXITER
+    held: tuple[int, ...] = ()
 
     @classmethod
-    def none(cls, neqs: int, n_levels: int, normal: tuple[int, ...]) -> "Restrictions":
-        rank = len(normal)
-        return cls((np.eye(n_levels),) * rank, (np.eye(neqs),) * rank, True, normal)
+    def none(
+        cls, neqs: int, n_levels: int, normal: tuple[int, ...], held: tuple[int, ...] = ()
+    ) -> "Restrictions":
+        rank, loadings = len(normal), np.delete(np.eye(neqs), list(held), axis=1)
+        return cls((np.eye(n_levels),) * rank, (loadings,) * rank, True, normal, held=held)
+
+    def lifted(self) -> "Restrictions":
+        """Return the model that these are tested against, with no normalisation."""
+        free = Restrictions.none(
+            len(self.alpha[0]), len(self.beta[0]), (0,) * len(self.beta), self.held
+        )
+        return replace(free, normal=())
 
     @property
     def restricts_alpha(self) -> bool:
@@ -59,6 +70,10 @@ class Restrictions:
         pairs = zip(self.beta, self.scale.T, strict=True)
         return [_clean_product(span, null_space(c[None] @ span)) for span, c in pairs]
 
+    def moves(self) -> tuple[Array, Array]:
+        """Return the directions in which the normalised vec β, and vec α, can move."""
+        return block_diag(*self.directions()), block_diag(*self.alpha)
+
     def n_free(self) -> int:
         """Return the rank of the Jacobian of αβ' at a generic point (Boswijk and Doornik 2004)."""
         if not self.beta:
@@ -72,8 +87,7 @@ class Restrictions:
         return int(np.linalg.matrix_rank(np.hstack(blocks), tol=1e-9))
 
     def df(self) -> int:
-        rank = len(self.beta)
-        return rank * (len(self.beta[0]) + len(self.alpha[0]) - rank) - self.n_free()
+        return self.lifted().n_free() - self.n_free()
 
     def identified(self) -> bool:
         """Tell whether the restrictions and the normalisation pin down α and β."""
@@ -142,7 +156,9 @@ class _Side:
     text: str
 
 
-def _read_side(side: str, spec: Any, names: Sequence[str], neqs: int, rank: int) -> _Side:
+def _read_side(
+    side: str, spec: Any, names: Sequence[str], neqs: int, rank: int, held: tuple[int, ...] = ()
+) -> _Side:
     label = f"{side} ({'H' if side == 'beta' else 'A'})"
 
     def read(item: Any) -> tuple[Array, Array | None, str]:
@@ -150,6 +166,10 @@ def _read_side(side: str, spec: Any, names: Sequence[str], neqs: int, rank: int)
             return np.eye(len(names)), None, ""
         if isinstance(item, str):
             return *_from_text(side, item, names), item
+        if held and not hasattr(item, "keys") and np.shape(item)[:1] == (neqs - len(held),):
+            item = np.delete(np.eye(neqs), list(held), axis=1) @ validation.finite_array(
+                label, item
+            )
         span = _from_matrix(label, item, names, neqs)
         R = null_space(span.T).T
         R = R / R[range(len(R)), (R != 0).argmax(axis=1)][:, None]
@@ -165,6 +185,8 @@ def _read_side(side: str, spec: Any, names: Sequence[str], neqs: int, rank: int)
         )
     items = [read(item) for item in spec] if by_vector else [read(spec)] * rank
     spans, scales, texts = zip(*items, strict=True)
+    if held:
+        spans = tuple(_clean_product(span, null_space(span[list(held)])) for span in spans)
     common = not by_vector or rank == 1
     if not all(span.size for span in spans) or _series_rank(spans, neqs) < rank:
         raise ValueError(
@@ -186,6 +208,7 @@ def read_restrictions(
     neqs: int,
     preferred: tuple[int, ...],
     maxiter: int = MAXITER,
+    held: tuple[int, ...] = (),
 ) -> Restrictions:
     """Read the `beta` and `alpha` arguments. `preferred` holds the rows to normalise on."""
     rank = len(preferred)
@@ -193,7 +216,7 @@ def read_restrictions(
         raise ValueError("With coint_rank=0 there is no alpha or beta to restrict.")
     maxiter = validation.integer("maxiter", maxiter, 1)
     on_beta = _read_side("beta", beta, names, neqs, rank)
-    on_alpha = _read_side("alpha", alpha, names[:neqs], neqs, rank)
+    on_alpha = _read_side("alpha", alpha, names[:neqs], neqs, rank, held)
     if any(scale is not None for scale in on_alpha.scales):
         raise ValueError(
             "Restrictions on alpha must have zero on the right, as in 'y1 = 0' or 'y1 + y2 = 0': "
@@ -210,11 +233,17 @@ def read_restrictions(
     if on_beta.common and on_alpha.common and not scaled:
         rows = independent_rows(on_beta.spans[0][order])[:rank]
         return Restrictions(
-            on_beta.spans, on_alpha.spans, True, tuple(order[i] for i in rows), None, text
+            on_beta.spans,
+            on_alpha.spans,
+            True,
+            tuple(order[i] for i in rows),
+            None,
+            text,
+            held=held,
         )
     scales = []
     for i, (span, scale) in enumerate(zip(on_beta.spans, on_beta.scales, strict=True)):
         row = next(row for row in [preferred[i], *order] if span[row].any())
         scales.append(np.eye(len(names))[row] if scale is None else scale)
     scale = np.column_stack(scales)
-    return Restrictions(on_beta.spans, on_alpha.spans, rank == 1, (), scale, text, maxiter)
+    return Restrictions(on_beta.spans, on_alpha.spans, rank == 1, (), scale, text, maxiter, held)

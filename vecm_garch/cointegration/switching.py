@@ -12,7 +12,7 @@ import numpy as np
 from vecm_garch.cointegration.reduced_rank import signal_of
 from vecm_garch.core.linalg import Array, solve_lower, solve_upper, transpose, whitener
 from vecm_garch.regression.samples import Factor, Samples
-from vecm_garch.regression.system import Estimates
+from vecm_garch.regression.system import Estimates, FromFactor
 
 TOLERANCE = 1e-10  # on one iteration's change in the likelihood-ratio statistic
 STRETCHES = (1.0, 3.0, 9.0, 27.0, 81.0)
@@ -127,7 +127,7 @@ def _original(spans: tuple[Array, ...], triangles: list[Array], weights: Array) 
 
 
 @dataclass(frozen=True, eq=False)
-class Switching:
+class Switching(FromFactor):
     """The estimator under vector-by-vector restrictions; NaN where it does not converge.
 
     Column i of `scale` is the c_i of the normalisation c_i'β_i = 1.

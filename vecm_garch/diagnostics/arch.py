@@ -77,7 +77,7 @@ class Arch(Hypothesis):
         validation.choice("kind", self.kind, KINDS)
 
     def statistic(self, samples: Samples) -> Array:
-        resid = self.estimator.fit(samples.factor).resid(samples)
+        resid = self.estimator.on(samples).resid(samples)
         if self.kind == "multivariate":
             return multivariate(resid, self.h)
         each = by_equation(resid, self.h)
@@ -90,7 +90,7 @@ class Arch(Hypothesis):
         return max(self._width(samples) * samples.nobs, (self._width(samples) * (self.h + 1)) ** 2)
 
     def null_model(self, samples: Samples) -> NullModel:
-        estimates = self.estimator.fit(samples.factor)
+        estimates = self.estimator.on(samples)
         return self.recursive(samples, estimates, floats=self._floats(samples))
 
     def limit(self, samples: Samples) -> Limit | LargestOf:

@@ -98,7 +98,7 @@ class Autocorrelation(Hypothesis):
         return self._statistic(padded, projected, regression)
 
     def statistic(self, samples: Samples) -> Array:
-        estimates = self.estimator.fit(samples.factor)
+        estimates = self.estimator.on(samples)
         if self.cov != "nonrobust":
             regression = Regression.given(samples, estimates.beta)
             return self._given_regressors(regression, estimates.resid(samples))
@@ -118,7 +118,7 @@ class Autocorrelation(Hypothesis):
         return samples.nobs * max(scores, self.estimator.n_regressors(samples))
 
     def null_model(self, samples: Samples) -> NullModel:
-        estimates, floats = self.estimator.fit(samples.factor), self._floats(samples)
+        estimates, floats = self.estimator.on(samples), self._floats(samples)
         if self.design == "recursive":
             return self.recursive(samples, estimates, floats=floats)
         regression = Regression.given(samples, estimates.beta)
@@ -165,7 +165,7 @@ class Portmanteau(Hypothesis):
     df: int
 
     def statistic(self, samples: Samples) -> Array:
-        estimates, nobs = self.estimator.fit(samples.factor), samples.nobs
+        estimates, nobs = self.estimator.on(samples), samples.nobs
         resid = estimates.resid(samples)
         centred = resid - resid.mean(axis=2, keepdims=True)
         root = moments.cholesky(moments.gram(centred if estimates.beta is None else resid))
@@ -179,7 +179,7 @@ class Portmanteau(Hypothesis):
 
     def null_model(self, samples: Samples) -> NullModel:
         floats = samples.neqs**2 * self.nlags
-        return self.recursive(samples, self.estimator.fit(samples.factor), floats=floats)
+        return self.recursive(samples, self.estimator.on(samples), floats=floats)
 
     def limit(self, samples: Samples) -> Limit:
         lags = samples.terms.lags

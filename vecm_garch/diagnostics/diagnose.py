@@ -47,7 +47,7 @@ def diagnose(
     for name, call in calls.items():
         with contextlib.suppress(validation.TooFewRowsError):
             tests[name] = call()
-    sizes = real_sizes(estimator, sample, fit._rank_case, measured, wild, signif)
+    sizes = real_sizes(estimator, sample, fit._rank_null(), measured, wild, signif)
     pooled = "pooled " * bool(measured and measured[0].cov == "pooled")
     names = f"{pooled}wild LM({h}), combined ARCH({h}), Doornik-Hansen"
     notes = [f"Tests: {names}; {wild.reps} replications."]

@@ -5,7 +5,7 @@ So one set of wild samples serves them all. Only the lower ranks need samples of
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -50,7 +50,7 @@ def _granger(estimator: Estimator, truth: Estimates, sample: Samples) -> _Usual 
     count, left = len(tested[0]), sample.nobs - size
 
     def statistic(samples: Samples) -> Array:
-        fit, root = estimator.fit(samples.factor), samples.factor.lower[:, :-neqs, :-neqs]
+        fit, root = estimator.on(samples), samples.factor.lower[:, :-neqs, :-neqs]
         if fit.beta is not None:
             rows = join([root[:, :n_short], transpose(fit.beta) @ root[:, n_short:]], axis=1)
             root = transpose(upper_factor(transpose(rows)))
@@ -67,34 +67,32 @@ def _granger(estimator: Estimator, truth: Estimates, sample: Samples) -> _Usual 
     return _Usual("other series' lags", statistic, Limit((count, neqs * left)), call)
 
 
-def _known(truth: Estimates, sample: Samples, call: str) -> dict[str, _Usual]:
+def _known(truth: Estimates, sample: Samples, null: RankHypothesis, call: str) -> dict[str, _Usual]:
     """Return the likelihood-ratio tests that the spaces of β and α are the fitted ones."""
     assert truth.alpha is not None
     assert truth.beta is not None
-    (neqs, rank), free = truth.alpha[0].shape, ReducedRank(truth.alpha.shape[2])
+    (neqs, rank), free = truth.alpha[0].shape, null.estimator(sample, null.rank)
     if not 0 < rank < neqs:
         return {}
     H = block_diag(truth.beta[0, :neqs], np.eye(len(sample.terms.restricted)))
 
-    def test(name: str, restricted: ReducedRank) -> _Usual:
+    def test(name: str, restricted: ReducedRank, rows: int) -> _Usual:
         def statistic(samples: Samples) -> Array:
             return samples.nobs * (free.gain(samples.factor) - restricted.gain(samples.factor))
 
-        return _Usual(f"{name} as fitted", statistic, Limit(rank * (neqs - rank)), call)
+        return _Usual(f"{name} as fitted", statistic, Limit(rank * (rows - rank)), call)
 
-    return {
-        "beta": test("beta", ReducedRank(rank, H=H)),
-        "alpha": test("alpha", ReducedRank(rank, A=truth.alpha[0])),
-    }
+    tests = {"beta": test("beta", ReducedRank(rank, H=H, A=free.A), neqs)}
+    if rank < null.highest(sample):
+        tests["alpha"] = test("alpha", ReducedRank(rank, A=truth.alpha[0]), null.highest(sample))
+    return tests
 
 
 def _worst_rank(
-    sample: Samples, rank: int, case: str | None, bootstrap: Bootstrap, signif: float
+    sample: Samples, null: RankHypothesis, bootstrap: Bootstrap, signif: float
 ) -> tuple[str, float] | None:
     """Return the rank, up to this one, at which the trace test does worst, and its size."""
-    nulls = [
-        RankHypothesis(r, "trace", "restricted", case) for r in range(min(rank + 1, sample.neqs))
-    ]
+    nulls = [replace(null, rank=r) for r in range(min(null.rank + 1, null.highest(sample)))]
     if nulls[0].limit(sample) is None:
         return None
     sizes = [
@@ -107,22 +105,22 @@ def _worst_rank(
 def real_sizes(
     estimator: Estimator,
     sample: ObservedSample,
-    case: str | None,
+    rank: RankHypothesis | None,
     autocorrelation: tuple[Autocorrelation, float] | None,
     bootstrap: Bootstrap,
     signif: float,
 ) -> pd.DataFrame:
     """Return a row for each usual test that the model has: its `null`, `size` and better `call`.
 
-    `case` names a VECM's table of rank p-values. `autocorrelation` is the sound test of it, and the
+    `rank` is the hypothesis of a VECM's own. `autocorrelation` is the sound test of it, and the
     size that it measured.
     """
-    truth, tests, rows = estimator.fit(sample.factor), {}, {}
-    if truth.beta is not None:
+    truth, tests, rows = estimator.on(sample), {}, {}
+    if rank:
         call = f"method={sound_method(Strain.of(sample))!r}"
-        if worst := _worst_rank(sample, truth.beta.shape[2], case, bootstrap, signif):
+        if worst := _worst_rank(sample, rank, bootstrap, signif):
             rows["rank"] = [*worst, call]
-        tests = _known(truth, sample, call)
+        tests = _known(truth, sample, rank, call)
     if granger := _granger(estimator, truth, sample):
         tests["wald"] = granger
 

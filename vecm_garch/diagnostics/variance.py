@@ -83,7 +83,7 @@ class ConstantVariance(Hypothesis):
     TAKES_WILD = False
 
     def _resid(self, samples: Samples) -> Array:
-        return self.estimator.fit(samples.factor).resid(samples)
+        return self.estimator.on(samples).resid(samples)
 
     def statistic(self, samples: Samples) -> Array:
         return shift_ratios(self._resid(samples)).max(axis=1)

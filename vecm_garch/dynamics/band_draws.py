@@ -89,14 +89,14 @@ def slope_draws(
     The model that generates the draws is corrected only so far as it stays non-explosive. The draws
     are corrected in full, so that a band can reach a unit root.
     """
-    terms, estimates = sample.terms, estimator.fit(sample.factor)
+    terms, estimates = sample.terms, estimator.on(sample)
     if not terms.lags:
         return estimates.coefs(terms), np.empty((bootstrap.reps, 0, sample.neqs, sample.neqs)), []
     metric = transpose(sample.factor.block(1, 1))
     slopes = _Slopes(len(terms.unrestricted), estimates.beta, metric, estimator.mixes_vectors)
 
     def null(model: Estimates, read: Callable[[Estimates], Array]) -> NullModel:
-        return recursive_null(sample, model, lambda s: read(estimator.fit(s.factor)), resid)
+        return recursive_null(sample, model, lambda s: read(estimator.on(s)), resid)
 
     pilot = replace(
         bootstrap, draws=bootstrap.draws.branch(_BIAS), reps=min(bootstrap.reps, BIAS_REPS)
@@ -155,7 +155,7 @@ def parameter_draws(
     clusters: bool,
 ) -> tuple[Parameters, Parameters, list[str]]:
     """Return the statistic's parameters at the draws' centre, their draws, and cautions."""
-    estimates, nobs = estimator.fit(sample.factor), sample.nobs
+    estimates, nobs = estimator.on(sample), sample.nobs
     resid = Regression.given(sample, estimates.beta).weigh(estimates.resid(sample), "HC2")
     centre, coefs, cautions = slope_draws(estimator, sample, resid, bootstrap)
     df = nobs - estimator.n_regressors(sample)

@@ -212,7 +212,7 @@ def bands(
     else:
         null = recursive_null(
             sample,
-            estimator.fit(sample.factor),
+            estimator.on(sample),
             partial(statistic.fitted, estimator),
             floats=estimate.size,
         )

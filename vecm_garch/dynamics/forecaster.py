@@ -36,11 +36,11 @@ def refitted_parameters(
     estimator: Estimator, sample: Samples, bootstrap: Bootstrap
 ) -> tuple[MeanParameters, list[str]]:
     """Return the estimates on each bootstrap sample, and cautions."""
-    estimates, terms, neqs = estimator.fit(sample.factor), sample.terms, sample.neqs
+    estimates, terms, neqs = estimator.on(sample), sample.terms, sample.neqs
     unbiased = sample.nobs / (sample.nobs - estimator.n_regressors(sample))
 
     def packed(samples: Samples) -> Array:
-        own = estimator.fit(samples.factor)
+        own = estimator.on(samples)
         lagged = own.coefs(terms).swapaxes(0, 1)
         return np.concatenate([own.sigma(samples.factor), own.loadings(terms), *lagged], axis=2)
 

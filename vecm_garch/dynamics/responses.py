@@ -27,7 +27,7 @@ def moving_average(coefs: Array, periods: int) -> Array:
 
 def _fitted_parts(estimator: Estimator, samples: Samples) -> tuple[Array, Array]:
     """Return each sample's lag matrices in levels and the Cholesky factor of its ``sigma_u``."""
-    estimates = estimator.fit(samples.factor)
+    estimates = estimator.on(samples)
     sigma = estimates.sigma(samples.factor)
     if isinstance(estimator, LeastSquares):
         sigma *= samples.nobs / (samples.nobs - estimator.n_regressors(samples))

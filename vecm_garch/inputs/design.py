@@ -8,6 +8,7 @@ from statsmodels.tsa.vector_ar.util import seasonal_dummies
 
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, solve_upper
+from vecm_garch.inputs import breaks
 from vecm_garch.inputs.data import Block, Data
 from vecm_garch.regression.samples import ObservedSample, Terms
 
@@ -69,7 +70,15 @@ class Design:
         return cls(data.endog, powers[: len(trend) * (trend != "n")] + exog, [])
 
     @classmethod
-    def of_vecm(cls, data: Data, deterministic: str, seasons: int, first_season: int) -> "Design":
+    def of_vecm(
+        cls,
+        data: Data,
+        deterministic: str,
+        seasons: int,
+        first_season: int,
+        shifts: breaks.Breaks,
+        lags: int,
+    ) -> "Design":
         """The terms of statsmodels' VECM. Those in the relations are lagged, as the levels are."""
         time = data.start + np.arange(float(len(data.index)))
         validation.check_size("The seasonal dummies", 2 * seasons * len(time), "Lower seasons.")
@@ -80,7 +89,8 @@ class Design:
         inside = [("const", time**0)] * ("ci" in deterministic)
         inside += [("lin_trend", time)] * ("li" in deterministic)
         inside += [(name, np.roll(values, 1)) for name, values in data.exog_coint.items()]
-        return cls(data.endog, outside + data.exog.items(), inside)
+        free, broken = breaks.terms(shifts, len(time), deterministic, lags)
+        return cls(data.endog, outside + data.exog.items() + free, inside + broken)
 
     def lag_names(self, lags: int) -> list[str]:
         return [f"L{lag + 1}.{name}" for lag in range(lags) for name in self.endog.labels]

@@ -47,7 +47,7 @@ class MendedVECMResults(MendedResults, vecm.VECMResults):
     @property
     def _no_test(self) -> float:
         """The t and p of a fixed entry: statsmodels' zero, or NaN in a restricted fit."""
-        return np.nan if self._restrictions.text else 0.0
+        return np.nan if self._restrictions.text or self._restrictions.held else 0.0
 
     @cached_property
     def _logdet(self) -> float:
@@ -114,7 +114,7 @@ class MendedVECMResults(MendedResults, vecm.VECMResults):
             errors = np.sqrt(np.abs(np.diag(self._cov))).reshape(self._params.shape)
         else:
             errors = self._regression.stderr(self.cov_type, self.sigma_u)
-        if self._restrictions.text:
+        if self._restrictions.text or self._restrictions.held:
             errors[: self.coint_rank] = self._long_run.alpha.T
         return errors
 

@@ -28,7 +28,7 @@ class Call(Stored):
     def _method(self, results: Any) -> Any:
         valid = [name for name in TESTS if hasattr(results, name)]
         method = getattr(results, validation.choice("The test", self.name, valid))
-        if self.name == "test_rank" and results.coint_rank == results.neqs:
+        if self.name == "test_rank" and results.coint_rank == results.model._max_rank:
             raise ValueError(
                 "The null of test_rank is coint_rank: set it below the number of series."
             )

@@ -73,7 +73,7 @@ class Regression:
     def of(cls, samples: Samples, estimator: Estimator) -> "Regression":
         if isinstance(estimator, LeastSquares):
             return cls.given(samples, None)
-        return cls.given(samples, estimator.fit(samples.factor).beta)
+        return cls.given(samples, estimator.on(samples).beta)
 
     def project(self, series: Array) -> Array:
         """Return the coordinates of each series in the basis, (·, series, m)."""

@@ -1,5 +1,6 @@
 """Estimates of any mean model, and the one system that they all reduce to."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -111,8 +112,10 @@ class Estimates:
 
     def sigma(self, factor: Factor) -> Array:
         """Return the maximum-likelihood covariance of the residuals."""
-        unexplained = factor.block(0, 1) - self.pi @ factor.block(1, 1)
-        root = np.concatenate([unexplained, factor.block(0, 0)], axis=2)
+        root, size = factor.lower[:, -factor.neqs :].copy(), factor.lower.shape[1] - factor.neqs
+        root[:, :, :size] -= (
+            np.concatenate([self.short, self.pi], axis=2) @ factor.lower[:, :size, :size]
+        )
         return root @ transpose(root) / factor.nobs
 
 
@@ -123,14 +126,24 @@ class Estimator(Protocol):
     def mixes_vectors(self) -> bool:
         """Whether any mix of the cointegrating vectors obeys the same restrictions."""
 
-    def fit(self, factor: Factor) -> Estimates: ...
+    def on(self, samples: Samples) -> Estimates: ...
 
     def n_regressors(self, samples: Samples) -> int:
         """Return the number of regressors per equation once β is known."""
 
 
+class FromFactor(ABC):
+    """An estimator that weighs all dates alike, and so needs only their moments."""
+
+    @abstractmethod
+    def fit(self, factor: Factor) -> Estimates: ...
+
+    def on(self, samples: Samples) -> Estimates:
+        return self.fit(samples.factor)
+
+
 @dataclass(frozen=True)
-class LeastSquares:
+class LeastSquares(FromFactor):
     """The estimator of a VAR."""
 
     mixes_vectors = True

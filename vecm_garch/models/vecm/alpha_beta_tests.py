@@ -41,15 +41,15 @@ class AlphaBetaTests(FittedMean):
                 "unrestricted fit, with model.fit().test_restrictions(beta=..., alpha=...)."
             )
         names, normal = self._design.level_names, self._restrictions.normal
-        return read_restrictions(beta, alpha, names, self.neqs, normal, maxiter)
+        return read_restrictions(beta, alpha, names, self.neqs, normal, maxiter, self.model._held)
 
     def _plan(
         self, restrictions: Restrictions, method: str, options: DrawOptions, signif: float
     ) -> Plan[RestrictionTestResults]:
         model, hypothesis = self.model, LikelihoodRatio(restrictions)
         if method == "bartlett":
-            exog = model.exog is not None or model.exog_coint is not None
-            hypothesis = BartlettCorrected(restrictions, model.deterministic, model.seasons, exog)
+            terms = model.deterministic, model.seasons, not model._plain
+            hypothesis = BartlettCorrected(restrictions, *terms)
         refit = partial(model._fit, self._sample, restrictions, self.cov_type)
         draws = options.chosen("method", method, (*METHODS, "bartlett"))
         return plan_likelihood_ratio(hypothesis, self._sample, refit, draws, signif)

@@ -1,6 +1,7 @@
 """The vector error-correction model."""
 
-from typing import Any
+from types import MappingProxyType
+from typing import Any, Self
 
 import numpy as np
 from statsmodels.tsa.vector_ar.vecm import VECM
@@ -16,8 +17,10 @@ from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.exceptions import InferenceWarning, warn
 from vecm_garch.diagnostics.lag_order import LagOrderResults, LagSelection
+from vecm_garch.inputs import breaks as shifts
 from vecm_garch.inputs.data import Data, positions, read_data
 from vecm_garch.inputs.design import Design
+from vecm_garch.inputs.new_data import NewData
 from vecm_garch.models.garch.joint import JointResults, fit_joint
 from vecm_garch.models.mean.model import MeanModel
 from vecm_garch.models.vecm.results import RobustVECMResults
@@ -61,6 +64,11 @@ class RobustVECM(MeanModel, VECM):
         for a linear trend; or one of each, such as "coli".
     seasons, first_season : int
         The number of seasons that get centred dummies, and the season of the first row kept.
+    breaks : date, label, int or list, optional
+        The first row of each new regime. With "ci" the relations' level shifts there, and with
+        "coli" their trend and the series' drift.
+    weakly_exogenous : str, int or list, optional
+        Series of `endog` that do not adjust to the relations, and are conditioned on.
 
     Examples
     --------
@@ -72,6 +80,8 @@ class RobustVECM(MeanModel, VECM):
     """
 
     _DETERMINISTIC = "deterministic"
+    _breaks: shifts.Breaks = MappingProxyType({})
+    _held: tuple[int, ...] = ()
 
     def __init__(
         self,
@@ -86,6 +96,9 @@ class RobustVECM(MeanModel, VECM):
         deterministic: str = "n",
         seasons: int = 0,
         first_season: int = 0,
+        *,
+        breaks: Any = None,
+        weakly_exogenous: Any = None,
     ) -> None:
         if isinstance(deterministic, str):
             deterministic = _SPELLINGS.get(deterministic.lower(), deterministic.lower())
@@ -101,6 +114,43 @@ class RobustVECM(MeanModel, VECM):
             seasons=seasons,
             first_season=validation.integer("first_season", first_season, -(2**31)),
         )
+        self._breaks = shifts.read_rows(data, breaks)
+        shifts.check_breaks(self._breaks, len(data.index), deterministic, self.k_ar)
+        if weakly_exogenous is not None and np.size(weakly_exogenous):
+            [held] = positions(self.endog_names, weakly_exogenous=weakly_exogenous)
+            self._held = tuple(sorted(held))
+        if self._max_rank < max(coint_rank, 1):
+            raise ValueError(
+                f"weakly_exogenous leaves {self._max_rank} series to adjust, too few for "
+                f"coint_rank={max(coint_rank, 1)}. Name fewer series, or lower the rank."
+            )
+
+    @property
+    def breaks(self) -> list[str]:
+        """The label of the first row of each new regime."""
+        return list(self._breaks)
+
+    @property
+    def weakly_exogenous(self) -> list[Any]:
+        """The names of the series that are conditioned on."""
+        return [self.endog_names[i] for i in self._held]
+
+    @property
+    def _max_rank(self) -> int:
+        return self.neqs - len(self._held)
+
+    @property
+    def _plain(self) -> bool:
+        """Whether it has only the terms for which Bartlett factors are known."""
+        return self.exog is None and self.exog_coint is None and not (self._breaks or self._held)
+
+    def _on(self, new: NewData, restart: bool) -> Self:
+        model, shift = super()._on(new, restart), new.data.start - self._data.start
+        model._held, model._breaks = self._held, {at: r - shift for at, r in self._breaks.items()}
+        if restart and self._breaks:
+            need = self.k_ar + shifts.LEAST[self.deterministic]
+            model._breaks = shifts.estimable(model._breaks, len(new.data.index), need)
+        return model
 
     def _options(self, data: Data) -> dict[str, Any]:
         _check_seasons(data, self.seasons)
@@ -114,19 +164,24 @@ class RobustVECM(MeanModel, VECM):
     def _design(self, data: Data | None = None) -> Design:
         """Return the terms, for the model's data or for others that start at the same row."""
         data = self._data if data is None else data
-        return Design.of_vecm(data, self.deterministic, self.seasons, self.first_season)
+        return self._terms(data, self.deterministic, self.k_ar)
 
-    @property
-    def _rank_case(self) -> str | None:
-        """The table of the rank test's limit, if there is one."""
-        return (
+    def _terms(self, data: Data, deterministic: str, lags: int) -> Design:
+        seasons = self.seasons, self.first_season
+        return Design.of_vecm(data, deterministic, *seasons, self._breaks, lags)
+
+    def _rank_null(self, stat: str = "trace", residuals: str = "restricted") -> RankHypothesis:
+        case = (
             self.deterministic if self.deterministic in CASES and self.exog_coint is None else None
         )
+        rows = len(self.endog)
+        regimes = tuple(length / rows for length in shifts.regimes(self._breaks, rows))
+        return RankHypothesis(self.coint_rank, stat, residuals, case, regimes, self._held)
 
     def _normal(self, normalize: Any) -> tuple[int, ...]:
-        rank = validation.integer("coint_rank", self.coint_rank, 0, self.neqs)
+        rank = validation.integer("coint_rank", self.coint_rank, 0, self._max_rank)
         if normalize is None:
-            return tuple(range(rank))
+            return tuple([i for i in range(self.neqs) if i not in self._held][:rank])
         [rows] = positions(self.endog_names, normalize=normalize)
         if len(rows) != rank:
             raise ValueError(
@@ -154,10 +209,8 @@ class RobustVECM(MeanModel, VECM):
         RobustVECMResults
         """
         validation.choice("method", method, ("ml",))
-        sample, normal = self._design().sample(self.k_ar), self._normal(normalize)
-        free = Restrictions.none(self.neqs, sample.terms.n_levels(self.neqs), normal)
-        results = self._fit(sample, free, cov_type)
-        if weak_normalisation(sample.factor, results._beta[0], normal):
+        results = self._free(normal := self._normal(normalize), cov_type)
+        if weak_normalisation(results._sample.factor, results._beta[0], normal):
             warn(
                 f"beta is normalised on {[self.endog_names[i] for i in normal]}, but that block of "
                 "it is nearly singular, so the other coefficients are huge and unreliable. Choose "
@@ -165,6 +218,11 @@ class RobustVECM(MeanModel, VECM):
                 InferenceWarning,
             )
         return results
+
+    def _free(self, normal: tuple[int, ...], cov_type: str) -> RobustVECMResults:
+        sample = self._design().sample(self.k_ar)
+        free = Restrictions.none(self.neqs, sample.terms.n_levels(self.neqs), normal, self._held)
+        return self._fit(sample, free, cov_type)
 
     def _fit(
         self, sample: ObservedSample, restrictions: Restrictions, cov_type: str
@@ -215,7 +273,7 @@ class RobustVECM(MeanModel, VECM):
         """
         design, normal = self._design(), self._normal(normalize)
         restrictions = read_restrictions(
-            beta, alpha, design.level_names, self.neqs, normal, maxiter
+            beta, alpha, design.level_names, self.neqs, normal, maxiter, self._held
         )
         if not restrictions.identified():
             warn(
@@ -304,24 +362,33 @@ class RobustVECM(MeanModel, VECM):
         draws = DrawOptions(reps, weights, rng, n_jobs, progress).chosen(
             "method", method, RANK_METHODS
         )
-        hypothesis = RankHypothesis(self.coint_rank, stat, residuals, self._rank_case)
+        hypothesis = self._rank_null(stat, residuals)
         return plan_rank(
             hypothesis, self._design().sample(self.k_ar), draws, signif, self.exog is not None
         )
 
-    def _levels_design(self) -> Design:
+    def _levels_design(self, lags: int) -> Design:
         """Return the unrestricted VAR that statsmodels uses for lag orders and causality."""
         outside = self.deterministic.replace("ci", "co").replace("li", "lo")
-        design = Design.of_vecm(self._data, outside, self.seasons, self.first_season)
+        shifts.check_breaks(self._breaks, len(self.endog), self.deterministic, lags)
+        design = self._terms(self._data, outside, lags)
         terms = design.unrestricted
         if "lo" in outside:  # statsmodels counts this trend from zero
             place = design.unrestricted_names.index("lin_trend")
             terms[place] = "lin_trend", terms[place][1] - 1
         return Design(design.endog, terms + self._data.exog_coint.items(), [])
 
+    def _for_orders(self, maxlags: int | None) -> tuple[Design, int | None]:
+        """Return the VAR for a choice of lags. Every order gets the longest one's dummies."""
+        if self._breaks and maxlags is None:
+            shortest = min(shifts.regimes(self._breaks, len(self.endog)))
+            most = self._maxlags(self._levels_design(1), None, 1)
+            maxlags = min(most // 2, shortest - shifts.LEAST[self.deterministic] - 1)
+        return self._levels_design(validation.integer("maxlags", maxlags or 0) + 1), maxlags
+
     def select_order(self, maxlags: int | None = None) -> LagOrderResults:
         """Return the information criteria of each `k_ar_diff` up to `maxlags`, at full rank."""
-        return self._select_order(self._levels_design(), maxlags, 0, 1)
+        return self._select_order(*self._for_orders(maxlags), 0, 1)
 
     @shared_parameters
     def select_lags(
@@ -355,7 +422,7 @@ class RobustVECM(MeanModel, VECM):
         LagSelection
         """
         draws = DrawOptions(reps, weights, rng, n_jobs, progress).bootstrap("wild")
-        return self._select_lags(self._levels_design(), maxlags, 1, h, draws, signif)
+        return self._select_lags(*self._for_orders(maxlags), 1, h, draws, signif)
 
 
 def select_order(

@@ -14,7 +14,8 @@ from vecm_garch.bootstrap.plan import Plan, builder, planned
 from vecm_garch.coefficients.causality import CausalityTestResults, Granger
 from vecm_garch.coefficients.summary import MeanTables
 from vecm_garch.cointegration.fragility import ABSORBED
-from vecm_garch.cointegration.rank import RankTestResults
+from vecm_garch.cointegration.partial import conditional
+from vecm_garch.cointegration.rank import RankHypothesis, RankTestResults
 from vecm_garch.cointegration.restrictions import Restrictions
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.linalg import Array
@@ -45,6 +46,8 @@ class RobustVECMResults(AlphaBetaTests, MeanResults, MendedVECMResults):
     """
 
     model: "RobustVECM"
+    exog_coefs: Array
+    exog_coint_coefs: Array
 
     def __init__(
         self,
@@ -79,16 +82,26 @@ class RobustVECMResults(AlphaBetaTests, MeanResults, MendedVECMResults):
             dates=model._data.dates,
         )
         self._sample, self._restrictions, self.cov_type = sample, restrictions, cov_type
+        self.exog_coefs = self.exog_coefs[:, : len(model._data.exog.names)]  # without the breaks'
+        if model.exog_coint is not None:
+            self.exog_coint_coefs = self.exog_coint_coefs[: model.exog_coint.shape[1]]
 
     def _design_of(self, data: Data) -> Design:
         return self.model._design(data)
 
     @property
     def _timed(self) -> bool:
-        return "l" in self.deterministic or self.seasons > 1
+        return "l" in self.deterministic or self.seasons > 1 or bool(self.model._breaks)
 
     def _refit(self, new: NewData) -> "RobustVECMResults":
         model = self.model._on(new, True)
+        if model.breaks != self.model.breaks:  # the restrictions have a row for each
+            if self._restrictions.text:
+                raise ValueError(
+                    "These rows do not span every break, so the restrictions do not carry over. "
+                    "Fit a model with the breaks that they have."
+                )
+            return model._free(self._restrictions.normal, self.cov_type)
         return model._fit(model._design().sample(self.k_ar), self._restrictions, self.cov_type)
 
     def _carry(self, new: NewData) -> "RobustVECMResults":
@@ -99,9 +112,8 @@ class RobustVECMResults(AlphaBetaTests, MeanResults, MendedVECMResults):
         results._source = self._fitted
         return results
 
-    @property
-    def _rank_case(self) -> str | None:
-        return self.model._rank_case
+    def _rank_null(self) -> RankHypothesis:
+        return self.model._rank_null()
 
     @cached_property
     def _estimator(self) -> Estimator:
@@ -128,6 +140,7 @@ class RobustVECMResults(AlphaBetaTests, MeanResults, MendedVECMResults):
     @property
     def _title(self) -> str:
         restricted = "restricted " * bool(self._restrictions.text)
+        restricted += "partial " * bool(self.model._held)
         return f"{restricted}VECM (rank {self.coint_rank}, k_ar_diff {self.k_ar - 1})"
 
     @property
@@ -140,7 +153,7 @@ class RobustVECMResults(AlphaBetaTests, MeanResults, MendedVECMResults):
 
     def _in_levels(self, extra_lags: int) -> ObservedSample:
         self._check_estimated_here()
-        return self.model._levels_design().sample(self.k_ar + extra_lags)
+        return self.model._levels_design(self.k_ar + extra_lags).sample(self.k_ar + extra_lags)
 
     def _check_free_loadings(self) -> None:
         if self._restrictions.restricts_alpha:
@@ -194,6 +207,38 @@ class RobustVECMResults(AlphaBetaTests, MeanResults, MendedVECMResults):
     def conf_int(self, alpha: float = 0.05) -> Any:
         """Return the normal confidence bounds of each entry of ``params.ravel()``, one to a row."""
         return self._by_parameter(self._conf_int(alpha).reshape(-1, 2), ["lower", "upper"])
+
+    def _conditional(self) -> list[pd.DataFrame]:
+        fit, held = self._fitted, self.model._held
+        if not held:
+            raise ValueError("The model conditions on no series. Name them in weakly_exogenous=.")
+        rows = self._regressor_names + [f"D.{self.names[i]}" for i in held]
+        columns = [name for i, name in enumerate(self.names) if i not in held]
+        found = conditional(fit._sample, self._beta, held, self.cov_type)
+        return [pd.DataFrame(values, rows, columns) for values in found]
+
+    def conditional_params(self) -> pd.DataFrame:
+        """Return a partial system's equations given the weakly exogenous series' current changes.
+
+        ``result["coef"]`` and ``["std err"]`` are laid out as `params`, with a row more for each
+        of those series. α is the same as there.
+        """
+        return pd.concat(self._conditional(), axis=1, keys=["coef", "std err"])
+
+    def predict(
+        self,
+        steps: int = 5,
+        alpha: float | None = None,
+        exog_fc: Any = None,
+        exog_coint_fc: Any = None,
+    ) -> Any:
+        if not self.model._breaks:
+            return super().predict(steps, alpha, exog_fc, exog_coint_fc)
+        forecast = self.get_forecast(steps, exog_fc, exog_coint=exog_coint_fc)
+        mean = forecast.predicted_mean.to_numpy().copy()
+        return mean if alpha is None else (mean, *forecast._bounds(alpha))
+
+    predict.__doc__ = MendedVECMResults.predict.__doc__
 
     @planned
     def test_rank(
@@ -258,7 +303,12 @@ class RobustVECMResults(AlphaBetaTests, MeanResults, MendedVECMResults):
 
     def _mean_tables(self) -> MeanTables:
         beta = self._beta[0], self.stderr_coint
-        return MeanTables(self, (self._params, self._stderr), beta, self._resid)
+        given = self._conditional() if self.model._held else None
+        return MeanTables(self, (self._params, self._stderr), beta, self._resid, given)
+
+    def _facts(self) -> dict[str, Any]:
+        own = {"Breaks": self.model.breaks, "Weakly exogenous": self.model.weakly_exogenous}
+        return super()._facts() | {key: ", ".join(map(str, x)) for key, x in own.items() if x}
 
     def _long_notes(self) -> list[str]:
         lags = " The lags are of differences; params and wald() call them L1.name and so on."
@@ -275,6 +325,11 @@ class RobustVECMResults(AlphaBetaTests, MeanResults, MendedVECMResults):
             notes.append(f"Restrictions: {self._restrictions.text}.")
         if not self._restrictions.identified():
             notes.append("They do not identify every vector: n/a marks what they leave open.")
+        if self.model._held:
+            notes.append(
+                "The first equations are the whole system's, which forecasts and responses use. "
+                "The conditional ones have the same alpha."
+            )
         strain = Strain.of(self._sample)
         if 0 < self.coint_rank < self.neqs and strain.absorbed > ABSORBED["asymptotic"]:
             notes.append(

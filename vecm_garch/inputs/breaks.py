@@ -1,0 +1,86 @@
+"""Breaks in the level and the trend at known dates (Johansen, Mosconi and Nielsen 2000)."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from vecm_garch.core.exceptions import DataWarning, warn
+from vecm_garch.core.linalg import Array
+from vecm_garch.inputs.data import Data
+from vecm_garch.inputs.dates import show
+from vecm_garch.inputs.row_labels import row_number
+
+Breaks = Mapping[str, int]  # the first row of each new regime, by its label
+LEAST = {"ci": 3, "coli": 4}  # rows that a regime needs beside its initial values
+
+
+def read_rows(data: Data, given: Any) -> dict[str, int]:
+    """Return the rows that `breaks` names, in order."""
+    items = list(given) if np.iterable(given) and not isinstance(given, str) else [given]
+    rows = sorted(row_number(data, "Each break", item) for item in items if given is not None)
+    dates = data.index if data.time is None else data.time
+    found = {show(dates[row]): row for row in rows}
+    if len(found) < len(rows):
+        raise ValueError(f"breaks names the same row twice: {given!r}. List each once.")
+    return found
+
+
+def regimes(breaks: Breaks, rows: int) -> list[int]:
+    """Return the length of each regime."""
+    return [last - first for first, last in pairwise([0, *breaks.values(), rows])]
+
+
+def check_regimes(breaks: Breaks, rows: int, need: int, why: str) -> None:
+    """Refuse a regime of fewer than `need` rows."""
+    names = ["the start of the sample", *(f"the break at {at}" for at in breaks), "the end"]
+    for length, ends in zip(regimes(breaks, rows), pairwise(names), strict=True):
+        if breaks and length < need:
+            raise ValueError(
+                f"A break is too near another, or an end of the sample: there are {length} row(s) "
+                f"from {ends[0]} to {ends[1]}, and a regime needs at least {need} {why}. Move or "
+                "drop the break, or use fewer lags."
+            )
+
+
+def check_breaks(breaks: Breaks, rows: int, deterministic: str, lags: int) -> None:
+    """Refuse breaks that a VECM with these terms cannot estimate."""
+    if not breaks:
+        return
+    if deterministic not in LEAST:
+        raise ValueError(
+            "breaks needs deterministic='ci', for shifts in the level, or 'coli', for shifts in "
+            f"the level and the trend; got {deterministic!r}."
+        )
+    check_regimes(breaks, rows, lags + LEAST[deterministic], f"with {lags} lag(s) in levels")
+
+
+def estimable(breaks: Breaks, rows: int, need: int) -> dict[str, int]:
+    """Return the breaks that a refit on other rows can keep; warn of those inside that it drops."""
+    kept = {label: row for label, row in breaks.items() if need <= row <= rows - need}
+    if lost := [label for label, row in breaks.items() if 0 < row < rows and label not in kept]:
+        warn(
+            f"The break at {lost[0]} is too near an end of these rows, and is left out.",
+            DataWarning,
+        )
+    return kept
+
+
+def terms(
+    breaks: Breaks, rows: int, deterministic: str, lags: int
+) -> tuple[list[tuple[str, Array]], list[tuple[str, Array]]]:
+    """Return the columns outside the relations, and the lagged ones inside.
+
+    Each regime starts afresh, so its first `lags` rows are fitted by impulse dummies.
+    """
+    outside: list[tuple[str, Array]] = []
+    inside: list[tuple[str, Array]] = []
+    for label, row in breaks.items():
+        since = np.arange(float(rows)) - row
+        inside += [(f"step_{label}", 1.0 * (since > 0))] * ("ci" in deterministic)
+        outside += [(f"step_{label}", 1.0 * (since >= 0))] * ("co" in deterministic)
+        inside += [(f"trend_{label}", since.clip(0))] * ("li" in deterministic)
+        outside += [(f"trend_{label}", since.clip(0))] * ("lo" in deterministic)
+        outside += [(f"impulse{i + 1}_{label}", 1.0 * (since == i)) for i in range(lags)]
+    return outside, inside
