@@ -57,9 +57,10 @@ def test_a_break_is_named_by_date_or_row():
     assert fits[0].test_beta("step_1983-01-01 = 0", "asymptotic").df == 1
 
 
+@pytest.mark.filterwarnings("ignore:beta is normalised")
 @pytest.mark.parametrize("deterministic", ["ci", "coli"])
 def test_forecasts_stay_in_the_last_regime(deterministic):
-    res = RobustVECM(DANISH[:50], deterministic=deterministic, breaks=[16, 36]).fit(normalize="ibo")
+    res = RobustVECM(DANISH[:50], deterministic=deterministic, breaks=[16, 36]).fit()
     longer = pickle.loads(pickle.dumps(res)).append(DANISH[50:])
     assert_allclose(res.predict(1)[0], longer.fittedvalues[48])
     assert_allclose(res.predict(3, 0.1)[1], res.get_forecast(3).conf_int(0.1)["lower"])

@@ -136,6 +136,6 @@ def test_a_restricted_fit_refuses_what_it_cannot_do(model):
     fit = model.fit_constrained(alpha="lry = 0")
     with pytest.raises(ValueError, match="already restricted"):
         fit.test_beta("lrm + lry = 0")
-    with pytest.raises(ValueError, match="without restrictions on alpha"):
-        fit.lm_autocorr()
+    with pytest.raises(ValueError, match="own restrictions fix"):
+        fit.wald("lry:ec1 = 0")
     assert fit.test_whiteness(4).df == model.fit().test_whiteness(4).df + 2

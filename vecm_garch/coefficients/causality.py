@@ -12,7 +12,7 @@ from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.hypothesis import Limit, asymptotic_outcome
 from vecm_garch.bootstrap.plan import Batch, Plan
 from vecm_garch.coefficients.fitted import FittedMean
-from vecm_garch.coefficients.wald import Wald, WaldOutcome, WaldTestResults, run_wald
+from vecm_garch.coefficients.wald import Wald, WaldOutcome, WaldTestResults
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.inputs.data import positions
@@ -155,7 +155,7 @@ class Granger:
         )
 
         def run() -> CausalityTestResults:
-            found = run_wald(wald, sample, bootstrap, signif)
+            found = wald.run(sample, bootstrap, signif)
             found = found if self.extra_lags else _with_roots_judged(found, sample)
             sources, targets = ([fit.names[i] for i in group] for group in (causing, caused))
             return CausalityTestResults(found, sources, targets, self.extra_lags)

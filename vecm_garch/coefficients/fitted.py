@@ -20,7 +20,7 @@ from vecm_garch.inputs.other_rows import NOT_ESTIMATED_HERE
 from vecm_garch.regression.least_squares import Regression, as_estimates
 from vecm_garch.regression.samples import ObservedSample
 from vecm_garch.regression.strain import Strain
-from vecm_garch.regression.system import Estimates, Estimator
+from vecm_garch.regression.system import Estimates, Estimator, LeastSquares
 from vecm_garch.reporting.comparison import refuse_summary_col
 
 
@@ -111,8 +111,25 @@ class FittedMean(Result, ABC):
     def _in_levels(self, extra_lags: int) -> ObservedSample:
         """Return the sample of the unrestricted VAR in levels, with `extra_lags` more lags."""
 
-    def _check_free_loadings(self) -> None:
-        """Refuse a test that needs every equation to be a free regression."""
+    @property
+    def _pull(self) -> Array | None:
+        """Under restrictions, what takes the free regression's error in ``params`` to theirs."""
+        return None
+
+    @property
+    def _normal(self) -> tuple[int, ...] | None:
+        """The rows of β that form the identity; None for a VAR."""
+        return None
+
+    @property
+    def _moves(self) -> tuple[Array, Array] | None:
+        """The directions that restrictions leave to vec β and vec α, if there are any."""
+        return None
+
+    @property
+    def _usual_estimator(self) -> Estimator:
+        """That behind the usual Wald tests: unweighted, with every equation a free regression."""
+        return self._estimator if self._pull is None else LeastSquares()
 
     def _conf_int(self, alpha: float) -> Array:
         refuse_summary_col()
@@ -150,11 +167,17 @@ class FittedMean(Result, ABC):
 
     @cached_property
     def _cov(self) -> Array:
-        return self._regression.covariance(self.cov_type, self.sigma_u)
+        cov = self._regression.covariance(self.cov_type, self.sigma_u)
+        return cov if self._pull is None else self._pull @ cov @ self._pull.T
+
+    def _errors_given_beta(self) -> Array:
+        if self._pull is None:
+            return self._regression.stderr(self.cov_type, self.sigma_u)
+        return np.sqrt(np.abs(np.diag(self._cov))).reshape(self._params.shape)
 
     @cached_property
     def _stderr(self) -> Array:
-        return self._regression.stderr(self.cov_type, self.sigma_u)
+        return self._errors_given_beta()
 
     @property
     def param_names(self) -> list[str]:

@@ -17,7 +17,15 @@ from vecm_garch.coefficients.contrast import Contrast
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.coefficients.small_sample import SmallSample
 from vecm_garch.core import constraints, validation
-from vecm_garch.core.linalg import Array, matrix_rank, solve_upper, transpose
+from vecm_garch.core.linalg import (
+    Array,
+    invert_lower,
+    matrix_rank,
+    solve_lower,
+    solve_upper,
+    transpose,
+    upper_factor,
+)
 from vecm_garch.core.parallel import single_blas_thread
 from vecm_garch.regression.least_squares import SANDWICHES, Regression, as_estimates
 from vecm_garch.regression.samples import ObservedSample, Samples
@@ -151,6 +159,9 @@ class Wald(Hypothesis):
             validation.check_rows(what, samples.nobs + lags, count + 1 + lags, remedy)
         return Limit((count, samples.neqs * (samples.nobs - size)) if self.as_f else count)
 
+    def run(self, sample: ObservedSample, draws: Bootstrap | None, signif: float) -> "WaldOutcome":
+        return run_wald(self, sample, draws, signif)
+
 
 @dataclass(frozen=True)
 class WaldOutcome:
@@ -239,16 +250,35 @@ class WaldTestResults(RobustTestResults):
         RobustTestResults.__init__(self, run.outcome, title, h0, [note])
 
 
+def _on_free_regression(wald: Wald, fit: FittedMean, pull: Array) -> Wald:
+    """Rewrite a test of restricted estimates as one of the free ones, in which they are linear."""
+    if wald.design != "fixed":
+        raise ValueError(
+            "Under restrictions the bootstrap keeps the regressors: use design='fixed'."
+        )
+    regression, R = fit._regression, wald.R @ pull
+    root = np.kron(invert_lower(regression.upper[0].T).T, np.linalg.cholesky(fit.sigma_u))
+    left = solve_lower(upper_factor((wald.R @ root).T).T, R @ root)
+    if np.linalg.svd(left, compute_uv=False).min() < 1e-6:
+        raise ValueError("R tests what the fit's own restrictions fix. Drop those rows of it.")
+    return replace(
+        wald, R=R, q=wald.q + R @ regression.params.ravel() - wald.R @ fit._params.ravel()
+    )
+
+
 def plan_wald(
     wald: Wald, fit: FittedMean, bootstrap: Bootstrap | None, signif: float
 ) -> Plan[WaldTestResults]:
+    h0 = constraints.describe(wald.R, wald.q, fit.param_names)
+    if fit._pull is not None:
+        wald = _on_free_regression(wald, fit, fit._pull)
+
     def run() -> WaldTestResults:
         title = f"{'F' if wald.as_f else 'Wald'} test of linear restrictions"
-        h0 = constraints.describe(wald.R, wald.q, fit.param_names)
-        test = WaldTestResults(run_wald(wald, fit._sample, bootstrap, signif), title, h0)
+        test = WaldTestResults(wald.run(fit._sample, bootstrap, signif), title, h0)
         if wald.as_f:
             test.fvalue = test.statistic = test.test_statistic
             test.df_num, test.df_denom = test.df
         return test
 
-    return Plan(run, Batch(wald, fit._sample, bootstrap))
+    return Plan(run, Batch(wald, fit._sample, bootstrap) if fit._pull is None else None)

@@ -29,12 +29,11 @@ class LongRunErrors:
     projector: Array
 
 
-def _orthonormalise(metric: Array, spans: list[Array]) -> list[Array]:
-    """Return new bases of the spans, whose images under `metric` are orthonormal."""
-    return [
-        span @ invert_lower(upper_factor(metric @ span).T).T if span.size else span
-        for span in spans
-    ]
+def _orthonormalise(effects: Array, moves: Array) -> tuple[Array, Array]:
+    """Return a new basis of the moves whose effects on Θ are orthonormal, and those effects."""
+    if moves.size:
+        moves = moves @ invert_lower(upper_factor(effects @ moves).T).T
+    return moves, effects @ moves
 
 
 def long_run_errors(
@@ -44,20 +43,22 @@ def long_run_errors(
     sigma: Array,
     restrictions: Restrictions,
     robust: tuple[Array, Array] | None,
+    root: Array | None = None,
 ) -> LongRunErrors:
-    """`robust` holds the orthonormal levels and the weighted residuals, a date to a row."""
+    """`robust` holds the orthonormal levels and the weighted residuals, a date to a row.
+
+    For an estimator that weighs the dates, root' root is its information on Θ.
+    """
     (neqs, rank), n_levels = alpha.shape, len(beta)
     if not rank:
         return LongRunErrors(beta * 0, alpha * 0, np.empty((0, 0)))
     white = whitener(sigma)
     a, b = white @ alpha, l11.T @ beta
-    # Scaled so that every column of the Jacobian has length one.
-    d_beta = _orthonormalise(l11.T, restrictions.directions())
-    d_beta = [span / np.linalg.norm(a[:, i]) for i, span in enumerate(d_beta)]
-    d_alpha = _orthonormalise(white, list(restrictions.alpha))
-    d_alpha = [span / np.linalg.norm(b[:, i]) for i, span in enumerate(d_alpha)]
-    j_beta = np.hstack([np.kron(l11.T @ span, a[:, [i]]) for i, span in enumerate(d_beta)])
-    j_alpha = np.hstack([np.kron(b[:, [i]], white @ span) for i, span in enumerate(d_alpha)])
+    on_beta = np.hstack([np.kron(l11.T, a[:, [i]]) for i in range(rank)])
+    on_alpha = np.kron(b, white)
+    d_beta, j_beta = _orthonormalise(on_beta, restrictions.moves()[0])
+    d_alpha, j_alpha = _orthonormalise(on_alpha, restrictions.moves()[1])
+    root = np.eye(len(j_alpha)) if root is None else root
 
     # Moves of β inside its own span are rotations, which only restrictions on α can rule out.
     q_b, r_b = np.linalg.qr(b)
@@ -66,16 +67,16 @@ def long_run_errors(
     if not restrictions.common:
         _, values, right = np.linalg.svd(j_beta - inside.T @ (inside @ j_beta))
         rotations = j_beta @ right[np.sum(values > NEGLIGIBLE) :].T
-    moves = block_diag(*d_beta, *d_alpha)
+    moves = block_diag(d_beta, d_alpha)
     unidentified = np.zeros(len(moves), bool)
     if rotations.size:
-        left, values, right = np.linalg.svd(np.hstack([j_beta, j_alpha]))
+        left, values, right = np.linalg.svd(root @ np.hstack([j_beta, j_alpha]))
         kept = restrictions.n_free()
         influence = moves @ (right[:kept].T / values[:kept]) @ left[:, :kept].T
         drift = np.linalg.norm(moves @ right[kept:].T, axis=1)
         unidentified = drift > 1e-6 * np.linalg.norm(moves, axis=1)
     else:  # β converges faster than α, so the two are taken one given the other
-        influence = moves @ np.vstack([np.linalg.pinv(j_beta), np.linalg.pinv(j_alpha)])
+        influence = moves @ np.vstack([np.linalg.pinv(root @ own) for own in (j_beta, j_alpha)])
 
     if robust is not None:
         levels, resid = robust[0], robust[1] @ white.T
@@ -92,18 +93,18 @@ def long_run_errors(
     )
 
 
-def restricted_covariance(cov: Array, upper: Array, projector: Array) -> Array:
-    """Return the covariance of ``params.ravel()`` when α is restricted.
+def restricted_pull(upper: Array, projector: Array, neqs: int) -> Array:
+    """Return what takes the error of the free ``params.ravel()`` to that under restrictions on α.
 
-    `cov` is that of the free regression, whose first regressors are the relations and whose
-    triangular factor is `upper`. What the restrictions remove from the error of α goes to the
-    short-run coefficients, through the regression of the relations on their regressors.
+    The free regression's first regressors are the relations, and its triangular factor is `upper`.
+    What the restrictions remove from the error of α goes to the short-run coefficients, through the
+    regression of the relations on their regressors.
     """
-    neqs, n_alpha = len(cov) // len(upper), len(projector)
-    rank, move = n_alpha // neqs, np.eye(len(cov))
+    n_alpha = len(projector)
+    rank, move = n_alpha // neqs, np.eye(neqs * len(upper))
     move[:n_alpha, :n_alpha] = projector
     if rank < len(upper):
         q, triangle = np.linalg.qr(upper[:, rank:])
         slopes = np.kron(solve_upper(triangle, q.T @ upper[:, :rank]), np.eye(neqs))
         move[n_alpha:, :n_alpha] = slopes @ (np.eye(n_alpha) - projector)
-    return move @ cov @ move.T
+    return move

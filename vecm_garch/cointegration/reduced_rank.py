@@ -90,12 +90,19 @@ class ReducedRank(FromFactor):
         alpha = problem.block(0, 1) @ vectors
         beta = beta if self.H is None else self.H @ beta
         alpha = alpha if self.A is None else self.A @ alpha
-        pi = alpha @ transpose(beta)
-        if self.normal:
-            top = transpose(beta[:, self.normal, :])
-            alpha, beta = alpha @ top, transpose(np.linalg.solve(top, transpose(beta)))
-            beta[:, self.normal, :] = np.eye(self.rank)
-        return Estimates.given(factor, pi, alpha, beta)
+        return Estimates.given(
+            factor, alpha @ transpose(beta), *normalise(alpha, beta, self.normal)
+        )
+
+
+def normalise(alpha: Array, beta: Array, rows: tuple[int, ...] | None) -> tuple[Array, Array]:
+    """Mix each sample's vectors so that β is the identity on these rows, if there are any."""
+    if not rows:
+        return alpha, beta
+    top = transpose(beta[:, rows, :])
+    alpha, beta = alpha @ top, transpose(np.linalg.solve(top, transpose(beta)))
+    beta[:, rows, :] = np.eye(len(rows))
+    return alpha, beta
 
 
 def weak_normalisation(factor: Factor, beta: Array, normal: tuple[int, ...]) -> bool:

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from scipy.linalg import block_diag
 
-from vecm_garch.cointegration.reduced_rank import ReducedRank
+from vecm_garch.cointegration.bilinear import Bilinear, Space
+from vecm_garch.cointegration.reduced_rank import ReducedRank, normalise
 from vecm_garch.cointegration.switching import Switching
 from vecm_garch.core import constraints, validation
 from vecm_garch.core.linalg import Array, equilibrate, independent_rows, matrix_rank, null_space
@@ -49,7 +50,11 @@ class Restrictions:
 
     @property
     def restricts_alpha(self) -> bool:
-        return any(span.shape[1] < len(span) for span in self.alpha)
+        return bool(self.alpha) and self.n_loadings < len(self.alpha) * len(self.alpha[0])
+
+    @property
+    def n_loadings(self) -> int:
+        return sum(span.shape[1] for span in self.alpha)
 
     def estimator(self) -> ReducedRank | Switching:
         if self.scale is not None:
@@ -73,6 +78,19 @@ class Restrictions:
     def moves(self) -> tuple[Array, Array]:
         """Return the directions in which the normalised vec β, and vec α, can move."""
         return block_diag(*self.directions()), block_diag(*self.alpha)
+
+    def bilinear(self) -> Bilinear:
+        """Return the same restrictions, for estimators that weigh the dates."""
+        spans = block_diag(*self.alpha), block_diag(*self.beta)
+        alpha, beta = (Space(np.zeros(len(span)), span, len(self.beta)) for span in spans)
+        return Bilinear(alpha, beta, self.maxiter)
+
+    def normalised(self, alpha: Array, beta: Array) -> tuple[Array, Array]:
+        """Return a batch of α and β, as `bilinear` finds them, in this normalisation."""
+        if self.scale is None:
+            return normalise(alpha, beta, self.normal)
+        size = (beta * self.scale).sum(axis=1, keepdims=True)
+        return alpha * size, beta / size
 
     def n_free(self) -> int:
         """Return the rank of the Jacobian of αβ' at a generic point (Boswijk and Doornik 2004)."""

@@ -6,6 +6,7 @@ vector's scale is left free until the end, so that no normalisation stands in th
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -93,24 +94,26 @@ class _Problem:
             taken = np.linalg.qr(np.concatenate([taken, fresh @ best], axis=2))[0]
         return self.given_beta(phi, np.broadcast_to(np.eye(neqs), total.shape))
 
-    def solve(self, theta: Array, tolerance: float, maxiter: int) -> tuple[Array, np.ndarray]:
-        """Switch until the objective stops falling; return the weights and which converged.
 
-        After each sweep, longer steps in its direction are tried (Doornik 2018).
-        """
-        theta, value, previous = theta.copy(), self.objective(theta), theta
-        active, problem = np.arange(len(theta)), self
-        for _ in range(maxiter):
-            swept = problem.sweep(theta[active])
-            tries = np.array([swept + step * (swept - previous) for step in (0.0, *STRETCHES)])
-            values = np.array([problem.objective(point) for point in tries])
-            best = values.argmin(axis=0), np.arange(len(active))
-            moving = value[active] - values[best] > tolerance
-            theta[active], value[active] = tries[best], values[best]
-            active, previous, problem = active[moving], swept[moving], problem.take(moving)
-            if not len(active):
-                break
-        return theta, ~np.isin(np.arange(len(theta)), active)
+def switch(problem: Any, theta: Array, tolerance: float, maxiter: int) -> tuple[Array, np.ndarray]:
+    """Switch until the objective stops falling; return the weights and which converged.
+
+    After each sweep, longer steps in its direction are tried (Doornik 2018). The
+    `problem` has ``objective``, ``sweep`` and ``take``.
+    """
+    theta, value, previous = theta.copy(), problem.objective(theta), theta
+    active = np.arange(len(theta))
+    for _ in range(maxiter):
+        swept = problem.sweep(theta[active])
+        tries = np.array([swept + step * (swept - previous) for step in (0.0, *STRETCHES)])
+        values = np.array([problem.objective(point) for point in tries])
+        best = values.argmin(axis=0), np.arange(len(active))
+        moving = value[active] - values[best] > tolerance
+        theta[active], value[active] = tries[best], values[best]
+        active, previous, problem = active[moving], swept[moving], problem.take(moving)
+        if not len(active):
+            break
+    return theta, ~np.isin(np.arange(len(theta)), active)
 
 
 def _side(spans: list[Array]) -> tuple[_Side, list[Array]]:
@@ -153,7 +156,7 @@ class Switching(FromFactor):
         order = sorted(range(rank), key=lambda i: self.beta[i].shape[1])
         starts = np.concatenate([problem.start(order[i:] + order[:i]) for i in range(rank)])
         repeated = problem.take(np.tile(np.arange(count), rank))
-        theta, converged = repeated.solve(starts, TOLERANCE / factor.nobs, self.maxiter)
+        theta, converged = switch(repeated, starts, TOLERANCE / factor.nobs, self.maxiter)
         values = repeated.objective(theta) + np.where(converged, 0, 1e-6 / factor.nobs)
         best = values.reshape(rank, count).argmin(axis=0) * count + np.arange(count)
 

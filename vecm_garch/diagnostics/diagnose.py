@@ -13,7 +13,7 @@ from vecm_garch.core import validation
 from vecm_garch.core.exceptions import BootstrapWarning, warn
 from vecm_garch.core.linalg import companion
 from vecm_garch.diagnostics.arch import Arch, run_arch
-from vecm_garch.diagnostics.autocorrelation import Autocorrelation
+from vecm_garch.diagnostics.constrained_lm import lm_test
 from vecm_garch.diagnostics.normality import DoornikHansenResults
 from vecm_garch.diagnostics.real_sizes import real_sizes
 from vecm_garch.diagnostics.report import Diagnosis
@@ -34,7 +34,7 @@ def diagnose(
     tests: dict[str, RobustTestResults] = {}
     wild, measured = options.bootstrap("wild"), None
     with contextlib.suppress(validation.TooFewRowsError):  # the page says so
-        lm, outcome = run_soundly(Autocorrelation(estimator, h), sample, wild, signif)
+        lm, outcome = run_soundly(lm_test(estimator, h), sample, wild, signif)
         tests["autocorrelation"], measured = lm.labelled(outcome), (lm, outcome.size_asymptotic)
         for note in outcome.notes:
             warn(note, BootstrapWarning)
@@ -47,7 +47,7 @@ def diagnose(
     for name, call in calls.items():
         with contextlib.suppress(validation.TooFewRowsError):
             tests[name] = call()
-    sizes = real_sizes(estimator, sample, fit._rank_null(), measured, wild, signif)
+    sizes = real_sizes(fit, measured, wild, signif)
     pooled = "pooled " * bool(measured and measured[0].cov == "pooled")
     names = f"{pooled}wild LM({h}), combined ARCH({h}), Doornik-Hansen"
     notes = [f"Tests: {names}; {wild.reps} replications."]

@@ -14,6 +14,7 @@ from scipy.linalg import block_diag
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.hypothesis import Limit, run_test
 from vecm_garch.bootstrap.null_model import recursive_null
+from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.cointegration.fragility import sound_method
 from vecm_garch.cointegration.rank import RankHypothesis
 from vecm_garch.cointegration.reduced_rank import ReducedRank
@@ -21,7 +22,7 @@ from vecm_garch.core import parallel
 from vecm_garch.core.linalg import Array, diagonal, invert_lower, join, transpose, upper_factor
 from vecm_garch.diagnostics.autocorrelation import Autocorrelation
 from vecm_garch.regression import moments
-from vecm_garch.regression.samples import ObservedSample, Samples
+from vecm_garch.regression.samples import Samples
 from vecm_garch.regression.strain import Strain
 from vecm_garch.regression.system import Estimates, Estimator
 
@@ -103,25 +104,23 @@ def _worst_rank(
 
 @parallel.single_blas_thread()
 def real_sizes(
-    estimator: Estimator,
-    sample: ObservedSample,
-    rank: RankHypothesis | None,
+    fit: FittedMean,
     autocorrelation: tuple[Autocorrelation, float] | None,
     bootstrap: Bootstrap,
     signif: float,
 ) -> pd.DataFrame:
     """Return a row for each usual test that the model has: its `null`, `size` and better `call`.
 
-    `rank` is the hypothesis of a VECM's own. `autocorrelation` is the sound test of it, and the
-    size that it measured.
+    `autocorrelation` is the sound test of it, and the size that it measured.
     """
-    truth, tests, rows = estimator.on(sample), {}, {}
+    sample, rank = fit._sample, fit._rank_null()
+    truth, tests, rows = fit._estimator.on(sample), {}, {}
     if rank:
         call = f"method={sound_method(Strain.of(sample))!r}"
         if worst := _worst_rank(sample, rank, bootstrap, signif):
             rows["rank"] = [*worst, call]
         tests = _known(truth, sample, rank, call)
-    if granger := _granger(estimator, truth, sample):
+    if granger := _granger(fit._usual_estimator, truth, sample):
         tests["wald"] = granger
 
     def shares(samples: Samples) -> Array:

@@ -11,6 +11,7 @@ from vecm_garch.diagnostics.autocorrelation import (
     Portmanteau,
     WhitenessTestResults,
 )
+from vecm_garch.diagnostics.constrained_lm import lm_test
 from vecm_garch.regression.samples import ObservedSample
 from vecm_garch.regression.strain import Strain
 from vecm_garch.reporting.cautions import MOVES, announced, cautioned
@@ -55,7 +56,7 @@ def _run(
 ) -> Outcome:
     """Test the observed sample, and say if the test is fragile there."""
     is_lm = isinstance(test, Autocorrelation)
-    lm = test if isinstance(test, Autocorrelation) else Autocorrelation(test.estimator, test.nlags)
+    lm = test if isinstance(test, Autocorrelation) else lm_test(test.estimator, test.nlags)
     if lm.cov == "pooled":
         return _pooled(lm, sample, draws, signif, quiet=False)
     outcome = run_test(test, sample, draws, signif)

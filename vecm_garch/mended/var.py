@@ -19,7 +19,7 @@ from vecm_garch.core.linalg import Array, companion, solve_lower
 from vecm_garch.inputs.design import Design
 from vecm_garch.inputs.new_data import HoldsData
 from vecm_garch.mended.results import MendedResults
-from vecm_garch.regression.system import error_correction_form
+from vecm_garch.regression.system import LeastSquares, error_correction_form
 from vecm_garch.reporting import plotting
 
 # statsmodels 0.14 gives every replication the same draws when it has a seed.
@@ -107,6 +107,11 @@ class MendedVARResults(MendedResults, var_model.VARResults):
         """The rows of the fit, less the regressors of an equation."""
         return self._fitted.nobs - self.df_model
 
+    @property
+    def _ordinary(self) -> bool:
+        """Whether it is the estimator that statsmodels would refit."""
+        return type(self._estimator) is LeastSquares
+
     def _comparable_units(self) -> bool:
         sizes = np.linalg.norm(self.endog_lagged, axis=0)
         return bool(len(sizes)) and sizes.max() < 1e6 * sizes.min()
@@ -126,7 +131,7 @@ class MendedVARResults(MendedResults, var_model.VARResults):
         rng = seed if rng is None else rng
         if self._source:
             return self._source.irf_resim(orth, repl, steps, rng, burn, cum)
-        if not (_RESIMULATES and self._comparable_units()):
+        if not (_RESIMULATES and self._ordinary and self._comparable_units()):
             return MendedResults.irf_resim(self, orth, repl, steps, rng, burn, cum)
         self._horizons("steps", steps, validation.integer("repl", repl, 1))
         self._horizons("burn", burn)
@@ -237,10 +242,10 @@ class MendedVARResults(MendedResults, var_model.VARResults):
         """Return the forecast errors' covariances; "auto" adds the estimates' own error."""
         if self._source:
             return self._source.forecast_cov(steps, method)
-        if method == "auto" and (self.trend != "c" or self.exog is not None):
+        if method == "auto" and (self.trend != "c" or self.exog is not None or not self._ordinary):
             warn(
                 "method='auto' allows for estimation error only in a model with a constant and "
-                "no other terms. This is the plain mean squared error.",
+                "no other terms, fitted by least squares. This is the plain mean squared error.",
                 InferenceWarning,
             )
             method = "mse"

@@ -12,7 +12,7 @@ from statsmodels.tsa.vector_ar import var_model, vecm
 from vecm_garch.cointegration.covariance import (
     LongRunErrors,
     long_run_errors,
-    restricted_covariance,
+    restricted_pull,
 )
 from vecm_garch.cointegration.restrictions import Restrictions
 from vecm_garch.core import validation
@@ -102,18 +102,14 @@ class MendedVECMResults(MendedResults, vecm.VECMResults):
         return errors
 
     @cached_property
-    def _cov(self) -> Array:
-        cov = self._regression.covariance(self.cov_type, self.sigma_u)
+    def _pull(self) -> Array | None:
         if not self._restrictions.restricts_alpha:
-            return cov
-        return restricted_covariance(cov, self._regression.upper[0], self._long_run.projector)
+            return None
+        return restricted_pull(self._regression.upper[0], self._long_run.projector, self.neqs)
 
     @cached_property
     def _stderr(self) -> Array:
-        if self._restrictions.restricts_alpha:
-            errors = np.sqrt(np.abs(np.diag(self._cov))).reshape(self._params.shape)
-        else:
-            errors = self._regression.stderr(self.cov_type, self.sigma_u)
+        errors = self._errors_given_beta()
         if self._restrictions.text or self._restrictions.held:
             errors[: self.coint_rank] = self._long_run.alpha.T
         return errors

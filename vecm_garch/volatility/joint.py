@@ -52,6 +52,10 @@ class Mean:
         b = self.axes[:, : self.rank] + self.axes[:, self.rank :] @ phi
         return slopes[:, : self.n_short], slopes[:, self.n_short :], b
 
+    def turn(self, theta: Array) -> float:
+        """Return how far β has turned from its first estimate: about the tangent of the angle."""
+        return float(np.abs(theta[self.first.size :]).max(initial=0))
+
     def resid(self, theta: Array) -> Array:
         short, a, b = self._parts(theta)
         return self.target - np.hstack([short, a @ b.T]) @ self.regressors
@@ -153,7 +157,7 @@ def recentred(
     """
     for _ in range(TURNS):
         old, count = likelihood.mean, likelihood.mean.n_params
-        if np.abs(best.theta[old.first.size : count]).max(initial=0) < 1:
+        if old.turn(best.theta[:count]) < 1:
             break
         new = Mean(old.sample, old.estimates(best.theta[:count], normal), old.scale)
         points = [new.point(old.estimates(peak.theta[:count], normal)) for peak in peaks]

@@ -30,6 +30,8 @@ class JointLayout:
     @cached_property
     def free(self) -> np.ndarray:
         """Which entries of β are estimated."""
+        if (moves := self.first._moves) is not None:
+            return moves[0].any(axis=1).reshape(-1, len(self.first._design.level_names)).T
         free = np.ones((len(self.first._design.level_names), len(self.normal or ())), bool)
         free[list(self.normal or ())] = False
         return free
@@ -58,11 +60,13 @@ class JointLayout:
 
     def start(self, given: Any) -> Array:
         """Read `start_params`; with the volatility's alone, the mean starts from its own fit."""
-        first, count, own = self.first, self.mean.n_params, self.volatility_names
+        first, own = self.first, self.volatility_names
+        count = len(self.names) - len(own)
         labels = set(given.keys() if hasattr(given, "keys") else ()) & set(self.names)
         if labels <= set(own) and (labels or np.size(given) == len(own)):
             return np.r_[
-                np.zeros(count), validation.by_label("start_params", given, own) / self.units
+                np.zeros(self.mean.n_params),
+                validation.by_label("start_params", given, own) / self.units,
             ]
         values, beta = validation.by_label("start_params", given, self.names), first._beta
         if beta is not None:
@@ -76,11 +80,22 @@ class JointLayout:
         # β is far more precise than the rest, so each step is in proportion to its standard error.
         count, errors = self.mean.n_params, np.sqrt(np.diag(fit.cov))
         moves = np.diag(STEP * np.nan_to_num(errors, nan=1.0))[:count]
+        shown = len(self.names) - len(self.units)
         slopes = [
-            (self.public(fit.theta + move) - self.public(fit.theta - move))[:count]
+            (self.public(fit.theta + move) - self.public(fit.theta - move))[:shown]
             / (2 * move.sum())
             for move in moves
         ]
-        jacobian = block_diag(np.reshape(slopes, (count, count)).T, np.diag(self.units))
-        unknown = np.where(np.isnan(errors), np.nan, 1)
+        jacobian = block_diag(np.reshape(slopes, (count, shown)).T, np.diag(self.units))
+        lacking = np.isnan(errors[:count])
+        if shown > count:  # under restrictions the two lists do not match one to one
+            lacking = jacobian[:shown, :count][:, lacking].any(axis=1)
+        unknown = np.where(np.r_[lacking, np.isnan(errors[count:])], np.nan, 1)
         return jacobian @ np.nan_to_num(fit.cov) @ jacobian.T * np.outer(unknown, unknown)
+
+    @property
+    def inner_names(self) -> list[str]:
+        """A name for each of the likelihood's own parameters."""
+        if len(self.names) == self.mean.n_params + len(self.units):
+            return self.names
+        return ["a parameter of the mean"] * self.mean.n_params + self.volatility_names

@@ -89,7 +89,7 @@ class LikelihoodEstimates(Result):
     @property
     def tvalues(self) -> Any:
         """The estimates over their standard errors."""
-        return self.params / self.bse
+        return self.params / np.where(np.diag(self._cov) == 0, np.nan, self.bse)
 
     @property
     def pvalues(self) -> Any:
@@ -180,13 +180,13 @@ class LikelihoodEstimates(Result):
             "Converged": "yes" if self.converged else "NO",
         }
 
-    def _carried_notes(self) -> list[str]:
+    def _last_notes(self) -> list[str]:
         return [carried_note(self.model._data.index)] if self._source else []
 
     def _wide_notes(self) -> list[str]:
         rows = self.moment_conditions()._rows()[:2]
         moments = "; ".join(f"{name} {radius} ({word})" for name, radius, _, word in rows)
-        return [*self.notes, f"Radii: {moments}.", *self._carried_notes()]
+        return [*self.notes, f"Radii: {moments}.", *self._last_notes()]
 
     def _shown_names(self) -> list[str]:
         return self.param_names
@@ -211,7 +211,7 @@ class LikelihoodEstimates(Result):
             tables.facts(f"Summary of the {self._title}", self._fitted._facts()),
             tables.coefficients("Estimates", self._shown_names(), self._values, errors, alpha),
         ]
-        notes = [*self.notes, moments.extra_txt or "", *self._carried_notes()]
+        notes = [*self.notes, moments.extra_txt or "", *self._last_notes()]
         return tables.Summary(blocks + moments.tables, notes)
 
     def __repr__(self) -> str:

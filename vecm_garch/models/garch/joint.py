@@ -20,8 +20,9 @@ from vecm_garch.reporting.results import RobustTestResults
 from vecm_garch.reporting.side_by_side import Display
 from vecm_garch.volatility.conditions import MomentConditions
 from vecm_garch.volatility.estimation import MAXITER, Fit, check_options, estimate
-from vecm_garch.volatility.joint import JointLikelihood, Mean, joint_maxima, recentred
+from vecm_garch.volatility.joint import JointLikelihood, joint_maxima, recentred
 from vecm_garch.volatility.joint_layout import JointLayout
+from vecm_garch.volatility.restricted_mean import mean_of
 
 
 class JointResults(JointDynamics):
@@ -72,7 +73,7 @@ class JointResults(JointDynamics):
         first, model = unwrapped(self._first._refit(new)), self.volatility.model
         options = {name: getattr(model, name) for name in model._OPTIONS}
         name = type(model).__name__.lower()
-        return fit_joint(first, self._normal, name, options, self.cov_type, MAXITER, None, None)
+        return fit_joint(first, name, options, self.cov_type, MAXITER, None, None)
 
     def _set_vecm(self, beta: Array, free: np.ndarray, lags: int) -> None:
         (neqs, rank), first = (len(self.coefs[0]), beta.shape[1]), self.mean_params.size
@@ -136,6 +137,10 @@ class JointResults(JointDynamics):
         params = np.asarray(fit.mean_params), np.asarray(fit.mean_bse)
         return MeanTables(fit._first, params, beta, fit.volatility.model.endog)
 
+    def _last_notes(self) -> list[str]:
+        text = getattr(getattr(self._first, "_restrictions", None), "text", "")
+        return [f"Restrictions: {text}."] * bool(text) + super()._last_notes()
+
     def _shown_names(self) -> list[str]:
         names = [f"{n}:{row}" for row in self._mean_tables().regressors for n in self._first.names]
         return names + self.param_names[len(names) :]
@@ -153,7 +158,6 @@ class JointResults(JointDynamics):
 
 def fit_joint(
     first: FittedMean,
-    normal: tuple[int, ...] | None,
     name: str,
     options: dict[str, Any],
     cov_type: str,
@@ -164,7 +168,7 @@ def fit_joint(
     """Maximise the joint likelihood, starting from the two-step estimates."""
     how = check_options(cov_type, maxiter, search, start_params is not None)
     frame, labelled = first._resid_frame, first.model._data.labelled
-    mean = Mean(first._sample, first._estimates)
+    mean, normal = mean_of(first), first._normal
     family = volatility_model(name, frame, options)._family
     layout = JointLayout(first, normal, mean, family)
     family.check(first.nobs, mean.n_params)
@@ -174,7 +178,7 @@ def fit_joint(
     likelihood, best, peaks = recentred(likelihood, best, peaks, normal, maxiter)
     mean = likelihood.mean
     layout = replace(layout, mean=mean)
-    fit = estimate(likelihood, family, best, peaks, layout.names, cov_type)
+    fit = estimate(likelihood, family, best, peaks, layout.inner_names, cov_type)
     own = fit.theta[: mean.n_params]
 
     # The volatility's results scale the series by the new residuals.
@@ -195,6 +199,7 @@ def fit_joint(
     results = JointResults(
         first, layout.names, layout.public, layout.covariance(fit), fit, volatility
     )
+    results.df_model, results.df_resid = len(fit.theta), first.nobs - len(fit.theta)
     estimates = mean.estimates(own, normal)
     results.coefs = estimates.coefs(first._sample.terms)[0]
     if estimates.beta is not None:

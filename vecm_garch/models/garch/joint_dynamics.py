@@ -39,17 +39,10 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
         if self.volatility._mean is not None:
             return self.volatility._mean
         if hasattr(self, "beta"):  # format 1 did not keep it
-            return self.model.fit(normalize=self._normal or None)
+            normal = ((self.stderr_beta == 0) & (self.beta == 1)).argmax(axis=0).tolist()
+            return self.model.fit(normalize=normal or None)
         trend = ("n", "c", "ct", "ctt")[self.model.k_trend]
         return unwrapped(self.model.fit(len(self.coefs), trend=trend))
-
-    @property
-    def _normal(self) -> tuple[int, ...] | None:
-        """The rows of β that form the identity."""
-        if not hasattr(self, "beta"):
-            return None
-        fixed = (self.stderr_beta == 0) & (self.beta == 1)
-        return tuple(fixed.argmax(axis=0).tolist())
 
     @property
     def _mean_fit(self) -> Any:
@@ -65,9 +58,8 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
         params = values[:, : first._params.size].reshape(len(values), *first._params.shape)
         if first._beta is not None:
             beta = first._beta.repeat(len(values), axis=0)
-            free = np.delete(np.arange(beta.shape[1]), list(self._normal or ()))
-            shape = len(values), beta.shape[2], len(free)
-            beta[:, free] = transpose(values[:, first._params.size :].reshape(shape))
+            free = np.vstack([self.stderr_beta, self.stderr_det_coef_coint]).T != 0
+            transpose(beta)[:, free] = values[:, first._params.size :]
         return as_estimates(params, first._sample.terms, beta)
 
     @property
@@ -87,9 +79,9 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
                 "summary(). Fit a simpler volatility model, or use the model's fit()."
             )
         noise = special.ndtri(bootstrap.draws.uniforms(0, bootstrap.reps, count))
-        drawn = self._as_estimates(
-            self._values[:count] + noise @ correlation_root(cov) * np.sqrt(np.diag(cov))
-        )
+        errors = np.sqrt(np.diag(cov))
+        root = correlation_root(cov + np.diag(errors == 0))  # restrictions can fix some
+        drawn = self._as_estimates(self._values[:count] + noise @ root * errors)
         own = self._estimates
         if own.alpha is not None and own.beta is not None:
             # The short-run terms offset αβ' times the levels' mean, but the covariance knows that

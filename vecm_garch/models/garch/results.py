@@ -20,7 +20,8 @@ from vecm_garch.volatility import display
 from vecm_garch.volatility.conditions import MomentConditions
 from vecm_garch.volatility.estimated_moments import EstimatedMoments
 from vecm_garch.volatility.estimation import Fit
-from vecm_garch.volatility.joint import JointLikelihood, Mean
+from vecm_garch.volatility.joint import JointLikelihood
+from vecm_garch.volatility.restricted_mean import mean_of
 from vecm_garch.volatility.results import LikelihoodEstimates
 from vecm_garch.volatility.spillover import (
     GaussianLikelihood,
@@ -96,7 +97,7 @@ class VolatilityResults(VolatilityPaths, LikelihoodModelResults):
         family, likelihood = self.model._family, self.model._likelihood
         if self._mean is None:
             return likelihood, without_spillovers(family, likelihood.resid)
-        mean = Mean(self._mean._sample, self._mean._estimates)
+        mean = mean_of(self._mean)
         first = np.zeros(mean.n_params)
         return JointLikelihood(mean, family), np.r_[
             first, without_spillovers(family, mean.resid(first))

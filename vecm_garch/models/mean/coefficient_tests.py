@@ -87,7 +87,6 @@ class CoefficientTests(FittedMean):
         >>> round(test.test_statistic, 3), test.df
         (4.359, 3)
         """
-        self._check_free_loadings()
         draws = DrawOptions(reps, weights, rng, n_jobs, progress).chosen(
             "bootstrap", bootstrap, (None, *WILD)
         )
@@ -97,7 +96,6 @@ class CoefficientTests(FittedMean):
     @planned
     def f_test(self, r_matrix: Any, *, signif: float = 0.05) -> Plan[WaldTestResults]:
         """Return the F form of `wald`, with the covariance of `cov_type`; see its `fvalue`."""
-        self._check_free_loadings()
         R, q = read_constraints(r_matrix, None, self.param_names, self._lagged)
         return plan_wald(Wald(self._estimator, R, q, self._wald_cov, as_f=True), self, None, signif)
 

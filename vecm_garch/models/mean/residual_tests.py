@@ -10,6 +10,7 @@ from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.diagnostics import autocorrelation
 from vecm_garch.diagnostics.arch import plan_arch
+from vecm_garch.diagnostics.constrained_lm import lm_test
 from vecm_garch.diagnostics.variance import (
     VarianceProfile,
     VarianceTestResults,
@@ -75,8 +76,7 @@ class ResidualTests(FittedMean):
         >>> round(test.pvalue_asymptotic, 3), test.conclusion
         (0.009, 'fail to reject')
         """
-        self._check_free_loadings()
-        hypothesis = autocorrelation.Autocorrelation(self._estimator, h, kind, cov, design)
+        hypothesis = lm_test(self._estimator, h, kind, cov, design)
         draws = DrawOptions(reps, weights, rng, n_jobs, progress).chosen(
             "bootstrap", bootstrap, BOOTSTRAPS
         )

@@ -120,7 +120,6 @@ class MeanResults(ResidualTests, CoefficientTests, ResponseMethods, Summaries, F
         >>> RobustVAR(fisher).fit(3).diagnose(rng=0)
         <Diagnosis of the VAR(3): garch>
         """
-        self._check_free_loadings()
         validation.choice("volatility", volatility, (*MODELS, None))
         moments = partial(self._fitted_conditions, volatility) if volatility else None
         options = DrawOptions(reps, weights, rng, n_jobs, progress)

@@ -8,7 +8,9 @@ import pandas as pd
 
 from vecm_garch.bootstrap.draws import Seed
 from vecm_garch.bootstrap.engine import DrawOptions
+from vecm_garch.coefficients.wald import read_constraints
 from vecm_garch.core import validation
+from vecm_garch.core.constraints import describe
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.linalg import Array
 from vecm_garch.diagnostics.lag_order import CRITERIA, LagOrderResults, LagSelection
@@ -17,12 +19,26 @@ from vecm_garch.inputs.data import read_data
 from vecm_garch.inputs.design import Design
 from vecm_garch.mended.var import MendedVAR
 from vecm_garch.models.garch.joint import JointResults, fit_joint
+from vecm_garch.models.mean.forecasts import unwrapped
 from vecm_garch.models.mean.model import MeanModel
+from vecm_garch.models.var.constrained import ConstrainedVARResults
 from vecm_garch.models.var.results import RobustVARResults, RobustVARResultsWrapper
+from vecm_garch.regression.constrained import Constrained
 from vecm_garch.regression.least_squares import COV_TYPES, as_params, regressors
 from vecm_garch.regression.samples import ObservedSample
-from vecm_garch.regression.system import LeastSquares
+from vecm_garch.regression.system import Estimator, LeastSquares
 from vecm_garch.volatility.estimation import MAXITER
+
+
+def _estimated(estimator: Estimator, sample: ObservedSample) -> tuple[Array, Array]:
+    """Return ``params`` and ``sigma_u``."""
+    estimates = estimator.on(sample)
+    params = as_params(estimates, sample.terms)[0]
+    if not np.isfinite(params).all():
+        raise ValueError(
+            "The estimation did not converge. Relax the restrictions, or use fewer lags."
+        )
+    return params, estimates.sigma(sample.factor)[0] * sample.nobs / (sample.nobs - len(params))
 
 
 class RobustVAR(MeanModel, MendedVAR):
@@ -104,10 +120,48 @@ class RobustVAR(MeanModel, MendedVAR):
         else:
             lags = validation.integer("maxlags", 1 if maxlags is None else maxlags)
         sample = design.sample(lags)
-        estimates = LeastSquares().fit(sample.factor)
-        params = as_params(estimates, sample.terms)[0]
-        sigma = estimates.sigma(sample.factor)[0] * sample.nobs / (sample.nobs - len(params))
-        return self._assemble(design, sample, params, sigma, trend, cov_type)
+        found = _estimated(LeastSquares(), sample)
+        return self._assemble(design, sample, *found, trend, cov_type)
+
+    def fit_constrained(
+        self,
+        R: Any,
+        maxlags: int = 1,
+        *,
+        q: Any = None,
+        trend: str = "c",
+        cov_type: str = "nonrobust",
+    ) -> RobustVARResults:
+        """Estimate the model under ``R @ params.ravel() = q``, by Gaussian maximum likelihood.
+
+        Parameters
+        ----------
+        R, q
+            As in ``wald``: text such as ``"infl:L2.tbilrate = 0"``, or a matrix.
+        maxlags, trend, cov_type
+            As in `fit`.
+
+        Returns
+        -------
+        RobustVARResults
+            What the restrictions fix has a standard error of zero.
+
+        Examples
+        --------
+        >>> res = RobustVAR(fisher).fit_constrained("tbilrate:L1.infl = 0", maxlags=2)
+        >>> float(res.params.loc["L1.infl", "tbilrate"])
+        0.0
+        """
+        free = unwrapped(self.fit(maxlags, trend=trend, cov_type=cov_type))
+        sample, names = free._sample, free.param_names
+        R, q = read_constraints(R, q, names, free._lagged)
+        params, sigma = _estimated(Constrained.of(R, q, sample.terms, self.neqs), sample)
+        for row, value in zip(R, q, strict=True):  # not just to rounding error
+            if np.count_nonzero(row) == 1:
+                params.flat[np.flatnonzero(row)] = value / row.sum() + 0.0
+        own = {"_R": pd.DataFrame(R, columns=names), "_q": q, "_text": describe(R, q, names)}
+        found = params, sigma, trend, cov_type, ConstrainedVARResults
+        return self._assemble(free._design, sample, *found, **own)
 
     def _assemble(
         self,
@@ -117,7 +171,10 @@ class RobustVAR(MeanModel, MendedVAR):
         sigma: Array,
         trend: str,
         cov_type: str,
+        kind: type[RobustVARResults] = RobustVARResults,
+        **own: Any,
     ) -> RobustVARResults:
+        """`own` holds the attributes that this `kind` of results adds."""
         lags = sample.terms.lags
         model = copy.copy(self)  # a fit's labels live on its model, which other fits must not share
         model.data = copy.copy(self.data)
@@ -130,8 +187,8 @@ class RobustVAR(MeanModel, MendedVAR):
         model.exog_names = design.unrestricted_names + design.lag_names(lags)
         model.data.cov_names = pd.MultiIndex.from_product((model.exog_names, model.endog_names))
         lagged = np.ascontiguousarray(regressors(sample, None)[0].T)
-        results = RobustVARResults(model, lagged, params, sigma, lags, trend, cov_type)
-        results._sample = sample
+        results: Any = kind(model, lagged, params, sigma, lags, trend, cov_type)
+        results.__dict__.update(own, _sample=sample)
         return RobustVARResultsWrapper(results)
 
     def select_order(self, maxlags: int | None = None, trend: str = "c") -> LagOrderResults:
@@ -204,14 +261,5 @@ class RobustVAR(MeanModel, MendedVAR):
         -------
         JointResults
         """
-        first = self.fit(maxlags, ic=ic, trend=trend)
-        return fit_joint(
-            vars(first)["_results"],
-            None,
-            volatility,
-            options,
-            cov_type,
-            maxiter,
-            start_params,
-            search,
-        )
+        first = unwrapped(self.fit(maxlags, ic=ic, trend=trend))
+        return fit_joint(first, volatility, options, cov_type, maxiter, start_params, search)

@@ -22,7 +22,7 @@ from vecm_garch.mended.var import MendedVARResults
 from vecm_garch.models.mean.forecasts import unwrapped
 from vecm_garch.models.mean.results import MeanResults
 from vecm_garch.regression.samples import ObservedSample
-from vecm_garch.regression.system import LeastSquares
+from vecm_garch.regression.system import Estimator, LeastSquares
 from vecm_garch.reporting import tables
 
 if TYPE_CHECKING:
@@ -41,6 +41,7 @@ class RobustVARResults(MeanResults, MendedVARResults):
     """
 
     model: "RobustVAR"
+    _OWN: tuple[str, ...] = ()  # the attributes that a subclass adds
 
     def __init__(
         self,
@@ -73,12 +74,13 @@ class RobustVARResults(MeanResults, MendedVARResults):
         design, model = self._design_of(new.data), self.model._on(new, False)
         estimates = self.params.copy(), self.sigma_u.copy()
         sample = design.unchecked(self.k_ar)
-        results = model._assemble(design, sample, *estimates, self.trend, self.cov_type)
-        unwrapped(results)._source = self._fitted
-        return results
+        own = {name: getattr(self, name) for name in self._OWN} | {"_source": self._fitted}
+        return model._assemble(
+            design, sample, *estimates, self.trend, self.cov_type, type(self), **own
+        )
 
     @property
-    def _estimator(self) -> LeastSquares:
+    def _estimator(self) -> Estimator:
         self._check_estimated_here()
         return LeastSquares()
 

@@ -10,13 +10,14 @@ from vecm_garch.bootstrap.draws import Seed
 from vecm_garch.bootstrap.engine import DrawOptions
 from vecm_garch.bootstrap.plan import Plan, builder, planned
 from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.cointegration.across import read_any
 from vecm_garch.cointegration.likelihood_ratio import (
     BartlettCorrected,
     LikelihoodRatio,
     RestrictionTestResults,
     plan_likelihood_ratio,
 )
-from vecm_garch.cointegration.restrictions import MAXITER, Restrictions, read_restrictions
+from vecm_garch.cointegration.restrictions import MAXITER, Restrictions
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.inputs.data import positions
@@ -41,7 +42,7 @@ class AlphaBetaTests(FittedMean):
                 "unrestricted fit, with model.fit().test_restrictions(beta=..., alpha=...)."
             )
         names, normal = self._design.level_names, self._restrictions.normal
-        return read_restrictions(beta, alpha, names, self.neqs, normal, maxiter, self.model._held)
+        return read_any(beta, alpha, names, self.neqs, normal, maxiter, self.model._held)
 
     def _plan(
         self, restrictions: Restrictions, method: str, options: DrawOptions, signif: float
@@ -177,7 +178,8 @@ class AlphaBetaTests(FittedMean):
         ----------
         beta, alpha : str, array_like or list, optional
             Text or a matrix for every vector, as in `test_beta` and `test_alpha`. Or a list with
-            one of those, or None, per vector: ``["m = 1, y = -1", "m = 0, i = 1"]``.
+            one of those, or None, per vector: ``["m = 1, y = -1", "m = 0, i = 1"]``. Or one text
+            across the vectors, which normalises each: ``"ec1:m = 1, ec2:i = 1, ec1:y = ec2:y"``.
         method : {"wild", "double", "asymptotic", "iid"}
             The source of the p-value.
         maxiter : int

@@ -9,13 +9,14 @@ from statsmodels.tsa.vector_ar.vecm import VECM
 from vecm_garch.bootstrap.draws import Seed
 from vecm_garch.bootstrap.engine import DrawOptions
 from vecm_garch.bootstrap.plan import Plan, planned
+from vecm_garch.cointegration.across import read_any
 from vecm_garch.cointegration.rank import RankHypothesis, RankTestResults, plan_rank
 from vecm_garch.cointegration.rank_limits import CASES
 from vecm_garch.cointegration.reduced_rank import weak_normalisation
-from vecm_garch.cointegration.restrictions import MAXITER, Restrictions, read_restrictions
+from vecm_garch.cointegration.restrictions import MAXITER, Restrictions
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
-from vecm_garch.core.exceptions import InferenceWarning, warn
+from vecm_garch.core.exceptions import InferenceWarning, silenced, warn
 from vecm_garch.diagnostics.lag_order import LagOrderResults, LagSelection
 from vecm_garch.inputs import breaks as shifts
 from vecm_garch.inputs.data import Data, positions, read_data
@@ -272,7 +273,7 @@ class RobustVECM(MeanModel, VECM):
         [1.0, -1.0]
         """
         design, normal = self._design(), self._normal(normalize)
-        restrictions = read_restrictions(
+        restrictions = read_any(
             beta, alpha, design.level_names, self.neqs, normal, maxiter, self._held
         )
         if not restrictions.identified():
@@ -288,6 +289,8 @@ class RobustVECM(MeanModel, VECM):
         self,
         volatility: str = "bekk",
         *,
+        beta: Any = None,
+        alpha: Any = None,
         normalize: Any = None,
         cov_type: str = "robust",
         maxiter: int = MAXITER,
@@ -301,6 +304,8 @@ class RobustVECM(MeanModel, VECM):
         ----------
         volatility : {"bekk", "ccc"}
             The family.
+        beta, alpha : str, array_like or list, optional
+            Restrictions, as in `fit_constrained`.
         normalize : str or list, optional
             As in `fit`.
         cov_type, maxiter, start_params, search
@@ -312,17 +317,17 @@ class RobustVECM(MeanModel, VECM):
         -------
         JointResults
         """
-        first = self.fit(normalize=normalize)
-        return fit_joint(
-            first,
-            self._normal(normalize),
-            volatility,
-            options,
-            cov_type,
-            maxiter,
-            start_params,
-            search,
-        )
+        if beta is None and alpha is None:
+            first = self.fit(normalize=normalize)
+        else:
+            with silenced(InferenceWarning):
+                first = self.fit_constrained(beta, alpha, normalize=normalize)
+            if not first._restrictions.identified():
+                raise ValueError(
+                    "These restrictions do not identify the cointegrating vectors, which a joint "
+                    "fit needs. Add restrictions until no vector can be mixed with another."
+                )
+        return fit_joint(first, volatility, options, cov_type, maxiter, start_params, search)
 
     @planned
     @shared_parameters

@@ -16,6 +16,7 @@ from vecm_garch.coefficients.summary import MeanTables
 from vecm_garch.cointegration.fragility import ABSORBED
 from vecm_garch.cointegration.partial import conditional
 from vecm_garch.cointegration.rank import RankHypothesis, RankTestResults
+from vecm_garch.cointegration.reduced_rank import ReducedRank
 from vecm_garch.cointegration.restrictions import Restrictions
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.linalg import Array
@@ -148,20 +149,24 @@ class RobustVECMResults(AlphaBetaTests, MeanResults, MendedVECMResults):
         return slice(self.alpha.size, self.alpha.size + self.gamma.size)
 
     def _whiteness_df(self, nlags: int) -> int:
-        free_loadings = sum(span.shape[1] for span in self._restrictions.alpha)
-        return self.neqs**2 * (nlags - self.k_ar + 1) - free_loadings
+        return self.neqs**2 * (nlags - self.k_ar + 1) - self._restrictions.n_loadings
 
     def _in_levels(self, extra_lags: int) -> ObservedSample:
         self._check_estimated_here()
         return self.model._levels_design(self.k_ar + extra_lags).sample(self.k_ar + extra_lags)
 
-    def _check_free_loadings(self) -> None:
-        if self._restrictions.restricts_alpha:
-            raise ValueError(
-                "This test regresses each equation freely on the relations, so it needs a fit "
-                "without restrictions on alpha. Run it on model.fit() or on a fit that restricts "
-                "beta only. t_test and test_whiteness work here."
-            )
+    @property
+    def _normal(self) -> tuple[int, ...]:
+        return self._restrictions.normal
+
+    @property
+    def _moves(self) -> tuple[Array, Array] | None:
+        own = self._restrictions
+        return own.moves() if self.coint_rank and (own.text or own.held) else None
+
+    @property
+    def _usual_estimator(self) -> Estimator:
+        return self._estimator if self._pull is None else ReducedRank(self.coint_rank)
 
     def _by_equation(self, values: Array) -> Any:
         if not self.model._data.labelled:

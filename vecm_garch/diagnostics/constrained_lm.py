@@ -1,0 +1,72 @@
+"""The LM test for autocorrelation in a VAR under linear restrictions.
+
+The lags are regressed only on what the restrictions leave free. On all the regressors, the test
+would be blind to the autocorrelation that a wrongly dropped lag causes.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vecm_garch.core.linalg import Array, solve_lower, transpose
+from vecm_garch.diagnostics.autocorrelation import Autocorrelation
+from vecm_garch.regression import moments
+from vecm_garch.regression.constrained import Constrained
+from vecm_garch.regression.least_squares import SANDWICHES, Regression
+from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.system import Estimator
+
+
+@dataclass(frozen=True, eq=False)
+class ConstrainedLM(Autocorrelation):
+    estimator: Constrained
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.kind != "lm" or self.design != "recursive":
+            raise ValueError(
+                "Under restrictions the equations have different regressors, so the test exists "
+                "only with kind='lm' and design='recursive'. Use those."
+            )
+
+    def statistic(self, samples: Samples) -> Array:
+        (count, neqs, _), nobs, R = samples.paths.shape, samples.nobs, self.estimator.R
+        resid, regression = (
+            self.estimator.on(samples).resid(samples),
+            Regression.given(samples, None),
+        )
+        root = moments.cholesky(moments.gram(resid) / nobs)
+        white = moments.forward_solve(root, resid)
+        lags = moments.stack_lags(moments.pad(white, self.h), 1, self.h, nobs)
+        inside = regression.project(lags)
+        rows = np.concatenate([regression.partial(lags, inside), regression.basis], axis=1)
+        size, width = regression.basis.shape[1], lags.shape[1] * neqs
+        cube = R.reshape(len(R), size, neqs).transpose(1, 0, 2).reshape(1, size, -1)
+        normals = solve_lower(transpose(regression.upper), cube).reshape(count, size, -1, neqs)
+        fixed = np.linalg.qr(transpose(normals @ root[:, None]).reshape(count, -1, len(R)))[0]
+        back = (inside @ fixed.reshape(count, size, -1)).reshape(count, width, -1) @ transpose(
+            fixed
+        )
+        mix = np.concatenate([np.broadcast_to(np.eye(width), (count, width, width)), back], axis=2)
+        if self.cov in SANDWICHES:
+            scores = rows[:, :, None] * regression.weigh(white, self.cov)[:, None]
+            half = mix @ scores.reshape(count, -1, nobs)
+            cov = half @ transpose(half)
+        else:
+            pooled = (regression.weigh(white, "HC2") ** 2).mean(axis=1, keepdims=True)
+            gram = (rows * pooled if self.cov == "pooled" else rows) @ transpose(rows)
+            spread = gram[:, None] @ mix.reshape(count, width, -1, neqs)
+            cov = spread.reshape(mix.shape) @ transpose(mix)
+        total = mix @ (rows @ transpose(white)).reshape(count, -1, 1)
+        return moments.squared_norm(moments.forward_solve(moments.cholesky(cov), total))
+
+    def _floats(self, samples: Samples) -> int:
+        rows = samples.neqs * self.h + self.estimator.n_regressors(samples)
+        return samples.neqs * rows * max(samples.nobs, samples.neqs**2 * self.h)
+
+
+def lm_test(estimator: Estimator, h: int, *form: str) -> Autocorrelation:
+    """Return the test that suits the estimator; `form` is the kind, covariance and design."""
+    if isinstance(estimator, Constrained):
+        return ConstrainedLM(estimator, h, *form)
+    return Autocorrelation(estimator, h, *form)

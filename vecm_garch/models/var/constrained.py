@@ -1,0 +1,73 @@
+"""The results of a VAR under linear restrictions."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from vecm_garch.core.linalg import Array, null_space
+from vecm_garch.diagnostics.lag_order import penalties
+from vecm_garch.inputs.new_data import NewData
+from vecm_garch.models.var.results import RobustVARResults
+from vecm_garch.regression.constrained import Constrained
+
+
+class ConstrainedVARResults(RobustVARResults):
+    """What is fixed has a standard error of zero. Causality tests use the unrestricted VAR."""
+
+    _R: pd.DataFrame
+    _q: Array
+    _text: str
+    _OWN = ("_R", "_q", "_text")
+
+    def _refit(self, new: NewData) -> RobustVARResults:
+        options = {"trend": self.trend, "cov_type": self.cov_type}
+        return self.model._on(new, True).fit_constrained(self._R, self.k_ar, q=self._q, **options)
+
+    @cached_property
+    def _estimator(self) -> Constrained:
+        self._check_estimated_here()
+        return Constrained.of(self._R.to_numpy(), self._q, self._sample.terms, self.neqs)
+
+    @cached_property
+    def _pull(self) -> Array:
+        pull = self._fitted._estimator.pull(self._regression.upper[0], self.sigma_u)
+        return pull * np.reshape(null_space(self._R.to_numpy()).any(axis=1), (-1, 1))
+
+    @property
+    def _title(self) -> str:
+        return f"restricted {super()._title}"
+
+    @property
+    def _n_free(self) -> int:
+        return self.params.size - len(self._q)
+
+    def _whiteness_df(self, nlags: int) -> int:
+        free = null_space(self._R.to_numpy())[self._lagged]
+        return self.neqs**2 * nlags - (int(np.linalg.matrix_rank(free)) if free.size else 0)
+
+    def _notes(self) -> list[str]:
+        return [f"Restrictions: {self._text}.", *super()._notes()]
+
+    @property
+    def info_criteria(self) -> dict[str, float]:
+        """The criteria, which count the free coefficients only."""
+        logdet, rows, each = (
+            np.linalg.slogdet(self.sigma_u_mle)[1],
+            self._fitted.nobs,
+            self._n_free / self.neqs,
+        )
+        found = {name: logdet + cost * self._n_free for name, cost in penalties(rows).items()}
+        return found | {"fpe": ((rows + each) / (rows - each)) ** self.neqs * np.exp(logdet)}
+
+    @property
+    def tvalues(self) -> Any:
+        """`params` over their standard errors; NaN where they are fixed."""
+        return self.params / np.where(self._stderr == 0, np.nan, self._stderr)
+
+    @property
+    def pvalues(self) -> Any:
+        """Two-sided normal p-values."""
+        return 2 * special.ndtr(-np.abs(self.tvalues))

@@ -1,0 +1,63 @@
+"""A VAR under linear restrictions: generalised least squares, iterated to the maximum."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vecm_garch.core.linalg import Array, invert_lower, solve_lower, solve_upper, transpose
+from vecm_garch.regression.least_squares import as_params
+from vecm_garch.regression.samples import Factor, Terms
+from vecm_garch.regression.system import Estimates, LeastSquares
+
+MAXITER, TOLERANCE = 1000, 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class Constrained(LeastSquares):
+    """R params.ravel() = q, which is ⟨normals, [short, pi]⟩ = target. NaN without convergence."""
+
+    R: Array
+    q: Array
+    normals: Array
+    target: Array
+
+    @classmethod
+    def of(cls, R: Array, q: Array, terms: Terms, neqs: int) -> "Constrained":
+        size = R.shape[1]
+        units = np.eye(size + 1, size).reshape(size + 1, neqs, -1)
+        params = as_params(Estimates(*np.split(units, [terms.n_short(neqs)], axis=2)), terms)
+        *moved, origin = params.reshape(size + 1, size)
+        normals = (R @ (np.array(moved) - origin).T).reshape(len(R), neqs, -1)
+        return cls(R, q, normals, q - R @ origin)
+
+    def fit(self, factor: Factor) -> Estimates:
+        free, neqs = super().fit(factor), factor.neqs
+        slopes, root = np.concatenate([free.short, free.pi], axis=2), factor.block(0, 0)
+        count, inverse = len(slopes), invert_lower(factor.lower[:, :-neqs, :-neqs])
+        # In orthonormal regressors and whitened errors, the shift D minimises log|I + DD'|.
+        normals = transpose(root)[:, None] @ self.normals @ transpose(inverse)[:, None]
+        basis, triangle = np.linalg.qr(transpose(normals.reshape(count, len(self.q), -1)))
+        gap = np.tensordot(slopes, self.normals, ((1, 2), (1, 2))) - self.target
+        gap = solve_lower(transpose(triangle), gap[..., None])
+        shift, moving = (basis @ gap).reshape(slopes.shape), np.arange(count)
+        for _ in range(MAXITER):
+            own, old = basis[moving], shift[moving]
+            omega = np.eye(neqs) + old @ transpose(old)
+            pulled = (omega @ own.reshape(len(own), neqs, -1)).reshape(own.shape)
+            new = (pulled @ np.linalg.solve(transpose(own) @ pulled, gap[moving])).reshape(
+                old.shape
+            )
+            shift[moving] = new
+            moving = moving[
+                np.abs(new - old).max(axis=(1, 2)) > TOLERANCE * (1 + np.abs(new).max())
+            ]
+            if not len(moving):
+                break
+        shift[moving] = np.nan
+        return Estimates(*np.split(slopes - root @ shift @ inverse, [factor.n_short], axis=2))
+
+    def pull(self, upper: Array, sigma: Array) -> Array:
+        """Return what takes the error of the free ``params.ravel()`` to that of these estimates."""
+        root = np.kron(solve_upper(upper, np.eye(len(upper))), np.linalg.cholesky(sigma))
+        basis, triangle = np.linalg.qr((self.R @ root).T)
+        return np.eye(len(root)) - root @ basis @ solve_lower(triangle.T, self.R)
