@@ -6,7 +6,9 @@ types; their constructors are not.
 """
 
 from vecm_garch.coefficients.causality import CausalityTestResults
+from vecm_garch.coefficients.volatility_path import VolatilityPath
 from vecm_garch.coefficients.wald import WaldTestResults
+from vecm_garch.cointegration.adaptive_rank import AdaptiveRankResults
 from vecm_garch.cointegration.likelihood_ratio import RestrictionTestResults
 from vecm_garch.cointegration.rank import RankTestResults
 from vecm_garch.core import migration as _migration
@@ -20,16 +22,20 @@ from vecm_garch.core.exceptions import (
 from vecm_garch.diagnostics.arch import EquationTestResults
 from vecm_garch.diagnostics.lag_order import LagOrderResults, LagSelection
 from vecm_garch.diagnostics.report import Diagnosis
+from vecm_garch.diagnostics.stability_report import StabilityTestResults
 from vecm_garch.diagnostics.variance import VarianceProfile, VarianceTestResults
 from vecm_garch.dynamics.backtest import Backtest
 from vecm_garch.dynamics.forecast import Forecast
+from vecm_garch.dynamics.price_discovery import PriceDiscovery
 from vecm_garch.dynamics.response_bands import ResponseBands
 from vecm_garch.models.garch.bekk import BEKK, BEKKResults
 from vecm_garch.models.garch.ccc import CCC, CCCResults
 from vecm_garch.models.garch.joint import JointResults
 from vecm_garch.models.mean.backtesting import backtest
+from vecm_garch.models.var.adaptive import AdaptiveVARResults
 from vecm_garch.models.var.model import RobustVAR
 from vecm_garch.models.var.results import RobustVARResults
+from vecm_garch.models.vecm.adaptive import AdaptiveVECMResults
 from vecm_garch.models.vecm.model import RobustVECM, select_order
 from vecm_garch.models.vecm.results import RobustVECMResults
 from vecm_garch.reporting.comparison import compare
@@ -46,6 +52,9 @@ __version__ = "0.1.0"
 __all__ = [
     "BEKK",
     "CCC",
+    "AdaptiveRankResults",
+    "AdaptiveVARResults",
+    "AdaptiveVECMResults",
     "BEKKProcess",
     "BEKKResults",
     "Backtest",
@@ -63,6 +72,7 @@ __all__ = [
     "LagOrderResults",
     "LagSelection",
     "MomentConditions",
+    "PriceDiscovery",
     "RankTestResults",
     "ResponseBands",
     "RestrictionTestResults",
@@ -71,10 +81,12 @@ __all__ = [
     "RobustVARResults",
     "RobustVECM",
     "RobustVECMResults",
+    "StabilityTestResults",
     "Summary",
     "VarianceProfile",
     "VarianceTestResults",
     "VecmGarchWarning",
+    "VolatilityPath",
     "WaldTestResults",
     "backtest",
     "compare",

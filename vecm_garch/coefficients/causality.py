@@ -12,7 +12,7 @@ from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.hypothesis import Limit, asymptotic_outcome
 from vecm_garch.bootstrap.plan import Batch, Plan
 from vecm_garch.coefficients.fitted import FittedMean
-from vecm_garch.coefficients.wald import Wald, WaldOutcome, WaldTestResults
+from vecm_garch.coefficients.wald import WaldOutcome, WaldTestResults
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.inputs.data import positions
@@ -150,7 +150,7 @@ class Granger:
         sample = fit._in_levels(validation.integer("extra_lags", self.extra_lags))
         shape = fit.neqs, len(sample.terms.unrestricted), sample.terms.lags, fit.k_ar
         R = granger_restrictions(*shape, caused, causing)
-        wald = Wald(
+        wald = fit._wald(
             LeastSquares(), R, np.zeros(len(R)), self.cov, self.residuals, self.design, self.as_f
         )
 

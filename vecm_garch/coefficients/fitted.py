@@ -32,6 +32,7 @@ class FittedMean(Result, ABC):
     """
 
     _source: Any = None
+    _OWN: tuple[str, ...] = ()  # the attributes that a subclass adds
     model: HoldsData
     names: list[Any]
     neqs: int
@@ -189,7 +190,14 @@ class FittedMean(Result, ABC):
 
     def _notes(self) -> list[str]:
         """Return what a reader of the standard errors should know."""
+        return self._stderr_notes()
+
+    def _stderr_notes(self) -> list[str]:
         return stderr_notes(self._sample, self._regression, self.cov_type, self._regressor_names)
+
+    @abstractmethod
+    def _wald(self, estimator: Estimator, R: Array, *form: Any) -> Any:
+        """Return the Wald test that suits these estimates; `form` holds q and its options."""
 
     def __repr__(self) -> str:
         series = ", ".join(map(str, self.names))

@@ -229,7 +229,7 @@ class WaldTestResults(RobustTestResults):
     pvalue_small_sample : float
         A sandwich p-value for short samples, with no random draws: the HC2 statistic under
         Hotelling's T² (Pustejovsky and Tipton 2018). It does not depend on `cov`, and is one when
-        there are too few rows for so many restrictions.
+        there are too few rows for so many restrictions. An adaptive fit has neither: both are NaN.
     """
 
     # Set by f_test, under the names that statsmodels gives them.
@@ -241,12 +241,15 @@ class WaldTestResults(RobustTestResults):
     def __init__(self, run: WaldOutcome, title: str, h0: str) -> None:
         self.cov, self.pvalue_weighted = run.wald.cov, run.weighted
         self.pvalue_small_sample = run.small_sample
-        note = (
-            f"Covariance: {self.cov}. Small-sample p-value: {tables.pvalue(run.small_sample)}. "
-            f"Weighted chi-square p-value: {tables.pvalue(run.weighted)}."
-        )
+        note = f"Covariance: {self.cov}."
+        if self.cov != "adaptive":
+            note += (
+                f" Small-sample p-value: {tables.pvalue(run.small_sample)}. "
+                f"Weighted chi-square p-value: {tables.pvalue(run.weighted)}."
+            )
         if run.outcome.draws is not None:
-            note += f" Bootstrap: {run.wald.design} design, {run.wald.residuals} residuals."
+            design = "recursive" if self.cov == "adaptive" else run.wald.design
+            note += f" Bootstrap: {design} design, {run.wald.residuals} residuals."
         RobustTestResults.__init__(self, run.outcome, title, h0, [note])
 
 

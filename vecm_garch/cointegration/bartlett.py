@@ -1,5 +1,7 @@
 """The Bartlett factor of the test of β = Hφ (Johansen 2000, Corollary 6)."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from vecm_garch.core.linalg import Array, invert_lower, transpose, whitener
@@ -16,17 +18,35 @@ def _lyapunov(P: Array, X: Array) -> Array:
     return X
 
 
-def _trace(a: Array) -> Array:
+def trace(a: Array) -> Array:
     return np.trace(a, axis1=1, axis2=2)
 
 
-def bartlett_terms(
-    alpha: Array, beta: Array, gamma: Array, sigma: Array, roots: np.ndarray
-) -> Array:
-    """Return v, c and c_d for each sample; NaN where (β'y, Δy) is not stationary.
+class State(NamedTuple):
+    """The stationary part, (β'y, Δy, …), which follows x_t = P x_{t−1} + Q ε_t where `stable`."""
 
-    `roots` are the eigenvalues of M, where the unrestricted terms follow d_{t+1} = M d_t.
-    """
+    alpha: Array
+    P: Array
+    Q: Array
+    precision: Array
+    stable: np.ndarray
+
+    def resolvent(self, V: Array, values: np.ndarray) -> Array:
+        """Return tr{[M ⊗ (I − P)V][I − M ⊗ P]⁻¹}, from each sample's eigenvalues of M."""
+        identity, total = np.eye(self.P.shape[1]), np.zeros(len(V))
+        W = (identity - self.P) @ V + 0j
+        for value in values.T[:, :, None, None]:
+            total += trace(value * np.linalg.solve(identity - value * self.P, W)).real
+        return total
+
+    def c(self, V: Array) -> Array:
+        """Return tr{P(I + P)⁻¹V} + tr{[P ⊗ (I − P)V][I − P ⊗ P]⁻¹}."""
+        P = self.P
+        first = trace(P @ np.linalg.solve(np.eye(P.shape[1]) + P, V))
+        return first + self.resolvent(V, np.linalg.eigvals(P))
+
+
+def state_of(alpha: Array, beta: Array, gamma: Array, sigma: Array) -> State:
     count, neqs, rank = alpha.shape
     size = rank + gamma.shape[2]
     # The terms do not depend on the coordinates: choose Ω = I and β'β = I.
@@ -48,23 +68,22 @@ def bartlett_terms(
     identity = np.eye(size)
     variance = _lyapunov(P, Q @ transpose(Q))
     variance[~stable] = identity
-    precision = whitener(variance)
-    V = np.zeros_like(P)
-    V[:, :rank] = np.linalg.solve(
-        transpose(alpha) @ alpha, (transpose(precision) @ precision)[:, :rank]
-    )
-    W = (identity - P) @ V
+    root = whitener(variance)
+    return State(alpha, P, Q, transpose(root) @ root, stable)
 
-    def resolvent(values: np.ndarray) -> Array:
-        """Return tr{[M ⊗ W][I − M ⊗ P]⁻¹} = Σ μ tr{W (I − μP)⁻¹}, over M's eigenvalues μ."""
-        total = np.zeros(count)
-        for value in values.T[:, :, None, None]:
-            total += _trace(value * np.linalg.solve(identity - value * P, W + 0j)).real
-        return total
 
-    c = _trace(P @ np.linalg.solve(identity + P, V)) + resolvent(np.linalg.eigvals(P))
-    c_d = resolvent(np.broadcast_to(roots, (count, len(roots))))
-    return np.where(stable, [_trace(V), c, c_d], np.nan)
+def bartlett_terms(
+    alpha: Array, beta: Array, gamma: Array, sigma: Array, roots: np.ndarray
+) -> Array:
+    """Return v, c and c_d for each sample; NaN where (β'y, Δy) is not stationary.
+
+    `roots` are the eigenvalues of M, where the unrestricted terms follow d_{t+1} = M d_t.
+    """
+    state, rank = state_of(alpha, beta, gamma, sigma), alpha.shape[2]
+    V = np.zeros_like(state.P)
+    V[:, :rank] = np.linalg.solve(transpose(state.alpha) @ state.alpha, state.precision[:, :rank])
+    c_d = state.resolvent(V, np.broadcast_to(roots, (len(V), len(roots))))
+    return np.where(state.stable, [trace(V), state.c(V), c_d], np.nan)
 
 
 def bartlett_factor(samples: Samples, estimates: Estimates, columns: int, seasons: int) -> Array:

@@ -10,6 +10,7 @@ from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.hypothesis import Hypothesis, Limit, run_test
 from vecm_garch.bootstrap.null_model import NullModel
 from vecm_garch.bootstrap.plan import Batch, Plan
+from vecm_garch.coefficients.weighted_wald import ESTIMATED_WEIGHTS
 from vecm_garch.cointegration.bartlett import bartlett_factor
 from vecm_garch.cointegration.fragility import DOUBLE_ABSORBED, judged
 from vecm_garch.cointegration.rank_limits import CASES
@@ -17,7 +18,7 @@ from vecm_garch.cointegration.restrictions import Restrictions
 from vecm_garch.core.linalg import Array
 from vecm_garch.regression.samples import ObservedSample, Samples
 from vecm_garch.reporting import tables
-from vecm_garch.reporting.cautions import announced
+from vecm_garch.reporting.cautions import announced, cautioned
 from vecm_garch.reporting.results import Outcome, RobustTestResults
 
 _REMEDY = "Use method='wild'."
@@ -93,7 +94,8 @@ class RestrictionTestResults(RobustTestResults):
     def __init__(
         self, outcome: Outcome, h0: str, restricted: Any, factor: float | None, notes: Sequence[str]
     ) -> None:
-        super().__init__(outcome, "Likelihood-ratio test of restrictions", h0, notes)
+        title = "Adaptive likelihood" if restricted.cov_type == "adaptive" else "Likelihood"
+        super().__init__(outcome, f"{title}-ratio test of restrictions", h0, notes)
         self.restricted = restricted
         self.bartlett_factor = factor
         self.lr_statistic = outcome.statistic * (factor or 1)
@@ -137,7 +139,10 @@ def plan_likelihood_ratio(
                     f"not stationary (the restricted fit is unstable). {_REMEDY}"
                 )
         outcome = run_test(hypothesis, sample, bootstrap, signif)
-        outcome = announced(judged(outcome, method, hypothesis, sample, bootstrap, DOUBLE_ABSORBED))
+        outcome = judged(outcome, method, hypothesis, sample, bootstrap, DOUBLE_ABSORBED)
+        if restricted.cov_type == "adaptive" and not bootstrap:
+            outcome = cautioned(outcome, ESTIMATED_WEIGHTS, _REMEDY)
+        outcome = announced(outcome)
         notes = ["The restrictions do not identify the vectors; the test does not need them to."]
         notes *= not restrictions.identified()
         return RestrictionTestResults(outcome, restrictions.text, restricted, factor, notes)

@@ -90,6 +90,9 @@ class RankHypothesis(Hypothesis):
         shape = samples.neqs, len(self.held), self.rank
         return simulated_limit(self.case, self.stat, self.regimes, *shape)
 
+    def judged(self, outcome: Outcome, sample: ObservedSample, draws: Bootstrap | None) -> Outcome:
+        return judged(outcome, draws.draws.scheme if draws else "asymptotic", self, sample, draws)
+
 
 class RankTestResults(Result):
     """The tests of every rank from 0 to K − 1, and the rank that they select.
@@ -107,10 +110,18 @@ class RankTestResults(Result):
         Why the tests may not hold their level on these data, and the call that does.
     """
 
+    _NAME = "{} test of the rank"
+
     def __init__(
-        self, outcomes: Sequence[Outcome], eigenvalues: Array, stat: str, notes: Sequence[str]
+        self,
+        outcomes: Sequence[Outcome],
+        eigenvalues: Array | None,
+        stat: str,
+        notes: Sequence[str],
     ) -> None:
-        self.title = f"{'Trace' if stat == 'trace' else 'Maximum-eigenvalue'} test of the rank"
+        self.title = self._NAME.format(
+            "trace" if stat == "trace" else "maximum-eigenvalue"
+        ).capitalize()
         self.tests = [
             RobustTestResults(outcome, self.title, f"the cointegration rank is at most {rank}")
             for rank, outcome in enumerate(outcomes)
@@ -121,10 +132,12 @@ class RankTestResults(Result):
         bearing = outcomes[: self.rank + 1]
         contested = [f"Rank {r}: {o.caution}" for r, o in enumerate(bearing) if o.contested]
         self.caution = contested[0] if contested else bearing[0].caution
-        self.notes = [*notes, *outcomes[0].remarks, *filter(None, [self.caution])]
+        shared = [own for own in outcomes[0].remarks if own in outcomes[-1].remarks]
+        self.notes = [*notes, *shared, *filter(None, [self.caution])]
         columns = ["test_statistic", "crit_value", "pvalue", "pvalue_asymptotic"]
+        roots = {} if eigenvalues is None else {"eigenvalue": eigenvalues}
         self.table = pd.DataFrame(
-            {"eigenvalue": eigenvalues} | {c: [getattr(t, c) for t in self.tests] for c in columns},
+            roots | {c: [getattr(t, c) for t in self.tests] for c in columns},
             index=pd.RangeIndex(len(outcomes), name="rank"),
         )
 
@@ -150,7 +163,7 @@ class RankTestResults(Result):
 
     @property
     def _drawn(self) -> bool:
-        return any(test._drawn for test in self.tests)
+        return any(test.reps or test._drawn for test in self.tests)
 
     def _compared(self) -> list[tuple[str, float, Any, float, float]]:
         return [(f"rank <= {r}", *test._compared()[0][1:]) for r, test in enumerate(self.tests)]
@@ -160,18 +173,28 @@ class RankTestResults(Result):
 
     def summary(self) -> tables.Summary:
         """Return the table of tests and the selected rank."""
-        headers = ["H_0", "eigenvalue", "statistic", "critical value", "p-value"]
-        first = self.tests[0]
-        rows = []
-        for rank, (value, test) in enumerate(
-            zip(self.table["eigenvalue"], self.tests, strict=True)
-        ):
-            numbers = map(tables.number, [value, test.test_statistic, test.crit_value])
-            rows.append([f"rank <= {rank}", *numbers, tables.pvalue(test.pvalue)])
-            rows[-1] += [tables.pvalue(test.pvalue_asymptotic)] * bool(first.reps)
+        first, columns = (
+            self.tests[0],
+            {"eigenvalue": "eigenvalue"} if "eigenvalue" in self.table else {},
+        )
+        columns |= {
+            "test_statistic": "statistic",
+            "crit_value": "critical value",
+            "pvalue": "p-value",
+        }
+        if self._drawn and "eigenvalue" in self.table:
+            columns["pvalue_asymptotic"] = "asymptotic p"
+        headers = ["H_0", *columns.values()]
+        rows = [
+            [f"rank <= {rank}"]
+            + [
+                (tables.pvalue if "pvalue" in name else tables.number)(row[name])
+                for name in columns
+            ]
+            for rank, row in self.table.iterrows()
+        ]
         method = f"Method: {self.method}."
         if first.reps:
-            headers.append("asymptotic p")
             error = max(test.pvalue_stderr for test in self.tests)
             method = (
                 f"Method: {self.method}, {first.reps + first.failed_reps} replications; Monte "
@@ -201,26 +224,23 @@ class RankTestResults(Result):
         return f"<{self.title}, {self.method}: {choice}{FRAGILE * bool(self.caution)}>"
 
 
-def _select_rank(
-    sample: ObservedSample,
-    hypothesis: RankHypothesis,
-    bootstrap: Bootstrap | None,
-    signif: float,
-    notes: Sequence[str],
-) -> RankTestResults:
-    """Test every rank. Only the cautions of those that bear on the choice are warned of."""
-    method, outcomes = bootstrap.draws.scheme if bootstrap else "asymptotic", []
-    for rank in range(hypothesis.highest(sample)):
-        own = replace(hypothesis, rank=rank)
-        outcome = run_test(own, sample, bootstrap, signif, quiet=True)
-        outcomes.append(judged(outcome, method, own, sample, bootstrap))
-    eigenvalues = -np.expm1(-hypothesis.gains(sample)[0])
-    result = RankTestResults(outcomes, eigenvalues, hypothesis.stat, notes)
-    for rank, outcome in enumerate(outcomes[: result.rank + 1]):
+def each_rank(
+    sample: ObservedSample, hypothesis: RankHypothesis, bootstrap: Bootstrap | None, signif: float
+) -> list[Outcome]:
+    """Test every rank, without warnings."""
+    nulls = (replace(hypothesis, rank=rank) for rank in range(hypothesis.highest(sample)))
+    return [
+        own.judged(run_test(own, sample, bootstrap, signif, quiet=True), sample, bootstrap)
+        for own in nulls
+    ]
+
+
+def warn_of(outcomes: Sequence[Outcome]) -> None:
+    """Warn of the cautions of these ranks, which bear on the choice."""
+    for rank, outcome in enumerate(outcomes):
         for note in outcome.notes:
             warn(f"Rank {rank}: {note}", BootstrapWarning)
         announced(outcome, f"Rank {rank}: ")
-    return result
 
 
 def plan_rank(
@@ -237,7 +257,11 @@ def plan_rank(
 
     def run() -> RankTestResults:
         notes = [_EXOG] * exog if tabulated else [NO_TABLE]
-        result = _select_rank(sample, hypothesis, bootstrap, signif, notes)
+        outcomes = each_rank(sample, hypothesis, bootstrap, signif)
+        result = RankTestResults(
+            outcomes, -np.expm1(-hypothesis.gains(sample)[0]), hypothesis.stat, notes
+        )
+        warn_of(outcomes[: result.rank + 1])
         if exog and not bootstrap:
             warn(f"{_EXOG} Use method='wild'.", InferenceWarning)
         return result

@@ -14,6 +14,7 @@ from vecm_garch.reporting import tables
 from vecm_garch.reporting.results import Outcome, far_from, real_size
 
 CRITERIA = ("aic", "bic", "hqic", "fpe")
+NARROW = 3  # rows
 
 
 def penalties(nobs: int) -> dict[str, float]:
@@ -93,7 +94,15 @@ class LagSelection(LagOrderResults):
         `pvalue_asymptotic`.
     size_asymptotic : Series
         How often that usual test would reject each order, if true, on data like these.
+    adaptive : DataFrame or None
+        With ``adaptive=True``, the weighted criteria, a row per order and rank. `table` and
+        `selected_orders` then have each order's least as "adaptive bic" and "adaptive hqic".
+    rank : int or None
+        In a VECM, the rank at which the adaptive BIC is least.
     """
+
+    adaptive: pd.DataFrame | None = None
+    rank: int | None = None
 
     def __init__(
         self, logs: dict[str, Array], first: int, vecm: bool, tests: Sequence[Outcome], h: int
@@ -113,6 +122,29 @@ class LagSelection(LagOrderResults):
             for note in test.notes
             if self.lags is None or order <= self.lags
         ]
+
+    def _add(self, criteria: pd.DataFrame, bandwidth: float, words: str) -> None:
+        self.adaptive, self._words = criteria.rename_axis([self.table.index.name, "rank"]), words
+        if bandwidth < NARROW:
+            self.notes.append(
+                "With so small a bandwidth the weights follow the noise, and the adaptive criteria "
+                "choose too many lags and relations. Compare with a larger one, such as 10."
+            )
+        self.rank = int(criteria["bic"].idxmin()[1]) if self.vecm else None
+        for name, values in criteria.items():
+            self.table[f"adaptive {name}"] = values.groupby(level=0).min()
+            self.selected_orders[f"adaptive {name}"] = int(values.idxmin()[0])
+
+    def _adaptive_table(self) -> list[tables.Table]:
+        if self.adaptive is None:
+            return []
+        names, rows = [f"adaptive {name}" for name in self.adaptive], []
+        for order in self.table.index:
+            ranks = self.adaptive.loc[order].idxmin().tolist() * self.vecm
+            rows.append([order, *self._cells(order, names), *ranks])
+        labels = [name.upper() for name in self.adaptive]
+        headers = [self.table.index.name, *labels, *[f"rank by {x}" for x in labels] * self.vecm]
+        return [tables.Table(f"Adaptive criteria; bandwidth {self._words}", headers, rows)]
 
     def summary(self) -> tables.Summary:
         """Return the criteria and the p-values, with a star on each choice."""
@@ -136,4 +168,6 @@ class LagSelection(LagOrderResults):
         order = self.table.index[-1] if self.lags is None else self.lags
         size = np.nan if self.size_asymptotic is None else self.size_asymptotic[order]
         usual = [real_size("usual test", size)] * far_from(size, self.signif, self.reps)
-        return tables.Summary([table], [verdict, method, *usual, *self.notes])
+        return tables.Summary(
+            [table, *self._adaptive_table()], [verdict, method, *usual, *self.notes]
+        )

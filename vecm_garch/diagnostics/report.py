@@ -117,6 +117,9 @@ class Diagnosis(Result):
             advice += " The usual asymptotic tests are near their level here, and so are supported."
         else:
             advice += " Use the wild bootstrap, which is valid whether or not the volatility moves."
+        if self.verdict == "shift":
+            adaptive = "test_rank('adaptive') and " * ("VECM" in self.model) + "fit_adaptive()"
+            advice += f" For more power, weigh the dates by their volatility: {adaptive}."
         if self._rejects("autocorrelation"):
             advice = (
                 "The residuals are autocorrelated even by the robust test, which invalidates every "

@@ -55,7 +55,7 @@ class Spec(Stored):
     model : type
         `RobustVAR` or `RobustVECM`.
     **options
-        The arguments of the model and of its ``fit``.
+        The arguments of the model and of its ``fit``. With ``adaptive=True``, of ``fit_adaptive``.
 
     Examples
     --------
@@ -72,7 +72,8 @@ class Spec(Stored):
         """Return the model's results on one sample."""
         own = inspect.signature(self.model).parameters
         model = self.model(data, **{k: v for k, v in self.options.items() if k in own})
-        return model.fit(**{k: v for k, v in self.options.items() if k not in own})
+        options = {k: v for k, v in self.options.items() if k not in own}
+        return (model.fit_adaptive if options.pop("adaptive", False) else model.fit)(**options)
 
     def test(self, name: str, *args: Any, **kwargs: Any) -> "SpecTest":
         """Return a test for `rejection_rates`: the results' method `name` with these arguments.

@@ -96,7 +96,9 @@ def legend(ax: Any, handles: Any = None) -> None:
         ax.set_position([left, bottom, max(own - width, own / 3), height])
 
 
-def finish(figure: Any, axes: Sequence[Any], title: str, note: str, own: bool) -> None:
+def finish(
+    figure: Any, axes: Sequence[Any], title: str, note: str, own: bool, columns: int = 5
+) -> None:
     """Add a title, a note on the method, and the first axes' legend for them all.
 
     On a caller's axes the legend and the note stay with those axes.
@@ -112,7 +114,7 @@ def finish(figure: Any, axes: Sequence[Any], title: str, note: str, own: bool) -
     figure.suptitle(label(title))
     text = textwrap.fill(label(note), int(figure.get_figwidth() * 13))
     if handles:
-        columns = min(len(handles), 5)
+        columns = min(len(handles), columns)
         options = {"frameon": False, "title_fontsize": "small", "title": text or None}
         figure.legend(handles=handles, loc="outside lower center", ncols=columns, **options)
     elif note:

@@ -21,11 +21,18 @@ from vecm_garch.coefficients.wald import (
 )
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
+from vecm_garch.core.linalg import Array
 from vecm_garch.regression.least_squares import COV_TYPES
+from vecm_garch.regression.system import Estimator
 
 
 class CoefficientTests(FittedMean):
     """Wald, t and causality tests."""
+
+    _robust_cov = "white"
+
+    def _wald(self, estimator: Estimator, R: Array, *form: Any) -> Wald:
+        return Wald(estimator, R, *form)
 
     @property
     def _wald_cov(self) -> str:
@@ -43,7 +50,7 @@ class CoefficientTests(FittedMean):
         self,
         R: Any,
         q: Any = None,
-        cov: str = "white",
+        cov: str | None = None,
         bootstrap: str | None = None,
         residuals: str = "restricted",
         design: str = "fixed",
@@ -65,7 +72,8 @@ class CoefficientTests(FittedMean):
         q : array_like, optional
             Zero by default.
         cov : {"white", "HC0", "HC1", "HC2", "HC3", "nonrobust", "mle"}
-            The last two assume a constant variance, and divide by T − regressors and by T.
+            "white" by default. The last two assume a constant variance, and divide by T less the
+            regressors and by T.
         bootstrap : {None, "wild", "double"}
             The bootstrap corrects the White test's excess size in short samples, best with "HC3".
         residuals : {"restricted", "unrestricted"}
@@ -91,13 +99,15 @@ class CoefficientTests(FittedMean):
             "bootstrap", bootstrap, (None, *WILD)
         )
         R, q = read_constraints(R, q, self.param_names, self._lagged)
-        return plan_wald(Wald(self._estimator, R, q, cov, residuals, design), self, draws, signif)
+        wald = self._wald(self._estimator, R, q, cov or self._robust_cov, residuals, design)
+        return plan_wald(wald, self, draws, signif)
 
     @planned
     def f_test(self, r_matrix: Any, *, signif: float = 0.05) -> Plan[WaldTestResults]:
         """Return the F form of `wald`, with the covariance of `cov_type`; see its `fvalue`."""
         R, q = read_constraints(r_matrix, None, self.param_names, self._lagged)
-        return plan_wald(Wald(self._estimator, R, q, self._wald_cov, as_f=True), self, None, signif)
+        wald = self._wald(self._estimator, R, q, self._wald_cov, "restricted", "fixed", True)
+        return plan_wald(wald, self, None, signif)
 
     def t_test(self, r_matrix: Any) -> ContrastResults:
         """Test each row of `r_matrix` (as in `wald`) alone, with the covariance of `cov_type`."""
@@ -115,7 +125,7 @@ class CoefficientTests(FittedMean):
     @shared_parameters
     def causality_table(
         self,
-        cov: str = "white",
+        cov: str | None = None,
         bootstrap: str | None = "wild",
         extra_lags: int | None = None,
         *,
@@ -151,7 +161,7 @@ class CoefficientTests(FittedMean):
             "bootstrap", bootstrap, (None, *WILD)
         )
         extra_lags = int(self._beta is not None) if extra_lags is None else extra_lags
-        return causality.Granger(extra_lags, cov).table(self, draws, signif)
+        return causality.Granger(extra_lags, cov or self._robust_cov).table(self, draws, signif)
 
     @planned
     @shared_parameters
@@ -175,5 +185,7 @@ class CoefficientTests(FittedMean):
         """
         self._check_estimated_here()
         signif = validation.probability("signif", signif)
-        chosen = validation.choice("cov", cov or self.cov_type, COV_TYPES)
+        chosen = validation.choice(
+            "cov", cov or self.cov_type.replace("adaptive", "white"), COV_TYPES
+        )
         return Plan(partial(causality.run_instantaneous, self, causing, chosen, signif))

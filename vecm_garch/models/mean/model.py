@@ -9,6 +9,8 @@ import pandas as pd
 import patsy
 
 from vecm_garch.bootstrap.engine import Bootstrap
+from vecm_garch.coefficients.volatility_path import VolatilityPath
+from vecm_garch.cointegration.adaptive_rank import adaptive_criteria
 from vecm_garch.core import validation
 from vecm_garch.core.exceptions import BootstrapWarning, warn
 from vecm_garch.core.linalg import Array
@@ -27,6 +29,7 @@ class MeanModel(HoldsData, Stored):
     """Goes before statsmodels' class among the bases."""
 
     _DETERMINISTIC = "trend"  # the argument that chooses the deterministic terms
+    _held: tuple[int, ...] | None = None  # a VECM's weakly exogenous series
     data: Any
     endog: Array
     neqs: int
@@ -144,6 +147,10 @@ class MeanModel(HoldsData, Stored):
         logs = log_criteria(design.sample(maxlags + extra), first + extra)
         return LagOrderResults(logs, first, bool(extra))
 
+    def _own_design(self, levels: Design, lags: int) -> Design:
+        """Return the model's own terms, given those of its VAR in levels."""
+        return levels
+
     def _select_lags(
         self,
         design: Design,
@@ -152,7 +159,11 @@ class MeanModel(HoldsData, Stored):
         h: int,
         bootstrap: Bootstrap | None,
         signif: float,
+        adaptive: tuple[bool, Any],
     ) -> LagSelection:
+        """`adaptive` holds that argument, and the bandwidth."""
+        if adaptive[1] is not None and not adaptive[0]:
+            raise ValueError("bandwidth belongs to adaptive=True. Pass that too.")
         hypothesis = Autocorrelation(LeastSquares(), h)
         longest = self._maxlags(design, maxlags, extra, self.neqs * h) + extra
         samples = (design.sample(lags, longest - lags) for lags in range(extra, longest + 1))
@@ -162,6 +173,12 @@ class MeanModel(HoldsData, Stored):
         )
         for note in selection.notes:
             warn(note, BootstrapWarning)
+        if adaptive[0]:
+            own = self._own_design(design, longest)
+            each = [own.sample(lags, longest - lags) for lags in range(extra, longest + 1)]
+            path = VolatilityPath(self._data, each[-1], adaptive[1])
+            criteria = adaptive_criteria(each, path.bandwidth, self._held)
+            selection._add(criteria, path.bandwidth, path._words())
         return selection
 
     def __repr__(self) -> str:

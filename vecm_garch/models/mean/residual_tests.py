@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 
-from vecm_garch.bootstrap.draws import Seed
+from vecm_garch.bootstrap.draws import WILD, Seed
 from vecm_garch.bootstrap.engine import DrawOptions
 from vecm_garch.bootstrap.plan import Plan, planned
 from vecm_garch.coefficients.fitted import FittedMean
@@ -11,6 +11,7 @@ from vecm_garch.core.docs import shared_parameters
 from vecm_garch.diagnostics import autocorrelation
 from vecm_garch.diagnostics.arch import plan_arch
 from vecm_garch.diagnostics.constrained_lm import lm_test
+from vecm_garch.diagnostics.stability_report import StabilityTestResults, plan_stability
 from vecm_garch.diagnostics.variance import (
     VarianceProfile,
     VarianceTestResults,
@@ -187,6 +188,44 @@ class ResidualTests(FittedMean):
         return plan_constant_variance(
             self, DrawOptions(reps, "rademacher", rng, n_jobs, progress), signif
         )
+
+    @planned
+    @shared_parameters
+    def test_stability(
+        self,
+        kind: str | None = None,
+        bootstrap: str = "wild",
+        *,
+        trim: float = 0.15,
+        signif: float = 0.05,
+        reps: int = 999,
+        weights: str = "rademacher",
+        rng: Seed = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Plan[StabilityTestResults]:
+        """Test that the coefficients are constant, without taking a volatility shift for a break.
+
+        Parameters
+        ----------
+        kind : {None, "sup-wald", "cusum", "eigenvalues"}
+            One break at an unknown date in the constant, trend, lags and α; a drift of the
+            residuals; or, in a VECM, of its eigenvalues. By default all, with the first in front.
+        bootstrap : {"wild", "double"}
+            The source of the p-values.
+        trim : float
+            The share of the sample at each end in which no break is looked for.
+        {signif}
+        {weights}
+        {draws}
+
+        Returns
+        -------
+        StabilityTestResults
+        """
+        scheme = validation.choice("bootstrap", bootstrap, WILD)
+        draws = DrawOptions(reps, weights, rng, n_jobs, progress).bootstrap(scheme)
+        return plan_stability(self, kind, trim, draws, signif)
 
     def variance_profile(self) -> VarianceProfile:
         """Return the residuals' variance profile; `test_constant_variance` tests it."""

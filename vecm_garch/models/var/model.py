@@ -8,6 +8,7 @@ import pandas as pd
 
 from vecm_garch.bootstrap.draws import Seed
 from vecm_garch.bootstrap.engine import DrawOptions
+from vecm_garch.coefficients.volatility_path import VolatilityPath
 from vecm_garch.coefficients.wald import read_constraints
 from vecm_garch.core import validation
 from vecm_garch.core.constraints import describe
@@ -21,12 +22,15 @@ from vecm_garch.mended.var import MendedVAR
 from vecm_garch.models.garch.joint import JointResults, fit_joint
 from vecm_garch.models.mean.forecasts import unwrapped
 from vecm_garch.models.mean.model import MeanModel
+from vecm_garch.models.var.adaptive import AdaptiveVARResults, AdaptiveVARResultsWrapper
 from vecm_garch.models.var.constrained import ConstrainedVARResults
 from vecm_garch.models.var.results import RobustVARResults, RobustVARResultsWrapper
 from vecm_garch.regression.constrained import Constrained
 from vecm_garch.regression.least_squares import COV_TYPES, as_params, regressors
 from vecm_garch.regression.samples import ObservedSample
+from vecm_garch.regression.smoothing import read_bandwidth
 from vecm_garch.regression.system import Estimator, LeastSquares
+from vecm_garch.regression.weighted import WeightedLeastSquares
 from vecm_garch.volatility.estimation import MAXITER
 
 
@@ -163,6 +167,31 @@ class RobustVAR(MeanModel, MendedVAR):
         found = params, sigma, trend, cov_type, ConstrainedVARResults
         return self._assemble(free._design, sample, *found, **own)
 
+    def fit_adaptive(
+        self, maxlags: int = 1, trend: str = "c", *, bandwidth: float | None = None
+    ) -> AdaptiveVARResults:
+        """Estimate the model with each date weighed by the inverse of its smoothed covariance.
+
+        When the volatility shifts this is far more precise than `fit`, and otherwise about as good.
+
+        Parameters
+        ----------
+        maxlags, trend
+            As in `fit`.
+        bandwidth : float, optional
+            The standard deviation of the Gaussian kernel, in rows. By default cross-validated.
+
+        Returns
+        -------
+        AdaptiveVARResults
+        """
+        design = Design.of_var(self._data, trend)
+        sample = design.sample(validation.integer("maxlags", maxlags))
+        path = VolatilityPath(self._data, sample, bandwidth)
+        found = *_estimated(WeightedLeastSquares(path.bandwidth), sample), trend, "adaptive"
+        own: dict[str, Any] = {"_given": read_bandwidth(bandwidth), "volatility_path": path}
+        return self._assemble(design, sample, *found, AdaptiveVARResults, **own)
+
     def _assemble(
         self,
         design: Design,
@@ -173,7 +202,7 @@ class RobustVAR(MeanModel, MendedVAR):
         cov_type: str,
         kind: type[RobustVARResults] = RobustVARResults,
         **own: Any,
-    ) -> RobustVARResults:
+    ) -> Any:
         """`own` holds the attributes that this `kind` of results adds."""
         lags = sample.terms.lags
         model = copy.copy(self)  # a fit's labels live on its model, which other fits must not share
@@ -189,7 +218,8 @@ class RobustVAR(MeanModel, MendedVAR):
         lagged = np.ascontiguousarray(regressors(sample, None)[0].T)
         results: Any = kind(model, lagged, params, sigma, lags, trend, cov_type)
         results.__dict__.update(own, _sample=sample)
-        return RobustVARResultsWrapper(results)
+        adaptive = kind is AdaptiveVARResults
+        return (AdaptiveVARResultsWrapper if adaptive else RobustVARResultsWrapper)(results)
 
     def select_order(self, maxlags: int | None = None, trend: str = "c") -> LagOrderResults:
         """Return the information criteria of each order up to `maxlags`, on a common sample."""
@@ -203,6 +233,8 @@ class RobustVAR(MeanModel, MendedVAR):
         trend: str = "c",
         h: int = 4,
         *,
+        adaptive: bool = False,
+        bandwidth: float | None = None,
         signif: float = 0.05,
         reps: int = 999,
         weights: str = "rademacher",
@@ -220,6 +252,10 @@ class RobustVAR(MeanModel, MendedVAR):
             As in `fit`.
         h : int
             The longest lag of the autocorrelation test.
+        adaptive : bool
+            Whether to add criteria that weigh the dates by their volatility.
+        bandwidth : float, optional
+            For those, as in `fit_adaptive`.
         {signif}
         {weights}
         {draws}
@@ -229,7 +265,9 @@ class RobustVAR(MeanModel, MendedVAR):
         LagSelection
         """
         draws = DrawOptions(reps, weights, rng, n_jobs, progress).bootstrap("wild")
-        return self._select_lags(Design.of_var(self._data, trend), maxlags, 0, h, draws, signif)
+        return self._select_lags(
+            Design.of_var(self._data, trend), maxlags, 0, h, draws, signif, (adaptive, bandwidth)
+        )
 
     def fit_joint(
         self,

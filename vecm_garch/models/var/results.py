@@ -41,7 +41,6 @@ class RobustVARResults(MeanResults, MendedVARResults):
     """
 
     model: "RobustVAR"
-    _OWN: tuple[str, ...] = ()  # the attributes that a subclass adds
 
     def __init__(
         self,

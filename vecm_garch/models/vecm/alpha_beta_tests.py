@@ -44,16 +44,31 @@ class AlphaBetaTests(FittedMean):
         names, normal = self._design.level_names, self._restrictions.normal
         return read_any(beta, alpha, names, self.neqs, normal, maxiter, self.model._held)
 
+    def _like(self, model: "RobustVECM", restrictions: Restrictions) -> Any:
+        """Fit a model by this fit's estimator."""
+        sample = self._sample if model is self.model else model._design().sample(self.k_ar)
+        return model._fit(sample, restrictions, self.cov_type)
+
+    def _ratio(self, restrictions: Restrictions, method: str) -> LikelihoodRatio:
+        if method != "bartlett":
+            return LikelihoodRatio(restrictions)
+        model = self.model
+        return BartlettCorrected(restrictions, model.deterministic, model.seasons, not model._plain)
+
     def _plan(
         self, restrictions: Restrictions, method: str, options: DrawOptions, signif: float
     ) -> Plan[RestrictionTestResults]:
-        model, hypothesis = self.model, LikelihoodRatio(restrictions)
-        if method == "bartlett":
-            terms = model.deterministic, model.seasons, not model._plain
-            hypothesis = BartlettCorrected(restrictions, *terms)
-        refit = partial(model._fit, self._sample, restrictions, self.cov_type)
+        hypothesis = self._ratio(restrictions, method)
+        refit = partial(self._like, self.model, restrictions)
         draws = options.chosen("method", method, (*METHODS, "bartlett"))
         return plan_likelihood_ratio(hypothesis, self._sample, refit, draws, signif)
+
+    def _planned(
+        self, restrictions: Restrictions, text: str, method: str, signif: float = 0.05, **given: Any
+    ) -> Plan[RestrictionTestResults]:
+        """Plan a test from the keywords of `test_restrictions`, with its null in words."""
+        options = replace(DrawOptions(999, "rademacher", None, None, None), **given)
+        return self._plan(replace(restrictions, text=text), method, options, signif)
 
     @planned
     @shared_parameters

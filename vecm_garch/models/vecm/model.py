@@ -1,47 +1,58 @@
 """The vector error-correction model."""
 
-from types import MappingProxyType
-from typing import Any, Self
+from typing import Any, TypeVar
 
 import numpy as np
-from statsmodels.tsa.vector_ar.vecm import VECM
 
 from vecm_garch.bootstrap.draws import Seed
 from vecm_garch.bootstrap.engine import DrawOptions
 from vecm_garch.bootstrap.plan import Plan, planned
+from vecm_garch.coefficients.volatility_path import VolatilityPath
 from vecm_garch.cointegration.across import read_any
-from vecm_garch.cointegration.rank import RankHypothesis, RankTestResults, plan_rank
-from vecm_garch.cointegration.rank_limits import CASES
+from vecm_garch.cointegration.adaptive import WeightedRank
+from vecm_garch.cointegration.adaptive_rank import as_adaptive, plan_adaptive_rank
+from vecm_garch.cointegration.bartlett_rank import corrected
+from vecm_garch.cointegration.rank import RankTestResults, plan_rank
 from vecm_garch.cointegration.reduced_rank import weak_normalisation
 from vecm_garch.cointegration.restrictions import MAXITER, Restrictions
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.exceptions import InferenceWarning, silenced, warn
-from vecm_garch.diagnostics.lag_order import LagOrderResults, LagSelection
+from vecm_garch.core.linalg import Array
+from vecm_garch.diagnostics.lag_order import LagOrderResults
 from vecm_garch.inputs import breaks as shifts
-from vecm_garch.inputs.data import Data, positions, read_data
-from vecm_garch.inputs.design import Design
-from vecm_garch.inputs.new_data import NewData
+from vecm_garch.inputs.data import positions, read_data
 from vecm_garch.models.garch.joint import JointResults, fit_joint
-from vecm_garch.models.mean.model import MeanModel
+from vecm_garch.models.vecm.adaptive import AdaptiveVECMResults
 from vecm_garch.models.vecm.results import RobustVECMResults
+from vecm_garch.models.vecm.terms import VECMTerms, check_seasons
 from vecm_garch.regression.least_squares import COV_TYPES
 from vecm_garch.regression.samples import ObservedSample
+from vecm_garch.regression.smoothing import read_bandwidth
+from vecm_garch.regression.system import Estimates, Estimator
 
+Fit = TypeVar("Fit", bound=RobustVECMResults)
 DETERMINISTIC = ("n", "ci", "co", "li", "lo", "cili", "cilo", "coli", "colo")
-RANK_METHODS = ("wild", "iid", "asymptotic", "double")
+RANK_METHODS = ("wild", "iid", "asymptotic", "double", "adaptive", "bartlett")
 _SPELLINGS = {"": "n", "nc": "n", "lici": "cili", "loci": "cilo", "lico": "coli", "loco": "colo"}
 
 
-def _check_seasons(data: Data, seasons: int) -> None:
-    if seasons > 1 and data.gaps:
+def _estimated(
+    estimator: Estimator, sample: ObservedSample, restrictions: Restrictions
+) -> tuple[Estimates, Array]:
+    """Return the estimates and the covariance of their residuals."""
+    with np.errstate(all="ignore"):
+        estimates = estimator.on(sample)
+    if not np.isfinite(estimates.pi).all():
         raise ValueError(
-            "Dropping rows inside the sample would shift every later season. Fill the missing "
-            "values, or pass dummies built from the dates as exog."
+            f"The switching algorithm did not converge in {restrictions.maxiter} iterations. "
+            "Raise maxiter. If that does not help, the likelihood has no maximum under these "
+            "restrictions, which happens when they force two vectors together: relax them."
         )
+    return estimates, estimates.sigma(sample.factor)[0]
 
 
-class RobustVECM(MeanModel, VECM):
+class RobustVECM(VECMTerms):
     """A vector error-correction model whose tests allow for changing volatility.
 
     It is a subclass of statsmodels' ``VECM``, with the same arguments and estimates.
@@ -80,10 +91,6 @@ class RobustVECM(MeanModel, VECM):
     'fail to reject'
     """
 
-    _DETERMINISTIC = "deterministic"
-    _breaks: shifts.Breaks = MappingProxyType({})
-    _held: tuple[int, ...] = ()
-
     def __init__(
         self,
         endog: Any,
@@ -104,7 +111,7 @@ class RobustVECM(MeanModel, VECM):
         if isinstance(deterministic, str):
             deterministic = _SPELLINGS.get(deterministic.lower(), deterministic.lower())
         data = read_data(endog, exog, exog_coint, dates, missing)
-        _check_seasons(data, validation.integer("seasons", seasons, 0, len(data.index)))
+        check_seasons(data, validation.integer("seasons", seasons, 0, len(data.index)))
         super().__init__(
             data,
             freq,
@@ -125,59 +132,6 @@ class RobustVECM(MeanModel, VECM):
                 f"weakly_exogenous leaves {self._max_rank} series to adjust, too few for "
                 f"coint_rank={max(coint_rank, 1)}. Name fewer series, or lower the rank."
             )
-
-    @property
-    def breaks(self) -> list[str]:
-        """The label of the first row of each new regime."""
-        return list(self._breaks)
-
-    @property
-    def weakly_exogenous(self) -> list[Any]:
-        """The names of the series that are conditioned on."""
-        return [self.endog_names[i] for i in self._held]
-
-    @property
-    def _max_rank(self) -> int:
-        return self.neqs - len(self._held)
-
-    @property
-    def _plain(self) -> bool:
-        """Whether it has only the terms for which Bartlett factors are known."""
-        return self.exog is None and self.exog_coint is None and not (self._breaks or self._held)
-
-    def _on(self, new: NewData, restart: bool) -> Self:
-        model, shift = super()._on(new, restart), new.data.start - self._data.start
-        model._held, model._breaks = self._held, {at: r - shift for at, r in self._breaks.items()}
-        if restart and self._breaks:
-            need = self.k_ar + shifts.LEAST[self.deterministic]
-            model._breaks = shifts.estimable(model._breaks, len(new.data.index), need)
-        return model
-
-    def _options(self, data: Data) -> dict[str, Any]:
-        _check_seasons(data, self.seasons)
-        shift = data.start - self._data.start
-        names = "k_ar_diff", "coint_rank", "deterministic", "seasons"
-        return {name: getattr(self, name) for name in names} | {
-            "exog_coint": data.exog_coint.values if data.exog_coint.names else None,
-            "first_season": (self.first_season + shift) % max(self.seasons, 1),
-        }
-
-    def _design(self, data: Data | None = None) -> Design:
-        """Return the terms, for the model's data or for others that start at the same row."""
-        data = self._data if data is None else data
-        return self._terms(data, self.deterministic, self.k_ar)
-
-    def _terms(self, data: Data, deterministic: str, lags: int) -> Design:
-        seasons = self.seasons, self.first_season
-        return Design.of_vecm(data, deterministic, *seasons, self._breaks, lags)
-
-    def _rank_null(self, stat: str = "trace", residuals: str = "restricted") -> RankHypothesis:
-        case = (
-            self.deterministic if self.deterministic in CASES and self.exog_coint is None else None
-        )
-        rows = len(self.endog)
-        regimes = tuple(length / rows for length in shifts.regimes(self._breaks, rows))
-        return RankHypothesis(self.coint_rank, stat, residuals, case, regimes, self._held)
 
     def _normal(self, normalize: Any) -> tuple[int, ...]:
         rank = validation.integer("coint_rank", self.coint_rank, 0, self._max_rank)
@@ -210,7 +164,11 @@ class RobustVECM(MeanModel, VECM):
         RobustVECMResults
         """
         validation.choice("method", method, ("ml",))
-        results = self._free(normal := self._normal(normalize), cov_type)
+        free = self._unrestricted(self._normal(normalize))
+        return self._checked(self._fit(self._design().sample(self.k_ar), free, cov_type))
+
+    def _checked(self, results: Fit) -> Fit:
+        normal = results._normal
         if weak_normalisation(results._sample.factor, results._beta[0], normal):
             warn(
                 f"beta is normalised on {[self.endog_names[i] for i in normal]}, but that block of "
@@ -220,25 +178,45 @@ class RobustVECM(MeanModel, VECM):
             )
         return results
 
-    def _free(self, normal: tuple[int, ...], cov_type: str) -> RobustVECMResults:
-        sample = self._design().sample(self.k_ar)
-        free = Restrictions.none(self.neqs, sample.terms.n_levels(self.neqs), normal, self._held)
-        return self._fit(sample, free, cov_type)
+    def _unrestricted(self, normal: tuple[int, ...]) -> Restrictions:
+        return Restrictions.none(self.neqs, len(self._design().level_names), normal, self._held)
 
     def _fit(
         self, sample: ObservedSample, restrictions: Restrictions, cov_type: str
     ) -> RobustVECMResults:
         validation.choice("cov_type", cov_type, COV_TYPES)
-        with np.errstate(all="ignore"):
-            estimates = restrictions.estimator().fit(sample.factor)
-        if not np.isfinite(estimates.pi).all():
-            raise ValueError(
-                f"The switching algorithm did not converge in {restrictions.maxiter} iterations. "
-                "Raise maxiter. If that does not help, the likelihood has no maximum under these "
-                "restrictions, which happens when they force two vectors together: relax them."
-            )
-        sigma = estimates.sigma(sample.factor)[0]
-        return RobustVECMResults(self, sample, estimates, sigma, restrictions, cov_type)
+        found = _estimated(restrictions.estimator(), sample, restrictions)
+        return RobustVECMResults(self, sample, *found, restrictions, cov_type)
+
+    def _fit_adaptive(self, restrictions: Restrictions, given: float | None) -> AdaptiveVECMResults:
+        sample = self._design().sample(self.k_ar)
+        path = VolatilityPath(self._data, sample, given)
+        found = _estimated(WeightedRank(restrictions, path.bandwidth), sample, restrictions)
+        results = AdaptiveVECMResults(self, sample, *found, restrictions, "adaptive")
+        results._given, results.volatility_path = given, path
+        return results
+
+    def fit_adaptive(
+        self, bandwidth: float | None = None, *, normalize: Any = None
+    ) -> AdaptiveVECMResults:
+        """Estimate the model with each date weighed by the inverse of its smoothed covariance.
+
+        When the volatility shifts this is far more precise than `fit`, and otherwise about as good.
+
+        Parameters
+        ----------
+        bandwidth : float, optional
+            The standard deviation of the Gaussian kernel, in rows. By default cross-validated.
+        normalize : str or list, optional
+            As in `fit`.
+
+        Returns
+        -------
+        AdaptiveVECMResults
+            A test's `restricted` holds the adaptive fit under its null.
+        """
+        free = self._unrestricted(self._normal(normalize))
+        return self._checked(self._fit_adaptive(free, read_bandwidth(bandwidth)))
 
     def fit_constrained(
         self,
@@ -337,6 +315,7 @@ class RobustVECM(MeanModel, VECM):
         stat: str = "trace",
         residuals: str = "restricted",
         *,
+        bandwidth: float | None = None,
         signif: float = 0.05,
         reps: int = 999,
         weights: str = "rademacher",
@@ -348,14 +327,17 @@ class RobustVECM(MeanModel, VECM):
 
         Parameters
         ----------
-        method : {"wild", "double", "iid", "asymptotic"}
-            Only the wild bootstrap and its fast double form keep their size when the variance
-            shifts.
+        method : {"wild", "double", "adaptive", "bartlett", "iid", "asymptotic"}
+            Only the first three, all wild bootstraps, keep their size when the variance shifts.
+            "adaptive" weighs each date by its smoothed volatility, and then has far more power.
+            "bartlett" is Johansen's (2002) correction of the trace test for short samples.
         stat : {"trace", "maxeig"}
             Johansen's statistic.
         residuals : {"restricted", "unrestricted"}
             Whether the bootstrap takes its residuals and short-run terms from the fit under the
             null, or from the full-rank fit.
+        bandwidth : float, optional
+            For "adaptive", as in `fit_adaptive`.
         {signif}
         {weights}
         {draws}
@@ -364,70 +346,21 @@ class RobustVECM(MeanModel, VECM):
         -------
         RankTestResults
         """
-        draws = DrawOptions(reps, weights, rng, n_jobs, progress).chosen(
-            "method", method, RANK_METHODS
+        options = DrawOptions(reps, weights, rng, n_jobs, progress)
+        draws, hypothesis = (
+            options.chosen("method", method, RANK_METHODS),
+            self._rank_null(stat, residuals),
         )
-        hypothesis = self._rank_null(stat, residuals)
+        if method == "adaptive":
+            weighted = as_adaptive(hypothesis, read_bandwidth(bandwidth))
+            return plan_adaptive_rank(self, weighted, options.bootstrap("wild"), signif)
+        if bandwidth is not None:
+            raise ValueError("bandwidth belongs to method='adaptive'. Pass that too.")
+        if method == "bartlett":
+            hypothesis = corrected(hypothesis, self._plain)
         return plan_rank(
             hypothesis, self._design().sample(self.k_ar), draws, signif, self.exog is not None
         )
-
-    def _levels_design(self, lags: int) -> Design:
-        """Return the unrestricted VAR that statsmodels uses for lag orders and causality."""
-        outside = self.deterministic.replace("ci", "co").replace("li", "lo")
-        shifts.check_breaks(self._breaks, len(self.endog), self.deterministic, lags)
-        design = self._terms(self._data, outside, lags)
-        terms = design.unrestricted
-        if "lo" in outside:  # statsmodels counts this trend from zero
-            place = design.unrestricted_names.index("lin_trend")
-            terms[place] = "lin_trend", terms[place][1] - 1
-        return Design(design.endog, terms + self._data.exog_coint.items(), [])
-
-    def _for_orders(self, maxlags: int | None) -> tuple[Design, int | None]:
-        """Return the VAR for a choice of lags. Every order gets the longest one's dummies."""
-        if self._breaks and maxlags is None:
-            shortest = min(shifts.regimes(self._breaks, len(self.endog)))
-            most = self._maxlags(self._levels_design(1), None, 1)
-            maxlags = min(most // 2, shortest - shifts.LEAST[self.deterministic] - 1)
-        return self._levels_design(validation.integer("maxlags", maxlags or 0) + 1), maxlags
-
-    def select_order(self, maxlags: int | None = None) -> LagOrderResults:
-        """Return the information criteria of each `k_ar_diff` up to `maxlags`, at full rank."""
-        return self._select_order(*self._for_orders(maxlags), 0, 1)
-
-    @shared_parameters
-    def select_lags(
-        self,
-        maxlags: int | None = None,
-        h: int = 4,
-        *,
-        signif: float = 0.05,
-        reps: int = 999,
-        weights: str = "rademacher",
-        rng: Seed = None,
-        n_jobs: int | None = None,
-        progress: bool | None = None,
-    ) -> LagSelection:
-        """Return the criteria beside the smallest `k_ar_diff` that the wild LM test accepts.
-
-        The rank is not known at this step, so every order is fitted at full rank.
-
-        Parameters
-        ----------
-        maxlags : int, optional
-            The most lagged differences; 12 (T/100)^¼ by default.
-        h : int
-            The longest lag of the autocorrelation test.
-        {signif}
-        {weights}
-        {draws}
-
-        Returns
-        -------
-        LagSelection
-        """
-        draws = DrawOptions(reps, weights, rng, n_jobs, progress).bootstrap("wild")
-        return self._select_lags(*self._for_orders(maxlags), 1, h, draws, signif)
 
 
 def select_order(

@@ -26,7 +26,7 @@ from vecm_garch.inputs.new_data import NewData
 from vecm_garch.inputs.other_rows import check_initial_values
 from vecm_garch.mended.vecm import MendedVECMResults
 from vecm_garch.models.mean.results import MeanResults
-from vecm_garch.models.vecm.alpha_beta_tests import AlphaBetaTests
+from vecm_garch.models.vecm.long_run import LongRun
 from vecm_garch.regression.samples import ObservedSample
 from vecm_garch.regression.strain import Strain
 from vecm_garch.regression.system import Estimates, Estimator
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from vecm_garch.models.vecm.model import RobustVECM
 
 
-class RobustVECMResults(AlphaBetaTests, MeanResults, MendedVECMResults):
+class RobustVECMResults(LongRun, MeanResults, MendedVECMResults):
     """A fitted VECM: statsmodels' ``VECMResults`` with robust tests. `RobustVECM.fit` returns it.
 
     Inherited attributes, such as `alpha`, `beta` and `resid`, stay arrays.
@@ -102,15 +102,17 @@ class RobustVECMResults(AlphaBetaTests, MeanResults, MendedVECMResults):
                     "These rows do not span every break, so the restrictions do not carry over. "
                     "Fit a model with the breaks that they have."
                 )
-            return model._free(self._restrictions.normal, self.cov_type)
-        return model._fit(model._design().sample(self.k_ar), self._restrictions, self.cov_type)
+            return self._like(model, model._unrestricted(self._restrictions.normal))
+        return self._like(model, self._restrictions)
 
     def _carry(self, new: NewData) -> "RobustVECMResults":
         check_initial_values(new.data, self.k_ar)
         model = self.model._on(new, False)
         estimates = self._estimates, self.sigma_u.copy(), self._restrictions, self.cov_type
-        results = RobustVECMResults(model, model._design().unchecked(self.k_ar), *estimates)
-        results._source = self._fitted
+        results = type(self)(model, model._design().unchecked(self.k_ar), *estimates)
+        results.__dict__.update(
+            {name: getattr(self, name) for name in self._OWN}, _source=self._fitted
+        )
         return results
 
     def _rank_null(self) -> RankHypothesis:
@@ -213,10 +215,10 @@ class RobustVECMResults(AlphaBetaTests, MeanResults, MendedVECMResults):
         """Return the normal confidence bounds of each entry of ``params.ravel()``, one to a row."""
         return self._by_parameter(self._conf_int(alpha).reshape(-1, 2), ["lower", "upper"])
 
-    def _conditional(self) -> list[pd.DataFrame]:
+    def _conditional(self) -> list[pd.DataFrame] | None:
         fit, held = self._fitted, self.model._held
         if not held:
-            raise ValueError("The model conditions on no series. Name them in weakly_exogenous=.")
+            return None
         rows = self._regressor_names + [f"D.{self.names[i]}" for i in held]
         columns = [name for i, name in enumerate(self.names) if i not in held]
         found = conditional(fit._sample, self._beta, held, self.cov_type)
@@ -228,7 +230,9 @@ class RobustVECMResults(AlphaBetaTests, MeanResults, MendedVECMResults):
         ``result["coef"]`` and ``["std err"]`` are laid out as `params`, with a row more for each
         of those series. α is the same as there.
         """
-        return pd.concat(self._conditional(), axis=1, keys=["coef", "std err"])
+        if not (found := self._conditional()):
+            raise ValueError("This needs the fit() of a model with weakly_exogenous=.")
+        return pd.concat(found, axis=1, keys=["coef", "std err"])
 
     def predict(
         self,
@@ -308,8 +312,9 @@ class RobustVECMResults(AlphaBetaTests, MeanResults, MendedVECMResults):
 
     def _mean_tables(self) -> MeanTables:
         beta = self._beta[0], self.stderr_coint
-        given = self._conditional() if self.model._held else None
-        return MeanTables(self, (self._params, self._stderr), beta, self._resid, given)
+        return MeanTables(
+            self, (self._params, self._stderr), beta, self._resid, self._conditional()
+        )
 
     def _facts(self) -> dict[str, Any]:
         own = {"Breaks": self.model.breaks, "Weakly exogenous": self.model.weakly_exogenous}
@@ -330,13 +335,14 @@ class RobustVECMResults(AlphaBetaTests, MeanResults, MendedVECMResults):
             notes.append(f"Restrictions: {self._restrictions.text}.")
         if not self._restrictions.identified():
             notes.append("They do not identify every vector: n/a marks what they leave open.")
-        if self.model._held:
+        if self._conditional():
             notes.append(
                 "The first equations are the whole system's, which forecasts and responses use. "
                 "The conditional ones have the same alpha."
             )
         strain = Strain.of(self._sample)
-        if 0 < self.coint_rank < self.neqs and strain.absorbed > ABSORBED["asymptotic"]:
+        tested = 0 < self.coint_rank < self.neqs and self.cov_type != "adaptive"
+        if tested and strain.absorbed > ABSORBED["asymptotic"]:
             notes.append(
                 f"The z-tests of alpha and beta reject too often, as {strain.shortage()}. Use "
                 "test_alpha() and test_beta()."

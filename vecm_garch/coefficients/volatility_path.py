@@ -1,0 +1,97 @@
+"""The smoothed volatility that an adaptive test or fit weighs the dates by."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vecm_garch.core import validation
+from vecm_garch.core.linalg import invert_lower
+from vecm_garch.core.storage import Result
+from vecm_garch.inputs.data import Data
+from vecm_garch.inputs.dates import show
+from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.smoothing import Smoother, read_bandwidth
+from vecm_garch.regression.weighted import NO_WEIGHTS, floats_of
+from vecm_garch.reporting import plotting, tables
+
+FACTORS = (0.5, 1, 2, 4)
+
+
+class VolatilityPath(Result):
+    """The kernel estimate of the errors' covariance at each date.
+
+    Attributes
+    ----------
+    bandwidth : float
+        The standard deviation of the Gaussian kernel, in rows.
+    table : DataFrame
+        Each error's smoothed standard deviation, a row per date.
+    cov : ndarray
+        The covariance matrices, T×K×K.
+    cross_validation : Series
+        The leave-one-out error of each bandwidth that was considered; the least is the default.
+    """
+
+    def __init__(self, data: Data, sample: Samples, given: Any) -> None:
+        validation.check_size("The weighted fit", floats_of(sample), "Use fewer lags or series.")
+        smoother, given = Smoother.of(sample), read_bandwidth(given)
+        bandwidth, root = smoother.bandwidth(given), invert_lower(smoother.white)[0]
+        if not np.isfinite(smoother.precisions(bandwidth)).all():
+            raise ValueError(NO_WEIGHTS)
+        self.bandwidth, self._chosen = float(bandwidth[0]), given is None
+        self.cov = root @ smoother.covariances(bandwidth)[0].transpose(2, 0, 1) @ root.T
+        index, names = (
+            (data.index if data.time is None else data.time)[-sample.nobs :],
+            data.endog.names,
+        )
+        self.table = pd.DataFrame(np.sqrt(np.einsum("tii->ti", self.cov)), index, names)
+        self._resid = (root @ smoother.resid[0]).T
+        candidates = pd.Index(smoother.candidates(), name="bandwidth")
+        self.cross_validation = pd.Series(smoother.losses()[0], candidates)
+
+    def _words(self) -> str:
+        return f"{self.bandwidth:.3g} rows" + ", by cross-validation" * self._chosen
+
+    def _others(self, bandwidths: Sequence[float] | None) -> pd.Index:
+        """Return the bandwidths for a check of sensitivity."""
+        if bandwidths is None:
+            bandwidths = sorted({max(self.bandwidth * factor, 1) for factor in FACTORS})
+        return pd.Index([read_bandwidth(h) for h in np.ravel(bandwidths)], name="bandwidth")
+
+    def summary(self) -> tables.Summary:
+        """Return each error's lowest and highest volatility, with their dates."""
+        rows = [
+            [
+                name,
+                tables.number(own.min(), 3),
+                show(own.idxmin()),
+                tables.number(own.max(), 3),
+                show(own.idxmax()),
+            ]
+            for name, own in self.table.items()
+        ]
+        table = tables.Table("Smoothed volatility", ["", "lowest", "at", "highest", "at "], rows)
+        return tables.Summary([table], [f"Bandwidth: {self._words()}."])
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw each path over its residuals' size, and the choice of bandwidth; return the figure.
+
+        `ax` holds an axis for each series, and one more.
+        """
+        figure, axes = plotting.stacked(self.table.shape[1] + 1, ax)
+        places, label = plotting.time_axis(self.table.index)
+        for panel, (name, own), resid in zip(axes, self.table.items(), self._resid.T, strict=False):
+            panel.plot(places, np.abs(resid), ".", color="0.6", ms=2, label="absolute residual")
+            panel.plot(places, own.to_numpy(), label="smoothed standard deviation")
+            panel.set(title=plotting.label(name), ylim=(0, None))
+        plotting.label_time(axes[:-1], label)
+        axes[-1].semilogx(self.cross_validation, color="k", linewidth=1)
+        axes[-1].axvline(self.bandwidth, linestyle="--")
+        axes[-1].set(title="Leave-one-out error", xlabel="bandwidth in rows")
+        plotting.finish(figure, axes, "Volatility path", f"Bandwidth: {self._words()}.", ax is None)
+        return figure
+
+    def __repr__(self) -> str:
+        return f"<Volatility path of {self.table.shape[1]} series; bandwidth {self._words()}>"

@@ -1,0 +1,117 @@
+"""Reduced-rank regression that weighs each date by its volatility (Boswijk and Zu 2022).
+
+One weighted fit at full rank holds all that the data say. Each rank, and each restriction, is then
+the αβ' nearest to its Π in the metric of its information, and a likelihood ratio is a difference of
+two such distances.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from vecm_garch.bootstrap.null_model import NullModel
+from vecm_garch.cointegration.likelihood_ratio import LikelihoodRatio
+from vecm_garch.cointegration.restrictions import Restrictions
+from vecm_garch.core.linalg import Array, solve_upper, transpose
+from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.smoothing import Smoother
+from vecm_garch.regression.system import Estimates
+from vecm_garch.regression.weighted import WeightedFit, Weights, floats_of, slopes_of
+
+TOLERANCE = 1e-9  # on one sweep's change in the likelihood ratio
+
+
+class Nearest:
+    """The weighted fit of a batch at full rank, from which the restricted ones follow."""
+
+    def __init__(self, samples: Samples, weights: Weights) -> None:
+        self.samples, self.weights, self.fit = samples, weights, WeightedFit.free(samples, weights)
+        self.split = samples.factor.n_short * samples.neqs
+        self.signal = self.fit.coefs[:, samples.factor.n_short :]
+        self.root = transpose(self.fit.lower[:, self.split :, self.split :])
+
+    def _solve(self, restrictions: Restrictions) -> tuple[Array, Array, Array]:
+        factor, rank = self.samples.factor, len(restrictions.beta)
+        (count, size, neqs), levels = self.signal.shape, transpose(factor.block(1, 1))
+        if not rank:
+            whole = self.root @ self.signal.reshape(count, -1, 1)
+            return (
+                np.empty((count, neqs, 0)),
+                np.empty((count, size, 0)),
+                (whole**2).sum(axis=(1, 2)),
+            )
+        # It starts from the unweighted estimate, and from the weighted Π's leading directions.
+        leading = np.linalg.svd(np.nan_to_num(self.signal), full_matrices=False)[0][:, :, :rank]
+        plain = levels @ restrictions.estimator().fit(factor).beta
+        starts = [np.where(np.isfinite(plain), plain, leading), leading]
+        metric, coordinates = transpose(self.root) @ self.root, (self.weights.white, levels)
+        return restrictions.bilinear().solve(self.signal, metric, coordinates, starts, TOLERANCE)
+
+    def distance(self, restrictions: Restrictions) -> Array:
+        """Return the likelihood ratio against the full rank."""
+        if len(restrictions.beta) == self.samples.neqs and not restrictions.text:
+            return self.weights.spoil(np.zeros(len(self.signal)))
+        return self.weights.spoil(self._solve(restrictions)[2])
+
+    def estimates(self, restrictions: Restrictions) -> Estimates:
+        alpha, beta, _ = self._solve(restrictions)
+        pi, lower, n = alpha @ transpose(beta), self.fit.lower, self.split
+        long = transpose(self.weights.white @ pi @ self.samples.factor.block(1, 1))
+        gap = (long - self.signal).reshape(len(pi), -1, 1)
+        pushed = solve_upper(transpose(lower[:, :n, :n]), transpose(lower[:, n:, :n]) @ gap)
+        coefs = self.fit.coefs + np.concatenate([-pushed, gap], axis=1).reshape(
+            self.fit.coefs.shape
+        )
+        short = slopes_of(self.samples, self.weights, coefs)[0]
+        return Estimates(short, self.weights.spoil(pi), *restrictions.normalised(alpha, beta))
+
+
+@dataclass(frozen=True, eq=False)
+class WeightedRank:
+    """The adaptive estimator of a VECM."""
+
+    restrictions: Restrictions
+    bandwidth: Any
+
+    @property
+    def mixes_vectors(self) -> bool:
+        return self.restrictions.estimator().mixes_vectors
+
+    def n_regressors(self, samples: Samples) -> int:
+        return samples.terms.n_short(samples.neqs) + len(self.restrictions.beta)
+
+    def weighed(self, samples: Samples, weights: Weights) -> Estimates:
+        return Nearest(samples, weights).estimates(self.restrictions)
+
+    def on(self, samples: Samples) -> Estimates:
+        return self.weighed(samples, Weights.of(samples, self.bandwidth))
+
+
+def weighted_null(hypothesis: Any, restrictions: Restrictions, samples: Samples) -> NullModel:
+    """Return the null model whose draws are smoothed again, at each sample's own bandwidth.
+
+    Keeping the observed path, as the authors do, rejects up to three times too often.
+    """
+    own = replace(hypothesis, bandwidth=Smoother.of(samples).bandwidth(hypothesis.bandwidth))
+    estimates = WeightedRank(restrictions, own.bandwidth).on(samples)
+    return own.recursive(samples, estimates, floats=floats_of(samples))
+
+
+@dataclass(eq=False)
+class WeightedRatio(LikelihoodRatio):
+    """The likelihood ratio of restrictions on α and β, given the smoothed covariances."""
+
+    restrictions: Restrictions
+    bandwidth: Any
+
+    def __post_init__(self) -> None:
+        LikelihoodRatio.__init__(self, self.restrictions)
+
+    def statistic(self, samples: Samples) -> Array:
+        nearest = Nearest(samples, Weights.of(samples, self.bandwidth))
+        free = nearest.distance(self.restrictions.lifted())
+        return np.maximum(nearest.distance(self.restrictions) - free, 0)
+
+    def null_model(self, samples: Samples) -> NullModel:
+        return weighted_null(self, self.restrictions, samples)

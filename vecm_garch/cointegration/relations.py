@@ -1,0 +1,42 @@
+"""The cointegrating relations by date."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.core.linalg import orthonormal
+from vecm_garch.reporting import plotting
+
+
+def relations(fit: FittedMean, corrected: bool) -> pd.DataFrame:
+    """Return them at the dates of their levels, a date before the changes that they move."""
+    assert fit._beta is not None
+    if not fit._beta.size:
+        raise ValueError("With coint_rank=0 there are no relations.")
+    data, names = fit.model._data, fit._regressor_names[: fit._beta.shape[2]]
+    dates = data.index if data.time is None else data.time
+    if not corrected:
+        fixed = fit._design_of(data.padded(len(dates) + 1)).terms(1).restricted
+        return pd.DataFrame(np.hstack([data.endog.values, fixed.T]) @ fit._beta[0], dates, names)
+    fit._check_estimated_here()
+    values, short = fit._sample.levels[0].T @ fit._beta[0], orthonormal(fit._sample.short[0].T)
+    return pd.DataFrame(values - short @ (short.T @ values), dates[fit.k_ar - 1 : -1], names)
+
+
+def plot_relations(fit: FittedMean, ax: Any) -> Any:
+    plain, corrected = relations(fit, False), relations(fit._fitted, True)
+    figure, axes = plotting.stacked(plain.shape[1], ax)
+    for panel, name in zip(axes, plain, strict=True):
+        places, label = plotting.time_axis(plain.index)
+        mean = plain[name].mean()
+        panel.plot(places, plain[name].to_numpy(), linewidth=1, label="relation")
+        shifted = (corrected[name] - corrected[name].mean() + mean).to_numpy()
+        words = "corrected for the short-run terms"
+        panel.plot(plotting.time_axis(corrected.index)[0], shifted, linewidth=0.8, label=words)
+        panel.axhline(mean, color="k", linestyle="--", linewidth=0.6, label="mean")
+        panel.set_title(name)
+    plotting.label_time(axes, label)
+    plotting.finish(figure, axes, "Cointegrating relations", "", ax is None)
+    return figure

@@ -1,0 +1,151 @@
+"""The tests of stability, with their paths."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vecm_garch.bootstrap.engine import Bootstrap
+from vecm_garch.bootstrap.hypothesis import run_test
+from vecm_garch.bootstrap.plan import Batch, Plan
+from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.core import validation
+from vecm_garch.diagnostics.stability import Cusum, Fluctuation, Stability, SupWald
+from vecm_garch.inputs.dates import show
+from vecm_garch.regression.strain import Strain
+from vecm_garch.reporting import plotting, tables
+from vecm_garch.reporting.cautions import cautioned
+from vecm_garch.reporting.results import Outcome, RobustTestResults
+
+TITLES = {"sup-wald": "Sup-Wald", "cusum": "CUSUM", "eigenvalues": "Eigenvalue fluctuation"}
+TRENDS = ("trend", "trend**2", "lin_trend")
+
+
+class StabilityTestResults(RobustTestResults):
+    """Tests that the coefficients are constant; see also `RobustTestResults`.
+
+    Its own statistic and p-value are those of the first of the `tests`.
+
+    Attributes
+    ----------
+    break_date : label
+        Where the path is highest: the first row of the new regime. In a long sample the sup-Wald
+        test tries 100 evenly spaced dates.
+    path : DataFrame
+        The statistic by date.
+    eigenvalues : DataFrame or None
+        For a VECM, each relation's eigenvalue on the rows up to each date, if that test was run.
+    tests : dict
+        The result of each kind that was run: "sup-wald", "cusum" and "eigenvalues".
+    table : DataFrame
+        Their `test_statistic`, `crit_value`, `pvalue` and `break_date`.
+    """
+
+    def __init__(self, kind: str, outcome: Outcome, path: pd.DataFrame, date: Any) -> None:
+        super().__init__(
+            outcome, f"{TITLES[kind]} test of stability", "the coefficients are constant"
+        )
+        self.kind, self.path, self.break_date = kind, path, date
+        self.eigenvalues: pd.DataFrame | None = None
+        self._others: list[StabilityTestResults] = []
+
+    @property
+    def tests(self) -> dict[str, "StabilityTestResults"]:
+        """The result of each kind that was run."""
+        return {own.kind: own for own in (self, *self._others)}
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each of the `tests`."""
+        names = ["test_statistic", "crit_value", "pvalue", "break_date"]
+        rows = [[getattr(own, name) for name in names] for own in self.tests.values()]
+        return pd.DataFrame(rows, list(self.tests), names)
+
+    def summary(self) -> tables.Summary:
+        """Return a row for each test; the conclusion is the first's."""
+        rows = [
+            [
+                TITLES[kind],
+                tables.number(value),
+                tables.number(critical),
+                tables.pvalue(p),
+                show(date),
+            ]
+            for kind, value, critical, p, date in self.table.itertuples()
+        ]
+        headers = ["", "statistic", "critical value", "p-value", "highest at"]
+        h0, conclusion, *rest = self._sentences()
+        notes = [h0, f"{TITLES[self.kind]}. " * bool(self._others) + conclusion, *rest]
+        return tables.Summary([tables.Table("Tests of stability", headers, rows)], notes)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw each path against its critical value, and the eigenvalues; return the figure."""
+        shown = [(f"{TITLES[k]}: p = {t.pvalue:.3f}", t.path, t) for k, t in self.tests.items()]
+        shown += [("Recursive eigenvalues", self.eigenvalues, self)] * (
+            self.eigenvalues is not None
+        )
+        figure, axes = plotting.panels(len(shown), 1, ax, figsize=(9, 1 + 2.2 * len(shown)))
+        for panel, (title, path, test) in zip(axes.flat, shown, strict=True):
+            places, label = plotting.time_axis(path.index)
+            plotting.lines(panel, places, path, "series")
+            if path is test.path:
+                style = {"color": "k", "linestyle": "--", "linewidth": 0.8}
+                panel.axhline(
+                    test.crit_value, label=f"{tables.percent(self.signif)} bound", **style
+                )
+                if test.kind != "sup-wald":
+                    panel.axhline(-test.crit_value, **style)
+            panel.set_title(title)
+            plotting.legend(panel)
+        plotting.label_time(list(axes.flat), label)
+        if ax is None:
+            figure.suptitle(f"Stability; bounds from the {self.inference}")
+        return figure
+
+
+def _hypotheses(fit: FittedMean, trim: float) -> dict[str, Stability]:
+    fixed = set(fit._design.unrestricted_names) - set(TRENDS)
+    tested = tuple(i for i, name in enumerate(fit._regressor_names) if name not in fixed)
+    estimator = fit._usual_estimator if fit.cov_type == "adaptive" else fit._estimator
+    found = {"sup-wald": SupWald(estimator, trim, tested), "cusum": Cusum(estimator, trim)}
+    if (null := fit._rank_null()) and null.rank:
+        found["eigenvalues"] = Fluctuation(estimator, trim, null.rank, null.held)
+    return found
+
+
+def _run(
+    fit: FittedMean, kind: str, hypothesis: Stability, draws: Bootstrap, signif: float
+) -> StabilityTestResults:
+    sample, data = fit._sample, fit.model._data
+    outcome, ends = run_test(hypothesis, sample, draws, signif), hypothesis.ends(sample)
+    if (strain := Strain.of(sample)).absorbed > 0.15:
+        outcome = cautioned(outcome, strain.shortage(), "Use fewer lags or series.")
+    dates, path = (
+        (data.index if data.time is None else data.time)[fit.k_ar :],
+        hypothesis.path(sample)[0],
+    )
+    date = dates[min(ends[np.nan_to_num(np.abs(path)).max(axis=0).argmax()], len(dates) - 1)]
+    names = {"sup-wald": ["Wald statistic"], "cusum": fit.names}.get(kind, fit._regressor_names)
+    index, names = dates[ends - (kind != "sup-wald")], names[: len(path)]
+    result = StabilityTestResults(kind, outcome, pd.DataFrame(path.T, index, names).dropna(), date)
+    if isinstance(hypothesis, Fluctuation):
+        odds = hypothesis.odds(sample)[0].T
+        result.eigenvalues = pd.DataFrame(odds / (1 + odds), index, names).dropna()
+    return result
+
+
+def plan_stability(
+    fit: FittedMean, kind: str | None, trim: float, draws: Bootstrap, signif: float
+) -> Plan[StabilityTestResults]:
+    if not 0.05 <= validation.probability("trim", trim) < 0.5:
+        raise ValueError(f"trim must be at least 0.05 and under 0.5; got {trim!r}.")
+    chosen = _hypotheses(fit, trim)
+    if validation.choice("kind", kind, (None, *chosen)):
+        chosen = {str(kind): chosen[str(kind)]}
+
+    def run() -> StabilityTestResults:
+        first, *others = (_run(fit, *item, draws, signif) for item in chosen.items())
+        first._others, first.eigenvalues = others, [first, *others][-1].eigenvalues
+        return first
+
+    return Plan(run, Batch(next(iter(chosen.values())), fit._sample, draws))

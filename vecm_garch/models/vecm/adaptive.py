@@ -1,0 +1,64 @@
+"""The results of an adaptive VECM."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from vecm_garch.cointegration.adaptive import Nearest, WeightedRank, WeightedRatio
+from vecm_garch.cointegration.covariance import LongRunErrors, long_run_errors
+from vecm_garch.cointegration.likelihood_ratio import LikelihoodRatio
+from vecm_garch.cointegration.reduced_rank import ReducedRank
+from vecm_garch.cointegration.restrictions import Restrictions
+from vecm_garch.core.linalg import Array, null_space
+from vecm_garch.models.mean.adaptive import Adaptive
+from vecm_garch.models.vecm.results import RobustVECMResults
+from vecm_garch.regression.system import Estimator
+
+if TYPE_CHECKING:
+    from vecm_garch.models.vecm.model import RobustVECM
+
+
+class AdaptiveVECMResults(Adaptive, RobustVECMResults):
+    """A VECM whose dates are weighed by their volatility. `RobustVECM.fit_adaptive` returns it.
+
+    It has the methods of `RobustVECMResults`. Its tests of β, α and the coefficients, its bands and
+    its bootstraps all use the weighted estimator.
+    """
+
+    def _like(self, model: "RobustVECM", restrictions: Restrictions) -> "AdaptiveVECMResults":
+        return model._fit_adaptive(restrictions, self._given)
+
+    def _at(self, bandwidth: float) -> "AdaptiveVECMResults":
+        return self.model._fit_adaptive(self._restrictions, bandwidth)
+
+    @cached_property
+    def _estimator(self) -> Estimator:
+        self._check_estimated_here()
+        return WeightedRank(self._restrictions, self.bandwidth)
+
+    @property
+    def _usual_estimator(self) -> Estimator:
+        return ReducedRank(self.coint_rank)
+
+    def _ratio(self, restrictions: Restrictions, method: str) -> LikelihoodRatio:
+        if method == "bartlett":
+            raise ValueError("An adaptive fit has no Bartlett factor. Use method='wild'.")
+        return WeightedRatio(restrictions, self._given)
+
+    def _fixed(self) -> Array:
+        if not self._restrictions.restricts_alpha:
+            return super()._fixed()
+        rows = null_space(self._restrictions.moves()[1].T).T
+        return np.pad(rows, ((0, 0), (0, self._params.size - rows.shape[1])))
+
+    @cached_property
+    def _long_run(self) -> LongRunErrors:
+        sample = self._fitted._sample
+        l11, l00 = sample.factor.block(1, 1)[0], sample.factor.block(0, 0)[0]
+        own = self.alpha, self._beta[0], l00 @ l00.T / sample.nobs, self._restrictions
+        return long_run_errors(l11, *own, None, Nearest(sample, self._weights).root[0])
+
+    def _conditional(self) -> list[pd.DataFrame] | None:
+        return None  # they change with the covariance

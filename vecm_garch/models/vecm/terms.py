@@ -1,0 +1,154 @@
+"""A VECM's deterministic terms, breaks and conditioning, and the choice of its lags."""
+
+from types import MappingProxyType
+from typing import Any, Self
+
+from statsmodels.tsa.vector_ar.vecm import VECM
+
+from vecm_garch.bootstrap.draws import Seed
+from vecm_garch.bootstrap.engine import DrawOptions
+from vecm_garch.cointegration.rank import RankHypothesis
+from vecm_garch.cointegration.rank_limits import CASES
+from vecm_garch.core import validation
+from vecm_garch.core.docs import shared_parameters
+from vecm_garch.diagnostics.lag_order import LagOrderResults, LagSelection
+from vecm_garch.inputs import breaks as shifts
+from vecm_garch.inputs.data import Data
+from vecm_garch.inputs.design import Design
+from vecm_garch.inputs.new_data import NewData
+from vecm_garch.models.mean.model import MeanModel
+
+
+def check_seasons(data: Data, seasons: int) -> None:
+    if seasons > 1 and data.gaps:
+        raise ValueError(
+            "Dropping rows inside the sample would shift every later season. Fill the missing "
+            "values, or pass dummies built from the dates as exog."
+        )
+
+
+class VECMTerms(MeanModel, VECM):
+    _DETERMINISTIC = "deterministic"
+    _breaks: shifts.Breaks = MappingProxyType({})
+    _held: tuple[int, ...] = ()
+
+    @property
+    def breaks(self) -> list[str]:
+        """The label of the first row of each new regime."""
+        return list(self._breaks)
+
+    @property
+    def weakly_exogenous(self) -> list[Any]:
+        """The names of the series that are conditioned on."""
+        return [self.endog_names[i] for i in self._held]
+
+    @property
+    def _max_rank(self) -> int:
+        return self.neqs - len(self._held)
+
+    @property
+    def _plain(self) -> bool:
+        """Whether it has only the terms for which Bartlett factors are known."""
+        return self.exog is None and self.exog_coint is None and not (self._breaks or self._held)
+
+    def _on(self, new: NewData, restart: bool) -> Self:
+        model, shift = super()._on(new, restart), new.data.start - self._data.start
+        model._held, model._breaks = self._held, {at: r - shift for at, r in self._breaks.items()}
+        if restart and self._breaks:
+            need = self.k_ar + shifts.LEAST[self.deterministic]
+            model._breaks = shifts.estimable(model._breaks, len(new.data.index), need)
+        return model
+
+    def _options(self, data: Data) -> dict[str, Any]:
+        check_seasons(data, self.seasons)
+        shift = data.start - self._data.start
+        names = "k_ar_diff", "coint_rank", "deterministic", "seasons"
+        return {name: getattr(self, name) for name in names} | {
+            "exog_coint": data.exog_coint.values if data.exog_coint.names else None,
+            "first_season": (self.first_season + shift) % max(self.seasons, 1),
+        }
+
+    def _design(self, data: Data | None = None) -> Design:
+        """Return the terms, for the model's data or for others that start at the same row."""
+        data = self._data if data is None else data
+        return self._terms(data, self.deterministic, self.k_ar)
+
+    def _terms(self, data: Data, deterministic: str, lags: int) -> Design:
+        seasons = self.seasons, self.first_season
+        return Design.of_vecm(data, deterministic, *seasons, self._breaks, lags)
+
+    def _own_design(self, levels: Design, lags: int) -> Design:
+        return self._terms(self._data, self.deterministic, lags)
+
+    def _rank_null(self, stat: str = "trace", residuals: str = "restricted") -> RankHypothesis:
+        case = (
+            self.deterministic if self.deterministic in CASES and self.exog_coint is None else None
+        )
+        rows = len(self.endog)
+        regimes = tuple(length / rows for length in shifts.regimes(self._breaks, rows))
+        return RankHypothesis(self.coint_rank, stat, residuals, case, regimes, self._held)
+
+    def _levels_design(self, lags: int) -> Design:
+        """Return the unrestricted VAR that statsmodels uses for lag orders and causality."""
+        outside = self.deterministic.replace("ci", "co").replace("li", "lo")
+        shifts.check_breaks(self._breaks, len(self.endog), self.deterministic, lags)
+        design = self._terms(self._data, outside, lags)
+        terms = design.unrestricted
+        if "lo" in outside:  # statsmodels counts this trend from zero
+            place = design.unrestricted_names.index("lin_trend")
+            terms[place] = "lin_trend", terms[place][1] - 1
+        return Design(design.endog, terms + self._data.exog_coint.items(), [])
+
+    def _for_orders(self, maxlags: int | None) -> tuple[Design, int | None]:
+        """Return the VAR for a choice of lags. Every order gets the longest one's dummies."""
+        if self._breaks and maxlags is None:
+            shortest = min(shifts.regimes(self._breaks, len(self.endog)))
+            most = self._maxlags(self._levels_design(1), None, 1)
+            maxlags = min(most // 2, shortest - shifts.LEAST[self.deterministic] - 1)
+        return self._levels_design(validation.integer("maxlags", maxlags or 0) + 1), maxlags
+
+    def select_order(self, maxlags: int | None = None) -> LagOrderResults:
+        """Return the information criteria of each `k_ar_diff` up to `maxlags`, at full rank."""
+        return self._select_order(*self._for_orders(maxlags), 0, 1)
+
+    @shared_parameters
+    def select_lags(
+        self,
+        maxlags: int | None = None,
+        h: int = 4,
+        *,
+        adaptive: bool = False,
+        bandwidth: float | None = None,
+        signif: float = 0.05,
+        reps: int = 999,
+        weights: str = "rademacher",
+        rng: Seed = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> LagSelection:
+        """Return the criteria beside the smallest `k_ar_diff` that the wild LM test accepts.
+
+        The rank is not known at this step, so every order is fitted at full rank.
+
+        Parameters
+        ----------
+        maxlags : int, optional
+            The most lagged differences; 12 (T/100)^¼ by default.
+        h : int
+            The longest lag of the autocorrelation test.
+        adaptive : bool
+            Whether to add criteria that weigh the dates by their volatility, and choose the rank too.
+        bandwidth : float, optional
+            For those, as in `fit_adaptive`.
+        {signif}
+        {weights}
+        {draws}
+
+        Returns
+        -------
+        LagSelection
+        """
+        draws = DrawOptions(reps, weights, rng, n_jobs, progress).bootstrap("wild")
+        return self._select_lags(
+            *self._for_orders(maxlags), 1, h, draws, signif, (adaptive, bandwidth)
+        )
