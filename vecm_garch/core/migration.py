@@ -11,7 +11,7 @@ ADDED: dict[str, dict[str, Any]] = {
     "RobustTestResults": {"size_asymptotic": _NAN, "size_bootstrap": _NAN, "caution": None},
     "WaldTestResults": {"pvalue_small_sample": _NAN},
     "RankTestResults": {"caution": None},
-    "LagSelection": {"size_asymptotic": None},
+    "LagSelection": {"size_asymptotic": None, "adaptive": None, "rank": None},
     "Diagnosis": {"sizes": None, "_signif": None},
     "MomentConditions": {"fourth_moment_radius_gaussian": _NAN},
     "LikelihoodEstimates": {"_maxima": None},

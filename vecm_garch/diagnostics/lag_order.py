@@ -101,9 +101,6 @@ class LagSelection(LagOrderResults):
         In a VECM, the rank at which the adaptive BIC is least.
     """
 
-    adaptive: pd.DataFrame | None = None
-    rank: int | None = None
-
     def __init__(
         self, logs: dict[str, Array], first: int, vecm: bool, tests: Sequence[Outcome], h: int
     ) -> None:
@@ -113,6 +110,8 @@ class LagSelection(LagOrderResults):
         self.table["pvalue_asymptotic"] = [test.pvalue_asymptotic for test in tests]
         self.size_asymptotic = pd.Series([t.size_asymptotic for t in tests], self.table.index)
         passed = self.table.index[self.table["pvalue"] > self.signif]
+        self.adaptive: pd.DataFrame | None = None
+        self.rank: int | None = None
         self.lags = int(passed[0]) if len(passed) else None
         self.selected_orders["wild test"] = self.lags
         self.reps = tests[0].reps + tests[0].failed

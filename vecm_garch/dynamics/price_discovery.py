@@ -50,7 +50,8 @@ class PriceDiscovery(Result):
 
     def __init__(self, names: Sequence[Any], found: Sequence[Array], notes: Sequence[str]) -> None:
         self.table, *bounds = (pd.DataFrame(own, list(names), list(MEASURES)) for own in found)
-        self.lower, self.upper = (bounds[0], bounds[1]) if bounds else (None, None)
+        self.lower: pd.DataFrame | None = bounds[0] if bounds else None
+        self.upper: pd.DataFrame | None = bounds[1] if bounds else None
         self.notes = list(notes)
 
     def summary(self) -> tables.Summary:

@@ -11,9 +11,9 @@ from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, diagonal
 from vecm_garch.diagnostics.arch import arch_in_series
+from vecm_garch.dynamics.volatility_paths import VolatilityPaths
 from vecm_garch.inputs.data import positions
 from vecm_garch.inputs.other_rows import NOT_ESTIMATED_HERE
-from vecm_garch.models.garch.paths import VolatilityPaths
 from vecm_garch.reporting.results import RobustTestResults
 from vecm_garch.reporting.side_by_side import Display
 from vecm_garch.volatility import display

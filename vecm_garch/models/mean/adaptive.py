@@ -12,10 +12,13 @@ from vecm_garch.bootstrap.plan import Plan, builder, planned
 from vecm_garch.coefficients.volatility_path import VolatilityPath
 from vecm_garch.coefficients.wald import Wald, WaldTestResults
 from vecm_garch.coefficients.weighted_wald import WeightedRegression, WeightedWald
+from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.models.mean.results import MeanResults
 from vecm_garch.regression.system import Estimator, LeastSquares
 from vecm_garch.regression.weighted import Weights
+
+RECURSIVE = None, "recursive"
 
 
 class Adaptive(MeanResults):
@@ -71,6 +74,7 @@ class Adaptive(MeanResults):
         The arguments are those of an unweighted fit's ``wald``, without `cov`, `residuals` and
         `design`. The bootstrap, here the default, rebuilds the series and smooths them again.
         """
+        validation.choice("On an adaptive fit, design", options.pop("design", None), RECURSIVE)
         return builder(super().wald)(R, q, bootstrap=bootstrap, design="recursive", **options)
 
     def sensitivity(self, bandwidths: Sequence[float] | None = None) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from vecm_garch.cointegration.fragility import sound_method
 from vecm_garch.cointegration.likelihood_ratio import RestrictionTestResults
 from vecm_garch.cointegration.rank_limits import CASES
 from vecm_garch.cointegration.relations import plot_relations, relations
+from vecm_garch.cointegration.variables import variables_table
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.linalg import Array, companion
@@ -156,18 +157,8 @@ class LongRun(AlphaBetaTests):
             }
             if i not in held and self.coint_rank < self.model._max_rank:
                 tests["weak_exogeneity"] = self.test_weak_exogeneity(name, method, **options)
-            rows.append(
-                {
-                    key + end: getattr(test, field)
-                    for end, field in _COLUMNS.items()
-                    for key, test in tests.items()
-                }
-                | {"fragile": any(test.caution for test in tests.values())}
-            )
-        kinds = "exclusion", "stationarity", "weak_exogeneity"
-        return pd.DataFrame(
-            rows, self.names, [*(k + end for end in _COLUMNS for k in kinds), "fragile"]
-        )
+            rows.append(tests)
+        return variables_table(self.names, rows)
 
     @planned
     @shared_parameters
@@ -213,6 +204,3 @@ class LongRun(AlphaBetaTests):
         draws = options.chosen("method", self._sound(method), METHODS)
         hypothesis = FewerTerms(null.estimator(sample, null.rank), larger.terms)
         return plan_terms(hypothesis, sample, (small, large), draws, signif)
-
-
-_COLUMNS = {"": "pvalue", "_lr": "lr_statistic", "_df": "df", "_asymptotic": "pvalue_asymptotic"}

@@ -137,7 +137,7 @@ class VECMTerms(MeanModel, VECM):
         h : int
             The longest lag of the autocorrelation test.
         adaptive : bool
-            Whether to add criteria that weigh the dates by their volatility, and choose the rank too.
+            Whether to add criteria that weigh the dates by their volatility and choose the rank.
         bandwidth : float, optional
             For those, as in `fit_adaptive`.
         {signif}

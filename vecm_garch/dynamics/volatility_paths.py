@@ -2,7 +2,7 @@
 
 import copy
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -18,17 +18,12 @@ from vecm_garch.reporting import frames, plotting
 from vecm_garch.volatility.results import LikelihoodEstimates
 from vecm_garch.volatility.vec import Vec
 
-if TYPE_CHECKING:
-    from vecm_garch.models.garch.model import VolatilityModel
-
 OTHER_UNITS = 20  # percentages and fractions are 100 apart; calm and wild times, under 10
 NAMED_PAIRS = 6
 
 
 class VolatilityPaths(LikelihoodEstimates):
     """The part of a volatility fit that runs its recursion."""
-
-    model: "VolatilityModel"
 
     @property
     def _theta(self) -> Array:
