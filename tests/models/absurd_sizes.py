@@ -26,7 +26,7 @@ def calls():
     var, vecm = RobustVAR(data).fit(2), RobustVECM(data.cumsum()).fit()
     fit = CCC(load("equity")[:300]).fit()
     needed = {"steps": 2, "y": data, "caused": 0, "R": "a:L1.b = 0", "H": [1, -1], "names": 0}
-    needed |= {"params": var.params, "nobs": 10}
+    needed |= {"params": var.params, "nobs": 10, "name": 0, "other": "ci"}
     owners = var, var.model, var.irf(3), vecm, vecm.model, vecm.irf(3), fit, fit.process
     for owner in (*owners, mc.VARProcess(np.eye(2))):
         for name in (name for name in dir(getattr(owner, "_results", owner)) if name[0] != "_"):

@@ -12,6 +12,7 @@ from matplotlib import pyplot
 
 from tests.datasets import cointegrated
 from vecm_garch import RobustVAR, RobustVECM
+from vecm_garch.cointegration.rank_limits import CASES
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::vecm_garch.VecmGarchWarning", "ignore::statsmodels.tools.sm_exceptions.OutputWarning"
@@ -39,6 +40,7 @@ def shared_calls(res):
         "test_whiteness": lambda: res.test_whiteness(6, bootstrap="wild", **DRAWS),
         "lm_arch": lambda: [res.lm_arch(1), res.lm_arch(1, "univariate", "iid", **DRAWS)],
         "test_constant_variance": lambda: res.test_constant_variance(**DRAWS).pvalue,
+        "test_stability": lambda: res.test_stability(**DRAWS).table["pvalue"],
         "wald": lambda: [
             res.wald(np.eye(size)[-1:], bootstrap="wild", design=design, **DRAWS)
             for design in ("fixed", "recursive")
@@ -117,6 +119,7 @@ def vecm_calls(res, exog, exog_coint):
     }
     calls |= new_data_calls(res, {key[:-3]: value for key, value in future.items()})
     both = [f"{first} = 1"] + [None] * (res.coint_rank - 1), None
+    other = "ci" if res.deterministic == "coli" else "coli"
     return calls | {
         "test_granger_causality": lambda: res.test_granger_causality(
             first, bootstrap="wild", **DRAWS
@@ -128,6 +131,11 @@ def vecm_calls(res, exog, exog_coint):
             first, **DRAWS
         ).restricted.summary(),
         "test_restrictions": lambda: res.test_restrictions(f"{first} = 0", *both[1:], **DRAWS),
+        "test_exclusion": lambda: res.test_exclusion(first, **DRAWS),
+        "test_stationarity": lambda: res.test_stationarity(first, **DRAWS),
+        "test_variables": lambda: res.test_variables("asymptotic").dropna(axis=1).astype(float),
+        "test_deterministic": lambda: res.test_deterministic(other, **DRAWS),
+        "price_discovery": lambda: res.price_discovery(**DRAWS),
         "predict": lambda: res.predict(3, 0.1, **future),
         "plot_forecast": lambda: res.plot_forecast(3, **future),
         "model": lambda: [res.model.select_order(2).table, res.model.select_lags(1, **DRAWS).table],
@@ -160,10 +168,10 @@ def is_deliberate(error):
     return "vecm_garch" in last.filename and line.startswith("raise ")
 
 
-def sweep(res, calls, draw):
+def sweep(res, calls, draw, skipped=()):
     refused = set()
     for name in dir(res):
-        if name.startswith("_") or (name.startswith(DRAWN) and not draw):
+        if name.startswith(("_", *skipped)) or (name.startswith(DRAWN) and not draw):
             continue
         try:
             value = calls[name]() if name in calls else getattr(res, name)
@@ -213,10 +221,43 @@ def test_vecm(deterministic, rank, k_ar_diff, close_figures):
         draw = count == 7 and deterministic == "coli" and k_ar_diff == 1
         refused = sweep(res, vecm_calls(res, exog, exog_coint), draw)
         restrictions = {"test_beta", "test_alpha", "test_weak_exogeneity", "test_restrictions"}
+        restrictions |= {"test_exclusion", "test_stationarity", "test_variables", "price_discovery"}
         allowed = restrictions if rank != 1 else {"test_beta"}  # it may have no Bartlett factor
         assert rank == 1 or refused >= restrictions
+        allowed |= {"conditional_params"} | ({"relations"} if not rank else set())
+        allowed |= {"test_deterministic"} if deterministic not in CASES or rank != 1 else set()
         allowed |= {"wald", "f_test", "t_test"} if not np.size(res.params) else set()
         assert refused <= allowed
+
+
+OTHER_FITS = {
+    "adaptive VAR": lambda: RobustVAR(DATA).fit_adaptive(2),
+    "restricted VAR": lambda: RobustVAR(DATA).fit_constrained("a:L2.b = 0", 2),
+    "adaptive VECM": lambda: RobustVECM(DATA, deterministic="ci").fit_adaptive(),
+    "restricted α": lambda: RobustVECM(DATA, deterministic="ci").fit_constrained(alpha=[1, -1]),
+    "partial": lambda: RobustVECM(DATA, deterministic="ci", weakly_exogenous="b").fit(),
+    "break": lambda: RobustVECM(DATA, deterministic="coli", breaks=60).fit(cov_type="HC3"),
+}
+# Each lacks a design of the bootstrap or a Bartlett factor, or would test what it imposes.
+ALPHA = {"test_alpha", "test_weak_exogeneity", "test_beta", "wald"}
+REFUSED = {
+    "adaptive VAR": {"wald"},
+    "restricted VAR": {"wald", "lm_autocorr"},
+    "adaptive VECM": {"wald", "test_beta", "test_deterministic", "conditional_params"},
+    "restricted α": ALPHA
+    | {"test_restrictions", "test_exclusion", "test_stationarity", "test_variables"}
+    | {"test_deterministic", "conditional_params"},
+    "partial": ALPHA | {"f_test"},
+    "break": {"test_beta", "conditional_params"},
+}
+
+
+@pytest.mark.parametrize("name", OTHER_FITS)
+def test_other_fits(name, close_figures):
+    res = OTHER_FITS[name]()
+    calls = var_calls(res, False) if "VAR" in name else vecm_calls(res, False, False)
+    undefined = ("tvalues", "pvalues") if name.startswith(("restricted", "partial")) else ()
+    assert sweep(res, calls, False, undefined) == REFUSED[name]
 
 
 def test_names_that_mean_something_elsewhere(monkeypatch, close_figures):
@@ -224,6 +265,6 @@ def test_names_that_mean_something_elsewhere(monkeypatch, close_figures):
     monkeypatch.setitem(globals(), "DATA", data)
     var, vecm = RobustVAR(data).fit(2), RobustVECM(data, deterministic="ci").fit()
     assert sweep(var, var_calls(var, False), draw=True) <= {"acf", "acorr"}
-    assert not sweep(vecm, vecm_calls(vecm, False, False), draw=True)
+    assert sweep(vecm, vecm_calls(vecm, False, False), draw=True) == {"conditional_params"}
     for number in pyplot.get_fignums():
         pyplot.figure(number).canvas.draw()  # text is parsed only now
