@@ -107,7 +107,12 @@ def new_tests(nobs):
         "Sup-Wald, VECM": (system, vecm(), ["test_stability", "sup-wald"], None),
         "Sup-Wald, VAR": (stationary, var, ["test_stability", "sup-wald"], None),
         "CUSUM, VECM": (system, vecm(), ["test_stability", "cusum"], None),
-        "Eigenvalues": (system, vecm(), ["test_stability", "eigenvalues"], None),
+        "Eigenvalues": (
+            system,
+            vecm(),
+            ["test_stability", "eigenvalues"],
+            ("bootstrap", "wild", "double"),
+        ),
     }
 
 

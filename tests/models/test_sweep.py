@@ -246,7 +246,7 @@ REFUSED = {
     "adaptive VECM": {"wald", "test_beta", "test_deterministic", "conditional_params"},
     "restricted α": ALPHA
     | {"test_restrictions", "test_exclusion", "test_stationarity", "test_variables"}
-    | {"test_deterministic", "conditional_params"},
+    | {"test_deterministic", "conditional_params", "f_test"},
     "partial": ALPHA | {"f_test"},
     "break": {"test_beta", "conditional_params"},
 }

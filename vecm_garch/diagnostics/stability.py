@@ -158,5 +158,8 @@ class Fluctuation(Stability):
         return transpose(np.where(known, odds, np.nan).reshape(len(samples), len(ends), -1))
 
     def path(self, samples: Samples) -> Array:
-        logs = np.log(self.odds(samples))
-        return (logs - logs[:, :, -1:]) * self.ends(samples) / samples.nobs**0.5
+        """The variance of the log odds is near 4/λ, so √λ frees the limit of the eigenvalue."""
+        odds = self.odds(samples)
+        last = odds[:, :, -1:]
+        weights = np.sqrt(last / (1 + last)) * self.ends(samples) / samples.nobs**0.5
+        return np.log(odds / last) * weights

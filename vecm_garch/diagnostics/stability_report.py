@@ -9,6 +9,7 @@ from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.hypothesis import run_test
 from vecm_garch.bootstrap.plan import Batch, Plan
 from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.cointegration.fragility import DOUBLE_ABSORBED
 from vecm_garch.core import validation
 from vecm_garch.diagnostics.stability import Cusum, Fluctuation, Stability, SupWald
 from vecm_garch.inputs.dates import show
@@ -18,6 +19,7 @@ from vecm_garch.reporting.cautions import cautioned
 from vecm_garch.reporting.results import Outcome, RobustTestResults
 
 TITLES = {"sup-wald": "Sup-Wald", "cusum": "CUSUM", "eigenvalues": "Eigenvalue fluctuation"}
+ABSORBED = {"sup-wald": 0.15, "cusum": 0.15, "eigenvalues": 0.12}  # see cointegration.fragility
 TRENDS = ("trend", "trend**2", "lin_trend")
 
 
@@ -118,8 +120,10 @@ def _run(
 ) -> StabilityTestResults:
     sample, data = fit._sample, fit.model._data
     outcome, ends = run_test(hypothesis, sample, draws, signif), hypothesis.ends(sample)
-    if (strain := Strain.of(sample)).absorbed > 0.15:
-        outcome = cautioned(outcome, strain.shortage(), "Use fewer lags or series.")
+    strain, double = Strain.of(sample), draws.draws.scheme == "double"
+    if strain.absorbed > (DOUBLE_ABSORBED if double else ABSORBED[kind]):
+        remedy = "Use fewer lags or series." if double else "Use bootstrap='double'."
+        outcome = cautioned(outcome, strain.shortage(), remedy)
     dates, path = (
         (data.index if data.time is None else data.time)[fit.k_ar :],
         hypothesis.path(sample)[0],
