@@ -47,6 +47,10 @@ _LOADERS = {
     "macro": lambda: np.log(_macro()[["realgdp", "realcons", "realinv"]]),
     "growth": lambda: load("macro").diff().dropna(),
     "dollars": lambda: _macro()[["realgdp", "tbilrate", "unemp"]] * [1e9, 1e-4, 1],
+    "policy": lambda: _macro()[["infl", "unemp", "tbilrate"]].iloc[1:],
+    "usa": lambda: shared_csv("usa", dated=False)[["x", "pi", "i"]].set_axis(
+        pd.period_range("1965Q1", periods=175, freq="Q")
+    ),
     "equity": _equity,
     "gasoline": lambda: np.log(
         shared_csv("gasoline_weekly").loc[

@@ -25,9 +25,13 @@ from vecm_garch.diagnostics.report import Diagnosis
 from vecm_garch.diagnostics.stability_report import StabilityTestResults
 from vecm_garch.diagnostics.variance import VarianceProfile, VarianceTestResults
 from vecm_garch.dynamics.backtest import Backtest
+from vecm_garch.dynamics.connectedness import Connectedness
 from vecm_garch.dynamics.forecast import Forecast
 from vecm_garch.dynamics.price_discovery import PriceDiscovery
 from vecm_garch.dynamics.response_bands import ResponseBands
+from vecm_garch.dynamics.structural.history import HistoricalDecomposition
+from vecm_garch.dynamics.structural.identification import IdentificationResults
+from vecm_garch.dynamics.structural.results import StructuralResults
 from vecm_garch.models.garch.bekk import BEKK, BEKKResults
 from vecm_garch.models.garch.ccc import CCC, CCCResults
 from vecm_garch.models.garch.joint import JointResults
@@ -62,11 +66,14 @@ __all__ = [
     "CCCProcess",
     "CCCResults",
     "CausalityTestResults",
+    "Connectedness",
     "ConvergenceWarning",
     "DataWarning",
     "Diagnosis",
     "EquationTestResults",
     "Forecast",
+    "HistoricalDecomposition",
+    "IdentificationResults",
     "InferenceWarning",
     "JointResults",
     "LagOrderResults",
@@ -82,6 +89,7 @@ __all__ = [
     "RobustVECM",
     "RobustVECMResults",
     "StabilityTestResults",
+    "StructuralResults",
     "Summary",
     "VarianceProfile",
     "VarianceTestResults",

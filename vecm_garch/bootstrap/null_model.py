@@ -108,3 +108,17 @@ def recursive_null(
         refit,
         samples.terms.exact,
     )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OwnDraws(NullModel):
+    """A model whose shocks are not a plain resample: `draw` does the work of `statistics`."""
+
+    draw: Callable[[Draws, int, int], Array]
+
+    @classmethod
+    def of(cls, null: NullModel, draw: Callable[[Draws, int, int], Array]) -> "OwnDraws":
+        return cls(null.resid, null.evaluate, null.system, null.floats, draw=draw)
+
+    def statistics(self, draws: Draws, first: int, count: int) -> Array:
+        return self.draw(draws, first, count)

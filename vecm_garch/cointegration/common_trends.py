@@ -12,22 +12,32 @@ NOT_I1 = (
 )
 
 
-def long_run_impact(alpha: Array, beta: Array, gamma: Array, scale: Array) -> Array:
-    """Return β⊥(α⊥'Γβ⊥)⁻¹α⊥' (Johansen 1996, Theorem 4.2), with the series over their `scale`.
+def in_units(coefs: Array, scale: Array) -> Array:
+    """Return the lag matrices of the series divided by their `scale`."""
+    return coefs * scale / scale[:, None]
 
-    It is the leading block of the inverse of [[Γ, α], [β', 0]], which needs no complements.
+
+def lasting_effects(coefs: Array, unit_roots: int) -> Array:
+    """Return β⊥(α⊥'Γβ⊥)⁻¹α⊥' (Johansen 1996, Theorem 4.2) for a batch of lag matrices.
+
+    Without unit roots it is the sum of all responses. The series must have like units.
     """
-    (neqs, rank), ratio = alpha.shape, scale / scale[:, None]
-    if rank == neqs:
-        return np.zeros((neqs, neqs))
-    total = np.eye(neqs) - gamma.reshape(neqs, -1, neqs).sum(axis=1) * ratio
-    a, b = (
-        np.linalg.qr(x)[0] if rank else x for x in (alpha / scale[:, None], beta * scale[:, None])
-    )
-    bordered = np.block([[total, a], [b.T, np.zeros((rank, rank))]])
-    if np.linalg.cond(bordered) > 1e12:
+    lags, neqs = coefs.shape[1:3]
+    pi = coefs.sum(axis=1) - np.eye(neqs)
+    if not unit_roots:
+        return -np.linalg.inv(pi)
+    left, _, right = np.linalg.svd(pi)
+    alpha, beta = transpose(left[:, :, -unit_roots:]), transpose(right[:, -unit_roots:])
+    gamma = np.eye(neqs) + np.tensordot(coefs, np.arange(lags), (1, 0))
+    return beta @ np.linalg.solve(alpha @ gamma @ beta, alpha)
+
+
+def long_run_impact(coefs: Array, unit_roots: int, scale: Array) -> Array:
+    """Return the `lasting_effects` of one fit's errors, in the data's units."""
+    [effects] = lasting_effects(in_units(coefs, scale)[None], unit_roots)
+    if np.abs(effects).max() > 1e11:
         raise ValueError(NOT_I1)
-    return np.linalg.inv(bordered)[:neqs, :neqs] / ratio
+    return in_units(effects, 1 / scale)
 
 
 def complement(vectors: Array) -> Array:

@@ -16,7 +16,7 @@ ADDED: dict[str, dict[str, Any]] = {
     "MomentConditions": {"fourth_moment_radius_gaussian": _NAN},
     "LikelihoodEstimates": {"_maxima": None},
     "VolatilityResults": {"_mean": None},
-    "ResponseBands": {"_bounds": None, "_method": ""},
+    "ResponseBands": {"_bounds": None, "_method": "", "_shocks": None, "_lead": ""},
     "Data": {"time": None, "start": 0},
     "Formula": {"time": None, "learned": None},
 }

@@ -8,7 +8,7 @@ from scipy import special
 
 from vecm_garch.bootstrap.draws import Draws
 from vecm_garch.bootstrap.engine import EXPLOSIVE, Bootstrap
-from vecm_garch.bootstrap.null_model import NullModel, recursive_null
+from vecm_garch.bootstrap.null_model import recursive_null
 from vecm_garch.core.linalg import (
     Array,
     invert_lower,
@@ -81,51 +81,64 @@ def _with_fixed_refitted(estimates: Estimates, sample: Samples) -> Estimates:
     return replace(estimates, short=short)
 
 
-def slope_draws(
+def without_bias(
     estimator: Estimator, sample: Samples, resid: Array, bootstrap: Bootstrap
-) -> tuple[Array, Array, list[str]]:
-    """Return the lag matrices without their bias, their draws, and cautions (Kilian 1998).
+) -> tuple[Estimates, Callable[[Estimates], Array]]:
+    """Return the model to draw from, and what corrects a draw's lag matrices (Kilian 1998).
 
-    The model that generates the draws is corrected only so far as it stays non-explosive. The draws
-    are corrected in full, so that a band can reach a unit root.
+    The model is corrected only so far as it stays non-explosive. The draws are corrected in full,
+    so that a band can reach a unit root.
     """
     terms, estimates = sample.terms, estimator.on(sample)
     if not terms.lags:
-        return estimates.coefs(terms), np.empty((bootstrap.reps, 0, sample.neqs, sample.neqs)), []
+        return estimates, lambda drawn: drawn.coefs(terms)
     metric = transpose(sample.factor.block(1, 1))
     slopes = _Slopes(len(terms.unrestricted), estimates.beta, metric, estimator.mixes_vectors)
-
-    def null(model: Estimates, read: Callable[[Estimates], Array]) -> NullModel:
-        return recursive_null(sample, model, lambda s: read(estimator.on(s)), resid)
-
-    pilot = replace(
-        bootstrap, draws=bootstrap.draws.branch(_BIAS), reps=min(bootstrap.reps, BIAS_REPS)
-    )
-    bias = pilot.replicate(null(estimates, slopes.of)).mean(axis=0) - slopes.of(estimates)
+    wild = replace(bootstrap.draws.branch(_BIAS), scheme="wild")
+    pilot = replace(bootstrap, draws=wild, reps=min(bootstrap.reps, BIAS_REPS))
+    null = recursive_null(sample, estimates, lambda s: slopes.of(estimator.on(s)), resid)
+    bias = pilot.replicate(null).mean(axis=0) - slopes.of(estimates)
     limit = max(estimates.system(sample).largest_root(), 1) * EXPLOSIVE
     for share in SHRINKAGE:
         corrected = slopes.less(estimates, share * bias)
         if corrected.system(sample).largest_root() < limit:
             break
-    model = null(
-        _with_fixed_refitted(corrected, sample), lambda e: slopes.less(e, bias).coefs(terms)
-    )
-    draws = bootstrap.replicate(model)
-    return corrected.coefs(terms), draws, bootstrap.cautions(model, len(draws))
+    return _with_fixed_refitted(corrected, sample), lambda e: slopes.less(e, bias).coefs(terms)
 
 
-def covariance_errors(white: Array, df: int, terms: int, draws: Draws, count: int) -> Array:
+def slope_draws(
+    estimator: Estimator, sample: Samples, resid: Array, bootstrap: Bootstrap
+) -> tuple[Array, Array, list[str]]:
+    """Return the lag matrices without their bias, their wild draws, and cautions."""
+    model, corrected = without_bias(estimator, sample, resid, bootstrap)
+    centre = model.coefs(sample.terms)
+    if not sample.terms.lags:
+        return centre, centre.repeat(bootstrap.reps, axis=0), []
+    null = recursive_null(sample, model, lambda s: corrected(estimator.on(s)), resid)
+    draws = bootstrap.replicate(null)
+    return centre, draws, bootstrap.cautions(null, len(draws))
+
+
+def cosines(rate: float, nobs: int) -> int:
+    return min(max(3, int(rate * nobs ** (2 / 3))), nobs - 1)
+
+
+def covariance_errors(
+    white: Array, df: int, terms: int, draws: Draws, count: int, pooled: int = 1
+) -> Array:
     """Return draws E of the error of Σ̂, which has this `df`, in units of the `white` residuals.
 
     E is Student t, with the long-run variance of the residuals' squares and products that their
-    first `terms` cosine transforms estimate (Lazarus, Lewis, Stock and Watson 2018).
+    first `terms` cosine transforms estimate (Lazarus, Lewis, Stock and Watson 2018). A statistic
+    that adds up `pooled` of its squares knows their variance that many times better.
     """
     used, nobs = white.any(axis=0), white.shape[1]
     waves = np.cos(np.pi * np.outer(np.arange(1, terms + 1), np.arange(nobs) + 0.5) / nobs) * used
     waves -= used * waves.sum(axis=1, keepdims=True) / used.sum()
     transforms = np.array([(white * wave) @ white.T for wave in waves]) * (2 / used.sum()) ** 0.5
     uniforms = draws.branch(_SIGMA).uniforms(0, count, terms + 1)
-    weights = special.ndtri(uniforms[:, 1:]) / np.sqrt(special.chdtri(terms, uniforms[:, :1]) * df)
+    spread = special.chdtri(terms * pooled, uniforms[:, :1]) / pooled
+    weights = special.ndtri(uniforms[:, 1:]) / np.sqrt(spread * df)
     return np.tensordot(weights, transforms, 1)
 
 
@@ -141,7 +154,7 @@ def shock_draws(
     """Return the statistic's shocks at Σ̂, which has this `df`, and their draws."""
     root, nobs = np.linalg.cholesky(sigma), resid.shape[2]
     rate = CLUSTERED_COSINES if clusters else COSINES[type(statistic)]
-    terms = min(max(3, int(rate * nobs ** (2 / 3))), nobs - 1)
+    terms = cosines(rate, nobs)
     errors = covariance_errors((invert_lower(root) @ resid)[0], df, terms, draws, count)
     shocks = statistic.perturbed(root, np.concatenate([0 * root, errors]), df)
     return shocks[:1], shocks[1:]

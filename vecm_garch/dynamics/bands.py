@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -21,7 +22,7 @@ from vecm_garch.regression.strain import Strain
 
 INTERVALS = {"bc": "bias-corrected percentile", "percentile": "percentile", "hall": "Hall"}
 SHORT = {"block": 400, "iid": 200, "wild": 200}  # rows under which each covers less than 90%
-_MOVING = (
+MOVING = (
     "The residuals' variance moves, so the shocks' usual size is hard to estimate. Under GARCH the "
     "bands at the first horizons cover less than their level: about 85% for 95%, and less without "
     "fourth moments. Those of impulse_responses(kind='unit') do not depend on that size."
@@ -133,12 +134,12 @@ def _signifs(signif: float) -> Array:
     return np.array([signif, *(1 - level for level in LEVELS if abs(1 - level - signif) > 1e-9)])
 
 
-def _check_size(statistic: Responses | Shares, neqs: int, lags: int, reps: int) -> None:
+def check_size(statistic: Responses | Shares, neqs: int, lags: int, reps: int) -> None:
     floats = max(statistic.periods + 1, lags) * neqs**2 * reps
     validation.check_size("The responses of every draw", floats, "Lower periods or reps.")
 
 
-def _estimate(value: Callable[[], Array]) -> Array:
+def finite(value: Callable[[], Array]) -> Array:
     with np.errstate(all="ignore"):
         estimate = value()[0]
     if not np.isfinite(estimate).all():
@@ -175,6 +176,20 @@ def _described(
     return Bands(by_level, f"{method}, {count} replications", [*remarks, *cautions])
 
 
+def percentile_bands(
+    statistic: Responses | Shares,
+    centre: Parameters,
+    parameters: Parameters,
+    signif: float,
+    method: str,
+    notes: tuple[list[str], list[str]],
+) -> Bands:
+    """Return the bands of drawn parameters; `notes` holds remarks, and cautions to warn of."""
+    signifs = _signifs(signif)
+    bounds = _from_parameters(statistic, centre, parameters, "percentile", signifs)
+    return _described(bounds, signifs, f"percentile bands: {method}", len(parameters[0]), *notes)
+
+
 def _with_covariance(scheme: str, kind: str) -> str:
     return scheme + ", with the covariance drawn from its long-run variance" * (kind != "unit")
 
@@ -193,11 +208,11 @@ def bands(
     fit = fit._fitted
     estimator, sample = fit._estimator, fit._sample
     bootstrap, corrected = _read_scheme(options, scheme, block_length, fit.nobs)
-    _check_size(statistic, fit.neqs, fit.k_ar, bootstrap.reps if bootstrap else 1)
+    check_size(statistic, fit.neqs, fit.k_ar, bootstrap.reps if bootstrap else 1)
     if interval is None:
         interval = "percentile" if corrected else "bc"
     validation.choice("interval", interval, INTERVALS)
-    signifs, estimate = _signifs(signif), _estimate(partial(statistic.fitted, estimator, sample))
+    signifs, estimate = _signifs(signif), finite(partial(statistic.fitted, estimator, sample))
     if bootstrap is None:
         return estimate, None
     scheme, remarks = bootstrap.draws.describe(), []
@@ -207,7 +222,7 @@ def bands(
             statistic, estimator, sample, bootstrap, clusters
         )
         bounds = _from_parameters(statistic, centre, parameters, interval, signifs)
-        count, remarks = len(parameters[0]), [_MOVING] * (statistic.kind != "unit" and clusters)
+        count, remarks = len(parameters[0]), [MOVING] * (statistic.kind != "unit" and clusters)
         scheme = _with_covariance(f"bias-corrected {scheme}", statistic.kind)
     else:
         null = recursive_null(
@@ -234,8 +249,8 @@ def normal_bands(
     signif: float,
 ) -> tuple[Array, Bands]:
     """Return the same for estimates that are too slow to refit; `coefs` gives them or draws."""
-    bootstrap, signifs = options.bootstrap("wild"), _signifs(signif)
-    _check_size(statistic, fit.neqs, fit.k_ar, bootstrap.reps)
+    bootstrap = options.bootstrap("wild")
+    check_size(statistic, fit.neqs, fit.k_ar, bootstrap.reps)
     df, clusters = len(resid) - len(fit._params), Strain.of(fit._sample).clusters
     sigma = (resid.T @ resid / df)[None]
     own, shocks = shock_draws(
@@ -243,9 +258,8 @@ def normal_bands(
     )
     root = np.linalg.cholesky(sigma)
     shown = root if isinstance(statistic, Shares) else impact(root, statistic.kind)
-    estimate = _estimate(lambda: statistic(coefs(None), shown))
-    parameters = coefs(bootstrap), shocks
-    bounds = _from_parameters(statistic, (coefs(None), own), parameters, "percentile", signifs)
-    method = _with_covariance("percentile bands: normal draws of the estimates", statistic.kind)
-    remarks = [_MOVING] * (statistic.kind != "unit" and clusters)
-    return estimate, _described(bounds, signifs, method, bootstrap.reps, remarks, [])
+    estimate = finite(lambda: statistic(coefs(None), shown))
+    method = _with_covariance("normal draws of the estimates", statistic.kind)
+    notes: Any = [MOVING] * (statistic.kind != "unit" and clusters), []
+    drawn = (coefs(None), own), (coefs(bootstrap), shocks)
+    return estimate, percentile_bands(statistic, *drawn, signif, method, notes)

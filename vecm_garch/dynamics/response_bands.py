@@ -40,8 +40,16 @@ class ResponseBands(Result):
     """
 
     def __init__(
-        self, title: str, names: Sequence[Any], estimate: Array, bands: Bands | None, shares: bool
+        self,
+        title: str,
+        names: Sequence[Any],
+        estimate: Array,
+        bands: Bands | None,
+        shares: bool,
+        shocks: Sequence[Any] | None = None,
+        lead: str = "",
     ) -> None:
+        self._shocks, self._lead = shocks, lead
         self.title, self.names, self.shares = title, list(names), shares
         self._bounds, self._method = (bands.by_level, bands.method) if bands else ({}, "")
         self.notes = [self._caption(list(self._bounds)[:1]), *bands.notes] if bands else []
@@ -53,9 +61,14 @@ class ResponseBands(Result):
         self.table = pd.DataFrame(
             {key: a.transpose(1, 2, 0).ravel() for key, a in parts.items() if a is not None},
             pd.MultiIndex.from_product(
-                [self.names, self.names, self.horizons], names=["response", "impulse", "horizon"]
+                [self.names, self._impulses, self.horizons],
+                names=["response", "impulse", "horizon"],
             ),
         )
+
+    @property
+    def _impulses(self) -> Sequence[Any]:
+        return self._shocks or self.names
 
     def _caption(self, levels: Sequence[float]) -> str:
         return f"Pointwise {' and '.join(map(tables.percent, sorted(levels)))} {self._method}."
@@ -97,12 +110,12 @@ class ResponseBands(Result):
         blocks = [
             tables.Table(
                 f"{self.title} of {name}, by impulse",
-                ["horizon", *self.names],
+                ["horizon", *self._impulses],
                 [[h, *(cell(t, i, j) for j in series)] for t, h in enumerate(self.horizons)],
             )
             for i, name in enumerate(self.names)
         ]
-        return tables.Summary(blocks, self.notes, self.title)
+        return tables.Summary(blocks, self.notes, self.title, self._lead)
 
     def plot(
         self, impulse: Any = None, response: Any = None, ax: Any = None, *, levels: Any = None
@@ -122,7 +135,7 @@ class ResponseBands(Result):
             panel.plot(self.horizons, self.estimate[:, i, j], label="estimate")
             own = {level: [side[:, i, j] for side in both] for level, both in bands.items()}
             plotting.shade(panel, self.horizons, own, "band")
-            source, target = plotting.label(self.names[j]), plotting.label(self.names[i])
+            source, target = plotting.label(self._impulses[j]), plotting.label(self.names[i])
             panel.set_title(f"{source} → {target}")
             panel.locator_params(axis="x", integer=True)
             panel.set_xlabel("horizon" if row == len(rows) - 1 else "")
@@ -130,11 +143,12 @@ class ResponseBands(Result):
             if self.shares:
                 panel.set_ylim(0, 1)
         words += " They may not hold their level: see summary()." * (len(self.notes) > 1)
+        words += " The shocks are weakly identified." * bool(self._lead)
         plotting.finish(figure, list(axes.flat), self.title, words, own=ax is None)
         return figure
 
     def _places(self, role: str, chosen: Any) -> list[int]:
-        labels = [str(name) for name in self.names]
+        labels = [str(name) for name in (self._impulses if role == "impulse" else self.names)]
         chosen = labels if chosen is None else chosen if isinstance(chosen, list) else [chosen]
         return [labels.index(validation.choice(role, str(name), labels)) for name in chosen]
 

@@ -25,6 +25,12 @@ def moving_average(coefs: Array, periods: int) -> Array:
     return paths.reshape(shocks.shape).transpose(1, 3, 2, 0)
 
 
+def exponential_root(errors: Array) -> Array:
+    """Return a square root of each exp(E)."""
+    values, vectors = np.linalg.eigh(errors)
+    return vectors * np.exp(values.clip(-MAX_LOG, MAX_LOG) / 2)[:, None, :]
+
+
 def _fitted_parts(estimator: Estimator, samples: Samples) -> tuple[Array, Array]:
     """Return each sample's lag matrices in levels and the Cholesky factor of its ``sigma_u``."""
     estimates = estimator.on(samples)
@@ -111,9 +117,7 @@ class Shares:
 
     def perturbed(self, root: Array, errors: Array, df: int) -> Array:
         """Return the Cholesky factor of each Σ = L exp(E) L'."""
-        values, vectors = np.linalg.eigh(errors)
-        half = root @ vectors * np.exp(values.clip(-MAX_LOG, MAX_LOG) / 2)[:, None, :]
-        lower = transpose(upper_factor(transpose(half)))
+        lower = transpose(upper_factor(transpose(root @ exponential_root(errors))))
         return lower * np.sign(diagonal(lower))[:, None, :]
 
     def _unit(self, coefs: Array, root: Array) -> tuple[Array, Array]:

@@ -15,6 +15,13 @@ from vecm_garch.regression.samples import ObservedSample
 LONG = 500  # rows from which mild clustering, though significant, is seen to do no harm
 
 
+def clustered(variance: Array) -> bool:
+    """Tell whether the size of the errors follows that of the last few, at the 1% level."""
+    size = np.sqrt(variance) - np.sqrt(variance).mean()
+    past = signal.lfilter([0, 1], [1, -0.6], size)
+    return bool(size @ past > 2.33 * np.sqrt((size @ size) * (past @ past) / len(size)))
+
+
 @dataclass(frozen=True, eq=False)
 class Strain:
     """Each date's leverage and variance in the unrestricted fit, but for those fitted exactly.
@@ -53,10 +60,7 @@ class Strain:
 
     @property
     def clusters(self) -> bool:
-        """Whether the residuals' size follows that of the last few, at the 1% level."""
-        size = np.sqrt(self.variance) - np.sqrt(self.variance).mean()
-        past = signal.lfilter([0, 1], [1, -0.6], size)
-        return bool(size @ past > 2.33 * np.sqrt((size @ size) * (past @ past) / len(size)))
+        return clustered(self.variance)
 
     @property
     def moves(self) -> bool:

@@ -151,10 +151,13 @@ class Summary(summary.Summary):
     """Tables followed by notes. Print it, or export it with one of the ``as_`` methods."""
 
     title = ""  # of them all; otherwise that of the first serves
+    _lead = ""  # a warning that comes before any number
 
-    def __init__(self, tables: Iterable[Table], notes: Iterable[str] = (), title: str = "") -> None:
+    def __init__(
+        self, tables: Iterable[Table], notes: Iterable[str] = (), title: str = "", lead: str = ""
+    ) -> None:
         super().__init__()
-        self.tables, self.title = list(tables), title
+        self.tables, self.title, self._lead = list(tables), title, lead
         self.extra_txt = "\n".join(notes) or None
 
     def _notes(self) -> list[str]:
@@ -176,12 +179,14 @@ class Summary(summary.Summary):
     def as_text(self) -> str:
         """Return what ``print`` shows."""
         notes = [textwrap.fill(note, WIDTH, break_on_hyphens=False) for note in self._notes()]
-        return "\n".join([self._tables_as_text(), *notes])
+        lead = [textwrap.fill(self._lead, WIDTH) + "\n"] * bool(self._lead)
+        return "\n".join([*lead, self._tables_as_text(), *notes])
 
     def as_html(self) -> str:
         """Return the tables and the notes in HTML."""
         notes = [f"<p>{html.escape(note)}</p>" for note in self._notes()]
-        return "\n".join([table.as_html() for table in self.tables] + notes)
+        lead = [f"<p><b>{html.escape(self._lead)}</b></p>"] * bool(self._lead)
+        return "\n".join(lead + [table.as_html() for table in self.tables] + notes)
 
     def _panels(self) -> list[latex.Panel]:
         return [table._panel for table in self.tables]
@@ -213,7 +218,10 @@ class Summary(summary.Summary):
         str
         """
         title = self.title or self.tables[0].title
-        return latex.table(self._panels(), self._notes() * notes, title, caption, label, longtable)
+        if self._lead and caption is None:
+            caption = latex.text(f"{title}. {self._lead}")
+        shown = [self._lead] * (self._lead not in str(caption)) + self._notes()
+        return latex.table(self._panels(), shown * notes, title, caption, label, longtable)
 
     def as_latex_tabular(self, center: bool = True) -> str:
         """Return the bare tabular of `as_latex`, without the float and the notes."""

@@ -1,12 +1,19 @@
-"""The impulse responses and variance shares that VAR and VECM results offer."""
+"""The responses, variance shares and structural shocks that VAR and VECM results offer."""
+
+from typing import Any
 
 from vecm_garch.bootstrap.draws import Seed
 from vecm_garch.bootstrap.engine import DrawOptions
 from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.core import parallel
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.dynamics.bands import bands
+from vecm_garch.dynamics.connectedness import Connectedness, connectedness
 from vecm_garch.dynamics.response_bands import ResponseBands
 from vecm_garch.dynamics.responses import Responses, Shares
+from vecm_garch.dynamics.structural.choice import chosen
+from vecm_garch.dynamics.structural.likelihood import MAXITER
+from vecm_garch.dynamics.structural.results import StructuralResults
 
 
 class ResponseMethods(FittedMean):
@@ -105,3 +112,73 @@ class ResponseMethods(FittedMean):
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
         found = bands(statistic, self, options, bootstrap, block_length, "percentile", signif)
         return ResponseBands(statistic.title, self.names, *found, shares=True)
+
+    def identify(
+        self,
+        scheme: str = "short-run",
+        *,
+        A: Any = None,
+        B: Any = None,
+        long_run: Any = None,
+        breaks: Any = None,
+        names: Any = None,
+        maxiter: int = MAXITER,
+    ) -> StructuralResults:
+        """Find uncorrelated structural shocks e behind the errors u.
+
+        A pattern is K×K, with a row per series, a column per shock and NaN where an entry is free.
+
+        Parameters
+        ----------
+        scheme : {"short-run", "long-run", "volatility-break", "garch"}
+            Restrictions on A u = B e, by default the Cholesky order; restrictions on the long-run
+            effects, by default Blanchard and Quah's; or the shocks' changing variances, which
+            need no restriction.
+        A : array_like or DataFrame, optional
+            For "short-run"; the identity by default. Without B, each equation has its own shock.
+        B : array_like, DataFrame or "cholesky", optional
+            The pattern of B, which is the impact matrix unless there is an A.
+        long_run : array_like or DataFrame, optional
+            The pattern of the lasting effects in a VECM, or of the summed responses in a VAR.
+        breaks : date, label, int or list, optional
+            For "volatility-break", the first row of each new regime.
+        names : list, optional
+            The shocks' names. By default a pattern's columns, or shock1, shock2, ….
+        maxiter : int
+            The limit of the search.
+
+        Returns
+        -------
+        StructuralResults
+        """
+        given = {"A": A, "B": B, "long_run": long_run, "breaks": breaks}
+        with parallel.single_blas_thread():
+            return StructuralResults(*chosen(self, scheme, given, names, maxiter))
+
+    def connectedness(
+        self,
+        periods: int = 10,
+        kind: str = "generalized",
+        *,
+        window: int | None = None,
+        step: int = 1,
+        progress: bool | None = None,
+    ) -> Connectedness:
+        """Return Diebold and Yilmaz' table of the variance shares at horizon `periods`.
+
+        Parameters
+        ----------
+        periods, kind
+            As in `variance_decomposition`. Generalized shares are rescaled to add up to 100.
+        window : int, optional
+            Refit the model on each stretch of this many rows.
+        step : int
+            The rows from one window to the next. The last ends with the sample.
+        progress : bool, optional
+            Whether to show a bar.
+
+        Returns
+        -------
+        Connectedness
+        """
+        return connectedness(self, Shares.read(kind, periods), window, step, progress)

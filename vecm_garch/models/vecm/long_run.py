@@ -27,9 +27,6 @@ from vecm_garch.reporting.results import RobustTestResults
 
 
 class LongRun(AlphaBetaTests):
-    alpha: Array
-    beta: Array
-    gamma: Array
     coint_rank: int
 
     @property
@@ -57,7 +54,9 @@ class LongRun(AlphaBetaTests):
     def long_run_impact(self) -> Any:
         """The lasting effect of a unit shock to each error (columns) on each series (rows)."""
         scale = np.sqrt(np.diag(self.sigma_u))
-        values = common_trends.long_run_impact(self.alpha, self.beta, self.gamma, scale)
+        values = np.zeros((self.neqs, self.neqs))
+        if self._unit_roots:
+            values = common_trends.long_run_impact(self._coefs, self._unit_roots, scale)
         return pd.DataFrame(values, self.names, self.names) if self.model._data.labelled else values
 
     def relations(self, corrected: bool = False) -> pd.DataFrame:

@@ -1,0 +1,1 @@
+"""Private. Structural shocks: identified by restrictions, or by their volatility."""

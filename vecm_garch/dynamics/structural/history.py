@@ -1,0 +1,86 @@
+"""What each shock has added to each series."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vecm_garch.core import validation
+from vecm_garch.core.linalg import Array
+from vecm_garch.core.storage import Result
+from vecm_garch.inputs.dates import show
+from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.system import Estimates, System
+from vecm_garch.reporting import plotting, tables
+
+BASELINE = "baseline"
+
+
+def contributions(estimates: Estimates, sample: Samples, impact: Array, shocks: Array) -> Array:
+    """Return each shock's part and then the path without shocks, (K + 1, series, T)."""
+    system, lags = estimates.system(sample), sample.terms.lags
+    at_rest = System(system.coefs, 0 * system.drift, 0 * system.initial)
+    parts = at_rest.simulate(impact.T[:, :, None] * shocks[:, None])
+    return np.r_[parts, system.simulate(0 * shocks[None])][:, :, lags:]
+
+
+class HistoricalDecomposition(Result):
+    """Each series, split into what each shock added. ``historical_decomposition`` returns it.
+
+    Attributes
+    ----------
+    table : DataFrame
+        A row per date, and a column per series and part, so ``result["gdp"]`` is one series. The
+        part "baseline" is its path from the initial values without any shock. The parts add up to
+        the data.
+    """
+
+    def __init__(
+        self, parts: Array, dates: pd.Index, names: Sequence[Any], shocks: Sequence[Any], lead: str
+    ) -> None:
+        columns = pd.MultiIndex.from_product([names, [*shocks, BASELINE]], names=["series", "part"])
+        self.table = pd.DataFrame(parts.T.reshape(len(dates), -1), dates, columns)
+        self.names, self._lead = list(names), lead
+
+    def __getitem__(self, name: Any) -> pd.DataFrame:
+        labels = [str(own) for own in self.names]
+        return self.table[
+            self.names[labels.index(validation.choice("The series", str(name), labels))]
+        ]
+
+    def summary(self) -> tables.Summary:
+        """Return the parts at the last date."""
+        last = [self[name].iloc[-1] for name in self.names]
+        rows = [
+            [name, *(tables.number(value, 4) for value in (*own, own.sum()))]
+            for name, own in zip(self.names, last, strict=True)
+        ]
+        title = f"Historical decomposition at {show(self.table.index[-1])}"
+        table = tables.Table(title, ["", *last[0].index, "data"], rows)
+        return tables.Summary([table], lead=self._lead)
+
+    def plot(self, series: Any = None, ax: Any = None) -> Any:
+        """Stack the shocks' parts under each series less its baseline, and return the figure."""
+        names = self.names if series is None else series if isinstance(series, list) else [series]
+        figure, axes = plotting.stacked(len(names), ax)
+        places, label = plotting.time_axis(self.table.index)
+        for panel, name in zip(axes, names, strict=True):
+            parts = self[name].iloc[:, :-1]
+            style = {"colors": [f"C{j}" for j in range(parts.shape[1])], "step": "mid", "lw": 0}
+            labels = list(map(plotting.label, parts))
+            panel.stackplot(places, parts.clip(lower=0).T, labels=labels, alpha=0.8, **style)
+            panel.stackplot(places, parts.clip(upper=0).T, alpha=0.8, **style)
+            panel.plot(
+                places, parts.sum(axis=1).to_numpy(), "k", lw=0.9, label="data less baseline"
+            )
+            panel.set_title(plotting.label(name))
+        plotting.label_time(axes, label)
+        note = "The shocks are weakly identified." * bool(self._lead)
+        plotting.finish(figure, axes, "Historical decomposition", note, ax is None)
+        return figure
+
+    def __repr__(self) -> str:
+        return (
+            f"<Historical decomposition of {len(self.names)} series over {len(self.table)} dates>"
+        )

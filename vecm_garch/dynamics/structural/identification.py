@@ -1,0 +1,123 @@
+"""Whether the data tell the shocks apart."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from scipy import linalg, special
+
+from vecm_garch.core import validation
+from vecm_garch.core.linalg import Array, whitener
+from vecm_garch.core.storage import Result
+from vecm_garch.reporting import tables
+
+WEAK = "Identification is weak: {} The estimates, their errors and their bands may all mislead."
+
+
+class IdentificationResults(Result):
+    """Tests of whether the data identify the shocks. ``test_identification`` returns it.
+
+    Attributes
+    ----------
+    table : DataFrame
+        A row per null of no identification, with `test_statistic`, `df` and `pvalue`. Shocks are
+        counted from 1. Those rows that are `needed` must all be rejected.
+    pvalue : float
+        The largest among the needed rows.
+    identified : bool
+        Whether that is at most `signif`.
+    caution : str or None
+        Why the tests may not hold their level on these data.
+    """
+
+    def __init__(
+        self,
+        title: str,
+        table: pd.DataFrame,
+        signif: float,
+        fault: str,
+        notes: Sequence[str],
+        caution: str | None = None,
+    ) -> None:
+        self.title, self.table, self._fault, self.caution = title, table, fault, caution
+        self.signif = validation.probability("signif", signif)
+        self.pvalue = float(np.max(table["pvalue"].to_numpy()[table["needed"]], initial=0))
+        self.identified = self.pvalue <= self.signif
+        self.notes = [*notes, *filter(None, [caution])]
+
+    @property
+    def _warning(self) -> str:
+        return "" if self.identified else WEAK.format(self._fault)
+
+    def summary(self) -> tables.Summary:
+        """Return each test, and the verdict."""
+        rows = [
+            [f"{null}{' *' * needed}", tables.number(value), df, tables.pvalue(pvalue)]
+            for null, value, df, pvalue, needed in self.table.itertuples()
+        ]
+        verdict = "The shocks are identified" if self.identified else "Identification is weak"
+        rule = f"{verdict}: that needs every null with a * to be rejected at "
+        table = tables.Table(self.title, ["H_0", "statistic", "df", "p-value"], rows)
+        return tables.Summary([table], [f"{rule}{tables.percent(self.signif)}.", *self.notes])
+
+    def __repr__(self) -> str:
+        verdict = "identified" if self.identified else "weakly identified"
+        return f"<{self.title}: {verdict}, p-value {tables.pvalue(self.pvalue)}>"
+
+
+def table_of(rows: dict[str, tuple[float, int, bool]]) -> pd.DataFrame:
+    """Return χ² tests from each null's statistic, its df, and whether it has to be rejected."""
+    table = pd.DataFrame(list(rows.values()), list(rows), ["test_statistic", "df", "needed"])
+    table = table.astype({"test_statistic": float, "df": int, "needed": bool})
+    table.insert(2, "pvalue", special.chdtrc(table["df"], table["test_statistic"]))
+    return table
+
+
+def _kurtosis(resid: Array) -> float:
+    """Return κ + 1 of an elliptical distribution, from errors in rows."""
+    nobs, variance = resid.shape[1], (resid**2).mean(axis=1)
+    fourth = ((resid - resid.mean(axis=1, keepdims=True)) ** 4).sum(axis=1)
+    fourth = (fourth - 6 * variance**2) / (nobs - 4)
+    return float(np.mean(fourth / (nobs * (variance**2 - fourth / nobs) / (nobs - 1))) / 3)
+
+
+def equal_shifts(shocks: Sequence[Array], resid: Sequence[Array]) -> pd.DataFrame:
+    """Test that some shocks' variances shift alike; both arguments have an entry per regime.
+
+    For two regimes this is the test of Lütkepohl, Meitz, Netšunajev and Saikkonen (2021). For more
+    it adds their distance over all pairs of regimes, as an analysis of variance does.
+    """
+    neqs, moments = len(shocks[0]), [own @ own.T / own.shape[1] for own in shocks]
+    weights = [own.shape[1] / _kurtosis(own) for own in resid]
+
+    def test(own: tuple[int, ...]) -> tuple[float, int, bool]:
+        total, size = 0.0, len(own)
+        for a, b in combinations(range(len(moments)), 2):
+            ratios = linalg.eigvalsh(*(moments[m][np.ix_(own, own)] for m in (b, a)))
+            total += weights[a] * weights[b] * (np.log(ratios.mean()) - np.log(ratios).mean())
+        df = (len(moments) - 1) * (size + 2) * (size - 1) // 2
+        return size * total / sum(weights), df, size == 2
+
+    runs = [tuple(range(i, i + n)) for n in range(2, neqs + 1) for i in range(neqs - n + 1)]
+    if len(moments) > 2:  # no order of the shocks then holds in every regime
+        runs = list(dict.fromkeys([*combinations(range(neqs), 2), *runs[-1:]]))
+    return table_of({" = ".join(f"λ{i + 1}" for i in own): test(own) for own in runs})
+
+
+def clustering_left(shocks: Array) -> pd.DataFrame:
+    """Test that the shocks after the first q have no GARCH (Lanne and Saikkonen 2007)."""
+    (neqs, nobs), rows = shocks.shape, {}
+
+    def statistic(series: Array) -> float:
+        series = series - series.mean(axis=1, keepdims=True)
+        white = whitener(series @ series.T) @ series
+        return float(nobs * ((white[:, 1:] @ white[:, :-1].T) ** 2).sum())
+
+    for q in range(neqs):
+        rest, (i, j) = shocks[q:], np.triu_indices(neqs - q)
+        null = f"GARCH in {q} shock{'s' * (q != 1)} only" if q else "No GARCH"
+        rows[f"{null}, Q1"] = statistic((rest**2).sum(axis=0)[None]), 1, q == neqs - 2
+        if 1 < len(i) < nobs / 5:
+            rows[f"{null}, Q2"] = statistic(rest[i] * rest[j]), len(i) ** 2, False
+    return table_of(rows)

@@ -1,0 +1,66 @@
+"""Newton's method with Marquardt's damping, on a batch of small problems at once."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from vecm_garch.core.linalg import Array, diagonal, transpose
+from vecm_garch.regression import moments
+
+# The loss, its gradient and its Hessian at some points, given which problems those belong to.
+Objective = Callable[[Array, np.ndarray], tuple[Array, Array, Array]]
+TOLERANCE = 1e-9  # of the gradient, over the root of the curvature
+ROUNDING = 1e-13
+DAMPING = 1e-12, 1e-3, 1e12  # the least, the first and the most
+
+
+def solve_definite(matrices: Array, rhs: Array) -> Array:
+    """Solve each symmetric system; NaN where it is not positive definite."""
+    lower = moments.cholesky(matrices)
+    half = moments.forward_solve(lower, rhs)
+    return moments.forward_solve(transpose(lower)[:, ::-1, ::-1], half[:, ::-1])[:, ::-1]
+
+
+def _step(gradient: Array, hessian: Array, damping: Array) -> Array:
+    """Return the damped steps, after raising `damping` in place until they lead downhill."""
+    step, left = np.zeros_like(gradient), np.arange(len(gradient))
+    weights = np.eye(gradient.shape[1]) * np.maximum(np.abs(diagonal(hessian)), 1)[:, None]
+    while len(left):
+        own = hessian[left] + damping[left, None, None] * weights[left]
+        step[left] = -solve_definite(own, gradient[left, :, None])[..., 0]
+        left = left[np.isnan(step[left].sum(axis=1)) & (damping[left] < DAMPING[2])]
+        damping[left] = np.maximum(4 * damping[left], 1e-6)
+    return step
+
+
+def minimise(
+    objective: Objective, start: Array, maxiter: int, bounds: tuple[Array, Array] | None = None
+) -> tuple[Array, Array, np.ndarray]:
+    """Return each problem's point, its loss, and whether it converged. A loss is of order one."""
+    lower, upper = bounds or (-np.inf, np.inf)
+    points, left = start.clip(lower, upper), np.arange(len(start))
+    converged, damping = np.zeros(len(start), bool), np.full(len(start), DAMPING[1])
+    with np.errstate(all="ignore"):
+        loss, gradient, hessian = objective(points, left)
+        left = left[np.isfinite(loss + hessian.sum(axis=(1, 2)))]
+        for count in range(maxiter + 1):
+            at, slope = points[left], gradient[left]
+            free = ~((at <= lower) & (slope > 0) | (at >= upper) & (slope < 0))
+            slope, curve = slope * free, hessian[left] * free[:, None] * free[:, :, None]
+            done = (slope**2 <= TOLERANCE**2 * np.maximum(diagonal(curve), 1)).all(axis=1)
+            converged[left[done]] = True
+            going = ~done & (damping[left] < DAMPING[2])
+            left, own = left[going], damping[left[going]]
+            if not len(left) or count == maxiter:
+                break
+            tried = (at[going] + _step(slope[going], curve[going], own)).clip(lower, upper)
+            new = objective(np.nan_to_num(tried), left)
+            better = (new[0] <= loss[left] + ROUNDING) & np.isfinite(
+                new[0] + new[2].sum(axis=(1, 2))
+            )
+            for old, value in zip((points, loss, gradient, hessian), (tried, *new), strict=True):
+                old[left[better]] = value[better]
+            damping[left] = np.where(
+                better, np.maximum(own / 6, DAMPING[0]), np.maximum(8 * own, 1e-5)
+            )
+    return points, np.where(np.isfinite(loss), loss, np.inf), converged
