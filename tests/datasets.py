@@ -51,6 +51,7 @@ _LOADERS = {
     "usa": lambda: shared_csv("usa", dated=False)[["x", "pi", "i"]].set_axis(
         pd.period_range("1965Q1", periods=175, freq="Q")
     ),
+    "canada": lambda: canada(),
     "equity": _equity,
     "gasoline": lambda: np.log(
         shared_csv("gasoline_weekly").loc[

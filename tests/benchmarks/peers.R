@@ -4,7 +4,8 @@ args <- commandArgs(TRUE)
 y <- as.matrix(read.csv(args[2]))
 p <- as.integer(args[3])
 k <- ncol(y)
-package <- c(rank = "VARtests", lm = "VARtests", granger = "vars", bekk = "BEKKs", ccc = "ccgarch")
+package <- c(rank = "VARtests", lm = "VARtests", granger = "vars", bekk = "BEKKs", ccc = "ccgarch",
+  by_break = "svars", by_garch = "svars", svec = "vars", asymmetric_bekk = "BEKKs")
 if (!suppressMessages(require(package[[args[1]]], character.only = TRUE, quietly = TRUE))) quit(status = 3)
 
 run <- switch(args[1],
@@ -26,6 +27,30 @@ run <- switch(args[1],
       c(test$statistic, NaN)  # its draws keep the data's covariance, so its p-value is another one
     }
   },
+  by_break = {
+    shocks <- id.cv(do.call(VAR, list(y = y, p = p)), SB = 59)
+    function() {
+      mb.boot(shocks, b.length = 15, n.ahead = 20, nboot = 199, nc = 1)
+      shocks$Lik
+    }
+  },
+  by_garch = {
+    shocks <- id.garch(do.call(VAR, list(y = y, p = p)))
+    function() {
+      mb.boot(shocks, b.length = 15, n.ahead = 20, nboot = 199, nc = 1)
+      shocks$Lik
+    }
+  },
+  svec = {
+    short <- long <- matrix(NA, k, k)
+    short[4, 2] <- long[1, 2:4] <- long[, 4] <- 0
+    vecm <- ca.jo(y, ecdet = "trend", K = p, spec = "transitory")
+    shocks <- do.call(SVEC, list(vecm, LR = long, SR = short, r = 1, lrtest = FALSE))
+    function() {
+      irf(shocks, n.ahead = 20, runs = 199)
+      c(shocks$SR[1, 1], NaN)
+    }
+  },
   bekk = function() bekk_fit(bekk_spec(), y)$log_likelihood,
   ccc = function() {
     fit <- eccc.estimation(0.05 * diag(var(y)), diag(0.05, k), diag(0.9, k), cor(y), y, "diagonal")
@@ -40,4 +65,5 @@ times <- c()
 while (sum(times) < 5 || (length(times) < 5 && sum(times) < 15)) {
   times <- c(times, system.time(invisible(capture.output(figures <- run())))[["elapsed"]])
 }
+cat(extSoftVersion()[["BLAS"]], "\n")
 cat(format(c(min(times), figures), digits = 15), "\n")

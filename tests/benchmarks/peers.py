@@ -1,14 +1,17 @@
 """Time the library beside its peers, one thread each: ``python -m tests.benchmarks.peers``.
 
 A row needs Rscript with its package, and its data in ../shared/data; without them it says so.
+Name functions of this module to run only their rows.
 """
 
 import os
 import shutil
 import subprocess
+import sys
 import tempfile
 import warnings
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -35,6 +38,28 @@ def granger(data, lags):
     return lambda: res.test_causality(1, 0, bootstrap="wild", rng=0)
 
 
+def with_bands(shocks, figure):
+    return lambda: shocks.impulse_responses(20, reps=199, rng=0) and figure
+
+
+def by_break(data, lags):
+    shocks = RobustVAR(data).fit(lags).identify("volatility-break", breaks=58)
+    return with_bands(shocks, SimpleNamespace(llf=shocks.llf, converged=True))
+
+
+def by_garch(data, lags):
+    shocks = RobustVAR(data).fit(lags).identify("garch")
+    return with_bands(shocks, SimpleNamespace(llf=shocks.llf, converged=True))
+
+
+def svec(data, lags):
+    short, long = np.full((2, 4, 4), np.nan)
+    short[3, 1] = long[0, 1:] = long[:, 3] = 0
+    res = RobustVECM(data, k_ar_diff=lags - 1, deterministic="coli").fit()
+    shocks = res.identify("long-run", B=short, long_run=long)
+    return with_bands(shocks, SimpleNamespace(test_statistic=shocks.impact.iloc[0, 0]))
+
+
 def bekk(data, lags):
     return lambda: BEKK(data).fit()
 
@@ -43,12 +68,16 @@ def ccc(data, lags):
     return lambda: CCC(data).fit()
 
 
+BLAS = set()
 ROWS = [
     ("Wild rank test, every rank", rank, "vodafone", 3, "VARtests"),
     ("Wild rank test, every rank", rank, None, 4, "VARtests"),
     ("Wild LM(4)", lm, "vodafone", 3, "VARtests"),
     ("Wild LM(4)", lm, None, 4, "VARtests"),
     ("Wild Granger test", granger, "vodafone", 3, "vars"),
+    ("Bands of shocks from a volatility break", by_break, "usa", 6, "svars"),
+    ("Bands of shocks from GARCH", by_garch, "usa", 6, "svars"),
+    ("Bands of a structural VECM", svec, "canada", 3, "vars"),
     ("Full BEKK", bekk, "stocks_bonds", 0, "BEKKs"),
     ("Full BEKK", bekk, "gold_stocks_bonds", 0, "BEKKs"),
     ("CCC", ccc, "stocks_bonds", 0, "ccgarch"),
@@ -67,7 +96,11 @@ def run_peer(work, data, lags):
         done = subprocess.run(command, capture_output=True, text=True, env=os.environ | threads)
     if done.returncode not in (0, 3):
         raise RuntimeError(done.stderr)
-    return None if done.returncode else [float(x) for x in done.stdout.splitlines()[-1].split()]
+    if done.returncode:
+        return None
+    *_, blas, figures = done.stdout.splitlines()
+    BLAS.add(blas.strip())
+    return [float(x) for x in figures.split()]
 
 
 def agreement(result, figures):
@@ -102,6 +135,8 @@ def main():
         "same statistic under `co`",
     )
     for title, work, name, lags, package in ROWS:
+        if sys.argv[1:] and work.__name__ not in sys.argv:
+            continue
         if name and not SHARED.exists():
             row(title, f"{name} is absent")
             continue
@@ -113,9 +148,10 @@ def main():
             continue
         times = f"{peer[0]:.2f} s", f"{1e3 * ours:.1f} ms", f"{peer[0] / ours:.0f}×"
         row(title, shape, package, *times, agreement(result, peer[1:]))
+    print("\nR's BLAS:", *BLAS)
 
 
 if __name__ == "__main__":
-    warnings.filterwarnings("ignore", ".*is explosive")
+    warnings.filterwarnings("ignore", ".*(is explosive|is weak)")
     with threadpool_limits(1):
         main()

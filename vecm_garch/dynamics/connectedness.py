@@ -93,7 +93,7 @@ class Connectedness(Result):
                 panel.imshow(self.table, cmap="Blues", vmin=0, vmax=100), label="percent"
             )
             for (i, j), value in np.ndenumerate(self._shares[0]) if len(labels) <= 12 else ():
-                panel.text(j, i, f"{value:.0f}", ha="center", va="center", c="kw"[value > 60])
+                panel.text(j, i, f"{value:.0f}", ha="center", va="center", c="kw"[int(value > 60)])
             panel.set_xticks(range(len(labels)), labels, rotation=45, ha="right")
             panel.set_yticks(range(len(labels)), labels)
             panel.set(

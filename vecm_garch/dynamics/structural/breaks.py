@@ -16,12 +16,12 @@ from vecm_garch.dynamics.structural.identification import IdentificationResults,
 from vecm_garch.dynamics.structural.patterns import Pattern
 from vecm_garch.dynamics.structural.regime_fit import RegimeEstimator, diagonalised
 from vecm_garch.dynamics.structural.scheme import (
-    NOT_GAUSSIAN,
     Values,
     heavy_tails,
     moment_variance,
     perturbed,
     slopes_of,
+    tail_notes,
 )
 from vecm_garch.inputs.breaks import read_rows
 from vecm_garch.regression.samples import Samples
@@ -135,10 +135,9 @@ class VolatilityBreaks(ByVolatility):
         return f"a regime has {rows} rows for {count} regressors" if count > SHORT * rows else None
 
     def error_notes(self) -> list[str]:
-        if self.fit.cov_type == "nonrobust" and (heavy_tails(self._standard) or self._clusters):
-            return [NOT_GAUSSIAN.format(" in each regime")]
         short = f"These standard errors are too small, as {self._short}. Use conf_int()."
-        return [short] * bool(self._short)
+        notes = tail_notes(self.fit.cov_type, self._standard, self._clusters)
+        return notes or [short] * bool(self._short)
 
     def identification(self, signif: float) -> IdentificationResults:
         free, caution = self.free or self, None

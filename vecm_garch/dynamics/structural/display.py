@@ -68,5 +68,9 @@ def summary(
     }
     values, spreads = (_frames(scheme, shocks, own) for own in (scheme.values(), errors))
     blocks = [_table(TITLES[key], own, spreads[key]) for key, own in values.items()]
-    notes = ["Standard errors in parentheses.", *scheme.error_notes(), *notes]
+    notes = [
+        "Asymptotic standard errors in parentheses; conf_int() gives bootstrap intervals.",
+        *scheme.error_notes(),
+        *notes,
+    ]
     return tables.Summary([tables.facts(title, facts), *blocks], notes, title, lead or "")

@@ -160,7 +160,7 @@ class GarchShocks(ByVolatility):
         return {"impact": impact * np.isnan(self.pattern.B), "garch_params": own * inside}
 
     def error_notes(self) -> list[str]:
-        notes = ["Sandwich standard errors; a parameter at its bound is shown as fixed."]
+        notes = ["They are the sandwich's. A parameter at its bound has none."]
         return notes + self._remarks()
 
     def _remarks(self) -> list[str]:

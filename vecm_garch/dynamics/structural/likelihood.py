@@ -10,8 +10,8 @@ from typing import Protocol
 import numpy as np
 
 from vecm_garch.core.linalg import Array, diagonal, transpose
-from vecm_garch.dynamics.structural.newton import minimise
 from vecm_garch.dynamics.structural.patterns import Space
+from vecm_garch.regression.newton import minimise
 
 MAXITER = 500
 

@@ -13,10 +13,10 @@ from vecm_garch.core.linalg import Array, solve_upper, transpose
 from vecm_garch.dynamics.structural import likelihood
 from vecm_garch.dynamics.structural.by_volatility import Solutions
 from vecm_garch.dynamics.structural.likelihood import RegimeVariances
-from vecm_garch.dynamics.structural.newton import solve_definite
 from vecm_garch.dynamics.structural.patterns import Space
 from vecm_garch.regression import moments
 from vecm_garch.regression.least_squares import Regression, as_estimates
+from vecm_garch.regression.newton import solve_definite
 from vecm_garch.regression.samples import ObservedSample, Samples
 from vecm_garch.regression.system import Estimates, Estimator
 

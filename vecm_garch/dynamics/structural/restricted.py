@@ -19,22 +19,23 @@ from vecm_garch.dynamics.structural.identification import WEAK, IdentificationRe
 from vecm_garch.dynamics.structural.likelihood import Maxima, RegimeVariances
 from vecm_garch.dynamics.structural.patterns import Pattern, Space
 from vecm_garch.dynamics.structural.scheme import (
-    NOT_GAUSSIAN,
     STEP,
     Drawn,
     Restriction,
     Scheme,
     Values,
-    heavy_tails,
     moment_variance,
     perturbed,
     slopes_of,
+    tail_notes,
 )
 from vecm_garch.regression import moments
 from vecm_garch.regression.least_squares import as_estimates
 from vecm_garch.regression.strain import Strain
+from vecm_garch.regression.system import largest_free_root
 
 STARTS = 48
+NEAR_ONE = 10  # rows times the distance of a root from one
 EIGHTH = np.pi / 4  # turned by more, two shocks have changed places
 MOVING = (
     "The residuals' variance moves, so the shocks' usual size is hard to estimate. Under GARCH the "
@@ -103,7 +104,7 @@ class Restricted(Scheme):
         self.impact = self.best.impact[0]
         self.df = fit.neqs * (fit.neqs + 1) // 2 - self.pattern.space(root, lasting).size
         self.ratio = float(self._ratios(self.best, sigma)[0])
-        self.llf = fit.llf - self.ratio / 2
+        self.llf = float(fit.llf - self.ratio / 2)
 
     def _lasting(self, coefs: Array) -> Array | None:
         if self.pattern.long_run is None:
@@ -229,17 +230,14 @@ class Restricted(Scheme):
         return {name: np.sqrt(self._variances[name]) for name in self.values()}
 
     def error_notes(self) -> list[str]:
-        notes = []
-        unusual = heavy_tails(self.shocks) or Strain.of(self.fit._sample).moves
-        if self.fit.cov_type == "nonrobust" and unusual:
-            notes.append(NOT_GAUSSIAN.format(""))
+        notes = tail_notes(self.fit.cov_type, self.shocks, Strain.of(self.fit._sample).clusters)
         if self.pattern.long_run is not None:
             notes.append(
                 "Under long-run restrictions these standard errors need a long sample"
                 + ", and take β as known" * (self.fit._beta is not None)
                 + ". Use conf_int()."
             )
-        return notes
+        return notes + self._persistent()
 
     def identification(self, signif: float) -> IdentificationResults:
         variances = np.nan_to_num(self._variances["angles"], nan=np.inf).clip(1e-12)
@@ -302,7 +300,20 @@ class Restricted(Scheme):
             cautions.append(f"In {lost} draws the shocks did not converge; they are left out.")
         drawn = (coefs[:1], impacts[:1]), (coefs[1:][kept[1:]], impacts[1:][kept[1:]])
         method = f"bias-corrected {self.describe(bootstrap)}"
-        return Drawn(*drawn, method, [MOVING] * clusters, cautions)
+        return Drawn(*drawn, method, [MOVING] * clusters + self._persistent(), cautions)
+
+    def _persistent(self) -> list[str]:
+        if self.pattern.long_run is None:
+            return []
+        root = largest_free_root(
+            self.estimates.coefs(self.fit._sample.terms)[0], self.fit._unit_roots
+        )
+        note = (
+            f"A root of {root:.3f} is near one for so few rows. The long-run effects, and so the "
+            "shocks, are then poorly determined, and bands may cover less than their level. "
+            "Difference the most persistent series, or lower the rank."
+        )
+        return [note] * (self.fit.nobs * (1 - root) < NEAR_ONE)
 
     def restriction(self, B: Array | None) -> Restriction:
         if B is not None:

@@ -169,7 +169,12 @@ def heavy_tails(white: Array) -> bool:
     return bool(((white**4).mean(axis=1) > 4 + 2 * (24 / white.shape[1]) ** 0.5).any())
 
 
-NOT_GAUSSIAN = (
-    "These standard errors assume Gaussian shocks of constant variance{}, which these are not. Use "
-    "conf_int(), or fit with cov_type='HC3'."
-)
+def tail_notes(cov_type: str, white: Array, clusters: bool) -> list[str]:
+    """Return why standard errors that rest on these shocks' moments are too small, if they are."""
+    if clusters:
+        return ["The shocks' sizes cluster, so these errors are too small. Use conf_int()."]
+    note = (
+        "These errors are for Gaussian shocks, and the tails are heavier. Use conf_int(), or fit "
+        "with cov_type='HC3'."
+    )
+    return [note] * (cov_type == "nonrobust" and heavy_tails(white))
