@@ -34,6 +34,7 @@ from vecm_garch.dynamics.structural.identification import IdentificationResults
 from vecm_garch.dynamics.structural.results import StructuralResults
 from vecm_garch.models.garch.bekk import BEKK, BEKKResults
 from vecm_garch.models.garch.ccc import CCC, CCCResults
+from vecm_garch.models.garch.dcc import DCC, DCCResults
 from vecm_garch.models.garch.joint import JointResults
 from vecm_garch.models.mean.backtesting import backtest
 from vecm_garch.models.var.adaptive import AdaptiveVARResults
@@ -45,9 +46,12 @@ from vecm_garch.models.vecm.results import RobustVECMResults
 from vecm_garch.reporting.comparison import compare
 from vecm_garch.reporting.results import RobustTestResults
 from vecm_garch.reporting.tables import Summary
+from vecm_garch.risk.breaches import BreachTests
+from vecm_garch.risk.value_at_risk import ValueAtRisk
 from vecm_garch.volatility.bekk import BEKKProcess
 from vecm_garch.volatility.ccc import CCCProcess
 from vecm_garch.volatility.conditions import MomentConditions
+from vecm_garch.volatility.dcc.form import DCCProcess
 
 _migration.answer_to_old_names()
 
@@ -56,6 +60,7 @@ __version__ = "0.1.0"
 __all__ = [
     "BEKK",
     "CCC",
+    "DCC",
     "AdaptiveRankResults",
     "AdaptiveVARResults",
     "AdaptiveVECMResults",
@@ -63,11 +68,14 @@ __all__ = [
     "BEKKResults",
     "Backtest",
     "BootstrapWarning",
+    "BreachTests",
     "CCCProcess",
     "CCCResults",
     "CausalityTestResults",
     "Connectedness",
     "ConvergenceWarning",
+    "DCCProcess",
+    "DCCResults",
     "DataWarning",
     "Diagnosis",
     "EquationTestResults",
@@ -91,6 +99,7 @@ __all__ = [
     "StabilityTestResults",
     "StructuralResults",
     "Summary",
+    "ValueAtRisk",
     "VarianceProfile",
     "VarianceTestResults",
     "VecmGarchWarning",

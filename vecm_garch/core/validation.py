@@ -37,6 +37,12 @@ def integer(name: str, value: Any, low: int = 0, high: int | None = None) -> int
     return int(value)
 
 
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False; got {value!r}.")
+    return bool(value)
+
+
 def probability(name: str, value: Any) -> float:
     """Return `value` as a float if it lies strictly between 0 and 1."""
     if not isinstance(value, Real) or not 0 < float(value) < 1:

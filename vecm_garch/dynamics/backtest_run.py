@@ -62,7 +62,7 @@ class Run:
             origins = np.arange(row, last + 1) - first - fit._mean_fit.k_ar
             mean = forecaster.mean(origins, self.steps)
             spread = np.sqrt(diagonal(forecaster.mse(origins, self.steps)))
-            limits, method = bounds(mean, spread, None, self.alpha), None
+            limits, method = bounds(mean, spread, None, self.alpha, forecaster.errors.df), None
             notes: list[str] = []
             if self.bootstrap:
                 bootstrap = replace(self.bootstrap, draws=self.bootstrap.draws.branch(row))

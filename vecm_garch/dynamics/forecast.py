@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from vecm_garch.bootstrap.draws import Seed, generator
 from vecm_garch.core import validation
@@ -19,6 +18,7 @@ from vecm_garch.inputs.data import Data, positions
 from vecm_garch.inputs.dates import show
 from vecm_garch.reporting import fan_chart, frames, tables
 from vecm_garch.reporting.results import FRAGILE
+from vecm_garch.volatility.student import quantile
 
 
 def finite(values: Array) -> Array:
@@ -30,18 +30,21 @@ def finite(values: Array) -> Array:
     return values
 
 
-def bounds(mean: Array, spread: Array, paths: Array | None, alpha: float) -> Array:
-    """Return the lower and the upper bounds: normal ones, or the quantiles of simulated paths."""
+def bounds(
+    mean: Array, spread: Array, paths: Array | None, alpha: float, df: float | None = None
+) -> Array:
+    """Return the lower and upper bounds: normal or Student t ones, or the paths' quantiles."""
     if paths is not None:
         return np.quantile(paths, [alpha / 2, 1 - alpha / 2], axis=0, method="weibull")
-    margin = -special.ndtri(alpha / 2) * spread
+    margin = -quantile(alpha / 2, df) * spread
     return np.array([mean - margin, mean + margin])
 
 
 def describe(errors: FutureErrors, draws: str | None) -> str:
     """Say where the intervals come from."""
     if draws is None:
-        return f"normal, with {errors.name} and the parameters taken as known"
+        shape = "normal" if errors.df is None else f"Student t({errors.df:.3g})"
+        return f"{shape}, with {errors.name} and the parameters taken as known"
     return f"resampled shocks with {errors.name}, and the error of the mean's estimates by {draws}"
 
 
@@ -92,7 +95,13 @@ class Forecast(Result):
 
     def _bounds(self, alpha: float) -> Array:
         mean, spread = self.predicted_mean.to_numpy(), self.se_mean.to_numpy()
-        return bounds(mean, spread, self._paths, validation.probability("alpha", alpha))
+        return bounds(
+            mean,
+            spread,
+            self._paths,
+            validation.probability("alpha", alpha),
+            self._forecaster.errors.df,
+        )
 
     def _shortfall(self, alpha: float) -> list[str]:
         errors = self._forecaster.errors
@@ -100,7 +109,11 @@ class Forecast(Result):
             return [f"There are too few paths for alpha={alpha:g}. Raise reps."]
         moves = isinstance(errors, ConstantErrors) and "volatility=" in (self.caution or "")
         ratios = errors.ratios()
-        return [*filter(None, [shortfall(ratios, self.names, alpha, moves, self._paths is None)])]
+        return [
+            *filter(
+                None, [shortfall(ratios, self.names, alpha, moves, self._paths is None, errors.df)]
+            )
+        ]
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Return the intervals: ``result["lower"]`` and ``["upper"]`` have a column per series.
@@ -146,7 +159,7 @@ class Forecast(Result):
         -------
         DataFrame
             A row per date; ``result[name]`` holds that series' paths, one to a column. The shocks
-            are Gaussian or, after a bootstrap, drawn from the standardised residuals.
+            are the model's or, after a bootstrap, drawn from the standardised residuals.
         """
         count, (steps, neqs) = validation.integer("repetitions", repetitions, 1), self.se_mean.shape
         validation.check_size("The paths", count * neqs * max(steps, neqs), "Lower repetitions.")

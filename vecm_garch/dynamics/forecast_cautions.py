@@ -8,6 +8,7 @@ from scipy import special, stats
 
 from vecm_garch.regression.strain import Strain
 from vecm_garch.reporting import tables
+from vecm_garch.volatility import student
 
 CROWDED = 0.08  # regressors per row from which estimation error costs two points of 95%
 FAR = 0.12  # and steps per row
@@ -39,14 +40,19 @@ def caution(
 
 
 def shortfall(
-    ratios: np.ndarray, names: Sequence[Any], alpha: float, moves: bool, normal: bool
+    ratios: np.ndarray,
+    names: Sequence[Any],
+    alpha: float,
+    moves: bool,
+    normal: bool,
+    df: float | None,
 ) -> str | None:
     """Say if the sample's own one-step errors, over their standard errors, belie this level.
 
     They can by their size of late, if the variance `moves` unmodelled, or by their tails, if the
     intervals are `normal`.
     """
-    quantile, level = -special.ndtri(alpha / 2), tables.percent(1 - alpha)
+    quantile, level = -student.quantile(alpha / 2, df), tables.percent(1 - alpha)
     if moves:
         weights = MEMORY ** np.arange(len(ratios))[::-1]
         lately = np.sqrt(weights @ ratios**2 / weights.sum())
@@ -61,8 +67,8 @@ def shortfall(
     chance = stats.binom.sf(misses.max() - 1, len(ratios), alpha)
     if normal and misses.max() > 1.5 * alpha * len(ratios) and chance < 0.01 / len(names):
         return (
-            f"The errors are not normal: in the sample, {level} intervals cover "
-            f"{1 - misses.max() / len(ratios):.1%} of those of {names[misses.argmax()]}. "
-            f"Use {BOOTSTRAP}."
+            f"The errors are not {'Student t' if df else 'normal'}: in the sample, {level} "
+            f"intervals cover {1 - misses.max() / len(ratios):.1%} of those of "
+            f"{names[misses.argmax()]}. Use {BOOTSTRAP}."
         )
     return None

@@ -100,7 +100,7 @@ class Forecaster(Stored):
         return np.broadcast_to(found, (len(origins), *found.shape[1:]))
 
     def paths(self, origin: int, steps: int, count: int, stream: np.random.Generator) -> Array:
-        """Return simulated futures, (count, steps, K): with Gaussian shocks, or by the bootstrap.
+        """Return simulated futures, (count, steps, K): by the model's shocks or the bootstrap.
 
         A bootstrap path adds to the forecast the error that one draw's forecast would make if the
         estimates were true, studentised by that draw's own standard error (Pan and Politis 2016).
@@ -108,6 +108,8 @@ class Forecaster(Stored):
         at, shape = np.array([origin]), (count, steps, len(self.series))
         if self.draws is None:
             shocks = stream.standard_normal(shape)
+            if df := self.errors.df:
+                shocks *= np.sqrt((df - 2) / stream.chisquare(df, (count, steps, 1)))
             return self._run(self.estimates, at, self.errors.scaled(origin, shocks))
         pool = self.errors.pool()
         shocks = pool[stream.integers(len(pool), size=shape[:2])]

@@ -2,23 +2,27 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from vecm_garch.core.linalg import Array, correlation_root, diagonal
 from vecm_garch.core.storage import Stored
-from vecm_garch.volatility.vec import Vec
+from vecm_garch.volatility.dcc.form import Form, variances
+from vecm_garch.volatility.vec import Vec, vech_layout
 
 
 class FutureErrors(Stored, ABC):
     """An origin is a number of residuals: a forecast from it knows those and no later ones.
 
-    `shocks` are the standardised errors of the sample that the covariances were fitted to.
+    `shocks` are the standardised errors of the sample that the covariances were fitted to. `df`
+    is that of Student t shocks, if the model has them.
     """
 
     resid: Array
     shocks: Array
     name: str
+    df: float | None
 
     @abstractmethod
     def covariances(self, origins: np.ndarray, steps: int) -> Array:
@@ -44,6 +48,7 @@ class ConstantErrors(FutureErrors):
     shocks: Array
     sigma: Array
     name: str = "a constant covariance"
+    df: float | None = None
 
     @classmethod
     def of(cls, resid: Array, fitted: Array, sigma: Array) -> "ConstantErrors":
@@ -68,6 +73,7 @@ class GarchErrors(FutureErrors):
     means: Array
     scale: Array
     name: str
+    df: float | None = None
 
     def _recent(self, origins: np.ndarray) -> tuple[Array, Array]:
         columns = origins[:, None] + np.arange(self.vec.past)
@@ -80,3 +86,39 @@ class GarchErrors(FutureErrors):
     def scaled(self, origin: int, shocks: Array) -> Array:
         products, means = self._recent(np.array([origin]))
         return self.vec.continued(products[0], means[0], shocks) * self.scale
+
+
+@dataclass(frozen=True, eq=False)
+class DCCErrors(FutureErrors):
+    """DCC's recursions, for the residuals over their `scale`."""
+
+    resid: Array
+    shocks: Array
+    form: Form
+    scale: Array
+    name: str
+    df: float | None = None
+
+    @cached_property
+    def _states(self) -> tuple[Array, Array]:
+        return self.form.states((self.resid / self.scale).T)
+
+    def _next(self, origins: np.ndarray) -> tuple[Array, Array]:
+        h, Q = (own.T[origins] for own in self._states)
+        return h, Q[:, vech_layout(len(self.scale))[2]]
+
+    def covariances(self, origins: np.ndarray, steps: int) -> Array:
+        found = np.empty((len(origins), steps, len(self.scale), len(self.scale)))
+        for rows in np.array_split(np.arange(len(origins)), 1 + found.size // 2**20):
+            found[rows] = self.form.forecast(*self._next(origins[rows]), steps) * np.outer(
+                self.scale, self.scale
+            )
+        return found
+
+    def scaled(self, origin: int, shocks: Array) -> Array:
+        state = self._next(np.array([origin]))
+        return self.form.continued(*state, shocks, correlation_root) * self.scale
+
+    def ratios(self) -> Array:
+        scaled = self.resid / self.scale
+        return scaled / np.sqrt(variances(self.form.margins, scaled.T)[:, :-1].T)

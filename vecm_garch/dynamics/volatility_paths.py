@@ -1,6 +1,8 @@
 """A fitted volatility model's paths: in the sample, ahead of it, and on new data."""
 
 import copy
+from abc import abstractmethod
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -10,13 +12,12 @@ import pandas as pd
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, correlations, diagonal, transpose
 from vecm_garch.dynamics.forecast import finite
-from vecm_garch.dynamics.future_errors import GarchErrors
+from vecm_garch.dynamics.future_errors import FutureErrors
 from vecm_garch.inputs.data import Data, positions
 from vecm_garch.inputs.new_data import NewData
 from vecm_garch.inputs.other_rows import appended, replaced
 from vecm_garch.reporting import frames, plotting
 from vecm_garch.volatility.results import LikelihoodEstimates
-from vecm_garch.volatility.vec import Vec
 
 OTHER_UNITS = 20  # percentages and fractions are 100 apart; calm and wild times, under 10
 NAMED_PAIRS = 6
@@ -25,18 +26,22 @@ NAMED_PAIRS = 6
 class VolatilityPaths(LikelihoodEstimates):
     """The part of a volatility fit that runs its recursion."""
 
+    @abstractmethod
+    def _run(self, values: Array, order: np.ndarray) -> FutureErrors:
+        """Run the recursion over errors whose columns are the fit's series in this `order`."""
+
     @property
-    def _theta(self) -> Array:
-        return self._values / self.model._units
+    def _name(self) -> str:
+        return f"{self.model._family} volatility" + " (NOT converged)" * (not self.converged)
 
     @cached_property
-    def _filtered(self) -> tuple[Vec, Array, Array]:
-        """The linear form, and its η and h, for the scaled series."""
-        vec, products = self.model._family.vec(self._theta), self.model._likelihood.products
-        return vec, products, vec.filter(products)
+    def _own_errors(self) -> FutureErrors:
+        return self._run(self.model.endog, np.arange(self.model.neqs))
 
-    def _covariances(self, means: Array) -> Array:
-        return self._filtered[0].covariance(means) * np.outer(self.model._scale, self.model._scale)
+    def _after(self, values: Array, steps: int) -> Array:
+        """Return the covariances that are expected after some rows."""
+        errors = self._run(values, np.arange(self.model.neqs))
+        return errors.covariances(np.array([len(values)]), steps)[0]
 
     def _by_series(self, values: Array) -> Any:
         data = self.model._data
@@ -45,8 +50,8 @@ class VolatilityPaths(LikelihoodEstimates):
     @cached_property
     def conditional_cov(self) -> Array:
         """The conditional covariance matrices, T×K×K."""
-        vec, _, means = self._filtered
-        return self._covariances(means[:, vec.past :].T)
+        validation.check_size("The covariances", self.nobs * self.model.neqs**2, "Use fewer rows.")
+        return self._own_errors.covariances(np.arange(self.nobs), 1)[:, 0]
 
     @property
     def conditional_volatility(self) -> Any:
@@ -87,11 +92,13 @@ class VolatilityPaths(LikelihoodEstimates):
     def forecast(self, steps: int = 1) -> Array:
         """Return the expected covariance matrices 1 to `steps` dates after the sample, steps×K×K.
 
-        Beyond one step, CCC covariances are ρᵢⱼ √(E hᵢ E hⱼ), the usual approximation.
+        Beyond one step, CCC covariances are ρᵢⱼ √(E hᵢ E hⱼ), the usual approximation. So are
+        those of DCC and of an asymmetric BEKK, which take expected correlations for the true ones.
         """
-        vec, products, means = self._filtered
         with np.errstate(all="ignore"):
-            return finite(self._covariances(vec.forecast(products, means, self._steps(steps))))
+            return finite(
+                self._own_errors.covariances(np.array([self.nobs]), self._steps(steps))[0]
+            )
 
     def volatility_irf(self, steps: int = 10, shock: Any = None, date: Any = None) -> Array:
         """Return how a shock moves the expected covariances (Hafner and Herwartz 2006).
@@ -110,7 +117,7 @@ class VolatilityPaths(LikelihoodEstimates):
         ndarray
             steps×K×K: the forecast given the shock, less the forecast made the date before.
         """
-        (vec, products, means), index = self._filtered, self.model._data.index
+        index, steps = self.model._data.index, self._steps(steps)
         row = len(index) - 1 if date is None or date not in index else index.get_loc(date)
         if date is not None and (date not in index or not isinstance(row, int | np.integer)):
             raise ValueError(
@@ -118,13 +125,43 @@ class VolatilityPaths(LikelihoodEstimates):
             )
         shock = self.model.endog[row] if shock is None else shock
         shock = validation.by_label("shock", shock, self.model._data.endog.labels)
-        end, forecasts = vec.past + row + 1, []
-        for latest in (vec.products(shock.ravel() / self.model._scale), means[:, end - 1]):
-            history = np.column_stack([products[:, : end - 1], latest])
-            forecasts.append(
-                self._covariances(vec.forecast(history, means[:, :end], self._steps(steps)))
+        expected = self._own_errors.covariances(np.array([row]), steps + 1)[0, 1:]
+        return self._after(np.r_[self.model.endog[:row], [shock]], steps) - expected
+
+    def news_impact(self, series: Any) -> pd.DataFrame:
+        """Return each series' next standard deviation (columns) after an error in this one (rows).
+
+        The error runs to four of its standard deviations, the others are zero, and the volatility
+        before it is the sample's average (Engle and Ng 1993).
+        """
+        names, scale = self.model._data.endog.names, self.model._scale
+        [(place, *more)] = positions(names, series=series)
+        if more:
+            raise ValueError("series must be one series. plot_news_impact() takes several.")
+        errors = pd.Index(np.linspace(-4, 4, 41) * scale[place], name=names[place])
+        after = [self._after(np.eye(1, len(names), place) * error, 1)[0] for error in errors]
+        return pd.DataFrame(np.sqrt(diagonal(np.array(after))), errors, names)
+
+    def plot_news_impact(self, series: Any = None, ax: Any = None) -> Any:
+        """Draw `news_impact` for the named series, or all; return the figure.
+
+        A panel shows the series' own volatility, and any other that its errors move.
+        """
+        names = self.model._data.endog.names
+        chosen = range(len(names)) if series is None else positions(names, series=series)[0]
+        figure, axes = plotting.stacked(len(chosen), ax)
+        for panel, place in zip(axes, chosen, strict=True):
+            curves = self.news_impact(names[place])
+            moved = (curves.max() > (1 + 1e-9) * curves.min()) | (np.arange(len(names)) == place)
+            plotting.lines(panel, curves.index, curves.loc[:, moved], "series")
+            panel.set(
+                xlabel=f"error of {plotting.label(names[place])}", ylabel="next standard deviation"
             )
-        return forecasts[0] - forecasts[1]
+            if moved.sum() > 1:
+                plotting.legend(panel)
+        if ax is None:
+            figure.suptitle(f"News impact in the {self.model._family}")
+        return figure
 
     def _dated(self, steps: int | None) -> tuple[Array, pd.Index]:
         data = self.model._data
@@ -175,7 +212,7 @@ class VolatilityPaths(LikelihoodEstimates):
         new = replaced(NewData(self.model._data, None), False, resid, None, None)
         return self._carry(new.data, refit)
 
-    def _errors_of(self, resid: pd.DataFrame) -> GarchErrors:
+    def _errors_of(self, resid: pd.DataFrame) -> FutureErrors:
         """Run the recursion over a mean model's residuals, whose columns may be in any order."""
         model, names = self.model, self.model._data.endog.names
         if len(names) != resid.shape[1] or 0 < len(set(names) & set(resid)) < len(names):
@@ -185,7 +222,7 @@ class VolatilityPaths(LikelihoodEstimates):
             )
         known = set(resid.columns) == set(names)
         order = np.array([names.index(name) if known else i for i, name in enumerate(resid)])
-        values, scale, rows = resid.to_numpy(), model._scale[order], min(len(resid), model.nobs)
+        values, rows = resid.to_numpy(), min(len(resid), model.nobs)
         ratios = np.sqrt(
             (values[:rows] ** 2).sum(axis=0) / (model.endog[:rows, order] ** 2).sum(axis=0)
         )
@@ -195,21 +232,7 @@ class VolatilityPaths(LikelihoodEstimates):
                 "of the errors that the volatility was fitted to, so their units seem to differ. "
                 "Use this model's own fit_volatility()."
             )
-        vec = model._family.vec(self._theta)
-        start = vec.covariance(model._likelihood.products[:, 0])[np.ix_(order, order)]
-        if (np.diff(order) != 1).any():
-            vec = model._family.vec(model._family.permuted(self._theta, order))
-        products = vec.history((values / scale).T, start[vec.pairs])
-        name = f"{model._family} volatility" + " (NOT converged)" * (not self.converged)
-        return GarchErrors(
-            values,
-            self._fitted._standard[:, order],
-            vec,
-            products,
-            vec.filter(products),
-            scale,
-            name,
-        )
+        return replace(self._run(values, order), shocks=self._fitted._standard[:, order])  # type: ignore[type-var]
 
     def plot(self, ax: Any = None, *, series: Any = None) -> Any:
         """Draw the volatilities and the correlations, on two axes if given; return the figure.

@@ -27,12 +27,12 @@ class Errors(Stored, ABC):
 
 
 def as_errors(errors: Any) -> Errors:
-    """Accept a BEKK or CCC process wherever errors are asked for."""
+    """Accept a volatility process wherever errors are asked for."""
     if isinstance(errors, VolatilityProcess):
         return GARCHErrors(errors)
     if not isinstance(errors, Errors):
         raise TypeError(
-            "errors must be a BEKKProcess, a CCCProcess or an errors class of vecm_garch."
+            "errors must be a BEKK, CCC or DCC process, or an errors class of vecm_garch."
             f"montecarlo, such as IIDErrors(cov); got {errors!r}."
         )
     return errors
@@ -58,14 +58,14 @@ class IIDErrors(Errors):
 
 
 class GARCHErrors(Errors):
-    """BEKK or CCC errors. A bare process stands for this class with its defaults.
+    """BEKK, CCC or DCC errors. A bare process stands for this class with its defaults.
 
     Parameters
     ----------
-    process : BEKKProcess or CCCProcess
+    process : BEKKProcess, CCCProcess or DCCProcess
         The parameters.
     df : float, optional
-        Degrees of freedom, above 2, of Student t shocks. Gaussian by default.
+        Degrees of freedom, above 2, of Student t shocks. By default the process's own.
     burn : int
         Dates that the volatility runs before the series start.
     initial_cov : array_like, optional
@@ -80,7 +80,7 @@ class GARCHErrors(Errors):
         initial_cov: Any = None,
     ) -> None:
         if not isinstance(process, VolatilityProcess):
-            raise TypeError(f"process must be a BEKKProcess or a CCCProcess; got {process!r}.")
+            raise TypeError(f"process must be a BEKK, CCC or DCC process; got {process!r}.")
         process._presample(initial_cov)
         self.process, self.df, self.burn = process, check_df(df), validation.integer("burn", burn)
         self.neqs, self.initial_cov = process.neqs, initial_cov

@@ -73,9 +73,9 @@ def size_check(
     *args, **options
         That test's arguments.
     volatility : str, results or errors
-        "ccc" or "bekk" to fit that model; a `fit_volatility` result; or any errors or process.
+        "ccc", "dcc" or "bekk" to fit that model; a `fit_volatility` result; or errors or a process.
     df : float, optional
-        Degrees of freedom of Student t shocks for a fitted volatility model. Gaussian by default.
+        Degrees of freedom of Student t shocks for a fitted volatility model; by default its own.
     levels, samples, rng, n_jobs, progress
         As in `rejection_rates`.
     fast : bool

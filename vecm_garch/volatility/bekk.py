@@ -1,18 +1,28 @@
 """BEKK: its linear form, its process and its parameters."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from vecm_garch.core import validation
-from vecm_garch.core.linalg import Array, companion, transpose, upper_factor
-from vecm_garch.volatility import kernels, lane_kernels
+from vecm_garch.core.linalg import (
+    Array,
+    companion,
+    correlations,
+    spectral_radius,
+    transpose,
+    upper_factor,
+)
+from vecm_garch.volatility import kernels, lane_kernels, student
+from vecm_garch.volatility.ccc import CorrelatedVec
 from vecm_garch.volatility.family import Density, Family
-from vecm_garch.volatility.process import VolatilityProcess, as_given
-from vecm_garch.volatility.vec import Vec, vech_layout
+from vecm_garch.volatility.process import VolatilityProcess, as_given, check_df
+from vecm_garch.volatility.vec import Vec, negative_moments, vech_layout
 
 MAX_BEKK_SERIES = 10
+SETTLE = 6  # rounds that find an asymmetric model's typical correlations
 
 
 def vech_operator(matrices: Array) -> Array:
@@ -20,6 +30,17 @@ def vech_operator(matrices: Array) -> Array:
     i, j, _ = vech_layout(matrices.shape[-1])
     top, bottom = matrices[..., i, :], matrices[..., j, :]
     return (top[..., i] * bottom[..., j] + (i != j) * top[..., j] * bottom[..., i]).sum(axis=-3)
+
+
+def elliptical(cov: Array, resid: Array, tail: float | None) -> tuple[Array, Array, Array, Array]:
+    """Return the log-densities at vech(H), and their slopes in it, in −ε and in any `tail`."""
+    (i, j, place), d_cov = vech_layout(len(resid)), cov.copy()
+    det, pull = np.empty(resid.shape[1]), np.empty_like(resid)
+    kernels.gaussian(d_cov, resid, place, det, pull)
+    logs, weights, d_tail = student.radial(np.einsum("kt,kt->t", pull, resid), len(resid), tail)
+    if tail is not None:
+        d_cov += (pull * (weights - 1))[i] * pull[j] * np.where(i == j, 0.5, 1)[:, None]
+    return logs - np.log(det) / 2, d_cov, pull * weights, d_tail
 
 
 class FullVec(Vec):
@@ -45,6 +66,53 @@ class FullVec(Vec):
         """Each series has its own, and the mixed ones are those of an elliptical distribution."""
         return self.by_entry(np.diag(fourth) / 3)
 
+    def negative(self, means: Array) -> Array:
+        return negative_moments(self.covariance(means))[..., self.pairs[0], self.pairs[1]]
+
+    @cached_property
+    def _negative_slopes(self) -> Array:
+        """Those at the covariance that the mean recursion settles on, or grows along."""
+        (i, j, place), unit = self._layout, np.eye(len(self.const))
+        slopes, rows = unit / 2, np.arange(len(i))
+        for _ in range(SETTLE):
+            total = self.persistence(slopes).sum(axis=0)
+            root = max(spectral_radius(total) + 1e-3, 1)
+            cov = self.covariance(
+                np.linalg.solve(root * unit - total, self.const + 1e-300 * (i == j))
+            )
+            np.fill_diagonal(cov, spread := np.abs(np.diag(cov)))
+            corr, ratios = correlations(cov)[i, j].clip(-1, 1), np.sqrt(spread[i] / spread[j])
+            slopes = np.diag(np.arccos(-corr) / (2 * np.pi))
+            slopes[rows, place[i, i]] += (i != j) * np.sqrt(1 - corr**2) / ratios / (4 * np.pi)
+            slopes[rows, place[j, j]] += (i != j) * np.sqrt(1 - corr**2) * ratios / (4 * np.pi)
+        return slopes
+
+    @property
+    def spills(self) -> bool:
+        parts = np.concatenate([self.arch, self.garch, *[self.asym] * (self.asym is not None)])
+        return bool((parts * (1 - np.eye(len(self.const)))).any())
+
+    def assumptions(self) -> str:
+        if self.asym is None or not self.spills:
+            return super().assumptions()
+        return (
+            "No exact condition is known for an asymmetric BEKK with spillovers. The second "
+            "moment's is for elliptical shocks, with the correlations held at their typical values."
+        )
+
+    def fourth_moment_radius(self, kurtosis: Any = 1.0) -> float:
+        """With asymmetry it is known only without spillovers, when each variance is a GJR's."""
+        if self.asym is None:
+            return super().fourth_moment_radius(kurtosis)
+        if self.spills:
+            return np.nan
+        own = np.diag(self._layout[2])
+        arch, garch, asym = (x[:, own][:, :, own] for x in (self.arch, self.garch, self.asym))
+        margins = CorrelatedVec(self.const[own], arch, garch, np.eye(len(own)), asym=asym)
+        return margins.fourth_moment_radius(
+            kurtosis[np.ix_(own, own)] if np.ndim(kurtosis) else kurtosis
+        )
+
 
 class BEKKProcess(VolatilityProcess):
     """H_t = Ω + Σᵢ Σⱼ (Aᵢⱼ ε_{t−i} ε'_{t−i} Aᵢⱼ' + Bᵢⱼ H_{t−i} Bᵢⱼ').
@@ -58,6 +126,10 @@ class BEKKProcess(VolatilityProcess):
     arch, garch : array_like
         A K×K matrix; a list of one per lag; or, for several terms, a list per lag of lists of
         matrices. `garch` may be None.
+    asym : array_like, optional
+        Matrices G, shaped as `arch`, that add G nn' G' for the errors' negative parts n.
+    df : float, optional
+        The degrees of freedom of Student t shocks. They are Gaussian by default.
 
     Examples
     --------
@@ -68,30 +140,35 @@ class BEKKProcess(VolatilityProcess):
     (500, 2)
     """
 
-    def __init__(self, omega: Any, arch: Any, garch: Any = None) -> None:
+    def __init__(
+        self, omega: Any, arch: Any, garch: Any = None, *, asym: Any = None, df: float | None = None
+    ) -> None:
         self.omega = validation.covariance("omega", omega, singular_ok=True)
         self.arch, self.garch = validation.finite_array("arch", arch), as_given("garch", garch)
-        self._terms()
+        self.asym, self.df = as_given("asym", asym), check_df(df)
+        self._vec()
 
     def _terms(self) -> list[Array]:
-        """Return arch and garch with shape (lags, terms, K, K)."""
+        """Return arch, garch and asym with shape (lags, terms, K, K)."""
         return [
             value
             if value is not None and value.shape[2:] == (self.neqs, self.neqs)
             else validation.lag_matrices(name, value, self.neqs)[:, None]
-            for name, value in (("arch", self.arch), ("garch", self.garch))
+            for name, value in (("arch", self.arch), ("garch", self.garch), ("asym", self.asym))
         ]
 
     def _vec(self) -> Vec:
-        arch, garch = map(vech_operator, self._terms())
-        return FullVec(self.omega[vech_layout(self.neqs)[:2]], arch, garch)
+        arch, garch, asym = map(vech_operator, self._terms())
+        const = self.omega[vech_layout(self.neqs)[:2]]
+        return FullVec(const, arch, garch, asym=self._like_arch(asym, arch))
 
     def _norm(self) -> float:
         size = self.neqs**2
-        arch, garch = (
+        arch, garch, asym = (
             np.einsum("ntik,ntjl->nijkl", terms, terms).reshape(-1, size, size)
             for terms in self._terms()
         )
+        arch = arch + asym / 2 if len(asym) else arch
         return float(np.linalg.norm(companion(FullVec(np.zeros(size), arch, garch).persistence())))
 
 
@@ -99,7 +176,16 @@ class BEKKFamily(Family):
     """The constant is the lower triangle of C, with Ω = CC'."""
 
     @classmethod
-    def of(cls, neqs: int, arch_lags: int, garch_lags: int, terms: int, structure: str) -> Self:
+    def of(
+        cls,
+        neqs: int,
+        arch_lags: int,
+        garch_lags: int,
+        terms: int,
+        structure: str,
+        asymmetric: bool = False,
+        dist: str = "normal",
+    ) -> Self:
         validation.choice("structure", structure, ("full", "diagonal", "scalar"))
         if neqs > MAX_BEKK_SERIES:
             raise ValueError(
@@ -112,11 +198,15 @@ class BEKKFamily(Family):
             validation.integer("garch_lags", garch_lags),
             structure,
             validation.integer(f"terms, with structure={structure!r},", terms, 1, most),
+            validation.flag("asymmetric", asymmetric),
+            student.read_dist(dist),
         )
 
     def __str__(self) -> str:
         terms = f", {self.terms} terms" * (self.terms > 1)
-        return f"{self.structure} BEKK({self.arch_lags}, {self.garch_lags}){terms}"
+        return self._adjectives(
+            f"{self.structure} BEKK({self.arch_lags}, {self.garch_lags}){terms}"
+        )
 
     @property
     def n_const(self) -> int:
@@ -137,6 +227,7 @@ class BEKKFamily(Family):
     def _start(self, moment: Array, arch: Array, garch: Array) -> tuple[Array, Array]:
         on_arch, on_garch = self._first_lags
         matrices = on_arch * np.diag(arch**0.5) + on_garch * np.diag(garch**0.5)
+        matrices[0] *= 0.5**0.5 if self.asymmetric else 1
         return np.sqrt(1 - arch - garch)[:, None] * np.linalg.cholesky(moment), matrices
 
     def start(self, moment: Array, arch: Any, garch: Any) -> Array:
@@ -153,38 +244,48 @@ class BEKKFamily(Family):
         if self.structure != "full" or stream.random() < 0.5:
             frame = np.eye(k)  # else the series' own axes would hide what is uncorrelated with them
         noise = stream.standard_normal(matrices.shape) * stream.uniform(0.03, 0.3) / k**0.5
-        noise[self.arch_lags :] *= 0.6
+        noise[self.n_news :] *= 0.6
         matrices = (matrices + frame @ noise @ np.linalg.inv(frame)) * (self.source >= 0)
         if self.structure != "scalar":
-            for lag, chance in enumerate([0.4] * self.arch_lags + [0.2] * self.garch_lags):
+            for lag, chance in enumerate([0.4] * self.n_news + [0.2] * self.garch_lags):
                 axis = np.eye(k)[stream.integers(k)]
                 if self.structure == "full" and stream.random() < 0.5:
                     axis = stream.standard_normal(k)
                 shrink = stream.choice([1.0, 2.0]) * (stream.random() < chance)
                 mirror = np.eye(k) - shrink * np.outer(axis, axis) / (axis @ axis)
                 matrices[lag] = matrices[lag] @ frame @ mirror @ np.linalg.inv(frame)
-        theta = self._pack(self._triangle(root), matrices)
-        most = 0.998 if near is None else max(self.vec(near).radius(), 1) + 0.02
-        theta[self.n_const :] *= min(1, (most / self.vec(theta).radius()) ** 0.5)
-        return theta
+        const, most = (
+            self._triangle(root),
+            0.998 if near is None else max(self._rough_radius(near), 1) + 0.02,
+        )
+        matrices *= min(1, (most / self._rough_radius(self._pack(const, matrices))) ** 0.5)
+        return self._pack(const, matrices, like=near)
+
+    def _rough_radius(self, theta: Array) -> float:
+        return spectral_radius(companion(self.vec(theta).persistence(np.eye(self.n_const) / 2)))
 
     def nudged(self, theta: Array) -> Array:
         matrices, unit = self.matrices(theta), np.eye(self.neqs)
         small = 0.03 * (unit + 0.1 * np.arange(self.terms)[:, None, None])
         root = self._triangle(np.hstack([self._root(theta), 1e-3 * unit]))
-        return self._pack(root, np.where(matrices.any(axis=(2, 3), keepdims=True), matrices, small))
+        return self._pack(
+            root, np.where(matrices.any(axis=(2, 3), keepdims=True), matrices, small), like=theta
+        )
 
     def permuted(self, theta: Array, order: np.ndarray) -> Array:
         matrices = self.matrices(theta)[..., order, :][..., order]
         if self.terms > 1:  # rotate the terms until their first entries are zero again
             cells = self.source[0, 0] >= 0
             matrices[:, :, cells] = upper_factor(matrices[:, :, cells])
-        return self._pack(self._triangle(self._root(theta)[order]), matrices)
+        return self._pack(self._triangle(self._root(theta)[order]), matrices, like=theta)
 
     def on_boundary(self, theta: Array) -> list[tuple[Array, np.ndarray]]:
         """Return the points where Ω has lost 1, 2, … dimensions, and C as many columns."""
         left, values, _ = np.linalg.svd(self._root(theta))
-        points, column = [], np.r_[vech_layout(self.neqs)[1], np.full(len(self.entries), -1)]
+        points, column = (
+            [],
+            np.r_[vech_layout(self.neqs)[1], np.full(len(self.entries) + self.student, -1)],
+        )
         for rank in reversed(range(self.neqs)):
             const = self._triangle(left * np.where(np.arange(self.neqs) < rank, values, 0))
             points.append((np.r_[const, theta[self.n_const :]], column >= rank))
@@ -196,24 +297,22 @@ class BEKKFamily(Family):
 
     def vec(self, theta: Array) -> FullVec:
         const, weights = self.linear(theta)
-        return FullVec(const, weights[: self.arch_lags], weights[self.arch_lags :])
+        return FullVec(const, **self._weights_by_kind(weights))
 
-    def density(self, vec: Vec, means: Array, resid: Array) -> Density:
-        d_means, det, pull = means.copy(), np.empty(resid.shape[1]), np.empty_like(resid)
-        kernels.gaussian(d_means, resid, vech_layout(self.neqs)[2], det, pull)
-        logs = -0.5 * (np.log(det) + np.einsum("kt,kt->t", pull, resid))
-        return Density(logs, d_means, -pull, np.empty(0))
+    def density(self, theta: Array, means: Array, resid: Array, dated: bool = False) -> Density:
+        logs, d_means, pull, d_tail = elliptical(means, resid, self.tail(theta))
+        return Density(logs, d_means, -pull, d_tail if dated else d_tail.sum(axis=1))
 
     def lane_density(
         self, thetas: Array, means: Array, resid: Array, slopes: Array
     ) -> tuple[Array, Array]:
-        loss = np.zeros(len(thetas))
-        lane_kernels.full_density(
-            lane_kernels.lengths(self.neqs == 2, self.neqs), means, resid, slopes, loss
-        )
-        return -loss / 2, thetas[:, :0]
+        loss, rows = np.zeros(len(thetas)), student.lane_rows(self.tail(thetas), self.neqs)
+        shape = lane_kernels.lengths(self.neqs == 2, self.neqs)
+        lane_kernels.full_density(shape, means, resid, slopes, loss, rows)
+        values, d_tail = student.lane_values(self.tail(thetas), self.neqs, len(resid), rows)
+        return values - loss / 2, d_tail
 
-    def chain(self, theta: Array, d_const: Array, d_weights: Array, d_corr: Array) -> Array:
+    def chain(self, theta: Array, d_const: Array, d_weights: Array, d_rest: Array) -> Array:
         (i, j, place), k = vech_layout(self.neqs), self.neqs
         twice, matrices = 1 + np.eye(k), self.matrices(theta)
         # Entry (ik, jl) is the gradient in the product of the matrix' entries (i, k) and (j, l).
@@ -226,7 +325,7 @@ class BEKKFamily(Family):
         )
         d_root = d_const[..., place] * twice @ self._root(theta)
         return np.concatenate(
-            [d_root[..., i, j], self._gather(flat.reshape(matrices.shape))], axis=-1
+            [d_root[..., i, j], self._gather(flat.reshape(matrices.shape)), d_rest], axis=-1
         )
 
     def canonical(self, theta: Array) -> Array:
@@ -235,17 +334,23 @@ class BEKKFamily(Family):
         matrices = self.matrices(theta)
         signs = np.where(np.trace(matrices, axis1=2, axis2=3) < 0, -1, 1)[:, :, None, None]
         return self._pack(
-            theta[: self.n_const] * np.where(theta[place[j, j]] < 0, -1, 1), matrices * signs
+            theta[: self.n_const] * np.where(theta[place[j, j]] < 0, -1, 1),
+            matrices * signs,
+            like=theta,
         )
 
     def units(self, scale: Array) -> Array:
         _, _, i, j = self.entries.T
-        return np.r_[scale[vech_layout(self.neqs)[0]], scale[i] / scale[j]]
+        return self._with_tail(np.r_[scale[vech_layout(self.neqs)[0]], scale[i] / scale[j]], 1)
 
     def names(self, series: Sequence[str]) -> list[str]:
         pairs = zip(*vech_layout(self.neqs)[:2], strict=True)
-        return [f"C[{series[i]},{series[j]}]" for i, j in pairs] + self._matrix_names(series)
+        return (
+            [f"C[{series[i]},{series[j]}]" for i, j in pairs]
+            + self._matrix_names(series)
+            + ["df"] * self.student
+        )
 
     def process(self, theta: Array) -> BEKKProcess:
         root = self._root(theta)
-        return BEKKProcess(root @ root.T, *self._split(self.matrices(theta)))
+        return BEKKProcess(root @ root.T, **self._split(theta))

@@ -9,9 +9,9 @@ import numpy as np
 
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, companion, correlation_root, transpose
-from vecm_garch.volatility import lane_kernels
+from vecm_garch.volatility import lane_kernels, student
 from vecm_garch.volatility.family import Density, Family
-from vecm_garch.volatility.process import VolatilityProcess, as_given
+from vecm_garch.volatility.process import VolatilityProcess, as_given, check_df
 from vecm_garch.volatility.vec import Vec
 
 
@@ -35,6 +35,10 @@ class CorrelatedVec(Vec):
     def observed_kurtosis(self, fourth: Array) -> Array:
         return fourth / (1 + 2 * self.corr**2)
 
+    def _odd_share(self) -> Array:
+        corr = self.corr.clip(-1, 1)
+        return (np.arcsin(corr) + 3 * corr * np.sqrt(1 - corr**2) / (1 + 2 * corr**2)) * 2 / np.pi
+
     def correlated(self, shocks: Array) -> Array:
         return np.linalg.cholesky(self.corr) @ shocks
 
@@ -53,6 +57,10 @@ class CCCProcess(VolatilityProcess):
         A non-negative K×K matrix, or a list of one per lag. `garch` may be None.
     corr : array_like
         The K×K correlation matrix.
+    asym : array_like, optional
+        Matrices G, shaped as `arch`, that add to A where an error is negative.
+    df : float, optional
+        The degrees of freedom of Student t shocks. They are Gaussian by default.
 
     Examples
     --------
@@ -61,50 +69,80 @@ class CCCProcess(VolatilityProcess):
     <Moment conditions: second 0.9800 (holds), fourth 0.9732 (holds)>
     """
 
-    def __init__(self, omega: Any, arch: Any, garch: Any, corr: Any) -> None:
+    def __init__(
+        self,
+        omega: Any,
+        arch: Any,
+        garch: Any,
+        corr: Any,
+        *,
+        asym: Any = None,
+        df: float | None = None,
+    ) -> None:
         self.omega = np.atleast_1d(validation.finite_array("omega", omega))
         if self.omega.ndim != 1 or not (self.omega > 0).all():
             raise ValueError("omega must be a vector of positive numbers, one per series.")
         self.arch, self.garch = validation.finite_array("arch", arch), as_given("garch", garch)
+        self.asym, self.df = as_given("asym", asym), check_df(df)
         self.corr = validation.covariance("corr", corr)
         if len(self.corr) != self.neqs or not np.allclose(np.diag(self.corr), 1):
             raise ValueError(f"corr must be {self.neqs}×{self.neqs}, with ones on its diagonal.")
         vec = self._vec()
-        if (vec.arch < 0).any() or (vec.garch < 0).any():
+        falls = vec.arch if vec.asym is None else vec.arch + vec.asym
+        if (vec.arch < 0).any() or (vec.garch < 0).any() or (falls < 0).any():
             raise ValueError(
-                "arch and garch must be non-negative, or a variance could be negative."
+                "arch and garch, and arch + asym, must be non-negative, or a variance could be "
+                "negative."
             )
 
     def _vec(self) -> CorrelatedVec:
-        arch = validation.lag_matrices("arch", self.arch, self.neqs)
-        return CorrelatedVec(
-            self.omega, arch, validation.lag_matrices("garch", self.garch, self.neqs), self.corr
+        arch, garch, asym = (
+            validation.lag_matrices(name, getattr(self, name), self.neqs)
+            for name in ("arch", "garch", "asym")
         )
+        return CorrelatedVec(self.omega, arch, garch, self.corr, asym=self._like_arch(asym, arch))
 
     def _norm(self) -> float:
         return float(np.linalg.norm(companion(self._vec().persistence())))
 
 
 class CCCFamily(Family):
-    """The constant is ω, and the correlations come last."""
+    """The constant is ω, and the rest begin with the correlations.
+
+    The asymmetric matrices are the whole weights A + G on falls, which cannot be negative.
+    """
 
     STRUCTURES = ("diagonal", "full")
 
     @classmethod
-    def of(cls, neqs: int, arch_lags: int, garch_lags: int, extended: bool) -> Self:
-        if not isinstance(extended, bool | np.bool_):
-            raise ValueError(f"extended must be True or False; got {extended!r}.")
+    def of(
+        cls,
+        neqs: int,
+        arch_lags: int,
+        garch_lags: int,
+        extended: bool,
+        asymmetric: bool = False,
+        dist: str = "normal",
+    ) -> Self:
         return cls(
             neqs,
             validation.integer("arch_lags", arch_lags, 1),
             validation.integer("garch_lags", garch_lags),
-            "full" if extended else "diagonal",
+            "full" if validation.flag("extended", extended) else "diagonal",
+            asymmetric=validation.flag("asymmetric", asymmetric),
+            student=student.read_dist(dist),
         )
 
     def __str__(self) -> str:
-        return (
-            "extended " * (self.structure == "full") + f"CCC({self.arch_lags}, {self.garch_lags})"
+        name = f"CCC({self.arch_lags}, {self.garch_lags})"
+        return self._adjectives("extended " * (self.structure == "full") + name)
+
+    @cached_property
+    def _sums(self) -> tuple[np.ndarray, np.ndarray]:
+        parts = self.n_const + np.flatnonzero(
+            (self.entries[:, 0] < self.arch_lags) & self.asymmetric
         )
+        return parts + len(parts), parts
 
     @property
     def n_const(self) -> int:
@@ -124,7 +162,7 @@ class CCCFamily(Family):
             np.zeros(len(self.entries)),
             np.full(self.n_corr, -np.inf),
         )
-        return np.concatenate(parts)
+        return self._with_tail(np.concatenate(parts), student.LEAST)
 
     def start(self, moment: Array, arch: Any, garch: Any) -> Array:
         (on_arch, on_garch), spread = self._first_lags, np.sqrt(np.diag(moment))
@@ -145,74 +183,101 @@ class CCCFamily(Family):
             const = np.where(kept, near[:k], const)
             matrices = np.where(kept[:, None], self.matrices(near), matrices)
             theta = near
-        return self.nudged(self._pack(const, matrices, theta[len(theta) - self.n_corr :]))
+        return self.nudged(self._pack(const, matrices, self._corr(theta), theta))
 
     def margin(self) -> Self:
         return replace(self, neqs=1)
 
     def from_margins(self, margins: Array, moment: Array) -> Array:
         """Return a start from each series' own first-order estimates, one to a row."""
-        garch = margins[:, 2] if self.garch_lags else 0.0
-        theta = self.start(moment, margins[:, 1], garch)
-        theta[: self.n_const] = margins[:, 0]
-        return theta
+        matrices = np.array([self.margin().matrices(own)[:, :, 0] for own in margins])
+        corr = self._corr(self.start(moment, 0, 0))
+        return self._pack(
+            margins[:, 0],
+            matrices.transpose(1, 2, 3, 0) * np.eye(self.neqs),
+            corr,
+            margins.mean(axis=0),
+        )
 
     def nudged(self, theta: Array) -> Array:
         return np.maximum(theta, self.lower_bounds() + 1e-3 / self.neqs)
 
     def permuted(self, theta: Array, order: np.ndarray) -> Array:
         corr = self.correlations(theta)[np.ix_(order, order)][self._below]
-        return self._pack(theta[order], self.matrices(theta)[..., order, :][..., order], corr)
+        return self._pack(
+            theta[order], self.matrices(theta)[..., order, :][..., order], corr, theta
+        )
 
     def linear(self, theta: Array) -> tuple[Array, Array]:
-        return theta[..., : self.neqs], self.matrices(theta)[..., 0, :, :]
+        weights, lags = self.matrices(theta)[..., 0, :, :], self.arch_lags
+        if self.asymmetric:
+            weights[..., lags : 2 * lags, :, :] -= weights[..., :lags, :, :]
+        return theta[..., : self.neqs], weights
 
     def correlations(self, theta: Array) -> Array:
         corr, (i, j) = np.ones((*theta.shape[:-1], self.neqs, self.neqs)), self._below
-        corr[..., i, j] = corr[..., j, i] = theta[..., self.n_params - self.n_corr :]
+        corr[..., i, j] = corr[..., j, i] = self._corr(theta)
         return corr
 
     def vec(self, theta: Array) -> CorrelatedVec:
         const, weights = self.linear(theta)
-        arch, garch = weights[: self.arch_lags], weights[self.arch_lags :]
-        return CorrelatedVec(const, arch, garch, self.correlations(theta))
+        return CorrelatedVec(const, corr=self.correlations(theta), **self._weights_by_kind(weights))
 
-    def density(self, vec: Vec, means: Array, resid: Array) -> Density:
-        assert isinstance(vec, CorrelatedVec)
-        values, vectors = np.linalg.eigh(vec.corr)
+    def density(self, theta: Array, means: Array, resid: Array, dated: bool = False) -> Density:
+        (values, vectors), (i, j) = np.linalg.eigh(self.correlations(theta)), self._below
         precision, inverse_spread = vectors / values @ vectors.T, 1 / np.sqrt(means)
         standard = resid * inverse_spread
         pull = precision @ standard
-        d_corr = pull @ pull.T - resid.shape[1] * precision
-        fit = standard * pull
-        logs = -0.5 * ((np.log(means) + fit).sum(axis=0) + np.log(values).sum())
-        return Density(
-            logs, 0.5 * (fit - 1) * inverse_spread**2, -pull * inverse_spread, d_corr[self._below]
+        logs, weights, d_tail = student.radial(
+            (standard * pull).sum(axis=0), self.neqs, self.tail(theta)
         )
+        weighed = pull * weights
+        if dated:
+            d_rest = np.r_[weighed[i] * pull[j] - precision[i, j, None], d_tail]
+        else:
+            d_rest = np.r_[
+                (weighed @ pull.T - resid.shape[1] * precision)[i, j], d_tail.sum(axis=1)
+            ]
+        logs -= (np.log(means).sum(axis=0) + np.log(values).sum()) / 2
+        d_means = 0.5 * (standard * weighed - 1) * inverse_spread**2
+        return Density(logs, d_means, -weighed * inverse_spread, d_rest)
 
     def lane_density(
         self, thetas: Array, means: Array, resid: Array, slopes: Array
     ) -> tuple[Array, Array]:
         values, vectors = np.linalg.eigh(self.correlations(thetas))
         precision, (i, j) = vectors / values[:, None] @ transpose(vectors), self._below
-        by_lane = np.ascontiguousarray(precision.T)
+        by_lane, rows = (
+            np.ascontiguousarray(precision.T),
+            student.lane_rows(self.tail(thetas), self.neqs),
+        )
         loss, outer = np.zeros(len(thetas)), np.zeros_like(by_lane)
-        lane_kernels.correlated_density(means, resid, by_lane, slopes, loss, outer)
+        lane_kernels.correlated_density(means, resid, by_lane, slopes, loss, outer, rows)
         outer[j, i] = outer[i, j]
-        loss += (by_lane * outer).sum(axis=(0, 1)) + len(resid) * np.log(values).sum(axis=1)
-        return -loss / 2, (precision @ outer.T @ precision - len(resid) * precision)[:, i, j]
+        logs, d_tail = student.lane_values(self.tail(thetas), self.neqs, len(resid), rows)
+        d_corr = (precision @ outer.T @ precision - len(resid) * precision)[:, i, j]
+        return logs - (loss + len(resid) * np.log(values).sum(axis=1)) / 2, np.c_[d_corr, d_tail]
 
-    def chain(self, theta: Array, d_const: Array, d_weights: Array, d_corr: Array) -> Array:
-        return np.concatenate([d_const, self._gather(d_weights[..., None, :, :]), d_corr], axis=-1)
+    def chain(self, theta: Array, d_const: Array, d_weights: Array, d_rest: Array) -> Array:
+        gradient = np.concatenate(
+            [d_const, self._gather(d_weights[..., None, :, :]), d_rest], axis=-1
+        )
+        gradient[..., self._sums[1]] -= gradient[..., self._sums[0]]
+        return gradient
 
     def units(self, scale: Array) -> Array:
         _, _, i, j = self.entries.T
-        return np.r_[scale**2, (scale[i] / scale[j]) ** 2, np.ones(self.n_corr)]
+        return np.r_[scale**2, (scale[i] / scale[j]) ** 2, np.ones(self.n_rest)]
 
     def names(self, series: Sequence[str]) -> list[str]:
         corr = [f"corr[{series[i]},{series[j]}]" for i, j in zip(*self._below, strict=True)]
-        return [f"omega[{name}]" for name in series] + self._matrix_names(series) + corr
+        return (
+            [f"omega[{name}]" for name in series]
+            + self._matrix_names(series)
+            + corr
+            + ["df"] * self.student
+        )
 
     def process(self, theta: Array) -> CCCProcess:
         vec = self.vec(theta)
-        return CCCProcess(vec.const, *self._split(self.matrices(theta)), vec.corr)
+        return CCCProcess(vec.const, corr=vec.corr, **self._split(theta))

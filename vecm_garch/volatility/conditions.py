@@ -6,7 +6,7 @@ from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Result
 from vecm_garch.reporting import tables
 
-HOLDS, FAILS, UNCLEAR = "holds", "fails", "too close to tell"
+HOLDS, FAILS, UNCLEAR, UNKNOWN = "holds", "fails", "too close to tell", "not known"
 GAUSSIAN, OWN = "Gaussian", "the fit's own standardised"
 _Z = 1.959963984540054
 
@@ -19,6 +19,8 @@ _SECOND = {
     "valid. The wild bootstrap has no proof here either, but is closer to its size in simulations.",
 }
 _FOURTH = {
+    UNKNOWN: "No condition for fourth moments is known for this model. Fit its diagonal form for "
+    "one, and prefer the wild bootstrap of the Wald and autocorrelation tests.",
     HOLDS: "Fourth moments exist, which White and wild-bootstrap Wald and autocorrelation tests "
     "need; the proofs for the recursive bootstrap ask for eighth moments.",
     UNCLEAR: "Fourth moments may not exist, so the White Wald and autocorrelation tests are in "
@@ -30,6 +32,8 @@ _FOURTH = {
 
 
 def _verdict(radius: float, stderr: float | None) -> str:
+    if np.isnan(radius):
+        return UNKNOWN
     margin = 0.0 if stderr is None else _Z * stderr
     if radius + margin < 1:
         return HOLDS
@@ -37,7 +41,7 @@ def _verdict(radius: float, stderr: float | None) -> str:
 
 
 class MomentConditions(Result):
-    """The second- and fourth-moment conditions of a BEKK or CCC process.
+    """The second- and fourth-moment conditions of a volatility process.
 
     Attributes
     ----------
@@ -53,7 +57,10 @@ class MomentConditions(Result):
     spectral_radius_stderr, fourth_moment_radius_stderr : float or None
         Delta-method standard errors for estimates; None for known parameters.
     second_moment_verdict, fourth_moment_verdict : {"holds", "fails", "too close to tell"}
-        "too close to tell" when the radius' 95% interval holds one, or is not known.
+        "too close to tell" when the radius' 95% interval holds one, or is not known. Where no
+        condition is known the radius is NaN, and the verdict "not known".
+    assumptions : str
+        What the radii assume beyond the shocks' tails.
     unconditional_cov : ndarray or None
         None without second moments. For CCC its covariances are ρᵢⱼ √(E hᵢ E hⱼ), which bound the
         true ones from above in size; its variances are exact.
@@ -67,7 +74,9 @@ class MomentConditions(Result):
         shocks: str,
         stderrs: tuple[float | None, float | None] = (None, None),
         gaussian: float | None = None,
+        assumptions: str = "",
     ) -> None:
+        self.assumptions = assumptions
         self.spectral_radius, self.fourth_moment_radius = radii
         self.spectral_radius_stderr, self.fourth_moment_radius_stderr = stderrs
         self.fourth_moment_radius_gaussian = radii[1] if gaussian is None else gaussian
@@ -88,7 +97,7 @@ class MomentConditions(Result):
         return [
             [
                 f"{name} moment",
-                f"{radius:.4f}",
+                "n/a" if np.isnan(radius) else f"{radius:.4f}",
                 "known" if se is None else tables.number(se, 2),
                 word,
             ]
@@ -102,7 +111,9 @@ class MomentConditions(Result):
         rows = self._rows()
         notes = [_SECOND[self.second_moment_verdict], _FOURTH[self.fourth_moment_verdict]]
         fatter = "; fatter tails raise it" * (self.shocks != OWN)
-        notes.append(f"The fourth-moment radius is for {self.shocks} shocks{fatter}.")
+        if not np.isnan(self.fourth_moment_radius):
+            notes.append(f"The fourth-moment radius is for {self.shocks} shocks{fatter}.")
+        notes += filter(None, [self.assumptions])
         if self.spectral_radius_stderr is not None and np.isnan(self.spectral_radius_stderr):
             notes.append("The radii rest on estimates without standard errors, and so have none.")
         title = "Moment conditions: each holds when its radius is below one"
@@ -113,5 +124,5 @@ class MomentConditions(Result):
     def __repr__(self) -> str:
         return (
             f"<Moment conditions: second {self.spectral_radius:.4f} ({self.second_moment_verdict}),"
-            f" fourth {self.fourth_moment_radius:.4f} ({self.fourth_moment_verdict})>"
+            f" fourth {self._rows()[1][1]} ({self.fourth_moment_verdict})>"
         )

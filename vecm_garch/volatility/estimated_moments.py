@@ -37,7 +37,10 @@ class EstimatedMoments(Stored):
         """Return the radii's variances from that of the estimates, by the delta method."""
         family, errors = self.family, np.sqrt(np.diag(self.cov))
         held = np.isnan(errors) & (self.theta == 0)
-        moving = np.flatnonzero((np.arange(len(errors)) >= family.n_const) & ~held)
+        place = np.arange(len(errors))
+        moving = np.flatnonzero(
+            (place >= family.n_const) & (place < len(place) - family.student) & ~held
+        )
         moved = [
             family.vec(self.theta + STEP * np.eye(1, len(errors), k)[0]) for k in moving.tolist()
         ]
@@ -75,6 +78,7 @@ class EstimatedMoments(Stored):
             point.norm,
             point.unconditional_cov,
             name,
-            (float(errors[0]), float(errors[1]) if np.isfinite(centre[1]) else 0.0),
-            point.fourth_moment_radius,
+            (float(errors[0]), float(errors[1]) if centre[1] != np.inf else 0.0),
+            point.fourth_moment_radius_gaussian,
+            point.assumptions,
         )

@@ -73,21 +73,21 @@ def _settled(
     return replace(maximum, theta=theta, value=value, information=information), edge
 
 
-def _listed(names: Sequence[str], which: np.ndarray) -> str:
+def listed(names: Sequence[str], which: np.ndarray) -> str:
     chosen = [name for name, wanted in zip(names, which, strict=True) if wanted]
     return ", ".join(chosen[:6]) + f" and {len(chosen) - 6} more" * (len(chosen) > 6)
 
 
 def _held(names: Sequence[str], which: np.ndarray, by: str) -> list[str]:
     note = (
-        f"{_listed(names, which)} {'is' if which.sum() == 1 else 'are'} held at zero by {by}, "
+        f"{listed(names, which)} {'is' if which.sum() == 1 else 'are'} held at zero by {by}, "
         "and so without a standard error; the others' take that as known."
     )
     return [note] * bool(which.any())
 
 
-def _missing_errors(
-    family: Family, names: Sequence[str], unknown: np.ndarray, held: np.ndarray
+def missing_errors(
+    family: object, names: Sequence[str], unknown: np.ndarray, held: np.ndarray
 ) -> list[str]:
     """Return why each NaN standard error is one."""
     notes = _held(names, unknown & held, "a bound")
@@ -95,7 +95,7 @@ def _missing_errors(
     if flat.any():
         notes.append(
             f"The Hessian of the {family} fit is singular: the likelihood is flat along "
-            f"{_listed(names, flat)}, which are not identified and have NaN standard errors. "
+            f"{listed(names, flat)}, which are not identified and have NaN standard errors. "
             "That happens to the constant and the GARCH weights where there is no ARCH, and to "
             "lags or terms that the data do not need."
         )
@@ -159,7 +159,7 @@ def estimate(
             "not maximum-likelihood estimates. Raise maxiter, or fit a simpler model."
         )
         warn(notes[-1], ConvergenceWarning)
-    missing = _missing_errors(family, names, np.isnan(np.diag(cov)) & ~edge, maximum.held)
+    missing = missing_errors(family, names, np.isnan(np.diag(cov)) & ~edge, maximum.held)
     for note in missing if maximum.converged else ():
         warn(note, InferenceWarning)
     # Most full BEKK fits of real data end here, and it costs them nothing, so it is not warned of.

@@ -113,6 +113,12 @@ class JointLikelihood:
         value, gradient, d_resid = likelihood.differentiate(rest, True)
         return value, np.r_[self.mean.chain(own, d_resid), gradient]
 
+    def scores(self, theta: Array) -> Array:
+        """The errors are quadratic in the mean's parameters, so these differences are exact."""
+        (own, rest), resid = np.split(theta, [self.mean.n_params]), self.mean.resid
+        moves = ((resid(own + step) - resid(own - step)) / 2 for step in np.eye(len(own)))
+        return VolatilityLikelihood(self.family, resid(own)).scores(rest, moves)
+
     def gradients(self, thetas: Array) -> Array:
         return np.array([self.with_gradient(theta)[1] for theta in thetas])
 

@@ -55,7 +55,9 @@ class JointLayout:
         estimates = self.mean.estimates(own, self.normal)
         beta = [] if estimates.beta is None else estimates.beta[0].T[self.free.T]
         return np.r_[
-            as_params(estimates, self.first._sample.terms).ravel(), beta, rest * self.units
+            as_params(estimates, self.first._sample.terms).ravel(),
+            beta,
+            self.family.shown(rest * self.units),
         ]
 
     def start(self, given: Any) -> Array:
@@ -66,7 +68,7 @@ class JointLayout:
         if labels <= set(own) and (labels or np.size(given) == len(own)):
             return np.r_[
                 np.zeros(self.mean.n_params),
-                validation.by_label("start_params", given, own) / self.units,
+                self.family.shown(validation.by_label("start_params", given, own), 1) / self.units,
             ]
         values, beta = validation.by_label("start_params", given, self.names), first._beta
         if beta is not None:
@@ -74,7 +76,7 @@ class JointLayout:
             beta[0].T[self.free.T] = values[first._params.size : count]
         params = values[: first._params.size].reshape(1, *first._params.shape)
         estimates = as_estimates(params, first._sample.terms, beta)
-        return np.r_[self.mean.point(estimates), values[count:] / self.units]
+        return np.r_[self.mean.point(estimates), self.family.shown(values[count:], 1) / self.units]
 
     def covariance(self, fit: Fit) -> Array:
         # β is far more precise than the rest, so each step is in proportion to its standard error.
@@ -86,16 +88,24 @@ class JointLayout:
             / (2 * move.sum())
             for move in moves
         ]
-        jacobian = block_diag(np.reshape(slopes, (count, shown)).T, np.diag(self.units))
+        jacobian = block_diag(
+            np.reshape(slopes, (count, shown)).T,
+            self.units[:, None] * self.family.slopes(fit.theta[count:]),
+        )
         lacking = np.isnan(errors[:count])
         if shown > count:  # under restrictions the two lists do not match one to one
             lacking = jacobian[:shown, :count][:, lacking].any(axis=1)
-        unknown = np.where(np.r_[lacking, np.isnan(errors[count:])], np.nan, 1)
+        unknown = np.where(
+            np.r_[lacking, self.family.unknown(fit.theta[count:], np.isnan(errors[count:]))],
+            np.nan,
+            1,
+        )
         return jacobian @ np.nan_to_num(fit.cov) @ jacobian.T * np.outer(unknown, unknown)
 
     @property
     def inner_names(self) -> list[str]:
         """A name for each of the likelihood's own parameters."""
-        if len(self.names) == self.mean.n_params + len(self.units):
-            return self.names
-        return ["a parameter of the mean"] * self.mean.n_params + self.volatility_names
+        mean = self.names[: -len(self.units)]
+        if len(mean) != self.mean.n_params:
+            mean = ["a parameter of the mean"] * self.mean.n_params
+        return mean + self.family.inner_names([str(name) for name in self.first.names])

@@ -74,25 +74,30 @@ def gaussian(cov: Array, resid: Array, place: np.ndarray, det: Array, pull: Arra
 
 @Kernel
 def simulate(
-    const: Array, arch: Array, garch: Array, presample: Array, place: np.ndarray, shocks: Array
+    const: Array, news: Array, garch: Array, presample: Array, place: np.ndarray, shocks: Array
 ) -> None:
-    """Scale standardised shocks, (sample, series, date), by their conditional covariance's root."""
+    """Scale standardised shocks, (sample, series, date), by their conditional covariance's root.
+
+    `news` has a column for each entry of η, and then of any ν.
+    """
     count, neqs, nobs = shocks.shape
-    size, past = len(const), max(len(arch), len(garch))
+    size, past = len(const), max(len(news), len(garch))
     full = size > neqs
-    products, means = np.empty((past + nobs, size)), np.empty((past + nobs, size))
+    width = news.shape[2]
+    products, means = np.empty((past + nobs, 2 * size)), np.empty((past + nobs, size))
     for t in range(past):
         for i in range(size):
             products[t, i] = means[t, i] = presample[i]
+            products[t, size + i] = presample[i] / 2
     root = np.zeros((neqs, neqs))
     for b in range(count):
         for t in range(nobs):
             now = past + t
             for i in range(size):
                 total = const[i]
-                for lag in range(len(arch)):
-                    for j in range(size):
-                        total += arch[lag, i, j] * products[now - 1 - lag, j]
+                for lag in range(len(news)):
+                    for j in range(width):
+                        total += news[lag, i, j] * products[now - 1 - lag, j]
                 for lag in range(len(garch)):
                     for j in range(size):
                         total += garch[lag, i, j] * means[now - 1 - lag, j]
@@ -114,3 +119,6 @@ def simulate(
             for i in range(neqs):
                 for j in range(0 if full else i, i + 1):
                     products[now, place[i, j]] = shocks[b, i, t] * shocks[b, j, t]
+                    products[now, size + place[i, j]] = min(shocks[b, i, t], 0) * min(
+                        shocks[b, j, t], 0
+                    )

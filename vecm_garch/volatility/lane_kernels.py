@@ -3,6 +3,7 @@
 One point's recursion cannot be vectorised over dates, but a search has many points. The formulas
 are those of `likelihood.VolatilityLikelihood`. Here a date's values are adjacent, and each is a row
 of lanes. Weights are indexed (lag, row, column); if they are diagonal, they have one column.
+A date's products are η and then any ν, and the ARCH weights on ν follow all those on η.
 """
 
 from collections.abc import Sized
@@ -32,16 +33,19 @@ def filter_means(
 ) -> None:
     """Fill `means` with h. It has as many rows after the sample as `products` has before it."""
     size, width, arch_lags, garch_lags = len(shape[0]), len(shape[1]), len(shape[2]), len(shape[3])
+    kinds = len(shape[4])
     past, etas = len(means) - len(products), products.reshape(-1)
     for row in range(past * size):
-        store(means, row, splat(etas[row]))
+        store(means, row, splat(etas[row % size]))
     for t in range(past, len(products)):
         for i in range(size):
             news, memory, first = load(const, i), splat(0.0), 0 if width == size else i
-            for lag in range(arch_lags):
-                weight, value = (lag * size + i) * width, (t - 1 - lag) * size + first
-                for j in range(width):
-                    news += load(arch, weight + j) * splat(etas[np.uintp(value + j)])
+            for kind in range(kinds):
+                for lag in range(arch_lags):
+                    weight = ((kind * arch_lags + lag) * size + i) * width
+                    value = ((t - 1 - lag) * kinds + kind) * size + first
+                    for j in range(width):
+                        news += load(arch, weight + j) * splat(etas[np.uintp(value + j)])
             for lag in range(garch_lags):
                 weight, value = (lag * size + i) * width, (t - 1 - lag) * size + first
                 for j in range(width):
@@ -63,8 +67,14 @@ def _take_logs(factors: Array, total: Array) -> None:
 
 
 @Kernel
-def full_density(shape: Lengths, means: Array, resid: Array, slopes: Array, loss: Array) -> None:
-    """Add Σ log|H| + ε'H⁻¹ε to `loss`; fill `slopes` with the density's gradient in vech(H)."""
+def full_density(
+    shape: Lengths, means: Array, resid: Array, slopes: Array, loss: Array, tails: Array
+) -> None:
+    """Add Σ log|H| to `loss`; fill `slopes` with the density's gradient in vech(H).
+
+    `tails` is from `student.lane_rows`, and zero for Gaussian shocks.
+    """
+    student, ratios = tails[0, 0] != 0, np.ones(WIDTH)
     nobs, neqs = len(resid), len(shape[0])
     size = _place(neqs, 0)
     pull, factors, fit = np.empty((neqs, WIDTH)), np.ones(WIDTH), splat(0.0)
@@ -85,49 +95,79 @@ def full_density(shape: Lengths, means: Array, resid: Array, slopes: Array, loss
                             store(slopes, entry, load(slopes, entry) - left * right)
                     store(slopes, now + _place(i, k), left)
             store(slopes, now + _place(k, k), splat(-1.0) * inverse)
+        square, weight = splat(0.0), splat(1.0)
         for i in range(neqs):
             total = splat(0.0)
             for j in range(neqs):
                 total -= load(slopes, now + _place(i, j)) * splat(resid[t, j])
             store(pull, i, total)
-            fit += total * splat(resid[t, i])
+            square += total * splat(resid[t, i])
+        if student:
+            ratio = splat(1.0) + square * load(tails, 0)
+            store(ratios, 0, load(ratios, 0) * ratio)
+            weight = load(tails, 1) / ratio
+        fit += weight * square
         for i in range(neqs):
+            weighed = weight * load(pull, i)
             for j in range(i + 1):
-                entry = load(slopes, now + _place(i, j)) + load(pull, i) * load(pull, j)
+                entry = load(slopes, now + _place(i, j)) + weighed * load(pull, j)
                 store(slopes, now + _place(i, j), entry * splat(0.5 if i == j else 1.0))
         if t % max(FACTORS // neqs, 1) == 0:
             _take_logs(factors, loss)
+            if student:
+                _take_logs(ratios, tails[2])
     _take_logs(factors, loss)
-    store(loss, 0, load(loss, 0) + fit)
+    _take_logs(ratios, tails[2])
+    store(tails, 3, fit)
 
 
 @Kernel
 def correlated_density(
-    means: Array, resid: Array, precision: Array, slopes: Array, loss: Array, outer: Array
+    means: Array,
+    resid: Array,
+    precision: Array,
+    slopes: Array,
+    loss: Array,
+    outer: Array,
+    tails: Array,
 ) -> None:
-    """Add Σ log h to `loss` and the standardised errors' zz' to `outer`'s lower triangle.
+    """Add Σ log h to `loss` and the standardised errors' weighed zz' to `outer`'s lower triangle.
 
     Fill `slopes` with the log-density's gradient in h; `precision` inverts the correlations.
     """
-    nobs, neqs = resid.shape
-    standard, factors = np.empty((neqs, WIDTH)), np.ones(WIDTH)
+    (nobs, neqs), student, fit = resid.shape, tails[0, 0] != 0, splat(0.0)
+    standard, parts = np.empty((neqs, WIDTH)), np.empty((neqs, WIDTH))
+    factors, ratios = np.ones(WIDTH), np.ones(WIDTH)
     for t in range(nobs):
-        now = t * neqs
+        now, square, weight = t * neqs, splat(0.0), splat(1.0)
         for i in range(neqs):
             variance = load(means, now + i)
             store(factors, 0, load(factors, 0) * variance)
             store(slopes, now + i, splat(1.0) / variance)
             store(standard, i, splat(resid[t, i]) * sqrt(load(slopes, now + i)))
         for i in range(neqs):
-            own, pull = load(standard, i), splat(0.0)
+            pull = splat(0.0)
             for j in range(neqs):
                 pull += load(precision, i * neqs + j) * load(standard, j)
+            store(parts, i, pull * load(standard, i))
+            square += load(parts, i)
+        if student:
+            ratio = splat(1.0) + square * load(tails, 0)
+            store(ratios, 0, load(ratios, 0) * ratio)
+            weight = load(tails, 1) / ratio
+        fit += weight * square
+        for i in range(neqs):
+            own, slope = weight * load(standard, i), weight * load(parts, i) - splat(1.0)
             for j in range(i + 1):
                 store(outer, i * neqs + j, load(outer, i * neqs + j) + own * load(standard, j))
-            store(slopes, now + i, (own * pull - splat(1.0)) * splat(0.5) * load(slopes, now + i))
+            store(slopes, now + i, slope * splat(0.5) * load(slopes, now + i))
         if t % max(FACTORS // neqs, 1) == 0:
             _take_logs(factors, loss)
+            if student:
+                _take_logs(ratios, tails[2])
     _take_logs(factors, loss)
+    _take_logs(ratios, tails[2])
+    store(tails, 3, fit)
 
 
 @Kernel
@@ -146,15 +186,19 @@ def carry_back(
     `slopes` has the rows of `means`, with zeros outside the sample.
     """
     size, width, arch_lags, garch_lags = len(shape[0]), len(shape[1]), len(shape[2]), len(shape[3])
+    kinds = len(shape[4])
     past, etas = len(means) - len(products), products.reshape(-1)
     for t in range(len(products) - 1, -1, -1):
         for j in range(size):
             now, first, column = t * size + j, 0 if width == size else j, j if width == size else 0
-            total, eta, mean = load(slopes, now), splat(etas[np.uintp(now)]), load(means, now)
-            for lag in range(arch_lags):
-                for i in range(first, first + width):
-                    entry, later = (lag * size + i) * width + column, (t + 1 + lag) * size + i
-                    store(d_arch, entry, load(d_arch, entry) + load(slopes, later) * eta)
+            total, mean = load(slopes, now), load(means, now)
+            for kind in range(kinds):
+                eta = splat(etas[np.uintp((t * kinds + kind) * size + j)])
+                for lag in range(arch_lags):
+                    for i in range(first, first + width):
+                        entry = ((kind * arch_lags + lag) * size + i) * width + column
+                        later = load(slopes, (t + 1 + lag) * size + i)
+                        store(d_arch, entry, load(d_arch, entry) + later * eta)
             for lag in range(garch_lags):
                 for i in range(first, first + width):
                     entry = (lag * size + i) * width + column

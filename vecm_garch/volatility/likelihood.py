@@ -1,4 +1,7 @@
-"""The Gaussian quasi-likelihood of a volatility model, and its gradient."""
+"""The likelihood of a volatility model, its gradient and each date's score."""
+
+from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -7,6 +10,7 @@ from vecm_garch.regression.moments import plain
 from vecm_garch.volatility import kernels
 from vecm_garch.volatility.family import Family
 from vecm_garch.volatility.stacked import StackedLikelihood
+from vecm_garch.volatility.vec import Vec
 
 
 class VolatilityLikelihood:
@@ -19,7 +23,9 @@ class VolatilityLikelihood:
 
     def by_date(self, theta: Array) -> Array:
         vec = self.family.vec(theta)
-        return self.family.density(vec, vec.filter(self.products)[:, vec.past :], self.resid).values
+        return self.family.density(
+            theta, vec.filter(self.products)[:, vec.past :], self.resid
+        ).values
 
     def moments(self, theta: Array) -> tuple[Array, Array]:
         """Return the errors, T×K, and their conditional covariances, T×K×K."""
@@ -40,27 +46,72 @@ class VolatilityLikelihood:
         """
         vec, nobs = self.family.vec(theta), self.resid.shape[1]
         past, means = vec.past, vec.filter(self.products)
-        density = self.family.density(vec, means[:, past:], self.resid)
+        density = self.family.density(theta, means[:, past:], self.resid)
         padded = np.zeros_like(means)
         padded[:, :nobs] = density.d_means
         kernels.feed_back(padded, plain(vec.garch.swapaxes(1, 2)), nobs - 1, -1, -1)
         total = padded[:, :nobs]
-        d_weights = [
-            total @ source[:, past - lag : past - lag + nobs].T
-            for source, weights in ((self.products, vec.arch), (means, vec.garch))
-            for lag in range(1, len(weights) + 1)
-        ]
-        gradient = self.family.chain(theta, total.sum(axis=1), np.array(d_weights), density.d_corr)
+        d_weights = [total @ source.T for source in self._sources(vec, means)]
+        gradient = self.family.chain(theta, total.sum(axis=1), np.array(d_weights), density.d_rest)
         d_resid = density.d_resid
         if in_resid:
-            d_products = np.zeros_like(means)
-            for lag, weights in enumerate(vec.arch, 1):
+            d_products = np.zeros_like(self.products)
+            for lag, weights in enumerate(vec.news, 1):
                 d_products[:, past - lag : past - lag + nobs] += weights.T @ total
-            d_presample = d_products[:, :past].sum(axis=1)
+            kinds = d_products.reshape(-1, *means.shape)
+            d_presample = kinds[0, :, :past].sum(axis=1) + kinds[1:, :, :past].sum(axis=(0, 2)) / 2
             for lag, weights in enumerate(vec.garch, 1):
                 d_presample += weights.T @ total[:, :lag].sum(axis=1)
-            for row, (i, j) in enumerate(zip(*vec.pairs, strict=True)):
-                d_product = d_products[row, past:] + d_presample[row] / nobs
-                d_resid[i] += d_product * self.resid[j]
-                d_resid[j] += d_product * self.resid[i]
+            kinds[0, :, past:] += d_presample[:, None] / nobs
+            for part, counts, own in zip(vec.parts(self.resid), self._counts, kinds, strict=False):
+                for row, (i, j) in enumerate(zip(*vec.pairs, strict=True)):
+                    d_resid[i] += own[row, past:] * part[j] * counts[i]
+                    d_resid[j] += own[row, past:] * part[i] * counts[j]
         return float(density.values.sum()), gradient, d_resid
+
+    @property
+    def _counts(self) -> list[Array]:
+        """The slopes of the errors, and of their negative parts, in the errors."""
+        return [np.ones((len(self.resid), 1)), self.resid < 0]
+
+    def _sources(self, vec: Vec, means: Array) -> list[Array]:
+        """Return what each of the linear form's weights multiplies at each date."""
+        kinds, end = self.products.reshape(-1, *means.shape), means.shape[1]
+        lags = [len(vec.arch)] * len(kinds) + [len(vec.garch)]
+        return [
+            source[:, vec.past - lag : end - lag]
+            for source, count in zip([*kinds, means], lags, strict=True)
+            for lag in range(1, count + 1)
+        ]
+
+    def scores(self, theta: Array, moves: Iterable[Array] = ()) -> Array:
+        """Return each date's derivative along each of the errors' `moves`, then in each parameter.
+
+        The derivative of h follows h's own recursion. The linear form is at most quadratic in the
+        parameters, so its central difference is its exact derivative.
+        """
+        family, vec = self.family, self.family.vec(theta)
+        (i, j), past, means = vec.pairs, vec.past, vec.filter(self.products)
+        density, rows = family.density(theta, means[:, past:], self.resid, True), []
+        still = replace(vec, const=0 * vec.const)
+        for move in moves:
+            pairs = zip(vec.parts(self.resid), self._counts, strict=False)
+            moved = np.concatenate([(move * n)[i] * x[j] + x[i] * (move * n)[j] for x, n in pairs])
+            start = vec.history(self.resid[:, :0], moved[: len(i)].mean(axis=1))
+            change = still.filter(np.c_[start, moved])[:, past:]
+            rows.append(
+                (change * density.d_means).sum(axis=0) + (move * density.d_resid).sum(axis=0)
+            )
+        sources, change = self._sources(vec, means), np.zeros_like(means)
+        for step in np.eye(family.n_params - family.n_rest, family.n_params):
+            const, weights = (
+                (up - down) / 2
+                for up, down in family.linear(np.array([theta + step, theta - step]))
+            )
+            change[:, past:] = const[:, None]
+            for own, source in zip(weights, sources, strict=True):
+                if own.any():
+                    change[:, past:] += own @ source
+            kernels.feed_back(change, plain(vec.garch), past, change.shape[1], 1)
+            rows.append(np.einsum("it,it->t", change[:, past:], density.d_means))
+        return np.vstack([*rows, density.d_rest])

@@ -26,6 +26,9 @@ class Likelihood(Protocol):
     def gradients(self, thetas: Array) -> Array:
         """Return the gradient at each row."""
 
+    def scores(self, theta: Array) -> Array:
+        """Return each date's gradient, a parameter to a row."""
+
 
 class Restricted:
     """A likelihood in its `free` parameters, with the others at zero."""
@@ -48,6 +51,9 @@ class Restricted:
     def gradients(self, thetas: Array) -> Array:
         return self.whole.gradients(self.filled(thetas))[:, self.free]
 
+    def scores(self, theta: Array) -> Array:
+        return self.whole.scores(self.filled(theta))[self.free]
+
 
 @dataclass(frozen=True, eq=False)
 class Maximum:
@@ -57,13 +63,6 @@ class Maximum:
     iterations: int
     information: Array  # minus the Hessian
     held: np.ndarray  # the parameters that their bound holds
-
-
-def scores(likelihood: Likelihood, theta: Array) -> Array:
-    """Return each date's gradient, a parameter to a row, by forward differences."""
-    steps, centre = 1e-8 * np.maximum(np.abs(theta), 1e-2), likelihood.by_date(theta)
-    moved = np.array([likelihood.by_date(theta + shift) for shift in np.diag(steps)])
-    return (moved - centre) / steps[:, None]
 
 
 def information(likelihood: Likelihood, theta: Array, curvature: Array) -> Array:
@@ -125,7 +124,7 @@ def climb(
 
 
 def outer_product(likelihood: Likelihood, theta: Array) -> Array:
-    rows = scores(likelihood, theta)
+    rows = likelihood.scores(theta)
     return rows @ rows.T
 
 
@@ -177,22 +176,29 @@ def generalised_inverse(curvature: Array, theta: Array) -> tuple[Array, np.ndarr
     return inverse * sizes, moved
 
 
-def covariance(likelihood: Likelihood, maximum: Maximum, robust: bool, edge: np.ndarray) -> Array:
-    """Return the sandwich or the inverse Hessian; NaN for what is held or not identified.
+def usable_inverse(
+    information: Array, theta: Array, held: np.ndarray, edge: np.ndarray | None = None
+) -> tuple[Array, np.ndarray]:
+    """Invert the information, and say which parameters are left without a standard error.
 
-    Parameters on an `edge` are taken as known. So are those at a bound, if the Hessian is not
-    definite with them.
+    Parameters on an `edge` are taken as known. So are those `held` at a bound, if the Hessian is
+    not definite with them.
     """
-    for used in (~edge, ~edge & ~maximum.held):
-        inverse, unidentified = generalised_inverse(
-            maximum.information[np.ix_(used, used)], maximum.theta[used]
-        )
+    inside = np.ones(len(theta), bool) if edge is None else ~edge
+    for used in (inside, inside & ~held):
+        part, unidentified = generalised_inverse(information[np.ix_(used, used)], theta[used])
         if not unidentified.any():
             break
+    inverse, unknown = np.zeros_like(information), ~used
+    inverse[np.ix_(used, used)], unknown[used] = part, unidentified
+    return inverse, unknown
+
+
+def covariance(likelihood: Likelihood, maximum: Maximum, robust: bool, edge: np.ndarray) -> Array:
+    """Return the sandwich or the inverse Hessian; NaN for what is held or not identified."""
+    inverse, unknown = usable_inverse(maximum.information, maximum.theta, maximum.held, edge)
     if robust:
-        influence = inverse @ scores(likelihood, maximum.theta)[used]
+        influence = inverse @ likelihood.scores(maximum.theta)
         inverse = influence @ influence.T
-    known = np.where(unidentified, np.nan, 1)
-    cov = np.full_like(maximum.information, np.nan)
-    cov[np.ix_(used, used)] = inverse * np.outer(known, known)
-    return cov
+    known = np.where(unknown, np.nan, 1)
+    return inverse * np.outer(known, known)

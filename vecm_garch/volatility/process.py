@@ -39,11 +39,13 @@ def spherical(
 
 
 class VolatilityProcess(Stored, ABC):
-    """What the two processes share."""
+    """What the processes share."""
 
     omega: Array
     arch: Array
     garch: Array | None
+    asym: Array | None
+    df: float | None
     _estimated: Any = None  # the `EstimatedMoments` of the fit that this process comes from
 
     @property
@@ -57,6 +59,11 @@ class VolatilityProcess(Stored, ABC):
     @abstractmethod
     def _norm(self) -> float: ...
 
+    def _like_arch(self, asym: Array, arch: Array) -> Array | None:
+        if self.asym is not None and len(asym) != len(arch):
+            raise ValueError(f"asym needs as many lags as arch, {len(arch)}; got {len(asym)}.")
+        return None if self.asym is None else asym
+
     def _presample(self, initial_cov: Any) -> Array:
         vec = self._vec()
         if initial_cov is None:
@@ -69,7 +76,7 @@ class VolatilityProcess(Stored, ABC):
     def _draw(
         self, rng: np.random.Generator, count: int, nobs: int, df: float | None, initial_cov: Any
     ) -> Array:
-        vec, shocks = self._vec(), spherical(rng, count, self.neqs, nobs, df)
+        vec, shocks = self._vec(), spherical(rng, count, self.neqs, nobs, df or self.df)
         return vec.scale_shocks(vec.correlated(shocks), self._presample(initial_cov))
 
     def simulate(
@@ -93,7 +100,7 @@ class VolatilityProcess(Stored, ABC):
             The seed.
         df : float, optional
             Degrees of freedom, above 2, of multivariate Student t shocks with unit variance.
-            Gaussian by default.
+            By default the process's own, or Gaussian shocks if it has none.
         initial_cov : array_like, optional
             The pre-sample εε' and H. Zero by default, so that the first covariance is Ω.
 
@@ -120,19 +127,22 @@ class VolatilityProcess(Stored, ABC):
         Parameters
         ----------
         df : float, optional
-            Degrees of freedom of Student t shocks, for the fourth moment. Gaussian by default.
+            Degrees of freedom of Student t shocks, for the fourth moment; as in `simulate`.
 
         Returns
         -------
         MomentConditions
         """
+        df = check_df(df) or self.df
         if self._estimated and self._estimated.describes(self):
             return self._estimated.conditions(df)
         vec, (kurtosis, shocks) = self._vec(), tails(df)
         radius, gaussian = vec.radius(), vec.fourth_moment_radius()
         fourth = gaussian if df is None else vec.fourth_moment_radius(kurtosis)
         cov = vec.covariance(vec.unconditional()) if radius < 1 else None
-        return MomentConditions((radius, fourth), self._norm(), cov, shocks, gaussian=gaussian)
+        return MomentConditions(
+            (radius, fourth), self._norm(), cov, shocks, (None, None), gaussian, vec.assumptions()
+        )
 
     def __repr__(self) -> str:
         vec = self._vec()

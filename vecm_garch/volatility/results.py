@@ -25,6 +25,7 @@ class LikelihoodEstimates(Result):
 
     _source: Any = None  # after append or apply, the results where the estimates were made
     _title: Any
+    process: Any
     _display: Callable[..., side_by_side.Display]
     moment_conditions: Callable[..., MomentConditions]
 
@@ -98,7 +99,7 @@ class LikelihoodEstimates(Result):
 
     @property
     def llf(self) -> float:
-        """The Gaussian log-likelihood."""
+        """The log-likelihood."""
         return self._llf
 
     @property

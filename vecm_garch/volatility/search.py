@@ -159,9 +159,11 @@ class _Search:
             for simpler in family.nested()
             for peak in self.peaks(simpler)[:2]
         ]
-        if not starts:
+        if (
+            len(family.nested()) == family.asymmetric
+        ):  # it nests nothing, or only its symmetric form
             pairs = STARTS if family.garch_lags else ARCH_STARTS
-            starts = [family.start(self.moment, *pair) for pair in pairs]
+            starts += [family.start(self.moment, *pair) for pair in pairs]
             starts += self._margins(family)
         return starts
 

@@ -77,9 +77,9 @@ def score_outcome(
     theta = restricted.filled(null.theta)
     free[np.flatnonzero(free)[null.held]] = False
     with np.errstate(all="ignore"), parallel.single_blas_thread():
-        scores = optimise.scores(likelihood, theta)
+        scores = likelihood.scores(theta)
         curvature = optimise.information(likelihood, theta, scores @ scores.T)
-        if isinstance(likelihood.family, BEKKFamily):
+        if isinstance(likelihood.family, BEKKFamily) and not likelihood.family.student:
             curvature = (curvature + expected_information(likelihood, theta)) / 2
     inverse = optimise.generalised_inverse(curvature[np.ix_(free, free)], theta[free])[0]
     rest = scores[tested] - curvature[np.ix_(tested, free)] @ inverse @ scores[free]

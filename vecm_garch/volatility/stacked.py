@@ -23,7 +23,7 @@ class StackedLikelihood:
         vec = family.vec(np.zeros(family.n_params))
         self.family, self.past, self.resid = family, vec.past, np.ascontiguousarray(resid.T)
         self.products = np.ascontiguousarray(vec.history(resid).T)
-        size, lags = len(vec.const), family.arch_lags + family.garch_lags
+        size, lags = len(vec.const), family.n_news + family.garch_lags
         self.means, self.slopes = (_aligned(len(self.products) + vec.past, size) for _ in range(2))
         self.full = family.structure == "full"
         self.weights, self.d_weights = (
@@ -31,7 +31,9 @@ class StackedLikelihood:
         )
         orders = family.arch_lags, family.garch_lags
         usual = family.neqs == 2 and orders == (1, 1)
-        self.shape = lane_kernels.lengths(usual, *self.weights.shape[1:3], *orders)
+        self.shape = lane_kernels.lengths(
+            usual, *self.weights.shape[1:3], *orders, 1 + family.asymmetric
+        )
         self.const, self.d_const = _aligned(size), _aligned(size)
 
     @property
@@ -41,12 +43,12 @@ class StackedLikelihood:
 
     def __call__(self, thetas: Array) -> tuple[Array, Array]:
         """Return the values and gradients of points in rows; −inf outside the domain."""
-        family, count, split = self.family, len(thetas), self.family.arch_lags
+        family, count, split = self.family, len(thetas), self.family.n_news
         thetas = thetas[np.arange(-(-count // WIDTH) * WIDTH) % count]
         const, weights = family.linear(thetas)
         compact = weights if self.full else diagonal(weights)[..., None]
         d_const, d_compact = np.empty(const.shape), np.empty(compact.shape)
-        values, d_rest = np.empty(len(thetas)), np.empty((len(thetas), family.n_corr))
+        values, d_rest = np.empty(len(thetas)), np.empty((len(thetas), family.n_rest))
         for first in range(0, len(thetas), WIDTH):
             lanes = slice(first, first + WIDTH)
             self.const[:], self.weights[:] = const[lanes].T, compact[lanes].transpose(1, 2, 3, 0)

@@ -3,7 +3,7 @@
 import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -26,13 +26,42 @@ def vech_layout(neqs: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return rows, columns, place
 
 
+def negative_moments(cov: Array) -> Array:
+    """Return E nn', for the negative parts n of elliptical errors with these covariances."""
+    spread = np.sqrt(diagonal(cov)[..., :, None] * diagonal(cov)[..., None, :])
+    rest = np.sqrt((spread**2 - cov**2).clip(0))
+    return (cov * np.arctan2(rest, -cov) + rest) / (2 * np.pi)
+
+
 @dataclass(frozen=True, eq=False)
 class Vec(ABC):
-    """h_t = const + Σ arch[l] η_{t-1-l} + Σ garch[l] h_{t-1-l}, for products η of the errors."""
+    """h_t = const + Σ arch[l] η_{t-1-l} + Σ garch[l] h_{t-1-l}, for products η of the errors.
+
+    An asymmetric form adds Σ asym[l] ν_{t-1-l}, for those products of the errors' negative parts.
+    A history then holds ν below η, and the shocks are taken to be symmetric.
+    """
 
     const: Array
     arch: Array
     garch: Array
+    asym: Array | None = field(default=None, kw_only=True)
+
+    @property
+    def news(self) -> Array:
+        """Each lag's weights on a column of a history."""
+        return self.arch if self.asym is None else np.concatenate([self.arch, self.asym], axis=2)
+
+    def negative(self, means: Array) -> Array:
+        """Return E ν at these values of h."""
+        return means / 2
+
+    @property
+    def _negative_slopes(self) -> Array:
+        return np.eye(len(self.const)) / 2
+
+    def _odd_share(self) -> Array:
+        """Return E (2ν − η)(2ν − η)' over E ηη', entry by entry."""
+        raise NotImplementedError
 
     @property
     @abstractmethod
@@ -51,6 +80,10 @@ class Vec(ABC):
     def observed_kurtosis(self, fourth: Array) -> Array:
         """Return E ηη' over its Gaussian value, from the mean products of the squared shocks."""
 
+    def assumptions(self) -> str:
+        """Return what the moment conditions assume beyond the shocks' tails."""
+        return "The radii take the shocks to be symmetric about zero." * (self.asym is not None)
+
     def correlated(self, shocks: Array) -> Array:
         """Return uncorrelated shocks as `scale_shocks` takes them."""
         return shocks
@@ -61,29 +94,41 @@ class Vec(ABC):
         return np.outer(*[(ratios[i] * ratios[j]) ** 0.25] * 2)
 
     def products(self, resid: Array) -> Array:
-        """Return η from errors with a row per series."""
-        i, j = self.pairs
-        return resid[i] * resid[j]
+        """Return η, and any ν below it, from errors with a row per series."""
+        (i, j), parts = self.pairs, self.parts(resid)
+        return np.concatenate([part[i] * part[j] for part in parts])
+
+    def parts(self, resid: Array) -> list[Array]:
+        return [resid] if self.asym is None else [resid, np.minimum(resid, 0)]
+
+    def expected(self, means: Array) -> Array:
+        """Return the mean of `products`, for values of h along the last axis."""
+        return means if self.asym is None else np.concatenate([means, self.negative(means)], -1)
 
     @property
     def past(self) -> int:
         return max(len(self.arch), len(self.garch), 1)
 
     def history(self, resid: Array, presample: Array | None = None) -> Array:
-        """Return η, after `past` pre-sample values; by default they equal its mean."""
-        products = np.empty((len(self.const), self.past + resid.shape[1]))
-        for row, (i, j) in enumerate(zip(*self.pairs, strict=True)):
-            np.multiply(resid[i], resid[j], out=products[row, self.past :])
-        start = products[:, self.past :].mean(axis=1) if presample is None else presample
-        products[:, : self.past] = start[:, None]
-        return products
+        """Return `products` after `past` pre-sample values: by default η's mean; ν is half."""
+        size, parts = len(self.const), self.parts(resid)
+        products = np.empty((len(parts), size, self.past + resid.shape[1]))
+        for part, own in zip(parts, products, strict=True):
+            for row, (i, j) in enumerate(zip(*self.pairs, strict=True)):
+                np.multiply(part[i], part[j], out=own[row, self.past :])
+        start = products[0, :, self.past :].mean(axis=1) if presample is None else presample[:size]
+        products[0, :, : self.past], products[1:, :, : self.past] = (
+            start[:, None],
+            start[:, None] / 2,
+        )
+        return products.reshape(-1, products.shape[2])
 
     def filter(self, products: Array) -> Array:
         """Return h for a `history`, with the same pre-sample values."""
         past, end = self.past, products.shape[1]
-        means = np.empty_like(products)
-        means[:, :past], means[:, past:] = products[:, :past], self.const[:, None]
-        for lag, weights in enumerate(self.arch, 1):
+        means = np.empty((len(self.const), end))
+        means[:, :past], means[:, past:] = products[: len(means), :past], self.const[:, None]
+        for lag, weights in enumerate(self.news, 1):
             means[:, past:] += weights @ products[:, past - lag : end - lag]
         kernels.feed_back(means, plain(self.garch), past, end, 1)
         return means
@@ -93,8 +138,9 @@ class Vec(ABC):
     ) -> Array:
         """Return h, (…, steps, size), after η and h, (…, size, dates); `outcome` gives each η."""
         etas, hs = (list(np.moveaxis(part[..., -self.past :], -1, 0)) for part in (products, means))
+        news = self.news
         for step in range(steps):
-            terms = [etas[-lag] @ weights.T for lag, weights in enumerate(self.arch, 1)]
+            terms = [etas[-lag] @ weights.T for lag, weights in enumerate(news, 1)]
             terms += [hs[-lag] @ weights.T for lag, weights in enumerate(self.garch, 1)]
             hs.append(sum(terms, self.const))
             etas.append(outcome(step, hs[-1]))
@@ -102,7 +148,7 @@ class Vec(ABC):
 
     def forecast(self, products: Array, means: Array, steps: int) -> Array:
         """Return E h for the `steps` dates after the last columns of η and h, a date to a row."""
-        return self._recursion(products, means, steps, lambda _, h: h)
+        return self._recursion(products, means, steps, lambda _, h: self.expected(h))
 
     def errors(self, means: Array, shocks: Array) -> Array:
         """Return the errors that shocks with identity covariance give at these values of h."""
@@ -125,13 +171,18 @@ class Vec(ABC):
         place, (i, j) = np.zeros((shocks.shape[1],) * 2, dtype=np.intp), self.pairs
         place[i, j] = place[j, i] = np.arange(len(i))
         shocks = plain(shocks)
-        kernels.simulate(*map(plain, (self.const, self.arch, self.garch, presample)), place, shocks)
+        kernels.simulate(*map(plain, (self.const, self.news, self.garch, presample)), place, shocks)
         return shocks
 
-    def persistence(self) -> Array:
-        """Return arch[l] + garch[l] for each lag."""
+    def _mean_news(self, slopes: Array | None = None) -> Array:
+        if self.asym is None:
+            return self.arch
+        return self.arch + self.asym @ (self._negative_slopes if slopes is None else slopes)
+
+    def persistence(self, slopes: Array | None = None) -> Array:
+        """Return each lag's weight of h on E h; `slopes` are those of `negative`."""
         total = np.zeros((self.past, len(self.const), len(self.const)))
-        total[: len(self.arch)] += self.arch
+        total[: len(self.arch)] += self._mean_news(slopes)
         total[: len(self.garch)] += self.garch
         return total
 
@@ -160,16 +211,21 @@ class Vec(ABC):
         F, (units, _) = matrix_balance(
             companion(self.persistence().swapaxes(1, 2)).T, permute=False, separate=True
         )
-        E = np.zeros((len(F), size))
-        E[: len(self.arch) * size] = self.arch.reshape(-1, size)
-        E /= units[:, None]
+        E, odd = np.zeros((2, len(F), size))
+        E[: len(self.arch) * size] = self._mean_news().reshape(-1, size)
+        if self.asym is not None:  # ν − η/2 is odd in the errors, and so uncorrelated with η
+            odd[: len(self.arch) * size] = self.asym.reshape(-1, size) / 2
+        E, odd = E / units[:, None], odd / units[:, None]
         i, j, place = vech_layout(len(F))
 
         def advance(packed: Array) -> Array:
             S = packed[..., place]
             outer = S[..., :size, :size] * np.outer(units[:size], units[:size])
-            surprise = kurtosis * (outer + self.gaussian_surprise(outer)) - outer
-            return (F @ S @ F.T + E @ surprise @ E.T)[..., i, j]
+            fourth = kurtosis * (outer + self.gaussian_surprise(outer))
+            total = F @ S @ F.T + E @ (fourth - outer) @ E.T
+            if self.asym is not None:
+                total += odd @ (fourth * self._odd_share()) @ odd.T
+            return total[..., i, j]
 
         if len(i) <= DENSE_SIZE:
             return spectral_radius(advance(np.eye(len(i))))

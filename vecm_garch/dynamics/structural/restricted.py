@@ -339,6 +339,8 @@ class Restricted(Scheme):
     def _null(self, bootstrap: Bootstrap) -> NullModel:
         """Draw Σ around the model's own and, for long-run effects, the slopes around theirs."""
         fit, sample, rate = self.fit, self.fit._sample, band_draws.COSINES[Shares]
+        if Strain.of(sample).clusters:  # the correlations may then wander too
+            rate = band_draws.CLUSTERED_COSINES
         root, errors = self._roots(rate, bootstrap.draws, bootstrap.reps, self.df)
         left, _, right = np.linalg.svd(np.linalg.solve(self.impact, root[0]))
         roots = self.impact @ left @ right @ errors

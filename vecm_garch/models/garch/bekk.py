@@ -3,16 +3,17 @@
 from typing import Any
 
 from vecm_garch.inputs.data import read_data
-from vecm_garch.models.garch.model import VolatilityModel
-from vecm_garch.models.garch.results import ATTRIBUTES, VolatilityResults
+from vecm_garch.models.garch.linear import LinearModel
+from vecm_garch.models.garch.linear_results import LinearResults
+from vecm_garch.models.garch.results import ATTRIBUTES
 from vecm_garch.volatility.bekk import BEKKFamily
 
 
-class BEKKResults(VolatilityResults):
+class BEKKResults(LinearResults):
     __doc__ = "A fitted BEKK model. `BEKK.fit` returns it." + ATTRIBUTES.format("BEKKProcess")
 
 
-class BEKK(VolatilityModel):
+class BEKK(LinearModel):
     """The model H_t = CC' + Σᵢ Σⱼ (Aᵢⱼ ε_{t−i} ε'_{t−i} Aᵢⱼ' + Bᵢⱼ H_{t−i} Bᵢⱼ').
 
     Parameters
@@ -25,6 +26,10 @@ class BEKK(VolatilityModel):
         Matrices per lag.
     structure : {"full", "diagonal", "scalar"}
         The form of each matrix.
+    asymmetric : bool
+        Whether to add G nn' G' for the errors' negative parts n (Kroner and Ng 1998).
+    dist : {"normal", "t"}
+        The shocks' distribution. Student t adds the parameter ``df``.
     missing : {"none", "drop", "raise"}
         NaN and inf are errors, unless their rows are to be dropped.
 
@@ -37,7 +42,7 @@ class BEKK(VolatilityModel):
     """
 
     _RESULTS = BEKKResults
-    _OPTIONS = ("arch_lags", "garch_lags", "terms", "structure")
+    _OPTIONS = ("arch_lags", "garch_lags", "terms", "structure", "asymmetric", "dist")
 
     def __init__(
         self,
@@ -47,9 +52,14 @@ class BEKK(VolatilityModel):
         terms: int = 1,
         structure: str = "full",
         *,
+        asymmetric: bool = False,
+        dist: str = "normal",
         missing: str = "none",
     ) -> None:
         data = read_data(resid, missing=missing)
-        family = BEKKFamily.of(len(data.endog.names), arch_lags, garch_lags, terms, structure)
+        family = BEKKFamily.of(
+            len(data.endog.names), arch_lags, garch_lags, terms, structure, asymmetric, dist
+        )
         super().__init__(data, family)
         self.terms, self.structure = terms, structure
+        self.asymmetric, self.dist = asymmetric, dist

@@ -3,16 +3,17 @@
 from typing import Any
 
 from vecm_garch.inputs.data import read_data
-from vecm_garch.models.garch.model import VolatilityModel
-from vecm_garch.models.garch.results import ATTRIBUTES, VolatilityResults
+from vecm_garch.models.garch.linear import LinearModel
+from vecm_garch.models.garch.linear_results import LinearResults
+from vecm_garch.models.garch.results import ATTRIBUTES
 from vecm_garch.volatility.ccc import CCCFamily
 
 
-class CCCResults(VolatilityResults):
+class CCCResults(LinearResults):
     __doc__ = "A fitted CCC model. `CCC.fit` returns it." + ATTRIBUTES.format("CCCProcess")
 
 
-class CCC(VolatilityModel):
+class CCC(LinearModel):
     """The model h_t = ω + Σᵢ (Aᵢ ε²_{t−i} + Bᵢ h_{t−i}), with constant conditional correlations.
 
     Parameters
@@ -23,6 +24,10 @@ class CCC(VolatilityModel):
         Lags of ε² and of h. With ``garch_lags=0`` it is a pure ARCH model.
     extended : bool
         Whether the matrices are full and non-negative, not diagonal.
+    asymmetric : bool
+        Whether to add G times the squares of the negative errors, which for one series is the GJR.
+    dist : {"normal", "t"}
+        The shocks' distribution. Student t adds the parameter ``df``.
     missing : {"none", "drop", "raise"}
         NaN and inf are errors, unless their rows are to be dropped.
 
@@ -34,7 +39,7 @@ class CCC(VolatilityModel):
     """
 
     _RESULTS = CCCResults
-    _OPTIONS = ("arch_lags", "garch_lags", "extended")
+    _OPTIONS = ("arch_lags", "garch_lags", "extended", "asymmetric", "dist")
 
     def __init__(
         self,
@@ -43,8 +48,14 @@ class CCC(VolatilityModel):
         garch_lags: int = 1,
         extended: bool = False,
         *,
+        asymmetric: bool = False,
+        dist: str = "normal",
         missing: str = "none",
     ) -> None:
         data = read_data(resid, missing=missing)
-        super().__init__(data, CCCFamily.of(len(data.endog.names), arch_lags, garch_lags, extended))
+        super().__init__(
+            data,
+            CCCFamily.of(len(data.endog.names), arch_lags, garch_lags, extended, asymmetric, dist),
+        )
         self.extended = extended
+        self.asymmetric, self.dist = asymmetric, dist

@@ -13,11 +13,12 @@ from vecm_garch.core.linalg import Array
 from vecm_garch.inputs.new_data import NewData
 from vecm_garch.models.garch.by_name import volatility_model
 from vecm_garch.models.garch.joint_dynamics import JointDynamics
-from vecm_garch.models.garch.results import VolatilityResults
+from vecm_garch.models.garch.linear_results import LinearResults
 from vecm_garch.models.mean.forecasts import unwrapped
 from vecm_garch.reporting.comparison import refuse_summary_col
 from vecm_garch.reporting.results import RobustTestResults
 from vecm_garch.reporting.side_by_side import Display
+from vecm_garch.risk.value_at_risk import ValueAtRisk
 from vecm_garch.volatility.conditions import MomentConditions
 from vecm_garch.volatility.estimation import MAXITER, Fit, check_options, estimate
 from vecm_garch.volatility.joint import JointLikelihood, joint_maxima, recentred
@@ -54,7 +55,7 @@ class JointResults(JointDynamics):
         public: Callable[[Array], Array],
         cov: Array,
         fit: Fit,
-        volatility: VolatilityResults,
+        volatility: LinearResults,
     ) -> None:
         super().__init__(
             first.model, names, cov, volatility.llf, first.nobs, fit, volatility.cov_type, public
@@ -121,6 +122,18 @@ class JointResults(JointDynamics):
         """Return the errors' conditional correlations by date, or their forecasts."""
         return self.volatility.correlations(steps)
 
+    def hedge_ratio(self, asset: Any, hedge: Any, **options: Any) -> Any:
+        """Return the hedge ratios by date, as `volatility` does."""
+        return self.volatility.hedge_ratio(asset, hedge, **options)
+
+    def portfolio_weights(self, **options: Any) -> pd.DataFrame:
+        """Return the weights of least variance by date, as `volatility` does."""
+        return self.volatility.portfolio_weights(**options)
+
+    def value_at_risk(self, *args: Any, **options: Any) -> ValueAtRisk:
+        """Return the value at risk of the mean's errors, as `volatility` does."""
+        return self.volatility.value_at_risk(*args, **options)
+
     def plot(self, ax: Any = None, *, series: Any = None) -> Any:
         """Draw the volatilities and the correlations, and return the figure."""
         return self.volatility.plot(ax, series=series)
@@ -167,6 +180,8 @@ def fit_joint(
 ) -> JointResults:
     """Maximise the joint likelihood, starting from the two-step estimates."""
     how = check_options(cov_type, maxiter, search, start_params is not None)
+    if name == "dcc":
+        raise ValueError("DCC is fitted in steps, not jointly. Use fit().fit_volatility('dcc').")
     frame, labelled = first._resid_frame, first.model._data.labelled
     mean, normal = mean_of(first), first._normal
     family = volatility_model(name, frame, options)._family

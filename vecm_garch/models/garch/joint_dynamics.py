@@ -17,7 +17,7 @@ from vecm_garch.dynamics.future_errors import FutureErrors
 from vecm_garch.dynamics.response_bands import ResponseBands
 from vecm_garch.dynamics.responses import Responses, Shares
 from vecm_garch.inputs.new_data import NewData
-from vecm_garch.models.garch.results import VolatilityResults
+from vecm_garch.models.garch.linear_results import LinearResults
 from vecm_garch.models.mean.forecasts import Forecasts, unwrapped
 from vecm_garch.regression.least_squares import as_estimates
 from vecm_garch.regression.system import Estimates
@@ -28,7 +28,7 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
     """The Gaussian fit that it started from supplies the data and the terms."""
 
     model: Any
-    volatility: VolatilityResults
+    volatility: LinearResults
     coefs: Array
     mean_params: Any
     stderr_beta: Array

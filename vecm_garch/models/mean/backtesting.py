@@ -73,7 +73,7 @@ def backtest(
         carried on, as by ``append``.
     window : int, optional
         The rows of each estimation. By default all the earlier ones.
-    volatility : {"ccc", "bekk"} or a fit, optional
+    volatility : {"ccc", "dcc", "bekk"} or a fit, optional
         The model behind the intervals, estimated again with the mean.
     alpha : float
         The intervals cover 1 − `alpha`.
@@ -104,7 +104,7 @@ def backtest(
     window = None if window is None else validation.integer("window", window, 3, first)
     volatility = getattr(volatility, "volatility", volatility)
     if not isinstance(volatility, VolatilityResults):
-        validation.choice("volatility, if not a fit,", volatility, ("ccc", "bekk", None))
+        validation.choice("volatility, if not a fit,", volatility, ("ccc", "dcc", "bekk", None))
     draws = DrawOptions(reps, weights, rng, None, False).chosen("bootstrap", bootstrap, SCHEMES)
     width = model.neqs**2 * max(rows - first, PATHS_PER_DRAW * draws.reps if draws else 0)
     validation.check_size("The backtest", 4 * steps * width, "Lower steps.")

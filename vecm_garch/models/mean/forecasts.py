@@ -71,7 +71,7 @@ class Forecasts(ABC):
             errors = volatility._errors_of(resid)
         elif volatility is not None:
             raise validation.OptionError(
-                "volatility must be 'ccc', 'bekk', None or the result of fit_volatility(); got "
+                "volatility must be 'ccc', 'dcc', 'bekk', None or a fit_volatility() result; got "
                 f"{volatility!r}."
             )
         fixed = fit._design_of(ahead).terms(fit.k_ar).fixed
@@ -101,7 +101,7 @@ class Forecasts(ABC):
         exog, exog_coint : DataFrame or array_like, optional
             The regressors from the first date after the sample; dated ones are matched by date. A
             formula model takes one table of raw columns as `exog`.
-        volatility : {"ccc", "bekk"} or a fit, optional
+        volatility : {"ccc", "dcc", "bekk"} or a fit, optional
             A family to fit to the residuals, or a result of `fit_volatility`, whose parameters
             are run over them. By default the covariance is constant, or a joint fit's own.
         bootstrap : {None, "wild", "iid"}

@@ -59,16 +59,16 @@ class MeanResults(ResidualTests, CoefficientTests, ResponseMethods, Summaries, F
 
         Parameters
         ----------
-        model : {"bekk", "ccc"}
+        model : {"bekk", "ccc", "dcc"}
             The family.
         cov_type, maxiter, start_params, search
             As in `BEKK.fit`.
         **options
-            The arguments of `BEKK` or `CCC`, such as ``structure="diagonal"``.
+            The arguments of `BEKK`, `CCC` or `DCC`, such as ``structure="diagonal"``.
 
         Returns
         -------
-        BEKKResults or CCCResults
+        BEKKResults, CCCResults or DCCResults
         """
         resid = self._resid_frame if self.model._data.labelled else self._resid
         return volatility_model(model, resid, options).fit(
@@ -103,7 +103,7 @@ class MeanResults(ResidualTests, CoefficientTests, ResponseMethods, Summaries, F
         ----------
         h : int
             The longest lag of the autocorrelation and ARCH tests.
-        volatility : {"ccc", "bekk", None}
+        volatility : {"ccc", "dcc", "bekk", None}
             The model whose moment conditions are reported when there is ARCH.
         signif : float
             The level of the tests. The ARCH and the shift test get half of it each, so that it

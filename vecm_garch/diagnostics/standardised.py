@@ -1,0 +1,30 @@
+"""Portmanteau tests of a volatility model's standardised residuals."""
+
+import numpy as np
+
+from vecm_garch.bootstrap.hypothesis import Limit, asymptotic_outcome
+from vecm_garch.core import validation
+from vecm_garch.core.linalg import Array, whitener
+from vecm_garch.reporting.results import RobustTestResults
+
+ESTIMATED = (
+    "The limit ignores that the volatility was estimated, which makes the test conservative."
+)
+
+
+def portmanteau(standard: Array, nlags: int, squared: bool, signif: float) -> RobustTestResults:
+    """Test the residuals, a row per date, or each date's sum of their squares."""
+    nobs, signif = len(standard), validation.probability("signif", signif)
+    nlags = validation.integer("nlags", nlags, 1, nobs // 2)
+    series = (standard**2).sum(axis=1, keepdims=True) if squared else standard
+    series = series - series.mean(axis=0)
+    white = series @ whitener(series.T @ series).T
+    sums = [
+        ((white[lag:].T @ white[:-lag]) ** 2).sum() / (nobs - lag) for lag in range(1, nlags + 1)
+    ]
+    outcome = asymptotic_outcome(
+        float(nobs**2 * np.sum(sums)), Limit(nlags * white.shape[1] ** 2), signif
+    )
+    what = "squared " * squared + "standardised residuals"
+    h0 = f"no autocorrelation in the {what} at lags 1 to {nlags}"
+    return RobustTestResults(outcome, f"Portmanteau test of the {what}", h0, [ESTIMATED] * squared)

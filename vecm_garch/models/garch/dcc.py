@@ -1,0 +1,138 @@
+"""The DCC model and its results."""
+
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+
+from vecm_garch.core import validation
+from vecm_garch.core.linalg import Array
+from vecm_garch.dynamics.future_errors import DCCErrors
+from vecm_garch.inputs.data import Data, read_data
+from vecm_garch.models.garch.model import VolatilityModel
+from vecm_garch.models.garch.results import ATTRIBUTES, VolatilityResults
+from vecm_garch.regression.moments import plain
+from vecm_garch.volatility.conditions import MomentConditions
+from vecm_garch.volatility.dcc import estimation
+from vecm_garch.volatility.dcc.form import DCCProcess
+from vecm_garch.volatility.dcc.shape import Shape
+from vecm_garch.volatility.estimation import MAXITER, Fit, check_options
+
+
+class DCCResults(VolatilityResults):
+    __doc__ = "A fitted DCC model. `DCC.fit` returns it." + ATTRIBUTES.format("DCCProcess")
+
+    def __init__(self, model: "DCC", fit: Fit, parts: estimation.Estimates) -> None:
+        units, shape, form = model._units, model._family, parts.form
+        super().__init__(
+            model, fit, fit.cov * np.outer(units, units), "robust", lambda x: x * units
+        )
+        self.df_model += model.neqs * (model.neqs - 1) // 2  # the correlations that Q returns to
+        self.df_resid, self._parts = self.nobs - self.df_model, parts
+        omega, rise, fall, garch = form.margins.T
+        self.process = DCCProcess(
+            omega * model._scale**2,
+            rise,
+            garch,
+            form.targets[0],
+            *form.weights,
+            asym=fall - rise if shape.gjr else None,
+            df=float(fit.theta[-1]) if shape.student else None,
+            negative=form.targets[1],
+        )
+
+    def _run(self, values: Array, order: np.ndarray) -> DCCErrors:
+        form, scale = self._parts.form.permuted(order), self.model._scale[order]
+        return DCCErrors(values, values[:0], form, scale, self._name, self.process.df)
+
+    def _conditions(self, df: float | None, shocks: Array) -> MomentConditions:
+        return self._parts.conditions(self.model._family, self.process, df, shocks)
+
+    @property
+    def _ratios(self) -> Array:
+        return self._own_errors.ratios()
+
+
+class DCC(VolatilityModel):
+    """A GARCH(1, 1) for each series, with Engle's (2002) dynamic conditional correlations.
+
+    `DCCProcess` has the equation. The fit takes two steps: each series' Gaussian quasi-likelihood,
+    and then the correlations'. Its standard errors allow for the first. Unlike `CCC`, it holds each
+    series' persistence to at most 0.9999.
+
+    Parameters
+    ----------
+    resid : DataFrame or array_like
+        Errors with mean zero, in any units: a row per date, and 2 to 200 columns.
+    asymmetric : {False, "margins", "correlation", True}
+        Whether falls raise each variance more (GJR), joint falls the correlations, or both.
+    dist : {"normal", "t"}
+        The shocks' distribution in the second step.
+    likelihood : {"full", "composite"}, optional
+        The composite one adds up those of all pairs, which is quicker and less biased with many
+        series (Pakel, Shephard, Sheppard and Engle 2021). It is the default past 50.
+    missing : {"none", "drop", "raise"}
+        NaN and inf are errors, unless their rows are to be dropped.
+
+    Examples
+    --------
+    >>> process = DCCProcess([0.1, 0.1], 0.1, 0.8, [[1, 0.5], [0.5, 1]], 0.05, 0.9)
+    >>> DCC(process.simulate(5000, rng=0)).fit().params[-2:].round(1).tolist()
+    [0.1, 0.9]
+    """
+
+    _OPTIONS = ("asymmetric", "dist", "likelihood")
+    _family: Shape
+
+    def __init__(
+        self,
+        resid: Any,
+        asymmetric: bool | str = False,
+        dist: str = "normal",
+        *,
+        likelihood: str | None = None,
+        missing: str = "none",
+    ) -> None:
+        data = read_data(resid, missing=missing)
+        super().__init__(data, Shape.of(len(data.endog.names), asymmetric, dist, likelihood))
+        self.asymmetric, self.dist, self.likelihood = asymmetric, dist, likelihood
+
+    def _carried(self, data: Data) -> Self:
+        return self._on(data, self._series if self._presample is None else self._presample)
+
+    def _by_date(self, params: Any) -> Array:
+        parts = self._family.inner(self._scaled("params", params))
+        first = self._series if self._presample is None else self._presample
+        return estimation.log_densities(self._family, *parts, self._series, first)
+
+    def fit(
+        self,
+        start_params: Any = None,
+        *,
+        cov_type: str = "robust",
+        maxiter: int = MAXITER,
+        disp: bool = False,
+        search: str | None = None,
+    ) -> DCCResults:
+        """Fit the two steps, with the arguments of `CCC.fit`; only the sandwich is valid here."""
+        if self._presample is not None:
+            return self._anew().fit(
+                start_params, cov_type=cov_type, maxiter=maxiter, disp=disp, search=search
+            )
+        how, start = check_options(cov_type, maxiter, search, start_params is not None), None
+        validation.choice("For DCC's two steps, cov_type", cov_type, ("robust",))
+        if start_params is not None:
+            start = self._scaled("start_params", start_params)
+            if (
+                np.concatenate([x.ravel() for x in self._family.inner(start)]) < 0
+            ).any() or not np.isfinite(self.loglike(start_params)):
+                raise ValueError("The starting values are out of bounds. Leave out start_params.")
+        notes, own = (
+            self._level_notes(),
+            (self._family, plain(self._series), self._data.endog.labels),
+        )
+        fit, parts = estimation.estimate(*own, how, start, maxiter)
+        results = DCCResults(self, replace(fit, notes=(*notes, *fit.notes)), parts)
+        if disp:
+            print(results)
+        return results

@@ -1,0 +1,136 @@
+"""What the results of BEKK and CCC share."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from vecm_garch.core import validation
+from vecm_garch.core.linalg import Array
+from vecm_garch.dynamics.future_errors import GarchErrors
+from vecm_garch.inputs.data import positions
+from vecm_garch.inputs.other_rows import NOT_ESTIMATED_HERE
+from vecm_garch.models.garch.results import VolatilityResults
+from vecm_garch.reporting.results import RobustTestResults
+from vecm_garch.volatility import display
+from vecm_garch.volatility.conditions import MomentConditions
+from vecm_garch.volatility.estimated_moments import EstimatedMoments
+from vecm_garch.volatility.estimation import Fit
+from vecm_garch.volatility.joint import JointLikelihood
+from vecm_garch.volatility.restricted_mean import mean_of
+from vecm_garch.volatility.spillover import (
+    GaussianLikelihood,
+    score_outcome,
+    wald_outcome,
+    without_spillovers,
+)
+
+
+class LinearResults(VolatilityResults):
+    """The results of a `LinearModel`."""
+
+    def __init__(self, model: Any, fit: Fit, cov_type: str) -> None:
+        family, units = model._family, model._units
+        slopes = units[:, None] * family.slopes(fit.theta)
+        known = np.where(family.unknown(fit.theta, np.isnan(np.diag(fit.cov))), np.nan, 1)
+        cov = slopes @ np.nan_to_num(fit.cov) @ slopes.T * np.outer(known, known)
+        super().__init__(model, fit, cov, cov_type, lambda theta: family.shown(theta * units))
+        self._inner_cov: Array | None = fit.cov
+        self.process = family.process(fit.theta * units)
+        self.process._estimated = self._moments()
+
+    @property
+    def _theta(self) -> Array:
+        return self.model._family.shown(self._values / self.model._units, 1)
+
+    def _moments(self) -> EstimatedMoments:
+        units = self.model._units
+        cov = self._cov / np.outer(units, units) if self._inner_cov is None else self._inner_cov
+        cov = cov * (1 if self.converged else np.nan)
+        return EstimatedMoments(self.model._family, self._theta, cov, units)
+
+    def _conditions(self, df: float | None, shocks: Array) -> MomentConditions:
+        return self._moments().conditions(df, shocks)
+
+    def _run(self, values: Array, order: np.ndarray) -> GarchErrors:
+        family, scale = self.model._family, self.model._scale[order]
+        vec = family.vec(self._theta)
+        start = vec.covariance(self.model._likelihood.products[:, 0][: len(vec.const)])[
+            np.ix_(order, order)
+        ]
+        if (np.diff(order) != 1).any():
+            vec = family.vec(family.permuted(self._theta, order))
+        products = vec.history((values / scale).T, start[vec.pairs])
+        return GarchErrors(
+            values,
+            values[:0],
+            vec,
+            products,
+            vec.filter(products),
+            scale,
+            self._name,
+            self.process.df,
+        )
+
+    def _doubts(self) -> list[str]:
+        everyone = range(self.model.neqs)
+        return [display.SPILLOVERS] * bool(len(self.model._family.spillovers(everyone, everyone)))
+
+    @cached_property
+    def _diagonal(self) -> tuple[GaussianLikelihood, Array]:
+        """The likelihood that was maximised, and a start for it without spillovers."""
+        family, likelihood = self.model._family, self.model._likelihood
+        if self._mean is None:
+            return likelihood, without_spillovers(family, likelihood.resid)
+        mean = mean_of(self._mean)
+        first = np.zeros(mean.n_params)
+        return JointLikelihood(mean, family), np.r_[
+            first, without_spillovers(family, mean.resid(first))
+        ]
+
+    def test_spillover(
+        self, source: Any = None, target: Any = None, *, method: str = "score", signif: float = 0.05
+    ) -> RobustTestResults:
+        """Test that the past of `source` does not move the variance of `target`.
+
+        Parameters
+        ----------
+        source, target : str, int or list, optional
+            Names or positions of series; all by default, which tests for diagonal matrices.
+        method : {"score", "wald"}
+            The robust score test fits the model without these spillovers, so it does not depend on
+            which maximum this fit found. The Wald test does, and rejects far too often.
+        signif : float
+            The significance level.
+
+        Returns
+        -------
+        RobustTestResults
+        """
+        if self._source:
+            raise ValueError(NOT_ESTIMATED_HERE)
+        validation.choice("method", method, ("score", "wald"))
+        signif = validation.probability("signif", signif)
+        family, labels = self.model._family, self.model._data.endog.labels
+        sources, targets = (
+            range(len(labels))
+            if group is None
+            else positions(self.model._data.endog.names, **{role: group})[0]
+            for role, group in (("source", source), ("target", target))
+        )
+        tested = family.spillovers(sources, targets)
+        if not len(tested):
+            raise ValueError(
+                f"The {family} has no such spillover to test. It needs two different series, and "
+                "structure='full' or extended=True."
+            )
+        if method == "wald":
+            outcome, notes = wald_outcome(self._values, self._cov, tested, signif), self.notes
+        else:
+            likelihood, start = self._diagonal
+            tested = tested + len(start) - family.n_params
+            outcome, notes = score_outcome(likelihood, start, tested, signif), []
+        ends = [", ".join(labels[k] for k in group) for group in (sources, targets)]
+        h0 = "no volatility spillover" + f" from {ends[0]} to {ends[1]}" * (ends[0] != ends[1])
+        title = f"{'Wald' if method == 'wald' else 'Robust score'} test of volatility spillover"
+        return RobustTestResults(outcome, title, h0, notes)

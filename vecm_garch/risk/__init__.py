@@ -1,0 +1,1 @@
+"""Private. What a volatility fit says of hedges, portfolios and losses."""

@@ -1,0 +1,39 @@
+"""Hedges and portfolios of least variance, from covariance matrices."""
+
+import numpy as np
+import pandas as pd
+from scipy import optimize
+
+from vecm_garch.core.linalg import Array, correlations, diagonal
+
+
+def hedge_ratios(cov: Array, asset: int, hedges: list[int]) -> Array:
+    """Return for each matrix the regression of the asset on its hedges."""
+    spread, corr = (
+        np.sqrt(diagonal(cov)),
+        correlations(cov[:, [asset, *hedges]][:, :, [asset, *hedges]]),
+    )
+    slopes = np.linalg.solve(corr[:, 1:, 1:], corr[:, 1:, :1])[..., 0]
+    return slopes * spread[:, [asset]] / spread[:, hedges]
+
+
+def effectiveness(
+    returns: Array, asset: int, hedges: list[int], ratios: dict[str, Array]
+) -> pd.DataFrame:
+    """Return each strategy's variance, and the share of the asset's own that it removes."""
+    found = {"unhedged": returns[:, asset].var(ddof=1)}
+    for name, own in ratios.items():
+        found[name] = (returns[:, asset] - (own * returns[:, hedges]).sum(axis=1)).var(ddof=1)
+    variance = pd.Series(found)
+    return pd.DataFrame({"variance": variance, "effectiveness": 1 - variance / found["unhedged"]})
+
+
+def least_variance(cov: Array, long_only: bool) -> Array:
+    """Return for each matrix the weights, which add up to one."""
+    spread = np.sqrt(diagonal(cov))
+    inverse = spread.min(axis=1, keepdims=True) / spread
+    weights = np.linalg.solve(correlations(cov), inverse[..., None])[..., 0]
+    for t in np.flatnonzero((weights < 0).any(axis=1) & long_only):
+        root = np.linalg.cholesky(correlations(cov[t]))
+        weights[t] = optimize.nnls(root.T, np.linalg.solve(root, inverse[t]))[0]
+    return weights * inverse / (weights * inverse).sum(axis=1, keepdims=True)

@@ -1,0 +1,1 @@
+"""Private. Dynamic conditional correlations, fitted in two steps."""

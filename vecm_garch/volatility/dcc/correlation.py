@@ -1,0 +1,165 @@
+"""DCC's second step: the likelihood of the correlations, its maximum, and its linearisation.
+
+The parameters are (a, b, g, 1/df), of which a model has those that are `used`.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize
+
+from vecm_garch.core.linalg import Array
+from vecm_garch.regression.moments import plain
+from vecm_garch.volatility import optimise, student
+from vecm_garch.volatility.bekk import elliptical
+from vecm_garch.volatility.dcc import form, kernels
+from vecm_garch.volatility.vec import vech_layout
+
+STARTS = np.array([[0.02, 0.96], [0.004, 0.99], [0.06, 0.85], [0.1, 0.3]])
+AMPLE = 4000  # products of pairs of series and dates, from which the best start alone is climbed
+MARGIN = 1e-6  # by which a + b + δg stays under one
+STEP = 1e-7
+CHUNK = 2**15  # floats of Q at a time, which stay in cache
+
+
+class Correlations:
+    """The log-density of z, (K, T), without 2π; if `composite`, of all pairs, over K − 1."""
+
+    def __init__(
+        self, z: Array, used: np.ndarray, composite: bool, targets: Array | None = None
+    ) -> None:
+        self.z, self.used, self.composite = plain(z), used, composite
+        self.targets = form.targets_of(z) if targets is None else targets
+        i, j, _ = vech_layout(len(z))
+        self.packed = plain(self.targets[:, i, j])
+
+    def filled(self, theta: Array) -> Array:
+        point = np.zeros(4)
+        point[self.used] = theta
+        return point
+
+    def _density(self, Q: Array, z: Array, tail: float | None) -> tuple[Array, Array, Array, Array]:
+        """Return the values, and their slopes in Q, in z and in any `tail`."""
+        neqs, own = len(z), np.diag(vech_layout(len(z))[2])
+        if not self.composite:
+            spread = np.sqrt(Q[own])
+            values, d_Q, pull, d_tail = elliptical(Q, z * spread, tail)
+            d_Q[own] += (1 - pull * z * spread) / (2 * Q[own])
+            return values + np.log(spread).sum(axis=0), d_Q, -pull * spread, d_tail
+        d_Q, d_z, sums = np.zeros_like(Q), np.zeros_like(z), np.zeros((3, z.shape[1]))
+        kernels.pairwise(Q, z, tail or 0.0, d_Q, d_z, sums)
+        values, d_tail = -sums[2] / 2, sums[0]
+        if tail is not None:
+            values, d_tail = student.from_sums(tail, 2, len(Q) - neqs, sums[1], sums[2])
+        found = values - sums[0] / 2, d_Q, d_z, d_tail[None][: tail is not None]
+        return tuple(np.divide(x, neqs - 1, out=x) for x in found)  # type: ignore[return-value]
+
+    def by_date(self, theta: Array, back: tuple[Array, Array] | None = None) -> tuple[Array, Array]:
+        """Return the values and the scores; `back` receives the direct slopes in Q and in z."""
+        point, size, nobs = self.filled(theta), self.packed.shape[1], self.z.shape[1]
+        values, scores, state = np.empty(nobs), np.zeros((4, nobs)), np.zeros((3, size))
+        length, moving = max(CHUNK // size, 32), 2 + self.used[2]
+        for dates in (slice(first, first + length) for first in range(0, nobs, length)):
+            z = plain(self.z[:, dates])
+            Q, *_ = found = np.empty((4, size, z.shape[1]))
+            kernels.advance(z, self.packed, point[:3], state, Q, found[1:])
+            values[dates], d_Q, d_z, d_tail = self._density(
+                Q, z, point[3] if self.used[3] else None
+            )
+            scores[:moving, dates] = np.einsum("pst,st->pt", found[1 : 1 + moving], d_Q)
+            scores[3 : 3 + len(d_tail), dates] = d_tail
+            if back:
+                back[0][:, dates], back[1][:, dates] = d_Q, d_z
+        return values, scores[self.used]
+
+    def limits(self) -> tuple[Array, Array]:
+        """Return the rows and bounds of the constraints rows·θ ≥ bounds; the lower bounds first."""
+        rows = np.r_[np.eye(4), [[-1, -1, -form.reach(self.targets), 0], [0, 0, 0, -1]]]
+        kept = np.r_[self.used, True, self.used[3]]
+        return rows[np.ix_(kept, self.used)], np.array(
+            [0, 0, 0, student.LEAST, MARGIN - 1, -0.499]
+        )[kept]
+
+    def _climb(
+        self, theta: Array, first: tuple[Array, Array], maxiter: int
+    ) -> tuple[float, Array, int]:
+        (rows, bounds), base = self.limits(), first[0].sum()
+        axes, best = optimise.whitening(first[1] @ first[1].T), [(base, theta)]
+
+        def objective(x: Array) -> tuple[float, Array]:
+            point = np.maximum(theta + axes @ x, bounds[: len(theta)])
+            values, scores = self.by_date(point) if x.any() else first
+            if not np.isfinite(values.sum()):
+                return 1e10, 0 * x
+            if (rows @ point >= bounds - MARGIN / 10).all():
+                best.append((values.sum(), point))
+            return base - values.sum(), -scores.sum(axis=1) @ axes
+
+        room = {
+            "type": "ineq",
+            "fun": lambda x: rows @ (theta + axes @ x) - bounds,
+            "jac": lambda x: rows @ axes,
+        }
+        options = {"maxiter": maxiter, "ftol": optimise.TOLERANCE / 10}
+        result = optimize.minimize(
+            objective, 0 * theta, jac=True, method="SLSQP", constraints=[room], options=options
+        )
+        return *max(best, key=lambda item: item[0]), int(result.nit)
+
+    def maximise(self, how: str, start: Array | None, maxiter: int) -> tuple[Array, int]:
+        """Return the best point, and the steps that it took."""
+        ample = how == "single" or (
+            how == "standard" and (self.packed.shape[1] - len(self.z)) * self.z.shape[1] >= AMPLE
+        )
+        pairs = STARTS[: 3 if ample else 4]
+        starts = list(
+            np.c_[pairs, pairs[:, 0] / 4, np.full(len(pairs), student.START)][:, self.used]
+        )
+        if start is not None:
+            starts = [start] + starts * (how != "single")
+        tried = [(theta, self.by_date(theta)) for theta in starts]
+        if ample:
+            tried = [max(tried, key=lambda item: np.nan_to_num(item[1][0].sum(), nan=-np.inf))]
+        if not all(np.isfinite(own[0].sum()) for _, own in tried):
+            raise ValueError(
+                "The correlations are singular at the start. Drop a series that repeats others."
+            )
+        return max((self._climb(*own, maxiter) for own in tried), key=lambda end: end[0])[1:]
+
+
+@dataclass(frozen=True, eq=False)
+class Linearised:
+    """The scores by date, and the slopes of their sum in θ, in z and in the targets."""
+
+    values: Array
+    scores: Array
+    information: Array
+    on_z: Array
+    on_targets: Array
+
+    @classmethod
+    def at(cls, model: Correlations, theta: Array) -> "Linearised":
+        """Each is a difference of exact gradients, which one backward pass gives."""
+        d_Q = np.empty((model.packed.shape[1], model.z.shape[1]))
+
+        def gradients(theta: Array) -> tuple[Array, ...]:
+            d_z, d_targets = np.empty_like(model.z), np.empty_like(model.packed)
+            values, scores = model.by_date(theta, (d_Q, d_z))
+            kernels.carry_back(model.z, model.filled(theta)[:3], d_Q, d_z, d_targets)
+            return values, scores, scores.sum(axis=1), d_z, d_targets
+
+        centre, *moved = map(gradients, theta + STEP * np.eye(len(theta) + 1, len(theta), -1))
+        hessian, *rest = (
+            (np.array([own[k] for own in moved]) - centre[k]) / STEP for k in (2, 3, 4)
+        )
+        return cls(centre[0], centre[1], -(hessian + hessian.T) / 2, *rest)
+
+    def through_targets(self, z: Array) -> Array:
+        """Return what each date adds to the summed scores by its part in the targets."""
+        (i, j, _), lower = (
+            vech_layout(len(z)),
+            np.zeros((*self.on_targets.shape[:2], len(z), len(z))),
+        )
+        lower[:, :, i, j], parts = self.on_targets, np.array([z, z.clip(None, 0)])
+        terms = np.array([(own @ parts * parts).sum(axis=(0, 1)) for own in lower])
+        return (terms - terms.mean(axis=1, keepdims=True)) / z.shape[1]

@@ -1,0 +1,185 @@
+"""DCC's two steps, and the covariance that allows for the first (Newey and McFadden 1994)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vecm_garch.core import parallel
+from vecm_garch.core.exceptions import ConvergenceWarning, InferenceWarning, warn
+from vecm_garch.core.linalg import Array, null_space
+from vecm_garch.core.storage import Stored
+from vecm_garch.volatility import optimise
+from vecm_garch.volatility.conditions import FAILS, UNCLEAR, MomentConditions
+from vecm_garch.volatility.dcc import form
+from vecm_garch.volatility.dcc.correlation import MARGIN, Correlations, Linearised
+from vecm_garch.volatility.dcc.form import DCCProcess, Form
+from vecm_garch.volatility.dcc.margins import CAP, Margins
+from vecm_garch.volatility.dcc.shape import Shape
+from vecm_garch.volatility.estimated_moments import EstimatedMoments
+from vecm_garch.volatility.estimation import Fit, listed, missing_errors
+from vecm_garch.volatility.search import Peak
+
+MANY = 20  # series from which the full likelihood's bias is worth a note
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates(Stored):
+    """The recursions of the scaled series, and each one's free estimates and their covariance."""
+
+    form: Form
+    margins: Array
+    margin_cov: Array
+
+    def conditions(
+        self, shape: Shape, process: DCCProcess, df: float | None, z: Array
+    ) -> MomentConditions:
+        """Return, for each moment, the condition of the series that is nearest to failing it."""
+        units, parts = (
+            np.ones(self.margins.shape[1]),
+            zip(self.margins, self.margin_cov, z, strict=True),
+        )
+        each = [
+            EstimatedMoments(shape.margin, x, cov, units).conditions(df, own[None])
+            for x, cov, own in parts
+        ]
+        worst = {FAILS: 2, UNCLEAR: 1}
+        second = max(each, key=lambda c: (worst.get(c.second_moment_verdict, 0), c.spectral_radius))
+        fourth = max(
+            each, key=lambda c: (worst.get(c.fourth_moment_verdict, 0), c.fourth_moment_radius)
+        )
+        vec = process._vec()
+        return MomentConditions(
+            (second.spectral_radius, fourth.fourth_moment_radius),
+            process._norm(),
+            vec.covariance(vec.unconditional()) if vec.radius() < 1 else None,
+            fourth.shocks,
+            (second.spectral_radius_stderr, fourth.fourth_moment_radius_stderr),
+            max(own.fourth_moment_radius_gaussian for own in each),
+            form.ASSUMES,
+        )
+
+
+def log_densities(shape: Shape, margins: Array, rest: Array, resid: Array, first: Array) -> Array:
+    """Return each date's, without 2π; the targets are those of the errors `first`."""
+    h, own = (form.variances(shape.wide(margins), x)[:, :-1] for x in (resid, first))
+    model = Correlations(
+        resid / np.sqrt(h), shape.used, False, form.targets_of(first / np.sqrt(own))
+    )
+    return model.by_date(rest)[0] - np.log(h).sum(axis=0) / 2
+
+
+def _second_step(
+    model: Correlations, how: str, start: Array | None, maxiter: int
+) -> tuple[Array, Linearised, np.ndarray, bool, int]:
+    """Return the maximum, its linearisation, the constraints that hold it, and how it went."""
+    (rows, bounds), used = model.limits(), 0
+    for _ in range(3):
+        theta, steps = model.maximise(how, start, maxiter - used)
+        tight, used = rows @ theta - bounds < MARGIN / 10, used + max(steps, 1)
+        theta = np.where(tight[: len(theta)], bounds[: len(theta)], theta)
+        local = Linearised.at(model, theta)
+        gradient, axes = local.scores.sum(axis=1), null_space(rows[tight])
+        if axes.size:
+            axes = axes @ optimise.whitening(axes.T @ local.information @ axes)
+        converged = bool(np.sum((gradient @ axes) ** 2) / 2 < 10 * optimise.TOLERANCE)
+        if converged or used >= maxiter:
+            break
+        how, start = "single", theta
+    return theta, local, tight, converged, used
+
+
+@parallel.single_blas_thread()
+def estimate(
+    shape: Shape, resid: Array, labels: list[str], how: str, start: Array | None, maxiter: int
+) -> tuple[Fit, Estimates]:
+    """Return the fit of scaled errors, in the parameters that users see, and its parts."""
+    given = (None, None) if start is None else shape.inner(start)
+    with np.errstate(all="ignore"):
+        free = Margins.fit(resid, shape.gjr, how, given[0], maxiter)
+        margins = free.capped(maxiter)
+        z, slopes, influence, lacking = first = margins.linearised()
+        model = Correlations(z, shape.used, shape.composite)
+        rest, local, tight, converged, steps = _second_step(model, how, given[1], maxiter)
+        values = local.values
+        if shape.composite:
+            values = Correlations(z, shape.used, False).by_date(rest)[0]
+    carried = np.einsum("pkt,kqt->pkq", local.on_z, slopes)
+    terms = local.scores + np.tensordot(carried, influence, 2) + local.through_targets(z)
+    held, constant = tight[: len(rest)], not model.filled(rest)[[0, 2]].any()
+    edge = np.arange(len(rest)) < (2 + shape.joint_falls) * constant
+    inverse, unknown = optimise.usable_inverse(local.information, rest, held, edge)
+    own = (
+        inverse
+        @ terms
+        * np.where(
+            np.arange(len(rest)) == len(rest) - shape.student,
+            -(rest[-1] ** -2) if shape.student else 1,
+            1,
+        )[:, None]
+    )
+
+    margin = shape.margin
+    rows = np.r_[
+        (margin.slopes(margins.theta[0]) @ influence).swapaxes(0, 1).reshape(-1, z.shape[1]), own
+    ]
+    shown = np.transpose(
+        [margin.unknown(*pair) for pair in zip(margins.theta, lacking, strict=True)]
+    )
+    known = np.where(np.r_[shown.ravel(), unknown], np.nan, 1)
+    theta = np.concatenate([part.T.ravel() for part in shape.shown(margins.theta, rest)])
+    value = float(values.sum() - np.log(form.variances(margins.wide, resid)[:, :-1]).sum() / 2)
+    converged = converged and bool(margins.converged.all())
+    fit = Fit(
+        theta,
+        rows @ rows.T * np.outer(known, known),
+        value,
+        converged,
+        steps,
+        (),
+        (Peak(theta, value),),
+    )
+    faults = np.r_[lacking.T.ravel(), unknown & ~edge], np.r_[margins.held.T.ravel(), held]
+    notes = _notes(shape, labels, converged, faults, constant, bool(tight[len(rest)]))
+    if len(free.persistent):
+        first, names = free.linearised(), listed(labels, np.isin(range(len(z)), free.persistent))
+        notes.append(
+            f"The persistence of {names} is held at {CAP}, so that forecasts do not explode. The "
+            "moment conditions are those of the series' fits without that limit."
+        )
+    rows = first[2] * np.where(first[3], np.nan, 1)[..., None]
+    dynamics = Form(margins.wide, model.filled(rest)[:3], model.targets)
+    return replace(fit, notes=tuple(notes)), Estimates(
+        dynamics, free.theta, rows @ rows.swapaxes(1, 2)
+    )
+
+
+def _notes(
+    shape: Shape,
+    labels: list[str],
+    converged: bool,
+    faults: tuple[np.ndarray, np.ndarray],
+    constant: bool,
+    integrated: bool,
+) -> list[str]:
+    notes = missing_errors(shape, shape.names(labels, True), *faults)
+    if constant:
+        notes.append(
+            "The fitted correlations are constant, so dcc_a is zero and dcc_b is not identified. "
+            "Use CCC."
+        )
+    elif integrated:
+        notes.append(
+            "dcc_a + dcc_b is at its limit of one, so their standard errors are not to be trusted. "
+            "The correlations may have shifted for good: try a shorter sample."
+        )
+    for note in notes if converged else ():
+        warn(note, InferenceWarning)
+    if not converged:
+        notes.insert(0, f"The {shape} fit did not converge. Raise maxiter, or fit a simpler model.")
+        warn(notes[0], ConvergenceWarning)
+    if shape.neqs >= MANY and not shape.composite:
+        notes.append(
+            "With so many series the full likelihood biases dcc_a towards zero, by more than its "
+            "standard error allows for. Use likelihood='composite'."
+        )
+    return notes
