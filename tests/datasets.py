@@ -52,6 +52,7 @@ _LOADERS = {
         pd.period_range("1965Q1", periods=175, freq="Q")
     ),
     "canada": lambda: canada(),
+    "dow30": lambda: in_percent("returns_dow30"),
     "equity": _equity,
     "gasoline": lambda: np.log(
         shared_csv("gasoline_weekly").loc[
@@ -101,6 +102,19 @@ def cases(name, key=None):
     return pytest.mark.parametrize(
         "case", found, ids=[f"{c['data']}{i}" for i, c in enumerate(found)]
     )
+
+
+def fits(name):
+    """Parametrise a test over the volatility fits of a reference file."""
+    found = json.loads((Path(__file__).parent / "reference" / f"{name}.json").read_text())["fits"]
+    return pytest.mark.parametrize(
+        "case", found, ids=[f"{c['data']}{i}" for i, c in enumerate(found)]
+    )
+
+
+def in_percent(name):
+    data = shared_csv(name, dated=name.startswith("returns")) * (100 if "gold" in name else 1)
+    return data - data.mean()
 
 
 def options(case):

@@ -9,8 +9,8 @@ import vecm_garch
 from vecm_garch import __main__ as example
 
 LAYERS = [
-    *("montecarlo", "models", "mended", "dynamics", "diagnostics", "cointegration", "volatility"),
-    *("coefficients", "inputs", "bootstrap", "regression", "reporting", "core"),
+    *("montecarlo", "models", "mended", "risk", "dynamics", "diagnostics", "cointegration"),
+    *("volatility", "coefficients", "inputs", "bootstrap", "regression", "reporting", "core"),
 ]
 ROOT = Path(vecm_garch.__file__).parent
 

@@ -52,6 +52,7 @@ run <- switch(args[1],
     }
   },
   bekk = function() bekk_fit(bekk_spec(), y)$log_likelihood,
+  asymmetric_bekk = function() bekk_fit(bekk_spec(list(type = "bekk", asymmetric = TRUE)), y)$log_likelihood,
   ccc = function() {
     fit <- eccc.estimation(0.05 * diag(var(y)), diag(0.05, k), diag(0.9, k), cor(y), y, "diagonal")
     scaled <- fit$std.resid

@@ -1,6 +1,6 @@
 """Time the library beside its peers, one thread each: ``python -m tests.benchmarks.peers``.
 
-A row needs Rscript with its package, and its data in ../shared/data; without them it says so.
+A row needs its package, in R or Python, and its data in ../shared/data; without them it says so.
 Name functions of this module to run only their rows.
 """
 
@@ -20,7 +20,7 @@ from threadpoolctl import threadpool_limits
 
 from tests.benchmarks.timing import best_time, header, row, simulated
 from tests.datasets import SHARED, load
-from vecm_garch import BEKK, CCC, RobustVAR, RobustVECM
+from vecm_garch import BEKK, CCC, DCC, RobustVAR, RobustVECM
 
 
 def rank(data, lags):
@@ -64,6 +64,29 @@ def bekk(data, lags):
     return lambda: BEKK(data).fit()
 
 
+def asymmetric_bekk(data, lags):
+    return lambda: BEKK(data, asymmetric=True).fit()
+
+
+def dcc(data, lags):
+    return lambda: DCC(data).fit()
+
+
+def multigarch_dcc(data):
+    """Return its time with standard errors, on the full likelihood as ours is, and its llf."""
+    try:
+        import multigarch
+    except ImportError:
+        return None
+
+    def fit():
+        model = multigarch.DCC(method="full", n_jobs=1, low_memory=True).fit(data)
+        return model, model.std_err
+
+    seconds, (model, _) = best_time(fit)
+    return [seconds, model.loglik_]
+
+
 def ccc(data, lags):
     return lambda: CCC(data).fit()
 
@@ -80,12 +103,17 @@ ROWS = [
     ("Bands of a structural VECM", svec, "canada", 3, "vars"),
     ("Full BEKK", bekk, "stocks_bonds", 0, "BEKKs"),
     ("Full BEKK", bekk, "gold_stocks_bonds", 0, "BEKKs"),
+    ("Asymmetric full BEKK", asymmetric_bekk, "stocks_bonds", 0, "BEKKs"),
+    ("DCC", dcc, "stocks_bonds", 0, "multigarch"),
+    ("DCC", dcc, "dow30", 0, "multigarch"),
     ("CCC", ccc, "stocks_bonds", 0, "ccgarch"),
 ]
 
 
 def run_peer(work, data, lags):
     """Return the peer's time and figures, or None if it is not installed."""
+    if work == "dcc":
+        return multigarch_dcc(data)
     if not shutil.which("Rscript"):
         return None
     with tempfile.TemporaryDirectory() as folder:
@@ -117,12 +145,9 @@ def agreement(result, figures):
     return f"statistic {figures[0]:.3f}; p {figures[1]:.2f} and {result.pvalue:.2f}"
 
 
-def main():
-    header("Work", "Data", "Peer", "Its time", "Ours", "Ratio", "Peer's figure and ours")
+def johansen_loop():
     data = load("vodafone").to_numpy() if SHARED.exists() else simulated(804, 2)
-    peer, johansen = best_time(
-        lambda: [coint_johansen(data, 0, 2) for _ in range(2 * 999)].pop(), 3
-    )
+    peer, johansen = best_time(lambda: [coint_johansen(data, 0, 2) for _ in range(2 * 999)].pop())
     ours = best_time(rank(data, 3))[0]
     trace = RobustVECM(data, k_ar_diff=2, deterministic="co").test_rank("asymptotic")[0]
     np.testing.assert_allclose(trace.test_statistic, johansen.trace_stat[0], rtol=1e-6)
@@ -134,6 +159,12 @@ def main():
         *times,
         "same statistic under `co`",
     )
+
+
+def main():
+    header("Work", "Data", "Peer", "Its time", "Ours", "Ratio", "Peer's figure and ours")
+    if not sys.argv[1:]:
+        johansen_loop()
     for title, work, name, lags, package in ROWS:
         if sys.argv[1:] and work.__name__ not in sys.argv:
             continue
