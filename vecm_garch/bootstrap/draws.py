@@ -41,18 +41,30 @@ def default_block_length(nobs: int) -> int:
     return max(min(round(5.03 * nobs**0.25), nobs // 4), 1)
 
 
+def _signs(words: np.ndarray, nobs: int) -> Array:
+    bits = np.unpackbits(words.astype("<u8").view(np.uint8), axis=1, count=nobs).view(np.int8)
+    return (1 - 2 * bits).astype(float)
+
+
 @dataclass(frozen=True, eq=False)
 class Shocks:
     """Samples of shocks, as `base`, (·, K, T), times any `scales`, (·, T).
 
-    The recursion multiplies as it goes, which saves writing out every wild sample.
+    The recursion multiplies as it goes, which saves writing out every wild sample. Signs stay the
+    bits of random words.
     """
 
     base: Array
     scales: Array | None = None
 
     def values(self) -> Array:
-        return self.base if self.scales is None else self.base * self.scales[:, None, :]
+        if self.scales is None:
+            return self.base
+        packed = self.scales.dtype == np.uint64
+        return (
+            self.base
+            * (_signs(self.scales, self.base.shape[2]) if packed else self.scales)[:, None]
+        )
 
 
 @dataclass(frozen=True)
@@ -72,6 +84,10 @@ class Draws:
             return f"moving-block bootstrap (blocks of {self.block_length})"
         return "iid bootstrap"
 
+    @property
+    def signs(self) -> bool:
+        return self.scheme in WILD and self.weights == "rademacher"
+
     def branch(self, key: int) -> "Draws":
         """Return the same scheme on an independent stream."""
         return replace(self, seed=(*self.seed, 2**32 - 1, key))
@@ -87,9 +103,7 @@ class Draws:
     def multipliers(self, first: int, count: int, nobs: int) -> Array:
         """Return the wild weights of replications `first` to `first + count`, one per date."""
         if self.weights == "rademacher":
-            octets = self._words(first, count, -(-nobs // 64)).astype("<u8").view(np.uint8)
-            signs = np.unpackbits(octets, axis=1, count=nobs).view(np.int8)
-            return (1 - 2 * signs).astype(float)
+            return _signs(self._words(first, count, -(-nobs // 64)), nobs)
         uniforms = self.uniforms(first, count, nobs)
         if self.weights == "normal":
             return special.ndtri(uniforms)
@@ -104,6 +118,8 @@ class Draws:
     def shocks(self, resid: Array, first: int, count: int) -> Shocks:
         """Resample centred residuals, (1 or count, K, T), into `count` samples of shocks."""
         nobs, length = resid.shape[2], self.block_length
+        if self.signs:
+            return Shocks(resid, self._words(first, count, -(-nobs // 64)))
         if self.scheme in WILD:
             return Shocks(resid, self.multipliers(first, count, nobs))
         shocks = np.take_along_axis(resid, self.dates(first, count, nobs)[:, None, :], axis=2)

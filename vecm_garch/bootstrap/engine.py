@@ -8,8 +8,8 @@ import numpy as np
 from vecm_garch.bootstrap.draws import WEIGHTS, WILD, Draws, Seed, entropy
 from vecm_garch.bootstrap.null_model import NullModel
 from vecm_garch.core import parallel, validation
+from vecm_garch.core.jit import WIDTH
 from vecm_garch.core.linalg import Array
-from vecm_garch.regression.kernels import LANES
 
 BATCH_FLOATS = 2**19  # few enough to stay in cache, and enough to hide Python's overhead
 BATCH_FLOATS_MAX = 2**22
@@ -17,13 +17,19 @@ MIN_BATCH = 128  # in smaller batches, threads lose time in handing each other t
 EXPLOSIVE = 1 + 1e-6
 
 
-def batch_size(floats: int) -> int:
-    """Return how many draws of `floats` numbers to take at once, in whole sets of vector lanes.
+def batch_size(null: NullModel, draws: Draws, reps: int) -> int:
+    """Return how many draws to take at once: whole vectors, in an even number of batches.
 
     It does not depend on the threads, so neither does any rounding.
     """
-    size = min(max(BATCH_FLOATS // floats, MIN_BATCH), BATCH_FLOATS_MAX // floats)
-    return size // LANES * LANES or max(size, 1)
+    work = floats = max(null.resid[0].size, null.floats)
+    if null.unstored and draws.signs and draws.scheme == "wild" and not null.exact:
+        work, floats = work // 4 + 1, null.floats
+    most = min(max(BATCH_FLOATS // work, MIN_BATCH), BATCH_FLOATS_MAX // floats)
+    if most < WIDTH or most >= reps:
+        return max(most, 1)
+    count = -(-reps // most)
+    return -(-reps // (count + count % 2) // WIDTH) * WIDTH
 
 
 @dataclass(frozen=True)
@@ -37,7 +43,7 @@ class Bootstrap:
 
     def replicate(self, null: NullModel) -> Array:
         """Return the statistics of the draws that can be computed, in order."""
-        size = batch_size(max(null.resid[0].size, null.floats))
+        size = batch_size(null, self.draws, self.reps)
 
         def batch(first: int) -> Array:
             with np.errstate(all="ignore"):

@@ -61,11 +61,18 @@ class Hypothesis(ABC):
     def limit(self, samples: Samples) -> Any:
         """Return the usual limit, with ``sf``, ``isf`` and ``df``, or None if there is none."""
 
+    @property
+    def moments_only(self) -> bool:
+        """Whether the statistic needs no more than a sample's factor and `residual_moments`."""
+        return False
+
     def recursive(
         self, samples: Samples, estimates: Estimates, resid: Array | None = None, floats: int = 0
     ) -> NullModel:
         """Return the null model that takes this statistic on series rebuilt from `estimates`."""
-        return recursive_null(samples, estimates, self.statistic, resid, floats, self.null_model)
+        return recursive_null(
+            samples, estimates, self.statistic, resid, floats, self.null_model, self.moments_only
+        )
 
 
 def asymptotic_outcome(statistic: float, limit: Any, signif: float) -> Outcome:

@@ -1,5 +1,6 @@
 """What a bootstrap resamples, and how its shocks become statistics."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ from vecm_garch.core.linalg import Array
 from vecm_garch.regression.exact_dates import ExactDates
 from vecm_garch.regression.samples import Samples
 from vecm_garch.regression.system import Estimates, System
+from vecm_garch.regression.unstored import Unstored, frame_of
 
 
 def _filled(shocks: Shocks, exact: ExactDates, draws: Draws, first: int, count: int) -> Shocks:
@@ -31,7 +33,8 @@ class NullModel:
 
     `floats` is the rough size of the largest array that `evaluate` needs for one draw. `refit`
     returns what `evaluate` does, and each new sample's own null model: the double bootstrap's
-    second level. Wild shocks at the `exact` dates do not come from their own residuals.
+    second level. Wild shocks at the `exact` dates do not come from their own residuals. An
+    `unstored` model's `evaluate` holds no path.
     """
 
     resid: Array
@@ -40,6 +43,7 @@ class NullModel:
     floats: int = 0
     refit: Callable[[Shocks], tuple[Array, "NullModel | None"]] | None = None
     exact: ExactDates | None = None
+    unstored: bool = False
 
     def centred(self) -> Array:
         resid = self.exact.without(self.resid) if self.exact else self.resid
@@ -84,12 +88,23 @@ def recursive_null(
     resid: Array | None = None,
     floats: int = 0,
     again: Callable[[Samples], NullModel] | None = None,
+    moments_only: bool = False,
 ) -> NullModel:
     """Return the null model that rebuilds the series from `estimates` and refits everything.
 
-    `again` finds the null models of the new samples, which the double bootstrap needs.
+    `again` finds the null models of the new samples, which the double bootstrap needs. A
+    statistic of `moments_only` is quicker without the paths.
     """
     system = estimates.system(samples)
+    unstored = moments_only and len(samples) == 1 and samples.terms.lags > 0
+    frame = functools.cache(lambda: frame_of(samples))
+
+    def evaluate(shocks: Shocks) -> Array:
+        if not unstored:
+            return evaluate_safely(statistic, rebuild(shocks))
+        return evaluate_safely(
+            statistic, Unstored(samples.terms, system, (shocks.base, shocks.scales), frame())
+        )
 
     def rebuild(shocks: Shocks) -> Samples:
         return Samples(samples.terms, system.simulate(shocks.base, shocks.scales))
@@ -102,11 +117,12 @@ def recursive_null(
 
     return NullModel(
         estimates.resid(samples) if resid is None else resid,
-        lambda shocks: evaluate_safely(statistic, rebuild(shocks)),
+        evaluate,
         system,
         max(floats, samples.factor.lower[0].size),
         refit,
         samples.terms.exact,
+        unstored,
     )
 
 

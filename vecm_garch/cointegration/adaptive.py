@@ -108,6 +108,10 @@ class WeightedRatio(LikelihoodRatio):
     def __post_init__(self) -> None:
         LikelihoodRatio.__init__(self, self.restrictions)
 
+    @property
+    def moments_only(self) -> bool:
+        return False
+
     def statistic(self, samples: Samples) -> Array:
         nearest = Nearest(samples, Weights.of(samples, self.bandwidth))
         free = nearest.distance(self.restrictions.lifted())

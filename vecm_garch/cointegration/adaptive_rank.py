@@ -32,6 +32,10 @@ class AdaptiveRank(RankHypothesis):
 
     bandwidth: Any = None
 
+    @property
+    def moments_only(self) -> bool:
+        return False
+
     def statistic(self, samples: Samples) -> Array:
         nearest = Nearest(samples, Weights.of(samples, self.bandwidth))
         ranks = self.rank, self.highest(samples) if self.stat == "trace" else self.rank + 1

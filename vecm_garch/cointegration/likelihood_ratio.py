@@ -36,6 +36,10 @@ class LikelihoodRatio(Hypothesis):
                 "leave the likelihood as it is (df = 0). Add one, or use fit_constrained."
             )
 
+    @property
+    def moments_only(self) -> bool:
+        return True
+
     @cached_property
     def df(self) -> int:
         return self.restrictions.df()

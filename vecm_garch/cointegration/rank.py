@@ -63,6 +63,10 @@ class RankHypothesis(Hypothesis):
         validation.choice("stat", self.stat, ("trace", "maxeig"))
         validation.choice("residuals", self.residuals, ("restricted", "unrestricted"))
 
+    @property
+    def moments_only(self) -> bool:
+        return True
+
     def highest(self, samples: Samples) -> int:
         return samples.neqs - len(self.held)
 

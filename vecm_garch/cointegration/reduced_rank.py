@@ -7,11 +7,9 @@ from vecm_garch.core.linalg import (
     Array,
     independent_rows,
     null_space,
-    solve_lower,
-    solve_upper,
     transpose,
-    upper_factor,
 )
+from vecm_garch.regression import moments
 from vecm_garch.regression.samples import Factor, Samples
 from vecm_garch.regression.system import Estimates, FromFactor
 
@@ -23,13 +21,13 @@ def log_gains(signal: Array) -> Array:
     """
     if signal.shape[1] > signal.shape[2]:
         signal = transpose(signal)
-    odds = np.linalg.eigvalsh(signal @ transpose(signal))[:, ::-1]
+    odds = moments.eigenvalues(signal @ transpose(signal))
     return np.log1p(np.maximum(odds, 0))
 
 
 def signal_of(factor: Factor) -> Array:
     """Return the coefficients of the orthonormal levels, in units of the full-rank residuals."""
-    return solve_lower(factor.block(0, 0), factor.block(0, 1))
+    return moments.solve_lower(factor.block(0, 0), factor.block(0, 1))
 
 
 class ReducedRank(FromFactor):
@@ -68,8 +66,8 @@ class ReducedRank(FromFactor):
             levels = levels @ self.H
         if self.A is not None:
             held, target = target @ self._held, target @ self._adjusting
-        upper = upper_factor(np.concatenate([held, levels, target], axis=2))
-        return Factor(transpose(upper), held.shape[2], target.shape[2], factor.nobs)
+        rows = np.concatenate([transpose(part) for part in (held, levels, target)], axis=1)
+        return Factor(moments.row_factor(rows), held.shape[2], target.shape[2], factor.nobs)
 
     def gains(self, factor: Factor) -> Array:
         """Return what each relation adds to `gain`, whatever the rank."""
@@ -86,7 +84,7 @@ class ReducedRank(FromFactor):
             vectors = transpose(np.linalg.svd(signal, full_matrices=False)[2][:, : self.rank])
         else:
             vectors = transpose(signal[:, :0])
-        beta = solve_upper(transpose(problem.block(1, 1)), vectors)
+        beta = moments.solve_upper(transpose(problem.block(1, 1)), vectors)
         alpha = problem.block(0, 1) @ vectors
         beta = beta if self.H is None else self.H @ beta
         alpha = alpha if self.A is None else self.A @ alpha

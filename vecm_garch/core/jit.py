@@ -2,13 +2,24 @@
 
 import functools
 import importlib
+import math
 import threading
 from collections.abc import Callable
 from types import FunctionType
 from typing import Any
 
+import numpy as np
+
 _LOCK = threading.RLock()
 WIDTH = 8  # floats in a vector of `core.lanes`
+
+
+def aligned(*shape: int) -> np.ndarray:
+    """Return zeros with a last axis of lanes, each row of which is one cache line."""
+    size = math.prod(shape) * WIDTH
+    spare = np.zeros(size + WIDTH)
+    first = -spare.ctypes.data // 8 % WIDTH
+    return spare[first : first + size].reshape(*shape, WIDTH)
 
 
 class Lanes:

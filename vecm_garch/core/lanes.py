@@ -36,6 +36,12 @@ def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [args[1]])
 
 
+def _in_every_lane(builder: Any, kind: Any, value: Any) -> Any:
+    index = ir.IntType(32)
+    first = builder.insert_element(kind(ir.Undefined), value, index(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(index, WIDTH)([0] * WIDTH))
+
+
 @intrinsic
 def load(_: Any, array: Any, row: Any) -> Any:
     """Return a row of an array whose last axis has one entry per lane."""
@@ -44,6 +50,35 @@ def load(_: Any, array: Any, row: Any) -> Any:
         return builder.load(_address(context, builder, signature, args), align=8)
 
     return vector(array, types.intp), build
+
+
+@intrinsic
+def load_from(_: Any, array: Any, start: Any) -> Any:
+    """Return eight adjacent entries."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        return builder.load(
+            builder.bitcast(builder.gep(data, [args[1]]), _VECTOR.as_pointer()), align=8
+        )
+
+    return vector(array, types.intp), build
+
+
+@intrinsic
+def signs(_: Any, words: Any, row: Any, bit: Any) -> Any:
+    """Return −1 in the lanes where this bit of a row of 64-bit words is set, and else 1."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = ir.VectorType(ir.IntType(64), WIDTH)
+        own = builder.bitcast(
+            builder.load(_address(context, builder, signature, args), align=8), kind
+        )
+        mask = _in_every_lane(builder, kind, builder.shl(args[2].type(1), args[2]))
+        clear = builder.icmp_unsigned("==", builder.and_(own, mask), kind(None))
+        return builder.select(clear, _VECTOR([1.0] * WIDTH), _VECTOR([-1.0] * WIDTH))
+
+    return vector(words, types.intp, types.intp), build
 
 
 @intrinsic
@@ -59,9 +94,7 @@ def splat(_: Any, value: Any) -> Any:
     """Return a float in every lane."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        index = ir.IntType(32)
-        first = builder.insert_element(_VECTOR(ir.Undefined), args[0], index(0))
-        return builder.shuffle_vector(first, first, ir.VectorType(index, WIDTH)([0] * WIDTH))
+        return _in_every_lane(builder, _VECTOR, args[0])
 
     return vector(types.float64), build
 
@@ -74,6 +107,16 @@ def sqrt(_: Any, value: Any) -> Any:
         return builder.call(root, args)
 
     return vector(vector), build
+
+
+@intrinsic
+def choose(_: Any, test: Any, positive: Any, other: Any) -> Any:
+    """Return the second argument in the lanes where the first is positive, and else the third."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(">", args[0], _VECTOR(None)), *args[1:])
+
+    return vector(vector, vector, vector), build
 
 
 def _define(symbols: tuple[Any, ...], instruction: str) -> None:

@@ -9,14 +9,16 @@ from vecm_garch.bootstrap.draws import Shocks
 from vecm_garch.bootstrap.hypothesis import Hypothesis, Limit
 from vecm_garch.bootstrap.null_model import NullModel
 from vecm_garch.core import validation
-from vecm_garch.core.linalg import Array, diagonal, orthonormal, transpose
+from vecm_garch.core.linalg import Array, diagonal, join, orthonormal, transpose
 from vecm_garch.regression import moments
+from vecm_garch.regression.lane_plans import sandwich
 from vecm_garch.regression.least_squares import COV_TYPES, SANDWICHES, Regression
-from vecm_garch.regression.samples import Samples
-from vecm_garch.regression.system import Estimator
+from vecm_garch.regression.samples import ObservedSample, Samples
+from vecm_garch.regression.system import Estimator, from_moments
 from vecm_garch.reporting.results import Outcome, RobustTestResults
 
 KINDS = {"lm": "LM", "lr": "LR", "wald": "Wald", "f": "F"}
+Rows = tuple[Array, Array, Array]  # regressors, what makes them orthonormal, padded residuals
 
 
 class LagRegression:
@@ -66,25 +68,32 @@ class Autocorrelation(Hypothesis):
         n = nobs - size - neqs * self.h - (neqs - neqs * self.h + 1) / 2
         return s, df, n * s - df / 2 + 1
 
-    def _statistic(self, padded: Array, projected: Array, regression: Regression | None) -> Array:
-        """`projected` holds lags 0 to h of the residuals in the regressors' orthonormal basis."""
-        count, neqs, nobs = *padded.shape[:2], padded.shape[2] - self.h
-        gram = moments.lagged_products(padded, self.h + 1, padded, self.h + 1, nobs)
+    @property
+    def moments_only(self) -> bool:
+        return self.cov == "nonrobust" and from_moments(self.estimator)
+
+    def _robust(self, fit: LagRegression, projected: Array, rows: Rows) -> Array:
+        """Refer the lags' products with the residuals, both made white, to their own covariance."""
+        (regressors, to_basis, padded), neqs = rows, fit.total.shape[1]
+        (count, size, width), nobs = projected.shape, regressors.shape[2]
+        mixes = np.zeros((count, size + width, regressors.shape[1] + width))
+        mixes[:, :size, :-width] = to_basis
+        rest = join([-transpose(projected) @ to_basis, np.eye(width)[None]], axis=2)
+        mixes[:, size : size + neqs] = moments.forward_solve(fit.total, rest[:, :neqs])
+        mixes[:, size + neqs :] = moments.forward_solve(fit.lags, rest[:, neqs:])
+        pooled, power = self.cov == "pooled", {"HC2": 1, "pooled": 1, "HC3": 2}.get(self.cov, 0)
+        cov = sandwich(regressors, padded, mixes, power, pooled)
+        total = transpose(moments.forward_solve(fit.total, fit.explained))
+        total = total if pooled else total.reshape(count, -1, 1)
+        values = moments.squared_norm(moments.forward_solve(moments.cholesky(cov), total))
+        return values * (1 - size / nobs) if self.cov == "HC1" else values
+
+    def _statistic(self, gram: Array, projected: Array, nobs: int, rows: Rows | None) -> Array:
+        """`gram` and `projected` are the `Samples.residual_moments` of lags 0 to h."""
+        neqs = gram.shape[1] // (self.h + 1)
         fit = LagRegression(gram - transpose(projected) @ projected, neqs)
-        if regression is not None and self.cov != "nonrobust":
-            rest = regression.partial(
-                moments.stack_lags(padded, 0, self.h, nobs), transpose(projected)
-            )
-            lags = moments.forward_solve(fit.lags, rest[:, neqs:])
-            resid = moments.forward_solve(fit.total, rest[:, :neqs])
-            total = lags @ transpose(resid)
-            if self.cov == "pooled":  # one variance a date, times the same covariance matrix
-                scores = lags * np.sqrt((regression.weigh(resid, "HC2") ** 2).mean(axis=1))[:, None]
-            else:
-                scores = lags[:, :, None] * regression.weigh(resid, self.cov)[:, None]
-                scores, total = scores.reshape(count, -1, nobs), total.reshape(count, -1, 1)
-            root = moments.cholesky(scores @ transpose(scores))
-            return moments.squared_norm(moments.forward_solve(root, total))
+        if rows and self.cov != "nonrobust":
+            return self._robust(fit, projected, rows)
         if self.kind == "f":
             s, df, df_denominator = self._rao(neqs, nobs, projected.shape[1])
             return np.expm1(fit.log_ratio() / s) * df_denominator / df
@@ -93,29 +102,45 @@ class Autocorrelation(Hypothesis):
         return nobs * fit.share(fit.total if self.kind == "lm" else fit.unexplained)
 
     def _given_regressors(self, regression: Regression, resid: Array) -> Array:
-        padded = moments.pad(resid, self.h)
-        projected = moments.lagged_products(regression.basis, 1, padded, self.h + 1, resid.shape[2])
-        return self._statistic(padded, projected, regression)
+        padded, (size, nobs) = moments.pad(resid, self.h), regression.basis.shape[1:]
+        gram = moments.lagged_products(padded, self.h + 1, padded, self.h + 1, nobs)
+        projected = moments.lagged_products(regression.basis, 1, padded, self.h + 1, nobs)
+        return self._statistic(
+            gram, projected, nobs, (regression.basis, np.eye(size)[None], padded)
+        )
 
     def statistic(self, samples: Samples) -> Array:
-        estimates = self.estimator.on(samples)
-        if self.cov != "nonrobust":
+        estimates, terms, factor = self.estimator.on(samples), samples.terms, samples.factor
+        if self.cov != "nonrobust" and isinstance(samples, ObservedSample):  # by QR, for the digits
             regression = Regression.given(samples, estimates.beta)
             return self._given_regressors(regression, estimates.resid(samples))
-        padded = estimates.resid(samples, zeros=self.h)
-        projected = samples.project(padded, self.h + 1)
-        if estimates.beta is not None:  # of the levels, only β'y is a regressor
-            short, levels = np.split(projected, [samples.factor.n_short], axis=1)
-            relations = orthonormal(transpose(samples.factor.block(1, 1)) @ estimates.beta)
-            projected = np.concatenate([short, transpose(relations) @ levels], axis=1)
-        return self._statistic(padded, projected, None)
+
+        def regressors_only(rows: Array) -> Array:
+            """Of the levels, only β'y is a regressor."""
+            if estimates.beta is None:
+                return rows
+            short, levels = np.split(rows, [factor.n_short], axis=1)
+            relations = orthonormal(transpose(factor.block(1, 1)) @ estimates.beta)
+            return np.concatenate([short, transpose(relations) @ levels], axis=1)
+
+        own, rows = (estimates.coefs(terms), estimates.loadings(terms)), None
+        gram, projected = samples.residual_moments(*own, self.h + 1)
+        if self.cov != "nonrobust":
+            root = factor.lower[:, : -samples.neqs, : -samples.neqs]
+            to_basis = regressors_only(moments.forward_solve(root, np.eye(root.shape[1])[None]))
+            rows = (
+                join([samples.short, samples.levels], axis=1),
+                to_basis,
+                samples.residuals(*own, self.h),
+            )
+        return self._statistic(gram, regressors_only(projected), samples.nobs, rows)
 
     def _floats(self, samples: Samples) -> int:
         width = samples.neqs * (self.h + 1)
         if self.cov == "nonrobust":
             return width**2
-        scores = width if self.cov == "pooled" else samples.neqs * width
-        return samples.nobs * max(scores, self.estimator.n_regressors(samples))
+        scores = width * samples.neqs ** (0.5 if self.cov == "pooled" else 1)
+        return int(max(4 * scores**2, samples.nobs * self.estimator.n_regressors(samples)))
 
     def null_model(self, samples: Samples) -> NullModel:
         estimates, floats = self.estimator.on(samples), self._floats(samples)

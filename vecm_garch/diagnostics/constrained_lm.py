@@ -29,6 +29,10 @@ class ConstrainedLM(Autocorrelation):
                 "only with kind='lm' and design='recursive'. Use those."
             )
 
+    @property
+    def moments_only(self) -> bool:
+        return False
+
     def statistic(self, samples: Samples) -> Array:
         (count, neqs, _), nobs, R = samples.paths.shape, samples.nobs, self.estimator.R
         resid, regression = (

@@ -1,4 +1,4 @@
-"""The compiled loops under every bootstrap and simulation.
+"""The compiled loops over stored series.
 
 Arrays are indexed (sample, series, date). One whose first axis has length one is shared by all
 samples. Series end on the same date: lag `l` of a series is the `nobs` values that end `l` dates
@@ -9,78 +9,6 @@ import numpy as np
 
 from vecm_garch.core.jit import Kernel
 from vecm_garch.core.linalg import Array
-
-LANES = 32  # samples that the recursion advances together
-STRIDE = 64  # dates that it holds in cache
-WIDTH = LANES + 8  # rows a power of two apart would compete for the same cache lines
-PIVOT = 1e-13  # share of a column's sum of squares under which it counts as collinear
-
-
-@Kernel
-def _add_four(y: Array, to: int, start: int, slopes: Array, first: int, shared: bool) -> None:
-    """Add to row `to` of `y` its four rows from `start`, times those of `slopes` from `first`.
-
-    Both are flat, with rows of WIDTH. `shared` slopes are the same in every lane, and read once.
-    """
-    at, now, i, j = np.uintp, to * WIDTH, start * WIDTH, first * WIDTH
-    a, b = slopes[at(j)], slopes[at(j + WIDTH)]
-    c, d = slopes[at(j + 2 * WIDTH)], slopes[at(j + 3 * WIDTH)]
-    for lane in range(LANES):
-        if not shared:
-            a, b = slopes[at(j + lane)], slopes[at(j + WIDTH + lane)]
-            c, d = slopes[at(j + 2 * WIDTH + lane)], slopes[at(j + 3 * WIDTH + lane)]
-        near = a * y[at(i + lane)] + b * y[at(i + WIDTH + lane)]
-        far = c * y[at(i + 2 * WIDTH + lane)] + d * y[at(i + 3 * WIDTH + lane)]
-        y[at(now + lane)] += near + far
-
-
-@Kernel
-def recurse(
-    coefs: Array, initial: Array, drift: Array, shocks: Array, scales: Array, paths: Array
-) -> None:
-    """Fill `paths` with the initial values, then Σ coefs[l] y_{t-1-l} + drift_t + scale_t shock_t.
-
-    Dates depend on each other and samples do not, so the innermost loop runs across samples.
-    """
-    count, neqs = paths.shape[:2]
-    lags, nobs = coefs.shape[1], shocks.shape[2]
-    past = -(-lags * neqs // 4) * 4  # four terms are added at a time; the spare ones are zero
-    spare = past - lags * neqs
-    weights = np.zeros((neqs, past, WIDTH))
-    window = np.zeros((past + min(STRIDE, nobs) * neqs, WIDTH))
-    slopes, values, shared = weights.reshape(-1), window.reshape(-1), len(coefs) == 1
-    for first in range(0, count, LANES):
-        lanes = min(LANES, count - first)
-        window[:] = 0.0
-        for b in range(lanes):
-            own, start = coefs[(first + b) % len(coefs)], initial[(first + b) % len(initial)]
-            for lag in range(lags):
-                for j in range(neqs):
-                    window[spare + lag * neqs + j, b] = paths[first + b, j, lag] = start[j, lag]
-                    for i in range(neqs):
-                        weights[i, spare + lag * neqs + j, b] = own[lags - 1 - lag, i, j]
-        for date in range(0, nobs, STRIDE):
-            steps = min(STRIDE, nobs - date)
-            for b in range(lanes):
-                means, own = drift[(first + b) % len(drift)], shocks[(first + b) % len(shocks)]
-                scale = scales[(first + b) % len(scales), date:]
-                for i in range(neqs):
-                    mean, shock = means[i, date:], own[i, date:]
-                    for t in range(steps):
-                        window[np.uintp(past + t * neqs + i), b] = mean[t] + scale[t] * shock[t]
-            for t in range(steps):
-                for i in range(neqs):
-                    row = past + t * neqs + i
-                    for j in range(0, past, 4):
-                        _add_four(values, row, t * neqs + j, slopes, i * past + j, shared)
-            for b in range(lanes):
-                for i in range(neqs):
-                    path = paths[first + b, i, lags + date :]
-                    for t in range(steps):
-                        path[t] = window[np.uintp(past + t * neqs + i), b]
-            for j in range(past):
-                for b in range(lanes):
-                    window[j, b] = window[steps * neqs + j, b]
 
 
 @Kernel
@@ -222,32 +150,3 @@ def change_moments(
         orthonormalise(basis[0], levels, upper[b : b + 1])
         for k in range(3):
             lagged_products(changes, others[k], nobs, k == 0, products[k][b : b + 1])
-
-
-@Kernel
-def cholesky(a: Array) -> None:
-    """Overwrite each matrix with its lower factor; NaN from where it is singular."""
-    for b in range(len(a)):
-        for i in range(a.shape[1]):
-            for j in range(i + 1):
-                value = a[b, i, j]
-                for k in range(j):
-                    value -= a[b, i, k] * a[b, j, k]
-                if j < i:
-                    a[b, i, j] = value / a[b, j, j]
-                    a[b, j, i] = 0.0
-                else:
-                    a[b, i, i] = np.sqrt(value) if value > PIVOT * a[b, i, i] else np.nan
-
-
-@Kernel
-def forward_solve(lower: Array, rhs: Array) -> None:
-    """Overwrite each `rhs` with the solution of lower @ x = rhs."""
-    for b in range(len(rhs)):
-        own = lower[b % len(lower)]
-        for i in range(rhs.shape[1]):
-            for j in range(i):
-                for k in range(rhs.shape[2]):
-                    rhs[b, i, k] -= own[i, j] * rhs[b, j, k]
-            for k in range(rhs.shape[2]):
-                rhs[b, i, k] /= own[i, i]

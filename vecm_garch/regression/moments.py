@@ -5,8 +5,12 @@ Unlike NumPy's, these routines mark a singular sample with NaN and go on with th
 
 import numpy as np
 
-from vecm_garch.core.linalg import Array
-from vecm_garch.regression import kernels
+from vecm_garch.core import linalg
+from vecm_garch.core.linalg import Array, diagonal, transpose
+from vecm_garch.regression import kernels, small_kernels
+
+MANY = 8  # samples from which a kernel pays; a single fit compiles nothing
+JACOBI = 16  # rows past which LAPACK finds eigenvalues sooner
 
 
 def plain(a: Array) -> Array:
@@ -49,7 +53,8 @@ def gram(series: Array) -> Array:
 def cholesky(a: Array) -> Array:
     """Return the lower Cholesky factors."""
     lower = np.array(a, order="C")
-    kernels.cholesky(lower)
+    if lower.size:
+        small_kernels.cholesky(lower)
     return lower
 
 
@@ -57,8 +62,35 @@ def forward_solve(lower: Array, rhs: Array) -> Array:
     """Solve lower @ x = rhs."""
     shape = (max(len(lower), len(rhs)), *rhs.shape[1:])
     solution = np.array(np.broadcast_to(rhs, shape), order="C")
-    kernels.forward_solve(plain(lower), solution)
+    if solution.size:
+        small_kernels.forward_solve(plain(lower), solution)
     return solution
+
+
+def solve_lower(lower: Array, rhs: Array) -> Array:
+    """Solve lower-triangular systems; compiled if they are many, as are the next three."""
+    return forward_solve(lower, rhs) if len(lower) >= MANY else linalg.solve_lower(lower, rhs)
+
+
+def solve_upper(upper: Array, rhs: Array) -> Array:
+    return solve_lower(upper[:, ::-1, ::-1], rhs[:, ::-1])[:, ::-1]
+
+
+def row_factor(rows: Array) -> Array:
+    """Return a lower-triangular L with LL' = rows rows', without forming that product."""
+    if len(rows) < MANY:
+        return transpose(linalg.upper_factor(transpose(rows)))
+    lower = np.empty((len(rows), rows.shape[1], rows.shape[1]))
+    small_kernels.row_factor(plain(rows), lower)
+    return lower
+
+
+def eigenvalues(products: Array) -> Array:
+    """Return those of positive semidefinite matrices, largest first; they may be overwritten."""
+    if len(products) < MANY or not 0 < products.shape[1] <= JACOBI:
+        return np.linalg.eigvalsh(products)[:, ::-1]
+    small_kernels.eigenvalues(products := plain(products))
+    return -np.sort(-diagonal(products))
 
 
 def squared_norm(a: Array) -> Array:

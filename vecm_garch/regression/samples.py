@@ -138,7 +138,7 @@ class Samples:
             lower[:, target, lagged] = own[:, :neqs, neqs:]
             lower[:, target, level] = on_levels[:, :neqs]
             lower[:, target, target] = own[:, :neqs, :neqs]
-            kernels.cholesky(lower)
+            lower = moments.cholesky(lower)
         else:
             kernels.orthonormalise(basis, self.paths.copy(), upper)
         lower[:, level] = transpose(upper[:, n_fixed:]) @ lower[:, level]
@@ -146,14 +146,37 @@ class Samples:
         lower[:, fixed, fixed] = triangle.T
         return lower
 
+    def residuals(self, coefs: Array, loadings: Array, zeros: int = 0) -> Array:
+        """Return what each sample's lag matrices and fixed terms leave, after `zeros` zeros."""
+        out = np.empty((len(self), self.neqs, zeros + self.nobs))
+        out[:, :, :zeros] = 0
+        kernels.residuals(
+            self.paths, moments.plain(coefs), self.terms.fixed, moments.plain(loadings), out
+        )
+        return out
+
+    def _in_basis(self, on_fixed: Array, on_lags: Array) -> Array:
+        """Take products with the fixed terms and the lags to the regressors' orthonormal basis."""
+        neqs, split = self.neqs, len(self.terms.unrestricted)
+        changes = on_lags[:, :-neqs] - on_lags[:, neqs:]
+        parts = [on_fixed[:, :split], changes, on_lags[:, :neqs], on_fixed[:, split:]]
+        return moments.forward_solve(self.factor.lower[:, :-neqs, :-neqs], join(parts, axis=1))
+
     def project(self, series: Array, lags: int) -> Array:
         """Return lags 0 to `lags` − 1 of `series` in the orthonormal basis of (short, levels)."""
-        terms, neqs = self.terms, self.neqs
-        fixed = moments.lagged_products(terms.fixed[None], 1, series, lags, self.nobs)
-        own = moments.lagged_products(self.paths, terms.lags + 1, series, lags, self.nobs)[:, neqs:]
-        split = len(terms.unrestricted)
-        parts = [fixed[:, :split], own[:, :-neqs] - own[:, neqs:], own[:, :neqs], fixed[:, split:]]
-        return moments.forward_solve(self.factor.lower[:, :-neqs, :-neqs], join(parts, axis=1))
+        fixed = moments.lagged_products(self.terms.fixed[None], 1, series, lags, self.nobs)
+        own = moments.lagged_products(self.paths, self.terms.lags + 1, series, lags, self.nobs)
+        return self._in_basis(fixed, own[:, self.neqs :])
+
+    def residual_moments(self, coefs: Array, loadings: Array, lags: int) -> tuple[Array, Array]:
+        """Return the products of lags 0 to `lags` − 1 of the `residuals`, and their `project`."""
+        padded = self.residuals(coefs, loadings, lags - 1)
+        return moments.lagged_products(padded, lags, padded, lags, self.nobs), self.project(
+            padded, lags
+        )
+
+    def _overwrite(self, failed: np.ndarray, good: int) -> None:
+        self.paths[failed] = self.paths[good]
 
     def replace_failures(self) -> np.ndarray:
         """Return which samples are singular or not finite, after overwriting them with a good one.
@@ -163,7 +186,7 @@ class Samples:
         lower = self.factor.lower
         failed = ~(np.isfinite(lower.sum(axis=(1, 2))) & diagonal(lower).all(axis=1))
         if failed.any() and not failed.all():
-            self.paths[failed] = self.paths[failed.argmin()]
+            self._overwrite(failed, int(failed.argmin()))
             lower[failed] = lower[failed.argmin()]
         return failed
 

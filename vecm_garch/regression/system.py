@@ -6,9 +6,10 @@ from typing import Protocol
 
 import numpy as np
 
-from vecm_garch.core.linalg import Array, companion, solve_upper, spectral_radius, transpose
-from vecm_garch.regression import kernels
-from vecm_garch.regression.moments import plain
+from vecm_garch.core.linalg import Array, companion, join, spectral_radius, transpose
+from vecm_garch.regression import lane_kernels
+from vecm_garch.regression.lane_plans import Window, lags_of, packed_signs
+from vecm_garch.regression.moments import plain, solve_upper
 from vecm_garch.regression.samples import Factor, Samples, Terms
 
 
@@ -23,16 +24,42 @@ class System:
     drift: Array
     initial: Array
 
-    def simulate(self, shocks: Array, scales: Array | None = None) -> Array:
-        """Return the initial values and a path for each sample of shocks × `scales`, (·, T)."""
-        _, neqs, nobs = shocks.shape
-        scales = np.ones((1, nobs)) if scales is None else scales
+    def inputs(self, shocks: Array, scales: Array | None) -> lane_kernels.Inputs:
+        """Return what the lane kernels take; the oldest lag comes first, in an even count."""
+        (_, neqs, nobs), words = shocks.shape, np.empty((0, 0, 0), np.uint64)
         fits = self.drift.shape[1:] == (neqs, nobs) and self.coefs.shape[2:] == (neqs, neqs)
+        if scales is not None and scales.dtype == np.uint64:
+            fits, words, scales = fits and 64 * scales.shape[1] >= nobs, packed_signs(scales), None
+        scales = np.ones((1, nobs)) if scales is None else scales
         if not fits or scales.shape[1] != nobs:
             raise IndexError("the shocks do not fit the system")
-        paths = np.empty((max(len(shocks), len(scales)), neqs, self.coefs.shape[1] + nobs))
-        inputs = self.coefs, self.initial, self.drift, shocks, scales
-        kernels.recurse(*map(plain, inputs), paths)
+        coefs = self.coefs[:, ::-1].swapaxes(1, 2).reshape(len(self.coefs), neqs, -1)
+        coefs = join([np.zeros((1, neqs, coefs.shape[2] % 2)), coefs], axis=2)
+        return (
+            plain(coefs),
+            plain(self.initial),
+            plain(self.drift),
+            plain(shocks),
+            plain(scales),
+            words,
+        )
+
+    def lagged(self, window: Window) -> np.ndarray:
+        columns = lags_of(0, self.coefs.shape[2], range(self.coefs.shape[1], 0, -1))
+        return window.offsets(columns[: len(columns) % 2] + columns)
+
+    def simulate(self, shocks: Array, scales: Array | None = None) -> Array:
+        """Return the initial values and a path for each sample of shocks × `scales`.
+
+        Those are (·, T), or else words whose bits are their signs.
+        """
+        (count, neqs, nobs), lags = shocks.shape, self.coefs.shape[1]
+        paths = np.empty((count if scales is None else max(count, len(scales)), neqs, lags + nobs))
+        paths[:, :, :lags] = self.initial[np.arange(len(paths)) % len(self.initial)]
+        window = Window(2 * neqs, max(lags, 1))
+        lane_kernels.recurse(
+            self.inputs(shocks, scales), self.lagged(window), window.shape, window.new(), paths
+        )
         return paths
 
     def largest_root(self) -> float:
@@ -103,12 +130,7 @@ class Estimates:
 
     def resid(self, samples: Samples, zeros: int = 0) -> Array:
         """Return the residuals, after `zeros` zeros that stand for their missing lags."""
-        terms = samples.terms
-        out = np.empty((len(samples), samples.neqs, zeros + samples.nobs))
-        out[:, :, :zeros] = 0
-        coefs, loadings = plain(self.coefs(terms)), plain(self.loadings(terms))
-        kernels.residuals(samples.paths, coefs, terms.fixed, loadings, out)
-        return out
+        return samples.residuals(self.coefs(samples.terms), self.loadings(samples.terms), zeros)
 
     def sigma(self, factor: Factor) -> Array:
         """Return the maximum-likelihood covariance of the residuals."""
@@ -140,6 +162,11 @@ class FromFactor(ABC):
 
     def on(self, samples: Samples) -> Estimates:
         return self.fit(samples.factor)
+
+
+def from_moments(estimator: Estimator) -> bool:
+    """Tell whether the estimator needs only a sample's factor."""
+    return type(estimator).on is FromFactor.on
 
 
 @dataclass(frozen=True)

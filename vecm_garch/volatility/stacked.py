@@ -2,18 +2,10 @@
 
 import numpy as np
 
-from vecm_garch.core.jit import WIDTH
+from vecm_garch.core.jit import WIDTH, aligned
 from vecm_garch.core.linalg import Array, diagonal
 from vecm_garch.volatility import lane_kernels
 from vecm_garch.volatility.family import Family
-
-
-def _aligned(*shape: int) -> Array:
-    """Return zeros with a last axis of lanes, each row of which is one cache line."""
-    size = int(np.prod(shape)) * WIDTH
-    spare = np.zeros(size + WIDTH)
-    first = -spare.ctypes.data // 8 % WIDTH
-    return spare[first : first + size].reshape(*shape, WIDTH)
 
 
 class StackedLikelihood:
@@ -24,17 +16,17 @@ class StackedLikelihood:
         self.family, self.past, self.resid = family, vec.past, np.ascontiguousarray(resid.T)
         self.products = np.ascontiguousarray(vec.history(resid).T)
         size, lags = len(vec.const), family.n_news + family.garch_lags
-        self.means, self.slopes = (_aligned(len(self.products) + vec.past, size) for _ in range(2))
+        self.means, self.slopes = (aligned(len(self.products) + vec.past, size) for _ in range(2))
         self.full = family.structure == "full"
         self.weights, self.d_weights = (
-            _aligned(lags, size, size if self.full else 1) for _ in range(2)
+            aligned(lags, size, size if self.full else 1) for _ in range(2)
         )
         orders = family.arch_lags, family.garch_lags
         usual = family.neqs == 2 and orders == (1, 1)
         self.shape = lane_kernels.lengths(
             usual, *self.weights.shape[1:3], *orders, 1 + family.asymmetric
         )
-        self.const, self.d_const = _aligned(size), _aligned(size)
+        self.const, self.d_const = aligned(size), aligned(size)
 
     @property
     def work(self) -> int:

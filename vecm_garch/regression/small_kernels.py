@@ -1,0 +1,143 @@
+"""Factorisations of many small matrices, eight at a time, one to a vector lane.
+
+Each overwrites its stack, (sample, row, column). A singular matrix gives NaN in its lane alone.
+"""
+
+import numpy as np
+
+from vecm_garch.core.jit import WIDTH, Kernel, Lanes
+from vecm_garch.core.linalg import Array
+
+load, store, splat, sqrt, choose = map(Lanes, ("load", "store", "splat", "sqrt", "choose"))
+PIVOT = 1e-13  # share of a column's sum of squares under which it counts as collinear
+SWEEPS = 30
+
+
+@Kernel
+def _take(stack: Array, first: int, lanes: Array) -> None:
+    """Copy eight matrices into the lanes; the last lanes may start over."""
+    flat = stack.reshape(len(stack), -1)
+    for lane in range(WIDTH):
+        own = flat[(first + lane) % len(flat)]
+        for k in range(len(own)):
+            lanes[k, lane] = own[k]
+
+
+@Kernel
+def _give(lanes: Array, first: int, stack: Array) -> None:
+    flat = stack.reshape(len(stack), -1)
+    for lane in range(min(WIDTH, len(flat) - first)):
+        own = flat[first + lane]
+        for k in range(len(own)):
+            own[k] = lanes[k, lane]
+
+
+@Kernel
+def cholesky(stack: Array) -> None:
+    """Leave each lower factor; NaN from where it is singular."""
+    n = stack.shape[1]
+    a = np.empty((n * n, WIDTH))
+    for first in range(0, len(stack), WIDTH):
+        _take(stack, first, a)
+        for j in range(n):
+            floor = load(a, j * n + j) * splat(PIVOT)
+            for i in range(j, n, 2):  # two rows share each load
+                m = min(i + 1, n - 1)
+                x, y = load(a, i * n + j), load(a, m * n + j)
+                for k in range(j):
+                    x -= load(a, i * n + k) * load(a, j * n + k)
+                    y -= load(a, m * n + k) * load(a, j * n + k)
+                store(a, i * n + j, x)
+                store(a, m * n + j, y)
+            pivot = load(a, j * n + j)
+            root = sqrt(choose(pivot - floor, pivot, splat(np.nan)))
+            inverse = splat(1.0) / root
+            for i in range(j + 1, n):
+                store(a, i * n + j, load(a, i * n + j) * inverse)
+                store(a, j * n + i, splat(0.0))
+            store(a, j * n + j, root)
+        _give(a, first, stack)
+
+
+@Kernel
+def forward_solve(lower: Array, stack: Array) -> None:
+    """Leave each solution of lower @ x = rhs."""
+    n, width = stack.shape[1:]
+    a, x = np.empty((n * n, WIDTH)), np.empty((n * width, WIDTH))
+    for first in range(0, len(stack), WIDTH):
+        _take(lower, first, a)
+        _take(stack, first, x)
+        for i in range(n):
+            for j in range(i):
+                weight = load(a, i * n + j)
+                for k in range(width):
+                    store(
+                        x, i * width + k, load(x, i * width + k) - weight * load(x, j * width + k)
+                    )
+            inverse = splat(1.0) / load(a, i * n + i)
+            for k in range(i * width, (i + 1) * width):
+                store(x, k, load(x, k) * inverse)
+        _give(x, first, stack)
+
+
+@Kernel
+def row_factor(stack: Array, lower: Array) -> None:
+    """Fill `lower` with L, where each matrix is L times orthonormal rows (Gram–Schmidt)."""
+    n, width = stack.shape[1:]
+    a, found = np.empty((n * width, WIDTH)), np.zeros((n * n, WIDTH))
+    for first in range(0, len(stack), WIDTH):
+        _take(stack, first, a)
+        for j in range(n):
+            inverse = splat(1.0)
+            for i in range(j, n):
+                total = splat(0.0)
+                for k in range(width):
+                    total += load(a, i * width + k) * load(a, j * width + k)
+                if i == j:
+                    store(found, j * n + j, sqrt(total))
+                    inverse = splat(1.0) / sqrt(total)
+                    continue
+                store(found, i * n + j, total * inverse)
+                weight = total * inverse * inverse
+                for k in range(width):
+                    store(
+                        a, i * width + k, load(a, i * width + k) - weight * load(a, j * width + k)
+                    )
+        _give(found, first, lower)
+
+
+@Kernel
+def eigenvalues(stack: Array) -> None:
+    """Leave each positive semidefinite matrix diagonal, by Jacobi's rotations."""
+    n = stack.shape[1]
+    a, left, one = np.empty((n * n, WIDTH)), np.empty(WIDTH), splat(1.0)
+    for first in range(0, len(stack), WIDTH):
+        _take(stack, first, a)
+        for _ in range(SWEEPS):
+            worst = splat(0.0)
+            for p in range(n):
+                for q in range(p):
+                    off, x, y = load(a, p * n + q), load(a, p * n + p), load(a, q * n + q)
+                    gap, size = (y - x) * splat(0.5), x + y + splat(1e-150)
+                    worst += off / size * off / size
+                    root = sqrt(gap * gap + off * off + splat(1e-300))
+                    tangent = off / choose(gap, gap + root, gap - root)
+                    cosine = one / sqrt(one + tangent * tangent)
+                    for k in range(n):
+                        u, v = load(a, p * n + k), load(a, q * n + k)
+                        u, v = cosine * (u - tangent * v), cosine * (v + tangent * u)
+                        store(a, p * n + k, u)
+                        store(a, k * n + p, u)
+                        store(a, q * n + k, v)
+                        store(a, k * n + q, v)
+                    store(a, p * n + p, x - tangent * off)
+                    store(a, q * n + q, y + tangent * off)
+                    store(a, p * n + q, splat(0.0))
+                    store(a, q * n + p, splat(0.0))
+            store(left, 0, worst)
+            done = True
+            for lane in range(WIDTH):
+                done = done and not left[lane] > 1e-20
+            if done or n == 2:
+                break
+        _give(a, first, stack)
