@@ -1,4 +1,4 @@
-"""Time work that any release can do, in the package on the path; `kernels.py` runs it."""
+"""Time work that any release can do, in the package on the path; `kernels.py` runs it with -P."""
 
 import sys
 import time

@@ -4,6 +4,9 @@ from numpy.testing import assert_allclose
 
 from vecm_garch import BEKK, BEKKProcess, CCCProcess
 from vecm_garch.montecarlo.papers import ahlgren_catani, hafner_herwartz, kurita
+from vecm_garch.volatility import fourth_moments
+from vecm_garch.volatility.bekk import BEKKFamily
+from vecm_garch.volatility.ccc import CCCFamily
 
 EYE = np.eye(2)
 
@@ -119,3 +122,19 @@ def test_data_without_second_moments_are_not_reported_to_have_them():
 def test_bad_processes(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    "family", [BEKKFamily(5, 1, 1, "full"), CCCFamily(7, 2, 1, "full", asymmetric=True)], ids=str
+)
+def test_a_large_models_radius_and_slopes_are_those_of_the_whole_map(family, monkeypatch):
+    stream = np.random.default_rng(0)
+    theta = family.scatter(stream, (np.eye(family.neqs) + 1) / 2, None)
+    vec, moved = (family.vec(theta + step * stream.random(len(theta))) for step in (0, 1e-6))
+    kurtosis = vec.by_entry(1 + stream.random(family.neqs))
+    near = vec.radius_near(kurtosis)
+    found = near(vec, kurtosis), near(moved, kurtosis)
+    monkeypatch.setattr(fourth_moments, "DENSE_STATE", 100)
+    exact = vec.fourth_moment_radius(kurtosis), moved.fourth_moment_radius(kurtosis)
+    assert found[0] == pytest.approx(exact[0], abs=1e-10)
+    assert found[1] - found[0] == pytest.approx(exact[1] - exact[0], rel=1e-3)

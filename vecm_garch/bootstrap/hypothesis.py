@@ -63,7 +63,7 @@ class Hypothesis(ABC):
 
     @property
     def moments_only(self) -> bool:
-        """Whether the statistic needs no more than a sample's factor and `residual_moments`."""
+        """Whether the statistic rests on a sample's factor and its `residual_moments`."""
         return False
 
     def recursive(

@@ -12,7 +12,7 @@ from vecm_garch.core.linalg import Array
 from vecm_garch.regression.exact_dates import ExactDates
 from vecm_garch.regression.samples import Samples
 from vecm_garch.regression.system import Estimates, System
-from vecm_garch.regression.unstored import Unstored, frame_of
+from vecm_garch.regression.unstored import Frame, Unstored, worthwhile
 
 
 def _filled(shocks: Shocks, exact: ExactDates, draws: Draws, first: int, count: int) -> Shocks:
@@ -34,7 +34,7 @@ class NullModel:
     `floats` is the rough size of the largest array that `evaluate` needs for one draw. `refit`
     returns what `evaluate` does, and each new sample's own null model: the double bootstrap's
     second level. Wild shocks at the `exact` dates do not come from their own residuals. An
-    `unstored` model's `evaluate` holds no path.
+    `unstored` model's `evaluate` holds no path beyond what `floats` counts.
     """
 
     resid: Array
@@ -96,8 +96,8 @@ def recursive_null(
     statistic of `moments_only` is quicker without the paths.
     """
     system = estimates.system(samples)
-    unstored = moments_only and len(samples) == 1 and samples.terms.lags > 0
-    frame = functools.cache(lambda: frame_of(samples))
+    unstored = moments_only and worthwhile(samples)
+    frame = functools.cache(lambda: Frame.of(samples))
 
     def evaluate(shocks: Shocks) -> Array:
         if not unstored:

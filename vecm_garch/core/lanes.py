@@ -7,6 +7,7 @@ it needs through `jit.Lanes`. Arrays are C-ordered, and are indexed as if flat a
 import operator
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -138,3 +139,17 @@ _define((operator.add, operator.iadd), "fadd")
 _define((operator.sub, operator.isub), "fsub")
 _define((operator.mul, operator.imul), "fmul")
 _define((operator.truediv,), "fdiv")
+
+
+def scratch(rows: int) -> Any:
+    """Return zeros, a row of lanes to a cache line; NumPy's own arrays straddle two."""
+
+
+@overload(scratch, strict=False)
+def _scratch(rows: Any) -> Any:
+    def allocate(rows: Any) -> Any:
+        spare = np.zeros((rows + 1) * WIDTH)
+        first = -np.intp(spare.ctypes.data // 8) % WIDTH
+        return spare[first : first + rows * WIDTH].reshape(rows, WIDTH)
+
+    return allocate

@@ -25,7 +25,10 @@ class LagRegression:
     """The regression of n series on their own lags, from the moments of lags 0, 1, …, h."""
 
     def __init__(self, gram: Array, n: int) -> None:
-        lower = moments.cholesky(np.roll(gram, -n, axis=(1, 2)))
+        order = np.roll(np.arange(gram.shape[1]), -n)
+        lower = moments.cholesky(
+            gram.reshape(len(gram), -1).take(order[:, None] * len(order) + order, 1)
+        )
         self.lags = lower[:, :-n, :-n]
         self.explained = lower[:, -n:, :-n]
         self.unexplained = lower[:, -n:, -n:]
@@ -70,7 +73,7 @@ class Autocorrelation(Hypothesis):
 
     @property
     def moments_only(self) -> bool:
-        return self.cov == "nonrobust" and from_moments(self.estimator)
+        return from_moments(self.estimator)
 
     def _robust(self, fit: LagRegression, projected: Array, rows: Rows) -> Array:
         """Refer the lags' products with the residuals, both made white, to their own covariance."""

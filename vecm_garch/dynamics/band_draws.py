@@ -18,7 +18,7 @@ from vecm_garch.core.linalg import (
 from vecm_garch.dynamics.responses import Parameters, Responses, Shares
 from vecm_garch.regression.least_squares import Regression
 from vecm_garch.regression.samples import Samples
-from vecm_garch.regression.system import Estimates, Estimator
+from vecm_garch.regression.system import Estimates, Estimator, from_moments
 
 BIAS_REPS = 500
 # Cosines per T^⅔: fewer reach a longer memory. Responses scale with the errors' size, which GARCH
@@ -96,7 +96,13 @@ def without_bias(
     slopes = _Slopes(len(terms.unrestricted), estimates.beta, metric, estimator.mixes_vectors)
     wild = replace(bootstrap.draws.branch(_BIAS), scheme="wild")
     pilot = replace(bootstrap, draws=wild, reps=min(bootstrap.reps, BIAS_REPS))
-    null = recursive_null(sample, estimates, lambda s: slopes.of(estimator.on(s)), resid)
+    null = recursive_null(
+        sample,
+        estimates,
+        lambda s: slopes.of(estimator.on(s)),
+        resid,
+        moments_only=from_moments(estimator),
+    )
     bias = pilot.replicate(null).mean(axis=0) - slopes.of(estimates)
     limit = max(estimates.system(sample).largest_root(), 1) * EXPLOSIVE
     for share in SHRINKAGE:
@@ -114,7 +120,13 @@ def slope_draws(
     centre = model.coefs(sample.terms)
     if not sample.terms.lags:
         return centre, centre.repeat(bootstrap.reps, axis=0), []
-    null = recursive_null(sample, model, lambda s: corrected(estimator.on(s)), resid)
+    null = recursive_null(
+        sample,
+        model,
+        lambda s: corrected(estimator.on(s)),
+        resid,
+        moments_only=from_moments(estimator),
+    )
     draws = bootstrap.replicate(null)
     return centre, draws, bootstrap.cautions(null, len(draws))
 

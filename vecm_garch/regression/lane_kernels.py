@@ -14,6 +14,7 @@ from vecm_garch.core.jit import WIDTH, Kernel, Lanes
 from vecm_garch.core.linalg import Array
 
 load, load_from, store, splat, signs = map(Lanes, ("load", "load_from", "store", "splat", "signs"))
+scratch = Lanes("scratch")
 Inputs = tuple[Array, Array, Array, Array, Array, np.ndarray]
 Shape = tuple[int, int]  # a row's length, and its past
 
@@ -63,9 +64,9 @@ def _advance(
     (_, _, drift, shocks, scales, words), (length, past) = inputs, shape
     neqs, count, spare = shocks.shape[1], len(lagged), len(window) - length
     if len(words):
-        own = words[first // WIDTH]
-        for t in range(steps):
-            store(window, spare + t, signs(own, (date + t) >> 6, (date + t) & 63 ^ 7))
+        own = first // WIDTH * words.shape[1]
+        for t in range(date, date + steps):
+            store(window, spare + t - date, signs(words, own + (t >> 6), t & 63 ^ 7))
     else:
         for lane in range(WIDTH):
             scale = scales[(first + lane) % len(scales), date:]
@@ -74,9 +75,9 @@ def _advance(
     for i in range(neqs):
         now = i * length + past
         if len(drift) == len(shocks) == 1:
-            mean, shock = drift[0, i, date:], shocks[0, i, date:]
             for t in range(steps):
-                store(window, now + t, splat(mean[t]) + splat(shock[t]) * load(window, spare + t))
+                scaled = splat(shocks[0, i, np.uintp(date + t)]) * load(window, spare + t)
+                store(window, now + t, splat(drift[0, i, np.uintp(date + t)]) + scaled)
             continue
         for lane in range(WIDTH):
             mean = drift[(first + lane) % len(drift), i, date:]
@@ -85,7 +86,10 @@ def _advance(
                 window[np.uintp(now + t), lane] = (
                     mean[t] + shock[t] * window[np.uintp(spare + t), lane]
                 )
-    changes, at = neqs * length, np.uintp  # an unsigned index is not checked for counting from the end
+    changes, at = (
+        neqs * length,
+        np.uintp,
+    )  # an unsigned index is not checked for counting from the end
     for t in range(past, past + steps):
         for i in range(0, neqs, 3):  # six sums hide each other's delay; the last row may repeat
             j, m = min(i + 1, neqs - 1), min(i + 2, neqs - 1)
@@ -118,7 +122,7 @@ def _slide(steps: int, shape: Shape, window: Array) -> None:
 def recurse(inputs: Inputs, lagged: np.ndarray, shape: Shape, window: Array, paths: Array) -> None:
     """Fill `paths`, (sample, series, date), after their initial values."""
     (coefs, initial, _, shocks, _, _), (length, past) = inputs, shape
-    lags, nobs, weights = initial.shape[2], shocks.shape[2], np.empty((coefs[0].size, WIDTH))
+    lags, nobs, weights = initial.shape[2], shocks.shape[2], scratch(coefs[0].size)
     for first in range(0, len(paths), WIDTH):
         _set_weights(coefs, first, weights)
         _start(initial, first, shape, window)
@@ -206,53 +210,82 @@ def moment_sums(
     window: Array,
     fixed: Array,
     derived: tuple[Array, np.ndarray, np.ndarray],
-    plan: tuple[np.ndarray, np.ndarray],
+    plan: tuple[np.ndarray, np.ndarray, Array],
     out: Array,
 ) -> None:
-    """Fill `out` with sums of products over the dates, without storing a path.
+    """Fill `out` with weighted sums of products over the dates, without storing a path.
 
     After the series and their changes, the window has the rows of `fixed`, and the `derived` mixes
-    of those. An entry of the `plan` is a place among the blocks' sums, two offsets, and how many
-    lags they have in common. Lagging both by one more date changes only the two ends of a sum.
+    of those. If `fixed` begins before the first date, so do the mixes; else their past is zero. The
+    `plan` has the blocks, the terms of `lane_plans.Window.plan`, and their weights. Lagging both
+    factors by one more date changes only the two ends of a sum.
     """
     (coefs, initial, _, shocks, _, _), (length, past) = inputs, shape
-    (mixes, sources, to), (blocks, entries) = derived, plan
-    weights, mixing = np.empty((coefs[0].size, WIDTH)), np.empty((mixes[0].size, WIDTH))
-    sums, ends = np.empty((8 * len(blocks), WIDTH)), np.empty((len(entries), WIDTH))
+    (mixes, sources, to), (blocks, terms, factors) = derived, plan
+    weights, mixing = scratch(coefs[0].size), scratch(mixes[0].size)
+    sums, totals = scratch(8 * len(blocks)), scratch(out.shape[1])
     neqs, nobs, span = shocks.shape[1], shocks.shape[2], (length - past) // 4 * 4
+    early, now = fixed.shape[1] - nobs, 2 * neqs * length + past
     for first in range(0, len(out), WIDTH):
         _set_weights(coefs, first, weights)
         _set_weights(mixes, first, mixing)
         _start(initial, first, shape, window)
-        for n in range(len(sums)):
-            store(sums, n, splat(0.0))
-        for n in range(len(entries)):
-            store(ends, n, _edge(entries, n, past, window))
+        _fill(fixed, 0, early, now - early, length, window)
+        _combine(mixing, sources, to, past - early + 1, past, window)
+        _clear(sums)
+        _clear(totals)
+        _add_terms(terms, factors, 1.0, past, window, sums, totals)
         for date in range(0, nobs, span):
             steps = min(span, nobs - date)
             _advance(inputs, weights, lagged, first, date, steps, shape, window)
-            for i in range(len(fixed)):
-                row, now = fixed[i, date:], (2 * neqs + i) * length + past
-                for t in range(steps):
-                    store(window, now + t, splat(row[t]))
+            _fill(fixed, early + date, steps, now, length, window)
             _combine(mixing, sources, to, past, past + steps, window)
             _accumulate(blocks, past, past + steps, window, sums)
             _slide(steps, shape, window)
-        for n in range(len(entries)):
-            gain = load(ends, n) - _edge(entries, n, past, window)
-            store(ends, n, load(sums, entries[n, 0]) + gain)
+        _add_terms(terms, factors, -1.0, past, window, sums, totals)
         for lane in range(min(WIDTH, len(out) - first)):
-            for n in range(len(entries)):
-                out[first + lane, n] = ends[n, lane]
+            for n in range(len(totals)):
+                out[np.uintp(first + lane), n] = totals[n, lane]
 
 
 @Kernel
-def _edge(entries: np.ndarray, n: int, past: int, window: Array) -> float:
-    """Return an entry's products over the last dates of the past, one for each common lag."""
-    total = splat(0.0)
-    for t in range(past, past + entries[n, 3]):
-        total += load(window, entries[n, 1] + t) * load(window, entries[n, 2] + t)
-    return total
+def _clear(rows: Array) -> None:
+    for n in range(len(rows)):
+        store(rows, n, splat(0.0))
+
+
+@Kernel
+def _fill(fixed: Array, date: int, steps: int, at: int, length: int, window: Array) -> None:
+    for i in range(len(fixed)):
+        for t in range(steps):
+            store(window, at + i * length + t, splat(fixed[i, np.uintp(date + t)]))
+
+
+@Kernel
+def _add_terms(
+    terms: np.ndarray,
+    factors: Array,
+    sign: float,
+    past: int,
+    window: Array,
+    sums: Array,
+    totals: Array,
+) -> None:
+    """Add each term's sum, with its products over as many past dates as its factors share lags."""
+    for n in range(len(terms)):
+        to, factor, place, one, two, common = (
+            terms[n, 0],
+            terms[n, 1],
+            terms[n, 2],
+            terms[n, 3],
+            terms[n, 4],
+            terms[n, 5],
+        )
+        edge = splat(0.0)
+        for t in range(past, past + common):
+            edge += load(window, one + t) * load(window, two + t)
+        value = load(sums, place) + splat(sign) * edge
+        store(totals, to, load(totals, to) + splat(factors[np.uintp(factor)]) * value)
 
 
 @Kernel
@@ -273,12 +306,11 @@ def sandwich_sums(
     """
     (sources, to, pairs, blocks), nobs = layout, regressors.shape[2]
     neqs, lags, length = padded.shape[1], padded.shape[2] - nobs, sources[1] - sources[0]
-    mixing, sums = np.empty((mixes[0].size, WIDTH)), np.empty((8 * len(blocks), WIDTH))
+    mixing, sums = scratch(mixes[0].size), scratch(8 * len(blocks))
     flat, span, room = window.reshape(-1), length // 4 * 4 * WIDTH, len(window) - length
     for b in range(len(out)):
         _set_weights(mixes[b : b + 1], 0, mixing)
-        for n in range(len(sums)):
-            store(sums, n, splat(0.0))
+        _clear(sums)
         own = regressors[b % len(regressors)]
         for date in range(0, nobs, span):
             count = min(span, nobs - date)

@@ -11,8 +11,11 @@ from vecm_garch.core.linalg import Array
 from vecm_garch.regression import lane_kernels
 from vecm_garch.regression.moments import plain
 
-CACHE = 500  # vectors that a window may have, to stay in the first-level cache
-Columns = tuple[tuple[int, int], ...]  # each a row of the window and a lag
+CACHE = 600  # vectors that a window may have, to stay in the first-level cache
+STRETCH = 16  # vectors of dates in a row of a sandwich's window
+Column = tuple[int, int]  # a row of the window, and a lag
+Columns = tuple[Column, ...]
+Term = tuple[int, int, Column, Column]  # the places of a total and of a weight, and two factors
 
 
 def lags_of(first: int, count: int, lags: Iterable[int]) -> Columns:
@@ -52,21 +55,21 @@ class Window:
     def offsets(self, columns: Columns) -> np.ndarray:
         return np.array([row * self.shape[0] - lag for row, lag in columns], dtype=np.intp)
 
-    @functools.lru_cache(16)  # noqa: B019
-    def plan(self, left: Columns, right: Columns) -> tuple[np.ndarray, np.ndarray]:
-        """Return the blocks and entries for all products of `left` with `right`, row by row.
+    def plan(self, terms: Iterable[Term]) -> tuple[np.ndarray, np.ndarray]:
+        """Return the blocks for these terms, and a row for each term.
 
-        Lags in common are taken off first, which leaves one of the two at lag zero.
+        After its place and weight, that holds the place of the same product less the lags in
+        common, its two offsets, and the number of those lags.
         """
-        length, entries = self.shape[0], []
+        length, rows = self.shape[0], []
         wanted: dict[int, list[int]] = {}
-        for one, two in ((a, b) for a in left for b in right):
-            (first, lag), (second, other) = sorted([one, two], key=lambda x: (x[1], -x[0]))
+        for to, weight, *both in terms:
+            (first, lag), (second, other) = sorted(both, key=lambda x: (x[1], -x[0]))
             pair = first * length, second * length - (other - lag)
             wanted.setdefault(pair[0], []).append(pair[1])
-            entries.append((pair, first * length - lag, second * length - other, lag))
+            rows.append((to, weight, pair, first * length - lag, second * length - other, lag))
         blocks, places = blocks_of(dict(sorted(wanted.items())))
-        return blocks, np.array([(places[pair], *rest) for pair, *rest in entries], dtype=np.intp)
+        return blocks, np.array([(*own[:2], places[own[2]], *own[3:]) for own in rows], np.intp)
 
 
 @functools.lru_cache(16)
@@ -74,7 +77,7 @@ def _sandwich_layout(
     n_in: int, n_basis: int, neqs: int, lags: int, pooled: bool
 ) -> tuple[tuple[np.ndarray, ...], np.ndarray, int]:
     """Return the kernel's layout, the places of the covariance's sums, and the window's size."""
-    length, width = 9, neqs * lags
+    length, width = STRETCH + 1, neqs * lags
     size = n_in + neqs + width
     sources, to = length * np.arange(size), length * np.arange(size, size + n_basis + neqs + width)
     resid, lagged = to[n_basis : n_basis + neqs], to[n_basis + neqs :]

@@ -90,7 +90,7 @@ def eigenvalues(products: Array) -> Array:
     if len(products) < MANY or not 0 < products.shape[1] <= JACOBI:
         return np.linalg.eigvalsh(products)[:, ::-1]
     small_kernels.eigenvalues(products := plain(products))
-    return -np.sort(-diagonal(products))
+    return np.sort(diagonal(products))[:, ::-1]
 
 
 def squared_norm(a: Array) -> Array:

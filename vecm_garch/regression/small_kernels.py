@@ -9,6 +9,7 @@ from vecm_garch.core.jit import WIDTH, Kernel, Lanes
 from vecm_garch.core.linalg import Array
 
 load, store, splat, sqrt, choose = map(Lanes, ("load", "store", "splat", "sqrt", "choose"))
+scratch = Lanes("scratch")
 PIVOT = 1e-13  # share of a column's sum of squares under which it counts as collinear
 SWEEPS = 30
 
@@ -36,7 +37,7 @@ def _give(lanes: Array, first: int, stack: Array) -> None:
 def cholesky(stack: Array) -> None:
     """Leave each lower factor; NaN from where it is singular."""
     n = stack.shape[1]
-    a = np.empty((n * n, WIDTH))
+    a = scratch(n * n)
     for first in range(0, len(stack), WIDTH):
         _take(stack, first, a)
         for j in range(n):
@@ -63,7 +64,7 @@ def cholesky(stack: Array) -> None:
 def forward_solve(lower: Array, stack: Array) -> None:
     """Leave each solution of lower @ x = rhs."""
     n, width = stack.shape[1:]
-    a, x = np.empty((n * n, WIDTH)), np.empty((n * width, WIDTH))
+    a, x = scratch(n * n), scratch(n * width)
     for first in range(0, len(stack), WIDTH):
         _take(lower, first, a)
         _take(stack, first, x)
@@ -84,7 +85,7 @@ def forward_solve(lower: Array, stack: Array) -> None:
 def row_factor(stack: Array, lower: Array) -> None:
     """Fill `lower` with L, where each matrix is L times orthonormal rows (Gram–Schmidt)."""
     n, width = stack.shape[1:]
-    a, found = np.empty((n * width, WIDTH)), np.zeros((n * n, WIDTH))
+    a, found = scratch(n * width), scratch(n * n)
     for first in range(0, len(stack), WIDTH):
         _take(stack, first, a)
         for j in range(n):
@@ -110,7 +111,7 @@ def row_factor(stack: Array, lower: Array) -> None:
 def eigenvalues(stack: Array) -> None:
     """Leave each positive semidefinite matrix diagonal, by Jacobi's rotations."""
     n = stack.shape[1]
-    a, left, one = np.empty((n * n, WIDTH)), np.empty(WIDTH), splat(1.0)
+    a, left, one = scratch(n * n), np.empty(WIDTH), splat(1.0)
     for first in range(0, len(stack), WIDTH):
         _take(stack, first, a)
         for _ in range(SWEEPS):

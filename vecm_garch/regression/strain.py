@@ -35,6 +35,12 @@ class Strain:
 
     @classmethod
     def of(cls, sample: ObservedSample) -> "Strain":
+        if "_strain" not in vars(sample):  # each rank's test asks for it
+            vars(sample)["_strain"] = cls._measured(sample)
+        return vars(sample)["_strain"]
+
+    @classmethod
+    def _measured(cls, sample: ObservedSample) -> "Strain":
         basis, target = sample.basis, sample.columns[:, -sample.neqs :]
         leverage = np.einsum("tm,tm->t", basis, basis)
         kept = leverage < 1 - 1e-8

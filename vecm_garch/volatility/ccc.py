@@ -35,7 +35,7 @@ class CorrelatedVec(Vec):
     def observed_kurtosis(self, fourth: Array) -> Array:
         return fourth / (1 + 2 * self.corr**2)
 
-    def _odd_share(self) -> Array:
+    def odd_share(self) -> Array:
         corr = self.corr.clip(-1, 1)
         return (np.arcsin(corr) + 3 * corr * np.sqrt(1 - corr**2) / (1 + 2 * corr**2)) * 2 / np.pi
 

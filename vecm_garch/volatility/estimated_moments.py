@@ -1,5 +1,6 @@
 """The moment conditions of a fit, with the errors of its estimates and of its shocks' kurtosis."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,7 +34,7 @@ class EstimatedMoments(Stored):
             if value is not None
         )
 
-    def _variances(self, kurtosis: Any, centre: Array) -> Array:
+    def _variances(self, kurtosis: Any, centre: Array, near: Callable[[Any, Any], float]) -> Array:
         """Return the radii's variances from that of the estimates, by the delta method."""
         family, errors = self.family, np.sqrt(np.diag(self.cov))
         held = np.isnan(errors) & (self.theta == 0)
@@ -44,7 +45,7 @@ class EstimatedMoments(Stored):
         moved = [
             family.vec(self.theta + STEP * np.eye(1, len(errors), k)[0]) for k in moving.tolist()
         ]
-        radii = np.reshape([[v.radius(), v.fourth_moment_radius(kurtosis)] for v in moved], (-1, 2))
+        radii = np.reshape([[v.radius(), near(v, kurtosis)] for v in moved], (-1, 2))
         with np.errstate(invalid="ignore"):
             slopes = (radii - centre) / STEP
         known = np.isfinite(errors[moving])
@@ -64,11 +65,12 @@ class EstimatedMoments(Stored):
             fourth = squares @ squares.T / squares.shape[1]
             own = np.diag(fourth)
             ratio = vec.observed_kurtosis(fourth)
-        centre = np.array([vec.radius(), vec.fourth_moment_radius(ratio)])
-        variances = self._variances(ratio, centre)
+        near = vec.radius_near(ratio)
+        centre = np.array([vec.radius(), near(vec, ratio)])
+        variances = self._variances(ratio, centre, near)
         if name == OWN:
             moved = [ratio * vec.by_entry(1 + STEP * unit) for unit in np.eye(len(own))]
-            slopes = (np.array([vec.fourth_moment_radius(r) for r in moved]) - centre[1]) / STEP
+            slopes = (np.array([near(vec, r) for r in moved]) - centre[1]) / STEP
             influence = slopes @ (squares**2 / own[:, None] - 2 * squares)  # of each log kurtosis
             variances[1] += influence.var() / len(influence)
         errors = np.sqrt(variances)

@@ -8,13 +8,11 @@ from typing import Any
 
 import numpy as np
 from scipy.linalg import matrix_balance
-from scipy.sparse.linalg import LinearOperator, eigs
 
 from vecm_garch.core.linalg import Array, companion, correlation_root, diagonal, spectral_radius
 from vecm_garch.regression.moments import plain
 from vecm_garch.volatility import kernels
-
-DENSE_SIZE = 300  # beyond this, the fourth-moment radius comes from Arnoldi iteration
+from vecm_garch.volatility.fourth_moments import DENSE_STATE, FourthMoments
 
 
 @functools.cache
@@ -59,7 +57,7 @@ class Vec(ABC):
     def _negative_slopes(self) -> Array:
         return np.eye(len(self.const)) / 2
 
-    def _odd_share(self) -> Array:
+    def odd_share(self) -> Array:
         """Return E (2ν − η)(2ν − η)' over E ηη', entry by entry."""
         raise NotImplementedError
 
@@ -174,7 +172,7 @@ class Vec(ABC):
         kernels.simulate(*map(plain, (self.const, self.news, self.garch, presample)), place, shocks)
         return shocks
 
-    def _mean_news(self, slopes: Array | None = None) -> Array:
+    def mean_news(self, slopes: Array | None = None) -> Array:
         if self.asym is None:
             return self.arch
         return self.arch + self.asym @ (self._negative_slopes if slopes is None else slopes)
@@ -182,7 +180,7 @@ class Vec(ABC):
     def persistence(self, slopes: Array | None = None) -> Array:
         """Return each lag's weight of h on E h; `slopes` are those of `negative`."""
         total = np.zeros((self.past, len(self.const), len(self.const)))
-        total[: len(self.arch)] += self._mean_news(slopes)
+        total[: len(self.arch)] += self.mean_news(slopes)
         total[: len(self.garch)] += self.garch
         return total
 
@@ -200,37 +198,13 @@ class Vec(ABC):
     def fourth_moment_radius(self, kurtosis: Any = 1.0) -> float:
         """Return the spectral radius that is below one when fourth moments exist.
 
-        `kurtosis` is E ηη' over its Gaussian value: a number, or one for each entry. With
-        v = η − h, the state s_t, whose first block is h_t, follows s_{t+1} = F s_t + E v_t + const.
-        So E ss' follows the linear map
-        S → F S F' + E (E vv') E', which is that of Hafner (2003) and He and Teräsvirta (2004).
+        `kurtosis` is E ηη' over its Gaussian value: a number, or one for each entry.
         """
-        if np.isinf(kurtosis).any():
-            return np.inf
-        size = len(self.const)
-        F, (units, _) = matrix_balance(
-            companion(self.persistence().swapaxes(1, 2)).T, permute=False, separate=True
-        )
-        E, odd = np.zeros((2, len(F), size))
-        E[: len(self.arch) * size] = self._mean_news().reshape(-1, size)
-        if self.asym is not None:  # ν − η/2 is odd in the errors, and so uncorrelated with η
-            odd[: len(self.arch) * size] = self.asym.reshape(-1, size) / 2
-        E, odd = E / units[:, None], odd / units[:, None]
-        i, j, place = vech_layout(len(F))
+        return np.inf if np.isinf(kurtosis).any() else FourthMoments(self, kurtosis).radius()
 
-        def advance(packed: Array) -> Array:
-            S = packed[..., place]
-            outer = S[..., :size, :size] * np.outer(units[:size], units[:size])
-            fourth = kurtosis * (outer + self.gaussian_surprise(outer))
-            total = F @ S @ F.T + E @ (fourth - outer) @ E.T
-            if self.asym is not None:
-                total += odd @ (fourth * self._odd_share()) @ odd.T
-            return total[..., i, j]
-
-        if len(i) <= DENSE_SIZE:
-            return spectral_radius(advance(np.eye(len(i))))
-        if not (F.any() or E.any()):  # Arnoldi iteration cannot start from a zero map
-            return 0.0
-        operator = LinearOperator((len(i), len(i)), lambda x: advance(x.ravel()), dtype=float)
-        values = eigs(operator, k=1, v0=1.0 + (i == j), ncv=40, return_eigenvectors=False)
-        return float(np.abs(values[0]))
+    def radius_near(self, kurtosis: Any) -> Callable[["Vec", Any], float]:
+        """Return what gives `fourth_moment_radius` nearby; in a large model, to first order."""
+        small = len(self.const) * self.past <= DENSE_STATE or np.isinf(kurtosis).any()
+        if small or (self.asym is not None and (self.pairs[0] != self.pairs[1]).any()):
+            return lambda vec, own: vec.fourth_moment_radius(own)
+        return FourthMoments(self, kurtosis).linearised()

@@ -1,0 +1,115 @@
+"""How well the kernels use the core, and times against an earlier commit, on one thread.
+
+``python -m tests.benchmarks.kernels [COMMIT]``
+"""
+
+import io
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+import warnings
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from tests.benchmarks.timing import header, row, simulated
+from tests.benchmarks.work import best
+from vecm_garch import BEKKProcess, RobustVAR, RobustVECM
+from vecm_garch.core.jit import WIDTH, Kernel, Lanes
+from vecm_garch.regression import lane_kernels
+
+load, store = Lanes("load"), Lanes("store")
+ROOT = Path(__file__).parents[2]
+WORK = {
+    "hc3": "Wild LM(4) with HC3",
+    "lags": "`select_lags(6)`",
+    "beta": "`test_beta`",
+    "kurita": "Kurita's Table 1, 200 samples a cell",
+    "summary": "Summary of a BEKK of 10 series",
+}
+
+
+@Kernel
+def twelve_chains(count, rows):
+    u, v = load(rows, 12), load(rows, 13)
+    a, b, c, d = load(rows, 0), load(rows, 1), load(rows, 2), load(rows, 3)
+    e, f, g, h = load(rows, 4), load(rows, 5), load(rows, 6), load(rows, 7)
+    i, j, k, m = load(rows, 8), load(rows, 9), load(rows, 10), load(rows, 11)
+    for _ in range(count):
+        a, b, c, d, e, f = a * u + v, b * u + v, c * u + v, d * u + v, e * u + v, f * u + v
+        g, h, i, j, k, m = g * u + v, h * u + v, i * u + v, j * u + v, k * u + v, m * u + v
+    store(rows, 0, a + b + c + d + e + f + g + h + i + j + k + m)
+
+
+def multiply_adds(name, arguments):
+    """Count those that a call needs, without the lanes and rows that only fill a block."""
+    if name == "sandwich_sums":
+        regressors, _, mixes, (_, _, pairs, _), *_, out = arguments
+        weighed = pairs[:, 3].sum()
+        return (
+            len(out)
+            * regressors.shape[2]
+            * (mixes[0].size + len(pairs) + (len(pairs) - weighed) * weighed)
+        )
+    (coefs, _, _, shocks, _, _), *rest = arguments
+    each = coefs[0].size + shocks.shape[1]
+    if name == "moment_sums":
+        each += rest[4][0][0].size + len(set(rest[5][1][:, 2]))
+    return len(rest[-1]) * shocks.shape[2] * each
+
+
+def shares():
+    peak = 12 * WIDTH * 10**7 / best(lambda: twelve_chains(10**7, np.zeros((14, WIDTH))), 20)
+    print(f"\nPeak: {peak / 1e9:.0f} billion multiply-adds a second.")
+    header("Work", "Data", "Kernel", "Share of the time", "Share of the peak")
+    for nobs, neqs, lags in (804, 2, 3), (2004, 5, 4):
+        data = simulated(nobs, neqs)
+        model, res = (
+            RobustVECM(data, k_ar_diff=lags - 1, deterministic="ci"),
+            RobustVAR(data).fit(lags),
+        )
+        for title, name, work in [
+            ("Rank", "moment_sums", model.test_rank),
+            ("LM(4)", "moment_sums", res.lm_autocorr),
+            ("LM(4), HC3", "sandwich_sums", lambda res=res: res.lm_autocorr(cov="HC3")),
+            ("LM(4), HC3", "recurse", lambda res=res: res.lm_autocorr(cov="HC3")),
+        ]:
+            kernel = getattr(lane_kernels, name)
+            with mock.patch.object(lane_kernels, name, side_effect=kernel) as spy:
+                work()
+            calls = [call.args for call in spy.call_args_list]
+            seconds = best(lambda kernel=kernel, calls=calls: [kernel(*own) for own in calls], 8)
+            count = sum(multiply_adds(name, own) for own in calls)
+            parts = f"{seconds / best(work, 8):.0%}", f"{count / seconds / peak:.0%}"
+            row(title, f"{nobs:,} × {neqs}", f"`{name}`", *parts)
+
+
+def against(commit):
+    """The two take turns, in processes of their own."""
+    header("Work", commit, "Now", "Ratio")
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", commit, "vecm_garch"], cwd=ROOT)
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder, filter="data")
+        unit, path = np.eye(10), Path(folder) / "data.npz"
+        errors = BEKKProcess((unit + 1) / 40, 0.3 * unit, 0.92 * unit).simulate(2000, rng=0)
+        np.savez(path, data=simulated(2004, 5), errors=errors)
+        for name, title in WORK.items():
+            command = [sys.executable, "-P", Path(__file__).with_name("work.py"), path, name]
+            then, now = (
+                float(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(home)}))
+                for home in (folder, ROOT)
+            )
+            row(title, f"{then:.3f} s", f"{now:.3f} s", f"{then / now:.1f}×")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    with threadpool_limits(1):
+        shares()
+    if sys.argv[1:]:
+        against(sys.argv[1])

@@ -1,0 +1,125 @@
+"""The lane kernels against NumPy, on the same draws."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from tests.datasets import cointegrated
+from vecm_garch import RobustVECM
+from vecm_garch import montecarlo as mc
+from vecm_garch.bootstrap.draws import Draws
+from vecm_garch.cointegration.reduced_rank import ReducedRank
+from vecm_garch.core.linalg import transpose
+from vecm_garch.regression import moments
+from vecm_garch.regression.samples import ObservedSample
+from vecm_garch.regression.unstored import Frame, Unstored
+
+Y = cointegrated(330).to_numpy()
+EXOG = np.random.default_rng(1).standard_normal((330, 6))
+DATA = {
+    "plain": Y,
+    "units far apart": Y * [1e12, 1, 1e-9],
+    "far from zero": Y + 1e6,
+    "nearly collinear": np.c_[Y[:, 0], Y[:, 0] + 1e-3 * (Y[:, 1] - 1.5 * Y[:, 0]), Y[:, 2]] + 1e3,
+}
+TERMS = {
+    "n": {"k_ar_diff": 0},
+    "ci": {"k_ar_diff": 3, "deterministic": "ci"},
+    "coli, seasons": {"k_ar_diff": 2, "deterministic": "coli", "seasons": 4},
+    "many exog": {
+        "k_ar_diff": 2,
+        "deterministic": "co",
+        "exog": EXOG[:, 1:],
+        "exog_coint": EXOG[:, 0],
+    },
+}
+
+
+def drawn(data, options, rank=1, draws=Draws("wild", (0,))):  # noqa: B008
+    """Return unstored samples, and the same ones by a plain loop and QR."""
+    model = RobustVECM(data, **options)
+    sample = model._design().sample(model.k_ar)
+    estimates, lags = ReducedRank(rank).on(sample), model.k_ar
+    system, shocks = estimates.system(sample), draws.shocks(estimates.resid(sample), 3, 11)
+    paths = np.concatenate([system.initial.repeat(11, 0), system.drift + shocks.values()], axis=2)
+    for t in range(lags, paths.shape[2]):
+        for lag, weights in enumerate(system.coefs[0], 1):
+            paths[:, :, t] += paths[:, :, t - lag] @ weights.T
+    lanes = Unstored(sample.terms, system, (shocks.base, shocks.scales), Frame.of(sample))
+    return lanes, [ObservedSample(sample.terms, path[None]) for path in paths]
+
+
+def gains(samples):
+    return ReducedRank(0).gains(samples.factor)
+
+
+@pytest.mark.parametrize("terms", TERMS)
+@pytest.mark.parametrize("data", DATA)
+def test_the_eigenvalues_and_the_residuals_moments(data, terms):
+    lanes, plain = drawn(DATA[data], TERMS[terms])
+    assert_allclose(gains(lanes), np.vstack([gains(own) for own in plain]), atol=1e-8, rtol=1e-6)
+    fit = ReducedRank(1).on(lanes)
+    gram, projected = lanes.residual_moments(fit.coefs(lanes.terms), fit.loadings(lanes.terms), 3)
+    assert "paths" not in vars(lanes)
+    padded = ReducedRank(1).on(plain[-1]).resid(plain[-1], 2)
+    rows = moments.stack_lags(padded, 0, 2, lanes.nobs)[0]
+    scale, inside = np.outer(*[np.linalg.norm(rows, axis=1)] * 2), plain[-1].project(padded, 3)[0]
+    assert_allclose(gram[-1] / scale, rows @ rows.T / scale, atol=1e-6)
+    assert_allclose(projected[-1].T @ projected[-1] / scale, inside.T @ inside / scale, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "draws",
+    [Draws("wild", (0,), "normal"), Draws("iid", (0,)), Draws("block", (0,), block_length=7)],
+)
+def test_other_shocks(draws):
+    lanes, plain = drawn(Y, TERMS["ci"], 2, draws)
+    assert_allclose(gains(lanes), np.vstack([gains(own) for own in plain]), rtol=1e-9)
+    assert_allclose(lanes.paths, np.vstack([own.paths for own in plain]), atol=1e-10)
+
+
+def test_explosive_samples_are_factored_from_their_paths():
+    data = mc.VARProcess([[1.035, 0], [0.3, 0.5]]).simulate(330, rng=0)
+    lanes, plain = drawn(data, TERMS["n"], 2)
+    lanes.frame = Frame.of(RobustVECM(Y[:, :2], k_ar_diff=0)._design().sample(1))
+    assert_allclose(gains(lanes), np.vstack([gains(own) for own in plain]), rtol=1e-4)
+
+
+@pytest.mark.parametrize("size", [1, 2, 5, 16])
+def test_the_small_factorisations(size):
+    rows = np.random.default_rng(0).standard_normal((13, size, size + 3))
+    rows[3], rows[4] = 0, np.eye(size, size + 3)
+    products, good = rows @ transpose(rows), np.arange(13) != 3
+    assert_allclose(
+        moments.eigenvalues(products.copy()), np.linalg.eigvalsh(products)[:, ::-1], 1e-11
+    )
+    lower, expected = moments.cholesky(products), np.linalg.cholesky(products[good])
+    assert np.isnan(lower[3, -1, -1])
+    assert_allclose(lower[good], expected, atol=1e-11)
+    assert_allclose(moments.row_factor(rows)[good], expected, atol=1e-11)
+    assert_allclose(expected @ moments.solve_lower(expected, rows[good]), rows[good], atol=1e-11)
+    assert_allclose(
+        transpose(expected) @ moments.solve_upper(transpose(expected), rows[good]),
+        rows[good],
+        atol=1e-11,
+    )
+
+
+@pytest.mark.simulation
+def test_a_processor_without_wide_vectors_gives_the_same_draws(tmp_path):
+    script = (
+        "from tests.datasets import load; from vecm_garch import RobustVECM;"
+        "res = RobustVECM(load('fisher'), deterministic='ci').fit();"
+        "tests = res.test_rank(rng=0)[0], res.lm_autocorr(cov='HC3', rng=0);"
+        "print(*(x for test in tests for x in test.null_distribution))"
+    )
+    generic = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
+    own, other = (
+        np.array(subprocess.check_output([sys.executable, "-c", script], env=env).split(), float)
+        for env in (os.environ, generic)
+    )
+    assert_allclose(own, other, rtol=1e-9)
