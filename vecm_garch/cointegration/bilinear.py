@@ -12,6 +12,8 @@ import numpy as np
 from vecm_garch.cointegration.switching import switch
 from vecm_garch.core.linalg import Array, solve_upper, transpose
 
+SCOUT = 30  # sweeps after which a climb is compared with its mirror image
+
 
 @dataclass(frozen=True, eq=False)
 class Space:
@@ -113,6 +115,19 @@ class _Problem:
         target = self.signal - transpose(self.beta.origin) @ a
         return self.given_beta(self._regress(design, target, precision), precision)
 
+    def beyond(
+        self, first: Array, last: Array, tolerance: float, maxiter: int
+    ) -> tuple[Array, np.ndarray]:
+        """Go on from the better of where each climb got to, and its mirror image.
+
+        A normalised coefficient cannot change sign. A climb that needs it to sends the others to
+        infinity, and the maximum then lies on the far side.
+        """
+        mirrored = self.given_beta(self.split(2 * first - last)[1], None)
+        other = switch(self, mirrored, tolerance, min(maxiter, SCOUT))[0]
+        better = (self.objective(other) < self.objective(last))[:, None]
+        return switch(self, np.where(better, other, last), tolerance, maxiter)
+
     def start(self, b: Array, rotate: bool) -> Array:
         """Start from the allowed vectors nearest to `b` or, with `rotate`, to its span."""
         side, (count, rank, size, free) = self.beta, self.beta.basis.shape
@@ -150,7 +165,11 @@ class Bilinear:
         problem = _Problem(signal, metric, alpha, beta)
         first = np.concatenate([problem.start(b, rotate) for b in starts])
         repeated = problem.take(np.tile(np.arange(count), len(starts)))
-        theta, converged = switch(repeated, first, tolerance, self.maxiter)
+        theta, converged = switch(
+            repeated, first, tolerance, min(self.maxiter, SCOUT) if rotate else self.maxiter
+        )
+        if rotate:
+            theta, converged = repeated.beyond(first, theta, tolerance, self.maxiter)
         values = repeated.objective(theta)
         ranked = np.nan_to_num(values + np.where(converged, 0, 1e4 * tolerance), nan=np.inf)
         best = ranked.reshape(-1, count).argmin(axis=0) * count + np.arange(count)
