@@ -97,15 +97,17 @@ def test_an_explosive_null_is_warned_of():
 
 @pytest.mark.parametrize("spoil", [np.nan, np.inf, 0.0])
 def test_failed_draws_are_counted_and_left_out(res, spoil, monkeypatch):
-    clean, simulate = res.lm_autocorr(reps=99, rng=0), Samples.__init__
+    options = {"reps": 99, "rng": 0, "weights": "normal"}
+    clean, multipliers = res.lm_autocorr(**options), Draws.multipliers
 
-    def spoiled(self, terms, paths):
-        paths[::3] = spoil if len(paths) > 1 else paths[::3]
-        simulate(self, terms, paths)
+    def spoiled(*arguments):
+        values = multipliers(*arguments)
+        values[::3] = spoil
+        return values
 
-    monkeypatch.setattr(Samples, "__init__", spoiled)
+    monkeypatch.setattr(Draws, "multipliers", spoiled)
     with pytest.warns(BootstrapWarning, match="33 of 99"):
-        test = res.lm_autocorr(reps=99, rng=0)
+        test = res.lm_autocorr(**options)
     assert (test.reps, test.failed_reps) == (66, 33)
     assert_array_equal(
         test.null_distribution, np.delete(clean.null_distribution, slice(0, None, 3))

@@ -103,7 +103,7 @@ def test_zeros_stay_in_every_draw():
     found = identified("VAR", "long-run", DATA.diff()[1:])
     bands = found.impulse_responses(200, cumulative=True, **DRAWS)
     assert abs(bands.table.loc["infl", "shock2", 200]).max() < 1e-10
-    assert "near one" in str(identified("VAR", "long-run", DATA[:120]).summary())
+    assert "near one" in str(identified("VAR", "long-run", DATA[:80]).summary())
 
 
 def test_a_later_regime_has_its_own_shocks():

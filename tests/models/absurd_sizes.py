@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from tests.datasets import cointegrated, load
-from vecm_garch import CCC, RobustVAR, RobustVECM
+from vecm_garch import CCC, DCC, RobustVAR, RobustVECM
 from vecm_garch import montecarlo as mc
 
 HUGE = 10**9
@@ -26,9 +26,10 @@ def calls():
     var, vecm = RobustVAR(data).fit(2), RobustVECM(data.cumsum()).fit()
     fit = CCC(load("equity")[:300]).fit()
     needed = {"steps": 2, "y": data, "caused": 0, "R": "a:L1.b = 0", "H": [1, -1], "names": 0}
-    needed |= {"params": var.params, "nobs": 10, "name": 0, "other": "ci"}
+    needed |= {"params": var.params, "nobs": 10, "name": 0, "other": "ci", "asset": 0, "hedge": 1}
     owners = var, var.model, var.irf(3), vecm, vecm.model, vecm.irf(3), fit, fit.process
-    for owner in (*owners, mc.VARProcess(np.eye(2))):
+    dcc = DCC(load("equity")[:300]).fit()
+    for owner in (*owners, var.identify("garch"), dcc, dcc.process, mc.VARProcess(np.eye(2))):
         for name in (name for name in dir(getattr(owner, "_results", owner)) if name[0] != "_"):
             method = getattr(owner, name)
             if not inspect.ismethod(method):
@@ -37,7 +38,8 @@ def calls():
             required = {
                 k: needed[k] for k, p in options.items() if p.default is p.empty and k in needed
             }
-            required |= {"beta": [1, -1]} if name == "test_restrictions" else {}
+            required |= {"beta": [1, -1]} if "beta" in options and "alpha" in options else {}
+            required |= {"B": "cholesky"} if name == "test_restrictions" and "B" in options else {}
             for size in SIZES & set(options):
                 yield f"{name}({size})", lambda m=method, k=required | {size: HUGE}: m(**k)
     wide = pd.DataFrame(np.random.default_rng(0).standard_normal((30_000, 3)), columns=list("abx"))

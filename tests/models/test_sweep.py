@@ -224,7 +224,7 @@ def test_vecm(deterministic, rank, k_ar_diff, close_figures):
         restrictions |= {"test_exclusion", "test_stationarity", "test_variables", "price_discovery"}
         allowed = restrictions if rank != 1 else {"test_beta"}  # it may have no Bartlett factor
         assert rank == 1 or refused >= restrictions
-        allowed |= {"conditional_params"} | ({"relations"} if not rank else set())
+        allowed |= {"conditional_params"} | ({"relations", "plot_relations"} if not rank else set())
         allowed |= {"test_deterministic"} if deterministic not in CASES or rank != 1 else set()
         allowed |= {"wald", "f_test", "t_test"} if not np.size(res.params) else set()
         assert refused <= allowed

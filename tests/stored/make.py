@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from tests.datasets import load
-from vecm_garch import BEKK, CCC, BEKKProcess, CCCProcess, RobustVAR, RobustVECM
+from vecm_garch import BEKK, CCC, DCC, BEKKProcess, CCCProcess, RobustVAR, RobustVECM, backtest
 from vecm_garch import montecarlo as mc
 from vecm_garch.core.storage import FORMAT_VERSION
 
@@ -74,6 +74,39 @@ def others():
     }
 
 
+def later_results():
+    """Return the results that format 1 did not have."""
+    data = load("fisher")
+    model, resid = RobustVECM(data, k_ar_diff=2, deterministic="ci"), data.diff()[1:]
+    var, vecm = RobustVAR(data[:190]).fit(2), model.fit()
+    shocks, dcc = vecm.identify("garch"), DCC(resid[:150], True, "t").fit().append(resid[150:])
+    risk = dcc.value_at_risk(level=0.05)
+    return {
+        "forecast": vecm.get_forecast(3, volatility="ccc", bootstrap="wild", **DRAWS),
+        "dcc forecast": vecm.get_forecast(3, volatility="dcc"),
+        "backtest": backtest(RobustVAR(data), 180),
+        "appended": var.append(data[190:]),
+        "partial": RobustVECM(data, deterministic="ci", breaks=90, weakly_exogenous=1).fit(),
+        "restricted var": RobustVAR(data).fit_constrained("infl:L2.tbilrate = 0", 2),
+        "adaptive var": RobustVAR(data).fit_adaptive(2, bandwidth=10),
+        "adaptive vecm": model.fit_adaptive(10),
+        "adaptive rank": model.test_rank("adaptive", bandwidth=10, **DRAWS),
+        "stability": vecm.test_stability(**DRAWS),
+        "discovery": vecm.price_discovery(**DRAWS),
+        "garch shocks": shocks,
+        "break shocks": var.identify("volatility-break", breaks="1979Q3", B="cholesky"),
+        "long-run shocks": vecm.identify("long-run"),
+        "identification": shocks.test_identification(),
+        "history": shocks.historical_decomposition(),
+        "structural responses": shocks.impulse_responses(2, None),
+        "connectedness": var.connectedness(window=100, step=30),
+        "dcc": dcc,
+        "asymmetric bekk": BEKK(resid, structure="diagonal", asymmetric=True, dist="t").fit(),
+        "value at risk": risk,
+        "breaches": risk.backtest(),
+    }
+
+
 def write(name, value):
     path = Path(__file__).with_name(f"{name}_{FORMAT_VERSION}.pickle.gz")
     if not path.exists():
@@ -84,3 +117,4 @@ def write(name, value):
 if __name__ == "__main__":
     write("format", {name: (result, str(result.summary())) for name, result in results().items()})
     write("others", others())
+    write("later", {name: (own, str(own.summary())) for name, own in later_results().items()})

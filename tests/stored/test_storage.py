@@ -98,6 +98,31 @@ def test_models_processes_and_specs_of_every_format_version(version):
         assert_allclose(use(stored[name]), use(new[name]), rtol=1e-6, atol=1e-9, err_msg=name)
 
 
+@pytest.mark.filterwarnings("ignore::vecm_garch.VecmGarchWarning")
+@pytest.mark.parametrize("version", range(2, storage.FORMAT_VERSION + 1))
+def test_the_results_that_came_after_format_1(version):
+    stored, new = opened("later", version), make.later_results()
+    for name, (result, text) in stored.items():
+        assert str(result.summary()) == text, name
+        assert set(new[name].__getstate__()) <= set(result.__getstate__()), name
+    for name, use in {
+        "forecast": lambda res: res.simulate(3, 0),
+        "dcc forecast": lambda res: res.simulate(3, 0),
+        "appended": lambda res: res.get_forecast(2).predicted_mean,
+        "partial": lambda res: res.test_rank(**make.DRAWS).table["test_statistic"],
+        "restricted var": lambda res: res.impulse_responses(2, **make.DRAWS).lower,
+        "adaptive vecm": lambda res: res.test_beta([1, -1], **make.DRAWS).null_distribution,
+        "adaptive rank": lambda res: res.sensitivity([5]),
+        "garch shocks": lambda res: res.test_restrictions("cholesky", None).test_statistic,
+        "break shocks": lambda res: res.test_restrictions(**make.DRAWS).null_distribution,
+        "long-run shocks": lambda res: res.conf_int(**make.DRAWS),
+        "dcc": lambda res: res.hedge_ratio(0, 1, steps=2),
+        "asymmetric bekk": lambda res: res.process.simulate(5, rng=0),
+        "value at risk": lambda res: res.backtest(0).table,
+    }.items():
+        assert_allclose(use(stored[name][0]), use(new[name]), rtol=1e-3, atol=1e-3, err_msg=name)
+
+
 def test_a_later_format_is_refused(fresh, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(storage, "FORMAT_VERSION", 99)

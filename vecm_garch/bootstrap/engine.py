@@ -14,6 +14,7 @@ from vecm_garch.core.linalg import Array
 BATCH_FLOATS = 2**19  # few enough to stay in cache, and enough to hide Python's overhead
 BATCH_FLOATS_MAX = 2**22
 MIN_BATCH = 128  # in smaller batches, threads lose time in handing each other the GIL
+MAX_UNSTORED = 1024
 EXPLOSIVE = 1 + 1e-6
 
 
@@ -24,7 +25,7 @@ def batch_size(null: NullModel, draws: Draws, reps: int) -> int:
     """
     work = floats = max(null.resid[0].size, null.floats)
     if null.unstored and draws.signs and draws.scheme == "wild" and not null.exact:
-        work, floats = work // 4 + 1, null.floats
+        work, floats = max(work // 4, BATCH_FLOATS // MAX_UNSTORED), null.floats
     most = min(max(BATCH_FLOATS // work, MIN_BATCH), BATCH_FLOATS_MAX // floats)
     if most < WIDTH or most >= reps:
         return max(most, 1)
@@ -44,13 +45,15 @@ class Bootstrap:
     def replicate(self, null: NullModel) -> Array:
         """Return the statistics of the draws that can be computed, in order."""
         size = batch_size(null, self.draws, self.reps)
+        # A last draw joins the batch before it: alone, it would be rounded as observed data are.
+        firsts = range(0, max(self.reps - (size > 1), 1), size)
 
         def batch(first: int) -> Array:
             with np.errstate(all="ignore"):
-                values = null.statistics(self.draws, first, min(size, self.reps - first))
+                count = self.reps - first if first == firsts[-1] else size
+                values = null.statistics(self.draws, first, count)
             return values[np.isfinite(values.reshape(len(values), -1)).all(axis=1)]
 
-        firsts = range(0, self.reps, size)
         with parallel.single_blas_thread():
             batches = parallel.thread_map(batch, firsts, self.workers)
             shown = parallel.with_progress(batches, len(firsts), self.progress, "bootstrap")

@@ -99,14 +99,9 @@ def recursive_null(
     unstored = moments_only and worthwhile(samples)
     frame = functools.cache(lambda: Frame.of(samples))
 
-    def evaluate(shocks: Shocks) -> Array:
-        if not unstored:
-            return evaluate_safely(statistic, rebuild(shocks))
-        return evaluate_safely(
-            statistic, Unstored(samples.terms, system, (shocks.base, shocks.scales), frame())
-        )
-
     def rebuild(shocks: Shocks) -> Samples:
+        if unstored:
+            return Unstored(samples.terms, system, (shocks.base, shocks.scales), frame())
         return Samples(samples.terms, system.simulate(shocks.base, shocks.scales))
 
     def refit(shocks: Shocks) -> tuple[Array, NullModel | None]:
@@ -117,7 +112,7 @@ def recursive_null(
 
     return NullModel(
         estimates.resid(samples) if resid is None else resid,
-        evaluate,
+        lambda shocks: evaluate_safely(statistic, rebuild(shocks)),
         system,
         max(floats, samples.factor.lower[0].size),
         refit,

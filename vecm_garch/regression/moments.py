@@ -9,7 +9,7 @@ from vecm_garch.core import linalg
 from vecm_garch.core.linalg import Array, diagonal, transpose
 from vecm_garch.regression import kernels, small_kernels
 
-MANY = 8  # samples from which a kernel pays; a single fit compiles nothing
+MANY = 2  # samples from which a kernel pays; a single fit compiles nothing
 JACOBI = 16  # rows past which LAPACK finds eigenvalues sooner
 
 

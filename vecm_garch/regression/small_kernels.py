@@ -114,6 +114,7 @@ def eigenvalues(stack: Array) -> None:
     a, left, one = scratch(n * n), np.empty(WIDTH), splat(1.0)
     for first in range(0, len(stack), WIDTH):
         _take(stack, first, a)
+        going = one  # a lane stops by itself, so that its neighbours cannot change its rounding
         for _ in range(SWEEPS):
             worst = splat(0.0)
             for p in range(n):
@@ -122,7 +123,7 @@ def eigenvalues(stack: Array) -> None:
                     gap, size = (y - x) * splat(0.5), x + y + splat(1e-150)
                     worst += off / size * off / size
                     root = sqrt(gap * gap + off * off + splat(1e-300))
-                    tangent = off / choose(gap, gap + root, gap - root)
+                    tangent = going * off / choose(gap, gap + root, gap - root)
                     cosine = one / sqrt(one + tangent * tangent)
                     for k in range(n):
                         u, v = load(a, p * n + k), load(a, q * n + k)
@@ -135,10 +136,11 @@ def eigenvalues(stack: Array) -> None:
                     store(a, q * n + q, y + tangent * off)
                     store(a, p * n + q, splat(0.0))
                     store(a, q * n + p, splat(0.0))
-            store(left, 0, worst)
+            going = choose(going * worst - splat(1e-20), one, splat(0.0))
+            store(left, 0, going)
             done = True
             for lane in range(WIDTH):
-                done = done and not left[lane] > 1e-20
+                done = done and not left[lane]
             if done or n == 2:
                 break
         _give(a, first, stack)

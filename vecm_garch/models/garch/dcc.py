@@ -77,8 +77,8 @@ class DCC(VolatilityModel):
     Examples
     --------
     >>> process = DCCProcess([0.1, 0.1], 0.1, 0.8, [[1, 0.5], [0.5, 1]], 0.05, 0.9)
-    >>> DCC(process.simulate(5000, rng=0)).fit().params[-2:].round(1).tolist()
-    [0.1, 0.9]
+    >>> DCC(process.simulate(5000, rng=0)).fit().params[-2:].round(2).tolist()
+    [0.05, 0.88]
     """
 
     _OPTIONS = ("asymmetric", "dist", "likelihood")

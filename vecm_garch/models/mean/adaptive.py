@@ -26,7 +26,6 @@ class Adaptive(MeanResults):
 
     _given: float | None
     _OWN: tuple[str, ...] = ("_given",)
-    _robust_cov = "adaptive"
     _pull: Any = None
 
     @abstractmethod
@@ -75,7 +74,12 @@ class Adaptive(MeanResults):
         `design`. The bootstrap, here the default, rebuilds the series and smooths them again.
         """
         validation.choice("On an adaptive fit, design", options.pop("design", None), RECURSIVE)
-        return builder(super().wald)(R, q, bootstrap=bootstrap, design="recursive", **options)
+        options = {"cov": "adaptive", "design": "recursive"} | options
+        return builder(super().wald)(R, q, bootstrap=bootstrap, **options)
+
+    def causality_table(self, cov: str = "adaptive", *args: Any, **options: Any) -> pd.DataFrame:
+        """Test Granger causality for every ordered pair, as an unweighted fit does."""
+        return super().causality_table(cov, *args, **options)
 
     def sensitivity(self, bandwidths: Sequence[float] | None = None) -> pd.DataFrame:
         """Return the estimates, a column per bandwidth: by default 0.5, 1, 2 and 4 times this."""

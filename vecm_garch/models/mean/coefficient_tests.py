@@ -29,8 +29,6 @@ from vecm_garch.regression.system import Estimator
 class CoefficientTests(FittedMean):
     """Wald, t and causality tests."""
 
-    _robust_cov = "white"
-
     def _wald(self, estimator: Estimator, R: Array, *form: Any) -> Wald:
         return Wald(estimator, R, *form)
 
@@ -50,7 +48,7 @@ class CoefficientTests(FittedMean):
         self,
         R: Any,
         q: Any = None,
-        cov: str | None = None,
+        cov: str = "white",
         bootstrap: str | None = None,
         residuals: str = "restricted",
         design: str = "fixed",
@@ -99,7 +97,7 @@ class CoefficientTests(FittedMean):
             "bootstrap", bootstrap, (None, *WILD)
         )
         R, q = read_constraints(R, q, self.param_names, self._lagged)
-        wald = self._wald(self._estimator, R, q, cov or self._robust_cov, residuals, design)
+        wald = self._wald(self._estimator, R, q, cov, residuals, design)
         return plan_wald(wald, self, draws, signif)
 
     @planned
@@ -125,7 +123,7 @@ class CoefficientTests(FittedMean):
     @shared_parameters
     def causality_table(
         self,
-        cov: str | None = None,
+        cov: str = "white",
         bootstrap: str | None = "wild",
         extra_lags: int | None = None,
         *,
@@ -161,7 +159,7 @@ class CoefficientTests(FittedMean):
             "bootstrap", bootstrap, (None, *WILD)
         )
         extra_lags = int(self._beta is not None) if extra_lags is None else extra_lags
-        return causality.Granger(extra_lags, cov or self._robust_cov).table(self, draws, signif)
+        return causality.Granger(extra_lags, cov).table(self, draws, signif)
 
     @planned
     @shared_parameters
