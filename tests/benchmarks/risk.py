@@ -107,7 +107,7 @@ def value_at_risk():
         .select_dtypes("number")
         .diff()[1:],
         "Stocks and bonds": load("stocks_bonds"),
-        "Five exchange rates": shared_csv("returns_fx5"),
+        "Five exchange rates": shared_csv("returns_fx5", False).iloc[:, 1:],
         "Dow 30": load("dow30"),
     }.items():
         with silenced():

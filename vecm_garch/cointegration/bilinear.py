@@ -123,10 +123,12 @@ class _Problem:
         A normalised coefficient cannot change sign. A climb that needs it to sends the others to
         infinity, and the maximum then lies on the far side.
         """
-        mirrored = self.given_beta(self.split(2 * first - last)[1], None)
-        other = switch(self, mirrored, tolerance, min(maxiter, SCOUT))[0]
-        better = (self.objective(other) < self.objective(last))[:, None]
-        return switch(self, np.where(better, other, last), tolerance, maxiter)
+        for _ in range(2):  # the second time from far out, where the two sides nearly meet
+            mirrored = self.given_beta(self.split(2 * first - last)[1], None)
+            other = switch(self, mirrored, tolerance, min(maxiter, SCOUT))[0]
+            better = (self.objective(other) < self.objective(last))[:, None]
+            last, converged = switch(self, np.where(better, other, last), tolerance, maxiter)
+        return last, converged
 
     def start(self, b: Array, rotate: bool) -> Array:
         """Start from the allowed vectors nearest to `b` or, with `rotate`, to its span."""
