@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 from tests.benchmarks import structural as designs
 from tests.datasets import load
-from vecm_garch import InferenceWarning, RobustVAR, RobustVECM
+from vecm_garch import DCC, InferenceWarning, RobustVAR, RobustVECM
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore:Identification is weak", "ignore::vecm_garch.BootstrapWarning"
@@ -202,6 +202,15 @@ def test_a_pattern_with_two_solutions_says_so():
 def test_bad_arguments(scheme, options, words):
     with pytest.raises(ValueError, match=words):
         MODELS["VAR"](DATA).identify(scheme, **options)
+
+
+def test_restrictions_are_doubted_where_the_correlations_may_move():
+    calm, wild = (
+        designs.identified("Over-identified", shocks, 1500, 0) for shocks in ("normal", "BEKK")
+    )
+    assert not calm.test_restrictions(**DRAWS).caution
+    assert "test_constant_correlation" in wild.test_restrictions(**DRAWS).caution
+    assert DCC(wild.shocks).fit().test_constant_correlation().pvalue < 0.05
 
 
 def test_what_cannot_be_tested_or_drawn():

@@ -41,6 +41,11 @@ MOVING = (
     "The residuals' variance moves, so the shocks' usual size is hard to estimate. Under GARCH the "
     "bands at the first horizons cover less than their level: about 80% for 90%."
 )
+WANDERING = (
+    "volatility clusters, and if the shocks' correlations move too, it rejects some 15% of true "
+    "nulls at the 5% level",
+    "Fit a DCC to the shocks: its test_constant_correlation() tells whether they do.",
+)
 
 
 def _rank(space: Space, theta: Array) -> int:
@@ -333,6 +338,8 @@ class Restricted(Scheme):
         doubt = None
         if self.warning():
             doubt = "the shocks are weakly identified", "See test_identification()."
+        elif Strain.of(self.fit._sample).clusters:
+            doubt = WANDERING
         words = f"the {self.df} restriction(s) beyond those that identify the shocks hold"
         return Restriction(self.ratio, self.df, words, self._null, caution, doubt)
 
