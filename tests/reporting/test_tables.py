@@ -15,6 +15,7 @@ from statsmodels.regression.linear_model import OLS
 from tests.datasets import cointegrated, load
 from tests.stored import make
 from vecm_garch import BEKK, CCC, RobustVAR, RobustVECM, backtest, compare
+from vecm_garch.core.exceptions import silenced
 
 DANISH = RobustVECM(load("danish"), k_ar_diff=1, coint_rank=2, deterministic="ci")
 RETURNS = load("equity")[:600]
@@ -174,7 +175,8 @@ def test_a_summary_pickles_with_its_numbers():
 
 
 def every_summary():
-    results = make.results()
+    with silenced():
+        results = make.results() | make.later_results()
     odd = cointegrated(130, 3).set_axis(["[S&P] <5% ~é", "_a^b\\{", "*π² #$"], axis=1)
     vecm, fits = RobustVECM(odd * [1e-9, 1, 1e9]).fit(), ("var", "vecm", "constrained", "joint")
     results |= {
@@ -182,10 +184,10 @@ def every_summary():
         "odd test": vecm.test_granger_causality(0),
         "odd ccc": CCC(odd.diff()[1:]).fit(),
     }
-    results |= {"forecast": vecm.get_forecast(3), "backtest": backtest(vecm, 100, 2, None)}
+    results |= {"odd forecast": vecm.get_forecast(3), "odd backtest": backtest(vecm, 100, 2, None)}
     results["conditions"] = results["ccc"].moment_conditions()
     found = [result.summary() for result in results.values()]
-    wide = (*fits, "bekk", "odd", "odd ccc")
+    wide = (*fits, "bekk", "dcc", "partial", "restricted var", "odd", "odd ccc")
     found += [results[name].summary(layout="wide", stars=True) for name in wide]
     found.append(compare([results[name] for name in fits[1:]], stars=True))
     return [*found, compare([results[name] for name in ("rank", "beta", "arch")], stars=True)]
