@@ -145,18 +145,22 @@ def agreement(result, figures):
     return f"statistic {figures[0]:.3f}; p {figures[1]:.2f} and {result.pvalue:.2f}"
 
 
+def times(peer, ours):
+    ratio = peer / ours
+    return f"{peer:.3g} s", f"{1e3 * ours:.1f} ms", f"{ratio:.{int(ratio < 10)}f}×"
+
+
 def johansen_loop():
     data = load("vodafone").to_numpy() if SHARED.exists() else simulated(804, 2)
     peer, johansen = best_time(lambda: [coint_johansen(data, 0, 2) for _ in range(2 * 999)].pop())
     ours = best_time(rank(data, 3))[0]
     trace = RobustVECM(data, k_ar_diff=2, deterministic="co").test_rank("asymptotic")[0]
     np.testing.assert_allclose(trace.test_statistic, johansen.trace_stat[0], rtol=1e-6)
-    times = f"{peer:.2f} s", f"{1e3 * ours:.1f} ms", f"{peer / ours:.0f}×"
     row(
         ROWS[0][0],
         "804 × 2, 3 lags",
         "`coint_johansen` loop",
-        *times,
+        *times(peer, ours),
         "same statistic under `co`",
     )
 
@@ -177,8 +181,7 @@ def main():
         if peer is None:
             row(title, shape, f"{package} is absent", "", f"{1e3 * ours:.1f} ms")
             continue
-        times = f"{peer[0]:.2f} s", f"{1e3 * ours:.1f} ms", f"{peer[0] / ours:.0f}×"
-        row(title, shape, package, *times, agreement(result, peer[1:]))
+        row(title, shape, package, *times(peer[0], ours), agreement(result, peer[1:]))
     print("\nR's BLAS:", *BLAS)
 
 
