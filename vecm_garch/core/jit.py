@@ -31,7 +31,7 @@ class Lanes:
     def __call__(self, *args: Any) -> Any:
         raise TypeError(f"{self._name} works only inside a kernel")
 
-    def _build(self) -> Any:
+    def _inner(self) -> Any:
         return getattr(importlib.import_module("vecm_garch.core.lanes"), self._name)
 
 
@@ -46,27 +46,35 @@ class Kernel:
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
         self._dispatcher: Callable[..., Any] | None = None
+        self._callee: Callable[..., Any] | None = None
         functools.update_wrapper(self, function)
 
     def __call__(self, *args: Any) -> Any:
-        return (self._dispatcher or self._build())(*args)
+        return (self._dispatcher or self._outer())(*args)
 
-    def _build(self) -> Callable[..., Any]:
+    def _compiled(self, **options: Any) -> Callable[..., Any]:
         import numba
 
+        source = self._function
+        scope = dict(source.__globals__)
+        for name in source.__code__.co_names:
+            if isinstance(scope.get(name), Kernel | Lanes):
+                scope[name] = scope[name]._inner()
+        options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+        function = FunctionType(source.__code__, scope)
+        return numba.njit(fastmath={"reassoc", "contract"}, **options)(function)
+
+    def _inner(self) -> Callable[..., Any]:
+        """Return it for other kernels: with no entry from Python, it compiles sooner."""
+        with _LOCK:
+            self._callee = self._callee or self._compiled(no_cpython_wrapper=True)
+            return self._callee
+
+    def _outer(self) -> Callable[..., Any]:
         with _LOCK:
             if self._dispatcher is None:
-                source = self._function
-                scope = dict(source.__globals__)
-                for name in source.__code__.co_names:
-                    if isinstance(scope.get(name), Kernel | Lanes):
-                        scope[name] = scope[name]._build()
-                function = FunctionType(source.__code__, scope)
-                compile_ = functools.partial(
-                    numba.njit, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"}
-                )
                 try:
-                    self._dispatcher = compile_(cache=True)(function)
+                    self._dispatcher = self._compiled(cache=True)
                 except RuntimeError:  # no folder for the cache can be written
-                    self._dispatcher = compile_(cache=False)(function)
+                    self._dispatcher = self._compiled()
             return self._dispatcher

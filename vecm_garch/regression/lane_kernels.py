@@ -230,7 +230,7 @@ def moment_sums(
         _set_weights(coefs, first, weights)
         _set_weights(mixes, first, mixing)
         _start(initial, first, shape, window)
-        _fill(fixed, 0, early, now - early, length, window)
+        _fill(fixed, np.intp(0), early, now - early, length, window)  # a bare 0 compiles it twice
         _combine(mixing, sources, to, past - early + 1, past, window)
         _clear(sums)
         _clear(totals)

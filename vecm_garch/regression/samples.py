@@ -210,3 +210,9 @@ class ObservedSample(Samples):
 
     def project(self, series: Array, lags: int) -> Array:
         return self.basis.T @ transpose(moments.stack_lags(series, 0, lags - 1, self.nobs))
+
+    def residual_moments(self, coefs: Array, loadings: Array, lags: int) -> tuple[Array, Array]:
+        stack = moments.stack_lags(
+            self.residuals(coefs, loadings, lags - 1), 0, lags - 1, self.nobs
+        )
+        return stack @ transpose(stack), self.basis.T @ transpose(stack)
