@@ -125,7 +125,7 @@ def test_rows_that_do_not_follow_are_refused():
     for rows in slice(None), slice(101, None):
         with pytest.raises(ValueError, match="ends at 99.*apply"):
             numbered.append(AB.reset_index(drop=True)[rows])
-    with pytest.raises(ValueError, match="missing or infinite"):
+    with pytest.raises(ValueError, match="missing or infinite.*must have every new row"):
         dated.append(AB[100:].shift())
     with pytest.raises(ValueError, match="no exog"):
         dated.append(AB[100:], X)

@@ -83,7 +83,7 @@ def test_the_margins_are_each_series_own_fit(fit):
     )
 
 
-@pytest.mark.parametrize(("composite", "student"), itertools.product([False, True], repeat=2))
+@pytest.mark.parametrize(("composite", "student"), list(itertools.product([False, True], repeat=2)))
 def test_the_derivatives_match_numerical_ones(composite, student):
     z, used = np.random.default_rng(0).standard_t(6, (5, 80)), np.array([True] * 3 + [student])
     model, theta = Correlations(z, used, composite), np.array([0.05, 0.8, 0.04, 0.15])[used]

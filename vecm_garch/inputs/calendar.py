@@ -82,14 +82,14 @@ class Calendar:
         """Tell whether the first of `later` can be the row after the last of `earlier`."""
         return bool(0 < self._ticks(later[:1])[0] - self._ticks(earlier[-1:])[0] <= self._reach)
 
-    def rows_after(self, what: str, dates: pd.Index, origin: pd.Index, steps: int) -> slice:
+    def rows_after(self, demand: str, dates: pd.Index, origin: pd.Index, steps: int) -> slice:
         """Return where `dates` hold the `steps` that follow the last of `origin`."""
         ticks, start = self._ticks(dates), self._ticks(origin[-1:])[0]
         first = int(np.searchsorted(ticks, start, "right"))
         gaps = np.diff(np.r_[start, ticks[first : first + steps]])
         if len(gaps) < steps or not ((gaps > 0) & (gaps <= self._reach)).all():
             raise ValueError(
-                f"{what} must have at least steps elements, for the {steps} dates that follow "
+                f"{demand}, for the {steps} dates that follow "
                 f"{show(origin[-1])}; it runs from {show(dates[0])} to {show(dates[-1])}"
                 + ", with dates missing or too close" * (len(gaps) == steps)
                 + ". To use its rows whatever their dates, pass an array."

@@ -106,9 +106,18 @@ class NewData:
             return Origin(values, calendar and calendar.dates[: row + 1], row)
         return Origin(values, None, row, assumed=True)
 
-    def future(self, role: str, argument: str, value: Any, steps: int, origin: Origin) -> Array:
+    def future(
+        self,
+        role: str,
+        argument: str,
+        value: Any,
+        steps: int,
+        origin: Origin,
+        need: str = "at least steps elements",
+    ) -> Array:
         """Return a regressor's values for the `steps` dates after the origin."""
-        wanted = f"{argument} must have at least steps elements: {role} for the next {steps} dates."
+        demand = f"{argument} must have {need}"
+        wanted = f"{demand}: {role} for the next {steps} dates."
         if value is None:
             raise ValueError(wanted)
         (frame, time), rows, calendar = (
@@ -118,7 +127,7 @@ class NewData:
         )
         if time is not None and calendar and steps:
             if origin.time is not None:
-                rows = calendar.rows_after(argument, time, origin.time, steps)
+                rows = calendar.rows_after(demand, time, origin.time, steps)
             elif len(time) > steps and not calendar.before(calendar.dates[-1:], time)[0]:
                 raise ValueError(
                     f"y has no dates, so it cannot be told which rows of {argument} follow it. "

@@ -103,7 +103,8 @@ def appended(new: NewData, endog: Any, exog: Any = None, exog_coint: Any = None)
             + _OR_APPLY
         )
     rows = {role: np.empty((count, 0)) for role in data.blocks}
-    rows |= {role: new.future(role, role, value, count, end) for role, value in given.items()}
+    for role, value in given.items():
+        rows[role] = new.future(role, role, value, count, end, "every new row")
     dates = calendar and _later_dates(calendar.dates, dates, count)
     if calendar and dates is None:
         raise ValueError("The sample's dates have no frequency, so endog needs dates of its own.")
