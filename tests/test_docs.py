@@ -24,10 +24,11 @@ def test_the_reference_lists_every_public_name():
 
 @pytest.mark.notebooks
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.name)
-def test_notebook(path):
+def test_notebook(path, monkeypatch):
     import nbclient
     import nbformat
 
+    monkeypatch.delenv("MPLBACKEND", raising=False)  # the kernel would draw no inline figure
     notebook = nbformat.read(path, 4)
     assert sum(len(cell.get("outputs", [])) for cell in notebook.cells) > 3
     nbclient.execute(notebook, timeout=600)
