@@ -43,7 +43,7 @@ class VolatilityPath(Result):
         self.bandwidth, self._chosen = float(bandwidth[0]), given is None
         self.cov = root @ smoother.covariances(bandwidth)[0].transpose(2, 0, 1) @ root.T
         index, names = (
-            (data.index if data.time is None else data.time)[-sample.nobs :],
+            data.timeline[-sample.nobs :],
             data.endog.names,
         )
         self.table = pd.DataFrame(np.sqrt(np.einsum("tii->ti", self.cov)), index, names)

@@ -16,7 +16,7 @@ def relations(fit: FittedMean, corrected: bool) -> pd.DataFrame:
     if not fit._beta.size:
         raise ValueError("With coint_rank=0 there are no relations.")
     data, names = fit.model._data, fit._regressor_names[: fit._beta.shape[2]]
-    dates = data.index if data.time is None else data.time
+    dates = data.timeline
     if not corrected:
         fixed = fit._design_of(data.padded(len(dates) + 1)).terms(1).restricted
         return pd.DataFrame(np.hstack([data.endog.values, fixed.T]) @ fit._beta[0], dates, names)

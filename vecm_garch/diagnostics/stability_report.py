@@ -125,7 +125,7 @@ def _run(
         remedy = "Use fewer lags or series." if double else "Use bootstrap='double'."
         outcome = cautioned(outcome, strain.shortage(), remedy)
     dates, path = (
-        (data.index if data.time is None else data.time)[fit.k_ar :],
+        data.timeline[fit.k_ar :],
         hypothesis.path(sample)[0],
     )
     date = dates[min(ends[np.nan_to_num(np.abs(path)).max(axis=0).argmax()], len(dates) - 1)]

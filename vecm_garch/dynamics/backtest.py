@@ -64,7 +64,7 @@ class Backtest(Result):
         """`found` holds the mean, standard error and bounds, each (origins, steps, K)."""
         self.title, self.names, self.alpha = title, list(data.endog.names), alpha
         self.notes, parts, scores = list(notes), {}, {}
-        dates = data.index if data.time is None else data.time
+        dates = data.timeline
         for i, name in enumerate(self.names):
             series = data.endog.values[:, i]
             extremes = _extremes(series[start:] - found[0, :, 0, i])

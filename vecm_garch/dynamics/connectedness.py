@@ -153,7 +153,7 @@ def connectedness(
                     "fitted: a series stands still in it, or repeats others. Use a longer window."
                 )
             parts.append((own.coefs(sample.terms), own.sigma(sample.factor)))
-        dates = (data.index if data.time is None else data.time)[np.array(firsts) + window - 1]
+        dates = data.timeline[np.array(firsts) + window - 1]
         words += f", in windows of {window} rows"
     found = np.array([finite(partial(shares, c, np.linalg.cholesky(s)))[-1] for c, s in parts])
     return Connectedness(

@@ -80,7 +80,7 @@ class Forecast(Result):
         self.method, self.caution, notes = described
         self.notes = [*notes, *filter(None, [self.caution])]
         self._origin, self._paths = len(forecaster.errors.resid), None
-        self._past = data.index if data.time is None else data.time
+        self._past = data.timeline
         at = np.array([self._origin])
         with np.errstate(all="ignore"):
             mean, self.cov = finite(forecaster.mean(at, steps)[0]), forecaster.mse(at, steps)[0]

@@ -246,7 +246,7 @@ class VolatilityPaths(LikelihoodEstimates):
             chosen = np.array(positions(data.endog.names, series=series)[0])
         names = [data.endog.labels[i] for i in chosen]
         figure, axes = plotting.panels(1 + (len(names) > 1), ax=ax, sharex=True, figsize=(9, 6))
-        dates, label = plotting.time_axis(data.index if data.time is None else data.time)
+        dates, label = plotting.time_axis(data.timeline)
         spread = pd.DataFrame(np.sqrt(diagonal(self.conditional_cov))[:, chosen], columns=names)
         plotting.lines(axes[0, 0], dates, spread, "series")
         axes[0, 0].set(title=f"Fitted {self.model._family}", ylabel="standard deviation")

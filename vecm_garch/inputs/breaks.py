@@ -20,7 +20,7 @@ def read_rows(data: Data, given: Any) -> dict[str, int]:
     """Return the rows that `breaks` names, in order."""
     items = list(given) if np.iterable(given) and not isinstance(given, str) else [given]
     rows = sorted(row_number(data, "Each break", item) for item in items if given is not None)
-    dates = data.index if data.time is None else data.time
+    dates = data.timeline
     found = {show(dates[row]): row for row in rows}
     if len(found) < len(rows):
         raise ValueError(f"breaks names the same row twice: {given!r}. List each once.")

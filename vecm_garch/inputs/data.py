@@ -59,6 +59,11 @@ class Data(Stored):
     time: pd.Index | None = None
     start: int = 0
 
+    @property
+    def timeline(self) -> pd.Index:
+        """The rows' dates, or their labels if they have none."""
+        return self.index if self.time is None else self.time
+
     def given(self, block: Block) -> Any:
         """Return a block in the form that the user's data had."""
         if not block.names:
@@ -105,7 +110,7 @@ class Data(Stored):
 
     def labels_ahead(self, steps: int) -> pd.Index:
         """Label the rows after the last: by their dates or numbers, or else as steps from one."""
-        labels = following(self.index if self.time is None else self.time, steps)
+        labels = following(self.timeline, steps)
         return pd.RangeIndex(1, steps + 1, name="step") if labels is None else labels
 
 

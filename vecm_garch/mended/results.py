@@ -39,7 +39,7 @@ class MendedResults(FittedMean):
     def _frame(self, values: Array) -> pd.DataFrame:
         """Label rows that start with the data's first."""
         data = self.model._data
-        index = data.index if data.time is None else data.time
+        index = data.timeline
         return pd.DataFrame(
             values, index[: len(values)] if len(values) <= len(index) else None, self.names
         )

@@ -117,7 +117,7 @@ class ValueAtRisk(Result):
         """Draw the returns and both figures, from `start` as in `backtest`; return the figure."""
         row, data = first_row(self._data, start, self._fresh), self._data
         figure, [[panel]] = plotting.panels(1, ax=ax, figsize=(9, 4.5))
-        places, label = plotting.time_axis((data.index if data.time is None else data.time)[row:])
+        places, label = plotting.time_axis(data.timeline[row:])
         risk, shortfall, returns, hit = (own.to_numpy()[row:] for _, own in self.table.items())
         panel.plot(places, returns, ".", color="0.6", ms=2, label="return")
         panel.plot(places, -risk, linewidth=0.9, label="value at risk")

@@ -266,7 +266,7 @@ class StructuralResults(Result):
         """Draw each shock between twice its standard deviation, and return the figure."""
         data, lags = self._scheme.fit.model._data, self._scheme.fit.k_ar
         figure, axes = plotting.stacked(len(self.shock_names), ax)
-        places, label = plotting.time_axis((data.index if data.time is None else data.time)[lags:])
+        places, label = plotting.time_axis(data.timeline[lags:])
         for j, panel in enumerate(axes):
             spread = 2 * self._scheme.volatility[j]
             panel.plot(places, self._scheme.shocks[j], linewidth=0.8, label="shock")
