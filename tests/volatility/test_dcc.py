@@ -164,6 +164,8 @@ def test_constant_correlations_are_told_from_moving_ones(fit):
     ]
     assert stats.kstest(pvalues, "uniform").pvalue > 0.01
     assert fit.test_constant_correlation().pvalue < 0.001
+    assert "use DCC" in fit.test_constant_correlation().notes[0]
+    assert "often miss" in fit.test_constant_correlation(signif=1e-300).notes[0]
 
 
 def test_a_fit_with_constant_correlations_says_so():

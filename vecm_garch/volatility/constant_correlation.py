@@ -43,6 +43,8 @@ def constant_correlation(z: Array, memory: float, signif: float) -> RobustTestRe
     outcome = asymptotic_outcome(
         float(scores.sum() / np.linalg.norm(scores)), _UpperNormal(), signif
     )
-    advice = "The correlations move: use DCC." if outcome.pvalue <= signif else "CCC is enough."
+    advice = "The data do not speak against CCC, but short samples often miss moving correlations."
+    if outcome.pvalue <= signif:
+        advice = "The correlations move: use DCC."
     h0 = "the conditional correlations are constant"
     return RobustTestResults(outcome, "Robust score test of constant correlation", h0, [advice])
