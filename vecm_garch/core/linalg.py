@@ -1,5 +1,6 @@
 """Linear algebra on stacks of small matrices, safe for columns in very different units."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,15 @@ def transpose(a: Array) -> Array:
 def diagonal(a: Array) -> Array:
     """Return the diagonal of each matrix of a stack."""
     return np.diagonal(a, axis1=-2, axis2=-1)
+
+
+@functools.cache
+def vech_layout(neqs: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the row and the column of each entry of vech, and the place of each (i, j) in it."""
+    rows, columns = np.tril_indices(neqs)
+    place = np.empty((neqs, neqs), dtype=np.intp)
+    place[rows, columns] = place[columns, rows] = np.arange(len(rows))
+    return rows, columns, place
 
 
 def correlations(cov: Array) -> Array:

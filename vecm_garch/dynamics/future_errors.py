@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from vecm_garch.core.linalg import Array, correlation_root, diagonal
+from vecm_garch.core.linalg import Array, correlation_root, diagonal, vech_layout
 from vecm_garch.core.storage import Stored
 from vecm_garch.volatility.dcc.form import Form, variances
-from vecm_garch.volatility.vec import Vec, vech_layout
+from vecm_garch.volatility.vec import Vec
 
 
 class FutureErrors(Stored, ABC):

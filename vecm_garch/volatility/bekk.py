@@ -14,12 +14,13 @@ from vecm_garch.core.linalg import (
     spectral_radius,
     transpose,
     upper_factor,
+    vech_layout,
 )
 from vecm_garch.volatility import kernels, lane_kernels, student
 from vecm_garch.volatility.ccc import CorrelatedVec
 from vecm_garch.volatility.family import Density, Family
 from vecm_garch.volatility.process import VolatilityProcess, as_given, check_df
-from vecm_garch.volatility.vec import Vec, negative_moments, vech_layout
+from vecm_garch.volatility.vec import Vec, negative_moments
 
 MAX_BEKK_SERIES = 10
 SETTLE = 6  # rounds that find an asymmetric model's typical correlations

@@ -1,6 +1,5 @@
 """The linear form that the volatility families share, with its forecasts and moment radii."""
 
-import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -13,15 +12,6 @@ from vecm_garch.core.linalg import Array, companion, correlation_root, diagonal,
 from vecm_garch.regression.moments import plain
 from vecm_garch.volatility import kernels
 from vecm_garch.volatility.fourth_moments import DENSE_STATE, FourthMoments
-
-
-@functools.cache
-def vech_layout(neqs: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return the row and the column of each entry of vech, and the place of each (i, j) in it."""
-    rows, columns = np.tril_indices(neqs)
-    place = np.empty((neqs, neqs), dtype=np.intp)
-    place[rows, columns] = place[columns, rows] = np.arange(len(rows))
-    return rows, columns, place
 
 
 def negative_moments(cov: Array) -> Array:

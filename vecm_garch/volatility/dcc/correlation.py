@@ -8,12 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize
 
-from vecm_garch.core.linalg import Array
+from vecm_garch.core.linalg import Array, vech_layout
 from vecm_garch.regression.moments import plain
 from vecm_garch.volatility import optimise, student
 from vecm_garch.volatility.bekk import elliptical
 from vecm_garch.volatility.dcc import form, kernels
-from vecm_garch.volatility.vec import vech_layout
 
 STARTS = np.array([[0.02, 0.96], [0.004, 0.99], [0.06, 0.85], [0.1, 0.3]])
 AMPLE = 4000  # products of pairs of series and dates, from which the best start alone is climbed

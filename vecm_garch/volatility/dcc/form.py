@@ -8,13 +8,13 @@ import numpy as np
 from scipy import linalg, signal
 
 from vecm_garch.core import validation
-from vecm_garch.core.linalg import Array, correlations, diagonal
+from vecm_garch.core.linalg import Array, correlations, diagonal, vech_layout
 from vecm_garch.core.storage import Stored
 from vecm_garch.regression.moments import plain
 from vecm_garch.volatility.ccc import CorrelatedVec
 from vecm_garch.volatility.dcc import kernels
 from vecm_garch.volatility.process import VolatilityProcess, check_df, spherical
-from vecm_garch.volatility.vec import negative_moments, vech_layout
+from vecm_garch.volatility.vec import negative_moments
 
 ASSUMES = (
     "The radii are the largest of the series' own, which are exact if each standardised error has "
