@@ -12,6 +12,7 @@ import numpy as np
 
 _LOCK = threading.RLock()
 WIDTH = 8  # floats in a vector of `core.lanes`
+TILE = 6  # rows of four sums that 32 registers hold beside their factors
 
 
 def aligned(*shape: int) -> np.ndarray:
@@ -33,6 +34,30 @@ class Lanes:
 
     def _inner(self) -> Any:
         return getattr(importlib.import_module("vecm_garch.core.lanes"), self._name)
+
+
+def registers(*shape: int) -> np.ndarray:
+    """Return vectors of zeros for the sums of an `Unrolled` function."""
+    return np.zeros((*shape, WIDTH))
+
+
+class Unrolled:
+    """An innermost loop, compiled for each size from 1 to `TILE`, which is its first argument.
+
+    A `range` of a known length is written out, so its sums stay in `registers`. The other arguments
+    are integers, flat arrays, and arrays of rows of lanes; a slice of a flat array is one vector.
+    It has no branches, and a `range` has no start. Outside a kernel it runs as plain NumPy.
+    """
+
+    def __init__(self, function: Callable[..., None]) -> None:
+        self._function = function
+        functools.update_wrapper(self, function)
+
+    def __call__(self, *args: Any) -> None:
+        self._function(*args)
+
+    def _inner(self) -> Any:
+        return importlib.import_module("vecm_garch.core.unrolling").compiled(self._function)
 
 
 class Kernel:
@@ -58,7 +83,7 @@ class Kernel:
         source = self._function
         scope = dict(source.__globals__)
         for name in source.__code__.co_names:
-            if isinstance(scope.get(name), Kernel | Lanes):
+            if isinstance(scope.get(name), Kernel | Lanes | Unrolled):
                 scope[name] = scope[name]._inner()
         options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
         function = FunctionType(source.__code__, scope)

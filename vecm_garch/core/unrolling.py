@@ -1,0 +1,150 @@
+"""Compile a `jit.Unrolled` function, by running it on values that write down what is done to them.
+
+Importing this module imports numba.
+"""
+
+import inspect
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from types import FunctionType
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from vecm_garch.core.jit import TILE, WIDTH
+
+_INDEX = ir.IntType(64)
+
+
+def _operator(instruction: str, reverse: bool = False) -> Callable[["Value", Any], "Value"]:
+    def apply(self: "Value", other: Any) -> "Value":
+        both = (self.held, _lifted(other, self.held.type))[:: -1 if reverse else 1]
+        if self.held.type == _INDEX:
+            return Value(self.builder, getattr(self.builder, instruction)(*both))
+        emit = getattr(self.builder, f"f{instruction}")
+        return Value(self.builder, emit(*both, flags=("contract",)))
+
+    return apply
+
+
+def _lifted(value: Any, kind: Any) -> Any:
+    return value.held if isinstance(value, Value) else kind(value)
+
+
+@dataclass(frozen=True)
+class Value:
+    """An integer, or a vector of floats, that is known only when the kernel runs."""
+
+    builder: Any
+    held: Any
+
+    __add__ = __radd__ = _operator("add")
+    __mul__ = __rmul__ = _operator("mul")
+    __sub__, __rsub__ = _operator("sub"), _operator("sub", reverse=True)
+
+
+@dataclass(frozen=True)
+class Memory:
+    """An array of integers, of floats, or of rows of lanes, seen from the first lane of a part."""
+
+    builder: Any
+    data: Any
+    rows: bool
+    vector: Any
+    lane: Any
+
+    def _lanes(self, start: Any) -> Any:
+        place = self.builder.gep(self.data, [(Value(self.builder, self.lane) + start).held])
+        return self.builder.bitcast(place, self.vector.as_pointer())
+
+    def __getitem__(self, at: Any) -> Value:
+        builder = self.builder
+        if self.rows or isinstance(at, slice):
+            start = at * WIDTH if self.rows else at.start
+            return Value(builder, builder.load(self._lanes(start), align=8))
+        value = builder.load(builder.gep(self.data, [_lifted(at, _INDEX)]))
+        if value.type == _INDEX:
+            return Value(builder, value)
+        first = builder.insert_element(self.vector(ir.Undefined), value, _INDEX(0))
+        everywhere = ir.VectorType(ir.IntType(32), self.vector.count)(None)
+        return Value(builder, builder.shuffle_vector(first, first, everywhere))
+
+    def __setitem__(self, at: Any, value: Value) -> None:
+        self.builder.store(value.held, self._lanes(at * WIDTH), align=8)
+
+
+class Registers:
+    """Vectors that start at zero. Their places are known as the code is written."""
+
+    def __init__(self, builder: Any, vector: Any, *shape: int) -> None:
+        self.builder = builder
+        self.slots = {
+            place: cgutils.alloca_once_value(builder, vector(None))
+            for place in itertools.product(*map(range, shape))
+        }
+
+    def __getitem__(self, place: tuple[int, ...]) -> Value:
+        return Value(self.builder, self.builder.load(self.slots[place]))
+
+    def __setitem__(self, place: tuple[int, ...], value: Value) -> None:
+        self.builder.store(value.held, self.slots[place])
+
+
+def _trace(function: Any, builder: Any, size: int, arguments: list[Any], width: int) -> None:
+    """Write the function's code for one size, in a loop over parts of `width` lanes."""
+    vector = ir.VectorType(ir.DoubleType(), width)
+
+    def loop(stop: Any) -> Iterator[Any]:
+        if not isinstance(stop, Value):
+            yield from range(stop)
+            return
+        with cgutils.for_range(builder, stop.held) as body:
+            yield Value(builder, body.index)
+
+    scope = {"range": loop, "registers": lambda *shape: Registers(builder, vector, *shape)}
+    with cgutils.for_range(builder, _INDEX(WIDTH // width)) as part:
+        lane = builder.mul(part.index, _INDEX(width))
+        known = [
+            Value(builder, held) if rows is None else Memory(builder, held, rows, vector, lane)
+            for held, rows in arguments
+        ]
+        FunctionType(function.__code__, function.__globals__ | scope)(size, *known)
+
+
+def compiled(function: Callable[..., None]) -> Any:
+    """Return what a kernel calls: it jumps to the code for the size that it is given."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        features = context.codegen().magic_tuple()[2].split(",")
+        width = 8 if "+avx512f" in features else 4 if "+avx" in features else 2
+        arguments = [
+            (
+                context.make_array(kind)(context, builder, value).data,
+                kind.ndim == 2 and kind.dtype == types.float64,
+            )
+            if isinstance(kind, types.Array)
+            else (context.cast(builder, value, kind, types.int64), None)
+            for kind, value in zip(signature.args, args, strict=True)
+        ]
+        done = builder.append_basic_block()
+        switch = builder.switch(arguments[0][0], done)
+        for size in range(1, TILE + 1):
+            switch.add_case(_INDEX(size), case := builder.append_basic_block())
+            builder.position_at_end(case)
+            _trace(function, builder, size, arguments[1:], width)
+            builder.branch(done)
+        builder.position_at_end(done)
+
+    def typed(_: Any, *kinds: Any) -> Any:
+        return types.void(*kinds), build
+
+    names = ["context", *inspect.signature(function).parameters]
+    parameters = [
+        inspect.Parameter(name, inspect.Parameter.POSITIONAL_OR_KEYWORD) for name in names
+    ]
+    typed.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    return intrinsic(typed)
