@@ -14,8 +14,10 @@ from vecm_garch import montecarlo as mc
 from vecm_garch.bootstrap.draws import Draws
 from vecm_garch.cointegration.reduced_rank import ReducedRank
 from vecm_garch.core.linalg import transpose
+from vecm_garch.diagnostics.autocorrelation import Autocorrelation
 from vecm_garch.regression import moments
 from vecm_garch.regression.samples import ObservedSample
+from vecm_garch.regression.system import LeastSquares
 from vecm_garch.regression.unstored import Frame, Unstored
 
 Y = cointegrated(330).to_numpy()
@@ -39,17 +41,22 @@ TERMS = {
 }
 
 
-def drawn(data, options, rank=1, draws=Draws("wild", (0,))):  # noqa: B008
+def by_loop(system, shocks):
+    paths = np.concatenate([system.initial.repeat(len(shocks), 0), system.drift + shocks], axis=2)
+    for t in range(system.initial.shape[2], paths.shape[2]):
+        for lag, weights in enumerate(system.coefs[0], 1):
+            paths[:, :, t] += paths[:, :, t - lag] @ weights.T
+    return paths
+
+
+def drawn(data, options, rank=1, draws=Draws("wild", (0,)), h=2):  # noqa: B008
     """Return unstored samples, and the same ones by a plain loop and QR."""
     model = RobustVECM(data, **options)
     sample = model._design().sample(model.k_ar)
-    estimates, lags = ReducedRank(rank).on(sample), model.k_ar
+    estimates = ReducedRank(rank).on(sample)
     system, shocks = estimates.system(sample), draws.shocks(estimates.resid(sample), 3, 11)
-    paths = np.concatenate([system.initial.repeat(11, 0), system.drift + shocks.values()], axis=2)
-    for t in range(lags, paths.shape[2]):
-        for lag, weights in enumerate(system.coefs[0], 1):
-            paths[:, :, t] += paths[:, :, t - lag] @ weights.T
-    lanes = Unstored(sample.terms, system, (shocks.base, shocks.scales), Frame.of(sample))
+    paths = by_loop(system, shocks.values())
+    lanes = Unstored(sample.terms, system, (shocks.base, shocks.scales), Frame.of(sample, h))
     return lanes, [ObservedSample(sample.terms, path[None]) for path in paths]
 
 
@@ -63,13 +70,48 @@ def test_the_eigenvalues_and_the_residuals_moments(data, terms):
     lanes, plain = drawn(DATA[data], TERMS[terms])
     assert_allclose(gains(lanes), np.vstack([gains(own) for own in plain]), atol=1e-8, rtol=1e-6)
     fit = ReducedRank(1).on(lanes)
-    gram, projected = lanes.residual_moments(fit.coefs(lanes.terms), fit.loadings(lanes.terms), 3)
+    gram, projected = lanes.residual_moments(fit, 2)
     assert "paths" not in vars(lanes)
     padded = ReducedRank(1).on(plain[-1]).resid(plain[-1], 2)
     rows = moments.stack_lags(padded, 0, 2, lanes.nobs)[0]
-    scale, inside = np.outer(*[np.linalg.norm(rows, axis=1)] * 2), plain[-1].project(padded, 3)[0]
+    scale, inside = np.outer(*[np.linalg.norm(rows, axis=1)] * 2), plain[-1].basis.T @ rows.T
     assert_allclose(gram[-1] / scale, rows @ rows.T / scale, atol=1e-6)
     assert_allclose(projected[-1].T @ projected[-1] / scale, inside.T @ inside / scale, atol=1e-6)
+
+
+@pytest.mark.parametrize("h", [1, 7, 70])
+@pytest.mark.parametrize("rank", [0, 1, 3])
+@pytest.mark.parametrize("terms", TERMS)
+def test_one_pass_gives_the_moments_of_the_lagged_residuals(terms, rank, h):
+    lanes, _ = drawn(Y, TERMS[terms], h=h)
+    fit = ReducedRank(rank).on(lanes)
+    found = lanes.residual_moments(fit, h)
+    assert "paths" not in vars(lanes)
+    rows = moments.stack_lags(fit.resid(lanes, h), 0, h, lanes.nobs)
+    regressors = np.concatenate([lanes.short, lanes.levels], axis=1)
+    basis = np.linalg.solve(lanes.factor.lower[:, :-3, :-3], regressors)
+    assert_allclose(found[0], rows @ transpose(rows), atol=1e-9)
+    assert_allclose(found[1], basis @ transpose(rows), atol=1e-9)
+
+
+@pytest.mark.parametrize("cov", ["nonrobust", "HC3", "pooled"])
+@pytest.mark.parametrize("terms", ["ci", "coli, seasons", "many exog"])
+def test_the_lm_statistic_keeps_its_digits_far_from_zero(terms, cov):
+    options = {k: v + 1e6 if k == "exog_coint" else v for k, v in TERMS[terms].items()}
+    lanes, plain = drawn(Y + 1e6, options, h=4)
+    statistic = Autocorrelation(ReducedRank(1), 4, cov=cov).statistic
+    assert_allclose(statistic(lanes), np.concatenate([statistic(own) for own in plain]), rtol=1e-5)
+
+
+@pytest.mark.parametrize("neqs", [2, 4, 6, 7, 13])
+def test_every_size_of_tile(neqs):
+    data = np.random.default_rng(neqs).standard_normal((150, neqs)).cumsum(axis=0)
+    sample = RobustVECM(data, deterministic="co")._design().sample(2)
+    test, draws = Autocorrelation(LeastSquares(), 1, cov="pooled"), Draws("wild", (0,))
+    null = test.null_model(sample)
+    paths = by_loop(null.system, null.shocks(draws, 0, 9).values())
+    expected = [test.statistic(ObservedSample(sample.terms, path[None]))[0] for path in paths]
+    assert_allclose(null.statistics(draws, 0, 9), expected, rtol=1e-8)
 
 
 @pytest.mark.parametrize(
@@ -112,7 +154,7 @@ def test_the_small_factorisations(size):
 @pytest.mark.simulation
 def test_a_processor_without_wide_vectors_gives_the_same_draws(tmp_path):
     script = (
-        "from tests.datasets import load; from vecm_garch import RobustVECM;"
+        "from tests.datasets import load; from vecm_garch import RobustVAR, RobustVECM;"
         "res = RobustVECM(load('fisher'), deterministic='ci').fit();"
         "tests = res.test_rank(rng=0)[0], res.lm_autocorr(cov='HC3', rng=0);"
         "print(*(x for test in tests for x in test.null_distribution))"

@@ -66,12 +66,24 @@ class Hypothesis(ABC):
         """Whether the statistic rests on a sample's factor and its `residual_moments`."""
         return False
 
+    @property
+    def reach(self) -> int:
+        """The longest lag of the `residual_moments` that the statistic asks for."""
+        return 0
+
     def recursive(
         self, samples: Samples, estimates: Estimates, resid: Array | None = None, floats: int = 0
     ) -> NullModel:
         """Return the null model that takes this statistic on series rebuilt from `estimates`."""
         return recursive_null(
-            samples, estimates, self.statistic, resid, floats, self.null_model, self.moments_only
+            samples,
+            estimates,
+            self.statistic,
+            resid,
+            floats,
+            self.null_model,
+            self.moments_only,
+            self.reach,
         )
 
 

@@ -89,15 +89,17 @@ def recursive_null(
     floats: int = 0,
     again: Callable[[Samples], NullModel] | None = None,
     moments_only: bool = False,
+    reach: int = 0,
 ) -> NullModel:
     """Return the null model that rebuilds the series from `estimates` and refits everything.
 
     `again` finds the null models of the new samples, which the double bootstrap needs. A
-    statistic of `moments_only` is quicker without the paths.
+    statistic of `moments_only` is quicker without the paths; it may use `reach` lags of the
+    residuals.
     """
     system = estimates.system(samples)
     unstored = moments_only and worthwhile(samples)
-    frame = functools.cache(lambda: Frame.of(samples))
+    frame = functools.cache(lambda: Frame.of(samples, reach))
 
     def rebuild(shocks: Shocks) -> Samples:
         if unstored:

@@ -54,19 +54,6 @@ def load(_: Any, array: Any, row: Any) -> Any:
 
 
 @intrinsic
-def load_from(_: Any, array: Any, start: Any) -> Any:
-    """Return eight adjacent entries."""
-
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        data = context.make_array(signature.args[0])(context, builder, args[0]).data
-        return builder.load(
-            builder.bitcast(builder.gep(data, [args[1]]), _VECTOR.as_pointer()), align=8
-        )
-
-    return vector(array, types.intp), build
-
-
-@intrinsic
 def signs(_: Any, words: Any, row: Any, bit: Any) -> Any:
     """Return −1 in the lanes where this bit of a row of 64-bit words is set, and else 1."""
 

@@ -11,14 +11,16 @@ from vecm_garch.bootstrap.null_model import NullModel
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, diagonal, join, orthonormal, transpose
 from vecm_garch.regression import moments
-from vecm_garch.regression.lane_plans import sandwich
 from vecm_garch.regression.least_squares import COV_TYPES, SANDWICHES, Regression
 from vecm_garch.regression.samples import ObservedSample, Samples
+from vecm_garch.regression.sandwich import sandwich
 from vecm_garch.regression.system import Estimator, from_moments
 from vecm_garch.reporting.results import Outcome, RobustTestResults
 
 KINDS = {"lm": "LM", "lr": "LR", "wald": "Wald", "f": "F"}
-Rows = tuple[Array, Array, Array]  # regressors, what makes them orthonormal, padded residuals
+Rows = tuple[
+    tuple[Array, Array, Array], Array
+]  # a `sandwich`'s series, and their orthonormal mixes
 
 
 class LagRegression:
@@ -75,17 +77,21 @@ class Autocorrelation(Hypothesis):
     def moments_only(self) -> bool:
         return from_moments(self.estimator)
 
+    @property
+    def reach(self) -> int:
+        return self.h
+
     def _robust(self, fit: LagRegression, projected: Array, rows: Rows) -> Array:
         """Refer the lags' products with the residuals, both made white, to their own covariance."""
-        (regressors, to_basis, padded), neqs = rows, fit.total.shape[1]
-        (count, size, width), nobs = projected.shape, regressors.shape[2]
-        mixes = np.zeros((count, size + width, regressors.shape[1] + width))
+        (series, to_basis), neqs = rows, fit.total.shape[1]
+        (count, size, width), nobs = projected.shape, series[0].shape[2]
+        mixes = np.zeros((count, size + width, to_basis.shape[2] + width))
         mixes[:, :size, :-width] = to_basis
         rest = join([-transpose(projected) @ to_basis, np.eye(width)[None]], axis=2)
         mixes[:, size : size + neqs] = moments.forward_solve(fit.total, rest[:, :neqs])
         mixes[:, size + neqs :] = moments.forward_solve(fit.lags, rest[:, neqs:])
         pooled, power = self.cov == "pooled", {"HC2": 1, "pooled": 1, "HC3": 2}.get(self.cov, 0)
-        cov = sandwich(regressors, padded, mixes, power, pooled)
+        cov = sandwich(series, mixes, power, pooled)
         total = transpose(moments.forward_solve(fit.total, fit.explained))
         total = total if pooled else total.reshape(count, -1, 1)
         values = moments.squared_norm(moments.forward_solve(moments.cholesky(cov), total))
@@ -108,9 +114,8 @@ class Autocorrelation(Hypothesis):
         padded, (size, nobs) = moments.pad(resid, self.h), regression.basis.shape[1:]
         gram = moments.lagged_products(padded, self.h + 1, padded, self.h + 1, nobs)
         projected = moments.lagged_products(regression.basis, 1, padded, self.h + 1, nobs)
-        return self._statistic(
-            gram, projected, nobs, (regression.basis, np.eye(size)[None], padded)
-        )
+        series = regression.basis, regression.basis[:1, :0], padded
+        return self._statistic(gram, projected, nobs, (series, np.eye(size)[None]))
 
     def statistic(self, samples: Samples) -> Array:
         estimates, terms, factor = self.estimator.on(samples), samples.terms, samples.factor
@@ -126,16 +131,12 @@ class Autocorrelation(Hypothesis):
             relations = orthonormal(transpose(factor.block(1, 1)) @ estimates.beta)
             return np.concatenate([short, transpose(relations) @ levels], axis=1)
 
-        own, rows = (estimates.coefs(terms), estimates.loadings(terms)), None
-        gram, projected = samples.residual_moments(*own, self.h + 1)
+        (gram, projected), rows = samples.residual_moments(estimates, self.h), None
         if self.cov != "nonrobust":
-            root = factor.lower[:, : -samples.neqs, : -samples.neqs]
-            to_basis = regressors_only(moments.forward_solve(root, np.eye(root.shape[1])[None]))
-            rows = (
-                join([samples.short, samples.levels], axis=1),
-                to_basis,
-                samples.residuals(*own, self.h),
-            )
+            unit = np.eye(projected.shape[1])[None]
+            from_lags = samples.as_regressors(*np.split(unit, [len(terms.fixed)], axis=1))
+            series = terms.fixed[None], samples.paths, estimates.resid(samples, self.h)
+            rows = series, regressors_only(samples.in_basis(unit)) @ from_lags
         return self._statistic(gram, regressors_only(projected), samples.nobs, rows)
 
     def _floats(self, samples: Samples) -> int:

@@ -10,11 +10,11 @@ An input whose first axis has length one is shared by all samples.
 
 import numpy as np
 
-from vecm_garch.core.jit import WIDTH, Kernel, Lanes
+from vecm_garch.core.jit import TILE, WIDTH, Kernel, Lanes, Unrolled, registers
 from vecm_garch.core.linalg import Array
 
-load, load_from, store, splat, signs = map(Lanes, ("load", "load_from", "store", "splat", "signs"))
-scratch = Lanes("scratch")
+load, store, splat, signs = map(Lanes, ("load", "store", "splat", "signs"))
+sqrt, choose, scratch = map(Lanes, ("sqrt", "choose", "scratch"))
 Inputs = tuple[Array, Array, Array, Array, Array, np.ndarray]
 Shape = tuple[int, int]  # a row's length, and its past
 
@@ -32,18 +32,47 @@ def _set_weights(source: Array, first: int, weights: Array) -> None:
 
 @Kernel
 def _start(initial: Array, first: int, shape: Shape, window: Array) -> None:
-    """Clear the window's past; put in the initial values and, in the next rows, their changes."""
+    """Put the initial values and their changes in the past. Before them, the series stand still."""
     (length, past), (_, neqs, lags) = shape, initial.shape
-    for row in range(0, len(window), length):
-        for t in range(past):
-            store(window, row + t, splat(0.0))
     for lane in range(WIDTH):
         own = initial[(first + lane) % len(initial)]
-        for i in range(neqs):
-            for t in range(lags):
-                place = i * length + past - lags + t
-                window[place, lane] = own[i, t]
-                window[place + neqs * length, lane] = own[i, t] - own[i, max(t - 1, 0)]
+        for i in range(neqs if lags else 0):
+            for t in range(-past, 0):
+                place, level = i * length + past + t, own[i, max(lags + t, 0)]
+                window[place, lane] = level
+                window[place + neqs * length, lane] = level - own[i, max(lags + t - 1, 0)]
+
+
+@Unrolled
+def _step(
+    rows: int,
+    weights: Array,
+    first: int,
+    lagged: np.ndarray,
+    pairs: int,
+    t: int,
+    now: int,
+    length: int,
+    neqs: int,
+    window: Array,
+) -> None:
+    """Add the weighted lags to some series at one date, and write their changes.
+
+    Two sums to a series hide each other's delay. The latest lag comes last, so the rest need not
+    wait for it.
+    """
+    sums = registers(rows, 2)
+    for i in range(rows):
+        sums[i, 0] = window[now + i * length]
+    for k in range(pairs):
+        for j in range(2):
+            lag = window[lagged[2 * k + j] + t]
+            for i in range(rows):
+                sums[i, j] += weights[first + 2 * (i * pairs + k) + j] * lag
+    for i in range(rows):
+        at, level = now + i * length, sums[i, 0] + sums[i, 1]
+        window[at + neqs * length] = level - window[at - 1]
+        window[at] = level
 
 
 @Kernel
@@ -86,28 +115,10 @@ def _advance(
                 window[np.uintp(now + t), lane] = (
                     mean[t] + shock[t] * window[np.uintp(spare + t), lane]
                 )
-    changes, at = (
-        neqs * length,
-        np.uintp,
-    )  # an unsigned index is not checked for counting from the end
     for t in range(past, past + steps):
-        for i in range(0, neqs, 3):  # six sums hide each other's delay; the last row may repeat
-            j, m = min(i + 1, neqs - 1), min(i + 2, neqs - 1)
-            one, two, three = i * length + t, j * length + t, m * length + t
-            a, b, c = load(window, one), load(window, two), load(window, three)
-            d = e = f = splat(0.0)
-            for k in range(0, count, 2):  # the latest lag comes last, so the rest need not wait
-                u, v = load(window, lagged[at(k)] + t), load(window, lagged[at(k + 1)] + t)
-                p, q, r = i * count + k, j * count + k, m * count + k
-                a, d = a + load(weights, p) * u, d + load(weights, p + 1) * v
-                b, e = b + load(weights, q) * u, e + load(weights, q + 1) * v
-                c, f = c + load(weights, r) * u, f + load(weights, r + 1) * v
-            store(window, one, a + d)
-            store(window, two, b + e)
-            store(window, three, c + f)
-    for row in range(0, changes, length):
-        for t in range(row + past, row + past + steps):
-            store(window, changes + t, load(window, t) - load(window, t - 1))
+        for i in range(0, neqs, TILE):
+            rows, now = min(TILE, neqs - i), i * length + t
+            _step(rows, weights, i * count, lagged, count // 2, t, now, length, neqs, window)
 
 
 @Kernel
@@ -137,69 +148,90 @@ def recurse(inputs: Inputs, lagged: np.ndarray, shape: Shape, window: Array, pat
             _slide(steps, shape, window)
 
 
+@Unrolled
+def _mix(
+    rows: int,
+    weights: Array,
+    stride: int,
+    flat: Array,
+    sources: np.ndarray,
+    count: int,
+    fours: int,
+    to: int,
+    length: int,
+    window: Array,
+) -> None:
+    """Set some rows from `to` on to mixes of the first `count` sources, four places at a time."""
+    for t in range(fours):
+        sums = registers(rows, 4)
+        for k in range(count):
+            starts = [sources[k] + (4 * t + j) * WIDTH for j in range(4)]
+            values = [flat[at : at + WIDTH] for at in starts]
+            for i in range(rows):
+                weight = weights[i * stride + k]
+                for j in range(4):
+                    sums[i, j] += weight * values[j]
+        for i in range(rows):
+            for j in range(4):
+                window[to + i * length + 4 * t + j] = sums[i, j]
+
+
+@Unrolled
+def _multiply(
+    rows: int, block: np.ndarray, start: int, steps: int, window: Array, at: int, out: Array
+) -> None:
+    """Add to `out` the products of a block's first four offsets with each of the others."""
+    sums, offsets = registers(rows, 4), [block[k] + start for k in range(4 + rows)]
+    for t in range(steps):
+        values = [window[offset + t] for offset in offsets[:4]]
+        for i in range(rows):
+            left = window[offsets[4 + i] + t]
+            for j in range(4):
+                sums[i, j] += left * values[j]
+    for i in range(rows):
+        for j in range(4):
+            out[at + 4 * i + j] += sums[i, j]
+
+
 @Kernel
 def _combine(
-    weights: Array, sources: np.ndarray, to: np.ndarray, start: int, stop: int, window: Array
+    weights: Array,
+    flat: Array,
+    sources: np.ndarray,
+    tiles: np.ndarray,
+    steps: int,
+    to: int,
+    length: int,
+    window: Array,
 ) -> None:
-    """Set each row in `to` to a mix of the `sources`, two rows and four dates at a time."""
-    count = len(sources)
-    for i in range(0, len(to), 2):
-        j = min(i + 1, len(to) - 1)
-        for t in range(start, stop, 4):
-            a = b = c = d = e = f = g = h = splat(0.0)
-            for k in range(count):
-                u, v, at = (
-                    load(weights, i * count + k),
-                    load(weights, j * count + k),
-                    sources[np.uintp(k)] + t,
-                )
-                w, x, y, z = (
-                    load(window, at),
-                    load(window, at + 1),
-                    load(window, at + 2),
-                    load(window, at + 3),
-                )
-                a, b, c, d = a + u * w, b + u * x, c + u * y, d + u * z
-                e, f, g, h = e + v * w, f + v * x, g + v * y, h + v * z
-            _store_four(window, to[i] + t, a, b, c, d)
-            _store_four(window, to[j] + t, e, f, g, h)
-
-
-@Kernel
-def _store_four(array: Array, at: int, a: float, b: float, c: float, d: float) -> None:
-    store(array, at, a)
-    store(array, at + 1, b)
-    store(array, at + 2, c)
-    store(array, at + 3, d)
-
-
-@Kernel
-def _accumulate(blocks: np.ndarray, start: int, stop: int, window: Array, sums: Array) -> None:
-    """Add to `sums` the products of each block's two offsets with its other four, in registers."""
-    for n in range(len(blocks)):
-        p, q, r, s, m, k, at = (
-            blocks[n, 0],
-            blocks[n, 1],
-            blocks[n, 2],
-            blocks[n, 3],
-            blocks[n, 4],
-            blocks[n, 5],
-            8 * n,
+    """Set the rows from `to` on to mixes. A tile is a number of rows, and of sources for them."""
+    first, stride = 0, len(sources)
+    for n in range(len(tiles)):
+        rows, count, own = tiles[n, 0], tiles[n, 1], weights[first * stride :]
+        _mix(
+            rows,
+            own,
+            stride,
+            flat,
+            sources,
+            count,
+            (steps + 3) // 4,
+            to + first * length,
+            length,
+            window,
         )
-        a, b, c, d = load(sums, at), load(sums, at + 1), load(sums, at + 2), load(sums, at + 3)
-        e, f, g, h = load(sums, at + 4), load(sums, at + 5), load(sums, at + 6), load(sums, at + 7)
-        for t in range(start, stop):
-            u, v = load(window, p + t), load(window, q + t)
-            w, x, y, z = (
-                load(window, r + t),
-                load(window, s + t),
-                load(window, m + t),
-                load(window, k + t),
-            )
-            a, b, c, d = a + u * w, b + u * x, c + u * y, d + u * z
-            e, f, g, h = e + v * w, f + v * x, g + v * y, h + v * z
-        _store_four(sums, at, a, b, c, d)
-        _store_four(sums, at + 4, e, f, g, h)
+        first += rows
+
+
+@Kernel
+def _accumulate(
+    blocks: np.ndarray, start: int, steps: int, window: Array, at: int, sums: Array
+) -> int:
+    """Add each block's products to `sums`, from `at` on. A block ends in its number of rows."""
+    for block in blocks:
+        _multiply(block[-1], block, start, steps, window, at, sums)
+        at += 4 * block[-1]
+    return at
 
 
 @Kernel
@@ -209,43 +241,55 @@ def moment_sums(
     shape: Shape,
     window: Array,
     fixed: Array,
-    derived: tuple[Array, np.ndarray, np.ndarray],
-    plan: tuple[np.ndarray, np.ndarray, Array],
-    out: Array,
+    derived: tuple[Array, np.ndarray, np.ndarray, int],
+    plan: tuple[np.ndarray, np.ndarray, Array, np.ndarray, np.ndarray],
+    outs: tuple[Array, ...],
 ) -> None:
-    """Fill `out` with weighted sums of products over the dates, without storing a path.
+    """Fill `outs` with weighted sums of products over the dates, without storing a path.
 
-    After the series and their changes, the window has the rows of `fixed`, and the `derived` mixes
-    of those. If `fixed` begins before the first date, so do the mixes; else their past is zero. The
-    `plan` has the blocks, the terms of `lane_plans.Window.plan`, and their weights. Lagging both
-    factors by one more date changes only the two ends of a sum.
+    After the series and their changes, the window has the rows of `fixed`, which begin in its past,
+    and the `derived` mixes of those. The `plan` has the blocks, the terms of `Window.plan` and
+    their weights. Lagging both factors by one more date changes only the two ends of a sum. Last
+    come single values to keep, from the first dates and from the last.
     """
     (coefs, initial, _, shocks, _, _), (length, past) = inputs, shape
-    (mixes, sources, to), (blocks, terms, factors) = derived, plan
-    weights, mixing = scratch(coefs[0].size), scratch(mixes[0].size)
-    sums, totals = scratch(8 * len(blocks)), scratch(out.shape[1])
+    (mixes, sources, tiles, to), (blocks, terms, factors, heads, tails) = derived, plan
+    weights, sums = scratch(coefs[0].size), scratch(4 * TILE * len(blocks))
+    totals, flat = scratch(outs[0].shape[1] + outs[1].shape[1]), window.reshape(-1)
     neqs, nobs, span = shocks.shape[1], shocks.shape[2], (length - past) // 4 * 4
-    early, now = fixed.shape[1] - nobs, 2 * neqs * length + past
-    for first in range(0, len(out), WIDTH):
+    at_fixed, zero = 2 * neqs * length, np.intp(0)  # a bare 0 would compile a callee twice
+    for first in range(0, len(outs[0]), WIDTH):
         _set_weights(coefs, first, weights)
-        _set_weights(mixes, first, mixing)
         _start(initial, first, shape, window)
-        _fill(fixed, np.intp(0), early, now - early, length, window)  # a bare 0 compiles it twice
-        _combine(mixing, sources, to, past - early + 1, past, window)
+        _fill(fixed, zero, past, at_fixed, length, window)
+        _combine(mixes, flat[WIDTH:], sources, tiles, past - 1, to + 1, length, window)
         _clear(sums)
         _clear(totals)
         _add_terms(terms, factors, 1.0, past, window, sums, totals)
         for date in range(0, nobs, span):
             steps = min(span, nobs - date)
             _advance(inputs, weights, lagged, first, date, steps, shape, window)
-            _fill(fixed, early + date, steps, now, length, window)
-            _combine(mixing, sources, to, past, past + steps, window)
-            _accumulate(blocks, past, past + steps, window, sums)
+            _fill(fixed, past + date, steps, at_fixed + past, length, window)
+            _combine(mixes, flat[past * WIDTH :], sources, tiles, steps, to + past, length, window)
+            _accumulate(blocks, past, steps, window, zero, sums)
+            if not date:
+                _keep(heads, past, window, totals)
             _slide(steps, shape, window)
         _add_terms(terms, factors, -1.0, past, window, sums, totals)
-        for lane in range(min(WIDTH, len(out) - first)):
-            for n in range(len(totals)):
-                out[np.uintp(first + lane), n] = totals[n, lane]
+        _keep(tails, past - 1, window, totals)
+        done = 0
+        for out in outs:
+            for lane in range(min(WIDTH, len(out) - first)):
+                own = out[first + lane]
+                for n in range(len(own)):
+                    own[n] = totals[np.uintp(done + n), lane]
+            done += out.shape[1]
+
+
+@Kernel
+def _keep(values: np.ndarray, t: int, window: Array, totals: Array) -> None:
+    for n in range(len(values)):
+        store(totals, values[n, 0], load(window, values[n, 1] + t))
 
 
 @Kernel
@@ -289,58 +333,66 @@ def _add_terms(
 
 
 @Kernel
+def _pair(pairs: np.ndarray, steps: int, to: int, length: int, window: Array) -> None:
+    """Set the rows from `to` on to the products of pairs of rows."""
+    for n in range(len(pairs)):
+        one, two = pairs[n, 0], pairs[n, 1]
+        for t in range(steps):
+            store(window, to + n * length + t, load(window, one + t) * load(window, two + t))
+
+
+@Kernel
 def sandwich_sums(
-    regressors: Array,
-    padded: Array,
+    series: tuple[Array, ...],
     mixes: Array,
+    tiles: np.ndarray,
     layout: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
-    power: int,
+    sizes: tuple[int, int, int, int, int],
+    stretch: Array,
     window: Array,
     out: Array,
 ) -> None:
     """Fill `out` with sums of products of pairs of rows; here the lanes are eight dates.
 
-    The window holds the regressors and the lags of `padded`, then their `mixes`, then the pairs.
-    The first mixes are an orthonormal basis. A pair with a third offset is over (1 − leverage) to
-    this `power`, or zero where nothing is left of one.
+    A `stretch` of the `series` is mixed into the window: an orthonormal basis, `neqs` residuals,
+    and the rest. The residuals' pairs are over (1 − leverage) to this `power`, or zero where
+    nothing is left of one. They meet the other pairs four at a time, so that all stay in cache.
     """
-    (sources, to, pairs, blocks), nobs = layout, regressors.shape[2]
-    neqs, lags, length = padded.shape[1], padded.shape[2] - nobs, sources[1] - sources[0]
-    mixing, sums = scratch(mixes[0].size), scratch(8 * len(blocks))
-    flat, span, room = window.reshape(-1), length // 4 * 4 * WIDTH, len(window) - length
+    (sources, own_pairs, pairs, blocks), (nobs, n_basis, neqs, power, length) = layout, sizes
+    sums, flat, zero = scratch(out.shape[1]), window.reshape(-1), np.intp(0)
+    span, at_own, spare = length // 4 * 4 * WIDTH, mixes.shape[1] * length, blocks[0, 0]
     for b in range(len(out)):
-        _set_weights(mixes[b : b + 1], 0, mixing)
         _clear(sums)
-        own = regressors[b % len(regressors)]
         for date in range(0, nobs, span):
-            count = min(span, nobs - date)
+            count, place = min(span, nobs - date), 0
             steps = -(-count // WIDTH)
-            for k in range(len(sources)):
-                lag, i = divmod(k - len(own), neqs)
-                row = own[k, date:] if k < len(own) else padded[b, i, lags - lag + date :]
-                place = flat[sources[k] * WIDTH :]
-                for t in range(count // WIDTH):
-                    store(place, t, load_from(row, t * WIDTH))
-                for t in range(count // WIDTH * WIDTH, steps * WIDTH):
-                    place[t] = row[t] if t < count else 0.0
-            _combine(mixing, sources, to, 0, steps, window)
+            for group in series:
+                for row in group[b % len(group)]:
+                    source, target = row[date:], stretch[place:]
+                    for t in range(len(row) - nobs + count):
+                        target[t] = source[t]
+                    place += len(row) - nobs + span
+            _combine(mixes[b].reshape(-1), stretch, sources, tiles, steps, zero, length, window)
             for t in range(steps):
                 left = splat(1.0)
-                for k in range(len(to) - neqs * (lags + 1)):
-                    left -= load(window, to[k] + t) * load(window, to[k] + t)
-                store(window, room + t, left)
-            place = flat[room * WIDTH :]
-            for t in range(steps * WIDTH):
-                inverse = 1 / place[t] if place[t] >= 1e-10 else 0.0
-                place[t] = inverse * inverse if power == 2 else inverse if power else 1.0
-            for n in range(len(pairs)):
-                target, one, two, weighed = pairs[n, 0], pairs[n, 1], pairs[n, 2], pairs[n, 3]
+                for k in range(t, n_basis * length, length):
+                    left -= load(window, k) * load(window, k)
+                weight = choose(left - splat(1e-10), splat(1.0) / left, splat(0.0))
+                store(
+                    window,
+                    spare + t,
+                    weight if power == 2 else sqrt(weight) if power else splat(1.0),
+                )
+            for t in range(count, steps * WIDTH):
+                flat[spare * WIDTH + t] = 0.0
+            for row in range(n_basis * length, (n_basis + neqs) * length, length):
                 for t in range(steps):
-                    product = load(window, one + t) * load(window, two + t)
-                    store(
-                        window, target + t, product * load(window, room + t) if weighed else product
-                    )
-            _accumulate(blocks, 0, steps, window, sums)
+                    store(window, row + t, load(window, row + t) * load(window, spare + t))
+            _pair(own_pairs, steps, at_own, length, window)
+            at = zero
+            for n in range(0, len(pairs), 4):
+                _pair(pairs[n : n + 4], steps, spare, length, window)
+                at = _accumulate(blocks, zero, steps, window, at, sums)
         for n in range(len(sums)):
             total = 0.0
             for lane in range(WIDTH):

@@ -1,18 +1,16 @@
 """What the lane kernels are told: the window's shape, and lists of offsets into it."""
 
 import functools
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from vecm_garch.core.jit import WIDTH, aligned
+from vecm_garch.core.jit import TILE, WIDTH, aligned
 from vecm_garch.core.linalg import Array
-from vecm_garch.regression import lane_kernels
 from vecm_garch.regression.moments import plain
 
 CACHE = 600  # vectors that a window may have, to stay in the first-level cache
-STRETCH = 16  # vectors of dates in a row of a sandwich's window
 Column = tuple[int, int]  # a row of the window, and a lag
 Columns = tuple[Column, ...]
 Term = tuple[int, int, Column, Column]  # the places of a total and of a weight, and two factors
@@ -23,17 +21,32 @@ def lags_of(first: int, count: int, lags: Iterable[int]) -> Columns:
     return tuple((first + i, lag) for lag in lags for i in range(count))
 
 
-def blocks_of(wanted: dict[int, list[int]]) -> tuple[np.ndarray, dict[tuple[int, int], int]]:
-    """Cover each offset's products with others by blocks of 2 × 4; return too each one's place."""
-    lefts, places = list(wanted), {}
-    blocks: list[list[int]] = []
-    for pair in (lefts[i : i + 2] for i in range(0, len(lefts), 2)):
-        rights = sorted({right for left in pair for right in wanted[left]})
-        for four in (rights[i : i + 4] for i in range(0, len(rights), 4)):
-            for i, j in np.ndindex(len(pair), len(four)):
-                places[pair[i], four[j]] = 8 * len(blocks) + 4 * i + j
-            blocks.append((pair * 2)[:2] + (four * 4)[:4])
-    return np.array(blocks, dtype=np.intp).reshape(-1, 6), places
+def _tiles(rows: Sequence[int]) -> list[Sequence[int]]:
+    """Split rows into the fewest tiles, of nearly one size."""
+    count = -(-len(rows) // TILE)
+    return [rows[len(rows) * k // count : len(rows) * (k + 1) // count] for k in range(count)]
+
+
+def mixing_tiles(mixes: Array) -> np.ndarray:
+    """Return each tile's number of rows, and of sources up to the last that one of them uses."""
+    used = (mixes.any(axis=0) * np.arange(1, mixes.shape[2] + 1)).max(axis=1).tolist()
+    return np.array([(len(tile), max(tile)) for tile in _tiles(used)], np.intp)
+
+
+def blocks_of(wanted: dict[int, set[int]]) -> tuple[np.ndarray, dict[tuple[int, int], int]]:
+    """Cover each offset's products with others by blocks; return too each product's place.
+
+    A block is four offsets, those of up to `TILE` rows that they meet, and that number of rows.
+    """
+    order = sorted(wanted, key=lambda x: (-max(wanted[x]), -len(wanted[x]), x))
+    blocks, places, at = [], {}, 0
+    for four in (order[i : i + 4] for i in range(0, len(order), 4)):
+        for rows in _tiles(sorted(set().union(*map(wanted.__getitem__, four)))):
+            for i, j in np.ndindex(len(rows), len(four)):
+                places[four[j], rows[i]] = at + 4 * i + j
+            blocks.append([*(four * 4)[:4], *rows, *[len(rows)] * (TILE + 1 - len(rows))])
+            at += 4 * len(rows)
+    return np.array(blocks, dtype=np.intp), places
 
 
 @dataclass(frozen=True)
@@ -45,7 +58,7 @@ class Window:
 
     @property
     def shape(self) -> tuple[int, int]:
-        span = min(max(CACHE // self.rows // 4 * 4, 16), 64)
+        span = max(min(CACHE // self.rows // 4 * 4, 64), 16, self.past // 4 * 4 + 4)
         return (self.past + span) | 1, self.past
 
     def new(self) -> Array:
@@ -62,56 +75,14 @@ class Window:
         common, its two offsets, and the number of those lags.
         """
         length, rows = self.shape[0], []
-        wanted: dict[int, list[int]] = {}
+        wanted: dict[int, set[int]] = {}
         for to, weight, *both in terms:
             (first, lag), (second, other) = sorted(both, key=lambda x: (x[1], -x[0]))
-            pair = first * length, second * length - (other - lag)
-            wanted.setdefault(pair[0], []).append(pair[1])
+            pair = second * length - (other - lag), first * length
+            wanted.setdefault(pair[0], set()).add(pair[1])
             rows.append((to, weight, pair, first * length - lag, second * length - other, lag))
-        blocks, places = blocks_of(dict(sorted(wanted.items())))
+        blocks, places = blocks_of(wanted)
         return blocks, np.array([(*own[:2], places[own[2]], *own[3:]) for own in rows], np.intp)
-
-
-@functools.lru_cache(16)
-def _sandwich_layout(
-    n_in: int, n_basis: int, neqs: int, lags: int, pooled: bool
-) -> tuple[tuple[np.ndarray, ...], np.ndarray, int]:
-    """Return the kernel's layout, the places of the covariance's sums, and the window's size."""
-    length, width = STRETCH + 1, neqs * lags
-    size = n_in + neqs + width
-    sources, to = length * np.arange(size), length * np.arange(size, size + n_basis + neqs + width)
-    resid, lagged = to[n_basis : n_basis + neqs], to[n_basis + neqs :]
-    both = [(i, j) for i in range(neqs) for j in range(i + 1) if i == j or not pooled]
-    pairs = [(lagged[i], lagged[j], 0) for i, j in zip(*np.tril_indices(width), strict=True)]
-    split, pairs = len(pairs), pairs + [(resid[i], resid[j], 1) for i, j in both]
-    rows = (to[-1] + length * np.arange(1, len(pairs) + 1)).tolist()
-    blocks, places = blocks_of(dict.fromkeys(rows[:split], rows[split:]))
-    found = np.array([[places[left, right] for right in rows[split:]] for left in rows[:split]])
-    by_lags = found[_triangle(width)]
-    if not pooled:
-        by_lags = by_lags[:, :, _triangle(neqs)].swapaxes(1, 2).reshape(width * neqs, -1)
-    return (sources, to, np.c_[rows, pairs], blocks), by_lags, rows[-1] + 2 * length
-
-
-def _triangle(size: int) -> np.ndarray:
-    """Return the place of each (i, j) in the lower triangle."""
-    i, j = np.indices((size, size))
-    return np.maximum(i, j) * (np.maximum(i, j) + 1) // 2 + np.minimum(i, j)
-
-
-def sandwich(regressors: Array, padded: Array, mixes: Array, power: int, pooled: bool) -> Array:
-    """Return Σ (ll') ⊗ (rr') / (1 − leverage)^power or, if `pooled`, Σ ll' mean(r²) over the same.
-
-    `mixes` takes the regressors and lags 0, 1, … of `padded` to an orthonormal basis, r and l.
-    """
-    (count, neqs, _), n_in = padded.shape, regressors.shape[1]
-    lags, n_basis = padded.shape[2] - regressors.shape[2], n_in + mixes.shape[1] - mixes.shape[2]
-    layout, places, size = _sandwich_layout(n_in, n_basis, neqs, lags, pooled)
-    out = np.empty((count, 8 * len(layout[3])))
-    lane_kernels.sandwich_sums(
-        *map(plain, (regressors, padded, mixes)), layout, power, aligned(size), out
-    )
-    return out[:, places].mean(axis=3) if pooled else out[:, places]
 
 
 def packed_signs(words: np.ndarray) -> np.ndarray:

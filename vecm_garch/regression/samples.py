@@ -10,6 +10,7 @@ The observed data are a batch of one.
 """
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,6 +18,9 @@ from vecm_garch.core.linalg import Array, diagonal, join, transpose, upper_facto
 from vecm_garch.core.parallel import cached_property, single_blas_thread
 from vecm_garch.regression import kernels, moments
 from vecm_garch.regression.exact_dates import ExactDates
+
+if TYPE_CHECKING:
+    from vecm_garch.regression.system import Estimates
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,25 +159,29 @@ class Samples:
         )
         return out
 
-    def _in_basis(self, on_fixed: Array, on_lags: Array) -> Array:
-        """Take products with the fixed terms and the lags to the regressors' orthonormal basis."""
+    def as_regressors(self, on_fixed: Array, on_lags: Array) -> Array:
+        """Take rows for the fixed terms and the series' lags to rows for (short, levels)."""
         neqs, split = self.neqs, len(self.terms.unrestricted)
         changes = on_lags[:, :-neqs] - on_lags[:, neqs:]
-        parts = [on_fixed[:, :split], changes, on_lags[:, :neqs], on_fixed[:, split:]]
-        return moments.forward_solve(self.factor.lower[:, :-neqs, :-neqs], join(parts, axis=1))
+        return join([on_fixed[:, :split], changes, on_lags[:, :neqs], on_fixed[:, split:]], axis=1)
 
-    def project(self, series: Array, lags: int) -> Array:
-        """Return lags 0 to `lags` − 1 of `series` in the orthonormal basis of (short, levels)."""
-        fixed = moments.lagged_products(self.terms.fixed[None], 1, series, lags, self.nobs)
-        own = moments.lagged_products(self.paths, self.terms.lags + 1, series, lags, self.nobs)
-        return self._in_basis(fixed, own[:, self.neqs :])
+    def in_basis(self, rows: Array) -> Array:
+        """Take rows for (short, levels) to rows for their orthonormal basis."""
+        return moments.forward_solve(self.factor.lower[:, : -self.neqs, : -self.neqs], rows)
 
-    def residual_moments(self, coefs: Array, loadings: Array, lags: int) -> tuple[Array, Array]:
-        """Return the products of lags 0 to `lags` − 1 of the `residuals`, and their `project`."""
-        padded = self.residuals(coefs, loadings, lags - 1)
-        return moments.lagged_products(padded, lags, padded, lags, self.nobs), self.project(
-            padded, lags
-        )
+    def residual_moments(self, estimates: "Estimates", h: int) -> tuple[Array, Array]:
+        """Return the products of lags 0 to h of the residuals, which are zero before the sample.
+
+        Return too those lags in the orthonormal basis of (short, levels).
+        """
+        padded, lags = estimates.resid(self, h), self.terms.lags
+
+        def products(series: Array, count: int) -> Array:
+            return moments.lagged_products(series, count, padded, h + 1, self.nobs)
+
+        on_fixed = products(self.terms.fixed[None], 1)
+        on_lags = products(self.paths, lags + 1)[:, self.neqs :] if lags else on_fixed[:, :0]
+        return products(padded, h + 1), self.in_basis(self.as_regressors(on_fixed, on_lags))
 
     def _overwrite(self, failed: np.ndarray, good: int) -> None:
         self.paths[failed] = self.paths[good]
@@ -208,11 +216,6 @@ class ObservedSample(Samples):
         """The short-run regressors and the levels, made orthonormal, one to a column."""
         return np.linalg.qr(self.columns)[0][:, : -self.neqs]
 
-    def project(self, series: Array, lags: int) -> Array:
-        return self.basis.T @ transpose(moments.stack_lags(series, 0, lags - 1, self.nobs))
-
-    def residual_moments(self, coefs: Array, loadings: Array, lags: int) -> tuple[Array, Array]:
-        stack = moments.stack_lags(
-            self.residuals(coefs, loadings, lags - 1), 0, lags - 1, self.nobs
-        )
+    def residual_moments(self, estimates: "Estimates", h: int) -> tuple[Array, Array]:
+        stack = moments.stack_lags(estimates.resid(self, h), 0, h, self.nobs)
         return stack @ transpose(stack), self.basis.T @ transpose(stack)

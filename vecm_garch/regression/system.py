@@ -122,6 +122,10 @@ class Estimates:
         parts = self.short[:, :, : len(terms.unrestricted)], self.pi[:, :, self.pi.shape[1] :]
         return np.concatenate(parts, axis=2)
 
+    def residual_weights(self) -> Array:
+        """Return what takes (short, levels, target) to the residuals."""
+        return join([-self.short, -self.pi, np.eye(self.pi.shape[1])[None]], axis=2)
+
     def system(self, samples: Samples) -> System:
         """Return the fitted process, started from each sample's initial values."""
         terms = samples.terms
@@ -134,10 +138,7 @@ class Estimates:
 
     def sigma(self, factor: Factor) -> Array:
         """Return the maximum-likelihood covariance of the residuals."""
-        root, size = factor.lower[:, -factor.neqs :].copy(), factor.lower.shape[1] - factor.neqs
-        root[:, :, :size] -= (
-            np.concatenate([self.short, self.pi], axis=2) @ factor.lower[:, :size, :size]
-        )
+        root = self.residual_weights() @ factor.lower
         return root @ transpose(root) / factor.nobs
 
 

@@ -1,19 +1,19 @@
 """Bootstrap samples of one system whose moments are summed as they are made."""
 
-import functools
-import itertools
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from vecm_garch.core.linalg import Array, diagonal, join, solve_lower, upper_factor
+from vecm_garch.core.linalg import Array, diagonal, solve_lower, upper_factor
 from vecm_garch.core.parallel import cached_property
 from vecm_garch.regression import lane_kernels, small_kernels
-from vecm_garch.regression.lane_plans import Columns, Term, Window, lags_of
+from vecm_garch.regression.lane_layout import Layout, layout_of
+from vecm_garch.regression.lane_plans import mixing_tiles
 from vecm_garch.regression.moments import plain
+from vecm_garch.regression.residual_lags import ResidualLags
 from vecm_garch.regression.samples import Samples, Terms
-from vecm_garch.regression.system import System
+from vecm_garch.regression.system import Estimates, System
 
 LARGEST = 150_000  # K³ lags², past which the lists of terms grow too long
 ROUNDING = 1e-13
@@ -29,18 +29,21 @@ def worthwhile(samples: Samples) -> bool:
 class Frame:
     """The observed levels are `root` times the orthonormal fixed terms and rows like them.
 
-    `mixes` undoes that. `fixed` holds the terms, from the initial dates on, and then `n_steps` rows
-    of their steps. The `weights` are one, and those of the changes and the steps in a mix's step.
+    `mixes` undoes that. `fixed` holds the terms, which stand still before the first date, and then
+    rows of their steps. The `weights` are one, minus one, and those of the changes and the steps in
+    a mix's step.
     """
 
     root: Array
     mixes: Array
     fixed: Array
-    n_steps: int
     weights: Array
+    layout: Layout
+    lags: ResidualLags | None
 
     @classmethod
-    def of(cls, sample: Samples) -> "Frame":
+    def of(cls, sample: Samples, reach: int = 0) -> "Frame":
+        """Prepare for draws like this sample, and for their residuals' lags up to `reach`."""
         terms, factor, (basis, triangle) = sample.terms, sample.factor, sample.terms.orthonormal
         root, n = factor.lower[0, factor.n_short : -factor.neqs, : -factor.neqs], len(basis)
         own = upper_factor(root[:, n:].T).T
@@ -48,64 +51,21 @@ class Frame:
             [root[:, :n] * np.sign(np.diag(triangle) * np.diag(factor.lower[0])[:n]), own]
         )
         mixes = solve_lower(own, np.hstack([-root[:, :n], np.eye(len(own))]))
-        fixed = np.vstack([basis, terms.restricted])[:, np.arange(-terms.lags, terms.nobs).clip(0)]
+        dates = np.arange(-terms.lags - reach, terms.nobs).clip(0)
+        fixed = np.vstack([basis, terms.restricted])[:, dates]
         series, steps = slice(n, n + sample.neqs), np.diff(fixed, prepend=fixed[:, :1])
         moving = np.abs(steps).max(axis=1) > ROUNDING * np.abs(fixed).max(axis=1)
         steps, on_steps = steps[moving], np.delete(mixes, series, 1)[:, moving]
         if len(steps) > len(own):
             steps, on_steps = on_steps @ steps, np.eye(len(own))
-        weights = np.append(1, np.hstack([mixes[:, series], on_steps]))
-        return cls(root, mixes, np.vstack([fixed, steps]), len(steps), weights)
+        weights = np.append([1, -1], np.hstack([mixes[:, series], on_steps]))
+        layout = layout_of(sample.neqs, terms.lags, reach, n, tuple(moving.tolist()), len(steps))
+        lags = ResidualLags.of(terms, sample.neqs, reach) if reach else None
+        return cls(root, plain(mixes), np.vstack([fixed, steps]), weights, layout, lags)
 
-
-@dataclass(frozen=True, eq=False)
-class Layout:
-    """One use of `lane_kernels.moment_sums`, with `size` totals."""
-
-    window: Window
-    sources: Columns
-    mixed: Columns
-    size: int
-    plan: tuple[np.ndarray, np.ndarray]
-
-
-@functools.lru_cache(16)
-def _factor_layout(neqs: int, lags: int, n_fixed: int, n_inside: int, n_steps: int) -> Layout:
-    """The lower triangle of the moments of (fixed terms, lagged changes, mixed levels, target).
-
-    A level is that of j dates ago plus its j steps since, and those mix the changes and the fixed
-    terms' steps. So its products with all lags of the changes cost no more than with one.
-    """
-    known, at_steps = lags_of(2 * neqs, n_fixed + n_inside, [0]), 2 * neqs + n_fixed + n_inside
-    levels = lags_of(at_steps + n_steps, neqs + n_inside, [0])
-    columns = (
-        known[:n_fixed] + lags_of(neqs, neqs, range(1, lags)) + levels + lags_of(neqs, neqs, [0])
-    )
-    terms: list[Term] = []
-    for i, j in np.transpose(np.tril_indices(len(columns))).tolist():
-        to, one, two = i * len(columns) + j, columns[i], columns[j]
-        back = two[1] * (one in levels)
-        terms.append((to, 0, (one[0], one[1] + back), two))
-        for lag in range(back):
-            steps = lags_of(neqs, neqs, [lag + 1]) + lags_of(at_steps, n_steps, [lag])
-            terms += [
-                (to, k, x, two) for k, x in enumerate(steps, 1 + levels.index(one) * len(steps))
-            ]
-    window, sources = Window(levels[-1][0] + 1, lags), known[:n_fixed] + lags_of(0, neqs, [1])
-    return Layout(window, sources + known[n_fixed:], levels, len(columns) ** 2, window.plan(terms))
-
-
-@functools.lru_cache(16)
-def _residual_layout(neqs: int, lags: int, n_fixed: int, own_lags: int) -> Layout:
-    """The products of the residuals' lags, the fixed terms and the series' lags with the first."""
-    fixed, series = lags_of(2 * neqs, n_fixed, [0]), lags_of(0, neqs, range(lags + 1))
-    resid = lags_of(2 * neqs + n_fixed, neqs, range(own_lags))
-    window, pairs = (
-        Window(3 * neqs + n_fixed, max(lags, own_lags - 1)),
-        itertools.product(resid + fixed + series[neqs:], resid),
-    )
-    terms = [(to, 0, *pair) for to, pair in enumerate(pairs)]
-    return Layout(window, series + fixed, resid[:neqs], len(terms), window.plan(terms))
+    @cached_property
+    def tiles(self) -> np.ndarray:
+        return mixing_tiles(self.mixes[None])
 
 
 class Unstored(Samples):
@@ -128,25 +88,23 @@ class Unstored(Samples):
     def paths(self) -> Array:  # type: ignore[override]
         return self.system.simulate(*self.shocks)
 
-    @cached_property
-    def _inputs(self) -> lane_kernels.Inputs:
-        return self.system.inputs(*self.shocks)
-
-    def _sums(self, layout: Layout, fixed: Array, mixes: Array, weights: Array) -> Array:
-        window, out = layout.window, np.empty((len(self), layout.size))
-        how = self.system.lagged(window), window.shape, window.new(), plain(fixed)
-        derived = plain(mixes), window.offsets(layout.sources), window.offsets(layout.mixed)
-        lane_kernels.moment_sums(self._inputs, *how, derived, (*layout.plan, weights), out)
-        return out
-
     def _lower(self) -> Array:
         terms, neqs, triangle = self.terms, self.neqs, self.terms.orthonormal[1]
         n_fixed, level, frame = len(triangle), slice(terms.n_short(neqs), -neqs), self.frame
-        layout = _factor_layout(neqs, terms.lags, n_fixed, len(terms.restricted), frame.n_steps)
-        size = level.start + len(frame.mixes) + neqs
-        lower = self._sums(layout, frame.fixed, frame.mixes[None], frame.weights).reshape(
-            -1, size, size
+        layout, size = frame.layout, level.start + len(frame.mixes) + neqs
+        window, lower = layout.window, np.empty((len(self), size, size))
+        self._further = np.empty((len(self), layout.n_further))
+        lane_kernels.moment_sums(
+            self.system.inputs(*self.shocks),
+            self.system.lagged(window),
+            window.shape,
+            window.new(),
+            plain(frame.fixed),
+            (frame.mixes.ravel(), layout.sources, frame.tiles, layout.mixed),
+            (*layout.plan, frame.weights, *layout.kept),
+            (lower.reshape(len(self), -1), self._further),
         )
+        lower[:, :n_fixed, :n_fixed] = np.eye(n_fixed)
         squares = diagonal(lower)[:, level].copy()
         small_kernels.cholesky(lower)
         thin = np.flatnonzero(~(diagonal(lower)[:, level] ** 2 > THIN * squares).all(axis=1))
@@ -164,14 +122,12 @@ class Unstored(Samples):
 
     def _overwrite(self, failed: np.ndarray, good: int) -> None:
         self.shocks = self._of(np.where(failed, good, np.arange(len(self))))
-        for name in "paths", "_inputs":
-            vars(self).pop(name, None)
+        self._further[failed] = self._further[good]
+        vars(self).pop("paths", None)
 
-    def residual_moments(self, coefs: Array, loadings: Array, lags: int) -> tuple[Array, Array]:
-        (count, _, neqs, _), fixed = coefs.shape, self.terms.fixed
-        slopes, width = coefs.swapaxes(1, 2).reshape(count, neqs, -1), neqs * lags
-        mixes = join([np.eye(neqs)[None], -slopes, -loadings], axis=2)
-        layout = _residual_layout(neqs, self.terms.lags, len(fixed), lags)
-        sums = self._sums(layout, fixed, mixes, np.ones(1)).reshape(count, -1, width)
-        gram, on_fixed, on_lags = np.split(sums, [width, width + len(fixed)], axis=1)
-        return gram, self._in_basis(on_fixed, on_lags)
+    def residual_moments(self, estimates: Estimates, h: int) -> tuple[Array, Array]:
+        lower, lags = self.factor.lower, self.frame.lags
+        if not lags or h != len(lags.shared):
+            return super().residual_moments(estimates, h)
+        gram, products = lags.moments(lower, estimates, self._further)
+        return gram, self.in_basis(products[:, : -self.neqs])
