@@ -6,7 +6,7 @@ import math
 import threading
 from collections.abc import Callable
 from types import FunctionType
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -68,6 +68,8 @@ class Kernel:
     kernel calls only kernels of its own module.
     """
 
+    _AS_CALLEE: ClassVar[dict[str, bool]] = {"no_cpython_wrapper": True}
+
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
         self._dispatcher: Callable[..., Any] | None = None
@@ -92,7 +94,7 @@ class Kernel:
     def _inner(self) -> Callable[..., Any]:
         """Return it for other kernels: with no entry from Python, it compiles sooner."""
         with _LOCK:
-            self._callee = self._callee or self._compiled(no_cpython_wrapper=True)
+            self._callee = self._callee or self._compiled(**self._AS_CALLEE)
             return self._callee
 
     def _outer(self) -> Callable[..., Any]:
@@ -103,3 +105,12 @@ class Kernel:
                 except RuntimeError:  # no folder for the cache can be written
                     self._dispatcher = self._compiled()
             return self._dispatcher
+
+
+class Part(Kernel):
+    """A piece of other kernels that allocates nothing, and so need not count references.
+
+    Each count is an atomic instruction, which would cost more than a short loop.
+    """
+
+    _AS_CALLEE: ClassVar[dict[str, bool]] = {"no_cpython_wrapper": True, "_nrt": False}

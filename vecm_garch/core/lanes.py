@@ -77,6 +77,57 @@ def store(_: Any, array: Any, row: Any, value: Any) -> Any:
     return types.void(array, types.intp, vector), build
 
 
+def _transposed(builder: Any, vectors: list[Any]) -> list[Any]:
+    """Each round of interleaving turns the index of an entry by one bit."""
+    half, kind = WIDTH // 2, ir.VectorType(ir.IntType(32), WIDTH)
+    orders = [kind([at + k // 2 + k % 2 * WIDTH for k in range(WIDTH)]) for at in (0, half)]
+    for _ in range(half.bit_length()):
+        pairs = zip(vectors[:half], vectors[half:], strict=True)
+        vectors = [builder.shuffle_vector(*pair, order) for pair in pairs for order in orders]
+    return vectors
+
+
+def _copier(to_lanes: bool) -> Any:
+    """Return a copy of `count` entries, from `start` in eight samples and from `at` in the lanes.
+
+    The samples are along a stack's first axis, from `first` on. The last one fills the spare lanes.
+    """
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        stack, lanes = (
+            context.make_array(signature.args[k])(context, builder, args[k]) for k in (0, 4)
+        )
+        _, first, start, count, _, at = args
+        index, length = first.type, builder.extract_value(stack.shape, 0)
+        size, last, rows = builder.udiv(stack.nitems, length), builder.sub(length, index(1)), []
+        for lane in range(WIDTH):
+            sample = builder.add(first, index(lane))
+            sample = builder.select(builder.icmp_signed("<", sample, last), sample, last)
+            rows.append(builder.gep(stack.data, [builder.add(builder.mul(sample, size), start)]))
+        whole = builder.and_(count, index(-WIDTH))
+        for begin, end, step in (index(0), whole, WIDTH), (whole, count, 1):
+            with cgutils.for_range_slice(builder, begin, end, index(step)) as (k, _):
+                base = builder.gep(lanes.data, [builder.mul(builder.add(at, k), index(WIDTH))])
+                sides = [
+                    [builder.gep(row, [k]) for row in rows],
+                    [builder.gep(base, [index(step * n)]) for n in range(WIDTH)],
+                ][:: 1 if to_lanes else -1]
+                kind = (_VECTOR if step > 1 else _VECTOR.element).as_pointer()
+                values = [builder.load(builder.bitcast(x, kind), align=8) for x in sides[0]]
+                values = _transposed(builder, values) if step > 1 else values
+                for value, place in zip(values, sides[1], strict=True):
+                    builder.store(value, builder.bitcast(place, kind), align=8)
+
+    @intrinsic
+    def copy(_: Any, stack: Any, first: Any, start: Any, count: Any, lanes: Any, at: Any) -> Any:
+        return types.void(stack, types.intp, types.intp, types.intp, lanes, types.intp), build
+
+    return copy
+
+
+take, give = _copier(to_lanes=True), _copier(to_lanes=False)
+
+
 @intrinsic
 def splat(_: Any, value: Any) -> Any:
     """Return a float in every lane."""

@@ -94,6 +94,15 @@ class Registers:
         self.builder.store(value.held, self.slots[place])
 
 
+def _keep_rolled(jump: Any) -> None:
+    """Stop LLVM from unrolling the loop that ends in this jump: it is short, and wide already."""
+    module = jump.module
+    hint = module.add_metadata(["llvm.loop.unroll.disable"])
+    own = module.add_metadata([str(len(module.metadata)), hint])
+    own.operands = own, hint  # a loop's metadata names itself
+    jump.set_metadata("llvm.loop", own)
+
+
 def _trace(function: Any, builder: Any, size: int, arguments: list[Any], width: int) -> None:
     """Write the function's code for one size, in a loop over parts of `width` lanes."""
     vector = ir.VectorType(ir.DoubleType(), width)
@@ -104,6 +113,8 @@ def _trace(function: Any, builder: Any, size: int, arguments: list[Any], width: 
             return
         with cgutils.for_range(builder, stop.held) as body:
             yield Value(builder, body.index)
+            last = builder.block
+        _keep_rolled(last.terminator)
 
     scope = {"range": loop, "registers": lambda *shape: Registers(builder, vector, *shape)}
     with cgutils.for_range(builder, _INDEX(WIDTH // width)) as part:

@@ -10,118 +10,109 @@ An input whose first axis has length one is shared by all samples.
 
 import numpy as np
 
-from vecm_garch.core.jit import TILE, WIDTH, Kernel, Lanes, Unrolled, registers
+from vecm_garch.core.jit import TILE, WIDTH, Kernel, Lanes, Part, Unrolled, registers
 from vecm_garch.core.linalg import Array
 
 load, store, splat, signs = map(Lanes, ("load", "store", "splat", "signs"))
-sqrt, choose, scratch = map(Lanes, ("sqrt", "choose", "scratch"))
-Inputs = tuple[Array, Array, Array, Array, Array, np.ndarray]
+sqrt, choose, scratch, take, give = map(Lanes, ("sqrt", "choose", "scratch", "take", "give"))
+Inputs = tuple[Array, Array, Array, Array, Array, np.ndarray, Array]
 Shape = tuple[int, int]  # a row's length, and its past
 
 
-@Kernel
-def _set_weights(source: Array, first: int, weights: Array) -> None:
-    """Give each lane its sample's matrix; the last lanes may start over."""
-    flat = source.reshape(len(source), -1)
-    if len(flat) > 1 or first == 0:
-        for lane in range(WIDTH):
-            own = flat[(first + lane) % len(flat)]
-            for k in range(len(own)):
-                weights[k, lane] = own[k]
-
-
-@Kernel
+@Part
 def _start(initial: Array, first: int, shape: Shape, window: Array) -> None:
     """Put the initial values and their changes in the past. Before them, the series stand still."""
     (length, past), (_, neqs, lags) = shape, initial.shape
     for lane in range(WIDTH):
-        own = initial[(first + lane) % len(initial)]
-        for i in range(neqs if lags else 0):
-            for t in range(-past, 0):
-                place, level = i * length + past + t, own[i, max(lags + t, 0)]
-                window[place, lane] = level
-                window[place + neqs * length, lane] = level - own[i, max(lags + t - 1, 0)]
+        own = initial[min(first + lane, len(initial) - 1)]
+        for i in range(neqs):
+            before = own[i, 0] if lags else 0.0
+            for t in range(past):
+                level = own[i, t + lags - past] if t + lags >= past else before
+                window[i * length + t, lane] = level
+                window[(neqs + i) * length + t, lane], before = level - before, level
 
 
 @Unrolled
 def _step(
     rows: int,
+    tile: np.ndarray,
     weights: Array,
-    first: int,
-    lagged: np.ndarray,
-    pairs: int,
-    t: int,
-    now: int,
-    length: int,
-    neqs: int,
+    known: Array,
+    scale: int,
+    apart: int,
+    start: int,
+    steps: int,
     window: Array,
 ) -> None:
-    """Add the weighted lags to some series at one date, and write their changes.
+    """Write a tile of series and their changes, at `steps` places from `start` on.
 
-    Two sums to a series hide each other's delay. The latest lag comes last, so the rest need not
-    wait for it.
+    The `tile` is a row of `Window.recursion`. Its latest lag stays in registers, and two sums to a
+    series hide each other's delay. The series' scales are in rows `apart` from each other.
     """
-    sums = registers(rows, 2)
+    first, neqs, length, own, pairs = (tile[1 + k] for k in range(5))
+    latest, now = registers(rows, 1), [(first + i) * length + start for i in range(rows)]
     for i in range(rows):
-        sums[i, 0] = window[now + i * length]
-    for k in range(pairs):
-        for j in range(2):
-            lag = window[lagged[2 * k + j] + t]
-            for i in range(rows):
-                sums[i, j] += weights[first + 2 * (i * pairs + k) + j] * lag
-    for i in range(rows):
-        at, level = now + i * length, sums[i, 0] + sums[i, 1]
-        window[at + neqs * length] = level - window[at - 1]
-        window[at] = level
+        latest[i, 0] = window[now[i] - 1]
+    for t in range(steps):
+        sums = registers(rows, 2)
+        for i in range(rows):
+            at = 2 * (t * neqs + first + i)
+            sums[i, 0] = known[at] + known[at + 1] * window[scale + i * apart + t]
+        for k in range(pairs):
+            for j in range(2):
+                lag = window[tile[6 + 2 * k + j] + start + t]
+                for i in range(rows):
+                    sums[i, j] += weights[own + (rows + 2 * k + j) * rows + i] * lag
+        for i in range(rows):
+            for j in range(rows):
+                sums[i, j % 2] += weights[own + j * rows + i] * latest[j, 0]
+        for i in range(rows):
+            level = sums[i, 0] + sums[i, 1]
+            window[now[i] + t], window[now[i] + neqs * length + t] = level, level - latest[i, 0]
+            latest[i, 0] = level
 
 
-@Kernel
+@Part
 def _advance(
     inputs: Inputs,
     weights: Array,
-    lagged: np.ndarray,
+    tiles: np.ndarray,
     first: int,
     date: int,
     steps: int,
     shape: Shape,
     window: Array,
 ) -> None:
-    """Write y_t = drift_t + scale_t shock_t + Σ weight · y at the `lagged` offsets, and its change.
+    """Write y_t = drift_t + scale_t shock_t + Σ weight · lag of y, and its change.
 
-    The scales are numbers, or else signs, packed 64 dates to a word for each eight samples.
+    The scales are numbers, or else signs, packed 64 dates to a word for each eight samples. Drifts
+    and shocks that all samples share are `known`, in pairs; others take the place of the scales.
     """
-    (_, _, drift, shocks, scales, words), (length, past) = inputs, shape
-    neqs, count, spare = shocks.shape[1], len(lagged), len(window) - length
+    (_, _, drift, shocks, scales, words, known), (length, past) = inputs, shape
+    neqs, spare, shared = shocks.shape[1], len(window) - length, len(drift) == len(shocks) == 1
     if len(words):
         own = first // WIDTH * words.shape[1]
         for t in range(date, date + steps):
             store(window, spare + t - date, signs(words, own + (t >> 6), t & 63 ^ 7))
     else:
-        for lane in range(WIDTH):
-            scale = scales[(first + lane) % len(scales), date:]
-            for t in range(steps):
-                window[np.uintp(spare + t), lane] = scale[t]
-    for i in range(neqs):
-        now = i * length + past
-        if len(drift) == len(shocks) == 1:
-            for t in range(steps):
-                scaled = splat(shocks[0, i, np.uintp(date + t)]) * load(window, spare + t)
-                store(window, now + t, splat(drift[0, i, np.uintp(date + t)]) + scaled)
-            continue
-        for lane in range(WIDTH):
-            mean = drift[(first + lane) % len(drift), i, date:]
-            shock = shocks[(first + lane) % len(shocks), i, date:]
-            for t in range(steps):
-                window[np.uintp(now + t), lane] = (
-                    mean[t] + shock[t] * window[np.uintp(spare + t), lane]
-                )
-    for t in range(past, past + steps):
-        for i in range(0, neqs, TILE):
-            rows, now = min(TILE, neqs - i), i * length + t
-            _step(rows, weights, i * count, lagged, count // 2, t, now, length, neqs, window)
+        take(scales, first, date, steps, window, spare)
+    for i in range(0 if shared else neqs):
+        now, at = i * length + past, i * shocks.shape[2] + date
+        take(drift, first, at, steps, window, now)
+        take(shocks, first, at, steps, window, now + neqs * length)
+        for t in range(steps):
+            scaled = load(window, now + neqs * length + t) * load(window, spare + t)
+            store(window, now + t, load(window, now + t) + scaled)
+    run, apart = steps if len(tiles) == 1 else 1, 0 if shared else length
+    for t in range(0, steps, run):
+        for tile in tiles:
+            at = t + (spare if shared else tile[1] * length + past)
+            pairs = known[2 * neqs * (date + t) :]
+            _step(tile[0], tile, weights, pairs, at, apart, past + t, run, window)
 
 
-@Kernel
+@Part
 def _slide(steps: int, shape: Shape, window: Array) -> None:
     """Make the latest dates the past."""
     for row in range(0, len(window), shape[0]):
@@ -130,21 +121,21 @@ def _slide(steps: int, shape: Shape, window: Array) -> None:
 
 
 @Kernel
-def recurse(inputs: Inputs, lagged: np.ndarray, shape: Shape, window: Array, paths: Array) -> None:
+def recurse(
+    inputs: Inputs, recursion: np.ndarray, shape: Shape, window: Array, paths: Array
+) -> None:
     """Fill `paths`, (sample, series, date), after their initial values."""
-    (coefs, initial, _, shocks, _, _), (length, past) = inputs, shape
-    lags, nobs, weights = initial.shape[2], shocks.shape[2], scratch(coefs[0].size)
+    (coefs, initial, _, shocks, _, _, _), (length, past) = inputs, shape
+    lags, nobs, weights = initial.shape[2], shocks.shape[2], scratch(coefs.shape[1])
     for first in range(0, len(paths), WIDTH):
-        _set_weights(coefs, first, weights)
+        take(coefs, first, 0, len(weights), weights, 0)
         _start(initial, first, shape, window)
         for date in range(0, nobs, length - past):
             steps = min(length - past, nobs - date)
-            _advance(inputs, weights, lagged, first, date, steps, shape, window)
-            for lane in range(min(WIDTH, len(paths) - first)):
-                for i in range(paths.shape[1]):
-                    path, now = paths[first + lane, i, lags + date :], i * length + past
-                    for t in range(steps):
-                        path[t] = window[np.uintp(now + t), lane]
+            _advance(inputs, weights, recursion, first, date, steps, shape, window)
+            for i in range(paths.shape[1]):
+                at = i * paths.shape[2] + lags + date
+                give(paths, first, at, steps, window, i * length + past)
             _slide(steps, shape, window)
 
 
@@ -193,7 +184,7 @@ def _multiply(
             out[at + 4 * i + j] += sums[i, j]
 
 
-@Kernel
+@Part
 def _combine(
     weights: Array,
     flat: Array,
@@ -223,7 +214,7 @@ def _combine(
         first += rows
 
 
-@Kernel
+@Part
 def _accumulate(
     blocks: np.ndarray, start: int, steps: int, window: Array, at: int, sums: Array
 ) -> int:
@@ -237,29 +228,30 @@ def _accumulate(
 @Kernel
 def moment_sums(
     inputs: Inputs,
-    lagged: np.ndarray,
+    recursion: np.ndarray,
     shape: Shape,
     window: Array,
     fixed: Array,
     derived: tuple[Array, np.ndarray, np.ndarray, int],
     plan: tuple[np.ndarray, np.ndarray, Array, np.ndarray, np.ndarray],
-    outs: tuple[Array, ...],
+    square: Array,
+    further: Array,
 ) -> None:
-    """Fill `outs` with weighted sums of products over the dates, without storing a path.
+    """Fill `square` and `further` with weighted sums of products, without storing a path.
 
     After the series and their changes, the window has the rows of `fixed`, which begin in its past,
     and the `derived` mixes of those. The `plan` has the blocks, the terms of `Window.plan` and
     their weights. Lagging both factors by one more date changes only the two ends of a sum. Last
     come single values to keep, from the first dates and from the last.
     """
-    (coefs, initial, _, shocks, _, _), (length, past) = inputs, shape
+    (coefs, initial, _, shocks, _, _, _), (length, past) = inputs, shape
     (mixes, sources, tiles, to), (blocks, terms, factors, heads, tails) = derived, plan
-    weights, sums = scratch(coefs[0].size), scratch(4 * TILE * len(blocks))
-    totals, flat = scratch(outs[0].shape[1] + outs[1].shape[1]), window.reshape(-1)
+    weights, sums = scratch(coefs.shape[1]), scratch(4 * TILE * len(blocks))
+    totals, flat = scratch(square.shape[1] + further.shape[1]), window.reshape(-1)
     neqs, nobs, span = shocks.shape[1], shocks.shape[2], (length - past) // 4 * 4
     at_fixed, zero = 2 * neqs * length, np.intp(0)  # a bare 0 would compile a callee twice
-    for first in range(0, len(outs[0]), WIDTH):
-        _set_weights(coefs, first, weights)
+    for first in range(0, len(square), WIDTH):
+        take(coefs, first, 0, len(weights), weights, 0)
         _start(initial, first, shape, window)
         _fill(fixed, zero, past, at_fixed, length, window)
         _combine(mixes, flat[WIDTH:], sources, tiles, past - 1, to + 1, length, window)
@@ -268,7 +260,7 @@ def moment_sums(
         _add_terms(terms, factors, 1.0, past, window, sums, totals)
         for date in range(0, nobs, span):
             steps = min(span, nobs - date)
-            _advance(inputs, weights, lagged, first, date, steps, shape, window)
+            _advance(inputs, weights, recursion, first, date, steps, shape, window)
             _fill(fixed, past + date, steps, at_fixed + past, length, window)
             _combine(mixes, flat[past * WIDTH :], sources, tiles, steps, to + past, length, window)
             _accumulate(blocks, past, steps, window, zero, sums)
@@ -277,35 +269,30 @@ def moment_sums(
             _slide(steps, shape, window)
         _add_terms(terms, factors, -1.0, past, window, sums, totals)
         _keep(tails, past - 1, window, totals)
-        done = 0
-        for out in outs:
-            for lane in range(min(WIDTH, len(out) - first)):
-                own = out[first + lane]
-                for n in range(len(own)):
-                    own[n] = totals[np.uintp(done + n), lane]
-            done += out.shape[1]
+        give(square, first, 0, square.shape[1], totals, 0)
+        give(further, first, 0, further.shape[1], totals, square.shape[1])
 
 
-@Kernel
+@Part
 def _keep(values: np.ndarray, t: int, window: Array, totals: Array) -> None:
     for n in range(len(values)):
         store(totals, values[n, 0], load(window, values[n, 1] + t))
 
 
-@Kernel
+@Part
 def _clear(rows: Array) -> None:
     for n in range(len(rows)):
         store(rows, n, splat(0.0))
 
 
-@Kernel
+@Part
 def _fill(fixed: Array, date: int, steps: int, at: int, length: int, window: Array) -> None:
     for i in range(len(fixed)):
         for t in range(steps):
             store(window, at + i * length + t, splat(fixed[i, np.uintp(date + t)]))
 
 
-@Kernel
+@Part
 def _add_terms(
     terms: np.ndarray,
     factors: Array,
@@ -332,7 +319,7 @@ def _add_terms(
         store(totals, to, load(totals, to) + splat(factors[np.uintp(factor)]) * value)
 
 
-@Kernel
+@Part
 def _pair(pairs: np.ndarray, steps: int, to: int, length: int, window: Array) -> None:
     """Set the rows from `to` on to the products of pairs of rows."""
     for n in range(len(pairs)):

@@ -1,6 +1,7 @@
 """What the lane kernels are told: the window's shape, and lists of offsets into it."""
 
 import functools
+import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -39,9 +40,19 @@ def blocks_of(wanted: dict[int, set[int]]) -> tuple[np.ndarray, dict[tuple[int, 
     A block is four offsets, those of up to `TILE` rows that they meet, and that number of rows.
     """
     order = sorted(wanted, key=lambda x: (-max(wanted[x]), -len(wanted[x]), x))
+
+    def met(four: list[int]) -> list[int]:
+        return sorted(set().union(*(wanted[offset] for offset in four)))
+
+    cheapest = [(0, 0)]  # for the first so many offsets: the rows needed, and the last cut
+    for stop in range(1, len(order) + 1):
+        cuts = range(max(stop - 4, 0), stop)
+        cheapest.append(min((cheapest[k][0] + 1 + len(met(order[k:stop])), k) for k in cuts))
     blocks, places, at = [], {}, 0
-    for four in (order[i : i + 4] for i in range(0, len(order), 4)):
-        for rows in _tiles(sorted(set().union(*map(wanted.__getitem__, four)))):
+    while order:
+        cut = cheapest[len(order)][1]
+        order, four = order[:cut], order[cut:]
+        for rows in _tiles(met(four)):
             for i, j in np.ndindex(len(rows), len(four)):
                 places[four[j], rows[i]] = at + 4 * i + j
             blocks.append([*(four * 4)[:4], *rows, *[len(rows)] * (TILE + 1 - len(rows))])
@@ -68,6 +79,26 @@ class Window:
     def offsets(self, columns: Columns) -> np.ndarray:
         return np.array([row * self.shape[0] - lag for row, lag in columns], dtype=np.intp)
 
+    @functools.lru_cache(64)  # noqa: B019
+    def recursion(self, neqs: int, lags: int) -> tuple[np.ndarray, np.ndarray]:
+        """Return a row for each tile of series, and where its weights are in (0, *coefs.flat).
+
+        A row has the tile's size and first series, `neqs`, a row's length, its weights' place,
+        and a number of pairs of offsets. Those follow, oldest first: all lags but its own latest.
+        """
+        tiles: list[list[int]] = []
+        weights: list[int] = []
+        for own in _tiles(range(neqs)):
+            latest = lags_of(own[0], len(own), [1])
+            others = [x for x in lags_of(0, neqs, range(lags, 0, -1)) if x not in latest]
+            others = [(own[0], lags + 1)] * (len(others) % 2) + others  # a lag with no weight
+            offsets = self.offsets(tuple((row, min(lag, lags)) for row, lag in others)).tolist()
+            head = [len(own), own[0], neqs, self.shape[0], len(weights), len(others) // 2]
+            tiles.append(head + offsets + [0] * (neqs * lags - len(offsets)))
+            for (row, lag), i in itertools.product([*latest, *others], own):
+                weights.append((lag <= lags) * (1 + ((lag - 1) * neqs + i) * neqs + row))
+        return np.array(tiles, np.intp), np.array(weights, np.intp)
+
     def plan(self, terms: Iterable[Term]) -> tuple[np.ndarray, np.ndarray]:
         """Return the blocks for these terms, and a row for each term.
 
@@ -87,5 +118,5 @@ class Window:
 
 def packed_signs(words: np.ndarray) -> np.ndarray:
     """Return random words, a row per sample, with each eight samples side by side."""
-    rows = words[np.arange(-(-len(words) // WIDTH) * WIDTH) % len(words)]
+    rows = words.take(np.arange(-(-len(words) // WIDTH) * WIDTH), axis=0, mode="clip")
     return plain(rows.reshape(-1, WIDTH, words.shape[1]).swapaxes(1, 2))

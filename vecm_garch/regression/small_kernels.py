@@ -9,28 +9,9 @@ from vecm_garch.core.jit import WIDTH, Kernel, Lanes
 from vecm_garch.core.linalg import Array
 
 load, store, splat, sqrt, choose = map(Lanes, ("load", "store", "splat", "sqrt", "choose"))
-scratch = Lanes("scratch")
+scratch, take, give = map(Lanes, ("scratch", "take", "give"))
 PIVOT = 1e-13  # share of a column's sum of squares under which it counts as collinear
 SWEEPS = 30
-
-
-@Kernel
-def _take(stack: Array, first: int, lanes: Array) -> None:
-    """Copy eight matrices into the lanes; the last lanes may start over."""
-    flat = stack.reshape(len(stack), -1)
-    for lane in range(WIDTH):
-        own = flat[(first + lane) % len(flat)]
-        for k in range(len(own)):
-            lanes[k, lane] = own[k]
-
-
-@Kernel
-def _give(lanes: Array, first: int, stack: Array) -> None:
-    flat = stack.reshape(len(stack), -1)
-    for lane in range(min(WIDTH, len(flat) - first)):
-        own = flat[first + lane]
-        for k in range(len(own)):
-            own[k] = lanes[k, lane]
 
 
 @Kernel
@@ -39,7 +20,7 @@ def cholesky(stack: Array) -> None:
     n = stack.shape[1]
     a = scratch(n * n)
     for first in range(0, len(stack), WIDTH):
-        _take(stack, first, a)
+        take(stack, first, 0, len(a), a, 0)
         for j in range(n):
             floor = load(a, j * n + j) * splat(PIVOT)
             for i in range(j, n, 2):  # two rows share each load
@@ -57,7 +38,7 @@ def cholesky(stack: Array) -> None:
                 store(a, i * n + j, load(a, i * n + j) * inverse)
                 store(a, j * n + i, splat(0.0))
             store(a, j * n + j, root)
-        _give(a, first, stack)
+        give(stack, first, 0, len(a), a, 0)
 
 
 @Kernel
@@ -66,8 +47,8 @@ def forward_solve(lower: Array, stack: Array) -> None:
     n, width = stack.shape[1:]
     a, x = scratch(n * n), scratch(n * width)
     for first in range(0, len(stack), WIDTH):
-        _take(lower, first, a)
-        _take(stack, first, x)
+        take(lower, first, 0, len(a), a, 0)
+        take(stack, first, 0, len(x), x, 0)
         for i in range(n):
             for j in range(i):
                 weight = load(a, i * n + j)
@@ -78,7 +59,7 @@ def forward_solve(lower: Array, stack: Array) -> None:
             inverse = splat(1.0) / load(a, i * n + i)
             for k in range(i * width, (i + 1) * width):
                 store(x, k, load(x, k) * inverse)
-        _give(x, first, stack)
+        give(stack, first, 0, len(x), x, 0)
 
 
 @Kernel
@@ -87,7 +68,7 @@ def row_factor(stack: Array, lower: Array) -> None:
     n, width = stack.shape[1:]
     a, found = scratch(n * width), scratch(n * n)
     for first in range(0, len(stack), WIDTH):
-        _take(stack, first, a)
+        take(stack, first, 0, len(a), a, 0)
         for j in range(n):
             inverse = splat(1.0)
             for i in range(j, n):
@@ -104,7 +85,7 @@ def row_factor(stack: Array, lower: Array) -> None:
                     store(
                         a, i * width + k, load(a, i * width + k) - weight * load(a, j * width + k)
                     )
-        _give(found, first, lower)
+        give(lower, first, 0, len(found), found, 0)
 
 
 @Kernel
@@ -113,7 +94,7 @@ def eigenvalues(stack: Array) -> None:
     n = stack.shape[1]
     a, left, one = scratch(n * n), np.empty(WIDTH), splat(1.0)
     for first in range(0, len(stack), WIDTH):
-        _take(stack, first, a)
+        take(stack, first, 0, len(a), a, 0)
         going = one  # a lane stops by itself, so that its neighbours cannot change its rounding
         for _ in range(SWEEPS):
             worst = splat(0.0)
@@ -143,4 +124,4 @@ def eigenvalues(stack: Array) -> None:
                 done = done and not left[lane]
             if done or n == 2:
                 break
-        _give(a, first, stack)
+        give(stack, first, 0, len(a), a, 0)

@@ -8,7 +8,7 @@ import numpy as np
 
 from vecm_garch.core.linalg import Array, companion, join, spectral_radius, transpose
 from vecm_garch.regression import lane_kernels
-from vecm_garch.regression.lane_plans import Window, lags_of, packed_signs
+from vecm_garch.regression.lane_plans import Window, packed_signs
 from vecm_garch.regression.moments import plain, solve_upper
 from vecm_garch.regression.samples import Factor, Samples, Terms
 
@@ -24,8 +24,10 @@ class System:
     drift: Array
     initial: Array
 
-    def inputs(self, shocks: Array, scales: Array | None) -> lane_kernels.Inputs:
-        """Return what the lane kernels take; the oldest lag comes first, in an even count."""
+    def inputs(
+        self, shocks: Array, scales: Array | None, window: Window
+    ) -> tuple[lane_kernels.Inputs, np.ndarray, lane_kernels.Shape, Array]:
+        """Return the lane kernels' first arguments."""
         (_, neqs, nobs), words = shocks.shape, np.empty((0, 0, 0), np.uint64)
         fits = self.drift.shape[1:] == (neqs, nobs) and self.coefs.shape[2:] == (neqs, neqs)
         if scales is not None and scales.dtype == np.uint64:
@@ -33,20 +35,13 @@ class System:
         scales = np.ones((1, nobs)) if scales is None else scales
         if not fits or scales.shape[1] != nobs:
             raise IndexError("the shocks do not fit the system")
-        coefs = self.coefs[:, ::-1].swapaxes(1, 2).reshape(len(self.coefs), neqs, -1)
-        coefs = join([np.zeros((1, neqs, coefs.shape[2] % 2)), coefs], axis=2)
-        return (
-            plain(coefs),
-            plain(self.initial),
-            plain(self.drift),
-            plain(shocks),
-            plain(scales),
-            words,
-        )
-
-    def lagged(self, window: Window) -> np.ndarray:
-        columns = lags_of(0, self.coefs.shape[2], range(self.coefs.shape[1], 0, -1))
-        return window.offsets(columns[: len(columns) % 2] + columns)
+        (count, lags, _, _), known = self.coefs.shape, np.empty((nobs, neqs, 2))
+        shared = len(self.drift) == len(shocks) == 1
+        known[..., 0], known[..., 1] = (self.drift[0].T, shocks[0].T) if shared else (0, 1)
+        tiles, places = window.recursion(neqs, lags)
+        coefs = np.hstack([np.zeros((count, 1)), self.coefs.reshape(count, -1)]).take(places, 1)
+        own = plain(self.initial), plain(self.drift), plain(shocks), plain(scales)
+        return (coefs, *own, words, known.ravel()), tiles, window.shape, window.new()
 
     def simulate(self, shocks: Array, scales: Array | None = None) -> Array:
         """Return the initial values and a path for each sample of shocks × `scales`.
@@ -56,10 +51,7 @@ class System:
         (count, neqs, nobs), lags = shocks.shape, self.coefs.shape[1]
         paths = np.empty((count if scales is None else max(count, len(scales)), neqs, lags + nobs))
         paths[:, :, :lags] = self.initial[np.arange(len(paths)) % len(self.initial)]
-        window = Window(2 * neqs, max(lags, 1))
-        lane_kernels.recurse(
-            self.inputs(shocks, scales), self.lagged(window), window.shape, window.new(), paths
-        )
+        lane_kernels.recurse(*self.inputs(shocks, scales, Window(2 * neqs, max(lags, 1))), paths)
         return paths
 
     def largest_root(self) -> float:

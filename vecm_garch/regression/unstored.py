@@ -92,17 +92,15 @@ class Unstored(Samples):
         terms, neqs, triangle = self.terms, self.neqs, self.terms.orthonormal[1]
         n_fixed, level, frame = len(triangle), slice(terms.n_short(neqs), -neqs), self.frame
         layout, size = frame.layout, level.start + len(frame.mixes) + neqs
-        window, lower = layout.window, np.empty((len(self), size, size))
+        lower = np.empty((len(self), size, size))
         self._further = np.empty((len(self), layout.n_further))
         lane_kernels.moment_sums(
-            self.system.inputs(*self.shocks),
-            self.system.lagged(window),
-            window.shape,
-            window.new(),
+            *self.system.inputs(*self.shocks, layout.window),
             plain(frame.fixed),
             (frame.mixes.ravel(), layout.sources, frame.tiles, layout.mixed),
             (*layout.plan, frame.weights, *layout.kept),
-            (lower.reshape(len(self), -1), self._further),
+            lower.reshape(len(self), -1),
+            self._further,
         )
         lower[:, :n_fixed, :n_fixed] = np.eye(n_fixed)
         squares = diagonal(lower)[:, level].copy()
