@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy import special
 
+from vecm_garch.bootstrap.normal_weights import normals, uniforms
 from vecm_garch.core.linalg import Array
 
 WILD = ("wild", "double")  # the double bootstrap's first level is the wild one
@@ -98,16 +98,15 @@ class Draws:
         return stream.random_raw((count, each))
 
     def uniforms(self, first: int, count: int, each: int) -> Array:
-        return ((self._words(first, count, each) >> np.uint64(12)) + 0.5) * 2.0**-52
+        return uniforms(self._words(first, count, each))
 
     def multipliers(self, first: int, count: int, nobs: int) -> Array:
         """Return the wild weights of replications `first` to `first + count`, one per date."""
         if self.weights == "rademacher":
             return _signs(self._words(first, count, -(-nobs // 64)), nobs)
-        uniforms = self.uniforms(first, count, nobs)
         if self.weights == "normal":
-            return special.ndtri(uniforms)
-        return np.where(uniforms < _GOLDEN / 5**0.5, 1 - _GOLDEN, _GOLDEN)
+            return normals(self._words(first, count, nobs))
+        return np.where(self.uniforms(first, count, nobs) < _GOLDEN / 5**0.5, 1 - _GOLDEN, _GOLDEN)
 
     def dates(self, first: int, count: int, nobs: int) -> Any:
         """Return the dates that the replications take their residuals from."""

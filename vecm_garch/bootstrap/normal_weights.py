@@ -1,0 +1,53 @@
+"""Normal quantiles of random words: SciPy's to rounding, in a loop that the compiler vectorises."""
+
+import functools
+
+import numpy as np
+from scipy import special
+
+from vecm_garch.core.jit import Kernel
+from vecm_garch.core.linalg import Array
+
+# With x = 2u − 1, the quantile over x is smooth in s = (1 − x²)^¼. From LEAST on, which leaves 0.5%
+# of the words to SciPy, a polynomial of this degree matches it.
+LEAST, DEGREE = 0.01**0.25, 27
+
+
+def uniforms(words: np.ndarray) -> Array:
+    """Return a number strictly between 0 and 1 from the first 52 bits of each word."""
+    return ((words >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+@functools.cache
+def _polynomial() -> Array:
+    """Return its coefficients, highest first, with s moved to between −1 and 1."""
+
+    def ratio(moved: Array) -> Array:
+        fourth = ((1 + LEAST + (1 - LEAST) * moved) / 2) ** 4
+        tail = fourth / (1 + np.sqrt(1 - fourth)) / 2
+        return special.ndtri(tail) / (2 * tail - 1)
+
+    nodes = np.polynomial.chebyshev.chebpts1(40 * DEGREE)
+    series = np.polynomial.chebyshev.chebfit(nodes, ratio(nodes), DEGREE)
+    return np.polynomial.chebyshev.cheb2poly(series)[::-1].copy()
+
+
+@Kernel
+def _central(words: np.ndarray, polynomial: Array, out: Array) -> None:
+    """Fill `out` with the quantiles, and with NaN in the tails."""
+    for n in range(len(words)):
+        x = (np.intp(words[n] >> np.uint64(11) | np.uint64(1)) - 2**52) * 2.0**-52
+        s = np.sqrt(np.sqrt((1 - x) * (1 + x)))
+        moved, total = (2 * s - (1 + LEAST)) * (1 / (1 - LEAST)), 0.0
+        for k in range(DEGREE + 1):
+            total = total * moved + polynomial[k]
+        out[n] = x * total if s >= LEAST else np.nan
+
+
+def normals(words: np.ndarray) -> Array:
+    """Return the standard normal quantiles of the words' `uniforms`."""
+    flat, out = words.ravel(), np.empty(words.size)
+    _central(flat, _polynomial(), out)
+    tails = np.flatnonzero(np.isnan(out))
+    out[tails] = special.ndtri(uniforms(flat[tails]))
+    return out.reshape(words.shape)
