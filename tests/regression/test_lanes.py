@@ -137,7 +137,7 @@ def test_the_small_factorisations(size):
     rows[3], rows[4] = 0, np.eye(size, size + 3)
     products, good = rows @ transpose(rows), np.arange(13) != 3
     assert_allclose(
-        moments.eigenvalues(products.copy()), np.linalg.eigvalsh(products)[:, ::-1], 1e-11
+        moments.squared_singular_values(rows), np.linalg.eigvalsh(products)[:, ::-1], 1e-11
     )
     lower, expected = moments.cholesky(products), np.linalg.cholesky(products[good])
     assert np.isnan(lower[3, -1, -1])

@@ -1,6 +1,5 @@
 """What a bootstrap resamples, and how its shocks become statistics."""
 
-import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -99,11 +98,12 @@ def recursive_null(
     """
     system = estimates.system(samples)
     unstored = moments_only and worthwhile(samples)
-    frame = functools.cache(lambda: Frame.of(samples, reach))
 
     def rebuild(shocks: Shocks) -> Samples:
         if unstored:
-            return Unstored(samples.terms, system, (shocks.base, shocks.scales), frame())
+            return Unstored(
+                samples.terms, system, (shocks.base, shocks.scales), Frame.of(samples, reach)
+            )
         return Samples(samples.terms, system.simulate(shocks.base, shocks.scales))
 
     def refit(shocks: Shocks) -> tuple[Array, NullModel | None]:

@@ -44,9 +44,13 @@ class LikelihoodRatio(Hypothesis):
     def df(self) -> int:
         return self.restrictions.df()
 
+    @cached_property
+    def _free(self) -> Any:
+        return self.restrictions.lifted().estimator()
+
     def statistic(self, samples: Samples) -> Array:
-        free = self.restrictions.lifted().estimator().gain(samples.factor)
-        return samples.nobs * np.maximum(free - self.estimator.gain(samples.factor), 0)
+        loss = self._free.gain(samples.factor) - self.estimator.gain(samples.factor)
+        return samples.nobs * np.maximum(loss, 0)
 
     def null_model(self, samples: Samples) -> NullModel:
         # From the restricted estimates: data from the unrestricted ones would not obey the null.

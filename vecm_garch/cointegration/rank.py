@@ -140,10 +140,9 @@ class RankTestResults(Result):
         self.notes = [*notes, *shared, *filter(None, [self.caution])]
         columns = ["test_statistic", "crit_value", "pvalue", "pvalue_asymptotic"]
         roots = {} if eigenvalues is None else {"eigenvalue": eigenvalues}
-        self.table = pd.DataFrame(
-            roots | {c: [getattr(t, c) for t in self.tests] for c in columns},
-            index=pd.RangeIndex(len(outcomes), name="rank"),
-        )
+        cells = roots | {c: [getattr(t, c) for t in self.tests] for c in columns}
+        index = pd.RangeIndex(len(outcomes), name="rank")
+        self.table = pd.DataFrame(np.array(list(cells.values())).T, index, list(cells))
 
     def _by_rank(self, name: str) -> pd.Series:
         return pd.Series([getattr(test, name) for test in self.tests], self.table.index, name=name)

@@ -19,10 +19,7 @@ def log_gains(signal: Array) -> Array:
 
     `signal` is l00⁻¹ l01. Its squared singular values are λ/(1 − λ).
     """
-    if signal.shape[1] > signal.shape[2]:
-        signal = transpose(signal)
-    odds = moments.eigenvalues(signal @ transpose(signal))
-    return np.log1p(np.maximum(odds, 0))
+    return np.log1p(np.maximum(moments.squared_singular_values(signal), 0))
 
 
 def signal_of(factor: Factor) -> Array:
@@ -59,15 +56,15 @@ class ReducedRank(FromFactor):
         """Return the factor of (A⊥'Δy, H'levels, Ā'Δy), given the short-run regressors."""
         if self.H is None and self.A is None:
             return factor
-        root = transpose(factor.lower[:, factor.n_short :, factor.n_short :])
-        levels, target = root[:, :, : -factor.neqs], root[:, :, -factor.neqs :]
-        held = target[:, :, :0]
+        unit = np.eye(factor.lower.shape[1] - factor.n_short)
+        levels, target, held = unit[: -factor.neqs], unit[-factor.neqs :], unit[:0]
         if self.H is not None:
-            levels = levels @ self.H
+            levels = self.H.T @ levels
         if self.A is not None:
-            held, target = target @ self._held, target @ self._adjusting
-        rows = np.concatenate([transpose(part) for part in (held, levels, target)], axis=1)
-        return Factor(moments.row_factor(rows), held.shape[2], target.shape[2], factor.nobs)
+            held, target = self._held.T @ target, self._adjusting.T @ target
+        root = factor.lower[:, factor.n_short :, factor.n_short :]
+        rows = np.concatenate([held, levels, target]) @ root
+        return Factor(moments.row_factor(rows), len(held), len(target), factor.nobs)
 
     def gains(self, factor: Factor) -> Array:
         """Return what each relation adds to `gain`, whatever the rank."""

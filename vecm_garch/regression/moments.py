@@ -6,7 +6,7 @@ Unlike NumPy's, these routines mark a singular sample with NaN and go on with th
 import numpy as np
 
 from vecm_garch.core import linalg
-from vecm_garch.core.linalg import Array, diagonal, transpose
+from vecm_garch.core.linalg import Array, transpose
 from vecm_garch.regression import kernels, small_kernels
 
 MANY = 2  # samples from which a kernel pays; a single fit compiles nothing
@@ -85,12 +85,14 @@ def row_factor(rows: Array) -> Array:
     return lower
 
 
-def eigenvalues(products: Array) -> Array:
-    """Return those of positive semidefinite matrices, largest first; they may be overwritten."""
-    if len(products) < MANY or not 0 < products.shape[1] <= JACOBI:
-        return np.linalg.eigvalsh(products)[:, ::-1]
-    small_kernels.eigenvalues(products := plain(products))
-    return np.sort(diagonal(products))[:, ::-1]
+def squared_singular_values(a: Array) -> Array:
+    """Return those of each matrix, largest first."""
+    a = transpose(a) if a.shape[1] > a.shape[2] else a
+    if len(a) < MANY or not 0 < a.shape[1] <= JACOBI:
+        return np.linalg.eigvalsh(a @ transpose(a))[:, ::-1]
+    values = np.empty(a.shape[:2])
+    small_kernels.squared_singular_values(plain(a), values)
+    return values
 
 
 def squared_norm(a: Array) -> Array:

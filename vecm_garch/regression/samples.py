@@ -9,7 +9,7 @@ Every model is the regression, over the T dates after the initial values, of
 The observed data are a batch of one.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -93,7 +93,10 @@ class Samples:
         return len(self.paths)
 
     def __getitem__(self, which: slice) -> "Samples":
-        return Samples(self.terms, self.paths[which])
+        some = Samples(self.terms, self.paths[which])
+        if "factor" in vars(self):
+            vars(some)["factor"] = replace(self.factor, lower=self.factor.lower[which])
+        return some
 
     @property
     def short(self) -> Array:
@@ -192,7 +195,8 @@ class Samples:
         The batch then passes through NumPy's routines, which refuse all of it for one NaN.
         """
         lower = self.factor.lower
-        failed = ~(np.isfinite(lower.sum(axis=(1, 2))) & diagonal(lower).all(axis=1))
+        pivots = diagonal(lower).T.copy()  # a row that is not finite leaves no finite pivot
+        failed = ~(np.isfinite(pivots) & (pivots != 0)).all(axis=0)
         if failed.any() and not failed.all():
             self._overwrite(failed, int(failed.argmin()))
             lower[failed] = lower[failed.argmin()]

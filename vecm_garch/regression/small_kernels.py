@@ -1,6 +1,6 @@
 """Factorisations of many small matrices, eight at a time, one to a vector lane.
 
-Each overwrites its stack, (sample, row, column). A singular matrix gives NaN in its lane alone.
+A stack is indexed (sample, row, column). A singular matrix gives NaN in its lane alone.
 """
 
 import numpy as np
@@ -89,12 +89,19 @@ def row_factor(stack: Array, lower: Array) -> None:
 
 
 @Kernel
-def eigenvalues(stack: Array) -> None:
-    """Leave each positive semidefinite matrix diagonal, by Jacobi's rotations."""
-    n = stack.shape[1]
-    a, left, one = scratch(n * n), np.empty(WIDTH), splat(1.0)
+def squared_singular_values(stack: Array, out: Array) -> None:
+    """Fill `out` with the eigenvalues of each AA', largest first, by Jacobi's rotations."""
+    n, width = stack.shape[1:]
+    rows, a, values, one = scratch(n * width), scratch(n * n), scratch(n), splat(1.0)
     for first in range(0, len(stack), WIDTH):
-        take(stack, first, 0, len(a), a, 0)
+        take(stack, first, 0, len(rows), rows, 0)
+        for p in range(n):
+            for q in range(p + 1):
+                total = splat(0.0)
+                for k in range(width):
+                    total += load(rows, p * width + k) * load(rows, q * width + k)
+                store(a, p * n + q, total)
+                store(a, q * n + p, total)
         going = one  # a lane stops by itself, so that its neighbours cannot change its rounding
         for _ in range(SWEEPS):
             worst = splat(0.0)
@@ -118,10 +125,17 @@ def eigenvalues(stack: Array) -> None:
                     store(a, p * n + q, splat(0.0))
                     store(a, q * n + p, splat(0.0))
             going = choose(going * worst - splat(1e-20), one, splat(0.0))
-            store(left, 0, going)
+            store(values, 0, going)
             done = True
             for lane in range(WIDTH):
-                done = done and not left[lane]
+                done = done and not values[0, lane]
             if done or n == 2:
                 break
-        give(stack, first, 0, len(a), a, 0)
+        for p in range(n):
+            x = load(a, p * n + p)
+            for q in range(p):
+                y = load(values, q)
+                store(values, q, choose(x - y, x, y))
+                x = choose(x - y, y, x)
+            store(values, p, x)
+        give(out, first, 0, n, values, 0)

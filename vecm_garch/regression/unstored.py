@@ -1,5 +1,6 @@
 """Bootstrap samples of one system whose moments are summed as they are made."""
 
+import weakref
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +19,7 @@ from vecm_garch.regression.system import Estimates, System
 LARGEST = 150_000  # K³ lags², past which the lists of terms grow too long
 ROUNDING = 1e-13
 THIN = 1e-6  # share of a level's sum of squares under which its moments have lost too many digits
+_FRAMES: "weakref.WeakKeyDictionary[Samples, dict[int, Frame]]" = weakref.WeakKeyDictionary()
 
 
 def worthwhile(samples: Samples) -> bool:
@@ -44,6 +46,11 @@ class Frame:
     @classmethod
     def of(cls, sample: Samples, reach: int = 0) -> "Frame":
         """Prepare for draws like this sample, and for their residuals' lags up to `reach`."""
+        known = _FRAMES.setdefault(sample, {})  # each rank's test asks for it
+        return known.get(reach) or known.setdefault(reach, cls._made(sample, reach))
+
+    @classmethod
+    def _made(cls, sample: Samples, reach: int) -> "Frame":
         terms, factor, (basis, triangle) = sample.terms, sample.factor, sample.terms.orthonormal
         root, n = factor.lower[0, factor.n_short : -factor.neqs, : -factor.neqs], len(basis)
         own = upper_factor(root[:, n:].T).T
@@ -103,9 +110,9 @@ class Unstored(Samples):
             self._further,
         )
         lower[:, :n_fixed, :n_fixed] = np.eye(n_fixed)
-        squares = diagonal(lower)[:, level].copy()
+        floor = THIN * diagonal(lower).T[level].copy()
         small_kernels.cholesky(lower)
-        thin = np.flatnonzero(~(diagonal(lower)[:, level] ** 2 > THIN * squares).all(axis=1))
+        thin = np.flatnonzero(~(diagonal(lower).T[level].copy() ** 2 > floor).all(axis=0))
         lower[:, level] = frame.root[:, n_fixed:] @ lower[:, level]
         lower[:, level, :n_fixed] += frame.root[:, :n_fixed]
         lower[:, :n_fixed, :n_fixed] = triangle.T
