@@ -16,9 +16,10 @@ from vecm_garch.cointegration.reduced_rank import ReducedRank
 from vecm_garch.core.linalg import transpose
 from vecm_garch.diagnostics.autocorrelation import Autocorrelation
 from vecm_garch.regression import moments
+from vecm_garch.regression.frame import Frame
 from vecm_garch.regression.samples import ObservedSample
 from vecm_garch.regression.system import LeastSquares
-from vecm_garch.regression.unstored import Frame, Unstored
+from vecm_garch.regression.unstored import Unstored
 
 Y = cointegrated(330).to_numpy()
 EXOG = np.random.default_rng(1).standard_normal((330, 6))

@@ -79,9 +79,16 @@ def orthonormal(a: Array) -> Array:
     return np.linalg.qr(a)[0] if a.size else a
 
 
+@functools.lru_cache(64)
+def _above(rows: int, columns: int) -> np.ndarray:
+    """NumPy builds this mask in each call, which takes as long as a small factorisation."""
+    return ~np.tri(rows, columns, -1, dtype=bool)
+
+
 def upper_factor(a: Array) -> Array:
     """Return the R of a = QR for each matrix."""
-    return np.asarray(np.linalg.qr(a, mode="r"))
+    packed = transpose(np.linalg.qr(a, mode="raw")[0])[..., : a.shape[-1], :]
+    return np.where(_above(*packed.shape[-2:]), packed, 0.0)
 
 
 def equilibrate(a: Array) -> Array:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vecm_garch.core.jit import WIDTH
-from vecm_garch.regression.lane_plans import Column, Columns, Term, Window, lags_of
+from vecm_garch.regression.lane_plans import Column, Columns, Term, Window, lags_of, mixing_tiles
 
 PLUS, MINUS, STEPS = range(3)  # places among a frame's weights
 
@@ -19,6 +19,7 @@ class Layout:
 
     window: Window
     sources: np.ndarray
+    tiles: np.ndarray
     mixed: int
     plan: tuple[np.ndarray, np.ndarray]
     kept: tuple[np.ndarray, np.ndarray]
@@ -122,5 +123,6 @@ def layout_of(
     heads, tails = (np.array(own, np.intp).reshape(-1, 2) for own in kept)
     plan = window.plan([*_factor_terms(rows), *_further_terms(rows, reach, size**2)])
     sources = WIDTH * window.offsets(rows.fixed(0)[:n_outside] + levels)
+    tiles = mixing_tiles(np.tri(len(levels), len(sources), n_outside)[None])
     mixed = rows.mixed[0][0] * window.shape[0]
-    return Layout(window, sources, mixed, plan, (heads, tails), to - size**2)
+    return Layout(window, sources, tiles, mixed, plan, (heads, tails), to - size**2)

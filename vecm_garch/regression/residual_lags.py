@@ -11,7 +11,7 @@ import numpy as np
 
 from vecm_garch.core.linalg import Array, join, transpose
 from vecm_garch.regression.moments import stack_lags
-from vecm_garch.regression.samples import Terms
+from vecm_garch.regression.samples import Samples, Terms
 from vecm_garch.regression.system import Estimates
 
 
@@ -23,7 +23,6 @@ class ResidualLags:
     data's. `shared` holds their products with the lags of their steps, (h, ·, ·).
     """
 
-    terms: Terms
     units: Array
     shift: Array
     place: Array
@@ -49,7 +48,6 @@ class ResidualLags:
         steps = np.diff(known[:, np.arange(-h, terms.nobs).clip(0)])
         shared = stack_lags(steps[None], 0, h - 1, terms.nobs)[0] @ known.T
         return cls(
-            terms,
             now @ units,
             units @ (shift + means),
             now @ units @ (unit - means),
@@ -57,10 +55,10 @@ class ResidualLags:
             transpose(shared.reshape(h, len(known), len(known))),
         )
 
-    def _falls(self, estimates: Estimates, further: Array) -> tuple[Array, Array]:
+    def _falls(self, terms: Terms, estimates: Estimates, further: Array) -> tuple[Array, Array]:
         """Return what each lag takes from Σ e z', and the last h residuals, the latest first."""
         (count, neqs, _), h, n_now = estimates.pi.shape, len(self.shared), len(self.place)
-        slopes = estimates.coefs(self.terms).swapaxes(1, 2).reshape(count, neqs, -1)
+        slopes = estimates.coefs(terms).swapaxes(1, 2).reshape(count, neqs, -1)
         on_fixed = estimates.residual_weights().reshape(count * neqs, -1) @ self.units[neqs:].T
         mixes = join([np.eye(neqs)[None], -slopes, on_fixed.reshape(count, neqs, -1)], axis=2)
         width = mixes.shape[2]
@@ -80,10 +78,15 @@ class ResidualLags:
         beyond = latest[..., None] * (last @ self.shift)[:, None, None]
         return falls.reshape(beyond.shape) + beyond, latest
 
-    def moments(self, lower: Array, estimates: Estimates, further: Array) -> tuple[Array, Array]:
+    def moments(
+        self, samples: Samples, estimates: Estimates, further: Array
+    ) -> tuple[Array, Array]:
         """Return the products of lags 0 to h of the residuals with themselves, and with z."""
-        (falls, latest), weights = self._falls(estimates, further), estimates.residual_weights()
-        count, neqs, h, size = falls.shape
+        (falls, latest), weights = (
+            self._falls(samples.terms, estimates, further),
+            estimates.residual_weights(),
+        )
+        (count, neqs, h, size), lower = falls.shape, samples.factor.lower
         by_lag = [(weights @ lower @ transpose(lower)).reshape(-1, size)]
         for lag in range(h):
             by_lag.append(by_lag[-1] @ self.carry - falls[:, :, lag].reshape(-1, size))

@@ -1,78 +1,23 @@
 """Bootstrap samples of one system whose moments are summed as they are made."""
 
-import weakref
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from vecm_garch.core.linalg import Array, diagonal, solve_lower, upper_factor
+from vecm_garch.core.linalg import Array, diagonal
 from vecm_garch.core.parallel import cached_property
 from vecm_garch.regression import lane_kernels, small_kernels
-from vecm_garch.regression.lane_layout import Layout, layout_of
-from vecm_garch.regression.lane_plans import mixing_tiles
-from vecm_garch.regression.moments import plain
-from vecm_garch.regression.residual_lags import ResidualLags
+from vecm_garch.regression.frame import Frame
 from vecm_garch.regression.samples import Samples, Terms
 from vecm_garch.regression.system import Estimates, System
 
 LARGEST = 150_000  # K³ lags², past which the lists of terms grow too long
-ROUNDING = 1e-13
 THIN = 1e-6  # share of a level's sum of squares under which its moments have lost too many digits
-_FRAMES: "weakref.WeakKeyDictionary[Samples, dict[int, Frame]]" = weakref.WeakKeyDictionary()
 
 
 def worthwhile(samples: Samples) -> bool:
     """Tell whether the draws of these samples' model are quicker without their paths."""
     return len(samples) == 1 and 0 < samples.neqs**3 * samples.terms.lags**2 <= LARGEST
-
-
-@dataclass(frozen=True, eq=False)
-class Frame:
-    """The observed levels are `root` times the orthonormal fixed terms and rows like them.
-
-    `mixes` undoes that. `fixed` holds the terms, which stand still before the first date, and then
-    rows of their steps. The `weights` are one, minus one, and those of the changes and the steps in
-    a mix's step.
-    """
-
-    root: Array
-    mixes: Array
-    fixed: Array
-    weights: Array
-    layout: Layout
-    lags: ResidualLags | None
-
-    @classmethod
-    def of(cls, sample: Samples, reach: int = 0) -> "Frame":
-        """Prepare for draws like this sample, and for their residuals' lags up to `reach`."""
-        known = _FRAMES.setdefault(sample, {})  # each rank's test asks for it
-        return known.get(reach) or known.setdefault(reach, cls._made(sample, reach))
-
-    @classmethod
-    def _made(cls, sample: Samples, reach: int) -> "Frame":
-        terms, factor, (basis, triangle) = sample.terms, sample.factor, sample.terms.orthonormal
-        root, n = factor.lower[0, factor.n_short : -factor.neqs, : -factor.neqs], len(basis)
-        own = upper_factor(root[:, n:].T).T
-        root = np.hstack(
-            [root[:, :n] * np.sign(np.diag(triangle) * np.diag(factor.lower[0])[:n]), own]
-        )
-        mixes = solve_lower(own, np.hstack([-root[:, :n], np.eye(len(own))]))
-        dates = np.arange(-terms.lags - reach, terms.nobs).clip(0)
-        fixed = np.vstack([basis, terms.restricted])[:, dates]
-        series, steps = slice(n, n + sample.neqs), np.diff(fixed, prepend=fixed[:, :1])
-        moving = np.abs(steps).max(axis=1) > ROUNDING * np.abs(fixed).max(axis=1)
-        steps, on_steps = steps[moving], np.delete(mixes, series, 1)[:, moving]
-        if len(steps) > len(own):
-            steps, on_steps = on_steps @ steps, np.eye(len(own))
-        weights = np.append([1, -1], np.hstack([mixes[:, series], on_steps]))
-        layout = layout_of(sample.neqs, terms.lags, reach, n, tuple(moving.tolist()), len(steps))
-        lags = ResidualLags.of(terms, sample.neqs, reach) if reach else None
-        return cls(root, plain(mixes), np.vstack([fixed, steps]), weights, layout, lags)
-
-    @cached_property
-    def tiles(self) -> np.ndarray:
-        return mixing_tiles(self.mixes[None])
 
 
 class Unstored(Samples):
@@ -98,13 +43,13 @@ class Unstored(Samples):
     def _lower(self) -> Array:
         terms, neqs, triangle = self.terms, self.neqs, self.terms.orthonormal[1]
         n_fixed, level, frame = len(triangle), slice(terms.n_short(neqs), -neqs), self.frame
-        layout, size = frame.layout, level.start + len(frame.mixes) + neqs
+        layout, size = frame.shared.layout, level.start + len(frame.mixes) + neqs
         lower = np.empty((len(self), size, size))
         self._further = np.empty((len(self), layout.n_further))
         lane_kernels.moment_sums(
             *self.system.inputs(*self.shocks, layout.window),
-            plain(frame.fixed),
-            (frame.mixes.ravel(), layout.sources, frame.tiles, layout.mixed),
+            frame.fixed,
+            (frame.mixes.ravel(), layout.sources, layout.tiles, layout.mixed),
             (*layout.plan, frame.weights, *layout.kept),
             lower.reshape(len(self), -1),
             self._further,
@@ -131,8 +76,8 @@ class Unstored(Samples):
         vars(self).pop("paths", None)
 
     def residual_moments(self, estimates: Estimates, h: int) -> tuple[Array, Array]:
-        lower, lags = self.factor.lower, self.frame.lags
+        lags = self.frame.shared.lags
         if not lags or h != len(lags.shared):
             return super().residual_moments(estimates, h)
-        gram, products = lags.moments(lower, estimates, self._further)
+        gram, products = lags.moments(self, estimates, self._further)
         return gram, self.in_basis(products[:, : -self.neqs])
