@@ -1,6 +1,7 @@
 """The bootstrap loop: its options, and its batches."""
 
-from collections.abc import Collection
+import itertools
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,22 +43,15 @@ class Bootstrap:
     workers: int = 1
     progress: bool | None = False
 
-    def replicate(self, null: NullModel) -> Array:
-        """Return the statistics of the draws that can be computed, in order."""
+    def _batches(self, null: NullModel) -> list[tuple[int, int]]:
+        """Return each batch's first draw and size."""
         size = batch_size(null, self.draws, self.reps)
         # A last draw joins the batch before it: alone, it would be rounded as observed data are.
-        firsts = range(0, max(self.reps - (size > 1), 1), size)
+        edges = [*range(0, max(self.reps - (size > 1), 1), size), self.reps]
+        return [(first, stop - first) for first, stop in itertools.pairwise(edges)]
 
-        def batch(first: int) -> Array:
-            with np.errstate(all="ignore"):
-                count = self.reps - first if first == firsts[-1] else size
-                values = null.statistics(self.draws, first, count)
-            return values[np.isfinite(values.reshape(len(values), -1)).all(axis=1)]
-
-        with parallel.single_blas_thread():
-            batches = parallel.thread_map(batch, firsts, self.workers)
-            shown = parallel.with_progress(batches, len(firsts), self.progress, "bootstrap")
-            kept = [values for values in shown if len(values)]
+    def _joined(self, batches: Iterable[Array]) -> Array:
+        kept = [values for values in batches if len(values)]
         if 2 * sum(map(len, kept)) < self.reps:
             raise ValueError(
                 f"Only {sum(map(len, kept))} of {self.reps} bootstrap draws could be computed: the "
@@ -65,6 +59,27 @@ class Bootstrap:
                 "or check the series for an explosive trend."
             )
         return np.concatenate(kept)
+
+    def replicate(self, null: NullModel) -> Array:
+        """Return the statistics of the draws that can be computed, in order."""
+        return self.replicate_each([null])[0]
+
+    def replicate_each(self, nulls: Sequence[NullModel]) -> list[Array]:
+        """Do so for several models, with no thread idle between one and the next."""
+        plans = [self._batches(null) for null in nulls]
+        jobs = [(null, *own) for null, plan in zip(nulls, plans, strict=True) for own in plan]
+
+        def batch(job: tuple[NullModel, int, int]) -> Array:
+            with np.errstate(all="ignore"):
+                values = job[0].statistics(self.draws, *job[1:])
+            return values[np.isfinite(values.reshape(len(values), -1)).all(axis=1)]
+
+        with parallel.single_blas_thread():
+            batches = parallel.thread_map(batch, jobs, self.workers)
+            done = iter(
+                list(parallel.with_progress(batches, len(jobs), self.progress, "bootstrap"))
+            )
+        return [self._joined(itertools.islice(done, len(plan))) for plan in plans]
 
     def cautions(self, null: NullModel, used: int) -> list[str]:
         """Return what a user should know before trusting the draws."""

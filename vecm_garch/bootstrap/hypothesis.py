@@ -1,6 +1,7 @@
 """A test is a statistic, a null model and a limit. This module runs it on the observed sample."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
@@ -18,6 +19,7 @@ from vecm_garch.regression.samples import ObservedSample, Samples
 from vecm_garch.regression.system import Estimates
 from vecm_garch.reporting.results import Outcome
 
+HELD_FLOATS = 2**20  # of the residuals of the null models that draw together
 SINGULAR = (
     "The test statistic cannot be computed: its regressors or its covariance matrix are singular "
     "on these data. Test fewer lags or restrictions, or use a longer sample."
@@ -93,7 +95,33 @@ def asymptotic_outcome(statistic: float, limit: Any, signif: float) -> Outcome:
     return Outcome(statistic, pvalue, float(limit.isf(signif)), pvalue, limit.df, signif)
 
 
+def _observed(hypothesis: Hypothesis, sample: Samples, signif: float) -> Outcome:
+    limit = hypothesis.limit(sample)
+    statistic = float(hypothesis.statistic(sample)[0])
+    if not np.isfinite(statistic):
+        raise ValueError(SINGULAR)
+    if limit:
+        return asymptotic_outcome(statistic, limit, signif)
+    return Outcome(statistic, np.nan, np.nan, np.nan, None, signif)
+
+
 @parallel.single_blas_thread()
+def run_tests(
+    hypotheses: Sequence[Hypothesis], sample: Samples, bootstrap: Bootstrap | None, signif: float
+) -> list[Outcome]:
+    """Test the observed sample. Cautions are recorded, but not warned of."""
+    signif = validation.probability("signif", signif)
+    outcomes = [_observed(hypothesis, sample, signif) for hypothesis in hypotheses]
+    if not bootstrap:
+        return outcomes
+    together = max(HELD_FLOATS // sample.paths.size, 1)
+    for first in range(0, len(hypotheses), together):
+        nulls = [own.null_model(sample) for own in hypotheses[first : first + together]]
+        for k, draws in enumerate(bootstrap.replicate_each(nulls)):
+            outcomes[first + k] = bootstrap_outcome(outcomes[first + k], bootstrap, nulls[k], draws)
+    return outcomes
+
+
 def run_test(
     hypothesis: Hypothesis,
     sample: Samples,
@@ -101,18 +129,8 @@ def run_test(
     signif: float,
     quiet: bool = False,
 ) -> Outcome:
-    """Test the observed sample. With `quiet`, cautions are recorded but not warned of."""
-    signif = validation.probability("signif", signif)
-    limit = hypothesis.limit(sample)
-    statistic = float(hypothesis.statistic(sample)[0])
-    if not np.isfinite(statistic):
-        raise ValueError(SINGULAR)
-    outcome = Outcome(statistic, np.nan, np.nan, np.nan, None, signif)
-    if limit:
-        outcome = asymptotic_outcome(statistic, limit, signif)
-    if bootstrap:
-        null = hypothesis.null_model(sample)
-        outcome = bootstrap_outcome(outcome, bootstrap, null, bootstrap.replicate(null))
+    """Run one test, and warn of its cautions unless `quiet`."""
+    [outcome] = run_tests([hypothesis], sample, bootstrap, signif)
     for note in () if quiet else outcome.notes:
         warn(note, BootstrapWarning)
     return outcome

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vecm_garch.bootstrap.engine import Bootstrap
-from vecm_garch.bootstrap.hypothesis import Hypothesis, run_test
+from vecm_garch.bootstrap.hypothesis import Hypothesis, run_tests
 from vecm_garch.bootstrap.null_model import NullModel
 from vecm_garch.bootstrap.plan import Batch, Plan
 from vecm_garch.cointegration import simulated_limits
@@ -231,11 +231,9 @@ def each_rank(
     sample: ObservedSample, hypothesis: RankHypothesis, bootstrap: Bootstrap | None, signif: float
 ) -> list[Outcome]:
     """Test every rank, without warnings."""
-    nulls = (replace(hypothesis, rank=rank) for rank in range(hypothesis.highest(sample)))
-    return [
-        own.judged(run_test(own, sample, bootstrap, signif, quiet=True), sample, bootstrap)
-        for own in nulls
-    ]
+    nulls = [replace(hypothesis, rank=rank) for rank in range(hypothesis.highest(sample))]
+    outcomes = zip(nulls, run_tests(nulls, sample, bootstrap, signif), strict=True)
+    return [own.judged(outcome, sample, bootstrap) for own, outcome in outcomes]
 
 
 def warn_of(outcomes: Sequence[Outcome]) -> None:

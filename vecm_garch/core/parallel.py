@@ -5,7 +5,7 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -90,13 +90,23 @@ def with_progress(
 
 
 def thread_map(function: Callable[[Any], T], items: Sequence[Any], workers: int) -> Iterator[T]:
-    """Apply a function that releases the GIL to each item, in order."""
+    """Apply a function that releases the GIL to each item, in order.
+
+    The calling thread is one of the workers: it is running already, and a new one may wait
+    milliseconds for a core.
+    """
     if workers == 1 or len(items) == 1:
         yield from map(function, items)
         return
     # joblib polls its workers every 10 ms, which is as long as a whole bootstrap.
-    pool = ThreadPoolExecutor(workers)
+    pool = ThreadPoolExecutor(workers - 1)
     try:
-        yield from pool.map(function, items)
+        futures = [pool.submit(function, item) for item in items]
+        unstarted = (k for k in range(len(items)) if futures[k].cancel())
+        for awaited in range(len(items)):
+            while not futures[awaited].done() and (k := next(unstarted, None)) is not None:
+                futures[k] = Future()
+                futures[k].set_result(function(items[k]))
+            yield futures[awaited].result()
     finally:
         pool.shutdown(cancel_futures=True)

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import signal
 
 from vecm_garch.core.linalg import Array, solve_lower
+from vecm_garch.core.parallel import single_blas_thread
 from vecm_garch.regression.samples import ObservedSample
 
 LONG = 500  # rows from which mild clustering, though significant, is seen to do no harm
@@ -40,6 +41,7 @@ class Strain:
         return vars(sample)["_strain"]
 
     @classmethod
+    @single_blas_thread()  # idle BLAS threads would spin through the next bootstrap
     def _measured(cls, sample: ObservedSample) -> "Strain":
         basis, target = sample.basis, sample.columns[:, -sample.neqs :]
         leverage = np.einsum("tm,tm->t", basis, basis)
