@@ -7,6 +7,7 @@ import pandas as pd
 from statsmodels.tsa.vector_ar import var_model
 
 from vecm_garch.core.linalg import Array, upper_factor
+from vecm_garch.core.parallel import single_blas_thread
 from vecm_garch.core.storage import Result
 from vecm_garch.regression.least_squares import regressors
 from vecm_garch.regression.samples import Samples
@@ -22,6 +23,7 @@ def penalties(nobs: int) -> dict[str, float]:
     return {"aic": 2 / nobs, "bic": np.log(nobs) / nobs, "hqic": 2 * np.log(np.log(nobs)) / nobs}
 
 
+@single_blas_thread()
 def log_criteria(sample: Samples, shortest: int) -> dict[str, Array]:
     """Return the criteria of each VAR from `shortest` lags to the sample's, with log FPE.
 

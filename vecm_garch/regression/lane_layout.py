@@ -58,13 +58,24 @@ class _Rows:
         lagged = self.changes(*range(1, self.lags))
         return self.fixed(0)[: self.n_outside] + lagged + levels + self.changes(0)
 
+    @property
+    def levels(self) -> Columns:
+        return self.series(1) + self.fixed(0)[self.n_outside :]
+
+    def plain(self, lag: int) -> Columns:
+        """Return those columns with the levels unmixed, at this lag."""
+        return tuple((row, own + lag) for row, own in self.columns(self.levels))
+
+    @functools.cached_property
+    def still(self) -> set[int]:
+        return {
+            row for (row, _), moves in zip(self.fixed(0), self.moving, strict=True) if not moves
+        }
+
     def term(self, to: int, weight: int, one: Column, two: Column) -> Term:
         """A constant takes the other factor's lag, so that one sum serves all lags."""
-        still = [
-            row for (row, _), moves in zip(self.fixed(0), self.moving, strict=True) if not moves
-        ]
-        one = (one[0], two[1]) if one[0] in still else one
-        return to, weight, one, (two[0], one[1]) if two[0] in still else two
+        one = (one[0], two[1]) if one[0] in self.still else one
+        return to, weight, one, (two[0], one[1]) if two[0] in self.still else two
 
 
 def _factor_terms(rows: _Rows) -> Iterator[Term]:
@@ -86,16 +97,14 @@ def _factor_terms(rows: _Rows) -> Iterator[Term]:
 
 
 def _further_terms(rows: _Rows, reach: int, to: int) -> Iterator[Term]:
-    """The products of the changes and the fixed terms with what a lagged residual's step mixes."""
+    """The products of the changes and the fixed terms with the lagged steps of all columns."""
     for lag, one in itertools.product(range(reach), rows.changes(0) + rows.fixed(0)):
-        for two in rows.changes(*range(lag, lag + rows.lags + 1)):
-            yield rows.term(to, PLUS, one, two)
-            to += 1
-        for now, before, moves in zip(
-            rows.fixed(lag), rows.fixed(lag + 1), rows.moving, strict=True
-        ):
-            if moves and one not in rows.fixed(0):
-                yield from [(to, PLUS, one, now), (to, MINUS, one, before)]
+        for row, back in rows.plain(lag):
+            if row < rows.neqs:  # a series' step is its change
+                yield rows.term(to, PLUS, one, (row + rows.neqs, back))
+            elif row < 2 * rows.neqs or (row not in rows.still and one not in rows.fixed(0)):
+                yield rows.term(to, PLUS, one, (row, back))
+                yield rows.term(to, MINUS, one, (row, back + 1))
             to += 1
 
 
@@ -106,23 +115,17 @@ def layout_of(
     """`moving` tells which fixed terms are not constant. `ResidualLags` reads the last totals."""
     rows = _Rows(neqs, lags, n_outside, moving, n_steps)
     window, size = Window(rows.mixed[-1][0] + 1, lags + reach), len(rows.columns(rows.mixed))
-    levels = rows.series(1) + rows.fixed(0)[n_outside:]
-
-    def in_residual(lag: int) -> Columns:
-        return rows.series(*range(lag, lag + lags + 1)) + rows.fixed(lag)
-
-    before = sum((in_residual(lag + 1) for lag in range(reach)), ())
-    latest = sum((in_residual(lag) for lag in range(reach)), ())
+    before = sum((rows.plain(lag + 1) for lag in range(reach)), ())
+    latest = sum((rows.plain(lag) for lag in range(reach)), ())
     earliest = sum((rows.changes(-t) + rows.fixed(-t) for t in range(reach)), ())
-    last = rows.columns(levels) if reach else ()
     kept: tuple[list[tuple[int, int]], ...] = [], []
-    to = size**2 + reach * (neqs + len(moving)) * len(in_residual(0))
-    for at_end, columns in enumerate([before, latest, earliest, last]):
+    to = size**2 + reach * (neqs + len(moving)) * size
+    for at_end, columns in enumerate([before, latest, earliest]):
         kept[at_end % 2].extend(enumerate(window.offsets(columns).tolist(), to))
         to += len(columns)
     heads, tails = (np.array(own, np.intp).reshape(-1, 2) for own in kept)
     plan = window.plan([*_factor_terms(rows), *_further_terms(rows, reach, size**2)])
-    sources = WIDTH * window.offsets(rows.fixed(0)[:n_outside] + levels)
-    tiles = mixing_tiles(np.tri(len(levels), len(sources), n_outside)[None])
+    sources = WIDTH * window.offsets(rows.fixed(0)[:n_outside] + rows.levels)
+    tiles = mixing_tiles(np.tri(len(rows.levels), len(sources), n_outside)[None])
     mixed = rows.mixed[0][0] * window.shape[0]
     return Layout(window, sources, tiles, mixed, plan, (heads, tails), to - size**2)

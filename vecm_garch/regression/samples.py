@@ -216,9 +216,16 @@ class ObservedSample(Samples):
         return upper_factor(self.columns).T[None].copy()
 
     @cached_property
+    @single_blas_thread()
     def basis(self) -> Array:
         """The short-run regressors and the levels, made orthonormal, one to a column."""
         return np.linalg.qr(self.columns)[0][:, : -self.neqs]
+
+    def residuals(self, coefs: Array, loadings: Array, zeros: int = 0) -> Array:
+        resid = self.paths[:, :, self.terms.lags :] - loadings @ self.terms.fixed
+        for lag in range(1, self.terms.lags + 1):
+            resid -= coefs[:, lag - 1] @ self.paths[:, :, -self.nobs - lag : -lag]
+        return moments.pad(resid, zeros)
 
     def residual_moments(self, estimates: "Estimates", h: int) -> tuple[Array, Array]:
         stack = moments.stack_lags(estimates.resid(self, h), 0, h, self.nobs)

@@ -79,5 +79,7 @@ class Unstored(Samples):
         lags = self.frame.shared.lags
         if not lags or h != len(lags.shared):
             return super().residual_moments(estimates, h)
-        gram, products = lags.moments(self, estimates, self._further)
-        return gram, self.in_basis(products[:, : -self.neqs])
+        gram, products = lags.moments(
+            self.factor.lower, estimates.residual_weights(), self._further
+        )
+        return gram, self.in_basis(products)
