@@ -18,11 +18,14 @@ Parameters = tuple[Array, Array]  # what `Responses` and `Shares` are called wit
 def moving_average(coefs: Array, periods: int) -> Array:
     """Return the responses to unit impulses, (sample, horizon, response, impulse)."""
     count, lags, neqs, _ = coefs.shape
-    shocks = np.zeros((neqs, count, neqs, periods + 1))
-    shocks[range(neqs), :, range(neqs), 0] = 1
+    shocks = np.zeros((neqs, neqs, periods + 1))
+    shocks[:, :, 0] = np.eye(neqs)
     system = System(coefs, np.zeros((1, neqs, periods + 1)), np.zeros((1, neqs, lags)))
-    paths = system.simulate(shocks.reshape(-1, neqs, periods + 1))[:, :, lags:]
-    return paths.reshape(shocks.shape).transpose(1, 3, 2, 0)
+    if count == 1:  # the lanes hold the impulses, or else the systems
+        paths = system.simulate(shocks)[:, None]
+    else:
+        paths = np.stack([system.simulate(own[None]) for own in shocks])
+    return paths[..., lags:].transpose(1, 3, 2, 0)
 
 
 def exponential_root(errors: Array) -> Array:

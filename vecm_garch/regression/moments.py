@@ -60,8 +60,8 @@ def cholesky(a: Array) -> Array:
 
 def forward_solve(lower: Array, rhs: Array) -> Array:
     """Solve lower @ x = rhs."""
-    shape = (max(len(lower), len(rhs)), *rhs.shape[1:])
-    solution = np.array(np.broadcast_to(rhs, shape), order="C")
+    solution = np.empty((*np.broadcast_shapes(len(lower), len(rhs)), *rhs.shape[1:]))
+    solution[:] = rhs
     if solution.size:
         small_kernels.forward_solve(plain(lower), solution)
     return solution

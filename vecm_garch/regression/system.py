@@ -48,9 +48,11 @@ class System:
 
         Those are (·, T), or else words whose bits are their signs.
         """
-        (count, neqs, nobs), lags = shocks.shape, self.coefs.shape[1]
-        paths = np.empty((count if scales is None else max(count, len(scales)), neqs, lags + nobs))
-        paths[:, :, :lags] = self.initial[np.arange(len(paths)) % len(self.initial)]
+        parts = self.coefs, self.drift, self.initial, shocks, shocks if scales is None else scales
+        (_, neqs, nobs), lags = shocks.shape, self.coefs.shape[1]
+        [count] = np.broadcast_shapes(*map(len, parts))
+        paths = np.empty((count, neqs, lags + nobs))
+        paths[:, :, :lags] = self.initial
         lane_kernels.recurse(*self.inputs(shocks, scales, Window(2 * neqs, max(lags, 1))), paths)
         return paths
 
