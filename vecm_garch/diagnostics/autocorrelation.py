@@ -143,8 +143,9 @@ class Autocorrelation(Hypothesis):
         width = samples.neqs * (self.h + 1)
         if self.cov == "nonrobust":
             return width**2
-        scores = width * samples.neqs ** (0.5 if self.cov == "pooled" else 1)
-        return int(max(4 * scores**2, samples.nobs * self.estimator.n_regressors(samples)))
+        scores = width * (1 if self.cov == "pooled" else samples.neqs)
+        mixed = width + self.estimator.n_regressors(samples)
+        return max(4 * scores**2, 2 * mixed**2, 2 * samples.nobs * samples.neqs)
 
     def null_model(self, samples: Samples) -> NullModel:
         estimates, floats = self.estimator.on(samples), self._floats(samples)

@@ -334,7 +334,7 @@ def sandwich_sums(
     mixes: Array,
     tiles: np.ndarray,
     layout: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
-    sizes: tuple[int, int, int, int, int],
+    sizes: tuple[int, int, int, int, int, int],
     stretch: Array,
     window: Array,
     out: Array,
@@ -343,11 +343,12 @@ def sandwich_sums(
 
     A `stretch` of the `series` is mixed into the window: an orthonormal basis, `neqs` residuals,
     and the rest. The residuals' pairs are over (1 − leverage) to this `power`, or zero where
-    nothing is left of one. They meet the other pairs four at a time, so that all stay in cache.
+    nothing is left of one. The `spare` row holds the sum of their squares for the `own_pairs`.
+    Those meet any other `pairs`, four at a time from that row on, so that all stay in cache.
     """
-    (sources, own_pairs, pairs, blocks), (nobs, n_basis, neqs, power, length) = layout, sizes
+    (sources, own_pairs, pairs, blocks), (nobs, n_basis, neqs, power, length, spare) = layout, sizes
     sums, flat, zero = scratch(out.shape[1]), window.reshape(-1), np.intp(0)
-    span, at_own, spare = length // 4 * 4 * WIDTH, mixes.shape[1] * length, blocks[0, 0]
+    span, at_own = length // 4 * 4 * WIDTH, mixes.shape[1] * length
     for b in range(len(out)):
         _clear(sums)
         for date in range(0, nobs, span):
@@ -372,12 +373,15 @@ def sandwich_sums(
                 )
             for t in range(count, steps * WIDTH):
                 flat[spare * WIDTH + t] = 0.0
-            for row in range(n_basis * length, (n_basis + neqs) * length, length):
-                for t in range(steps):
-                    store(window, row + t, load(window, row + t) * load(window, spare + t))
+            for t in range(steps):
+                weight, squares = load(window, spare + t), splat(0.0)
+                for k in range(n_basis * length + t, (n_basis + neqs) * length, length):
+                    store(window, k, load(window, k) * weight)
+                    squares += load(window, k) * load(window, k)
+                store(window, spare + t, squares)
             _pair(own_pairs, steps, at_own, length, window)
             at = zero
-            for n in range(0, len(pairs), 4):
+            for n in range(0, max(len(pairs), 1), 4):
                 _pair(pairs[n : n + 4], steps, spare, length, window)
                 at = _accumulate(blocks, zero, steps, window, at, sums)
         for n in range(len(sums)):
