@@ -16,7 +16,7 @@ from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
 from vecm_garch.core.exceptions import BootstrapWarning, warn
 from vecm_garch.core.linalg import Array, transpose
-from vecm_garch.diagnostics.autocorrelation import LagRegression
+from vecm_garch.diagnostics.lag_regression import LagRegression
 from vecm_garch.regression import moments
 from vecm_garch.regression.samples import ObservedSample, Samples, Terms
 from vecm_garch.regression.system import Estimator, LeastSquares

@@ -9,7 +9,8 @@ from vecm_garch.bootstrap.draws import Shocks
 from vecm_garch.bootstrap.hypothesis import Hypothesis, Limit
 from vecm_garch.bootstrap.null_model import NullModel
 from vecm_garch.core import validation
-from vecm_garch.core.linalg import Array, diagonal, join, orthonormal, transpose
+from vecm_garch.core.linalg import Array, join, orthonormal, transpose
+from vecm_garch.diagnostics.lag_regression import LagRegression
 from vecm_garch.regression import moments
 from vecm_garch.regression.least_squares import COV_TYPES, SANDWICHES, Regression
 from vecm_garch.regression.samples import ObservedSample, Samples
@@ -18,31 +19,9 @@ from vecm_garch.regression.system import Estimator, from_moments
 from vecm_garch.reporting.results import Outcome, RobustTestResults
 
 KINDS = {"lm": "LM", "lr": "LR", "wald": "Wald", "f": "F"}
-Rows = tuple[
+Series = tuple[
     tuple[Array, Array, Array], Array
 ]  # a `sandwich`'s series, and their orthonormal mixes
-
-
-class LagRegression:
-    """The regression of n series on their own lags, from the moments of lags 0, 1, …, h."""
-
-    def __init__(self, gram: Array, n: int) -> None:
-        order = np.roll(np.arange(gram.shape[1]), -n)
-        lower = moments.cholesky(
-            gram.reshape(len(gram), -1).take(order[:, None] * len(order) + order, 1)
-        )
-        self.lags = lower[:, :-n, :-n]
-        self.explained = lower[:, -n:, :-n]
-        self.unexplained = lower[:, -n:, -n:]
-        self.total = moments.cholesky(gram[:, :n, :n])
-
-    def share(self, of: Array) -> Array:
-        """Return tr(Ω⁻¹(Ω̂ − Ω̂_e)), where `of` is the factor of Ω: `total` or `unexplained`."""
-        return moments.squared_norm(moments.forward_solve(of, self.explained))
-
-    def log_ratio(self) -> Array:
-        """Return log|Ω̂| − log|Ω̂_e|."""
-        return 2 * np.log(diagonal(self.total) / diagonal(self.unexplained)).sum(axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,9 +60,9 @@ class Autocorrelation(Hypothesis):
     def reach(self) -> int:
         return self.h
 
-    def _robust(self, fit: LagRegression, projected: Array, rows: Rows) -> Array:
+    def _robust(self, fit: LagRegression, projected: Array, given: Series) -> Array:
         """Refer the lags' products with the residuals, both made white, to their own covariance."""
-        (series, to_basis), neqs = rows, fit.total.shape[1]
+        (series, to_basis), neqs = given, fit.total.shape[1]
         (count, size, width), nobs = projected.shape, series[0].shape[2]
         mixes = np.zeros((count, size + width, to_basis.shape[2] + width))
         mixes[:, :size, :-width] = to_basis
@@ -97,12 +76,13 @@ class Autocorrelation(Hypothesis):
         values = moments.squared_norm(moments.forward_solve(moments.cholesky(cov), total))
         return values * (1 - size / nobs) if self.cov == "HC1" else values
 
-    def _statistic(self, gram: Array, projected: Array, nobs: int, rows: Rows | None) -> Array:
-        """`gram` and `projected` are the `Samples.residual_moments` of lags 0 to h."""
-        neqs = gram.shape[1] // (self.h + 1)
-        fit = LagRegression(gram - transpose(projected) @ projected, neqs)
-        if rows and self.cov != "nonrobust":
-            return self._robust(fit, projected, rows)
+    def _statistic(
+        self, fit: LagRegression, projected: Array, nobs: int, given: Series | None
+    ) -> Array:
+        """`projected` holds lags 0 to h of the residuals in the regressors' orthonormal basis."""
+        neqs = fit.total.shape[1]
+        if given and self.cov != "nonrobust":
+            return self._robust(fit, projected, given)
         if self.kind == "f":
             s, df, df_denominator = self._rao(neqs, nobs, projected.shape[1])
             return np.expm1(fit.log_ratio() / s) * df_denominator / df
@@ -110,18 +90,21 @@ class Autocorrelation(Hypothesis):
             return nobs * fit.log_ratio()
         return nobs * fit.share(fit.total if self.kind == "lm" else fit.unexplained)
 
-    def _given_regressors(self, regression: Regression, resid: Array) -> Array:
-        padded, (size, nobs) = moments.pad(resid, self.h), regression.basis.shape[1:]
-        gram = moments.lagged_products(padded, self.h + 1, padded, self.h + 1, nobs)
-        projected = moments.lagged_products(regression.basis, 1, padded, self.h + 1, nobs)
-        series = regression.basis, regression.basis[:1, :0], padded
-        return self._statistic(gram, projected, nobs, (series, np.eye(size)[None]))
+    def _given_regressors(self, basis: Array, resid: Array, observed: bool = False) -> Array:
+        padded, (size, nobs) = moments.pad(resid, self.h), basis.shape[1:]
+        if observed:  # no kernel need be compiled for one sample
+            stack = moments.stack_lags(padded, 0, self.h, nobs)
+            gram, projected = stack @ transpose(stack), basis @ transpose(stack)
+        else:
+            gram = moments.lagged_products(padded, self.h + 1, padded, self.h + 1, nobs)
+            projected = moments.lagged_products(basis, 1, padded, self.h + 1, nobs)
+        fit = LagRegression(gram - transpose(projected) @ projected, resid.shape[1])
+        fit.refine(lambda k: (basis[k] if len(basis) > 1 else basis, padded[k]), nobs, observed)
+        series = basis, basis[:1, :0], padded
+        return self._statistic(fit, projected, nobs, (series, np.eye(size)[None]))
 
     def statistic(self, samples: Samples) -> Array:
         estimates, terms, factor = self.estimator.on(samples), samples.terms, samples.factor
-        if self.cov != "nonrobust" and isinstance(samples, ObservedSample):  # by QR, for the digits
-            regression = Regression.given(samples, estimates.beta)
-            return self._given_regressors(regression, estimates.resid(samples))
 
         def regressors_only(rows: Array) -> Array:
             """Of the levels, only β'y is a regressor."""
@@ -131,13 +114,24 @@ class Autocorrelation(Hypothesis):
             relations = orthonormal(transpose(factor.block(1, 1)) @ estimates.beta)
             return np.concatenate([short, transpose(relations) @ levels], axis=1)
 
-        (gram, projected), rows = samples.residual_moments(estimates, self.h), None
+        if isinstance(samples, ObservedSample):  # by QR, for the digits
+            basis = regressors_only(samples.basis.T[None])
+            return self._given_regressors(basis, estimates.resid(samples), observed=True)
+
+        def rows(which: np.ndarray) -> tuple[Array, Array]:
+            some, own = samples[which], estimates[which]
+            return Regression.given(some, own.beta).basis, own.resid(some, self.h)
+
+        (gram, projected), given = samples.residual_moments(estimates, self.h), None
         if self.cov != "nonrobust":
             unit = np.eye(projected.shape[1])[None]
             from_lags = samples.as_regressors(*np.split(unit, [len(terms.fixed)], axis=1))
             series = terms.fixed[None], samples.paths, estimates.resid(samples, self.h)
-            rows = series, regressors_only(samples.in_basis(unit)) @ from_lags
-        return self._statistic(gram, regressors_only(projected), samples.nobs, rows)
+            given = series, regressors_only(samples.in_basis(unit)) @ from_lags
+        projected = regressors_only(projected)
+        fit = LagRegression(gram - transpose(projected) @ projected, samples.neqs)
+        fit.refine(rows, samples.nobs, always=False)
+        return self._statistic(fit, projected, samples.nobs, given)
 
     def _floats(self, samples: Samples) -> int:
         width = samples.neqs * (self.h + 1)
@@ -154,7 +148,7 @@ class Autocorrelation(Hypothesis):
         regression = Regression.given(samples, estimates.beta)
 
         def evaluate(shocks: Shocks) -> Array:
-            return self._given_regressors(regression, regression.partial(shocks.values()))
+            return self._given_regressors(regression.basis, regression.partial(shocks.values()))
 
         def refit(shocks: Shocks) -> tuple[Array, NullModel]:
             return evaluate(shocks), replace(null, resid=regression.partial(shocks.values()))

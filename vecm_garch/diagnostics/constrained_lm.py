@@ -8,12 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vecm_garch.core.linalg import Array, solve_lower, transpose
+from vecm_garch.core.linalg import Array, diagonal, solve_lower, transpose, upper_factor
 from vecm_garch.diagnostics.autocorrelation import Autocorrelation
 from vecm_garch.regression import moments
 from vecm_garch.regression.constrained import Constrained
 from vecm_garch.regression.least_squares import SANDWICHES, Regression
-from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.refining import refine_factor
+from vecm_garch.regression.samples import ObservedSample, Samples
 from vecm_garch.regression.system import Estimator
 
 
@@ -52,17 +53,20 @@ class ConstrainedLM(Autocorrelation):
             fixed
         )
         mix = np.concatenate([np.broadcast_to(np.eye(width), (count, width, width)), back], axis=2)
+        total = mix @ (rows @ transpose(white)).reshape(count, -1, 1)
         if self.cov in SANDWICHES:
             scores = rows[:, :, None] * regression.weigh(white, self.cov)[:, None]
             half = mix @ scores.reshape(count, -1, nobs)
-            cov = half @ transpose(half)
         else:
             pooled = (regression.weigh(white, "HC2") ** 2).mean(axis=1, keepdims=True)
-            gram = (rows * pooled if self.cov == "pooled" else rows) @ transpose(rows)
-            spread = gram[:, None] @ mix.reshape(count, width, -1, neqs)
-            cov = spread.reshape(mix.shape) @ transpose(mix)
-        total = mix @ (rows @ transpose(white)).reshape(count, -1, 1)
-        return moments.squared_norm(moments.forward_solve(moments.cholesky(cov), total))
+            upper = upper_factor(
+                transpose(rows * np.sqrt(pooled) if self.cov == "pooled" else rows)
+            )
+            half = (upper[:, None] @ mix.reshape(count, width, -1, neqs)).reshape(count, width, -1)
+        cov, observed = half @ transpose(half), isinstance(samples, ObservedSample)
+        lower = moments.cholesky(cov)
+        refine_factor(lower, np.sqrt(diagonal(cov)), half.__getitem__, half.shape[2], observed)
+        return moments.squared_norm(moments.forward_solve(lower, total))
 
     def _floats(self, samples: Samples) -> int:
         rows = samples.neqs * self.h + self.estimator.n_regressors(samples)

@@ -92,8 +92,11 @@ class Samples:
     def __len__(self) -> int:
         return len(self.paths)
 
-    def __getitem__(self, which: slice) -> "Samples":
-        some = Samples(self.terms, self.paths[which])
+    def _paths_of(self, which: slice | np.ndarray) -> Array:
+        return self.paths[which]
+
+    def __getitem__(self, which: slice | np.ndarray) -> "Samples":
+        some = Samples(self.terms, self._paths_of(which))
         if "factor" in vars(self):
             vars(some)["factor"] = replace(self.factor, lower=self.factor.lower[which])
         return some
@@ -226,7 +229,3 @@ class ObservedSample(Samples):
         for lag in range(1, self.terms.lags + 1):
             resid -= coefs[:, lag - 1] @ self.paths[:, :, -self.nobs - lag : -lag]
         return moments.pad(resid, zeros)
-
-    def residual_moments(self, estimates: "Estimates", h: int) -> tuple[Array, Array]:
-        stack = moments.stack_lags(estimates.resid(self, h), 0, h, self.nobs)
-        return stack @ transpose(stack), self.basis.T @ transpose(stack)

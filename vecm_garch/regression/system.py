@@ -104,6 +104,10 @@ class Estimates:
         short = solve_upper(transpose(factor.block(2, 2)), transpose(rest))
         return cls(transpose(short), pi, alpha, beta)
 
+    def __getitem__(self, which: np.ndarray) -> "Estimates":
+        alpha, beta = (x if x is None else x[which] for x in (self.alpha, self.beta))
+        return Estimates(self.short[which], self.pi[which], alpha, beta)
+
     def coefs(self, terms: Terms) -> Array:
         """Return the lag matrices in levels."""
         count, neqs, _ = self.pi.shape

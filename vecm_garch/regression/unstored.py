@@ -64,10 +64,13 @@ class Unstored(Samples):
         for some in (
             np.array_split(thin, 1 + len(thin) * neqs * self.nobs // 2**20) if len(thin) else ()
         ):
-            lower[some] = Samples(terms, self.system.simulate(*self._of(some))).factor.lower
+            lower[some] = Samples(terms, self._paths_of(some)).factor.lower
         return lower
 
-    def _of(self, which: np.ndarray) -> Any:
+    def _paths_of(self, which: slice | np.ndarray) -> Array:
+        return self.system.simulate(*self._of(which))
+
+    def _of(self, which: slice | np.ndarray) -> Any:
         return tuple(x if x is None or len(x) == 1 else x[which] for x in self.shocks)
 
     def _overwrite(self, failed: np.ndarray, good: int) -> None:

@@ -1,0 +1,49 @@
+"""The regression of series on their own lags, which the tests of autocorrelation and ARCH share."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from vecm_garch.core.linalg import Array, diagonal, transpose
+from vecm_garch.regression import moments
+from vecm_garch.regression.refining import refine_factor
+
+Rows = Callable[[np.ndarray], tuple[Array, Array]]
+
+
+class LagRegression:
+    """The regression of n series on their own lags, from the moments of lags 0, 1, …, h."""
+
+    def __init__(self, gram: Array, n: int) -> None:
+        order = np.roll(np.arange(gram.shape[1]), -n)
+        self._lower = lower = moments.cholesky(
+            gram.reshape(len(gram), -1).take(order[:, None] * len(order) + order, 1)
+        )
+        self.lags = lower[:, :-n, :-n]
+        self.explained = lower[:, -n:, :-n]
+        self.unexplained = lower[:, -n:, -n:]
+        self.total = moments.cholesky(gram[:, :n, :n])
+        self._spread = np.sqrt(diagonal(gram)[:, order % n])
+
+    def refine(self, rows: Rows, nobs: int, always: bool) -> None:
+        """Regain the digits that are lost when the regressors are nearly a mix of the lags.
+
+        Those of a stable VAR are, given enough lags of its residuals. `rows` returns some samples'
+        orthonormal regressors, and their series after h zeros.
+        """
+        size, n = self._lower.shape[1], self.total.shape[1]
+
+        def partialled(which: np.ndarray) -> Array:
+            basis, padded = rows(which)
+            rest = np.roll(moments.stack_lags(padded, 0, size // n - 1, nobs), -n, axis=1)
+            return rest - rest @ transpose(basis) @ basis
+
+        refine_factor(self._lower, self._spread, partialled, nobs, always)
+
+    def share(self, of: Array) -> Array:
+        """Return tr(Ω⁻¹(Ω̂ − Ω̂_e)), where `of` is the factor of Ω: `total` or `unexplained`."""
+        return moments.squared_norm(moments.forward_solve(of, self.explained))
+
+    def log_ratio(self) -> Array:
+        """Return log|Ω̂| − log|Ω̂_e|."""
+        return 2 * np.log(diagonal(self.total) / diagonal(self.unexplained)).sum(axis=1)

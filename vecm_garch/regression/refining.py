@@ -1,0 +1,41 @@
+"""Cholesky factors that have lost their digits, found again by QR."""
+
+import functools
+from collections.abc import Callable
+
+import numpy as np
+
+from vecm_garch.core.linalg import Array, diagonal, transpose, upper_factor
+from vecm_garch.regression import moments
+
+# The smallest eigenvalues of scaled moments. Under the first, their factor gives a statistic fewer
+# than five digits; under the second, so does QR.
+THIN, SINGULAR = 1e-11, 1e-24
+FLOATS = 2**21  # of the rows that are factored at once
+
+
+@functools.lru_cache(16)
+def _probes(size: int) -> Array:
+    return np.random.default_rng(0).standard_normal((size, 2)) / 2**0.5
+
+
+def _least(lower: Array, spread: Array) -> Array:
+    """Estimate that eigenvalue by one solve, since no pivot need show it."""
+    probes = spread[:, :, None] * _probes(spread.shape[1])
+    return 1 / moments.squared_norm(moments.forward_solve(lower, probes))
+
+
+def refine_factor(
+    lower: Array, spread: Array, rows: Callable[[np.ndarray], Array], length: int, always: bool
+) -> None:
+    """Overwrite each thin factor with that of the sample's `rows`, or with NaN if it is singular.
+
+    The rows have this `length`, and `spread` holds the norms that their rounding is relative to.
+    """
+    thin = np.arange(len(lower)) if always else np.flatnonzero(~(_least(lower, spread) > THIN))
+    together = max(FLOATS // (lower.shape[1] * length), 1)
+    for which in (thin[k : k + together] for k in range(0, len(thin), together)):
+        exact = transpose(upper_factor(transpose(rows(which))))
+        exact *= np.sign(diagonal(exact))[:, None]
+        exact[~(_least(exact, spread[which]) > SINGULAR)] = np.nan
+        lower[which] = exact
