@@ -114,6 +114,18 @@ def test_a_later_regime_has_its_own_shocks():
     assert found.relative_variances.is_monotonic_decreasing
 
 
+def test_the_shocks_volatility_is_that_of_the_scheme():
+    assert (identified("VAR", "cholesky").shock_volatility == 1).all(axis=None)
+    found = identified("VAR", "break")
+    later = np.asarray(found.shocks.index >= "1979Q3")[:, None]
+    assert found.shock_volatility.index.equals(found.shocks.index)
+    assert_allclose(found.shock_volatility**2, np.where(later, found.relative_variances, 1))
+    found = identified("VAR", "garch")
+    variance, shocks = found.shock_volatility.to_numpy() ** 2, found.shocks.to_numpy()
+    omega, a, g = found.garch_params.to_numpy().T
+    assert_allclose(variance[1:], omega + a * shocks[:-1] ** 2 + g * variance[:-1])
+
+
 def test_a_pattern_is_read_by_its_labels():
     pattern = pd.DataFrame(SPARSE, DATA.columns, ["prices", "jobs", "policy"])
     res = MODELS["VAR"](DATA)
