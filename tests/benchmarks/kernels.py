@@ -48,17 +48,14 @@ def twelve_chains(count, rows):
 def multiply_adds(name, arguments):
     """Count those that a call needs, without the lanes and rows that only fill a block."""
     if name == "sandwich_sums":
-        regressors, _, mixes, (_, _, pairs, _), *_, out = arguments
-        weighed = pairs[:, 3].sum()
-        return (
-            len(out)
-            * regressors.shape[2]
-            * (mixes[0].size + len(pairs) + (len(pairs) - weighed) * weighed)
-        )
-    (coefs, _, _, shocks, _, _), *rest = arguments
-    each = coefs[0].size + shocks.shape[1]
+        _, mixes, _, (_, own_pairs, pairs, _), (nobs, *_), *_ = arguments
+        each = np.count_nonzero(mixes[0]) + len(own_pairs) + len(pairs) * (1 + len(own_pairs))
+        return len(mixes) * nobs * each
+    (coefs, _, _, shocks, *_), *rest = arguments
+    each = np.count_nonzero(coefs[0]) + shocks.shape[1]
     if name == "moment_sums":
-        each += rest[4][0][0].size + len(set(rest[5][1][:, 2]))
+        (mixes, *_), (_, terms, *_) = rest[4:6]
+        each += np.count_nonzero(mixes) + len(set(terms[:, 2]))
     return len(rest[-1]) * shocks.shape[2] * each
 
 
@@ -89,7 +86,7 @@ def shares():
 
 
 def against(commit):
-    """The two take turns, in processes of their own."""
+    """The two take turns, three times, in processes of their own."""
     header("Work", commit, "Now", "Ratio")
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", commit, "vecm_garch"], cwd=ROOT)
@@ -100,10 +97,11 @@ def against(commit):
         np.savez(path, data=simulated(2004, 5), errors=errors)
         for name, title in WORK.items():
             command = [sys.executable, "-P", Path(__file__).with_name("work.py"), path, name]
-            then, now = (
+            times = [
                 float(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(home)}))
-                for home in (folder, ROOT)
-            )
+                for home in (folder, ROOT) * 3
+            ]
+            then, now = min(times[::2]), min(times[1::2])
             row(title, f"{then:.3f} s", f"{now:.3f} s", f"{then / now:.1f}×")
 
 

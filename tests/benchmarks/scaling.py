@@ -8,18 +8,23 @@ import tempfile
 import time
 import warnings
 
+import numpy as np
 import psutil
 from statsmodels.tsa.vector_ar.var_model import VAR
 from statsmodels.tsa.vector_ar.vecm import VECM
 
+from tests.benchmarks.kernels import twelve_chains
 from tests.benchmarks.timing import header, median_ratio, row, simulated
 from tests.datasets import load
 from vecm_garch import RobustVAR, RobustVECM
+from vecm_garch.core.parallel import thread_map
 
 SETUP = """
 import time, warnings, numpy as np
 warnings.simplefilter("ignore")
 from vecm_garch import *
+from tests.benchmarks.kernels import twelve_chains
+from vecm_garch.core.parallel import thread_map
 from tests.benchmarks.timing import simulated
 noise = np.random.default_rng(0).standard_normal
 """
@@ -57,8 +62,16 @@ def threads():
         assert (one().null_distribution == two().null_distribution).all()
         row(
             f"Two threads over one, {name}, 2,004 × 5; identical draws",
-            f"{median_ratio(one, two):.2f}×",
+            f"{median_ratio(one, two, rounds=25):.2f}×",
         )
+
+    def spin(workers):
+        return list(
+            thread_map(lambda _: twelve_chains(3 * 10**6, np.zeros((14, 8))), range(12), workers)
+        )
+
+    ceiling = median_ratio(lambda: spin(1), lambda: spin(2), rounds=25)
+    row("The same for a bare multiply-add loop: what this machine allows", f"{ceiling:.2f}×")
 
 
 def start_up():
