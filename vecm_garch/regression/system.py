@@ -31,7 +31,9 @@ class System:
         (_, neqs, nobs), words = shocks.shape, np.empty((0, 0, 0), np.uint64)
         fits = self.drift.shape[1:] == (neqs, nobs) and self.coefs.shape[2:] == (neqs, neqs)
         if scales is not None and scales.dtype == np.uint64:
-            fits, words, scales = fits and 64 * scales.shape[1] >= nobs, packed_signs(scales), None
+            each = len(scales) >= max(map(len, (self.coefs, self.drift, self.initial, shocks)))
+            fits = fits and each and 64 * scales.shape[1] >= nobs
+            words, scales = packed_signs(scales), None
         scales = np.ones((1, nobs)) if scales is None else scales
         if not fits or scales.shape[1] != nobs:
             raise IndexError("the shocks do not fit the system")
