@@ -44,6 +44,20 @@ def _in_every_lane(builder: Any, kind: Any, value: Any) -> Any:
 
 
 @intrinsic
+def keep_short(_: Any) -> Any:
+    """Ask for the calling `Part` in few instructions and one copy, which compile sooner.
+
+    In a kernel that counts references, it would keep LLVM from cancelling the counts.
+    """
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.function.attributes.add("optsize")
+        builder.function.attributes.add("noinline")
+
+    return types.void(), build
+
+
+@intrinsic
 def load(_: Any, array: Any, row: Any) -> Any:
     """Return a row of an array whose last axis has one entry per lane."""
 

@@ -15,6 +15,7 @@ from vecm_garch.core.linalg import Array
 
 load, store, splat, signs = map(Lanes, ("load", "store", "splat", "signs"))
 sqrt, choose, scratch, take, give = map(Lanes, ("sqrt", "choose", "scratch", "take", "give"))
+keep_short = Lanes("keep_short")
 Inputs = tuple[Array, Array, Array, Array, Array, np.ndarray, Array]
 Shape = tuple[int, int]  # a row's length, and its past
 
@@ -22,6 +23,7 @@ Shape = tuple[int, int]  # a row's length, and its past
 @Part
 def _start(initial: Array, first: int, shape: Shape, window: Array) -> None:
     """Put the initial values and their changes in the past. Before them, the series stand still."""
+    keep_short()
     (length, past), (_, neqs, lags) = shape, initial.shape
     for lane in range(WIDTH):
         own = initial[min(first + lane, len(initial) - 1)]
@@ -74,11 +76,34 @@ def _step(
 
 
 @Part
+def _scales(inputs: Inputs, first: int, date: int, steps: int, shape: Shape, window: Array) -> None:
+    """Put the scales in the spare row, and drifts and shocks that are not shared in the series'.
+
+    The scales are numbers, or else signs, packed 64 dates to a word for each eight samples.
+    """
+    keep_short()
+    (_, _, drift, shocks, scales, words, _), (length, past) = inputs, shape
+    neqs, spare = shocks.shape[1], len(window) - length
+    if len(words):
+        own = first // WIDTH * words.shape[1]
+        for t in range(date, date + steps):
+            store(window, spare + t - date, signs(words, own + (t >> 6), t & 63 ^ 7))
+    else:
+        take(scales, first, date, steps, window, spare)
+    for i in range(0 if len(drift) == len(shocks) == 1 else neqs):
+        now, at = i * length + past, i * shocks.shape[2] + date
+        take(drift, first, at, steps, window, now)
+        take(shocks, first, at, steps, window, now + neqs * length)
+        for t in range(steps):
+            scaled = load(window, now + neqs * length + t) * load(window, spare + t)
+            store(window, now + t, load(window, now + t) + scaled)
+
+
+@Part
 def _advance(
     inputs: Inputs,
     weights: Array,
     tiles: np.ndarray,
-    first: int,
     date: int,
     steps: int,
     shape: Shape,
@@ -86,28 +111,15 @@ def _advance(
 ) -> None:
     """Write y_t = drift_t + scale_t shock_t + Σ weight · lag of y, and its change.
 
-    The scales are numbers, or else signs, packed 64 dates to a word for each eight samples. Drifts
-    and shocks that all samples share are `known`, in pairs; others take the place of the scales.
+    Drifts and shocks that all samples share are `known`, in pairs. Otherwise those are zero and
+    one, and each series' own row holds its scale.
     """
-    (_, _, drift, shocks, scales, words, known), (length, past) = inputs, shape
-    neqs, spare, shared = shocks.shape[1], len(window) - length, len(drift) == len(shocks) == 1
-    if len(words):
-        own = first // WIDTH * words.shape[1]
-        for t in range(date, date + steps):
-            store(window, spare + t - date, signs(words, own + (t >> 6), t & 63 ^ 7))
-    else:
-        take(scales, first, date, steps, window, spare)
-    for i in range(0 if shared else neqs):
-        now, at = i * length + past, i * shocks.shape[2] + date
-        take(drift, first, at, steps, window, now)
-        take(shocks, first, at, steps, window, now + neqs * length)
-        for t in range(steps):
-            scaled = load(window, now + neqs * length + t) * load(window, spare + t)
-            store(window, now + t, load(window, now + t) + scaled)
+    (_, _, drift, shocks, _, _, known), (length, past) = inputs, shape
+    neqs, shared = shocks.shape[1], len(drift) == len(shocks) == 1
     run, apart = steps if len(tiles) == 1 else 1, 0 if shared else length
     for t in range(0, steps, run):
         for tile in tiles:
-            at = t + (spare if shared else tile[1] * length + past)
+            at = t + (len(window) - length if shared else tile[1] * length + past)
             pairs = known[2 * neqs * (date + t) :]
             _step(tile[0], tile, weights, pairs, at, apart, past + t, run, window)
 
@@ -132,7 +144,8 @@ def recurse(
         _start(initial, first, shape, window)
         for date in range(0, nobs, length - past):
             steps = min(length - past, nobs - date)
-            _advance(inputs, weights, recursion, first, date, steps, shape, window)
+            _scales(inputs, first, date, steps, shape, window)
+            _advance(inputs, weights, recursion, date, steps, shape, window)
             for i in range(paths.shape[1]):
                 at = i * paths.shape[2] + lags + date
                 give(paths, first, at, steps, window, i * length + past)
@@ -260,7 +273,8 @@ def moment_sums(
         _add_terms(terms, factors, 1.0, past, window, sums, totals)
         for date in range(0, nobs, span):
             steps = min(span, nobs - date)
-            _advance(inputs, weights, recursion, first, date, steps, shape, window)
+            _scales(inputs, first, date, steps, shape, window)
+            _advance(inputs, weights, recursion, date, steps, shape, window)
             _fill(fixed, past + date, steps, at_fixed + past, length, window)
             _combine(mixes, flat[past * WIDTH :], sources, tiles, steps, to + past, length, window)
             _accumulate(blocks, past, steps, window, zero, sums)
@@ -287,6 +301,7 @@ def _clear(rows: Array) -> None:
 
 @Part
 def _fill(fixed: Array, date: int, steps: int, at: int, length: int, window: Array) -> None:
+    keep_short()
     for i in range(len(fixed)):
         for t in range(steps):
             store(window, at + i * length + t, splat(fixed[i, np.uintp(date + t)]))
@@ -303,6 +318,7 @@ def _add_terms(
     totals: Array,
 ) -> None:
     """Add each term's sum, with its products over as many past dates as its factors share lags."""
+    keep_short()
     for n in range(len(terms)):
         to, factor, place, one, two, common = (
             terms[n, 0],
