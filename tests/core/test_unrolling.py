@@ -3,6 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from vecm_garch.core.jit import TILE, WIDTH, Kernel, Unrolled, registers
+from vecm_garch.core.unrolling import Processor
 
 
 @Unrolled
@@ -31,3 +32,18 @@ def test_the_compiled_loop_does_what_its_source_does(rows, count):
     compiled(*given, found)
     weigh(*given, expected)
     assert_allclose(found, expected, rtol=1e-13)
+
+
+@pytest.mark.parametrize(
+    ("triple", "features", "columns", "widths"),
+    [
+        ("x86_64-unknown-linux-gnu", "+avx,+avx2,+avx512f", [4, 4, 4], [8, 8, 8]),
+        ("x86_64-pc-windows-msvc", "+avx,+avx2,-avx512f", [4, 2, 2], [8, 4, 4]),
+        ("x86_64-unknown-linux-gnu", "", [4, 2, 2], [4, 2, 2]),
+        ("arm64-apple-darwin", "+neon", [4, 4, 4], [8, 4, 2]),
+    ],
+)
+def test_tiles_are_cut_to_the_processors_registers(triple, features, columns, widths):
+    cpu = Processor.of(triple, features)
+    assert [cpu.columns(rows) for rows in (2, 3, TILE)] == columns
+    assert [cpu.joined(needed).width for needed in (8, 9, 17)] == widths

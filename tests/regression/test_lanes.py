@@ -152,17 +152,30 @@ def test_the_small_factorisations(size):
     )
 
 
+DRAWS = """
+from tests.datasets import load
+from vecm_garch import RobustVECM
+from tests.benchmarks.timing import simulated
+for data in load('fisher'), *(simulated(150, neqs) for neqs in (3, 4, 5, 6)):
+    res = RobustVECM(data, deterministic='ci').fit()
+    for test in res.test_rank(reps=99, rng=0)[0], res.lm_autocorr(2, cov='HC3', reps=99, rng=0):
+        print(*test.null_distribution)
+"""
+
+
 @pytest.mark.simulation
-def test_a_processor_without_wide_vectors_gives_the_same_draws(tmp_path):
-    script = (
-        "from tests.datasets import load; from vecm_garch import RobustVAR, RobustVECM;"
-        "res = RobustVECM(load('fisher'), deterministic='ci').fit();"
-        "tests = res.test_rank(rng=0)[0], res.lm_autocorr(cov='HC3', rng=0);"
-        "print(*(x for test in tests for x in test.null_distribution))"
-    )
-    generic = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
+@pytest.mark.parametrize("registers", ["generic", (16, 4), (32, 8), (32, 2)], ids=str)
+def test_every_kind_of_processor_gives_the_same_draws(registers, tmp_path):
+    """The pairs are AVX2, AVX-512 and NEON; LLVM fits the code for each to this machine."""
+    env, setup = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, ""
+    if registers == "generic":
+        env["NUMBA_CPU_NAME"] = "generic"
+    else:
+        setup = "from vecm_garch.core.unrolling import Processor;"
+        setup += f"Processor.of = lambda *_: Processor{registers}"
     own, other = (
         np.array(subprocess.check_output([sys.executable, "-c", script], env=env).split(), float)
-        for env in (os.environ, generic)
+        for script, env in [(DRAWS, os.environ), (setup + DRAWS, env)]
     )
+    assert len(own) == 5 * 2 * 99
     assert_allclose(own, other, rtol=1e-9)

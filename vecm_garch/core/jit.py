@@ -41,23 +41,34 @@ def registers(*shape: int) -> np.ndarray:
     return np.zeros((*shape, WIDTH))
 
 
+def columns(rows: int) -> int:
+    """Return how many columns of sums, four or two, the registers hold for this many rows."""
+    return 4
+
+
 class Unrolled:
     """An innermost loop, compiled for each size from 1 to `TILE`, which is its first argument.
 
     A `range` of a known length is written out, so its sums stay in `registers`. The other arguments
     are integers, flat arrays, and arrays of rows of lanes; a slice of a flat array is one vector.
     It has no branches, and a `range` has no start. Outside a kernel it runs as plain NumPy.
+
+    A narrow processor runs it on one part of the lanes after another. If each step waits for the
+    one before, say how many vectors it `holds` at a size: parts that fit then run side by side.
     """
 
-    def __init__(self, function: Callable[..., None]) -> None:
-        self._function = function
+    def __init__(
+        self, function: Callable[..., None], holds: Callable[[int], int] | None = None
+    ) -> None:
+        self._function, self._holds = function, holds
         functools.update_wrapper(self, function)
 
     def __call__(self, *args: Any) -> None:
         self._function(*args)
 
     def _inner(self) -> Any:
-        return importlib.import_module("vecm_garch.core.unrolling").compiled(self._function)
+        unrolling = importlib.import_module("vecm_garch.core.unrolling")
+        return unrolling.compiled(self._function, self._holds)
 
 
 class Kernel:

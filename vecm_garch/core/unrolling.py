@@ -3,6 +3,7 @@
 Importing this module imports numba.
 """
 
+import functools
 import inspect
 import itertools
 from collections.abc import Callable, Iterator
@@ -94,6 +95,31 @@ class Registers:
         self.builder.store(value.held, self.slots[place])
 
 
+@dataclass(frozen=True)
+class Processor:
+    """Its vector registers: how many, and how many floats each holds."""
+
+    count: int
+    width: int
+
+    @classmethod
+    def of(cls, triple: str, features: str) -> "Processor":
+        has = features.split(",")
+        if "+avx512f" in has:
+            return cls(32, 8)
+        return cls(16 if triple.startswith("x86") else 32, 4 if "+avx" in has else 2)
+
+    def joined(self, needed: int) -> "Processor":
+        """Join registers into wider ones, as long as this many are left."""
+        if self.width == WIDTH or self.count < 2 * needed:
+            return self
+        return Processor(self.count // 2, 2 * self.width).joined(needed)
+
+    def columns(self, rows: int) -> int:
+        """Beside the sums stand a factor for each column, and one for the row in hand."""
+        return 4 if 4 * (rows + 1) < self.count else 2
+
+
 def _keep_rolled(jump: Any) -> None:
     """Stop LLVM from unrolling the loop that ends in this jump: it is short, and wide already."""
     module = jump.module
@@ -103,9 +129,9 @@ def _keep_rolled(jump: Any) -> None:
     jump.set_metadata("llvm.loop", own)
 
 
-def _trace(function: Any, builder: Any, size: int, arguments: list[Any], width: int) -> None:
-    """Write the function's code for one size, in a loop over parts of `width` lanes."""
-    vector = ir.VectorType(ir.DoubleType(), width)
+def _trace(function: Any, builder: Any, size: int, arguments: list[Any], cpu: Processor) -> None:
+    """Write the function's code for one size, in a loop over parts of the lanes."""
+    vector = ir.VectorType(ir.DoubleType(), cpu.width)
 
     def loop(stop: Any) -> Iterator[Any]:
         if not isinstance(stop, Value):
@@ -116,9 +142,10 @@ def _trace(function: Any, builder: Any, size: int, arguments: list[Any], width: 
             last = builder.block
         _keep_rolled(last.terminator)
 
-    scope = {"range": loop, "registers": lambda *shape: Registers(builder, vector, *shape)}
-    with cgutils.for_range(builder, _INDEX(WIDTH // width)) as part:
-        lane = builder.mul(part.index, _INDEX(width))
+    registers = functools.partial(Registers, builder, vector)
+    scope = {"range": loop, "registers": registers, "columns": cpu.columns}
+    with cgutils.for_range(builder, _INDEX(WIDTH // cpu.width)) as part:
+        lane = builder.mul(part.index, _INDEX(cpu.width))
         known = [
             Value(builder, held) if rows is None else Memory(builder, held, rows, vector, lane)
             for held, rows in arguments
@@ -126,12 +153,12 @@ def _trace(function: Any, builder: Any, size: int, arguments: list[Any], width: 
         FunctionType(function.__code__, function.__globals__ | scope)(size, *known)
 
 
-def compiled(function: Callable[..., None]) -> Any:
+def compiled(function: Callable[..., None], holds: Callable[[int], int] | None) -> Any:
     """Return what a kernel calls: it jumps to the code for the size that it is given."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        features = context.codegen().magic_tuple()[2].split(",")
-        width = 8 if "+avx512f" in features else 4 if "+avx" in features else 2
+        triple, _, features = context.codegen().magic_tuple()
+        cpu = Processor.of(triple, features)
         arguments = [
             (
                 context.make_array(kind)(context, builder, value).data,
@@ -146,7 +173,9 @@ def compiled(function: Callable[..., None]) -> Any:
         for size in range(1, TILE + 1):
             switch.add_case(_INDEX(size), case := builder.append_basic_block())
             builder.position_at_end(case)
-            _trace(function, builder, size, arguments[1:], width)
+            _trace(
+                function, builder, size, arguments[1:], cpu.joined(holds(size)) if holds else cpu
+            )
             builder.branch(done)
         builder.position_at_end(done)
 

@@ -8,9 +8,11 @@ They are compiled once, for every shape of model.
 An input whose first axis has length one is shared by all samples.
 """
 
+import functools
+
 import numpy as np
 
-from vecm_garch.core.jit import TILE, WIDTH, Kernel, Lanes, Part, Unrolled, registers
+from vecm_garch.core.jit import TILE, WIDTH, Kernel, Lanes, Part, Unrolled, columns, registers
 from vecm_garch.core.linalg import Array
 
 load, store, splat, signs = map(Lanes, ("load", "store", "splat", "signs"))
@@ -35,7 +37,7 @@ def _start(initial: Array, first: int, shape: Shape, window: Array) -> None:
                 window[(neqs + i) * length + t, lane], before = level - before, level
 
 
-@Unrolled
+@functools.partial(Unrolled, holds=lambda rows: 3 * rows + 2)
 def _step(
     rows: int,
     tile: np.ndarray,
@@ -165,19 +167,20 @@ def _mix(
     length: int,
     window: Array,
 ) -> None:
-    """Set some rows from `to` on to mixes of the first `count` sources, four places at a time."""
-    for t in range(fours):
-        sums = registers(rows, 4)
+    """Set some rows from `to` on to mixes of the first `count` sources, for `fours` × 4 places."""
+    wide = columns(rows)
+    for t in range(fours * (4 // wide)):
+        sums = registers(rows, wide)
         for k in range(count):
-            starts = [sources[k] + (4 * t + j) * WIDTH for j in range(4)]
+            starts = [sources[k] + (wide * t + j) * WIDTH for j in range(wide)]
             values = [flat[at : at + WIDTH] for at in starts]
             for i in range(rows):
                 weight = weights[i * stride + k]
-                for j in range(4):
+                for j in range(wide):
                     sums[i, j] += weight * values[j]
         for i in range(rows):
-            for j in range(4):
-                window[to + i * length + 4 * t + j] = sums[i, j]
+            for j in range(wide):
+                window[to + i * length + wide * t + j] = sums[i, j]
 
 
 @Unrolled
@@ -185,16 +188,18 @@ def _multiply(
     rows: int, block: np.ndarray, start: int, steps: int, window: Array, at: int, out: Array
 ) -> None:
     """Add to `out` the products of a block's first four offsets with each of the others."""
-    sums, offsets = registers(rows, 4), [block[k] + start for k in range(4 + rows)]
-    for t in range(steps):
-        values = [window[offset + t] for offset in offsets[:4]]
+    wide, offsets = columns(rows), [block[k] + start for k in range(4 + rows)]
+    for part in range(4 // wide):
+        sums = registers(rows, wide)
+        for t in range(steps):
+            values = [window[offsets[part * wide + j] + t] for j in range(wide)]
+            for i in range(rows):
+                left = window[offsets[4 + i] + t]
+                for j in range(wide):
+                    sums[i, j] += left * values[j]
         for i in range(rows):
-            left = window[offsets[4 + i] + t]
-            for j in range(4):
-                sums[i, j] += left * values[j]
-    for i in range(rows):
-        for j in range(4):
-            out[at + 4 * i + j] += sums[i, j]
+            for j in range(wide):
+                out[at + 4 * i + part * wide + j] += sums[i, j]
 
 
 @Part
