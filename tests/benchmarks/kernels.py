@@ -19,10 +19,9 @@ from threadpoolctl import threadpool_limits
 from tests.benchmarks.timing import header, row, simulated
 from tests.benchmarks.work import best
 from vecm_garch import BEKKProcess, RobustVAR, RobustVECM
-from vecm_garch.core.jit import WIDTH, Kernel, Lanes
+from vecm_garch.core.jit import WIDTH, Kernel, Unrolled, registers
 from vecm_garch.regression import lane_kernels
 
-load, store = Lanes("load"), Lanes("store")
 ROOT = Path(__file__).parents[2]
 WORK = {
     "hc3": "Wild LM(4) with HC3",
@@ -33,16 +32,22 @@ WORK = {
 }
 
 
+@Unrolled
+def _chains(size, count, rows):
+    sums, u, v = registers(size, 2), rows[12], rows[13]
+    for i in range(2 * size):
+        sums[divmod(i, 2)] = rows[i]
+    for _ in range(count):
+        for i in range(2 * size):
+            sums[divmod(i, 2)] = sums[divmod(i, 2)] * u + v
+    for i in range(2 * size):
+        rows[i] = sums[divmod(i, 2)]
+
+
 @Kernel
 def twelve_chains(count, rows):
-    u, v = load(rows, 12), load(rows, 13)
-    a, b, c, d = load(rows, 0), load(rows, 1), load(rows, 2), load(rows, 3)
-    e, f, g, h = load(rows, 4), load(rows, 5), load(rows, 6), load(rows, 7)
-    i, j, k, m = load(rows, 8), load(rows, 9), load(rows, 10), load(rows, 11)
-    for _ in range(count):
-        a, b, c, d, e, f = a * u + v, b * u + v, c * u + v, d * u + v, e * u + v, f * u + v
-        g, h, i, j, k, m = g * u + v, h * u + v, i * u + v, j * u + v, k * u + v, m * u + v
-    store(rows, 0, a + b + c + d + e + f + g + h + i + j + k + m)
+    """At the processor's own width, so that all twelve stay in registers."""
+    _chains(6, count, rows)
 
 
 def multiply_adds(name, arguments):
