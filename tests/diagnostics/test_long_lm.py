@@ -55,6 +55,12 @@ def test_a_restricted_var_gives_one_statistic_in_any_order_and_units(cov):
     assert_allclose(one.null_distribution, other.null_distribution, rtol=1e-5)
 
 
+def test_a_long_sample_is_factored_block_by_block():
+    data = np.random.default_rng(0).standard_normal((3500, 6))
+    test = RobustVAR(data).fit(1).lm_autocorr(H, None)
+    assert_allclose(test.test_statistic, by_qr(regressors(data), data[1:], "nonrobust"), rtol=1e-6)
+
+
 def test_beyond_the_reach_of_qr_it_is_refused():
     data = np.random.default_rng(0).standard_normal((3000, 16))
     with pytest.raises(ValueError, match="Test fewer lags"):

@@ -12,7 +12,7 @@ from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, join, orthonormal, transpose
 from vecm_garch.diagnostics.lag_regression import LagRegression
 from vecm_garch.regression import moments
-from vecm_garch.regression.least_squares import COV_TYPES, SANDWICHES, Regression
+from vecm_garch.regression.least_squares import COV_TYPES, SANDWICHES, Regression, regressors
 from vecm_garch.regression.samples import ObservedSample, Samples
 from vecm_garch.regression.sandwich import sandwich
 from vecm_garch.regression.system import Estimator, from_moments
@@ -120,7 +120,7 @@ class Autocorrelation(Hypothesis):
 
         def rows(which: np.ndarray) -> tuple[Array, Array]:
             some, own = samples[which], estimates[which]
-            return Regression.given(some, own.beta).basis, own.resid(some, self.h)
+            return regressors(some, own.beta), own.resid(some, self.h)
 
         (gram, projected), given = samples.residual_moments(estimates, self.h), None
         if self.cov != "nonrobust":

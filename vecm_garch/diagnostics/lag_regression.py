@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from vecm_garch.core.linalg import Array, diagonal, transpose
+from vecm_garch.core.linalg import Array, diagonal, join
 from vecm_garch.regression import moments
 from vecm_garch.regression.refining import refine_factor
 
@@ -29,16 +29,16 @@ class LagRegression:
         """Regain the digits that are lost when the regressors are nearly a mix of the lags.
 
         Those of a stable VAR are, given enough lags of its residuals. `rows` returns some samples'
-        orthonormal regressors, and their series after h zeros.
+        regressors, and their series after h zeros.
         """
-        size, n = self._lower.shape[1], self.total.shape[1]
+        h = self.lags.shape[1] // self.total.shape[1]
 
-        def partialled(which: np.ndarray) -> Array:
-            basis, padded = rows(which)
-            rest = np.roll(moments.stack_lags(padded, 0, size // n - 1, nobs), -n, axis=1)
-            return rest - rest @ transpose(basis) @ basis
+        def joined(which: np.ndarray) -> Array:
+            regressors, padded = rows(which)
+            lags = [padded[:, :, h - lag : h - lag + nobs] for lag in (*range(1, h + 1), 0)]
+            return join([regressors, *lags], axis=1)
 
-        refine_factor(self._lower, self._spread, partialled, nobs, always)
+        refine_factor(self._lower, self._spread, joined, nobs, always)
 
     def share(self, of: Array) -> Array:
         """Return tr(Ω⁻¹(Ω̂ − Ω̂_e)), where `of` is the factor of Ω: `total` or `unexplained`."""

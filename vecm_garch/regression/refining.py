@@ -12,6 +12,7 @@ from vecm_garch.regression import moments
 # than five digits; under the second, so does QR.
 THIN, SINGULAR = 1e-11, 1e-24
 FLOATS = 2**21  # of the rows that are factored at once
+DATES = 1024  # in a block of a long sample, which stays in cache while it is factored
 
 
 @functools.lru_cache(16)
@@ -25,17 +26,27 @@ def _least(lower: Array, spread: Array) -> Array:
     return 1 / moments.squared_norm(moments.forward_solve(lower, probes))
 
 
+def _factor(rows: Array) -> Array:
+    """Return the lower factor of each sample's rows: that of its blocks' factors."""
+    blocks = np.array_split(transpose(rows), max(rows.shape[2] // DATES, 1), axis=1)
+    if len(blocks) == 1 or 8 * rows.shape[1] > DATES:
+        return transpose(upper_factor(transpose(rows)))
+    return transpose(upper_factor(np.concatenate([upper_factor(own) for own in blocks], axis=1)))
+
+
 def refine_factor(
     lower: Array, spread: Array, rows: Callable[[np.ndarray], Array], length: int, always: bool
 ) -> None:
     """Overwrite each thin factor with that of the sample's `rows`, or with NaN if it is singular.
 
     The rows have this `length`, and `spread` holds the norms that their rounding is relative to.
+    If there are more than the factor has, the first are partialled out of the rest.
     """
     thin = np.arange(len(lower)) if always else np.flatnonzero(~(_least(lower, spread) > THIN))
-    together = max(FLOATS // (lower.shape[1] * length), 1)
+    size = lower.shape[1]
+    together = max(FLOATS // (size * length), 1)
     for which in (thin[k : k + together] for k in range(0, len(thin), together)):
-        exact = transpose(upper_factor(transpose(rows(which))))
+        exact = _factor(rows(which))[:, -size:, -size:]
         exact *= np.sign(diagonal(exact))[:, None]
         exact[~(_least(exact, spread[which]) > SINGULAR)] = np.nan
         lower[which] = exact
