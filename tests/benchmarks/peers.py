@@ -165,6 +165,18 @@ def johansen_loop():
     )
 
 
+def in_turns(work, data, lags):
+    """Return each side's best of up to four turns, so that a slow spell cannot fall on one."""
+    theirs, ours, call = [], [], work(data, lags)
+    while len(ours) < 4 and sum(peer[0] for peer in theirs) < 30:
+        peer = run_peer(work.__name__, data, lags)
+        ours.append(best_time(call))
+        if peer is None:
+            break
+        theirs.append(peer)
+    return min(theirs, default=None), min(ours, key=lambda timed: timed[0])
+
+
 def main():
     header("Work", "Data", "Peer", "Its time", "Ours", "Ratio", "Peer's figure and ours")
     if not sys.argv[1:]:
@@ -177,7 +189,7 @@ def main():
             continue
         data = load(name).to_numpy() if name else simulated(2004, 5)
         shape = f"{len(data):,} × {data.shape[1]}" + f", {lags} lags" * bool(lags)
-        peer, (ours, result) = run_peer(work.__name__, data, lags), best_time(work(data, lags))
+        peer, (ours, result) = in_turns(work, data, lags)
         if peer is None:
             row(title, shape, f"{package} is absent", "", f"{1e3 * ours:.1f} ms")
             continue
