@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from tests.datasets import cointegrated
 from vecm_garch import RobustVAR
 from vecm_garch.bootstrap.draws import Draws, entropy
 from vecm_garch.regression.system import System
@@ -65,3 +66,14 @@ def test_beyond_the_reach_of_qr_it_is_refused():
     data = np.random.default_rng(0).standard_normal((3000, 16))
     with pytest.raises(ValueError, match="Test fewer lags"):
         RobustVAR(data).fit(1).lm_autocorr(20, None)
+
+
+@pytest.mark.parametrize("offset", [1e4, 1e6])
+@pytest.mark.parametrize("bootstrap", ["wild", "iid"])
+def test_levels_far_from_zero_change_no_draw(offset, bootstrap):
+    data = cointegrated(330)
+    near, far = (
+        RobustVAR(own).fit(3).lm_autocorr(12, bootstrap, reps=299, rng=0)
+        for own in (data, data + offset)
+    )
+    assert_allclose(far.null_distribution, near.null_distribution, rtol=2e-4)

@@ -13,6 +13,7 @@ from vecm_garch.core.linalg import Array, join, orthonormal, transpose
 from vecm_garch.diagnostics.lag_regression import LagRegression
 from vecm_garch.regression import moments
 from vecm_garch.regression.least_squares import COV_TYPES, SANDWICHES, Regression, regressors
+from vecm_garch.regression.refining import coarseness_of
 from vecm_garch.regression.samples import ObservedSample, Samples
 from vecm_garch.regression.sandwich import sandwich
 from vecm_garch.regression.system import Estimator, from_moments
@@ -99,7 +100,8 @@ class Autocorrelation(Hypothesis):
             gram = moments.lagged_products(padded, self.h + 1, padded, self.h + 1, nobs)
             projected = moments.lagged_products(basis, 1, padded, self.h + 1, nobs)
         fit = LagRegression(gram - transpose(projected) @ projected, resid.shape[1])
-        fit.refine(lambda k: (basis[k] if len(basis) > 1 else basis, padded[k]), nobs, observed)
+        coarseness = np.inf if observed else 1.0
+        fit.refine(lambda k: (basis[k] if len(basis) > 1 else basis, padded[k]), nobs, coarseness)
         series = basis, basis[:1, :0], padded
         return self._statistic(fit, projected, nobs, (series, np.eye(size)[None]))
 
@@ -130,7 +132,7 @@ class Autocorrelation(Hypothesis):
             given = series, regressors_only(samples.in_basis(unit)) @ from_lags
         projected = regressors_only(projected)
         fit = LagRegression(gram - transpose(projected) @ projected, samples.neqs)
-        fit.refine(rows, samples.nobs, always=False)
+        fit.refine(rows, samples.nobs, coarseness_of(factor, gram))
         return self._statistic(fit, projected, samples.nobs, given)
 
     def _floats(self, samples: Samples) -> int:

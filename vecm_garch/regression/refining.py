@@ -7,10 +7,12 @@ import numpy as np
 
 from vecm_garch.core.linalg import Array, diagonal, transpose, upper_factor
 from vecm_garch.regression import moments
+from vecm_garch.regression.samples import Factor
 
 # The smallest eigenvalues of scaled moments. Under the first, their factor gives a statistic fewer
 # than five digits; under the second, so does QR.
 THIN, SINGULAR = 1e-11, 1e-24
+NEAR = 100  # residuals' lengths from zero, within which the levels add no rounding of note
 FLOATS = 2**21  # of the rows that are factored at once
 DATES = 1024  # in a block of a long sample, which stays in cache while it is factored
 
@@ -26,6 +28,13 @@ def _least(lower: Array, spread: Array) -> Array:
     return 1 / moments.squared_norm(moments.forward_solve(lower, probes))
 
 
+def coarseness_of(factor: Factor, gram: Array) -> Array:
+    """Return how many times larger the levels make the rounding in the residuals' `gram`."""
+    levels = factor.lower[:, factor.n_short : factor.n_short + factor.neqs]
+    ratios = np.einsum("bij,bij->ib", levels, levels) / diagonal(gram)[:, : factor.neqs].T
+    return np.maximum(np.sqrt(ratios.max(axis=0)) / NEAR, 1)
+
+
 def _factor(rows: Array) -> Array:
     """Return the lower factor of each sample's rows: that of its blocks' factors."""
     blocks = np.array_split(transpose(rows), max(rows.shape[2] // DATES, 1), axis=1)
@@ -35,14 +44,19 @@ def _factor(rows: Array) -> Array:
 
 
 def refine_factor(
-    lower: Array, spread: Array, rows: Callable[[np.ndarray], Array], length: int, always: bool
+    lower: Array,
+    spread: Array,
+    rows: Callable[[np.ndarray], Array],
+    length: int,
+    coarseness: Array | float,
 ) -> None:
     """Overwrite each thin factor with that of the sample's `rows`, or with NaN if it is singular.
 
     The rows have this `length`, and `spread` holds the norms that their rounding is relative to.
-    If there are more than the factor has, the first are partialled out of the rest.
+    If there are more than the factor has, the first are partialled out of the rest. The moments'
+    rounding is `coarseness` times the usual; if that is infinite, every factor counts as thin.
     """
-    thin = np.arange(len(lower)) if always else np.flatnonzero(~(_least(lower, spread) > THIN))
+    thin = np.flatnonzero(~(_least(lower, spread) > THIN * coarseness))
     size = lower.shape[1]
     together = max(FLOATS // (size * length), 1)
     for which in (thin[k : k + together] for k in range(0, len(thin), together)):
