@@ -92,12 +92,11 @@ def upper_factor(a: Array) -> Array:
 
 
 def equilibrate(a: Array) -> Array:
-    """Rescale the rows and columns of a matrix until the largest entry of each is near one."""
+    """Rescale a matrix's rows and then its columns, which leaves the largest entry of each one."""
     a = np.array(a, dtype=float)
-    for _ in range(12 if a.size else 0):
-        for axis in (1, 0):
-            size = np.abs(a).max(axis=axis, keepdims=True)
-            a /= np.where(size > 0, size, 1)
+    for axis in (1, 0):
+        size = np.abs(a).max(axis=axis, keepdims=True, initial=0)
+        a /= np.where(size > 0, size, 1)
     return a
 
 
