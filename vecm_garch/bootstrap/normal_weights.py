@@ -11,6 +11,8 @@ from vecm_garch.core.linalg import Array
 # With x = 2u − 1, the quantile over x is smooth in s = (1 − x²)^¼. From LEAST on, which leaves 0.5%
 # of the words to SciPy, a polynomial of this degree matches it.
 LEAST, DEGREE = 0.01**0.25, 27
+# Each term waits for the last, so a block of words takes a few at a time. They divide DEGREE + 1.
+BLOCK, TERMS = 512, 7
 
 
 def uniforms(words: np.ndarray) -> Array:
@@ -35,13 +37,22 @@ def _polynomial() -> Array:
 @Kernel
 def _central(words: np.ndarray, polynomial: Array, out: Array) -> None:
     """Fill `out` with the quantiles, and with NaN in the tails."""
-    for n in range(len(words)):
-        x = (np.intp(words[n] >> np.uint64(11) | np.uint64(1)) - 2**52) * 2.0**-52
-        s = np.sqrt(np.sqrt((1 - x) * (1 + x)))
-        moved, total = (2 * s - (1 + LEAST)) * (1 / (1 - LEAST)), 0.0
-        for k in range(DEGREE + 1):
-            total = total * moved + polynomial[k]
-        out[n] = x * total if s >= LEAST else np.nan
+    moved, totals = np.empty(BLOCK), np.empty(BLOCK)
+    for first in range(0, len(words), BLOCK):
+        own, found = words[first : first + BLOCK], out[first : first + BLOCK]
+        for n in range(len(own)):
+            x = (np.intp(own[n] >> np.uint64(11) | np.uint64(1)) - 2**52) * 2.0**-52
+            s = np.sqrt(np.sqrt((1 - x) * (1 + x)))
+            moved[n], totals[n] = (2 * s - (1 + LEAST)) * (1 / (1 - LEAST)), 0.0
+            found[n] = x if s >= LEAST else np.nan
+        for k in range(0, DEGREE + 1, TERMS):
+            for n in range(len(own)):
+                total = totals[n]
+                for j in range(TERMS):
+                    total = total * moved[n] + polynomial[k + j]
+                totals[n] = total
+        for n in range(len(own)):
+            found[n] *= totals[n]
 
 
 def normals(words: np.ndarray) -> Array:
