@@ -12,7 +12,7 @@ from vecm_garch.regression.samples import Factor
 # The smallest eigenvalues of scaled moments. Under the first, their factor gives a statistic fewer
 # than five digits; under the second, so does QR.
 THIN, SINGULAR = 1e-11, 1e-24
-NEAR = 100  # residuals' lengths from zero, within which the levels add no rounding of note
+NEAR = 10  # times a random walk's reach, σ√T: levels within it add no rounding of note
 FLOATS = 2**21  # of the rows that are factored at once
 DATES = 1024  # in a block of a long sample, which stays in cache while it is factored
 
@@ -32,7 +32,7 @@ def coarseness_of(factor: Factor, gram: Array) -> Array:
     """Return how many times larger the levels make the rounding in the residuals' `gram`."""
     levels = factor.lower[:, factor.n_short : factor.n_short + factor.neqs]
     ratios = np.einsum("bij,bij->ib", levels, levels) / diagonal(gram)[:, : factor.neqs].T
-    return np.maximum(np.sqrt(ratios.max(axis=0)) / NEAR, 1)
+    return np.maximum(np.sqrt(ratios.max(axis=0) / factor.nobs) / NEAR, 1)
 
 
 def _factor(rows: Array) -> Array:
