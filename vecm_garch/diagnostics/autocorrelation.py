@@ -100,8 +100,7 @@ class Autocorrelation(Hypothesis):
             gram = moments.lagged_products(padded, self.h + 1, padded, self.h + 1, nobs)
             projected = moments.lagged_products(basis, 1, padded, self.h + 1, nobs)
         fit = LagRegression(gram - transpose(projected) @ projected, resid.shape[1])
-        coarseness = np.inf if observed else 1.0
-        fit.refine(lambda k: (basis[k] if len(basis) > 1 else basis, padded[k]), nobs, coarseness)
+        fit.refine(lambda k: (basis[k] if len(basis) > 1 else basis, padded[k]), nobs, observed)
         series = basis, basis[:1, :0], padded
         return self._statistic(fit, projected, nobs, (series, np.eye(size)[None]))
 
@@ -132,7 +131,7 @@ class Autocorrelation(Hypothesis):
             given = series, regressors_only(samples.in_basis(unit)) @ from_lags
         projected = regressors_only(projected)
         fit = LagRegression(gram - transpose(projected) @ projected, samples.neqs)
-        fit.refine(rows, samples.nobs, coarseness_of(factor, gram))
+        fit.refine(rows, samples.nobs, always=False, coarseness=coarseness_of(factor, gram))
         return self._statistic(fit, projected, samples.nobs, given)
 
     def _floats(self, samples: Samples) -> int:

@@ -65,8 +65,7 @@ class ConstrainedLM(Autocorrelation):
             half = (upper[:, None] @ mix.reshape(count, width, -1, neqs)).reshape(count, width, -1)
         cov, observed = half @ transpose(half), isinstance(samples, ObservedSample)
         lower = moments.cholesky(cov)
-        spread, coarseness = np.sqrt(diagonal(cov)), np.inf if observed else 1.0
-        refine_factor(lower, spread, half.__getitem__, half.shape[2], coarseness)
+        refine_factor(lower, np.sqrt(diagonal(cov)), half.__getitem__, half.shape[2], observed)
         return moments.squared_norm(moments.forward_solve(lower, total))
 
     def _floats(self, samples: Samples) -> int:

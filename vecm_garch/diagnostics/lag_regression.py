@@ -25,7 +25,7 @@ class LagRegression:
         self.total = moments.cholesky(gram[:, :n, :n])
         self._spread = np.sqrt(diagonal(gram)[:, order % n])
 
-    def refine(self, rows: Rows, nobs: int, coarseness: Array | float) -> None:
+    def refine(self, rows: Rows, nobs: int, always: bool, coarseness: Array | float = 1.0) -> None:
         """Regain the digits that are lost when the regressors are nearly a mix of the lags.
 
         Those of a stable VAR are, given enough lags of its residuals. `rows` returns some samples'
@@ -38,7 +38,7 @@ class LagRegression:
             lags = [padded[:, :, h - lag : h - lag + nobs] for lag in (*range(1, h + 1), 0)]
             return join([regressors, *lags], axis=1)
 
-        refine_factor(self._lower, self._spread, joined, nobs, coarseness)
+        refine_factor(self._lower, self._spread, joined, nobs, always, coarseness)
 
     def share(self, of: Array) -> Array:
         """Return tr(Ω⁻¹(Ω̂ − Ω̂_e)), where `of` is the factor of Ω: `total` or `unexplained`."""

@@ -48,15 +48,17 @@ def refine_factor(
     spread: Array,
     rows: Callable[[np.ndarray], Array],
     length: int,
-    coarseness: Array | float,
+    always: bool,
+    coarseness: Array | float = 1.0,
 ) -> None:
     """Overwrite each thin factor with that of the sample's `rows`, or with NaN if it is singular.
 
     The rows have this `length`, and `spread` holds the norms that their rounding is relative to.
     If there are more than the factor has, the first are partialled out of the rest. The moments'
-    rounding is `coarseness` times the usual; if that is infinite, every factor counts as thin.
+    rounding is `coarseness` times the usual.
     """
-    thin = np.flatnonzero(~(_least(lower, spread) > THIN * coarseness))
+    bound = THIN * coarseness
+    thin = np.arange(len(lower)) if always else np.flatnonzero(~(_least(lower, spread) > bound))
     size = lower.shape[1]
     together = max(FLOATS // (size * length), 1)
     for which in (thin[k : k + together] for k in range(0, len(thin), together)):
