@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from scipy.linalg import block_diag
 
 from vecm_garch.cointegration.bilinear import Bilinear, Space
 from vecm_garch.cointegration.reduced_rank import signal_of
-from vecm_garch.cointegration.restrictions import Restrictions, read_restrictions
+from vecm_garch.cointegration.restrictions import Restrictions, read_restrictions, unit_columns
 from vecm_garch.cointegration.switching import TOLERANCE
 from vecm_garch.core import constraints
 from vecm_garch.core.linalg import (
@@ -100,6 +100,14 @@ class Across(Restrictions):
         parts = np.einsum("rif,rk->ikf", d_beta, alpha), np.einsum("ri,rkf->ikf", beta, d_alpha)
         return matrix_rank(np.concatenate(parts, axis=2).reshape(beta[0].size * alpha[0].size, -1))
 
+    def _in_units(self, units: Array) -> "Across":
+        sizes = np.linalg.norm(self.origin.reshape(-1, len(units)) * units, axis=1, keepdims=True)
+        return replace(
+            self,
+            span_beta=unit_columns(self.span_beta, (units / sizes).ravel()),
+            span_alpha=unit_columns(self.span_alpha, (sizes / units[: len(self.alpha[0])]).ravel()),
+        )
+
     def identified(self) -> bool:
         return self.n_free() == self.span_beta.shape[1] + self.span_alpha.shape[1]
 
@@ -111,12 +119,10 @@ def _is_across(spec: Any, names: Sequence[str]) -> bool:
 
 def _solutions(label: str, R: Array, q: Array) -> tuple[Array, Array]:
     """Return one solution of R x = q, and the span of the others' differences from it."""
-    if matrix_rank(np.c_[R, q]) > matrix_rank(R):
+    basis = null_space(np.c_[-q, R])  # its first entry is free unless the equations contradict
+    if not basis[0].any():
         raise ValueError(f"The restrictions on {label} contradict each other.")
-    rows, origin = independent_rows(R), np.zeros(R.shape[1])
-    columns = independent_rows(R[rows].T)
-    origin[columns] = np.linalg.solve(R[np.ix_(rows, columns)], q[rows])
-    return origin, null_space(R)
+    return basis[1:, 0], basis[1:, 1:]
 
 
 def _equations(spans: Sequence[Array]) -> Array:
@@ -137,6 +143,7 @@ def read_any(
     beta: Any,
     alpha: Any,
     names: Sequence[str],
+    units: Array,
     neqs: int,
     preferred: tuple[int, ...],
     maxiter: int,
@@ -147,7 +154,7 @@ def read_any(
     plain = None if tied[0] else beta, None if tied[1] else alpha
     base = read_restrictions(*plain, names, neqs, preferred, maxiter, held)
     if not any(tied):
-        return base
+        return base.well_scaled(units)
     rank = len(preferred)
 
     def parse(text: str, rows: Sequence[str]) -> tuple[Array, Array]:
@@ -183,6 +190,7 @@ def read_any(
         span_beta=span,
         span_alpha=loadings,
     )
+    found = found.well_scaled(units) if loadings.size else found
     if not loadings.size or any(matrix_rank(own[:, :neqs]) < rank for own in found.generic()):
         raise ValueError(
             f"The restrictions contradict coint_rank={rank}: they leave no room for {rank} "

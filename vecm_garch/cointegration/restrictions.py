@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -104,6 +104,18 @@ class Restrictions:
         blocks += [np.kron(b[:, None], span) for span, b in zip(alpha_spans, beta.T, strict=True)]
         return int(np.linalg.matrix_rank(np.hstack(blocks), tol=1e-9))
 
+    def _in_units(self, units: Array) -> Self:
+        beta = tuple(unit_columns(span, units) for span in self.beta)
+        alpha = tuple(unit_columns(span, 1 / units[: len(span)]) for span in self.alpha)
+        return replace(self, beta=beta, alpha=alpha)
+
+    def well_scaled(self, units: Array) -> Self:
+        """Return the same restrictions in a form that counts right; `units` are the levels' sizes.
+
+        A random mix of columns far apart in size is not generic, which can only lower `n_free`.
+        """
+        return max(self, self._in_units(units), key=lambda own: own.n_free())
+
     def df(self) -> int:
         return self.lifted().n_free() - self.n_free()
 
@@ -117,6 +129,11 @@ def _clean_product(a: Array, b: Array) -> Array:
     """Return a @ b, with zeros where the terms cancel."""
     product = a @ b
     return np.where(np.abs(product) > 1e-12 * (np.abs(a) @ np.abs(b)), product, 0)
+
+
+def unit_columns(span: Array, weights: Array) -> Array:
+    """Scale each column by a power of two, to a length near one with these weights on its rows."""
+    return np.ldexp(span, -np.frexp(np.linalg.norm(span * weights[:, None], axis=0))[1])
 
 
 def _generic(spans: tuple[Array, ...]) -> tuple[list[Array], Array]:

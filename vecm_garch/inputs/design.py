@@ -103,6 +103,12 @@ class Design:
     def level_names(self) -> list[str]:
         return self.endog.labels + [name for name, _ in self.restricted]
 
+    @property
+    def level_units(self) -> Array:
+        """The range of each level, or the size of one that is constant."""
+        levels = np.column_stack([self.endog.values, *(values for _, values in self.restricted)])
+        return np.array([np.ptp(own) or abs(own[0]) or 1.0 for own in levels.T])
+
     def rows_needed(self, lags: int) -> int:
         neqs = len(self.endog.names)
         return lags + neqs * (lags + 1) + len(self.unrestricted) + len(self.restricted)

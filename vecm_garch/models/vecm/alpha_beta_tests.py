@@ -41,8 +41,9 @@ class AlphaBetaTests(FittedMean):
                 "These results are already restricted. Test all the restrictions together on the "
                 "unrestricted fit, with model.fit().test_restrictions(beta=..., alpha=...)."
             )
-        names, normal = self._design.level_names, self._restrictions.normal
-        return read_any(beta, alpha, names, self.neqs, normal, maxiter, self.model._held)
+        names, units = self._design.level_names, self._design.level_units
+        normal, held = self._restrictions.normal, self.model._held
+        return read_any(beta, alpha, names, units, self.neqs, normal, maxiter, held)
 
     def _like(self, model: "RobustVECM", restrictions: Restrictions) -> Any:
         """Fit a model by this fit's estimator."""

@@ -251,9 +251,8 @@ class RobustVECM(VECMTerms):
         [1.0, -1.0]
         """
         design, normal = self._design(), self._normal(normalize)
-        restrictions = read_any(
-            beta, alpha, design.level_names, self.neqs, normal, maxiter, self._held
-        )
+        names, units = design.level_names, design.level_units
+        restrictions = read_any(beta, alpha, names, units, self.neqs, normal, maxiter, self._held)
         if not restrictions.identified():
             warn(
                 "These restrictions do not identify the cointegrating vectors: other alpha and "
