@@ -3,8 +3,8 @@
 from functools import cached_property
 from typing import Any
 
-from statsmodels.iolib.smpickle import load_pickle, save_pickle
-
+from vecm_garch.core import validation
+from vecm_garch.core.files import read_pickle, write_pickle
 from vecm_garch.core.migration import completed
 
 FORMAT_VERSION = 2
@@ -41,11 +41,20 @@ class Result(Stored):
     def _repr_html_(self) -> str:
         return self.summary().as_html()
 
-    def save(self, fname: Any) -> None:
-        """Pickle the result to a path or an open binary file."""
-        save_pickle(self, fname)
+    def save(self, fname: Any, remove_data: bool = False) -> None:
+        """Pickle the result to a path or an open binary file.
+
+        If saving fails, a file that was already at that path is left as it was. `remove_data` is
+        statsmodels' argument, and must be False.
+        """
+        if validation.flag("remove_data", remove_data):
+            raise NotImplementedError(
+                "These results need their data, so nothing was saved. Leave out remove_data, or "
+                "save only what you need, such as params."
+            )
+        write_pickle(self, fname)
 
     @classmethod
     def load(cls, fname: Any) -> Any:
         """Read a saved result. A pickle can run code: open only files that you trust."""
-        return load_pickle(fname)
+        return read_pickle(fname)

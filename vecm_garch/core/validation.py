@@ -37,10 +37,21 @@ def integer(name: str, value: Any, low: int = 0, high: int | None = None) -> int
     return int(value)
 
 
+def is_flag(value: Any) -> bool:
+    """Tell whether `value` is a Boolean, which statsmodels' users often write as 0 or 1."""
+    return isinstance(value, Integral | np.bool_) and value in (0, 1)
+
+
 def flag(name: str, value: Any) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise ValueError(f"{name} must be True or False; got {value!r}.")
+    """Return `value` if it is a Boolean. Text or a list would otherwise count as true."""
+    if not is_flag(value):
+        raise OptionError(f"{name} must be True or False; got {value!r}.")
     return bool(value)
+
+
+def optional_flag(name: str, value: Any) -> bool | None:
+    """Return `value` if it is a Boolean or None."""
+    return None if value is None else flag(name, value)
 
 
 def probability(name: str, value: Any) -> float:

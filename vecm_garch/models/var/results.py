@@ -14,6 +14,7 @@ from vecm_garch.coefficients.causality import CausalityTestResults, Granger
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.linalg import Array, correlations
+from vecm_garch.core.storage import Result
 from vecm_garch.inputs.data import Block, Data, positions
 from vecm_garch.inputs.design import Design
 from vecm_garch.inputs.new_data import NewData
@@ -199,6 +200,9 @@ class RobustVARResults(MeanResults, MendedVARResults):
 @RobustVARResults.register
 class RobustVARResultsWrapper(VARResultsWrapper):
     """Labels the results' arrays for pandas input."""
+
+    save = Result.save
+    load = vars(Result)["load"]
 
     def __repr__(self) -> str:
         return repr(self._results)
