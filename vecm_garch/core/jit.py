@@ -10,6 +10,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from vecm_garch.core.source_digest import source_digest
+
 _LOCK = threading.RLock()
 WIDTH = 8  # floats in a vector of `core.lanes`
 TILE = 6  # rows of four sums that 32 registers hold beside their factors
@@ -75,14 +77,16 @@ class Kernel:
     """A function of plain arrays that is compiled when first called.
 
     Sums may be reordered and fused, which lets them use vector instructions. NaN and inf keep
-    their meaning: failed draws are found by them. Numba's cache watches one source file, so a
-    kernel calls only kernels of its own module.
+    their meaning: failed draws are found by them. The machine code is cached under a name that
+    changes with any source file that it is built from.
     """
 
     _AS_CALLEE: ClassVar[dict[str, bool]] = {"no_cpython_wrapper": True}
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
+        # Taken at import: an upgrade may replace the files while this code is still in memory.
+        self._digest = source_digest(function.__code__.co_filename)
         self._dispatcher: Callable[..., Any] | None = None
         self._callee: Callable[..., Any] | None = None
         functools.update_wrapper(self, function)
@@ -91,6 +95,7 @@ class Kernel:
         return (self._dispatcher or self._outer())(*args)
 
     def _compiled(self, **options: Any) -> Callable[..., Any]:
+        import llvmlite
         import numba
 
         source = self._function
@@ -100,6 +105,9 @@ class Kernel:
                 scope[name] = scope[name]._inner()
         options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
         function = FunctionType(source.__code__, scope)
+        # numba names the cache's files after the function, and checks its own version.
+        versions = f"{llvmlite.__version__}_{np.__version__}".replace(".", "")
+        function.__qualname__ = f"{source.__name__}_{self._digest}_{versions}"
         return numba.njit(fastmath={"reassoc", "contract"}, **options)(function)
 
     def _inner(self) -> Callable[..., Any]:
@@ -111,10 +119,12 @@ class Kernel:
     def _outer(self) -> Callable[..., Any]:
         with _LOCK:
             if self._dispatcher is None:
-                try:
-                    self._dispatcher = self._compiled(cache=True)
-                except RuntimeError:  # no folder for the cache can be written
-                    self._dispatcher = self._compiled()
+                from vecm_garch.core.kernel_cache import enable_cache
+
+                dispatcher = self._compiled()
+                if self._digest and hasattr(dispatcher, "py_func"):  # not if numba is disabled
+                    enable_cache(dispatcher)
+                self._dispatcher = dispatcher
             return self._dispatcher
 
 
