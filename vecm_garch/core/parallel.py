@@ -1,11 +1,10 @@
 """Threads, BLAS threads and progress bars."""
 
 import functools
-import os
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -14,7 +13,9 @@ import numpy as np
 from vecm_garch.core.validation import integer
 
 T = TypeVar("T")
+MAX_WORKERS = 2**16
 _LOCK = threading.Lock()
+_worker = threading.local()  # in a pool's thread, `stop` is set once its results are not wanted
 _blas_users = 0
 _blas_limit: Any = None
 
@@ -68,12 +69,16 @@ def single_blas_thread() -> Iterator[None]:
 
 
 def count_workers(n_jobs: int | None) -> int:
-    """Read `n_jobs` as joblib does: None is 1, -1 is every core, -2 all but one."""
+    """Read `n_jobs` as joblib does: None is 1, -1 is every usable core, -2 all but one."""
     if n_jobs is None:
         return 1
-    if integer("n_jobs", n_jobs, -(2**16)) == 0:
+    if integer("n_jobs", n_jobs, -MAX_WORKERS, MAX_WORKERS) == 0:
         raise ValueError("n_jobs must be a positive number of workers, or -1 for every core.")
-    return n_jobs if n_jobs > 0 else max((os.cpu_count() or 1) + 1 + n_jobs, 1)
+    if n_jobs > 0:
+        return n_jobs
+    import joblib  # it allows for a container's quota, and for a process pinned to some cores
+
+    return max(joblib.cpu_count() + 1 + n_jobs, 1)
 
 
 def with_progress(
@@ -89,6 +94,16 @@ def with_progress(
     return tqdm(items, desc=what, total=total, unit=unit, delay=delay, leave=bool(progress))
 
 
+def stop_if_cancelled() -> None:
+    """In a worker thread, give up if the caller has failed or been interrupted.
+
+    Ctrl-C reaches only the main thread, so every long loop that a worker can run calls this.
+    """
+    stop = getattr(_worker, "stop", None)
+    if stop is not None and stop.is_set():
+        raise CancelledError
+
+
 def thread_map(function: Callable[[Any], T], items: Sequence[Any], workers: int) -> Iterator[T]:
     """Apply a function that releases the GIL to each item, in order.
 
@@ -96,10 +111,13 @@ def thread_map(function: Callable[[Any], T], items: Sequence[Any], workers: int)
     milliseconds for a core.
     """
     if workers == 1 or len(items) == 1:
-        yield from map(function, items)
+        for item in items:
+            stop_if_cancelled()
+            yield function(item)
         return
+    stop = threading.Event()
     # joblib polls its workers every 10 ms, which is as long as a whole bootstrap.
-    pool = ThreadPoolExecutor(workers - 1)
+    pool = ThreadPoolExecutor(workers - 1, initializer=setattr, initargs=(_worker, "stop", stop))
     try:
         futures = [pool.submit(function, item) for item in items]
         unstarted = (k for k in range(len(items)) if futures[k].cancel())
@@ -109,4 +127,5 @@ def thread_map(function: Callable[[Any], T], items: Sequence[Any], workers: int)
                 futures[k].set_result(function(items[k]))
             yield futures[awaited].result()
     finally:
+        stop.set()
         pool.shutdown(cancel_futures=True)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from vecm_garch.bootstrap.engine import Bootstrap
+from vecm_garch.core import parallel
 from vecm_garch.core.exceptions import DataWarning, silenced, warn
 from vecm_garch.core.linalg import Array, diagonal
 from vecm_garch.dynamics.forecast import bounds, describe, finite
@@ -71,6 +72,7 @@ class Run:
                 forecaster = forecaster.with_draws(draws, constant)
                 stream = np.random.default_rng(bootstrap.draws.branch(0).seed)
                 for i, origin in enumerate(origins.tolist()):
+                    parallel.stop_if_cancelled()
                     count = PATHS_PER_DRAW * len(draws.coefs)
                     paths = forecaster.paths(origin, self.steps, count, stream)
                     spread[i] = np.sqrt(np.mean((paths - mean[i]) ** 2, axis=0))

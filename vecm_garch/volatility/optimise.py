@@ -6,6 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 from scipy import optimize
 
+from vecm_garch.core import parallel
 from vecm_garch.core.linalg import Array
 
 TOLERANCE = 1e-5  # on the gain in log-likelihood that a Newton step still promises
@@ -100,6 +101,7 @@ def climb(
     best: list[Any] = [base, theta]
 
     def objective(x: Array) -> tuple[float, Array]:
+        parallel.stop_if_cancelled()
         point = np.maximum(theta + axes @ x, likelihood.lower)
         value, gradient = likelihood.with_gradient(point)
         if not np.isfinite(value + gradient.sum()):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from vecm_garch.core import parallel
 from vecm_garch.core.linalg import Array
 
 Objective = Callable[[Array], tuple[Array, Array]]  # values and gradients, a point to a row
@@ -44,6 +45,7 @@ def race(
     for step in range(1, maxiter + 1):
         if not len(active) or (step > grace and arrived[values.argmax()]):
             break
+        parallel.stop_if_cancelled()
         direction = (inverse @ gradient[:, :, None])[:, :, 0]
         promise = np.einsum("sp,sp->s", direction, gradient)
         length = np.minimum(length, REACH / np.abs(direction).max(axis=1))

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize
 
+from vecm_garch.core import parallel
 from vecm_garch.core.linalg import Array, vech_layout
 from vecm_garch.regression.moments import plain
 from vecm_garch.volatility import optimise, student
@@ -86,6 +87,7 @@ class Correlations:
         axes, best = optimise.whitening(first[1] @ first[1].T), [(base, theta)]
 
         def objective(x: Array) -> tuple[float, Array]:
+            parallel.stop_if_cancelled()
             point = np.maximum(theta + axes @ x, bounds[: len(theta)])
             values, scores = self.by_date(point) if x.any() else first
             if not np.isfinite(values.sum()):
