@@ -1,8 +1,6 @@
-"""Record a release's public surface: ``python -m tests.stored.surface FILE``."""
+"""A release's public surface: its names, their signatures and their instances' attributes."""
 
 import inspect
-import json
-import sys
 
 import vecm_garch
 from vecm_garch import montecarlo
@@ -27,7 +25,12 @@ def members(owner):
     }
 
 
-def surface():
+def unwrapped(instance):
+    """Return the results inside statsmodels' wrapper, which passes every attribute on."""
+    return vars(instance).get("_results", instance)
+
+
+def _exported():
     found = {}
     for home in (vecm_garch, montecarlo):
         for name in home.__all__:
@@ -41,6 +44,22 @@ def surface():
     return found
 
 
-if __name__ == "__main__":
-    with open(sys.argv[1], "x") as file:
-        file.write(json.dumps(surface(), indent=0) + "\n")
+def _of_instance(instance, exported):
+    """Return an object's attributes, its bases in statsmodels and any members not yet listed."""
+    instance = unwrapped(instance)
+    kind = type(instance)
+    found = {name: None for name in vars(instance) if not name.startswith("_")}
+    bases = [base for base in kind.__mro__ if base.__module__.startswith("statsmodels")]
+    found |= {f"is a {base.__name__}": None for base in bases}
+    is_exported = any(key.endswith(f".{kind.__name__}") for key in exported)
+    return found if is_exported else found | members(kind)
+
+
+def surface(examples):
+    """Return each public entry with its signature, or None if it has none."""
+    exported = _exported()
+    return exported | {
+        f"<{name}>.{member}": signature
+        for name, instance in examples.items()
+        for member, signature in _of_instance(instance, exported).items()
+    }

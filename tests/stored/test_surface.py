@@ -6,11 +6,16 @@ from pathlib import Path
 
 import pytest
 
+from tests.stored.examples import examples
 from tests.stored.surface import surface
 
-NOW = surface()
 # Defaults that gave wrong results. The old values still work when they are passed.
 CORRECTED = {("variance_decomposition", "bootstrap"), ("impulse_responses", "interval")}
+# The releases gave the second place to different arguments. Either is accepted there, by its type,
+# which tests/mended/test_overrides.py checks.
+EITHER_ORDER = {"plot_acorr", "cov_params"}
+# They took statsmodels' arguments as **options, and now name them.
+OPTIONS_NAMED = {"t_test", "wald_test"}
 
 
 def read(signature):
@@ -30,16 +35,17 @@ def read(signature):
     "path", sorted(Path(__file__).parent.glob("surface_*.json")), ids=lambda p: p.stem
 )
 def test_a_released_surface_is_kept(path):
-    released = json.loads(path.read_text())
-    assert sorted(set(released) - set(NOW)) == []
+    released, now = json.loads(path.read_text()), surface(examples())
+    assert sorted(set(released) - set(now)) == []
     for name, signature in released.items():
         if signature is None:
             continue
-        (old_order, old), (order, new) = read(signature), read(NOW[name])
-        assert order[: len(old_order)] == old_order, name
+        (old_order, old), (order, new) = read(signature), read(now[name])
+        method = name.rpartition(".")[2]
+        if method in OPTIONS_NAMED:
+            old.pop("**", None)
+        assert order[: len(old_order)] == old_order or method in EITHER_ORDER, name
         assert set(old) <= set(new), name
         assert all(new[added] is not None for added in set(new) - set(old)), name
-        changed = {
-            (name.rpartition(".")[2], key) for key in old if old[key] not in (None, new[key])
-        }
+        changed = {(method, key) for key in old if old[key] not in (None, new[key])}
         assert changed <= CORRECTED, name

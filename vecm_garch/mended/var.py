@@ -3,7 +3,7 @@
 import copy
 import inspect
 from functools import cached_property
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -211,25 +211,43 @@ class MendedVARResults(MendedResults, var_model.VARResults):
             path = offset + noise @ np.linalg.cholesky(self.sigma_u).T
         return plotting.series(self._frame(path), f"A path simulated from the {self._title}")
 
-    def _plot_acorr(self, values: Array, linewidth: float, title: str) -> Any:
+    def _plot_acorr(
+        self, values: Array, first_lag: int, linewidth: float, title: str, bound: float = 0
+    ) -> Any:
+        """Draw the autocorrelations from `first_lag` on, between dashed lines at ±`bound`."""
         size = max(8, 2.2 * self.neqs)
         figure, axes = plotting.panels(
             self.neqs, self.neqs, sharey=True, figsize=(size, 0.8 * size)
         )
+        lags = np.arange(first_lag, len(values))
         for (i, j), ax in np.ndenumerate(axes):
-            sm_plotting.acorr_plot(values[:, i, j], linewidth=linewidth, ax=ax)
+            sm_plotting.acorr_plot(values[lags, i, j], linewidth=linewidth, xlabel=lags, ax=ax)
+            if bound:
+                for height in (bound, -bound):
+                    ax.axhline(height, color="k", linestyle="--", linewidth=0.8)
             ax.set_title(f"{self._plot_names[i]}, lagged {self._plot_names[j]}", fontsize="medium")
         plotting.label_time(list(axes.flat), "lag")
         figure.suptitle(title)
         return figure
 
-    def plot_acorr(self, nlags: int = 10, linewidth: float = 8) -> Any:
-        """Plot the autocorrelations that the estimates imply, and return the figure."""
-        return self._plot_acorr(self.acorr(nlags), linewidth, "Autocorrelations of the fitted VAR")
+    def plot_acorr(self, nlags: int = 10, resid: bool = True, linewidth: float = 8) -> Any:
+        """Plot the autocorrelations of the residuals, or else of the series; return the figure.
+
+        The dashed bounds of ±2/√T assume iid errors. `lm_autocorr` is a test that does not.
+        """
+        if isinstance(resid, Real) and not validation.is_flag(resid):
+            resid, linewidth = True, float(resid)  # the line width may also come second
+        nlags = validation.integer("nlags", nlags, 1)
+        if validation.flag("resid", resid):
+            values, subject = self.resid_acorr(nlags), "residuals"
+        else:
+            values, subject = self.sample_acorr(nlags), "series"
+        title = f"Autocorrelations of the {subject}, with ±2/√T bounds for iid data"
+        return self._plot_acorr(values, 1, linewidth, title, 2 / np.sqrt(self.nobs))
 
     def plot_sample_acorr(self, nlags: int = 10, linewidth: float = 8) -> Any:
         """Plot the series' autocorrelations, and return the figure."""
-        return self._plot_acorr(self.sample_acorr(nlags), linewidth, "Sample autocorrelations")
+        return self._plot_acorr(self.sample_acorr(nlags), 0, linewidth, "Sample autocorrelations")
 
     def plot_forecast(
         self, steps: int, alpha: float = 0.05, plot_stderr: bool = True, *, exog_future: Any = None

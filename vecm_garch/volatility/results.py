@@ -112,15 +112,36 @@ class LikelihoodEstimates(Result):
         """Schwarz's criterion, −2 llf + n log T."""
         return float(-2 * self._fitted.llf + np.log(self._fitted.nobs) * self.df_model)
 
-    def cov_params(self, r_matrix: Any = None, cov_p: Any = None) -> Any:
-        """Return the covariance of the estimates, or of ``r_matrix @ params``."""
-        r_matrix = validation.restriction_rows("r_matrix", r_matrix, self.param_names)
-        cov = self._cov if cov_p is None else np.asarray(cov_p)
+    def cov_params(
+        self,
+        r_matrix: Any = None,
+        column: Any = None,
+        scale: float | None = None,
+        cov_p: Any = None,
+        other: Any = None,
+    ) -> Any:
+        """Return the covariance of the estimates, or of ``r_matrix @ params``.
+
+        As in statsmodels, `column` selects parameters by position, `scale` multiplies the
+        covariance, `cov_p` replaces it, and `other` gives the covariance with ``other @ params``.
+        """
+        if np.ndim(column) == 2:  # `cov_p` may also come second
+            column, cov_p = None, column
+        if column is not None and (r_matrix is not None or other is not None):
+            raise ValueError("Pass column alone, without r_matrix or other.")
+        if other is not None and r_matrix is None:
+            raise ValueError("other needs r_matrix too.")
+        cov = self._cov * (1 if scale is None else scale) if cov_p is None else np.array(cov_p)
+        if column is not None:
+            return cov[np.ix_(column, column)] if np.ndim(column) else cov[column, column]
         if r_matrix is None:
-            return self._label(cov.copy())
-        used = np.atleast_2d(r_matrix).any(axis=0)
-        rows = np.atleast_2d(r_matrix)[:, used]
-        return rows @ cov[np.ix_(used, used)] @ rows.T
+            return self._label(cov)
+        left = np.atleast_2d(validation.restriction_rows("r_matrix", r_matrix, self.param_names))
+        right = left
+        if other is not None:
+            right = np.atleast_2d(validation.restriction_rows("other", other, self.param_names))
+        used = left.any(axis=0) | right.any(axis=0)  # the others may have NaN variances
+        return left[:, used] @ cov[np.ix_(used, used)] @ right[:, used].T
 
     def _contrasts(self) -> LikelihoodModelResults:
         """Return plain statsmodels results, whose tests need the estimates as an array."""
@@ -140,31 +161,43 @@ class LikelihoodEstimates(Result):
         constraint = DesignInfo(self.param_names).linear_constraint(given)
         return constraint.coefs, constraint.constants
 
-    def t_test(self, r_matrix: Any, **options: Any) -> Any:
+    def t_test(self, r_matrix: Any, cov_p: Any = None, use_t: bool | None = None) -> Any:
         """Test each linear restriction alone; text may use `param_names`. See statsmodels."""
-        return self._contrasts().t_test(self._constraint(r_matrix), **options)
+        use_t = validation.optional_flag("use_t", use_t)
+        return self._contrasts().t_test(self._constraint(r_matrix), cov_p, use_t)
 
-    def wald_test(self, r_matrix: Any, **options: Any) -> Any:
+    def wald_test(
+        self,
+        r_matrix: Any,
+        cov_p: Any = None,
+        invcov: Any = None,
+        use_f: bool | None = None,
+        df_constraints: int | None = None,
+        scalar: bool | None = True,
+    ) -> Any:
         """Test linear restrictions jointly; text may use `param_names`. See statsmodels."""
+        use_f = validation.optional_flag("use_f", use_f)
+        scalar = validation.optional_flag("scalar", scalar)
         R, q = self._constraint(r_matrix)
-        if options.get("invcov") is None:
+        if invcov is None:
             # statsmodels drops restrictions by the rank of their covariance, so that gets no units.
-            errors = np.sqrt(np.diag(self.cov_params(R, options.get("cov_p"))))[:, None]
+            errors = np.sqrt(np.diag(self.cov_params(R, cov_p=cov_p)))[:, None]
             if not (errors > 0).all():
                 raise ValueError(
                     "A restriction is empty, or involves a parameter that has no standard error: "
                     "see the notes of summary()."
                 )
             R, q = R / errors, q / errors
-        return self._contrasts().wald_test((R, q), **{"scalar": True} | options)
+        return self._contrasts().wald_test((R, q), cov_p, invcov, use_f, df_constraints, scalar)
 
-    def conf_int(self, alpha: float = 0.05) -> Any:
-        """Return the normal confidence bounds, a row per parameter."""
+    def conf_int(self, alpha: float = 0.05, cols: Any = None) -> Any:
+        """Return the normal confidence bounds, a row per parameter or per position in `cols`."""
         margin = -special.ndtri(validation.probability("alpha", alpha) / 2) * np.sqrt(
             np.diag(self._cov)
         )
         bounds = np.column_stack([self._values - margin, self._values + margin])
-        return self._label(bounds, ["lower", "upper"])
+        labelled = self._label(bounds, ["lower", "upper"])
+        return labelled if cols is None else labelled.take(np.atleast_1d(cols), axis=0)
 
     @property
     def _index(self) -> pd.Index:

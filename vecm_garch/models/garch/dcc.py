@@ -9,7 +9,7 @@ from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.dynamics.future_errors import DCCErrors
 from vecm_garch.inputs.data import Data, read_data
-from vecm_garch.models.garch.model import VolatilityModel
+from vecm_garch.models.garch.model import VolatilityModel, check_optimiser_arguments
 from vecm_garch.models.garch.results import ATTRIBUTES, VolatilityResults
 from vecm_garch.regression.moments import plain
 from vecm_garch.volatility.conditions import MomentConditions
@@ -108,13 +108,21 @@ class DCC(VolatilityModel):
     def fit(
         self,
         start_params: Any = None,
+        method: str | None = None,
+        maxiter: int = MAXITER,
+        full_output: bool = True,
+        disp: bool = False,
+        fargs: tuple[Any, ...] = (),
+        callback: Any = None,
+        retall: bool = False,
+        skip_hessian: bool = False,
         *,
         cov_type: str = "robust",
-        maxiter: int = MAXITER,
-        disp: bool = False,
         search: str | None = None,
     ) -> DCCResults:
         """Fit the two steps, with the arguments of `CCC.fit`; only the sandwich is valid here."""
+        check_optimiser_arguments(method, full_output, fargs, callback, retall, skip_hessian)
+        disp = validation.flag("disp", disp)
         if self._presample is not None:
             return self._anew().fit(
                 start_params, cov_type=cov_type, maxiter=maxiter, disp=disp, search=search

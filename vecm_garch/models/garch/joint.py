@@ -138,10 +138,10 @@ class JointResults(JointDynamics):
         """Draw the volatilities and the correlations, and return the figure."""
         return self.volatility.plot(ax, series=series)
 
-    def conf_int(self, alpha: float = 0.05) -> Any:
-        """Return the normal confidence bounds, a row per parameter."""
+    def conf_int(self, alpha: float = 0.05, cols: Any = None) -> Any:
+        """Return the normal confidence bounds, a row per parameter or per position in `cols`."""
         refuse_summary_col()
-        return super().conf_int(alpha)
+        return super().conf_int(alpha, cols)
 
     def _mean_tables(self) -> MeanTables:
         fit, beta = self._fitted, None

@@ -7,10 +7,11 @@ from typing import Any, Self
 import numpy as np
 from statsmodels.tools.numdiff import approx_fprime
 
+from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.inputs.data import Data
 from vecm_garch.models.garch.linear_results import LinearResults
-from vecm_garch.models.garch.model import VolatilityModel
+from vecm_garch.models.garch.model import VolatilityModel, check_optimiser_arguments
 from vecm_garch.volatility.estimation import MAXITER, Fit, best_of, check_options, estimate
 from vecm_garch.volatility.family import Family
 from vecm_garch.volatility.likelihood import VolatilityLikelihood
@@ -64,10 +65,16 @@ class LinearModel(VolatilityModel):
     def fit(
         self,
         start_params: Any = None,
+        method: str | None = None,
+        maxiter: int = MAXITER,
+        full_output: bool = True,
+        disp: bool = False,
+        fargs: tuple[Any, ...] = (),
+        callback: Any = None,
+        retall: bool = False,
+        skip_hessian: bool = False,
         *,
         cov_type: str = "robust",
-        maxiter: int = MAXITER,
-        disp: bool = False,
         search: str | None = None,
     ) -> Any:
         """Maximise the likelihood, without imposing that any moment exists.
@@ -88,11 +95,16 @@ class LinearModel(VolatilityModel):
             How hard to look for the highest of several maxima: from many starts until more stop
             paying; from several times as many; or by one climb, through the simpler nested models
             or from `start_params`. By default "single" with `start_params`, else "standard".
+        method, full_output, fargs, callback, retall, skip_hessian
+            The arguments of statsmodels' general optimiser. The model has an optimiser of its own,
+            so they have no effect, and a warning says so.
 
         Returns
         -------
         BEKKResults or CCCResults
         """
+        check_optimiser_arguments(method, full_output, fargs, callback, retall, skip_hessian)
+        disp = validation.flag("disp", disp)
         if self._presample is not None:
             return self._anew().fit(
                 start_params, cov_type=cov_type, maxiter=maxiter, disp=disp, search=search

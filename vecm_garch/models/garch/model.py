@@ -8,12 +8,41 @@ import numpy as np
 from statsmodels.base.model import LikelihoodModel
 
 from vecm_garch.core import validation
-from vecm_garch.core.exceptions import DataWarning, warn
+from vecm_garch.core.exceptions import DataWarning, VecmGarchWarning, warn
 from vecm_garch.core.linalg import Array, upper_factor
 from vecm_garch.core.storage import Stored
 from vecm_garch.inputs.data import Data
 from vecm_garch.inputs.design import check_independent, check_varies
 from vecm_garch.inputs.levels import level_notes
+
+STATSMODELS_OPTIMISERS = (
+    *("newton", "nm", "bfgs", "lbfgs", "powell", "cg", "ncg", "basinhopping", "minimize"),
+)
+
+
+def check_optimiser_arguments(
+    method: str | None,
+    full_output: bool,
+    fargs: tuple[Any, ...],
+    callback: Any,
+    retall: bool,
+    skip_hessian: bool,
+) -> None:
+    """Accept the arguments of statsmodels' ``LikelihoodModel.fit``, and warn that they are idle."""
+    is_given = {
+        "method": validation.choice("method", method, (None, *STATSMODELS_OPTIMISERS)) is not None,
+        "full_output": not validation.flag("full_output", full_output),
+        "fargs": bool(fargs),
+        "callback": callback is not None,
+        "retall": validation.flag("retall", retall),
+        "skip_hessian": validation.flag("skip_hessian", skip_hessian),
+    }
+    if names := [name for name, given in is_given.items() if given]:
+        warn(
+            f"The argument {' and '.join(names)} has no effect, because this model has an "
+            "optimiser of its own. Control that with search=, start_params= and maxiter=.",
+            VecmGarchWarning,
+        )
 
 
 class VolatilityModel(Stored, LikelihoodModel):
