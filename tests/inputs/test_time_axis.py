@@ -196,8 +196,7 @@ def test_one_order_serves_every_argument():
         model = RobustVECM.from_formula("a + b", rev, wanted[::-1], exog_coint=exog)
         assert_array_equal(model.exog_coint[:, 0], X[wanted])
     for exog in (SERIES[::-1], {"x": SERIES[::-1]}):
-        with pytest.raises(ValueError, match="index of exog"):
-            RobustVAR(D, exog)
+        assert_allclose(RobustVAR(D, exog).fit(1).params, PARAMS)
     with pytest.raises(ValueError, match="opposite way"):
         RobustVAR(rev, dates=D.index)
 

@@ -21,8 +21,8 @@ ADDED: dict[str, dict[str, Any]] = {
     "VolatilityResults": {"_mean": None},
     "LinearResults": {"_inner_cov": None},
     "ResponseBands": {"_bounds": None, "_method": "", "_shocks": None, "_lead": ""},
-    "Data": {"time": None, "start": 0},
-    "Formula": {"time": None, "learned": None},
+    "Data": {"time": None, "start": 0, "date_format": None, "drops_missing": False},
+    "Formula": {"time": None, "learned": None, "fetched": {}},
 }
 
 # A pickle names each class by its module. By its earlier module, where its classes are now.

@@ -9,8 +9,7 @@ import numpy as np
 from vecm_garch.core.exceptions import DataWarning, warn
 from vecm_garch.core.linalg import Array
 from vecm_garch.inputs.data import Data
-from vecm_garch.inputs.dates import show
-from vecm_garch.inputs.row_labels import row_number
+from vecm_garch.inputs.dates import row_number, show
 
 Breaks = Mapping[str, int]  # the first row of each new regime, by its label
 LEAST = {"ci": 3, "coli": 4}  # rows that a regime needs beside its initial values
@@ -19,7 +18,7 @@ LEAST = {"ci": 3, "coli": 4}  # rows that a regime needs beside its initial valu
 def read_rows(data: Data, given: Any) -> dict[str, int]:
     """Return the rows that `breaks` names, in order."""
     items = list(given) if np.iterable(given) and not isinstance(given, str) else [given]
-    rows = sorted(row_number(data, "Each break", item) for item in items if given is not None)
+    rows = sorted(row_number(data.axis, "Each break", item) for item in items if given is not None)
     dates = data.timeline
     found = {show(dates[row]): row for row in rows}
     if len(found) < len(rows):

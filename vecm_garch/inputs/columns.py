@@ -37,6 +37,13 @@ def is_labelled(value: Any) -> bool:
     return isinstance(value, pd.DataFrame | pd.Series | Mapping) or hasattr(value, "to_pandas")
 
 
+def flat_names(names: pd.Index) -> list[Any]:
+    """Return column names, with those of several levels joined by underscores."""
+    if not isinstance(names, pd.MultiIndex):
+        return list(names)
+    return ["_".join(str(level) for level in name if level != "") for name in names]
+
+
 def as_frame(role: str, value: Any, default_name: Callable[[int], str]) -> pd.DataFrame:
     """Return any table as a DataFrame with flat column names, its values not yet converted."""
     if hasattr(value, "to_pandas"):
@@ -47,8 +54,7 @@ def as_frame(role: str, value: Any, default_name: Callable[[int], str]) -> pd.Da
         value = pd.DataFrame(value)
     if isinstance(value, pd.DataFrame):
         if isinstance(value.columns, pd.MultiIndex):
-            flat = ["_".join(str(level) for level in name if level != "") for name in value.columns]
-            return value.set_axis(flat, axis=1)
+            return value.set_axis(flat_names(value.columns), axis=1)
         return value
     try:
         masked = isinstance(value, np.ma.MaskedArray)
@@ -192,7 +198,8 @@ def check_not_a_date(name: Any, values: Array) -> None:
     if not named and not 1.7e7 < values[0] < 2.3e7:
         return
     known = values[np.isfinite(values)]
-    years = named and len(known) and dates.YEARS[0] <= known.min() <= known.max() <= dates.YEARS[1]
+    years = named and dates.are_years(known)
     steps = np.diff(np.floor(known) if years else known)  # 1995.10 follows 1995.9
-    if ((steps >= 0).all() or (steps <= 0).all()) and (named or dates.numbered_dates(values)):
+    is_monotonic = (steps >= 0).all() or (steps <= 0).all()
+    if is_monotonic and (named or dates.numbered_dates(values) is not None):
         raise ValueError(f"Column {name!r} holds dates or row numbers, not a series. {_AS_INDEX}")

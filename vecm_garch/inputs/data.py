@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from numbers import Integral
 from typing import Any
 
@@ -13,10 +14,8 @@ from vecm_garch.core import validation
 from vecm_garch.core.exceptions import DataWarning, warn
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Stored
-from vecm_garch.inputs import columns
-from vecm_garch.inputs.axis import Axis, read_dates, take
-from vecm_garch.inputs.calendar import Calendar, following
-from vecm_garch.inputs.dates import is_dated, read_index, show
+from vecm_garch.inputs import alignment, columns
+from vecm_garch.inputs.dates import DateFormat, RowOrder, TimeAxis, is_dated, read_dates, show
 
 LARGEST, SMALLEST = 1e60, 1e-60  # fourth powers must stay finite and non-zero
 
@@ -40,13 +39,20 @@ class Block(Stored):
         return list(zip(self.labels, self.values.T, strict=True))
 
 
+def _axis_fields(axis: TimeAxis) -> dict[str, Any]:
+    """Return the fields in which `Data` stores a time axis."""
+    time = None if is_dated(axis.labels) else axis.dates
+    return {"index": axis.labels, "time": time, "date_format": axis.date_format}
+
+
 @dataclass(frozen=True, eq=False)
 class Data(Stored):
     """Clean input. An absent `exog` has no columns. `labelled` asks for pandas output.
 
     Of the `dropped` rows, `gaps` were inside the sample. `time` holds the rows' dates where
     the `index` does not, as when they are years or come from a column. Trends and seasons count
-    the first row as number `start`, so that they can go on from another sample's.
+    the first row as number `start`, so that they can go on from another sample's. Later labels
+    are read in the `date_format`, and later rows with missing values dropped if `drops_missing`.
     """
 
     endog: Block
@@ -58,6 +64,18 @@ class Data(Stored):
     gaps: int = 0
     time: pd.Index | None = None
     start: int = 0
+    date_format: DateFormat | None = None
+    drops_missing: bool = False
+
+    @cached_property
+    def axis(self) -> TimeAxis:
+        dates = self.index if is_dated(self.index) else self.time
+        return TimeAxis(self.index, dates, self.date_format)
+
+    @property
+    def may_drop_rows(self) -> bool:
+        """Whether missing="drop" was asked for. Early formats show it only by the dropped rows."""
+        return self.drops_missing or bool(self.dropped)
 
     @property
     def timeline(self) -> pd.Index:
@@ -77,11 +95,6 @@ class Data(Stored):
         return self.index if is_dated(self.index) else None
 
     @property
-    def calendar(self) -> Calendar | None:
-        dates = self.time if self.dates is None else self.dates
-        return None if dates is None else Calendar(dates)
-
-    @property
     def blocks(self) -> dict[str, Block]:
         return {"endog": self.endog, "exog": self.exog, "exog_coint": self.exog_coint}
 
@@ -91,6 +104,10 @@ class Data(Stored):
             role: Block(values[role], block.names) for role, block in self.blocks.items()
         }
         return replace(self, **blocks | changes)
+
+    def with_axis(self, axis: TimeAxis, values: dict[str, Array], **changes: Any) -> "Data":
+        """Return the same columns over the rows of another axis."""
+        return self.with_values(values, **_axis_fields(axis), **changes)
 
     def rows(self, first: int, last: int) -> "Data":
         """Return the rows from `first` up to, but without, `last`."""
@@ -106,35 +123,33 @@ class Data(Stored):
         """Return numbered rows, with zeros after the last to make up this many."""
         more = (0, rows - len(self.index)), (0, 0)
         values = {role: np.pad(block.values, more) for role, block in self.blocks.items()}
-        return self.with_values(values, index=pd.RangeIndex(rows), time=None)
+        return self.with_values(values, **_axis_fields(TimeAxis(pd.RangeIndex(rows))))
 
     def labels_ahead(self, steps: int) -> pd.Index:
         """Label the rows after the last: by their dates or numbers, or else as steps from one."""
-        labels = following(self.timeline, steps)
+        labels = self.axis.labels_ahead(steps)
         return pd.RangeIndex(1, steps + 1, name="step") if labels is None else labels
 
 
-def _shared_index(frames: dict[str, pd.DataFrame], given: dict[str, Any]) -> pd.Index:
-    indexed = [role for role in frames if columns.has_index(given[role])]
-    first = indexed[0] if indexed else "endog"
-    index = frames[first].index
-    for role, frame in frames.items():
-        if len(frame) != len(frames["endog"]):
-            raise ValueError(
-                f"{role} has {len(frame)} rows and endog has {len(frames['endog'])}. They need the "
-                f"same rows and index: align them first, such as with {role}.reindex(endog.index)."
-            )
-        if role in indexed and not frame.index.equals(index):
-            if read_index(frame.index).equals(read_index(index)):
-                continue
-            pairs = zip(frame.index, index, strict=True)
-            own, other = next((pair for pair in pairs if pair[0] != pair[1]), ("", ""))
-            raise ValueError(
-                f"The index of {role} ({', '.join(map(str, frame.columns))}) is not aligned with "
-                f"that of {first}: it has {show(own)} where {first} has {show(other)}. Align them "
-                f"first, such as with {role}.reindex({first}.index)."
-            )
-    return index
+def _regressor_rows(
+    role: str, value: Any, frame: pd.DataFrame, index: pd.Index, order: RowOrder, needed: Any
+) -> np.ndarray:
+    """Return where a regressor has each row of the series, which came with this `index`."""
+    # Rows 0, 1, 2, … of two lengths may have been numbered afresh after some were dropped.
+    are_counted = all(TimeAxis(labels).is_numbered_afresh for labels in (index, frame.index))
+    if columns.has_index(value) and not are_counted:
+        return alignment.matching_rows(role, frame.index, index, order, needed)
+    alignment.check_same_length(role, len(frame), len(index))
+    return order.rows
+
+
+def warn_of_dropped_rows(labels: pd.Index) -> None:
+    if len(labels):
+        warn(
+            f"{len(labels)} row(s) with missing values were dropped inside the sample, the first "
+            f"at {show(labels[0])}. The rows either side of each gap are treated as consecutive.",
+            DataWarning,
+        )
 
 
 def _complete_rows(
@@ -143,7 +158,7 @@ def _complete_rows(
     """Return which rows have every value; with a `remedy`, refuse others that are not `blank`."""
     names = [name for block in blocks for name in block.names]
     finite = np.hstack([np.isfinite(block.values) for block in blocks])
-    if not finite.any(axis=0).all():
+    if len(index) > 1 and not finite.any(axis=0).all():
         raise MissingValuesError(
             f"Column {names[finite.any(axis=0).argmin()]!r} has only missing values. Drop it, or "
             "check how it was read or aligned."
@@ -179,8 +194,11 @@ def read_data(
 ) -> Data:
     """Return the input of any model, clean, or raise an error that says what to mend.
 
-    A formula has already put its rows in order, and passes that `Axis` as `dates`.
+    A formula has already put its rows in order, and passes that `RowOrder` as `dates`. Input that
+    is already `Data` is returned as it is.
     """
+    if isinstance(endog, Data):
+        return endog
     validation.choice("missing", missing, ("none", "drop", "raise"))
     given = {"endog": endog, "exog": exog, "exog_coint": exog_coint}
     namers: dict[str, Callable[[int], str]] = {
@@ -195,41 +213,56 @@ def read_data(
             if frame.shape[1] or role == "endog":
                 columns.check_layout(role, frame)
                 frames[role] = frame
-    index = _shared_index(frames, given)
-    axis = dates if isinstance(dates, Axis) else Axis.of(index, read_dates(dates, index))
-    blocks = [
-        Block(columns.as_floats(frames[role]), list(frames[role].columns))
-        if role in frames
-        else Block(np.empty((len(index), 0)), [])
-        for role in given
-    ]
-    for name, values in blocks[0].items():
-        columns.check_not_a_date(name, values)
+    leader = next((role for role in frames if columns.has_index(given[role])), "endog")
+    alignment.check_same_length(leader, len(frames[leader]), len(frames["endog"]))
+    index, order = frames[leader].index, dates
+    if not isinstance(order, RowOrder):
+        order = RowOrder.of(index, read_dates(dates, index))
+        order.warn_if_sorted()
 
-    order, index = axis.order, axis.index
-    blocks = [Block(block.values[order], block.names) for block in blocks]
-    blank = axis.unlabelled & np.isnan(blocks[0].values).all(axis=1)  # such as lines of separators
-    remedy = None if missing == "drop" else "Pass missing='drop' to drop those rows, or fill them."
-    complete = _complete_rows(blocks, index, remedy, blank)
-    kept = np.flatnonzero(complete)
-    if axis.time is not None and axis.unlabelled[kept].any():
-        row = order[kept][axis.unlabelled[kept]][0]
-        raise ValueError(f"Row number {row} has values but no date. Give it one, or drop it.")
-    inside = kept[0] + np.flatnonzero(~(complete | blank)[kept[0] : kept[-1]])
-    if len(inside):
-        warn(
-            f"{len(inside)} row(s) with missing values were dropped inside the sample, the first "
-            f"at {show(index[inside[0]])}. The rows either side of each gap are treated as "
-            "consecutive.",
-            DataWarning,
-        )
-    series, outside, within = (Block(block.values[kept], block.names) for block in blocks)
-    for block in (series, outside, within):
-        check_magnitudes(block)
+    series = Block(columns.as_floats(frames["endog"]), list(frames["endog"].columns))
+    for name, values in series.items():
+        columns.check_not_a_date(name, values)
+    blocks = [Block(series.values[order.rows], series.names)]
+    needed = np.isfinite(blocks[0].values).all(axis=1)
+    for role in ("exog", "exog_coint"):
+        values, names = np.empty((len(index), 0)), []
+        if role in frames:
+            rows = _regressor_rows(role, given[role], frames[role], index, order, needed)
+            frame = alignment.take(frames[role], rows, order.axis.labels)
+            values, names = columns.as_floats(frame), list(frame.columns)
+        blocks.append(Block(values, names))
     labelled = columns.is_labelled(endog) or columns.is_labelled(exog)
-    dropped = tuple(sorted(order[~complete].tolist()))
-    time = None if is_dated(index) or axis.time is None else axis.time[kept]
-    return Data(series, outside, within, take(index, kept), labelled, dropped, len(inside), time)
+    return _without_missing(blocks, order, labelled, drops_missing=missing == "drop")
+
+
+def _without_missing(
+    blocks: list[Block], order: RowOrder, labelled: bool, drops_missing: bool
+) -> Data:
+    """Return blocks that are in time order as `Data`, after dropping or refusing missing values."""
+    axis = order.axis
+    blank = order.unlabelled & np.isnan(blocks[0].values).all(axis=1)  # such as lines of separators
+    remedy = None if drops_missing else "Pass missing='drop' to drop those rows, or fill them."
+    complete = _complete_rows(blocks, axis.labels, remedy, blank)
+    kept = np.flatnonzero(complete)
+    if axis.dates is not None and order.unlabelled[kept].any():
+        row = order.rows[kept][order.unlabelled[kept]][0]
+        raise ValueError(f"Row number {row} has values but no date. Give it one, or drop it.")
+    gaps = kept[0] + np.flatnonzero(~(complete | blank)[kept[0] : kept[-1]])
+    warn_of_dropped_rows(axis.labels[gaps])
+    endog, exog, exog_coint = (Block(block.values[kept], block.names) for block in blocks)
+    for block in (endog, exog, exog_coint):
+        check_magnitudes(block)
+    return Data(
+        endog,
+        exog,
+        exog_coint,
+        labelled=labelled,
+        dropped=tuple(sorted(order.rows[~complete].tolist())),
+        gaps=len(gaps),
+        drops_missing=drops_missing,
+        **_axis_fields(axis[kept]),
+    )
 
 
 def in_order(role: str, frame: pd.DataFrame, names: Sequence[Any]) -> pd.DataFrame:
@@ -245,12 +278,14 @@ def in_order(role: str, frame: pd.DataFrame, names: Sequence[Any]) -> pd.DataFra
     return frame
 
 
-def read_rows(role: str, frame: pd.DataFrame, names: Sequence[Any]) -> Array:
+def read_rows(
+    role: str, frame: pd.DataFrame, names: Sequence[Any], remedy: str | None = None
+) -> Array:
     """Return rows to forecast from, with their columns in the order of `names`."""
     frame = in_order(role, frame, names)
     block = Block(columns.as_floats(frame), list(names))
     if len(frame):
-        _complete_rows([block], frame.index, f"Every value of {role} is needed here.")
+        _complete_rows([block], frame.index, remedy or f"Every value of {role} is needed here.")
     return block.values
 
 

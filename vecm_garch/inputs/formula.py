@@ -5,8 +5,9 @@ import copy
 import math
 import pickle
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,11 +15,56 @@ import patsy
 
 from vecm_garch.core import validation
 from vecm_garch.core.storage import Stored
-from vecm_garch.inputs import columns
-from vecm_garch.inputs.axis import Axis, read_dates
-from vecm_garch.inputs.dates import read_index
+from vecm_garch.inputs import alignment, columns
+from vecm_garch.inputs.dates import RowOrder, TimeAxis, is_dated, read_dates, share_labels
+from vecm_garch.inputs.formula_terms import (
+    Termlists,
+    calls_of,
+    outside_tables,
+    parse_terms,
+    trees_of,
+    variables_of,
+    with_variables,
+)
 
-Termlists = dict[str, list[patsy.Term]]
+
+class History(NamedTuple):
+    """How many of a formula's rows come before new ones, and whether these follow without a gap."""
+
+    rows: int
+    is_adjoining: bool
+
+
+@dataclass(frozen=True, eq=False)
+class _Selection:
+    """The rows that a formula uses: those `chosen` from the data's `index`, in this `order`."""
+
+    index: pd.Index
+    chosen: np.ndarray
+    order: RowOrder
+    needed: np.ndarray  # the rows in which the series have values
+
+    def of(self, argument: str, table: Any, has_labels: bool = True) -> Any:
+        """Return the same rows of a DataFrame or Series, by label if it has any."""
+        order, index = self.order, self.index
+        if has_labels and not table.index.equals(index):
+            rows = alignment.matching_rows(
+                argument, table.index, index[self.chosen], order, self.needed
+            )
+        elif len(table) == len(self.chosen) != len(index):
+            rows = order.rows
+        else:
+            alignment.check_same_length(argument, len(table), len(index))
+            rows = self.chosen[order.rows]
+        return alignment.take(table, rows, order.axis.labels)
+
+    def regressors(self, role: str, value: Any) -> Any:
+        """Return the same rows of regressors that come beside the formula, in their own form."""
+        frame = columns.as_frame(role, value, lambda i: f"{role}{i + 1}")
+        frame = self.of(role, frame, columns.has_index(value))
+        if not columns.is_labelled(value):
+            return frame.to_numpy()
+        return frame.iloc[:, 0].rename(None) if getattr(value, "name", "") is None else frame
 
 
 class _KeepRows(patsy.NAAction):
@@ -30,56 +76,6 @@ class _KeepRows(patsy.NAAction):
     def handle_NA(self, values: Any, is_NAs: Any, origins: Any) -> Any:
         self.kept = ~np.any(is_NAs, axis=0)
         return super().handle_NA(values, is_NAs, origins)
-
-
-def _calls(tree: ast.AST, name: str) -> list[ast.Call]:
-    calls = [node for node in ast.walk(tree) if isinstance(node, ast.Call)]
-    return [call for call in calls if getattr(call.func, "id", None) == name]
-
-
-def _variables(trees: Sequence[ast.AST]) -> set[str]:
-    names = {node.id for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Name)}
-    quoted = [arg for tree in trees for call in _calls(tree, "Q") for arg in call.args]
-    return names | {str(arg.value) for arg in quoted if isinstance(arg, ast.Constant)}
-
-
-def _trees(terms: Sequence[patsy.Term]) -> list[ast.expr]:
-    return [ast.parse(factor.code, mode="eval").body for term in terms for factor in term.factors]
-
-
-def _terms(text: str, argument: str) -> Termlists:
-    """Sort a formula's terms into endog, exog and exog_coint."""
-    left, _, right = text.partition("~")
-    description = patsy.ModelDesc.from_formula(f"{left} ~ {right.strip() or 1}")
-    if (
-        patsy.INTERCEPT not in description.rhs_termlist
-        or patsy.INTERCEPT in description.lhs_termlist
-    ):
-        raise ValueError(
-            "A formula neither adds nor removes deterministic terms. Leave out '- 1' or '0', and "
-            f"choose them with {argument}=, such as {argument}='n' for none."
-        )
-    if not description.lhs_termlist:
-        raise ValueError("The formula needs the series on its left side, as in 'a + b ~ x'.")
-    # The intercept makes patsy drop one level of each category; its own column is dropped later.
-    parts = {"endog": description.lhs_termlist, "exog": [], "exog_coint": [patsy.INTERCEPT]}
-    for term in description.rhs_termlist:
-        trees = _trees([term])
-        calls = [call for tree in trees for call in _calls(tree, "coint")]
-        if not calls:
-            parts["exog"].append(term)
-            continue
-        if argument == "trend":
-            raise ValueError("coint() belongs to RobustVECM: a VAR has no cointegrating relation.")
-        inner = " + ".join(ast.unparse(arg) for arg in calls[0].args) or "1"
-        inside = patsy.ModelDesc.from_formula(inner).rhs_termlist[1:]
-        if calls != trees or not inside:
-            raise ValueError(
-                f"Cannot read {term.name()!r}. coint() must hold regressors and stand alone, as in "
-                "coint(x) or coint(I(x * z)). For a constant inside, use deterministic='ci'."
-            )
-        parts["exog_coint"] += [term for term in inside if term not in parts["exog_coint"]]
-    return {role: terms for role, terms in parts.items() if terms != [patsy.INTERCEPT]}
 
 
 def _prepared(name: str, column: pd.Series, in_category: bool, as_number: bool) -> pd.Series:
@@ -128,35 +124,12 @@ def _levels(factor: patsy.EvalFactor, variables: dict[str, Any], environment: An
     return int(pd.Series(np.ravel(value.data if boxed else value)).nunique())
 
 
-def _in_order(role: str, value: Any, index: pd.Index, chosen: np.ndarray, axis: Axis) -> Any:
-    """Put regressors that come beside a formula in its rows' order, by label if they have any.
-
-    The data have this `index`, of which the rows `chosen` are used.
-    """
-    frame = columns.as_frame(role, value, lambda i: f"{role}{i + 1}")
-    rows = {len(chosen): axis.order, len(index): chosen[axis.order]}.get(len(frame))
-    if columns.has_index(value) and not frame.index.equals(index):
-        own, rows = read_index(frame.index), None
-        for labels in (read_index(index)[chosen[axis.order]], axis.time):
-            if labels is not None and own.is_unique and labels.dtype.kind == own.dtype.kind:
-                found = own.get_indexer(labels)
-                rows = found if rows is None and (found >= 0).all() else rows
-    if rows is None:
-        raise ValueError(
-            f"{role} is not aligned with data: it needs the same rows and index. Align them first, "
-            f"such as with {role}.reindex(data.index)."
-        )
-    if columns.is_labelled(value):
-        named = frame.iloc[rows].set_axis(axis.index)
-        return named.iloc[:, 0].rename(None) if getattr(value, "name", "") is None else named
-    return frame.to_numpy()[rows]
-
-
 class Formula(Stored):
     """A formula with the variables that it was evaluated on.
 
     patsy's designs cannot be pickled, so they are built again from these when first needed. Once it
     has moved to other rows, its categories and centring still come from those that it `learned`.
+    `fetched` holds the expressions that became variables, with the name of each one's Series.
     """
 
     def __init__(
@@ -174,30 +147,23 @@ class Formula(Stored):
         frame = columns.as_frame("data", data, lambda i: f"y{i + 1}")
         columns.check_layout("data", frame.loc[:, ~frame.columns.duplicated()], wide_ok=True)
         self.text, self.argument, self.drop_cols = text, argument, list(drop_cols or [])
-        rows = pd.Series(np.arange(len(frame)), frame.index)
-        chosen = (rows if subset is None else rows.loc[subset]).to_numpy()
-        if dates is not None:
-            whole = len(dates) == len(frame)
-            dates = read_dates(dates, frame.index if whole else frame.index[chosen])
-            dates = dates[chosen] if whole and subset is not None else dates
-        table = frame.iloc[chosen]
-        others = table.loc[
-            :, ~table.columns.duplicated() & ~table.columns.isin(self._used("endog"))
-        ]
-        axis = Axis.of(table.index, dates, others)
-        self.index, self.time, taken = axis.index, axis.time, chosen[axis.order]
-        self._rows = frame.index, chosen, axis
+        self.fetched: dict[str, Any] = {}
+        fetched = outside_tables(self._termlists, namespace, frame.columns)
+        self.fetched = {text: getattr(value, "name", None) for text, value in fetched.items()}
+        del self._termlists  # they are parsed again, with those expressions as variables
+
+        self._rows = selection = self._select(frame, subset, dates)
+        axis, taken = selection.order.axis, selection.chosen[selection.order.rows]
+        self.index, self.time = axis.labels, axis.dates
         self.variables = self._columns(frame.iloc[taken].set_axis(self.index))
         scope = {}
         for name in sorted(self._used() - set(self.variables)):
-            value = namespace.get(name, self)
+            value = fetched[name] if name in fetched else namespace.get(name, self)
             if isinstance(value, pd.Series | pd.DataFrame):
-                if not value.index.equals(frame.index):
-                    raise ValueError(
-                        f"{name!r} in the formula has another index than data. Align it first, "
-                        f"with {name}.reindex(data.index)."
-                    )
-                self.variables[name] = value.iloc[taken].set_axis(self.index)
+                own_axis = TimeAxis(value.index)
+                is_counted = own_axis.is_numbered_afresh and not share_labels(axis, own_axis)
+                has_labels = not (name in fetched and is_counted)
+                self.variables[name] = selection.of(f"{name!r} in the formula", value, has_labels)
             elif isinstance(value, np.ndarray | pd.Index | list) and np.shape(value)[:1] == (
                 len(frame),
             ):
@@ -209,27 +175,59 @@ class Formula(Stored):
         self.scope: dict[str, Any] | bytes | None = scope
         self.learned: dict[str, Any] | None = None
 
+    def _select(self, frame: pd.DataFrame, subset: Any, dates: Any) -> _Selection:
+        rows = pd.Series(np.arange(len(frame)), frame.index)
+        chosen = (rows if subset is None else rows.loc[subset]).to_numpy()
+        if dates is not None:
+            whole = len(dates) == len(frame)
+            dates = read_dates(dates, frame.index if whole else frame.index[chosen])
+            dates = dates[chosen] if whole and subset is not None else dates
+        table = frame.iloc[chosen].loc[:, ~frame.columns.duplicated()]
+        is_series = table.columns.isin(self._used("endog"))
+        order = RowOrder.of(table.index, dates, table.loc[:, ~is_series])
+        order.warn_if_sorted()
+        needed = table.loc[:, is_series].notna().all(axis=1).to_numpy()[order.rows]
+        return _Selection(frame.index, chosen, order, needed)
+
+    @cached_property
+    def axis(self) -> TimeAxis:
+        """The time axis of the formula's rows, without those at the end that have no date."""
+        dates = self.index if is_dated(self.index) else self.time
+        axis = TimeAxis(self.index, dates)
+        return axis if dates is None else axis[: int(dates.notna().sum())]
+
     @cached_property
     def _termlists(self) -> Termlists:
         try:
-            return _terms(self.text, self.argument)
+            return with_variables(parse_terms(self.text, self.argument), self.fetched)
         except (patsy.PatsyError, SyntaxError) as error:
             raise ValueError(f"Cannot read the formula: {error}") from None
 
+    def _with_fetched(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Let a column named oil stand for ``prices["oil"]``, if that is the Series' name."""
+        found = {
+            text: frame[name]
+            for text, name in self.fetched.items()
+            if text not in frame and name in frame and name not in self.variables
+        }
+        return frame.assign(**found) if found else frame
+
     def _used(self, *roles: str) -> set[str]:
-        return _variables(
-            [t for role in roles or self._termlists for t in _trees(self._termlists[role])]
+        return variables_of(
+            [t for role in roles or self._termlists for t in trees_of(self._termlists[role])]
         )
 
     def _columns(self, frame: pd.DataFrame, *roles: str) -> dict[str, Any]:
-        trees = [tree for terms in self._termlists.values() for tree in _trees(terms)]
-        categories = _variables([call for tree in trees for call in _calls(tree, "C")])
-        series = _variables([t for t in _trees(self._termlists["endog"]) if not _calls(t, "C")])
-        firsts = [call.args[0] for tree in trees for call in _calls(tree, "C") if call.args]
-        coded = _variables(
-            [arg for arg in firsts if isinstance(arg, ast.Name) or _calls(arg, "Q") == [arg]]
+        trees = [tree for terms in self._termlists.values() for tree in trees_of(terms)]
+        categories = variables_of([call for tree in trees for call in calls_of(tree, "C")])
+        series = variables_of(
+            [t for t in trees_of(self._termlists["endog"]) if not calls_of(t, "C")]
         )
-        outside, prepared = _variables([tree for tree in trees if not _calls(tree, "C")]), {}
+        firsts = [call.args[0] for tree in trees for call in calls_of(tree, "C") if call.args]
+        coded = variables_of(
+            [arg for arg in firsts if isinstance(arg, ast.Name) or calls_of(arg, "Q") == [arg]]
+        )
+        outside, prepared = variables_of([tree for tree in trees if not calls_of(tree, "C")]), {}
         for name in sorted(self._used(*roles) & set(frame.columns)):
             if frame[name].ndim > 1:
                 raise ValueError(f"The name {name!r} is repeated among the columns. Rename one.")
@@ -286,12 +284,12 @@ class Formula(Stored):
         twice = sorted(set(self._termlists) & set(given))
         if twice:
             raise ValueError(f"{twice[0]} is given both in the formula and as an argument.")
-        index, chosen, axis = vars(self).pop("_rows")
+        selection = vars(self).pop("_rows")
         ordered = {role: self._build(role, self.variables, self.index) for role in self._termlists}
         for role in ("exog", "exog_coint"):
             if given.get(role) is not None:
-                ordered[role] = _in_order(role, given[role], index, chosen, axis)
-        return given | ordered | {"dates": axis.applied()}
+                ordered[role] = selection.regressors(role, given[role])
+        return given | ordered | {"dates": selection.order.applied()}
 
     def _joined(
         self, new: dict[str, Any], index: pd.Index, count: int
@@ -318,12 +316,13 @@ class Formula(Stored):
         return frame.iloc[count:].set_axis(index)
 
     def transform(
-        self, role: str, frame: pd.DataFrame, history: tuple[int, bool], needed: slice
+        self, role: str, frame: pd.DataFrame, history: History, needed: Any
     ) -> pd.DataFrame:
         """Pass new rows through the formula, so that lags and sums go on from the sample's.
 
-        `history` says how many of the sample's rows precede them, and whether without a gap.
+        After a gap, the `needed` rows must not depend on the sample's.
         """
+        frame = self._with_fetched(frame)
         absent = sorted(self._used(role) & set(self.variables) - set(frame.columns))
         if absent:
             raise ValueError(f"The new data need the formula's column(s) {', '.join(absent)}.")
@@ -340,10 +339,11 @@ class Formula(Stored):
 
     def covers(self, frame: pd.DataFrame) -> bool:
         """Tell whether a table has every column that the formula reads."""
-        return set(self.variables) <= set(frame.columns)
+        return set(self.variables) <= set(self._with_fetched(frame).columns)
 
-    def moved(self, frame: pd.DataFrame, time: pd.Index | None, count: int) -> "Formula":
+    def moved(self, frame: pd.DataFrame, axis: TimeAxis, count: int) -> "Formula":
         """Return the formula on its first `count` rows and a table that it `covers`."""
+        frame, time = self._with_fetched(frame).set_axis(axis.labels), axis.dates
         new, moved = self._columns(frame), copy.copy(self)
         for role in self._termlists if not count else ():  # refuse terms that need a whole sample
             self._after(role, new, frame.index, len(self.index))

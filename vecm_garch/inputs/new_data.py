@@ -1,35 +1,53 @@
-"""The data that a forecast is given, lined up by date with the sample."""
+"""The data that a forecast is given, joined by label to the sample."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from vecm_garch.core.exceptions import DataWarning, warn
 from vecm_garch.core.linalg import Array
-from vecm_garch.inputs import columns
-from vecm_garch.inputs.axis import Axis
+from vecm_garch.inputs import columns, dates
 from vecm_garch.inputs.data import Data, read_rows
-from vecm_garch.inputs.dates import is_dated
-from vecm_garch.inputs.formula import Formula
+from vecm_garch.inputs.dates import RowOrder, TimeAxis
+from vecm_garch.inputs.formula import Formula, History
 
-History = tuple[int, bool]  # how many of a formula's rows precede new ones, and if without a gap
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """An `argument` with new values for the columns of a `role`, in time order.
+
+    An array has no `axis`, and its columns have no names.
+    """
+
+    role: str
+    argument: str
+    frame: pd.DataFrame
+    axis: TimeAxis | None
+    has_names: bool
+
+    @property
+    def has_labels(self) -> bool:
+        """Whether the rows have labels other than pandas' default 0, 1, 2, …"""
+        return self.axis is not None and not self.axis.is_numbered_afresh
 
 
 @dataclass(frozen=True, eq=False)
 class Origin:
-    """Where a forecast starts: the last values and, if they are known, their date and row.
+    """Where a forecast starts: the last `values`, their `axis` and their `row` in the sample.
 
-    `row` counts from the sample's first, and is None for a date that cannot be counted. Undated
-    values that are not the sample's are `assumed` to end with it.
+    The row is None if it cannot be counted. Unlabelled values that are not the sample's have no
+    axis, and are assumed to end with the sample.
     """
 
     values: Array
-    time: pd.Index | None
+    axis: TimeAxis | None
     row: int | None
-    assumed: bool = False
+
+
+def _are_equal(first: Any, second: Any) -> bool:
+    return bool(np.allclose(first, second, rtol=1e-9, atol=0, equal_nan=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,103 +57,182 @@ class NewData:
     data: Data
     formula: Formula | None
 
-    def table(self, role: str, argument: str, value: Any) -> tuple[pd.DataFrame, pd.Index | None]:
-        """Return new data in time order, with their dates if both they and the sample have some."""
-        names = getattr(self.data, role).names
+    def table(self, role: str, argument: str, value: Any) -> Table:
+        """Put new data in time order, reading their labels as the sample's were read."""
+        names, sample = self.data.blocks[role].names, self.data.axis
         frame = columns.as_frame(
             argument,
             value,
             lambda i: names[0] if isinstance(value, pd.Series) else f"column {i + 1}",
         )
-        frame = columns.without_padding(frame)
-        searched = self.data.calendar is not None and columns.is_labelled(value)
-        axis = Axis.of(
-            frame.index, table=frame.drop(columns=names, errors="ignore") if searched else None
-        )
-        known = len(frame) if axis.time is None else int(np.sum(~axis.unlabelled))
-        frame = frame.iloc[axis.order[:known]].set_axis(axis.index[:known])
-        return frame, axis.time[:known] if searched and axis.time is not None and known else None
+        frame, has_names = columns.without_padding(frame), columns.is_labelled(value)
+        may_hold_dates = has_names and sample.dates is not None
+        others = frame.drop(columns=names, errors="ignore") if may_hold_dates else None
+        order = RowOrder.of(frame.index, table=others, sample=sample)
+        has_dates = order.axis.dates is not None
+        if role == "endog" or not (has_dates and sample.dates is not None):
+            order.warn_if_sorted()  # the order of rows that are joined by date does not matter
+        order = order.labelled() if has_dates else order
+        frame = frame.iloc[order.rows].set_axis(order.axis.labels)
+        has_axis = len(frame) and (has_dates or columns.has_index(value))
+        return Table(role, argument, frame, order.axis if has_axis else None, has_names)
 
-    def values(
-        self,
-        role: str,
-        value: Any,
-        frame: pd.DataFrame,
-        history: Callable[[], History],
-        rows: slice,
-    ) -> pd.DataFrame:
-        """Return some rows, through the formula unless they are an array or its own columns."""
-        names = getattr(self.data, role).names
-        if self.formula and columns.is_labelled(value) and not set(names) <= set(frame.columns):
-            frame = self.formula.transform(role, frame, history(), rows)
-        return frame.iloc[rows]
-
-    def history(self, time: pd.Index | None, origin: Origin | None) -> History:
-        """Place new rows by their dates, or else as following the `origin`, if there is one."""
-        assert self.formula
-        calendar, own = self.data.calendar, self.formula.index
-        own = own if is_dated(own) else self.formula.time
-        if time is not None and calendar is not None and own is not None:
-            count = int(calendar.before(own.dropna(), time).sum())
-            return count, not count or calendar.follows(time, own[:count])
-        if origin is None:
-            return 0, True
-        kept = np.delete(np.arange(len(self.formula.index)), self.data.dropped)
-        if origin.assumed or origin.row is None or not 0 <= origin.row < len(kept):
-            return int(kept[-1]) + 1, False
-        return int(kept[origin.row]) + 1, True
+    def is_raw(self, table: Table) -> bool:
+        """Tell whether a table must go through the formula to become the model's columns."""
+        names = set(self.data.blocks[table.role].names)
+        return bool(self.formula) and table.has_names and not names <= set(table.frame.columns)
 
     def end(self) -> Origin:
-        calendar = self.data.calendar
-        return Origin(self.data.endog.values, calendar and calendar.dates, len(self.data.index) - 1)
+        return Origin(self.data.endog.values, self.data.axis, len(self.data.index) - 1)
 
     def origin(self, y: Any, lags: int) -> Origin:
-        """Read the rows that a forecast starts from; without dates, they end with the sample."""
-        (frame, time), end, calendar = self.table("endog", "y", y), self.end(), self.data.calendar
-        history, rows = partial(self.history, time, None), slice(-max(lags, 1), None)
-        values = read_rows(
-            "y", self.values("endog", y, frame, history, rows), self.data.endog.names
-        )
-        if time is not None and calendar:
-            return Origin(values, time, calendar.row_of(time))
-        row, index = end.row, self.data.index
-        if columns.has_index(y) and index.is_unique and len(frame) and frame.index[-1] in index:
-            own = index.get_loc(frame.index[-1])
-            row = own if np.allclose(end.values[own], values[-1], rtol=1e-12, atol=0) else row
-        if row is not None and np.allclose(end.values[row], values[-1:], rtol=1e-12, atol=0):
-            return Origin(values, calendar and calendar.dates[: row + 1], row)
-        return Origin(values, None, row, assumed=True)
+        """Read the rows that a forecast starts from; without labels, they end with the sample."""
+        data, table = self.data, self.table("endog", "y", y)
+        frame, rows = table.frame, slice(-max(lags, 1), None)
+        if self.formula and self.is_raw(table):
+            frame = self.formula.transform("endog", frame, self.history_before(table), rows)
+        values = read_rows("y", frame.iloc[rows], data.endog.names)
+        if table.axis and data.labelled and dates.share_labels(data.axis, table.axis):
+            row = dates.position(data.axis, table.axis, -1)
+            is_inside = row is not None and 0 <= row < len(data.index)
+            repeats_sample = is_inside and _are_equal(data.endog.values[row], values[-1])
+            is_placed = row is not None or data.axis.calendar is not None
+            is_whole = data.axis.is_numbered_afresh and len(frame) >= len(data.index)
+            if (table.has_labels and is_placed) or repeats_sample or is_whole:
+                return Origin(values, table.axis, row)
+        is_sample_end = _are_equal(data.endog.values[-1], values[-1:])
+        return Origin(values, data.axis if is_sample_end else None, len(data.index) - 1)
 
-    def future(
+    def history_before(self, table: Table) -> History:
+        """Place a table among the formula's rows. One without labels stands alone."""
+        assert self.formula
+        sample = self.formula.axis
+        if not (table.axis and table.has_labels and dates.share_labels(sample, table.axis)):
+            return History(0, True)
+        row = dates.position(sample, table.axis, 0)
+        if row is None or row > len(sample):
+            return History(len(sample), False)
+        return History(max(row, 0), True)
+
+    def formula_rows_through(self, row: int) -> int:
+        """Count the formula's rows up to one of the sample's, including those that were dropped."""
+        assert self.formula
+        return int(np.delete(np.arange(len(self.formula.index)), self.data.dropped)[row]) + 1
+
+    def _repeats_sample(self, table: Table, by_label: bool) -> bool:
+        """Tell whether a table has the sample's own regressors, at their row numbers or first."""
+        frame, index, block = table.frame, self.data.index, self.data.blocks[table.role]
+        if self.formula and self.is_raw(table):
+            index = self.formula.index
+            known = {name: np.asarray(values) for name, values in self.formula.variables.items()}
+        else:
+            has_own_names = set(block.names) <= set(frame.columns)
+            names = block.names if has_own_names else frame.columns
+            known = dict(zip(names, block.values.T, strict=False))
+        rows = index.to_numpy() if by_label else np.arange(len(index))
+        if not 0 <= rows.min() <= rows.max() < len(frame):
+            return False
+        pairs = [(frame[name].to_numpy()[rows], known[name]) for name in known if name in frame]
+        return bool(pairs) and all(
+            _are_equal(new, old)
+            if {new.dtype.kind, old.dtype.kind} <= set("fiub")
+            else pd.Index(new, dtype=object).equals(pd.Index(old, dtype=object))
+            for new, old in pairs
+        )
+
+    def _is_joined_by_label(self, table: Table, count: int) -> bool:
+        """Rows 0, 1, 2, … may be the sample's own row numbers, or merely count the new rows."""
+        index = self.data.index
+        if table.axis is None or table.has_labels:
+            return table.has_labels
+        if len(table.frame) == count or index.dtype.kind not in "iu":
+            return False
+        if self._repeats_sample(table, by_label=True):
+            return True
+        if not self.data.labelled or len(table.frame) <= index[-1] + count:
+            return False
+        warn(
+            f"{table.argument} is joined to the sample by its row numbers, so its rows after "
+            f"{index[-1]} are used. But its earlier rows differ from the sample's {table.role}. "
+            "If it holds only new values, pass it as an array.",
+            DataWarning,
+        )
+        return True
+
+    def _rows_after(self, table: Table, steps: int, origin: Origin) -> np.ndarray | None:
+        sample, axis, argument = self.data.axis, table.axis, table.argument
+        assert axis
+        if table.has_labels and not self.data.labelled:
+            return None
+        if origin.axis is not None:
+            return dates.rows_after(sample, axis, argument, steps, origin.axis)
+        shared = dates.find(sample, axis)
+        if len(axis) > steps and shared is not None and shared.max() >= 0:
+            raise ValueError(
+                f"y has no dates, so it cannot be told which rows of {argument} follow it. "
+                f"Pass y with its labels, or just those {steps} rows."
+            )
+        return None
+
+    def rows_of(
         self,
-        role: str,
-        argument: str,
-        value: Any,
-        steps: int,
+        table: Table,
+        count: int,
         origin: Origin,
-        need: str = "at least steps elements",
-    ) -> Array:
+        wanted: TimeAxis | None = None,
+        needed: Any = slice(None),
+    ) -> np.ndarray:
+        """Return a regressor's rows for the `wanted` labels, or else the `count` after the origin.
+
+        A wanted row that is not `needed` may be lacking, and is then −1.
+        """
+        rows = None
+        if table.axis and count and self._is_joined_by_label(table, count):
+            if wanted and (table.has_labels or not wanted.labels.equals(pd.RangeIndex(count))):
+                rows = dates.join(wanted, table.axis, table.argument, needed)
+            if rows is None:
+                rows = self._rows_after(table, count, origin)
+        if rows is not None:
+            return rows
+        if len(table.frame) > count > 0 and self._repeats_sample(table, by_label=False):
+            warn(
+                f"{table.argument} has no labels in common with the sample, so its first {count} "
+                f"row(s) are used. But it begins with the sample's own {table.role}. Pass only "
+                "the new rows, or give it the same kind of labels as the sample.",
+                DataWarning,
+            )
+        return np.arange(min(count, len(table.frame)))
+
+    def _through_formula(self, table: Table, rows: np.ndarray, origin: Origin) -> pd.DataFrame:
+        """Transform the rows that follow the origin, so that lags go on from the rows before."""
+        assert self.formula
+        formula, role, size = self.formula, table.role, len(self.data.index)
+        if origin.axis is None or origin.row is None or not 0 <= origin.row < size:
+            history = self.history_before(table)
+            if not table.has_labels:
+                history = History(self.formula_rows_through(size - 1), False)
+            return formula.transform(role, table.frame, history, rows).iloc[rows]
+        count = self.formula_rows_through(origin.row)
+        earlier = np.empty(0, int)  # the table's own version of the last rows up to the origin
+        if table.axis and len(rows) and rows[0] > 0:
+            found = dates.find(formula.axis[:count], table.axis)
+            if found is not None:
+                earlier = found[np.flatnonzero(found < 0).max(initial=-1) + 1 :]
+        frame, later = table.frame.iloc[np.r_[earlier, rows]], slice(len(earlier), None)
+        history = History(count - len(earlier), True)
+        return formula.transform(role, frame, history, later).iloc[later]
+
+    def future(self, role: str, argument: str, value: Any, steps: int, origin: Origin) -> Array:
         """Return a regressor's values for the `steps` dates after the origin."""
-        demand = f"{argument} must have {need}"
-        wanted = f"{demand}: {role} for the next {steps} dates."
+        wanted = f"{argument} must have at least steps elements: {role} for the next {steps} dates."
         if value is None:
             raise ValueError(wanted)
-        (frame, time), rows, calendar = (
-            self.table(role, argument, value),
-            slice(steps),
-            self.data.calendar,
-        )
-        if time is not None and calendar and steps:
-            if origin.time is not None:
-                rows = calendar.rows_after(demand, time, origin.time, steps)
-            elif len(time) > steps and not calendar.before(calendar.dates[-1:], time)[0]:
-                raise ValueError(
-                    f"y has no dates, so it cannot be told which rows of {argument} follow it. "
-                    f"Pass y with its dates, or just those {steps} rows."
-                )
+        table = self.table(role, argument, value)
+        rows = self.rows_of(table, steps, origin)
         try:
-            frame = self.values(role, value, frame, partial(self.history, time, origin), rows)
-            values = read_rows(argument, frame, getattr(self.data, role).names)
+            is_raw = self.is_raw(table)
+            frame = self._through_formula(table, rows, origin) if is_raw else table.frame.iloc[rows]
+            values = read_rows(argument, frame, self.data.blocks[role].names)
         except ValueError as error:
             raise ValueError(f"{error} ({wanted})") from None
         if len(values) < steps:

@@ -8,162 +8,212 @@ import numpy as np
 import pandas as pd
 
 from vecm_garch.core import validation
+from vecm_garch.core.exceptions import DataWarning, warn
 from vecm_garch.core.linalg import Array
-from vecm_garch.inputs import columns
-from vecm_garch.inputs.calendar import following
-from vecm_garch.inputs.data import Data, check_magnitudes, in_order, read_data
-from vecm_garch.inputs.dates import is_dated, show, span
-from vecm_garch.inputs.new_data import NewData
+from vecm_garch.inputs import alignment, columns, dates
+from vecm_garch.inputs.data import (
+    Data,
+    check_magnitudes,
+    in_order,
+    read_data,
+    read_rows,
+    warn_of_dropped_rows,
+)
+from vecm_garch.inputs.dates import RowOrder, TimeAxis, span
+from vecm_garch.inputs.formula import History
+from vecm_garch.inputs.new_data import NewData, Table
 
 NOT_ESTIMATED_HERE = (
     "These parameters were estimated on other data, and a test needs a fit of its own. Run it on "
     "the original results, or pass refit=True to append() or apply()."
 )
-_OR_APPLY = "Pass only the rows after it, or use apply() for another stretch of data."
 
 
 def _as_rows(value: Any, names: Sequence[Any], known: set[Any]) -> Any:
     """Turn one row, as ``data.iloc[-1]`` gives it, into a table."""
-    if isinstance(value, pd.Series) and known & set(value.index):
+    if isinstance(value, pd.Series) and known & set(columns.flat_names(value.index)):
         return value.to_frame().T.infer_objects()
     flat = isinstance(value, np.ndarray | list | tuple) and all(map(np.isscalar, value))
     return np.asarray(value)[None] if flat and len(value) == len(names) > 1 else value
 
 
-def _given(new: NewData, *values: Any) -> dict[str, Any]:
+def _tables(new: NewData, *values: Any) -> dict[str, Table]:
     """Return a table for each role that the model has. A formula finds them all in the first."""
-    given: dict[str, Any] = {}
-    raw = set(new.formula.variables if new.formula else ())
+    tables: dict[str, Table] = {}
+    raw_names = set(new.formula.variables if new.formula else ())
     for (role, block), value in zip(new.data.blocks.items(), values, strict=True):
         if value is None and block.names and new.formula and columns.is_labelled(values[0]):
-            value = given.get("endog")
-        if (value is None) == bool(block.names):
+            tables[role] = replace(tables["endog"], role=role, argument=role)
+        elif value is None and block.names:
             raise ValueError(
                 f"The model has {role} ({', '.join(block.labels)}): pass its values for the new "
                 f"rows as {role}=."
-                if block.names
-                else f"The model has no {role}. Leave that argument out."
             )
-        if block.names:
-            given[role] = _as_rows(value, block.names, raw | set(block.names))
-    return given
+        elif block.names:
+            rows = _as_rows(value, block.names, raw_names | set(block.names))
+            tables[role] = new.table(role, role, rows)
+        elif value is not None:
+            raise ValueError(f"The model has no {role}. Leave that argument out.")
+    if not len(tables["endog"].frame):
+        raise ValueError("endog has no rows. Check the selection that made it.")
+    return tables
 
 
-def _one_table(new: NewData, given: dict[str, Any], frame: pd.DataFrame) -> pd.DataFrame:
-    """Add to the series' table the columns of the other arguments that have its rows."""
-    for role, value in given.items():
-        if role != "endog" and value is not given["endog"] and columns.is_labelled(value):
-            other = new.table(role, role, value)[0]
-            if other.index.is_unique and frame.index.isin(other.index).all():
-                frame = frame.assign(**other.loc[frame.index].rename(columns=str))
+def _with_rows(table: Table, rows: np.ndarray, endog: Table) -> Table:
+    """Return the rows of a regressor that belong to the series', under the series' labels."""
+    return replace(table, frame=alignment.take(table.frame, rows, endog.frame.index))
+
+
+def _raw_columns(tables: dict[str, Table]) -> pd.DataFrame:
+    """Return the named columns of aligned tables as one, for a formula to read."""
+    frame = tables["endog"].frame
+    for table in tables.values():
+        if table.has_names and table.frame is not tables["endog"].frame:
+            frame = frame.assign(**table.frame.rename(columns=str))
     return frame
 
 
-def _later_dates(old: pd.Index, dates: pd.Index | None, count: int) -> pd.Index | None:
-    """Return the new rows' dates in the type of the `old` ones."""
-    if dates is None or dates.dtype == old.dtype:
-        return following(old, count) if dates is None else dates
-    if isinstance(old, pd.PeriodIndex):
-        return dates.asfreq(old.freq) if hasattr(dates, "asfreq") else dates.to_period(old.freq)
-    if isinstance(dates, pd.PeriodIndex):
-        regular = following(old, count)
-        return _later_dates(old, dates.to_timestamp(), count) if regular is None else regular
-    zoned = dates.tz is not None and old.tz is not None
-    return (dates.tz_convert(old.tz) if zoned else dates.tz_localize(old.tz)).as_unit(old.unit)
+def _model_columns(new: NewData, table: Table, history: History) -> pd.DataFrame:
+    """Return a table as the model's own columns, through the formula if it has one."""
+    frame, names = table.frame, new.data.blocks[table.role].names
+    if new.formula and new.is_raw(table):
+        frame = new.formula.transform(table.role, frame, history, slice(None))
+    return in_order(table.role, frame, names).set_axis(names, axis=1)
 
 
-def _later_labels(new: NewData, own: pd.Index | None, values: Array) -> pd.Index:
-    """Label undated rows. Those that are numbered afresh from zero are numbered on."""
-    old, count = new.data.index, len(values)
-    regular = following(old, count)
-    if own is not None and old.is_unique and own.nlevels == old.nlevels:
-        places = old.get_indexer(own)
-        repeated = new.data.endog.values[places[places >= 0]], values[places >= 0]
-        if len(repeated[0]) and np.allclose(*repeated, rtol=1e-12, atol=0):
+def _has_values(frame: pd.DataFrame) -> np.ndarray:
+    return np.asarray(np.isfinite(columns.as_floats(frame)).all(axis=1))
+
+
+def _check_new(data: Data, endog: Table, values: Array) -> None:
+    """Refuse rows that do not follow the sample, by their labels or because they repeat it."""
+    if endog.axis is None:
+        return
+    shared = dates.find(data.axis, endog.axis) if endog.axis.dates is None else None
+    if shared is not None and shared.max() >= 0:
+        old, new = data.endog.values[shared >= 0], values[shared[shared >= 0]]
+        if np.allclose(old, new, rtol=1e-12, atol=0):
             raise ValueError(
-                f"endog repeats rows of the sample, which ends at {old[-1]}. {_OR_APPLY}"
+                f"endog repeats rows of the sample, which ends at {dates.show(data.index[-1])}. "
+                + dates.OR_APPLY
             )
-    if own is None or (own.equals(pd.RangeIndex(count)) and regular is not None):
-        return pd.RangeIndex(len(old), len(old) + count) if regular is None else regular
-    if regular is not None and own.dtype.kind in "iu" and own[0] != regular[0]:
-        raise ValueError(f"endog starts at {own[0]}, but the sample ends at {old[-1]}. {_OR_APPLY}")
-    return own
+    if data.labelled:
+        dates.check_follows(data.axis, endog.axis, may_have_gaps=data.may_drop_rows)
+
+
+def _history_for_append(new: NewData, endog: Table) -> History:
+    """New rows follow the sample, and any dropped rows at its end that come before them."""
+    if not new.formula:
+        return History(0, True)
+    return History(max(new.formula_rows_through(-1), new.history_before(endog).rows), True)
 
 
 def appended(new: NewData, endog: Any, exog: Any = None, exog_coint: Any = None) -> NewData:
     """Return the sample and the rows that follow it."""
-    data, given, end = new.data, _given(new, endog, exog, exog_coint), new.end()
-    frame, dates = new.table("endog", "endog", given["endog"])
-    count, calendar = len(frame), data.calendar
-    if not count:
-        raise ValueError("endog has no rows. Check the selection that made it.")
-    if calendar and dates is not None and not calendar.follows(dates, calendar.dates):
-        raise ValueError(
-            f"endog starts at {show(dates[0])}, but the sample ends at {show(calendar.dates[-1])}. "
-            + _OR_APPLY
-        )
-    rows = {role: np.empty((count, 0)) for role in data.blocks}
-    for role, value in given.items():
-        rows[role] = new.future(role, role, value, count, end, "every new row")
-    dates = calendar and _later_dates(calendar.dates, dates, count)
-    if calendar and dates is None:
+    data, tables = new.data, _tables(new, endog, exog, exog_coint)
+    series = tables["endog"]
+    size, count = len(data.index), len(series.frame)
+    history = _history_for_append(new, series)
+    frames = {"endog": _model_columns(new, series, history)}
+    _check_new(data, series, columns.as_floats(frames["endog"]))
+    axis = data.axis.extended(count, series.axis)
+    if axis is None:
         raise ValueError("The sample's dates have no frequency, so endog needs dates of its own.")
-    own = frame.index if columns.has_index(given["endog"]) else None
-    labels = dates if is_dated(data.index) else _later_labels(new, own, rows["endog"])
-    formula, dropped = None, data.dropped
-    if new.formula and new.formula.covers(table := _one_table(new, given, frame)):
-        before = new.history(None, end)[0]
-        formula = new.formula.moved(table.set_axis(labels), dates, before)
-        dropped = tuple(row for row in dropped if row < before)
-    longer = data.with_values(
-        {role: np.vstack([block.values, rows[role]]) for role, block in data.blocks.items()},
-        index=data.index.append(labels),
-        time=None if data.time is None else data.time.append(dates),
-        dropped=dropped,
+
+    wanted = series.axis if series.has_labels else None
+    for role, table in list(tables.items())[1:]:
+        if table.frame is not series.frame:
+            rows = new.rows_of(table, count, new.end(), wanted, _has_values(frames["endog"]))
+            if len(rows) < count:
+                raise ValueError(
+                    f"{role} must have every new row: endog has {count}, and {role} only has "
+                    f"{len(rows)}."
+                )
+            tables[role] = _with_rows(table, rows, series)
+        frames[role] = _model_columns(new, tables[role], history)
+
+    is_kept = np.ones(count, bool)
+    if data.may_drop_rows:
+        is_kept = np.all([_has_values(frame) for frame in frames.values()], axis=0)
+    kept, dropped = np.flatnonzero(is_kept), np.flatnonzero(~is_kept)
+    gaps = dropped[dropped < kept.max(initial=-1)]
+    if not len(kept):
+        warn("Every new row has a missing value, so none was appended.", DataWarning)
+    warn_of_dropped_rows(axis.labels[size + gaps])
+    values = {role: np.empty((size + len(kept), 0)) for role in data.blocks}
+    for role, frame in frames.items():
+        block = data.blocks[role]
+        remedy = f"{role} must have every new row filled, unless the model has missing='drop'."
+        new_values = read_rows(role, frame.iloc[kept], block.names, remedy)
+        values[role] = np.vstack([block.values, new_values])
+
+    formula, earlier = None, size + len(data.dropped)
+    if new.formula and new.formula.covers(raw := _raw_columns(tables)):
+        formula, earlier = new.formula.moved(raw, axis[size:], history.rows), history.rows
+    longer = data.with_axis(
+        axis[np.r_[np.arange(size), size + kept]],
+        values,
+        dropped=(*(row for row in data.dropped if row < earlier), *(earlier + dropped).tolist()),
+        gaps=data.gaps + len(gaps),
     )
     for block in longer.blocks.values():
         check_magnitudes(block)
     return NewData(longer, formula)
 
 
-def replaced(new: NewData, timed: bool, endog: Any, exog: Any, exog_coint: Any) -> NewData:
-    """Return another stretch of the same columns; a `timed` model needs to know where it lies."""
-    data, given = new.data, _given(new, endog, exog, exog_coint)
-    frame, dates = new.table("endog", "endog", given["endog"])
-    formula, tables = None, {}
-    if new.formula and new.formula.covers(table := _one_table(new, given, frame)):
-        formula = new.formula.moved(table, dates, 0)
-    for role, value in given.items():
-        own, names = frame, data.blocks[role].names
-        if value is not given["endog"]:
-            own = new.table(role, role, value)[0]
-        own = new.values(role, value, own, lambda: (0, True), slice(None))
-        own = in_order(role, own, names).set_axis(names, axis=1)
-        if not columns.has_index(value):
-            own = own.set_axis(frame.index) if len(own) == len(frame) else own
-        elif own.index.is_unique and frame.index.isin(own.index).all():
-            own = own.loc[frame.index]
-        tables[role] = own
-    found = read_data(**tables, missing="drop" if formula else "none")
-    if dates is not None and not is_dated(found.index):
-        found = replace(found, time=dates.delete(list(found.dropped)))
-    start: int | None = 0
-    if timed and data.calendar and found.calendar:
-        start = data.calendar.first_row_of(found.calendar.dates)
-    elif timed and columns.has_index(endog) and data.index.dtype.kind == found.index.dtype.kind:
-        numbered = isinstance(following(data.index, 1), pd.RangeIndex) and len(data.index) > 1
-        start = (
-            (found.index[0] - data.index[0]) // (data.index[1] - data.index[0]) if numbered else 0
-        )
-    if start is None:
+def _first_row(data: Data, other: TimeAxis) -> int:
+    """Return the number that the first row of other data has in the sample; 0 if unlabelled."""
+    sample = data.axis
+    shared = dates.find(sample, other)
+    if other.is_numbered_afresh and (shared is None or shared.max() < 0):
+        return 0
+    row = dates.position(sample, other, 0, warn_if_assumed=True)
+    if row is not None:
+        return row
+    if shared is not None and sample.calendar:
         raise ValueError(
             "The dates have no frequency, so the rows between the sample and endog cannot be "
             "counted for the trend or the seasons. Pass rows that overlap the sample or adjoin it."
         )
-    values = {role: block.values for role, block in found.blocks.items()}
-    state = {name: getattr(found, name) for name in ("index", "time", "dropped", "gaps")}
-    labelled = data.labelled or columns.is_labelled(endog)
-    other = data.with_values(values, **state, labelled=labelled, start=data.start + int(start))
+    if data.labelled:
+        warn(
+            f"The labels of endog ({span(other.labels)}) do not say where it lies beside the "
+            f"sample ({span(sample.labels)}), so the trend and the seasons start again at its "
+            "first row. Give both dates, or pass rows that overlap the sample.",
+            DataWarning,
+        )
+    return 0
+
+
+def replaced(new: NewData, timed: bool, endog: Any, exog: Any, exog_coint: Any) -> NewData:
+    """Return another stretch of the same columns; a `timed` model needs to know where it lies."""
+    data, tables, alone = new.data, _tables(new, endog, exog, exog_coint), History(0, True)
+    series = tables["endog"]
+    axis = series.axis or TimeAxis(series.frame.index)
+    frames = {"endog": _model_columns(new, series, alone)}
+    for role, table in list(tables.items())[1:]:
+        if table.frame is not series.frame:
+            rows = None
+            if series.axis and table.axis and not table.frame.index.equals(axis.labels):
+                rows = dates.join(axis, table.axis, role, _has_values(frames["endog"]))
+            if rows is None:
+                alignment.check_same_length(role, len(table.frame), len(axis))
+                rows = np.arange(len(axis))
+            tables[role] = _with_rows(table, rows, series)
+        frames[role] = _model_columns(new, tables[role], alone)
+    formula = None
+    if new.formula and new.formula.covers(raw := _raw_columns(tables)):
+        formula = new.formula.moved(raw, axis, 0)
+    missing = "drop" if formula or data.may_drop_rows else "none"
+    found = read_data(**frames, dates=RowOrder.already_sorted(axis), missing=missing)
+    other = data.with_axis(
+        found.axis,
+        {role: block.values for role, block in found.blocks.items()},
+        dropped=found.dropped,
+        gaps=found.gaps,
+        labelled=data.labelled or series.has_names,
+        start=data.start + (_first_row(data, found.axis) if timed and series.axis else 0),
+    )
     return NewData(other, formula)
 
 

@@ -21,7 +21,7 @@ class RiskMeasures(VolatilityPaths):
     def _fresh(self) -> np.ndarray:
         """Which rows are not the fit's own: by their date or, without dates, by their values."""
         old, new = self._fitted.model, self.model
-        if old._data.calendar and new._data.calendar:
+        if old._data.axis.dates is not None and new._data.axis.dates is not None:
             return ~new._data.index.isin(old._data.index)
         return ~pd.MultiIndex.from_arrays(new.endog.T).isin(pd.MultiIndex.from_arrays(old.endog.T))
 

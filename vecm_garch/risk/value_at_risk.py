@@ -11,8 +11,7 @@ from vecm_garch.core.exceptions import InferenceWarning, warn
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Result
 from vecm_garch.inputs.data import Data
-from vecm_garch.inputs.dates import show
-from vecm_garch.inputs.row_labels import row_number
+from vecm_garch.inputs.dates import row_number, show
 from vecm_garch.reporting import plotting, tables
 from vecm_garch.risk.breaches import BreachTests
 from vecm_garch.volatility.student import quantile
@@ -36,7 +35,7 @@ def tail_of(pool: Array, level: float, method: str, df: float | None) -> tuple[f
 
 def first_row(data: Data, start: Any, fresh: np.ndarray) -> int:
     """Return where to judge from: by default, the first row that the fit has not seen, if any."""
-    row = int(fresh.argmax()) if start is None else row_number(data, "start", start)
+    row = int(fresh.argmax()) if start is None else row_number(data.axis, "start", start)
     validation.check_rows("a comparison", len(fresh) - row, 2, "Start earlier.")
     return row
 

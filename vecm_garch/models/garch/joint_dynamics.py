@@ -102,9 +102,7 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
         values = {role: np.empty((first.nobs, 0)) for role in new.data.blocks}
         values["endog"] = self._estimates.resid(first._sample)[0].T.copy()
         rows = new.data.rows(first.k_ar, len(new.data.index))
-        data = self.volatility.model._data.with_values(
-            values, index=rows.index, time=rows.time, labelled=rows.labelled
-        )
+        data = self.volatility.model._data.with_axis(rows.axis, values, labelled=rows.labelled)
         results.volatility = volatility = self.volatility._carry(data, False)
         volatility._mean, results.model, results._source = first, first.model, self._fitted
         results.nobs, results._llf = volatility.nobs, volatility.llf

@@ -13,8 +13,8 @@ from vecm_garch.core.exceptions import ConvergenceWarning, warn
 from vecm_garch.dynamics.backtest import Backtest
 from vecm_garch.dynamics.backtest_run import Run, looking_ahead
 from vecm_garch.dynamics.forecaster import PATHS_PER_DRAW
+from vecm_garch.inputs.dates import row_number
 from vecm_garch.inputs.new_data import NewData
-from vecm_garch.inputs.row_labels import row_number
 from vecm_garch.models.garch.by_name import volatility_model
 from vecm_garch.models.garch.results import VolatilityResults
 from vecm_garch.models.mean.forecasts import SCHEMES, Forecasts, unwrapped
@@ -96,7 +96,7 @@ def backtest(
     """
     model, fit = _read_model(model, options)
     data, alpha = model._data, validation.probability("alpha", alpha)
-    first, rows = row_number(data, "start", start), len(data.index)
+    first, rows = row_number(data.axis, "start", start), len(data.index)
     validation.check_rows("the first fit", first, 3, "Use a later start.")
     steps = validation.integer("steps", steps, 1, rows - first)
     every = rows if refit is None or refit is False else refit

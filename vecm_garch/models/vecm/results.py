@@ -326,9 +326,9 @@ class RobustVECMResults(LongRun, MeanResults, MendedVECMResults):
         return [note.strip() for note in notes if note]
 
     def _notes(self) -> list[str]:
-        notes = []
-        if self.seasons > 1 and (calendar := self.model._data.calendar):
-            *own, base = calendar.seasons(self.seasons, self.first_season)
+        notes, axis = [], self.model._data.axis
+        if self.seasons > 1 and axis.dates is not None and axis.calendar:
+            *own, base = axis.calendar.season_names(self.seasons, self.first_season)
             named = ", ".join(f"season{i + 1} is {name}" for i, name in enumerate(own))
             notes.append(f"Centred dummies: {named}; {base} has none.")
         if self._restrictions.text:

@@ -1,0 +1,129 @@
+"""Arguments that name a row of the data, by its date, its label or its number."""
+
+import datetime
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import is_hashable
+
+from vecm_garch.core.exceptions import DataWarning, warn
+from vecm_garch.inputs.dates.axis import TimeAxis
+from vecm_garch.inputs.dates.calendar import are_month_ends, day_numbers, month_numbers
+from vecm_garch.inputs.dates.labels import in_zone, is_dated, numbered_dates, show, span, wall_clock
+from vecm_garch.inputs.dates.text import QUARTERS, readings
+
+
+def _parse(axis: TimeAxis, argument: str, text: str) -> Any:
+    """Read text in the format of the index or, failing that, as pandas would."""
+    pattern = axis.date_format.pattern if axis.date_format else ""
+    found = {r.date_format.pattern: r.dates[0] for r in readings(pd.Index([text]), axis.dates)}
+    if pattern in found:
+        return found[pattern]
+    if QUARTERS in found and "q" in text.lower():
+        quarter, freq = found[QUARTERS], getattr(axis.dates, "freqstr", None) or ""
+        is_fiscal = isinstance(axis.dates, pd.PeriodIndex) and freq.startswith("Q")
+        return pd.Period(str(quarter), freq) if is_fiscal else quarter
+    patterns = [name for name in found if name not in (QUARTERS, "%y %m %d")]
+    if not patterns:
+        return pd.Period(text) if "/" in text and ":" not in text else pd.Timestamp(text)
+    if len({found[name] for name in patterns}) > 1:
+        if alike := [name for name in patterns if name[:2] == pattern[:2]]:
+            return found[alike[0]]
+        first, second = (show(found[name]) for name in patterns[:2])
+        warn(
+            f"{argument} is {text!r}, which is read month first, as {first}. Write '{first}' or "
+            f"'{second}' to say which date you mean.",
+            DataWarning,
+        )
+    return found[patterns[0]]
+
+
+def read_date(axis: TimeAxis, argument: str, value: Any) -> pd.DatetimeIndex | None:
+    """Return the moment that an argument names, on the clock of the axis; None if it is no date."""
+    try:
+        date = _parse(axis, argument, value) if isinstance(value, str) else value
+        if not isinstance(date, pd.Period | datetime.date | np.datetime64) or pd.isna(date):
+            return None
+        moment = pd.DatetimeIndex([date.start_time if isinstance(date, pd.Period) else date])
+    except (ValueError, OverflowError):
+        return None
+    zone = getattr(axis.local, "tz", None)
+    if zone is None:
+        return wall_clock(moment)
+    if moment.tz is not None:
+        return moment.tz_convert(zone)
+    if (
+        axis.date_format
+        and len(axis.date_format.offsets) > 1
+        and moment[0].time() != datetime.time()
+    ):
+        raise ValueError(
+            f"{argument} is {value!r}, but the row labels have several UTC offsets. Add the offset "
+            "to it, as the labels do."
+        )
+    return in_zone(moment, zone)
+
+
+def _row_at(axis: TimeAxis, moment: pd.DatetimeIndex) -> int:
+    """Return the first row at or after a moment, or the period that holds it; −1 if earlier."""
+    dates, calendar = axis.local, axis.calendar
+    assert calendar
+    if isinstance(dates, pd.PeriodIndex):
+        period = moment.to_period(dates.freq)[0]
+        return -1 if period < dates[0] else int((dates < period).sum())
+    if calendar.months:
+        months, month = month_numbers(dates), month_numbers(moment)[0]
+        length = 1 if are_month_ends(dates) else calendar.months
+        earliest = months[0] - (
+            calendar.months - 1 if are_month_ends(dates) else months[0] % length
+        )
+        return -1 if month < earliest else int((months // length < month // length).sum())
+    days_early = day_numbers(dates[:1])[0] - day_numbers(moment)[0]
+    is_too_early = days_early > 0 and days_early * 86_400 >= calendar.step
+    return -1 if is_too_early else int((dates < moment[0]).sum())
+
+
+def _row_of_label(axis: TimeAxis, argument: str, value: Any) -> int | None:
+    labels = axis.labels
+    if isinstance(value, str) and labels.dtype.kind in "iuf":
+        number = pd.to_numeric(value, errors="coerce")
+        value = number if number in labels else value
+    if not is_dated(labels) and is_hashable(value) and value in labels:
+        rows = np.arange(len(labels))[labels.get_loc(value)]
+        return int(np.min(rows))  # of a label that repeats, such as a year, its first row
+    if axis.dates is None:  # a date says that numbers such as 1990 are years
+        is_rising = axis.calendar is not None and not isinstance(value, Integral)
+        axis = TimeAxis(labels, numbered_dates(labels) if is_rising else None)
+    value = str(value) if isinstance(value, Integral) else value
+    moment = None if axis.dates is None else read_date(axis, argument, value)
+    row = -1 if moment is None else _row_at(axis, moment)
+    return row if 0 <= row < len(labels) else None
+
+
+def row_number(axis: TimeAxis, argument: str, value: Any, labels_first: bool = False) -> int:
+    """Return the row that an argument names. A date between two rows names the later one.
+
+    An integer is a position if it can be one, unless `labels_first`.
+    """
+    is_boolean = isinstance(value, bool | np.bool_)
+    row = None if is_boolean else _row_of_label(axis, argument, value)
+    is_position = (
+        isinstance(value, Integral) and not is_boolean and -len(axis) <= int(value) < len(axis)
+    )
+    if is_position and not (labels_first and row is not None):
+        if row not in (None, value % len(axis)):
+            warn(
+                f"{argument} is {value}, which is read as a row number: the row labelled "
+                f"{show(axis.timeline[value])}. Write '{show(axis.timeline[value])}' to mean that "
+                f"row, or '{value}' to mean the row labelled {show(axis.timeline[row])}.",
+                DataWarning,
+            )
+        return int(value) % len(axis)
+    if row is None:
+        raise ValueError(
+            f"{argument} must name a row of the sample: by its label, from {span(axis.timeline)}, "
+            f"or by its number, from 0 to {len(axis) - 1}. Got {value!r}."
+        )
+    return row

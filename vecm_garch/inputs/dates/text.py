@@ -1,0 +1,162 @@
+"""Reading text as dates, in a way that can be repeated on later labels."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from vecm_garch.inputs.dates.labels import DIGITS, YEARS, direction, wall_clock
+
+QUARTERS = "%Y %q"  # 1995Q1, or gretl's and EViews' 1995:1
+# Tried on labels whose separators have become spaces and whose month names have three letters.
+PATTERNS = (
+    *("%Y %m %d", "%Y %m", "%m %Y", "%Y %b %d", "%Y %b", "%b %Y", "%b %y", "%b %d %Y"),
+    *("%m %d %Y", "%d %m %Y", "%m %d %y", "%d %m %y", "%d %b %Y", "%d %b %y", "%d%b%Y"),
+    *("%y %m %d", "%Y%b", "%b%Y", "%d%b%y", "%b %d %y", QUARTERS),
+)
+_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_LABEL = (
+    r"(?s)^(?P<date>.*?)(?:[ t](?P<clock>\d{1,2}:\d\d[\d:.]*(?: ?[ap]m)?) ?(?P<zone>[a-z]*) ?"
+    r"(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?)?$"
+)
+
+
+@dataclass(frozen=True)
+class DateFormat:
+    """How text labels were read: by which of the `PATTERNS`, and their UTC offsets in minutes."""
+
+    pattern: str
+    offsets: tuple[int, ...] = ()
+
+
+class Reading(NamedTuple):
+    """Text labels as dates. Labels with UTC offsets become dates in UTC."""
+
+    dates: pd.Index
+    date_format: DateFormat
+
+
+def _normalised(text: pd.Series) -> pd.Series:
+    text = text.str.replace(r"[-/.,:\s]+", " ", regex=True).str.strip()
+    text = text.str.replace(_MONTH, r"\1", regex=True)
+    text = text.str.replace(r"^(\d{4}) ?m(\d\d?)$", r"\1 \2", regex=True)
+    text = text.str.replace(r"^(q[1-4]) ?(\d{4})$", r"\2 \1", regex=True)
+    return text.str.replace(r"^(\d{4})q", r"\1 q", regex=True)
+
+
+def _spans_two_years(text: pd.Series) -> bool:
+    """Tell whether labels such as 2000-01 are fiscal years, and not months."""
+    parts = text.str.extract(r"^(?:fy ?)?(\d{4}) (\d\d|\d{4})$").dropna().astype(int)
+    return len(parts) > max(len(text) / 2, 1) and bool(((parts[0] + 1 - parts[1]) % 100 == 0).all())
+
+
+def in_one_century(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """Give two-digit years the centuries that make the sample shortest."""
+    known = dates.dropna().sort_values()
+    gaps = np.diff(known.year)
+    if not len(gaps) or gaps.max() <= 100 - gaps.sum():
+        return dates
+    return dates.where(dates <= known[gaps.argmax()], dates - pd.DateOffset(years=100))
+
+
+def _by_pattern(text: pd.Series, pattern: str, sample: pd.Index | None) -> pd.Index:
+    if pattern == QUARTERS:
+        parts = text.str.extract(r"^(\d{4}) q?([1-4])$").astype(float)
+        months = pd.Series([f"{year:.0f} {3 * quarter:.0f}" for year, quarter in parts.to_numpy()])
+        return _by_pattern(months, "%Y %m", sample).to_period("Q")
+    dates = pd.DatetimeIndex(pd.to_datetime(text, format=pattern, errors="coerce"))
+    dates = dates.where((dates.year >= YEARS[0]) & (dates.year <= YEARS[1]))
+    if "%y" not in pattern:
+        return dates
+    dates = in_one_century(dates)
+    if sample is None or dates.isna().all():
+        return dates
+    years_apart = (sample.min().year + sample.max().year - dates.min().year - dates.max().year) / 2
+    return dates + pd.DateOffset(years=100 * round(years_apart / 100))
+
+
+def readings(labels: pd.Index, sample: pd.Index | None = None) -> list[Reading]:
+    """Return the labels in each format that reads most of them, with NaT for the rest.
+
+    Two-digit years get the century that is nearest to the dates of the `sample`.
+    """
+    parts = pd.Series([str(label).strip().lower() for label in labels], dtype=object)
+    parts = parts.str.extract(_LABEL)
+    text = _normalised(parts["date"])
+    patterns = [p for p in PATTERNS if p.count(" ") == int(text.str.count(" ").median())]
+    if text.str.fullmatch(r"\d+").mean() > 0.5:
+        patterns = [DIGITS[n] for n in DIGITS if n == int(text.str.len().median())]
+    trial = text[:: len(text) // 8 + 1]
+    patterns = [p for p in patterns if _by_pattern(trial, p, None).notna().any()]
+    if not patterns or _spans_two_years(text):
+        return []
+    found = {pattern: _by_pattern(text, pattern, sample) for pattern in patterns}
+    most = max(dates.notna().sum() for dates in found.values())
+    return [
+        _with_time_of_day(dates.rename(labels.name), pattern, parts)
+        for pattern, dates in found.items()
+        if dates.notna().sum() == most > len(text) / 2
+    ]
+
+
+def _with_time_of_day(dates: pd.Index, pattern: str, parts: pd.DataFrame) -> Reading:
+    if parts["clock"].isna().all() or pattern == QUARTERS:
+        return Reading(dates, DateFormat(pattern))
+    clock = pd.to_datetime(
+        "2000-01-01 " + parts["clock"].fillna("0:00"), format="mixed", errors="coerce"
+    )
+    dates = (dates + pd.TimedeltaIndex(clock - clock.dt.normalize())).rename(dates.name)
+    if parts["sign"].isna().all() and not parts["zone"].isin(["z", "utc", "gmt"]).any():
+        return Reading(dates, DateFormat(pattern))
+    hours, minutes = (parts[name].astype(float).fillna(0) for name in ("hours", "minutes"))
+    offsets = np.where(parts["sign"] == "-", -1, 1) * (60 * hours + minutes).to_numpy(int)
+    instants = (dates - offsets.astype("timedelta64[m]")).tz_localize("UTC")
+    return Reading(instants, DateFormat(pattern, tuple(np.unique(offsets[dates.notna()]).tolist())))
+
+
+def _steps(dates: pd.Index) -> np.ndarray:
+    return np.diff(wall_clock(dates.dropna().unique().sort_values())) / np.timedelta64(1, "s")
+
+
+def _unevenness(dates: pd.Index) -> float:
+    steps = _steps(dates)
+    return float(steps.max() / steps.mean()) if len(steps) else 0.0
+
+
+def _misfit(dates: pd.Index, sample: pd.Index) -> tuple[bool, float]:
+    """Return whether dates have another step than the sample, and how long after it they go on."""
+    steps, sample_steps = _steps(dates), _steps(sample)
+    ratio = np.median(steps) / np.median(sample_steps) if len(steps) and len(sample_steps) else 1
+    waits = (wall_clock(dates) - wall_clock(sample).max()).total_seconds()
+    return not 1 / 4 < ratio < 4, min(waits[waits > 0], default=np.inf)
+
+
+def parse_text(
+    labels: pd.Index, sample: pd.Index | None = None, sample_format: DateFormat | None = None
+) -> Reading | None:
+    """Return text labels as dates, or None if most of them are not dates.
+
+    Labels that come after a `sample` are read as its own were. Otherwise the reading wins that has
+    the rows in order, or reversed, and then the one that is most evenly spaced.
+    """
+    found = readings(labels, sample)
+    for reading in found:
+        if len(found) == 1 or (
+            sample_format and reading.date_format.pattern == sample_format.pattern
+        ):
+            return reading
+    rising, falling = ([r for r in found if direction(r.dates) == way] for way in (1, -1))
+    if found and sample is not None:
+        return min(rising or found, key=lambda r: (*_misfit(r.dates, sample), _unevenness(r.dates)))
+    if (
+        not rising + falling
+        and len({tuple(np.argsort(r.dates.asi8, kind="stable")) for r in found}) > 1
+    ):
+        first, second = found[0].dates, found[1].dates
+        raise ValueError(
+            f"The dates are ambiguous: {labels[first.notna() & (first != second)][0]!r} can be "
+            "read day-first or month-first or year-first, and no reading has the rows in order. "
+            "Read the file with parse_dates=True and date_format=."
+        )
+    return min(rising or falling or found, key=lambda r: _unevenness(r.dates), default=None)
