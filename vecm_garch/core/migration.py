@@ -10,6 +10,7 @@ _NAN = float("nan")
 ADDED: dict[str, dict[str, Any]] = {
     "RobustTestResults": {"size_asymptotic": _NAN, "size_bootstrap": _NAN, "caution": None},
     "WaldTestResults": {"pvalue_small_sample": _NAN},
+    "ValueAtRisk": {"notes": ()},
     "RankTestResults": {"caution": None},
     "LagSelection": {"size_asymptotic": None, "adaptive": None, "rank": None},
     "Diagnosis": {"sizes": None, "_signif": None},
@@ -21,7 +22,13 @@ ADDED: dict[str, dict[str, Any]] = {
     "VolatilityResults": {"_mean": None},
     "LinearResults": {"_inner_cov": None},
     "ResponseBands": {"_bounds": None, "_method": "", "_shocks": None, "_lead": ""},
-    "Data": {"time": None, "start": 0, "date_format": None, "drops_missing": False},
+    "Data": {
+        "time": None,
+        "start": 0,
+        "date_format": None,
+        "drops_missing": False,
+        "last_observed": None,
+    },
     "Formula": {"time": None, "learned": None, "fetched": {}},
 }
 

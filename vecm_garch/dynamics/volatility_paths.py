@@ -2,6 +2,7 @@
 
 import copy
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self
@@ -13,14 +14,26 @@ from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, correlations, diagonal, transpose
 from vecm_garch.dynamics.forecast import finite
 from vecm_garch.dynamics.future_errors import FutureErrors
+from vecm_garch.inputs import levels
 from vecm_garch.inputs.data import Data, positions
+from vecm_garch.inputs.dates import labelled_row
 from vecm_garch.inputs.new_data import NewData
 from vecm_garch.inputs.other_rows import appended, replaced
 from vecm_garch.reporting import frames, plotting
 from vecm_garch.volatility.results import LikelihoodEstimates
 
-OTHER_UNITS = 20  # percentages and fractions are 100 apart; calm and wild times, under 10
 NAMED_PAIRS = 6
+FLOATS_AT_ONCE = 2**22  # of the covariances, when a result needs only one date's at a time
+
+
+def _volatilities(cov: Array) -> Array:
+    return np.sqrt(diagonal(cov))
+
+
+def _standardised(cov: Array, errors: Array) -> Array:
+    values, vectors = np.linalg.eigh(correlations(cov))
+    inverse_root = vectors / np.sqrt(values)[:, None] @ transpose(vectors)
+    return (inverse_root @ (errors / _volatilities(cov))[:, :, None])[..., 0]
 
 
 class VolatilityPaths(LikelihoodEstimates):
@@ -53,10 +66,22 @@ class VolatilityPaths(LikelihoodEstimates):
         validation.check_size("The covariances", self.nobs * self.model.neqs**2, "Use fewer rows.")
         return self._own_errors.covariances(np.arange(self.nobs), 1)[:, 0]
 
+    def _map_dates(self, function: Callable[..., Array], *by_date: Array) -> Array:
+        """Apply a function to the covariances and to other arrays, a stretch of dates at a time."""
+        count = 1 + self.nobs * self.model.neqs**2 // FLOATS_AT_ONCE
+        if count == 1:
+            return function(self.conditional_cov, *by_date)
+        return np.concatenate(
+            [
+                function(self._own_errors.covariances(rows, 1)[:, 0], *(x[rows] for x in by_date))
+                for rows in np.array_split(np.arange(self.nobs), count)
+            ]
+        )
+
     @property
     def conditional_volatility(self) -> Any:
         """The conditional standard deviations, T×K."""
-        return self._by_series(np.sqrt(diagonal(self.conditional_cov)))
+        return self._by_series(self._map_dates(_volatilities))
 
     @property
     def conditional_corr(self) -> Array:
@@ -70,11 +95,7 @@ class VolatilityPaths(LikelihoodEstimates):
 
     @cached_property
     def _standard(self) -> Array:
-        values, vectors = np.linalg.eigh(self.conditional_corr)
-        scaled = self.model.endog / np.sqrt(diagonal(self.conditional_cov))
-        return (vectors / np.sqrt(values)[:, None] @ transpose(vectors) @ scaled[:, :, None])[
-            ..., 0
-        ]
+        return self._map_dates(_standardised, self.model.endog)
 
     @property
     def std_resid(self) -> Any:
@@ -109,20 +130,16 @@ class VolatilityPaths(LikelihoodEstimates):
             The last horizon; the first is 1.
         shock : Series, dict or array_like, optional
             The K errors, by name or in order, in the data's units. By default those at `date`.
-        date : label, optional
-            The row whose volatility the shock meets. The last by default.
+        date : date or label, optional
+            The observation whose volatility the shock meets. The last by default.
 
         Returns
         -------
         ndarray
             steps×K×K: the forecast given the shock, less the forecast made the date before.
         """
-        index, steps = self.model._data.index, self._steps(steps)
-        row = len(index) - 1 if date is None or date not in index else index.get_loc(date)
-        if date is not None and (date not in index or not isinstance(row, int | np.integer)):
-            raise ValueError(
-                f"date must label one row, from {index[0]} to {index[-1]}; got {date!r}."
-            )
+        axis, steps = self.model._data.axis, self._steps(steps)
+        row = len(axis) - 1 if date is None else labelled_row(axis, "date", date)
         shock = self.model.endog[row] if shock is None else shock
         shock = validation.by_label("shock", shock, self.model._data.endog.labels)
         expected = self._own_errors.covariances(np.array([row]), steps + 1)[0, 1:]
@@ -134,10 +151,13 @@ class VolatilityPaths(LikelihoodEstimates):
         The error runs to four of its standard deviations, the others are zero, and the volatility
         before it is the sample's average (Engle and Ng 1993).
         """
-        names, scale = self.model._data.endog.names, self.model._scale
-        [(place, *more)] = positions(names, series=series)
+        [(place, *more)] = positions(self.model._data.endog.names, series=series)
         if more:
             raise ValueError("series must be one series. plot_news_impact() takes several.")
+        return self._news_impact(place)
+
+    def _news_impact(self, place: int) -> pd.DataFrame:
+        names, scale = self.model._data.endog.names, self.model._scale
         errors = pd.Index(np.linspace(-4, 4, 41) * scale[place], name=names[place])
         after = [self._after(np.eye(1, len(names), place) * error, 1)[0] for error in errors]
         return pd.DataFrame(np.sqrt(diagonal(np.array(after))), errors, names)
@@ -151,7 +171,7 @@ class VolatilityPaths(LikelihoodEstimates):
         chosen = range(len(names)) if series is None else positions(names, series=series)[0]
         figure, axes = plotting.stacked(len(chosen), ax)
         for panel, place in zip(axes, chosen, strict=True):
-            curves = self.news_impact(names[place])
+            curves = self._news_impact(place)
             moved = (curves.max() > (1 + 1e-9) * curves.min()) | (np.arange(len(names)) == place)
             plotting.lines(panel, curves.index, curves.loc[:, moved], "series")
             panel.set(
@@ -184,7 +204,7 @@ class VolatilityPaths(LikelihoodEstimates):
 
     def _carry(self, data: Data, refit: bool) -> Self:
         if refit:
-            return self.model._like(data.given(data.endog)).fit(cov_type=self.cov_type)
+            return self.model._like(data).fit(cov_type=self.cov_type)
         results = copy.copy(self)
         results.model, results._source = self.model._carried(data), self._fitted
         results.nobs, results._llf = len(data.index), results.model.loglike(self._values)
@@ -201,16 +221,26 @@ class VolatilityPaths(LikelihoodEstimates):
         The recursion goes on, so the earlier covariances stay as they are, and each new one uses
         only the rows before it. The estimates and all that describes them stay those of the fit,
         unless `refit` estimates the model again.
+
+        The rows must be errors like those of the fit. After ``fit = res.fit_volatility()`` they are
+        the mean model's residuals, not its data: call ``fit.apply(res.append(new_data).resid)``.
         """
-        return self._carry(appended(NewData(self.model._data, None), resid).data, refit)
+        refit = validation.flag("refit", refit)
+        data = appended(NewData(self.model._data, None), resid).data
+        new = data.endog.values[len(self.model._data.index) :]
+        levels.warn_unless_errors(new, self._fitted.model._data, "append")
+        return self._carry(data, refit)
 
     def apply(self, resid: Any, *, refit: bool = False) -> Self:
         """Return these results on other errors, as `append` does on more.
 
         The recursion starts from the second moments of the fit's sample, not of the new rows.
         """
-        new = replaced(NewData(self.model._data, None), False, resid, None, None)
-        return self._carry(new.data, refit)
+        refit = validation.flag("refit", refit)
+        data = replaced(NewData(self.model._data, None), False, resid, None, None).data
+        if not refit:
+            levels.warn_unless_errors(data.endog.values, self._fitted.model._data, "apply")
+        return self._carry(data, refit)
 
     def _errors_of(self, resid: pd.DataFrame) -> FutureErrors:
         """Run the recursion over a mean model's residuals, whose columns may be in any order."""
@@ -226,7 +256,7 @@ class VolatilityPaths(LikelihoodEstimates):
         ratios = np.sqrt(
             (values[:rows] ** 2).sum(axis=0) / (model.endog[:rows, order] ** 2).sum(axis=0)
         )
-        if rows > 1 and np.abs(np.log(ratios)).max() > np.log(OTHER_UNITS):
+        if rows > 1 and np.abs(np.log(ratios)).max() > np.log(levels.OTHER_UNITS):
             raise ValueError(
                 f"The residuals are {', '.join(f'{ratio:.3g}' for ratio in ratios)} times the size "
                 "of the errors that the volatility was fitted to, so their units seem to differ. "
@@ -247,7 +277,7 @@ class VolatilityPaths(LikelihoodEstimates):
         names = [data.endog.labels[i] for i in chosen]
         figure, axes = plotting.panels(1 + (len(names) > 1), ax=ax, sharex=True, figsize=(9, 6))
         dates, label = plotting.time_axis(data.timeline)
-        spread = pd.DataFrame(np.sqrt(diagonal(self.conditional_cov))[:, chosen], columns=names)
+        spread = pd.DataFrame(self._map_dates(_volatilities)[:, chosen], columns=names)
         plotting.lines(axes[0, 0], dates, spread, "series")
         axes[0, 0].set(title=f"Fitted {self.model._family}", ylabel="standard deviation")
         if self.model._scale[chosen].max() > 20 * self.model._scale[chosen].min():
@@ -255,7 +285,7 @@ class VolatilityPaths(LikelihoodEstimates):
         if len(names) > 1:
             i, j = np.triu_indices(len(names), 1)
             pairs = [f"{names[a]}, {names[b]}" for a, b in zip(i, j, strict=True)]
-            corr = self.conditional_corr[:, chosen[i], chosen[j]].round(12)
+            corr = self._map_dates(lambda cov: correlations(cov)[:, chosen[i], chosen[j]].round(12))
             plotting.lines(
                 axes[1, 0], dates, pd.DataFrame(corr, columns=pairs), "pairs", NAMED_PAIRS
             )

@@ -53,6 +53,7 @@ class Data(Stored):
     the `index` does not, as when they are years or come from a column. Trends and seasons count
     the first row as number `start`, so that they can go on from another sample's. Later labels
     are read in the `date_format`, and later rows with missing values dropped if `drops_missing`.
+    If the series are a mean model's residuals, `last_observed` is the last row of its own data.
     """
 
     endog: Block
@@ -66,6 +67,7 @@ class Data(Stored):
     start: int = 0
     date_format: DateFormat | None = None
     drops_missing: bool = False
+    last_observed: Array | None = None
 
     @cached_property
     def axis(self) -> TimeAxis:
@@ -108,6 +110,20 @@ class Data(Stored):
     def with_axis(self, axis: TimeAxis, values: dict[str, Array], **changes: Any) -> "Data":
         """Return the same columns over the rows of another axis."""
         return self.with_values(values, **_axis_fields(axis), **changes)
+
+    def residuals(self, values: Array) -> "Data":
+        """Return the residuals of the last rows as the data of a volatility model."""
+        axis = self.axis[-len(values) :] if self.labelled else TimeAxis(pd.RangeIndex(len(values)))
+        no_columns = Block(np.empty((len(values), 0)), [])
+        return Data(
+            Block(np.array(values, order="C"), self.endog.names),
+            no_columns,
+            no_columns,
+            labelled=self.labelled,
+            drops_missing=self.may_drop_rows,
+            last_observed=self.endog.values[-1],
+            **_axis_fields(axis),
+        )
 
     def rows(self, first: int, last: int) -> "Data":
         """Return the rows from `first` up to, but without, `last`."""

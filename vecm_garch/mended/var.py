@@ -16,6 +16,7 @@ from vecm_garch.bootstrap.draws import Seed, generator
 from vecm_garch.core import validation
 from vecm_garch.core.exceptions import InferenceWarning, warn
 from vecm_garch.core.linalg import Array, companion, solve_lower
+from vecm_garch.inputs.dates import read_date
 from vecm_garch.inputs.design import Design
 from vecm_garch.inputs.new_data import HoldsData
 from vecm_garch.mended.results import MendedResults
@@ -39,6 +40,16 @@ def _stream(rng: Any) -> Any:
 
 
 class MendedVAR(HoldsData, var_model.VAR):
+    def _as_index_label(self, argument: str, value: Any) -> Any:
+        """Read a date as the index was read, where statsmodels would read it month first."""
+        axis = self._data.axis
+        if not isinstance(value, str) or not isinstance(axis.labels, pd.DatetimeIndex):
+            return value
+        moment = read_date(axis, argument, value)
+        if moment is None:
+            return value
+        return moment[0] if moment.tz is None else moment[0].tz_convert(axis.labels.tz)
+
     def predict(
         self,
         params: Any,
@@ -57,6 +68,7 @@ class MendedVAR(HoldsData, var_model.VAR):
         lags = validation.integer("lags", lags, 0, len(self.endog))
         if isinstance(end, int):
             validation.check_size("The forecast", end * self.neqs**2, "Lower end.")
+        start, end = self._as_index_label("start", start), self._as_index_label("end", end)
         start, end, steps, _ = self._get_prediction_index(lags if start is None else start, end)
         if not lags <= start <= end + steps:
             raise ValueError(f"start must be row {lags} or later, and no later than end.")

@@ -1,5 +1,7 @@
 """The hedges, portfolios and risk measures that every volatility fit offers."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,8 +11,9 @@ from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.dynamics.volatility_paths import VolatilityPaths
 from vecm_garch.inputs.data import positions
-from vecm_garch.inputs.dates import span
 from vecm_garch.risk import portfolios
+from vecm_garch.risk.by_date import read_by_date
+from vecm_garch.risk.fresh_rows import describe_sample, fresh_rows
 from vecm_garch.risk.value_at_risk import ValueAtRisk, first_row
 
 
@@ -19,11 +22,23 @@ class RiskMeasures(VolatilityPaths):
 
     @property
     def _fresh(self) -> np.ndarray:
-        """Which rows are not the fit's own: by their date or, without dates, by their values."""
-        old, new = self._fitted.model, self.model
-        if old._data.axis.dates is not None and new._data.axis.dates is not None:
-            return ~new._data.index.isin(old._data.index)
-        return ~pd.MultiIndex.from_arrays(new.endog.T).isin(pd.MultiIndex.from_arrays(old.endog.T))
+        """Which rows are not in the estimation sample."""
+        return fresh_rows(self.model._data, self._fitted.model._data)
+
+    @property
+    def _are_residuals(self) -> bool:
+        """Whether the series are a mean model's residuals, and not the user's own returns."""
+        is_joint = getattr(self, "_mean", None) is not None
+        return is_joint or self.model._data.last_observed is not None
+
+    def _by_date(
+        self, function: Callable[[Array], Array], steps: int | None
+    ) -> tuple[Array, pd.Index]:
+        """Return a function of each date's covariance, in the sample or `steps` after it."""
+        if steps is None:
+            return self._map_dates(function), self.model._data.index
+        cov, index = self._dated(steps)
+        return function(cov), index
 
     def _pair(self, asset: Any, hedge: Any) -> tuple[int, list[int]]:
         assets, hedges = positions(self.model._data.endog.names, asset=asset, hedge=hedge)
@@ -46,9 +61,10 @@ class RiskMeasures(VolatilityPaths):
         Series or DataFrame
             A row per date, the one over which the hedge is held; for a list, a column per hedge.
         """
-        (own, hedges), (cov, index) = self._pair(asset, hedge), self._dated(steps)
+        asset, hedges = self._pair(asset, hedge)
         names = [self.model._data.endog.names[i] for i in hedges]
-        found = pd.DataFrame(portfolios.hedge_ratios(cov, own, hedges), index, names)
+        ratios = partial(portfolios.hedge_ratios, asset=asset, hedges=hedges)
+        found = pd.DataFrame(*self._by_date(ratios, steps), names)
         return found if np.ndim(hedge) else found.iloc[:, 0]
 
     def hedge_effectiveness(self, asset: Any, hedge: Any, start: Any = None) -> pd.DataFrame:
@@ -57,13 +73,23 @@ class RiskMeasures(VolatilityPaths):
         The rows are "unhedged"; "dynamic", by `hedge_ratio`; "constant", by the regression in the
         fit's sample; and for a single hedge "one-for-one". They are judged from the date, label or
         row `start`: by default the first that the fit has not seen or, if there is none, the first.
+
+        The table's heading says whether those dates are in sample, and whether it describes returns
+        or, after ``fit_volatility``, the mean model's residuals.
         """
-        (own, hedges), first = self._pair(asset, hedge), self._fitted.model.endog
-        row = first_row(self.model._data, start, self._fresh)
-        covariances = {"dynamic": self.conditional_cov[row:], "constant": (first.T @ first)[None]}
-        ratios = {name: portfolios.hedge_ratios(x, own, hedges) for name, x in covariances.items()}
-        ratios |= {"one-for-one": np.ones(1)} if len(hedges) == 1 else {}
-        return portfolios.effectiveness(self.model.endog[row:], own, hedges, ratios)
+        asset, hedges = self._pair(asset, hedge)
+        sample, is_fresh = self._fitted.model.endog, self._fresh
+        row = first_row(self.model._data, start, is_fresh)
+        ratios_of = partial(portfolios.hedge_ratios, asset=asset, hedges=hedges)
+        ratios = {
+            "dynamic": self._map_dates(ratios_of)[row:],
+            "constant": ratios_of((sample.T @ sample)[None]),
+        }
+        if len(hedges) == 1:
+            ratios["one-for-one"] = np.ones(1)
+        table = portfolios.effectiveness(self.model.endog[row:], asset, hedges, ratios)
+        subject = "residuals" if self._are_residuals else "returns"
+        return table.rename_axis(columns=f"{subject}, {describe_sample(is_fresh[row:])}")
 
     def portfolio_weights(
         self, *, long_only: bool = False, steps: int | None = None
@@ -72,28 +98,10 @@ class RiskMeasures(VolatilityPaths):
 
         With `long_only` none is negative. With `steps` they are for the dates after the sample.
         """
-        cov, index = self._dated(steps)
-        weights = portfolios.least_variance(cov, validation.flag("long_only", long_only))
-        return pd.DataFrame(weights, index, self.model._data.endog.names)
-
-    def _by_date(self, name: str, given: Any) -> Array:
-        """Return a number per series for each date and the next, from one row or one per date."""
-        data = self.model._data
-        labels, rows = data.endog.labels, len(data.index)
-        if np.ndim(given) < 2:
-            given = [given] * len(labels) if np.isscalar(given) else given
-            given = validation.reordered(name, given, labels, 0, fill=True)
-            return np.tile(validation.by_label(name, given, labels), (rows + 1, 1))
-        if isinstance(given, pd.DataFrame) and data.labelled and not given.index.equals(data.index):
-            if not given.index.is_unique or not data.index.isin(given.index).all():
-                raise ValueError(f"{name} must have one row for each date of {span(data.index)}.")
-            given = given.loc[data.index]
-        values = validation.finite_array(
-            name, validation.reordered(name, given, labels, 1, fill=True)
+        weights = partial(
+            portfolios.least_variance, long_only=validation.flag("long_only", long_only)
         )
-        if values.shape != (rows, len(labels)):
-            raise ValueError(f"{name} must have {rows} rows and a column for each of {labels}.")
-        return np.r_[values, values[-1:]]
+        return pd.DataFrame(*self._by_date(weights, steps), self.model._data.endog.names)
 
     def value_at_risk(
         self, weights: Any = None, level: float = 0.01, method: str = "filtered", *, mean: Any = 0.0
@@ -104,7 +112,8 @@ class RiskMeasures(VolatilityPaths):
         ----------
         weights : dict, Series, DataFrame or array_like, optional
             A weight per series, or a row of them per date; equal by default. Series that a
-            labelled argument leaves out get zero. The forecast keeps the last row.
+            labelled argument leaves out get zero. A table is joined by date. The forecast uses its
+            row for the next date or, if it has none, its last row.
         level : float
             The probability of a greater loss. 0.99 means the same as 0.01.
         method : {"filtered", "parametric"}
@@ -118,7 +127,9 @@ class RiskMeasures(VolatilityPaths):
         ValueAtRisk
         """
         model, fit, level = self.model, self._fitted, validation.probability("level", level)
-        held = self._by_date("weights", 1 / model.neqs if weights is None else weights)
+        weights = 1 / model.neqs if weights is None else weights
+        held, _ = read_by_date("weights", weights, model._data)
+        means, lacks_next_mean = read_by_date("mean", mean, model._data)
         if not held.any(axis=1).all():
             raise ValueError("weights must not all be zero at any date.")
 
@@ -128,9 +139,14 @@ class RiskMeasures(VolatilityPaths):
         # Weights that change are known for the fit's rows only if those begin the present ones.
         same = np.array_equal(model.endog[: fit.nobs], fit.model.endog)
         early = held[: fit.nobs] if same else np.tile(held[0], (fit.nobs, 1))
-        pool = (early * fit.model.endog).sum(axis=1) / spread(fit.conditional_cov, early)
-        centre = (held * self._by_date("mean", mean)).sum(axis=1)
-        sizes = np.r_[spread(self.conditional_cov, held[:-1]), spread(self.forecast(1), held[-1:])]
+        pool = (early * fit.model.endog).sum(axis=1) / fit._map_dates(spread, early)
+        centre = (held * means).sum(axis=1)
+        sizes = np.r_[self._map_dates(spread, held[:-1]), spread(self.forecast(1), held[-1:])]
         paths = (held[:-1] * model.endog).sum(axis=1) + centre[:-1], centre, sizes
         how = round(min(level, 1 - level), 15), method, self.process.df
-        return ValueAtRisk(model._data, self._fresh, paths, pool, how, self._title)
+        risk = ValueAtRisk(model._data, self._fresh, paths, pool, how, self._title)
+        if self._are_residuals:
+            risk._describe_residuals(has_mean=bool(means.any()))
+        if lacks_next_mean:
+            risk.notes.append("mean has no row for the next date, so the forecast uses its last.")
+        return risk

@@ -50,14 +50,19 @@ class ValueAtRisk(Result):
     value_at_risk, expected_shortfall : Series
         That loss, and the mean loss beyond it, by date.
     table : DataFrame
-        Those beside the portfolio's `return`, and whether there was a `breach`.
+        Those beside the portfolio's `return`, and whether there was a `breach`. After
+        ``fit_volatility`` that column holds the portfolio's residual, and the heading says so.
     forecast : Series
         The two figures for the date after the last.
     level : float
         The probability of a breach.
     caution : str or None
         Why that level may not hold, and the call that holds it.
+    notes : list of str
+        What else to know about these figures.
     """
+
+    _subject = "return"
 
     def __init__(
         self,
@@ -79,6 +84,7 @@ class ValueAtRisk(Result):
         self.forecast = pd.Series(losses[:, -1], self.table.columns, name=data.labels_ahead(1)[0])
         self.table = self.table.assign(**{"return": returns, "breach": returns < -losses[0, :-1]})
         self._words = f"{tables.percent(self.level)} {self.method} value at risk from the {title}"
+        self.notes: list[str] = []
         count, self.caution = int((pool < tail[0]).sum()), None
         if stats.binom.sf(count - 1, len(pool), self.level) < 0.01:
             self.caution = (
@@ -86,6 +92,18 @@ class ValueAtRisk(Result):
                 f"on {count / len(pool):.1%} of the dates. Use method='filtered'."
             )
             warn(self.caution, InferenceWarning)
+
+    def _describe_residuals(self, has_mean: bool) -> None:
+        """Say that the figures are those of a mean model's residuals."""
+        residuals = "residuals plus the given mean" if has_mean else "residuals"
+        self.table = self.table.rename_axis(columns=residuals)
+        self._words += f", for the {residuals}"
+        self._subject = "residual plus mean" if has_mean else "residual"
+        if not has_mean:
+            self.notes.append(
+                "The column 'return' holds the mean model's residuals. For the risk of the "
+                "returns themselves, pass their fitted values as mean=."
+            )
 
     def backtest(self, start: Any = None, *, signif: float = 0.05) -> BreachTests:
         """Test the breaches from the date, label or row `start`.
@@ -109,7 +127,7 @@ class ValueAtRisk(Result):
             for name, value in self.forecast.items()
         ]
         headers = ["", "mean", "greatest", f"next ({show(self.forecast.name)})"]
-        notes = [f"{self._words}.", *filter(None, [self.caution])]
+        notes = [f"{self._words}.", *self.notes, *filter(None, [self.caution])]
         return tables.Summary([tables.Table("Value at risk", headers, rows)], notes)
 
     def plot(self, ax: Any = None, *, start: Any = None) -> Any:
@@ -118,7 +136,7 @@ class ValueAtRisk(Result):
         figure, [[panel]] = plotting.panels(1, ax=ax, figsize=(9, 4.5))
         places, label = plotting.time_axis(data.timeline[row:])
         risk, shortfall, returns, hit = (own.to_numpy()[row:] for _, own in self.table.items())
-        panel.plot(places, returns, ".", color="0.6", ms=2, label="return")
+        panel.plot(places, returns, ".", color="0.6", ms=2, label=self._subject)
         panel.plot(places, -risk, linewidth=0.9, label="value at risk")
         panel.plot(places, -shortfall, linewidth=0.5, label="expected shortfall")
         panel.plot(places[hit], returns[hit], "x", color="C3", ms=4, label="breach")

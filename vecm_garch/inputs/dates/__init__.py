@@ -5,7 +5,7 @@ remembers how the labels were read. Every later date goes through it: `row_numbe
 that names a row, and `joining.py` joins new rows and regressors by their labels.
 """
 
-from vecm_garch.inputs.dates.arguments import read_date, row_number
+from vecm_garch.inputs.dates.arguments import labelled_row, read_date, row_number
 from vecm_garch.inputs.dates.axis import TimeAxis
 from vecm_garch.inputs.dates.joining import (
     OR_APPLY,
@@ -38,6 +38,7 @@ __all__ = [
     "is_date_name",
     "is_dated",
     "join",
+    "labelled_row",
     "numbered_dates",
     "position",
     "read_date",

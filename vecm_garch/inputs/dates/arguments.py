@@ -102,25 +102,49 @@ def _row_of_label(axis: TimeAxis, argument: str, value: Any) -> int | None:
     return row if 0 <= row < len(labels) else None
 
 
-def row_number(axis: TimeAxis, argument: str, value: Any, labels_first: bool = False) -> int:
+def _names_a_stretch(axis: TimeAxis, value: Any) -> bool:
+    """Tell whether a value is a month or a longer period, when the rows are days or weeks."""
+    if axis.dates is None or not axis.calendar or axis.calendar.months:
+        return False
+    found = readings(pd.Index([value])) if isinstance(value, str) else []
+    return bool(found) and not any("%d" in reading.date_format.pattern for reading in found)
+
+
+def labelled_row(axis: TimeAxis, argument: str, value: Any) -> int:
+    """Return the row that has exactly this label or date, where its neighbour would not do."""
+    row = None if _names_a_stretch(axis, value) else _row_of_label(axis, argument, value)
+    calendar = axis.calendar
+    if row is not None and axis.dates is not None and calendar and not calendar.months:
+        moment = read_date(axis, argument, value)
+        is_exact = moment is None or (
+            calendar.periods(calendar.on_own_clock(moment))[0] == calendar.periods(axis.local)[row]
+        )
+        row = row if is_exact else None
+    if row is None:
+        raise ValueError(
+            f"{argument} must label one row, from {span(axis.timeline)}; got {value!r}."
+        )
+    return row
+
+
+def row_number(axis: TimeAxis, argument: str, value: Any) -> int:
     """Return the row that an argument names. A date between two rows names the later one.
 
-    An integer is a position if it can be one, unless `labels_first`.
+    An integer is a position if it can be one, and otherwise a label or a year.
     """
     is_boolean = isinstance(value, bool | np.bool_)
     row = None if is_boolean else _row_of_label(axis, argument, value)
-    is_position = (
-        isinstance(value, Integral) and not is_boolean and -len(axis) <= int(value) < len(axis)
-    )
-    if is_position and not (labels_first and row is not None):
-        if row not in (None, value % len(axis)):
+    if isinstance(value, Integral) and not is_boolean and -len(axis) <= int(value) < len(axis):
+        position = int(value) % len(axis)
+        if row not in (None, position):
+            label = show(axis.timeline[position])
             warn(
-                f"{argument} is {value}, which is read as a row number: the row labelled "
-                f"{show(axis.timeline[value])}. Write '{show(axis.timeline[value])}' to mean that "
-                f"row, or '{value}' to mean the row labelled {show(axis.timeline[row])}.",
+                f"{argument} is {value}, which is read as a row number: the row labelled {label}. "
+                f"Write '{label}' to mean that row, or '{value}' to mean the row labelled "
+                f"{show(axis.timeline[row])}.",
                 DataWarning,
             )
-        return int(value) % len(axis)
+        return position
     if row is None:
         raise ValueError(
             f"{argument} must name a row of the sample: by its label, from {span(axis.timeline)}, "

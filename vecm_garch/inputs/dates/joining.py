@@ -81,7 +81,7 @@ def join(
         raise ValueError(
             f"The index of {argument} lacks {show(lacking[0])}, and {len(lacking)} needed row(s) "
             f"in all. Rows are joined by label, and its {len(table)} rows run from "
-            f"{span(table.timeline)}. Add the missing rows, each once. {_BY_POSITION}"
+            f"{span(table.timeline)}. It needs one row for each date. {_BY_POSITION}"
         )
     return rows
 

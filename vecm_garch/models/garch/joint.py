@@ -182,9 +182,9 @@ def fit_joint(
     how = check_options(cov_type, maxiter, search, start_params is not None)
     if name == "dcc":
         raise ValueError("DCC is fitted in steps, not jointly. Use fit().fit_volatility('dcc').")
-    frame, labelled = first._resid_frame, first.model._data.labelled
+    data = first.model._data
     mean, normal = mean_of(first), first._normal
-    family = volatility_model(name, frame, options)._family
+    family = volatility_model(name, data.residuals(first._resid), options)._family
     layout = JointLayout(first, normal, mean, family)
     family.check(first.nobs, mean.n_params)
     likelihood = JointLikelihood(mean, family)
@@ -198,9 +198,7 @@ def fit_joint(
 
     # The volatility's results scale the series by the new residuals.
     resid = mean.resid(own).T * mean.scale
-    model = volatility_model(
-        name, pd.DataFrame(resid, frame.index, frame.columns) if labelled else resid, options
-    )
+    model = volatility_model(name, data.residuals(resid), options)
     ratio, block = layout.units / model._units, slice(mean.n_params, None)
     part = replace(
         fit,

@@ -99,10 +99,7 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
 
     def _carry(self, new: NewData) -> Self:
         first, results = unwrapped(self._first._carry(new)), copy.copy(self)
-        values = {role: np.empty((first.nobs, 0)) for role in new.data.blocks}
-        values["endog"] = self._estimates.resid(first._sample)[0].T.copy()
-        rows = new.data.rows(first.k_ar, len(new.data.index))
-        data = self.volatility.model._data.with_axis(rows.axis, values, labelled=rows.labelled)
+        data = new.data.residuals(self._estimates.resid(first._sample)[0].T)
         results.volatility = volatility = self.volatility._carry(data, False)
         volatility._mean, results.model, results._source = first, first.model, self._fitted
         results.nobs, results._llf = volatility.nobs, volatility.llf

@@ -75,7 +75,7 @@ class VolatilityModel(Stored, LikelihoodModel):
 
     def _anew(self) -> Self:
         """Return a carried model with its own scale and start values, and its data checked."""
-        return self._like(self._data.given(self._data.endog))
+        return self._like(self._data)
 
     def _on(self, data: Data, presample: Array) -> Self:
         model = copy.copy(self)

@@ -10,7 +10,7 @@ from statsmodels.base.model import LikelihoodModelResults
 
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
-from vecm_garch.core.linalg import Array, diagonal
+from vecm_garch.core.linalg import Array
 from vecm_garch.diagnostics.arch import arch_in_series
 from vecm_garch.diagnostics.standardised import portmanteau
 from vecm_garch.reporting.results import RobustTestResults
@@ -47,7 +47,7 @@ class VolatilityResults(RiskMeasures, LikelihoodModelResults):
     @property
     def _ratios(self) -> Array:
         """The errors over their own volatilities."""
-        return self.model.endog / np.sqrt(diagonal(self.conditional_cov))
+        return self.model.endog / np.asarray(self.conditional_volatility)
 
     def moment_conditions(self, *, df: float | None = None) -> MomentConditions:
         """Tell whether the errors have second and fourth moments, allowing for estimation error.

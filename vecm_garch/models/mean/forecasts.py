@@ -158,7 +158,8 @@ class Forecasts(ABC):
         endog : DataFrame or array_like
             The rows that follow the sample. A formula model takes one table of raw columns.
         exog, exog_coint : DataFrame or array_like, optional
-            The regressors of those rows; dated ones are matched by date.
+            The regressors of those rows. Labelled tables are joined by label, so they may be longer
+            or in another order. Arrays go by position.
         refit : bool
             Whether to estimate the same model again, on all the rows.
 
@@ -172,6 +173,7 @@ class Forecasts(ABC):
         >>> res.get_forecast(1).predicted_mean.index[0]
         Period('2009Q4', 'Q-DEC')
         """
+        refit = validation.flag("refit", refit)
         new = appended(self._mean_fit.model._new, endog, exog, exog_coint)
         return self._refit(new) if refit else self._carry(new)
 
@@ -194,6 +196,6 @@ class Forecasts(ABC):
         -------
         results of the same class
         """
-        fit = self._mean_fit
+        fit, refit = self._mean_fit, validation.flag("refit", refit)
         new = replaced(fit.model._new, fit._timed, endog, exog, exog_coint)
         return self._refit(new) if refit else self._carry(new)

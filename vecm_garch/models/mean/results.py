@@ -70,7 +70,7 @@ class MeanResults(ResidualTests, CoefficientTests, ResponseMethods, Summaries, F
         -------
         BEKKResults, CCCResults or DCCResults
         """
-        resid = self._resid_frame if self.model._data.labelled else self._resid
+        resid = self.model._data.residuals(self._resid)
         return volatility_model(model, resid, options).fit(
             start_params, cov_type=cov_type, maxiter=maxiter, search=search
         )
