@@ -103,3 +103,18 @@ def test_what_it_knows_of_the_future_is_said():
     for term in "center(c)", "c.shift(-1)":
         with pytest.warns(DataWarning, match="from later rows"):
             backtest(RobustVAR.from_formula(f"a + b ~ {term}", data), 50)
+
+
+@pytest.mark.parametrize("window", [None, 100])
+def test_white_noise_is_judged_against_the_historical_mean(window):
+    noise = np.random.default_rng(0).standard_normal((400, 2))
+    test = backtest(RobustVAR(noise), 200, steps=2, refit=50, window=window, maxlags=4)
+    errors = [
+        noise[t, 0] - noise[t - 1 - (window or t - 1) : t - 1, 0].mean() for t in range(201, 400)
+    ]
+    assert_allclose(test.forecasts.loc["y1", 2]["error_historical_mean"], errors)
+    assert (test.table["relative_rmse"] < 0.8).all()
+    assert (test.table["relative_rmse_historical_mean"] > 0.99).all()
+    text = " ".join(str(test.summary()).split())
+    assert "better benchmark, the historical mean, at no step" in text
+    assert "beats the random walk" not in text

@@ -10,6 +10,8 @@ import pandas as pd
 from vecm_garch.core.linalg import Array
 
 MAX_ARRAY_BYTES = 2 * 2**30
+MAX_HORIZON = 10**6
+MAX_REPLICATIONS = 10**7
 
 
 class OptionError(ValueError, TypeError):
@@ -35,6 +37,23 @@ def integer(name: str, value: Any, low: int = 0, high: int | None = None) -> int
     if int(value) < low or (high is not None and int(value) > high):
         raise ValueError(f"{name} must be {valid}; got {value}.")
     return int(value)
+
+
+def at_most(name: str, count: int, limit: int, remedy: str) -> int:
+    """Return `count` if it is within a size limit."""
+    if count > limit:
+        raise ValueError(f"{name} is {count:,}, past the size limit of {limit:,}. {remedy}")
+    return count
+
+
+def horizon(name: str, value: Any, low: int = 0) -> int:
+    """Return a number of steps ahead, as an int."""
+    return at_most(name, integer(name, value, low), MAX_HORIZON, f"Lower {name}.")
+
+
+def replications(name: str, value: Any) -> int:
+    """Return a number of bootstrap or Monte Carlo replications, as an int."""
+    return at_most(name, integer(name, value, 1), MAX_REPLICATIONS, f"Lower {name}.")
 
 
 def is_flag(value: Any) -> bool:

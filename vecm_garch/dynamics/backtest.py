@@ -27,7 +27,8 @@ def _extremes(errors: Array) -> tuple[np.ndarray, np.ndarray]:
 
 def _scores(own: pd.DataFrame, extremes: tuple[np.ndarray, np.ndarray]) -> dict[str, float]:
     error, covered = own["error"].to_numpy(), own["covered"].to_numpy()
-    rmse, walk = (np.sqrt(np.mean(x**2)) for x in (error, own["error_random_walk"].to_numpy()))
+    columns = ["error", "error_random_walk", "error_historical_mean"]
+    rmse, walk, mean = np.sqrt(np.mean(own[columns].to_numpy() ** 2, axis=0))
     calm, wild = (covered[rows[rows < len(own)]] for rows in extremes)
     return {
         "forecasts": len(own),
@@ -39,7 +40,28 @@ def _scores(own: pd.DataFrame, extremes: tuple[np.ndarray, np.ndarray]) -> dict[
         "coverage": covered.mean(),
         "coverage_calm": calm.mean() if len(calm) >= FIFTH else np.nan,
         "coverage_wild": wild.mean() if len(wild) >= FIFTH else np.nan,
+        "rmse_historical_mean": mean,
+        "relative_rmse_historical_mean": rmse / mean if mean else np.inf,
     }
+
+
+def _historical_means(series: Array, origins: np.ndarray, window: int | None) -> Array:
+    """Return the mean of all observations up to each origin, or of the last `window` of them."""
+    means = pd.Series(series).rolling(window or len(series), min_periods=1).mean()
+    return means.to_numpy()[origins]
+
+
+def _verdict(name: Any, scores: pd.DataFrame) -> str:
+    """Say at which steps the model beats the better of the two benchmarks."""
+    ratios = scores[["relative_rmse", "relative_rmse_historical_mean"]].to_numpy()
+    benchmarks = {("the random walk", "the historical mean")[i] for i in ratios.argmax(axis=1)}
+    better = f", {benchmarks.pop()}," if len(benchmarks) == 1 else ""
+    wins = scores.index[ratios.max(axis=1) < 1]
+    if len(wins) in (0, len(scores)):
+        steps = "at every step" if len(wins) else "at no step"
+    else:
+        steps = f"at {len(wins)} of the {len(scores)} steps"
+    return f"For {name}, the model has a lower RMSE than the better benchmark{better} {steps}."
 
 
 class Backtest(Result):
@@ -50,16 +72,26 @@ class Backtest(Result):
     forecasts : DataFrame
         A row per series, step and date forecast. The columns are the `origin`, which is the last
         row used; `actual`, `mean`, `se`, `lower` and `upper`; the `error`, actual less mean; the
-        `error_random_walk` of forecasting no change; and whether the interval `covered`.
+        `error_random_walk` of forecasting no change; whether the interval `covered`; and the
+        `error_historical_mean` of forecasting the mean of the observations up to the origin.
     table : DataFrame
         A row per series and step: the number of `forecasts`, `bias`, `mae`, `rmse`,
         `rmse_random_walk`, their ratio `relative_rmse`, and the intervals' `coverage`.
         `coverage_calm` and `coverage_wild` are for the fifths of the origins that followed the
-        smallest and the largest errors; NaN with fewer than 25 forecasts.
+        smallest and the largest errors; NaN with fewer than 25 forecasts. `rmse_historical_mean`
+        and `relative_rmse_historical_mean` are for the second benchmark, which suits returns and
+        growth rates. A model is useful only if both ratios are below one.
     """
 
     def __init__(
-        self, title: str, data: Data, start: int, found: Array, alpha: float, notes: Sequence[str]
+        self,
+        title: str,
+        data: Data,
+        start: int,
+        found: Array,
+        alpha: float,
+        notes: Sequence[str],
+        window: int | None,
     ) -> None:
         """`found` holds the mean, standard error and bounds, each (origins, steps, K)."""
         self.title, self.names, self.alpha = title, list(data.endog.names), alpha
@@ -76,6 +108,7 @@ class Backtest(Result):
                 own |= {"se": se, "lower": lower, "upper": upper, "error": actual - mean}
                 own["error_random_walk"] = actual - series[before]
                 own["covered"] = (lower <= actual) & (actual <= upper)
+                own["error_historical_mean"] = actual - _historical_means(series, before, window)
                 parts[name, step + 1] = pd.DataFrame(own, dates[rows].to_flat_index())
                 scores[name, step + 1] = _scores(parts[name, step + 1], extremes)
         # Names in the data's order need not be sorted, and pandas would warn at each look-up.
@@ -98,28 +131,43 @@ class Backtest(Result):
         self.forecasts = joined.set_axis(index)
 
     def summary(self) -> tables.Summary:
-        """Return the errors beside a random walk's, and the intervals' coverage."""
-        headers = ["step", "forecasts", "bias", "RMSE", "/ random walk", "coverage", "calm", "wild"]
+        """Return the errors beside those of two benchmarks, and the intervals' coverage."""
+        shown = {
+            "relative_rmse": "/ random walk",
+            "relative_rmse_historical_mean": "/ mean",
+            "coverage": "coverage",
+            "coverage_calm": "calm",
+            "coverage_wild": "wild",
+        }
+        has_mean = "relative_rmse_historical_mean" in self.table  # early formats lack it
+        if not has_mean:
+            del shown["relative_rmse_historical_mean"]
+        headers = ["step", "forecasts", "bias", "RMSE", *shown.values()]
         blocks = []
         for name in self.names:
-            own = self.table.loc[name]
-            places = tables.decimals(own["rmse"].min(), 3)
+            scores = self.table.loc[name]
+            places = tables.decimals(scores["rmse"].min(), 3)
             rows = [
                 [
                     step,
                     int(row["forecasts"]),
                     *(tables.fixed(row[key], places) for key in ("bias", "rmse")),
-                    *(tables.fixed(value, 3) for value in row["relative_rmse":]),
+                    *(tables.fixed(row[key], 3) for key in shown),
                 ]
-                for step, row in own.iterrows()
+                for step, row in scores.iterrows()
             ]
             blocks.append(tables.Table(f"Backtest of {name}", headers, rows))
         dates = self.forecasts.index.get_level_values(2)
+        benchmarks = "A ratio below one beats the random walk."
+        if has_mean:
+            benchmarks = "The ratios divide the RMSE by a random walk's and the historical mean's."
         notes = [
-            f"The {self.title}, forecasting {show(dates[0])} to {show(dates[-1])}. A ratio below "
-            f"one beats the random walk. Coverage should be {1 - self.alpha:g}, overall and after "
-            "the calmest and the wildest fifth of dates."
+            f"The {self.title}, forecasting {show(dates[0])} to {show(dates[-1])}. {benchmarks} "
+            f"Coverage should be {1 - self.alpha:g}, overall and after the calmest and the wildest "
+            "fifth of dates."
         ]
+        if has_mean:
+            notes += [_verdict(name, self.table.loc[name]) for name in self.names]
         return tables.Summary(blocks, notes + self.notes, "Forecasts out of sample")
 
     def plot(self, step: int = 1, series: Any = None, *, ax: Any = None) -> Any:

@@ -1,11 +1,14 @@
 """Impulse responses and variance decompositions, from lag matrices and shocks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, diagonal, solve_upper, transpose, upper_factor
+from vecm_garch.inputs.data import positions
 from vecm_garch.regression import moments
 from vecm_garch.regression.samples import Samples
 from vecm_garch.regression.system import Estimator, LeastSquares, System
@@ -56,21 +59,63 @@ def impact(root: Array, kind: str) -> Array:
 
 
 @dataclass(frozen=True)
+class Cumulation:
+    """The series whose responses are added up over the horizons, by `positions` and `names`."""
+
+    positions: tuple[int, ...] = ()
+    names: tuple[str, ...] = ()
+    is_complete: bool = False
+
+    @classmethod
+    def read(cls, cumulative: Any, names: Sequence[Any]) -> "Cumulation":
+        """Read the argument `cumulative`: a Boolean, or the names of some series."""
+        if validation.is_flag(cumulative):
+            chosen = list(range(len(names))) if cumulative else []
+        elif cumulative is None or (isinstance(cumulative, list | tuple) and not cumulative):
+            chosen = []
+        else:
+            try:
+                [chosen] = positions(names, cumulative=cumulative)
+            except (TypeError, ValueError) as error:
+                raise validation.OptionError(
+                    f"cumulative must be True, False or the names of some series: {error}"
+                ) from None
+        labels = tuple(str(names[i]) for i in chosen)
+        return cls(tuple(chosen), labels, len(chosen) == len(names))
+
+    def __call__(self, responses: Array) -> Array:
+        """Cumulate responses that are indexed (sample, horizon, response, impulse)."""
+        if self.is_complete:
+            return responses.cumsum(axis=1)
+        if self.positions:
+            responses, chosen = responses.copy(), list(self.positions)
+            responses[:, :, chosen] = responses[:, :, chosen].cumsum(axis=1)
+        return responses
+
+    def title(self, subject: str) -> str:
+        if self.is_complete:
+            return f"Cumulative {subject}"
+        if self.positions:
+            return f"{subject.capitalize()} ({', '.join(self.names)} cumulated)"
+        return subject.capitalize()
+
+
+@dataclass(frozen=True)
 class Responses:
     """The responses at horizons 0 to `periods`, from a batch of lag matrices and impacts."""
 
     kind: str
     periods: int
-    cumulative: bool = False
+    cumulation: Cumulation = Cumulation()
 
     @classmethod
-    def read(cls, kind: str, periods: int, cumulative: bool) -> "Responses":
+    def read(cls, kind: str, periods: int, cumulation: Cumulation) -> "Responses":
         kind = validation.choice("kind", kind, KINDS)
-        return cls(kind, validation.integer("periods", periods), bool(cumulative))
+        return cls(kind, validation.horizon("periods", periods), cumulation)
 
     @property
     def title(self) -> str:
-        return ("cumulative " * self.cumulative + f"{self.kind} impulse responses").capitalize()
+        return self.cumulation.title(f"{self.kind} impulse responses")
 
     def fitted(self, estimator: Estimator, samples: Samples) -> Array:
         coefs, root = _fitted_parts(estimator, samples)
@@ -92,28 +137,29 @@ class Responses:
         return root @ (weights * np.exp(own.clip(max=MAX_LOG) / 2) + across)
 
     def __call__(self, coefs: Array, impacts: Array) -> Array:
-        values = moving_average(coefs, self.periods) @ impacts[:, None]
-        return values.cumsum(axis=1) if self.cumulative else values
+        return self.cumulation(moving_average(coefs, self.periods) @ impacts[:, None])
 
 
 @dataclass(frozen=True)
 class Shares:
     """Each shock's share of the forecast error variance at horizons 1 to `periods`.
 
-    It comes from a batch of lag matrices and Cholesky factors of Σ.
+    It comes from a batch of lag matrices and Cholesky factors of Σ. For a cumulated series the
+    forecast error is that of its sum: the level, if the series is a growth rate.
     """
 
     kind: str
     periods: int
+    cumulation: Cumulation = Cumulation()
 
     @classmethod
-    def read(cls, kind: str, periods: int) -> "Shares":
+    def read(cls, kind: str, periods: int, cumulation: Cumulation) -> "Shares":
         kind = validation.choice("kind", kind, KINDS[:2])
-        return cls(kind, validation.integer("periods", periods, 1))
+        return cls(kind, validation.horizon("periods", periods, 1), cumulation)
 
     @property
     def title(self) -> str:
-        return f"{self.kind.capitalize()} variance decomposition"
+        return self.cumulation.title(f"{self.kind} variance decomposition")
 
     def fitted(self, estimator: Estimator, samples: Samples) -> Array:
         return self(*_fitted_parts(estimator, samples))
@@ -125,7 +171,7 @@ class Shares:
 
     def _unit(self, coefs: Array, root: Array) -> tuple[Array, Array]:
         """Return the unit responses and the forecast error variances."""
-        unit = moving_average(coefs, self.periods - 1)
+        unit = self.cumulation(moving_average(coefs, self.periods - 1))
         whole = ((unit @ root[:, None]) ** 2).cumsum(axis=1)
         return unit, whole.sum(axis=3, keepdims=True)
 

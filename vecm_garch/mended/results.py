@@ -15,7 +15,7 @@ from vecm_garch.bootstrap.plan import Plan, planned
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, whitener
-from vecm_garch.dynamics.responses import Responses
+from vecm_garch.dynamics.responses import Cumulation, Responses
 from vecm_garch.mended.irf import FEVD, ErrorBand, IRAnalysis
 from vecm_garch.regression.samples import Samples
 from vecm_garch.reporting import fan_chart
@@ -60,7 +60,7 @@ class MendedResults(FittedMean):
 
     def _horizons(self, name: str, count: Any, copies: int = 1) -> int:
         """Check the number of K×K matrices that a method is asked for."""
-        count = validation.integer(name, count)
+        count = validation.horizon(name, count)
         validation.check_size(
             f"{count:,} matrices",
             copies * (count + 1) * self.neqs**2,
@@ -101,7 +101,7 @@ class MendedResults(FittedMean):
 
     def fevd(self, periods: int = 10, var_decomp: Any = None) -> FEVD:
         """Return statsmodels' variance decomposition; `variance_decomposition` has robust bands."""
-        return FEVD(self, P=var_decomp, periods=validation.integer("periods", periods, 1))
+        return FEVD(self, P=var_decomp, periods=validation.horizon("periods", periods, 1))
 
     def _normality(self, signif: float) -> NormalityTestResults:
         resid = self._resid - self._resid.mean(axis=0)
@@ -134,12 +134,16 @@ class MendedResults(FittedMean):
 
         The samples start from the data's initial values, so `burn` is not needed.
         """
+        validation.flag("orth", orth)
+        validation.flag("cum", cum)
         if self._source:
             return self._source.irf_resim(orth, repl, steps, rng, burn, cum, seed=seed)
-        self._horizons("steps", steps, validation.integer("repl", repl, 1))
+        self._horizons("steps", steps, validation.replications("repl", repl))
         sample, stream = self._sample, generator(seed if rng is None else rng)
         system, root = self._estimates.system(sample), np.linalg.cholesky(self.sigma_u)
-        responses = Responses("orthogonalized" if orth else "unit", steps, cum)
+        responses = Responses(
+            "orthogonalized" if orth else "unit", steps, Cumulation.read(cum, self.names)
+        )
         draws, size = [], max(2**20 // sample.columns.size, 1)
         for first in range(0, repl, size):
             shocks = root @ stream.standard_normal((min(size, repl - first), self.neqs, self.nobs))

@@ -17,7 +17,7 @@ from vecm_garch.core.exceptions import BootstrapWarning, InferenceWarning, warn
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Result
 from vecm_garch.dynamics.response_bands import ResponseBands
-from vecm_garch.dynamics.responses import Responses, Shares
+from vecm_garch.dynamics.responses import Cumulation, Responses, Shares
 from vecm_garch.dynamics.structural import display, history
 from vecm_garch.dynamics.structural.choice import in_order
 from vecm_garch.dynamics.structural.identification import WEAK, IdentificationResults
@@ -178,8 +178,7 @@ class StructuralResults(Result):
 
     def _bands(self, statistic: Responses | Shares, *how: Any) -> ResponseBands:
         found, note = shock_bands(self._scheme, statistic, *how)
-        title = statistic.title.replace("orthogonalized", "structural")
-        title = title.replace("Orthogonalized", "Structural") + note
+        title = replace(statistic, kind="structural").title + note
         shares, names = isinstance(statistic, Shares), self._scheme.fit.names
         return ResponseBands(title, names, *found, shares, self.shock_names, self.caution or "")
 
@@ -189,7 +188,7 @@ class StructuralResults(Result):
         periods: int = 10,
         bootstrap: str | None = "auto",
         *,
-        cumulative: bool = False,
+        cumulative: bool | str | Sequence[Any] = False,
         regime: int = 0,
         signif: float = 0.05,
         reps: int = 999,
@@ -209,8 +208,9 @@ class StructuralResults(Result):
         bootstrap : {"auto", "iid", "block", None}
             "auto" suits the scheme. With volatility breaks it draws within each regime, singly or,
             if the shocks' sizes cluster, in blocks: "iid" and "block" force one of those.
-        cumulative : bool
-            Whether to add up the responses.
+        cumulative : bool or list of str
+            Whether to add the responses up over the horizons, or the series to do so for. The
+            cumulated response of a growth rate is the response of its level.
         regime : int
             The volatility regime whose shocks these are, from 0.
         {signif}
@@ -222,7 +222,9 @@ class StructuralResults(Result):
         ResponseBands
         """
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
-        statistic = Responses.read("orthogonalized", periods, cumulative)
+        statistic = Responses.read(
+            "orthogonalized", periods, Cumulation.read(cumulative, self._scheme.fit.names)
+        )
         return self._bands(statistic, regime, options, bootstrap, signif)
 
     def variance_decomposition(
@@ -230,6 +232,7 @@ class StructuralResults(Result):
         periods: int = 10,
         bootstrap: str | None = "auto",
         *,
+        cumulative: bool | str | Sequence[Any] = False,
         regime: int = 0,
         signif: float = 0.05,
         reps: int = 999,
@@ -241,7 +244,13 @@ class StructuralResults(Result):
         """Return each shock's share of the forecast error variances, as `impulse_responses`."""
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
         return self._bands(
-            Shares.read("orthogonalized", periods), regime, options, bootstrap, signif
+            Shares.read(
+                "orthogonalized", periods, Cumulation.read(cumulative, self._scheme.fit.names)
+            ),
+            regime,
+            options,
+            bootstrap,
+            signif,
         )
 
     def conf_int(self, alpha: float = 0.05, **options: Any) -> pd.DataFrame:

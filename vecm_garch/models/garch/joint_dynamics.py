@@ -1,6 +1,7 @@
 """A joint fit's forecasts and responses, and its parameters on new data."""
 
 import copy
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, Self
 
@@ -15,7 +16,7 @@ from vecm_garch.dynamics.bands import normal_bands
 from vecm_garch.dynamics.forecaster import MeanParameters
 from vecm_garch.dynamics.future_errors import FutureErrors
 from vecm_garch.dynamics.response_bands import ResponseBands
-from vecm_garch.dynamics.responses import Responses, Shares
+from vecm_garch.dynamics.responses import Cumulation, Responses, Shares
 from vecm_garch.inputs.new_data import NewData
 from vecm_garch.models.garch.linear_results import LinearResults
 from vecm_garch.models.mean.forecasts import Forecasts, unwrapped
@@ -124,7 +125,7 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
         periods: int = 10,
         kind: str = "orthogonalized",
         *,
-        cumulative: bool = False,
+        cumulative: bool | str | Sequence[Any] = False,
         signif: float = 0.05,
         reps: int = 999,
         rng: Seed = None,
@@ -134,16 +135,27 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
         A shock has the sample's average size. The bands come from `reps` draws of the estimates
         from their normal limit, which needs a few hundred rows, and more near a unit root.
         """
-        return self._bands(Responses.read(kind, periods, cumulative), signif, reps, rng)
+        return self._bands(
+            Responses.read(kind, periods, Cumulation.read(cumulative, self._first.names)),
+            signif,
+            reps,
+            rng,
+        )
 
     def variance_decomposition(
         self,
         periods: int = 10,
         kind: str = "orthogonalized",
         *,
+        cumulative: bool | str | Sequence[Any] = False,
         signif: float = 0.05,
         reps: int = 999,
         rng: Seed = None,
     ) -> ResponseBands:
         """Return each shock's share of the forecast error variances, as `impulse_responses`."""
-        return self._bands(Shares.read(kind, periods), signif, reps, rng)
+        return self._bands(
+            Shares.read(kind, periods, Cumulation.read(cumulative, self._first.names)),
+            signif,
+            reps,
+            rng,
+        )

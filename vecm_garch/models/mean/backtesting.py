@@ -94,6 +94,7 @@ def backtest(
     >>> table.loc["infl", "relative_rmse"].round(2).tolist()
     [0.9, 0.84, 0.88, 0.83]
     """
+    validation.optional_flag("progress", progress)
     model, fit = _read_model(model, options)
     data, alpha = model._data, validation.probability("alpha", alpha)
     first, rows = row_number(data.axis, "start", start), len(data.index)
@@ -136,4 +137,4 @@ def backtest(
         notes.append(f"In {doubted} bootstrap(s) the model was explosive, or draws were left out.")
     titles = list(dict.fromkeys(own.title for own in done))
     found = np.concatenate([own.found for own in done], axis=1)
-    return Backtest(" or ".join(titles), data, first, found, alpha, notes)
+    return Backtest(" or ".join(titles), data, first, found, alpha, notes, window)

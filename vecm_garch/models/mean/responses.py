@@ -1,5 +1,6 @@
 """The responses, variance shares and structural shocks that VAR and VECM results offer."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from vecm_garch.bootstrap.draws import Seed
@@ -10,7 +11,7 @@ from vecm_garch.core.docs import shared_parameters
 from vecm_garch.dynamics.bands import bands
 from vecm_garch.dynamics.connectedness import Connectedness, connectedness
 from vecm_garch.dynamics.response_bands import ResponseBands
-from vecm_garch.dynamics.responses import Responses, Shares
+from vecm_garch.dynamics.responses import Cumulation, Responses, Shares
 from vecm_garch.dynamics.structural.choice import chosen
 from vecm_garch.dynamics.structural.likelihood import MAXITER
 from vecm_garch.dynamics.structural.results import StructuralResults
@@ -26,7 +27,7 @@ class ResponseMethods(FittedMean):
         kind: str = "orthogonalized",
         bootstrap: str | None = "auto",
         *,
-        cumulative: bool = False,
+        cumulative: bool | str | Sequence[Any] = False,
         interval: str | None = None,
         block_length: int | None = None,
         signif: float = 0.05,
@@ -49,8 +50,9 @@ class ResponseMethods(FittedMean):
             "auto" corrects the slopes' bias, draws them by the wild bootstrap, and draws Σ from
             its long-run variance. The others are the textbook bootstraps, which warn where they
             are known to cover too rarely.
-        cumulative : bool
-            Whether to add the responses up over the horizons.
+        cumulative : bool or list of str
+            Whether to add the responses up over the horizons, or the series to do so for. The
+            cumulated response of a growth rate is the response of its level.
         interval : {"percentile", "bc", "hall"}, optional
             The plain quantiles of the draws, Efron's bias-corrected ones, or their reflection
             about the estimate. By default the first for "auto", and "bc" otherwise.
@@ -70,7 +72,7 @@ class ResponseMethods(FittedMean):
         >>> bands.table.loc["tbilrate", "infl", 4].round(1).to_dict()
         {'estimate': 0.4, 'lower': 0.0, 'upper': 1.3}
         """
-        statistic = Responses.read(kind, periods, cumulative)
+        statistic = Responses.read(kind, periods, Cumulation.read(cumulative, self.names))
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
         found = bands(statistic, self, options, bootstrap, block_length, interval, signif)
         return ResponseBands(statistic.title, self.names, *found, shares=False)
@@ -82,6 +84,7 @@ class ResponseMethods(FittedMean):
         kind: str = "orthogonalized",
         bootstrap: str | None = "auto",
         *,
+        cumulative: bool | str | Sequence[Any] = False,
         block_length: int | None = None,
         signif: float = 0.05,
         reps: int = 999,
@@ -98,6 +101,9 @@ class ResponseMethods(FittedMean):
             The last horizon; the first is 1.
         kind : {"orthogonalized", "generalized"}
             Generalized shocks overlap, so their shares need not add up to one.
+        cumulative : bool or list of str
+            The series for which to decompose the forecast error of the sum, such as the level of
+            a growth rate. True means all.
         bootstrap, block_length
             As in `impulse_responses`.
         {signif}
@@ -108,7 +114,7 @@ class ResponseMethods(FittedMean):
         -------
         ResponseBands
         """
-        statistic = Shares.read(kind, periods)
+        statistic = Shares.read(kind, periods, Cumulation.read(cumulative, self.names))
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
         found = bands(statistic, self, options, bootstrap, block_length, "percentile", signif)
         return ResponseBands(statistic.title, self.names, *found, shares=True)
@@ -181,4 +187,4 @@ class ResponseMethods(FittedMean):
         -------
         Connectedness
         """
-        return connectedness(self, Shares.read(kind, periods), window, step, progress)
+        return connectedness(self, Shares.read(kind, periods, Cumulation()), window, step, progress)
