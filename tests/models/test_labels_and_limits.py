@@ -181,4 +181,4 @@ def test_absurd_sizes_under_a_memory_cap():
         text=True,
     )
     assert done.returncode == 0, done.stdout + done.stderr
-    assert int(done.stdout) > 60
+    assert int(done.stdout.split()[0]) > 120

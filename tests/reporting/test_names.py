@@ -38,3 +38,23 @@ def test_names_stay_text(names, close_figures):
         texts = figure.findobj(lambda artist: hasattr(artist, "get_text"))
         shown = " ".join(text.get_text().replace(r"\$", "$") for text in texts)
         assert all(name in shown for name in names)
+
+
+@pytest.mark.filterwarnings("ignore::vecm_garch.InferenceWarning")
+@pytest.mark.parametrize("names", [["alpha", "a<=b"], ["beta", "H_0"], ["chi-square", "R²"]])
+def test_names_are_not_set_as_mathematics(names):
+    def mathematics(columns):
+        data = D.set_axis(columns, axis=1)
+        var, vecm = RobustVAR(data).fit(2), RobustVECM(data).fit()
+        summaries = [
+            *(fit.summary(layout=layout) for fit in (var, vecm) for layout in ("long", "wide")),
+            var.test_causality(*columns).summary(),
+            vecm.test_weak_exogeneity(columns[0]).summary(),
+            var.impulse_responses(2, bootstrap=None).summary(),
+            var.connectedness().summary(),
+            CCC(RETURNS.set_axis(columns, axis=1)).fit().summary(),
+        ]
+        symbols = r"$\alpha$", r"$\beta$", r"\leq", "$H_0$", r"\chi", "$R^2$"
+        return [[own.as_latex().count(symbol) for symbol in symbols] for own in summaries]
+
+    assert mathematics(names) == mathematics(["x", "y"])

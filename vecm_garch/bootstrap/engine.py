@@ -17,6 +17,7 @@ BATCH_FLOATS_MAX = 2**22
 MIN_BATCH = 128  # in smaller batches, threads lose time in handing each other the GIL
 MAX_UNSTORED = 1024
 EXPLOSIVE = 1 + 1e-6
+SCHEMES = (*WILD, "iid", "block")
 
 
 def batch_size(null: NullModel, draws: Draws, reps: int) -> int:
@@ -109,13 +110,14 @@ class DrawOptions:
     progress: bool | None
 
     def __post_init__(self) -> None:
-        validation.integer("reps", self.reps, 1)
-        validation.check_size(f"{self.reps:,} replications", self.reps, "Lower reps.")
+        validation.replications("reps", self.reps)
+        validation.optional_flag("progress", self.progress)
         validation.choice("weights", self.weights, WEIGHTS)
         parallel.count_workers(self.n_jobs)
 
     def bootstrap(self, scheme: str, block_length: int = 1) -> Bootstrap:
         """Return a bootstrap of this scheme, with a seed from `rng`."""
+        validation.choice("bootstrap", scheme, SCHEMES)
         draws = Draws(scheme, entropy(self.rng), self.weights, block_length)
         return Bootstrap(draws, int(self.reps), parallel.count_workers(self.n_jobs), self.progress)
 

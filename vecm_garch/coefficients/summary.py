@@ -127,7 +127,10 @@ class MeanTables:
                 yield Entry(
                     Place(RELATIONS, relation, name), compared, *(x[j, i] for x in self.beta)
                 )
-        fits = {"R²": rsquared(self.fit, self.resid), "residual s.d.": self.spread}
+        fits = {
+            Cell.typeset("R²", "$R^2$"): rsquared(self.fit, self.resid),
+            "residual s.d.": self.spread,
+        }
         regressors = self.regressors
         for j, (name, equation) in enumerate(zip(names, self.equations, strict=True)):
             block = self._titled("Equation ", equation)

@@ -51,6 +51,8 @@ class WeightedRegression:
 
     def covariance(self, fixed: Array) -> Array:
         """Return that of the first sample's ``params.ravel()``, with the rows `fixed` at zero."""
+        if not self.params.size:
+            return np.empty((0, 0))
         columns = self.normals(np.eye(self.params[0].size))[0]
         if len(fixed):
             basis = np.linalg.qr(columns @ fixed.T)[0]

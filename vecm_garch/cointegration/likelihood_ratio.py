@@ -19,6 +19,7 @@ from vecm_garch.core.linalg import Array
 from vecm_garch.regression.samples import ObservedSample, Samples
 from vecm_garch.reporting import tables
 from vecm_garch.reporting.cautions import announced, cautioned
+from vecm_garch.reporting.cells import Cell
 from vecm_garch.reporting.results import Outcome, RobustTestResults
 
 _REMEDY = "Use method='wild'."
@@ -120,7 +121,10 @@ class RestrictionTestResults(RobustTestResults):
         vectors = [f"ec{i + 1}" for i in range(fit.coint_rank)]
         sides = {"beta": np.vstack([fit.beta, fit.det_coef_coint]), "alpha": fit.alpha}
         rows = [
-            [f"{side}: {name}", *(tables.number(value + 0.0) for value in row)]
+            [
+                Cell.typeset(f"{side}: {name}", rf"$\{side}$: ", str(name)),
+                *(tables.number(value + 0.0) for value in row),
+            ]
             for side, values in sides.items()
             for name, row in zip(fit.beta_names, values, strict=False)
         ]

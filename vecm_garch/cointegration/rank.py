@@ -30,6 +30,7 @@ from vecm_garch.regression.samples import ObservedSample, Samples
 from vecm_garch.regression.system import LeastSquares
 from vecm_garch.reporting import tables
 from vecm_garch.reporting.cautions import announced
+from vecm_garch.reporting.cells import NULL_HEADER
 from vecm_garch.reporting.results import FRAGILE, Outcome, RobustTestResults
 
 _EXOG = (
@@ -187,7 +188,7 @@ class RankTestResults(Result):
         }
         if self._drawn and "eigenvalue" in self.table:
             columns["pvalue_asymptotic"] = "asymptotic p"
-        headers = ["H_0", *columns.values()]
+        headers = [NULL_HEADER, *columns.values()]
         rows = [
             [f"rank <= {rank}"]
             + [

@@ -9,6 +9,22 @@ from patsy import DesignInfo, PatsyError
 from vecm_garch.core.linalg import Array
 
 
+def _check_unambiguous(written: Sequence[str], names: Sequence[str]) -> None:
+    """Refuse text in which a name such as ``a + b`` could also be arithmetic on other names."""
+    for name in names:
+        if not re.search(r"[-+*/=,]", name) or not any(name in line for line in written):
+            continue
+        others = [other for other in names if other != name] or ["_"]
+        try:
+            DesignInfo(others).linear_constraint([line for line in written if name in line])
+        except PatsyError:
+            continue
+        raise ValueError(
+            f"The restriction is ambiguous: {name!r} is a name, but it can also be read as "
+            "arithmetic on other names. Rename that column, or give the restriction as a matrix."
+        )
+
+
 def parse(text: str | Sequence[str], names: Sequence[str]) -> tuple[Array, Array]:
     """Return R and q of the constraints R x = q, such as ``"a + b = 0, c = 1"``."""
     written = [text] if isinstance(text, str) else list(text)
@@ -23,6 +39,7 @@ def parse(text: str | Sequence[str], names: Sequence[str]) -> tuple[Array, Array
             f"The name {name!r} cannot be told from {mistaken} in a written restriction. "
             "Rename the columns, or give the restriction as a matrix."
         )
+    _check_unambiguous(written, names)
     try:
         constraint = DesignInfo(list(names)).linear_constraint(text)
     except PatsyError as error:

@@ -9,6 +9,7 @@ from vecm_garch.core.storage import Result
 from vecm_garch.diagnostics import report_plot
 from vecm_garch.diagnostics.variance import VarianceProfile
 from vecm_garch.reporting import plotting, tables
+from vecm_garch.reporting.cells import NULL_HEADER
 from vecm_garch.reporting.results import RobustTestResults, far_from
 from vecm_garch.volatility.conditions import FAILS, HOLDS, MomentConditions
 
@@ -156,7 +157,7 @@ class Diagnosis(Result):
             conclusion = self.tests[name].conclusion + (" !" if row["disagree"] else "  ")
             level = tables.percent(row["signif"])
             rows.append([h0, tables.number(row["test_statistic"], 4), *pvalues, level, conclusion])
-        headers = ["H_0", "statistic", "usual p", "robust p", "level", "conclusion  "]
+        headers = [NULL_HEADER, "statistic", "usual p", "robust p", "level", "conclusion  "]
         root = "largest root" + f" beside {self.unit_roots} unit root(s)" * bool(self.unit_roots)
         radii = [[root, f"{self.largest_root:.4f}", "", self._root_verdict()]]
         radii += self.moment_conditions._rows() if self.moment_conditions else []

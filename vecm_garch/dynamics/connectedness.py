@@ -1,6 +1,7 @@
 """How much of each series' forecast error comes from the others (Diebold and Yilmaz 2012)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.cointegration.adaptive import WeightedRank
+from vecm_garch.cointegration.restrictions import Restrictions
 from vecm_garch.core import parallel, validation
 from vecm_garch.core.linalg import Array, diagonal, independent_rows
 from vecm_garch.core.storage import Result
@@ -16,7 +19,10 @@ from vecm_garch.dynamics.responses import Shares
 from vecm_garch.inputs.dates import show
 from vecm_garch.regression.constrained import Constrained
 from vecm_garch.regression.samples import ObservedSample, Terms
+from vecm_garch.regression.system import Estimator
 from vecm_garch.reporting import frames, plotting, tables
+
+MAX_ROLLING_HORIZON = 10_000
 
 
 def _flows(shares: Array) -> tuple[Array, Array]:
@@ -125,16 +131,30 @@ def _window(fit: FittedMean, first: int, nobs: int) -> ObservedSample:
     return ObservedSample(own, fit._sample.paths[:, :, first : first + terms.lags + nobs])
 
 
+def _estimator_for(fit: FittedMean, window: ObservedSample) -> Estimator:
+    """Return the fit's estimator. An adaptive one must know how many terms the window has."""
+    estimator, n_levels = fit._fitted._estimator, window.terms.n_levels(fit.neqs)
+    if not isinstance(estimator, WeightedRank) or n_levels == fit._sample.terms.n_levels(fit.neqs):
+        return estimator
+    held = getattr(fit.model, "_held", ())
+    free = Restrictions.none(fit.neqs, n_levels, estimator.restrictions.normal, held)
+    return replace(estimator, restrictions=free)
+
+
 @parallel.single_blas_thread()
 def connectedness(
     fit: FittedMean, shares: Shares, window: int | None, step: int, progress: bool | None
 ) -> Connectedness:
     data, step, dates = fit.model._data, validation.integer("step", step, 1), None
+    validation.optional_flag("progress", progress)
     words = f"{shares.kind.capitalize()} shares of the {shares.periods}-step forecast error"
     validation.check_size("The responses", shares.periods * fit.neqs**2, "Lower periods.")
     if window is None:
         parts = [(fit._estimates.coefs(fit._sample.terms), fit.sigma_u[None])]
     else:
+        validation.at_most(
+            "With a window, periods", shares.periods, MAX_ROLLING_HORIZON, "Lower it."
+        )
         least = fit._sample.factor.lower.shape[1] + fit.k_ar + 1
         window = validation.integer("window", window, least, len(data.index))
         firsts, parts = range(len(data.index) - window, -1, -step)[::-1], []
@@ -143,7 +163,7 @@ def connectedness(
             sample = _window(fit, first, window - fit.k_ar)
             pivots, sizes = diagonal(sample.factor.lower[0]), np.linalg.norm(sample.columns, axis=0)
             own = (
-                fit._fitted._estimator.on(sample)
+                _estimator_for(fit, sample).on(sample)
                 if (np.abs(pivots) > 1e-10 * sizes).all()
                 else None
             )
@@ -155,7 +175,9 @@ def connectedness(
             parts.append((own.coefs(sample.terms), own.sigma(sample.factor)))
         dates = data.timeline[np.array(firsts) + window - 1]
         words += f", in windows of {window} rows"
-    found = np.array([finite(partial(shares, c, np.linalg.cholesky(s)))[-1] for c, s in parts])
+    found = np.empty((len(parts), fit.neqs, fit.neqs))
+    for i, (coefs, sigma) in enumerate(parts):
+        found[i] = finite(partial(shares, coefs, np.linalg.cholesky(sigma)))[-1]
     return Connectedness(
         100 * found / found.sum(axis=2, keepdims=True), fit.names, dates, f"{words}."
     )

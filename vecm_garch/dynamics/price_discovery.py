@@ -127,11 +127,15 @@ def price_discovery(fit: FittedMean, bootstrap: Bootstrap | None, signif: float)
     alpha, beta, signif = fit._estimates.alpha, fit._beta, validation.probability("signif", signif)
     assert alpha is not None
     assert beta is not None
-    if fit._unit_roots != 1 or fit.neqs > MAX_PRICES:
+    remedy = "Fit a VECM to fewer of them."
+    validation.at_most("The number of prices", fit.neqs, MAX_PRICES, remedy)
+    if fit._unit_roots != 1:
         raise ValueError(
-            f"Price discovery needs up to {MAX_PRICES} prices with one common trend. Fit these "
-            f"{fit.neqs} with coint_rank={fit.neqs - 1}."
+            f"Price discovery needs prices with one common trend. Fit these {fit.neqs} with "
+            f"coint_rank={fit.neqs - 1}."
         )
+    if bootstrap:
+        validation.check_size("The draws", 12 * bootstrap.reps * fit.neqs**2, "Lower reps.")
     found = [_measures(complement(alpha), fit.sigma_u[None])[0]]
     notes: list[str] = []
     if bootstrap:

@@ -73,8 +73,17 @@ class ResponseBands(Result):
     def _caption(self, levels: Sequence[float]) -> str:
         return f"Pointwise {' and '.join(map(tables.percent, sorted(levels)))} {self._method}."
 
+    def _check_has_bands(self) -> None:
+        if self.lower is None:
+            raise ValueError(
+                "These results have no bands, because they were computed with bootstrap=None. "
+                "Compute them again without that argument."
+            )
+
     def _at(self, levels: Any) -> tuple[dict[float, Any], str]:
         """Return the bounds of these levels, and the words for them."""
+        if levels is not None and validation.levels(levels):
+            self._check_has_bands()
         own = self._bounds
         if own is None:  # saved with one level, which its first note states
             found = re.match(r"Pointwise (\S+)%", "".join(self.notes[:1]))

@@ -1,6 +1,7 @@
 """A fitted volatility model's paths: in the sample, ahead of it, and on new data."""
 
 import copy
+import math
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
@@ -71,12 +72,16 @@ class VolatilityPaths(LikelihoodEstimates):
         count = 1 + self.nobs * self.model.neqs**2 // FLOATS_AT_ONCE
         if count == 1:
             return function(self.conditional_cov, *by_date)
-        return np.concatenate(
-            [
-                function(self._own_errors.covariances(rows, 1)[:, 0], *(x[rows] for x in by_date))
-                for rows in np.array_split(np.arange(self.nobs), count)
-            ]
-        )
+        results = np.empty(0)
+        for rows in np.array_split(np.arange(self.nobs), count):
+            cov = self._own_errors.covariances(rows, 1)[:, 0]
+            values = function(cov, *(array[rows] for array in by_date))
+            if not len(results):
+                shape = self.nobs, *values.shape[1:]
+                validation.check_size("The result", math.prod(shape), "Use fewer rows.")
+                results = np.empty(shape)
+            results[rows] = values
+        return results
 
     @property
     def conditional_volatility(self) -> Any:
@@ -86,7 +91,7 @@ class VolatilityPaths(LikelihoodEstimates):
     @property
     def conditional_corr(self) -> Array:
         """The conditional correlation matrices, T×K×K."""
-        return correlations(self.conditional_cov)
+        return self._map_dates(correlations)
 
     @property
     def resid(self) -> Any:
@@ -106,7 +111,7 @@ class VolatilityPaths(LikelihoodEstimates):
         return self._by_series(self._standard.copy())
 
     def _steps(self, steps: int) -> int:
-        steps = validation.integer("steps", steps, 1)
+        steps = validation.horizon("steps", steps, 1)
         validation.check_size("The forecast", steps * self.model.neqs**2, "Lower steps.")
         return steps
 
@@ -183,11 +188,14 @@ class VolatilityPaths(LikelihoodEstimates):
             figure.suptitle(f"News impact in the {self.model._family}")
         return figure
 
-    def _dated(self, steps: int | None) -> tuple[Array, pd.Index]:
+    def _by_date(
+        self, function: Callable[[Array], Array], steps: int | None
+    ) -> tuple[Array, pd.Index]:
+        """Return a function of each date's covariance, in the sample or `steps` after it."""
         data = self.model._data
         if steps is None:
-            return self.conditional_cov, data.index
-        return self.forecast(steps), data.labels_ahead(steps)
+            return self._map_dates(function), data.index
+        return function(self.forecast(steps)), data.labels_ahead(steps)
 
     def covariances(self, steps: int | None = None) -> pd.DataFrame:
         """Return the conditional covariances by date or, with `steps`, their forecasts.
@@ -195,12 +203,14 @@ class VolatilityPaths(LikelihoodEstimates):
         There is a column per pair of series, so ``result["a", "b"]`` is one path, and
         ``result.loc[date].unstack()`` one matrix.
         """
-        return frames.by_pair(*self._dated(steps), self.model._data.endog.names)
+        return frames.by_pair(
+            *self._by_date(np.array, steps), self.model._data.endog.names, copy=False
+        )
 
     def correlations(self, steps: int | None = None) -> pd.DataFrame:
         """Return the correlations of `covariances`, laid out as they are."""
-        cov, index = self._dated(steps)
-        return frames.by_pair(correlations(cov), index, self.model._data.endog.names)
+        names = self.model._data.endog.names
+        return frames.by_pair(*self._by_date(correlations, steps), names, copy=False)
 
     def _carry(self, data: Data, refit: bool) -> Self:
         if refit:

@@ -6,18 +6,21 @@ from typing import Any
 
 import numpy as np
 
+from vecm_garch.core import validation
 from vecm_garch.core.exceptions import DataWarning, warn
 from vecm_garch.core.linalg import Array
 from vecm_garch.inputs.data import Data
 from vecm_garch.inputs.dates import row_number, show
 
 Breaks = Mapping[str, int]  # the first row of each new regime, by its label
+MAX_BREAKS = 50
 LEAST = {"ci": 3, "coli": 4}  # rows that a regime needs beside its initial values
 
 
 def read_rows(data: Data, given: Any) -> dict[str, int]:
     """Return the rows that `breaks` names, in order."""
     items = list(given) if np.iterable(given) and not isinstance(given, str) else [given]
+    validation.at_most("The number of breaks", len(items), MAX_BREAKS, "Keep the main ones.")
     rows = sorted(row_number(data.axis, "Each break", item) for item in items if given is not None)
     dates = data.timeline
     found = {show(dates[row]): row for row in rows}

@@ -29,6 +29,8 @@ MISSING = {
 _THOUSANDS = r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"
 _DECIMAL_COMMA = r"[-+]?[\d. ]*,\d+([eE][-+]?\d+)?"
 _BOTH_MARKS = r"[-+]?[1-9]\d{0,2}(\.\d{3})+,\d+"
+_ACCOUNTING_NEGATIVE = r"[$€£]?[\d.,]+%? ?-|[$€£]?\( ?[$€£]?[\d.,]+%? ?\)"
+_PLAIN_SIGNS = str.maketrans("−－．", "--.")
 _AS_INDEX = "Make it the index, with index_col= in pd.read_csv or data.set_index(), or drop it."
 
 
@@ -121,7 +123,7 @@ def read_cells(column: pd.Series) -> tuple[Array, list[tuple[Any, str]]]:
         zip(column.index, column, column.isna(), strict=True)
     ):
         if isinstance(cell, str):
-            cell = cell.strip().replace("−", "-")
+            cell = cell.strip().translate(_PLAIN_SIGNS)
             blank = cell.lower() in MISSING
         try:
             values[row] = np.nan if blank else float(cell)
@@ -132,7 +134,7 @@ def read_cells(column: pd.Series) -> tuple[Array, list[tuple[Any, str]]]:
 
 def looks_numeric(text: str) -> bool:
     """Tell whether text is a number with separators or a unit."""
-    return bool(re.fullmatch(r"[-+(]?[$€£]?[\d,.'\s]+[%$€£)]?", text)) and text.count(".") < 2
+    return bool(re.fullmatch(r"[-+(]?[$€£]?[\d,.'\s]+[-%$€£)]?", text)) and text.count(".") < 2
 
 
 def _remedy(cells: list[str], share: float) -> str:
@@ -148,12 +150,22 @@ def _remedy(cells: list[str], share: float) -> str:
             f"The suffix {suffix[1]!r} stands for a multiple: turn such cells into numbers, with "
             "converters= in pd.read_csv, or drop the column."
         )
+    if re.fullmatch(_ACCOUNTING_NEGATIVE, cells[0]):
+        return (
+            "That is a negative number as accountants write it. Move the sign to the front, with "
+            "converters= in pd.read_csv, or save the file with plain numbers."
+        )
     if re.fullmatch(_DECIMAL_COMMA, cells[0]):
         return "It has decimal commas: read the file with decimal=',' in pd.read_csv."
     if looks_numeric(cells[0]):
         return "Remove the units and separators, with thousands= or converters= in pd.read_csv."
     if share > 0.5:
         return f"It seems to hold dates or labels. {_AS_INDEX}"
+    if re.search(r"\d[.,]\d|^\W?\d+\W?$", cells[0]):
+        return (
+            "Remove the text around the number, with converters= in pd.read_csv. If the line is a "
+            "heading or a note, leave it out with skiprows= or skipfooter=."
+        )
     return (
         f"If it marks a missing value, read the file with na_values=[{cells[0]!r}] in pd.read_csv; "
         "if it is a heading or a note, with skiprows= or skipfooter=."

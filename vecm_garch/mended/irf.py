@@ -1,8 +1,9 @@
 """statsmodels' impulse responses and variance decomposition, mended."""
 
 import copy
+import inspect
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, wraps
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
@@ -37,11 +38,38 @@ def _components(draws: Array) -> list[Array]:
     return [np.real(np.array(part)) for part in zip(*found, strict=True)]
 
 
+def _check_flags(**flags: Any) -> None:
+    for name, value in flags.items():
+        validation.flag(name, value)
+    if flags.get("svar"):
+        raise ValueError("These responses are not structural. Use identify() on the fit instead.")
+
+
+def _with_flags_checked(method: Callable[..., Any]) -> Callable[..., Any]:
+    """Return a method of statsmodels that refuses an `orth` or `svar` that is not a Boolean."""
+    signature = inspect.signature(method)
+
+    @wraps(method)
+    def checked(*args: Any, **options: Any) -> Any:
+        given = signature.bind_partial(*args).arguments | options
+        _check_flags(**{name: given[name] for name in ("orth", "svar") if name in given})
+        return method(*args, **options)
+
+    return checked
+
+
 class IRAnalysis(irf.IRAnalysis):
     """statsmodels' impulse responses, for any lag order and rank."""
 
+    cov = _with_flags_checked(irf.IRAnalysis.cov)
+    cum_effect_cov = _with_flags_checked(irf.IRAnalysis.cum_effect_cov)
+    errband_mc = _with_flags_checked(irf.IRAnalysis.errband_mc)
+    cum_errband_mc = _with_flags_checked(irf.IRAnalysis.cum_errband_mc)
+    err_band_sz1 = _with_flags_checked(irf.IRAnalysis.err_band_sz1)
+    err_band_sz2 = _with_flags_checked(irf.IRAnalysis.err_band_sz2)
+
     def __init__(self, results: Any, P: Array | None, periods: int, vecm: bool) -> None:
-        periods = validation.integer("periods", periods)
+        periods = validation.horizon("periods", periods)
         validation.check_size("The responses", 4 * periods * results.neqs**2, "Lower periods.")
         coefs = results.var_rep if vecm else results.coefs
         padded = coefs if len(coefs) else np.zeros((1, results.neqs, results.neqs))
@@ -104,10 +132,11 @@ class IRAnalysis(irf.IRAnalysis):
 
     def _plotted(self, draw: Callable[..., Any], orth: bool, options: dict[str, Any]) -> Any:
         """Draw with names that matplotlib prints as they are."""
+        _check_flags(orth=orth, plot_stderr=options.get("plot_stderr", True))
         for role in ("impulse", "response"):
             if options.get(role) is not None:
                 [[options[role]]] = positions(self.model.names, **{role: options[role]})
-        shown = copy.copy(self)
+        shown: Any = copy.copy(self)
         simulate = {name: getattr(self.model, name) for name in ("irf_resim", "irf_errband_mc")}
         shown.model = SimpleNamespace(names=self.model._plot_names, **simulate)
         shown.cov, shown.cum_effect_cov = self.cov, self.cum_effect_cov
@@ -151,6 +180,7 @@ class IRAnalysis(irf.IRAnalysis):
         seed: Seed = None,
     ) -> Any:
         """Return the third of Sims and Zha's bands, as statsmodels computes it."""
+        _check_flags(orth=orth, svar=svar)
         k, periods = self.neqs, self.periods
         validation.check_size("These bands", 2 * k**3 * periods**2, "Lower periods.")
         half = validation.probability("signif", signif) / 2
@@ -169,6 +199,7 @@ class IRAnalysis(irf.IRAnalysis):
 
     def lr_effect_cov(self, orth: bool = False) -> Array:
         """Return the covariance of the long-run effects (Lütkepohl 2005, Proposition 3.6)."""
+        validation.flag("orth", orth)
         if self._vecm:
             raise ValueError(
                 "A VECM's cumulated responses have no finite long-run value. The lasting effect "

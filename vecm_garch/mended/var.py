@@ -67,6 +67,7 @@ class MendedVAR(HoldsData, var_model.VAR):
         """
         lags = validation.integer("lags", lags, 0, len(self.endog))
         if isinstance(end, int):
+            validation.at_most("end", end, len(self.endog) + validation.MAX_HORIZON, "Lower end.")
             validation.check_size("The forecast", end * self.neqs**2, "Lower end.")
         start, end = self._as_index_label("start", start), self._as_index_label("end", end)
         start, end, steps, _ = self._get_prediction_index(lags if start is None else start, end)
@@ -140,12 +141,14 @@ class MendedVARResults(MendedResults, var_model.VARResults):
         seed: Seed = None,
     ) -> Array:
         """Return the responses refitted on `repl` samples simulated with iid Gaussian errors."""
+        validation.flag("orth", orth)
+        validation.flag("cum", cum)
         rng = seed if rng is None else rng
         if self._source:
             return self._source.irf_resim(orth, repl, steps, rng, burn, cum)
         if not (_RESIMULATES and self._ordinary and self._comparable_units()):
             return MendedResults.irf_resim(self, orth, repl, steps, rng, burn, cum)
-        self._horizons("steps", steps, validation.integer("repl", repl, 1))
+        self._horizons("steps", steps, validation.replications("repl", repl))
         self._horizons("burn", burn)
         return var_model.VARResults.irf_resim(self, orth, repl, steps, _stream(rng), burn, cum)
 
@@ -265,6 +268,7 @@ class MendedVARResults(MendedResults, var_model.VARResults):
         self, steps: int, alpha: float = 0.05, plot_stderr: bool = True, *, exog_future: Any = None
     ) -> Any:
         """Plot forecasts from the end of the sample, and return the figure."""
+        validation.flag("plot_stderr", plot_stderr)
         interval = self.forecast_interval(self.endog, steps, alpha, exog_future)
         return self._plot_interval(interval, alpha if plot_stderr else None, 0)
 
@@ -318,6 +322,7 @@ class MendedVARResults(MendedResults, var_model.VARResults):
 
     def is_stable(self, verbose: bool = False) -> bool:
         """Tell whether no eigenvalue of the companion matrix lies outside the unit circle."""
+        validation.flag("verbose", verbose)
         return super().is_stable(verbose) if self.k_ar else True
 
     def acf(self, nlags: int | None = None) -> Array:

@@ -188,7 +188,7 @@ class MendedVECMResults(MendedResults, vecm.VECMResults):
         """
         validation.check_size(
             "The forecast",
-            validation.integer("steps", steps, 1) * (self.neqs**2 + self.seasons),
+            validation.horizon("steps", steps, 1) * (self.neqs**2 + self.seasons),
             "Lower steps.",
         )
         if alpha is not None:
@@ -215,6 +215,7 @@ class MendedVECMResults(MendedResults, vecm.VECMResults):
 
     def plot_data(self, with_presample: bool = False) -> Any:
         """Plot the series, and return the figure; statsmodels 0.14 fails on data without dates."""
+        validation.flag("with_presample", with_presample)
         return plotting.series(self._frame(self.y_all.T).iloc[self.k_ar * (not with_presample) :])
 
     def plot_forecast(
@@ -228,6 +229,7 @@ class MendedVECMResults(MendedResults, vecm.VECMResults):
         exog_coint_fc: Any = None,
     ) -> Any:
         """Plot forecasts after the last `n_last_obs` rows, and return the figure."""
+        validation.flag("plot_conf_int", plot_conf_int)
         interval = self.predict(steps, alpha, exog_fc, exog_coint_fc)
         first = self.k_ar if n_last_obs is None else -validation.integer("n_last_obs", n_last_obs)
         return self._plot_interval(interval, alpha if plot_conf_int else None, first)

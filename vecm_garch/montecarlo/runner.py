@@ -33,6 +33,7 @@ Cell = tuple[Source, Sequence[Batched | Callable[..., Any]], int]  # and the row
 
 def prepare(test: Any, source: Source, nobs: int, fast: bool) -> Batched | Callable[..., Any]:
     """Read a test's arguments on one sample; raise its error if no sample will do."""
+    validation.flag("fast", fast)
     if not callable(test):
         raise TypeError(
             f"A test must come from Spec.test, or be a function of the data; got {test!r}."
@@ -81,7 +82,8 @@ def run_cells(
     A chunk's size and seed depend only on the sample's shape, so workers change no result, and
     processes of one size share their random numbers.
     """
-    samples = validation.integer("samples", samples, 1)
+    samples = validation.replications("samples", samples)
+    validation.optional_flag("progress", progress)
     validation.check_size(
         f"{samples:,} samples", COLUMNS * samples * max(len(c[1]) for c in cells), "Lower samples."
     )
@@ -226,6 +228,7 @@ def rejection_rates(
     >>> table.set_index("test")["rate"].round(2).to_dict()
     {'asymptotic': 0.75, 'wild': 0.05}
     """
+    validation.optional_flag("progress", progress)
     fast = validation.choice("bootstrap", bootstrap, ("full", "fast")) == "fast"
     designs, levels = as_designs(process), read_levels(levels)
     tests = tests if isinstance(tests, Mapping) else {"test": tests}

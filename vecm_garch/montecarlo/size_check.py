@@ -93,6 +93,8 @@ def size_check(
     >>> table.set_index("test")["rate"].round(1).to_dict()
     {'asymptotic': 0.3, 'iid': 0.3, 'wild': 0.1}
     """
+    validation.flag("fast", fast)
+    validation.optional_flag("progress", progress)
     if not hasattr(results, "fit_volatility"):
         raise TypeError(f"results must come from RobustVAR.fit or RobustVECM.fit; got {results!r}.")
     levels, plan = read_levels(levels), call_of(test, args, options).plan(results)
@@ -117,7 +119,7 @@ def size_check(
 
     plain = replace(Batched.of(plan, False), bootstrap=None)
     tests = {"asymptotic": plain} if plain.limit else {}
-    reps = validation.integer("reps", options.get("reps", 999), 1)
+    reps = validation.replications("reps", options.get("reps", 999))
     double = plan.bootstrap is not None and plan.bootstrap.draws.scheme == "double"
     for scheme in ("iid", "wild", *["double"] * double):
         draws = Draws(scheme, (), options.get("weights", "rademacher"))

@@ -26,6 +26,9 @@ class Cell(str):
         return cell
 
 
+NULL_HEADER = Cell.typeset("H_0", "$H_0$")
+
+
 class Numeral(NamedTuple):
     """A printed number, cut at its decimal point and before any stars or closing parenthesis."""
 

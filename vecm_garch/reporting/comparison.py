@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vecm_garch.reporting import tables
+from vecm_garch.reporting.cells import NULL_HEADER
 from vecm_garch.reporting.side_by_side import Display, Estimates, SideBySide, Style, panels
 
 CRITERIA = "AIC and BIC are -2 log L plus their penalty, with every parameter counted."
@@ -90,7 +91,13 @@ def _tests(tests: Mapping[str, Any], style: Style, named: bool) -> tables.Summar
             words = ": ".join(filter(None, [name if named else test._subject, part]))
             rows.append([words if named else f"{name} {words}", shown, df, *pvalues])
         notes.append(test._described(named))
-    headers = ["" if named else "H_0", "statistic", "df", "p-value", *["asymptotic p"] * drawn]
+    headers = [
+        "" if named else NULL_HEADER,
+        "statistic",
+        "df",
+        "p-value",
+        *["asymptotic p"] * drawn,
+    ]
     table = tables.Table("Comparison of tests", headers, rows)
     return tables.Summary([table], [*style.legend(), *_by_name(list(tests), notes)])
 

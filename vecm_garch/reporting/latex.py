@@ -27,22 +27,42 @@ _ESCAPES = str.maketrans(
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
     | {"[": "{[}", "]": "{]}", "*": "{*}", "\n": " "}
 )
-_PHRASES = {
+_MARKS = {
     "H_0": "$H_0$",
     "<=": r"$\leq$",
-    "P>|z|": "$P>|z|$",
-    "p <=": r"$p\leq$",
-    "R²": "$R^2$",
     "chi-square": r"$\chi^2$",
     "alpha": r"$\alpha$",
     "beta": r"$\beta$",
     "alpha'": r"$\alpha'$",
     "beta'": r"$\beta'$",
+    "p <=": r"$p\leq$",
 }
-# Not inside a name or a call, such as test_beta or alpha=0.1; then quoted words, and minus signs.
+# A symbol is set as mathematics only in the library's own phrases, so that a series named alpha or
+# a<=b stays text. Each phrase is the text before the symbol, the symbol, and the text after it.
+_OWN_PHRASES = (
+    ("^", "H_0", ": "),
+    ("(?<=reject )", "H_0", ""),
+    ("(?<=rank )", "<=", r" \d"),
+    (r"(?<=\* )", "p <=", " 0"),
+    ("(?<=Weighted )", "chi-square", " p-value"),
+    (r"(?<=relations \()", "beta'", ""),
+    (r"(?<=Adjustment \()", "alpha'", ""),
+    (r"(?<=\d \()", "beta", r"\)$"),
+    (r"(?<=\(zero in )", "alpha", r"\)"),
+    ("(?<=rank and )", "beta", " tests"),
+    ("(?<=z-tests of )", "alpha", " and beta"),
+    ("(?<=z-tests of alpha and )", "beta", ""),
+    ("(?<=rows ec hold )", "alpha", ""),
+    ("(?<=have the same )", "alpha", ""),
+)
+_OPENING_QUOTE, _MINUS = r"(?<![\w')])'(?=\w+')", r"(?<![\w.)-])-(?=\d)"
 _PHRASE = re.compile(
-    r"((?<![\w.'])(?:H_0|R²|chi-square|(?:alpha|beta)'?)(?![\w=(]|\.\w)|<=|P>\|z\||\bp <="
-    r"|(?<![\w')])'(?=\w+')|(?<![\w.)-])-(?=\d))"
+    "({})".format(
+        "|".join(
+            [f"{before}{symbol}(?={after})" for before, symbol, after in _OWN_PHRASES]
+            + [_OPENING_QUOTE, _MINUS]
+        )
+    )
 )
 
 
@@ -56,7 +76,7 @@ def text(words: str) -> str:
     """Return plain text as LaTeX."""
     if math := getattr(words, "math", None):
         return math[0] + math[1].translate(_ESCAPES) + math[2]
-    marks = _PHRASES | {"'": "`", "-": "$-$"}
+    marks = _MARKS | {"'": "`", "-": "$-$"}
     words = re.sub(r"k_ar_diff (\d+)\)", r"differences to lag \1)", words)
     parts = _PHRASE.split(words.rstrip())
     found = "".join(marks[p] if i % 2 else p.translate(_ESCAPES) for i, p in enumerate(parts))

@@ -172,6 +172,7 @@ def wide_style(layout: str, stars: Any, digits: int | None) -> Style | None:
     """Read a summary's arguments; None stands for the long layout."""
     if validation.choice("layout", layout, LAYOUTS) == "wide":
         return Style.read(3 if digits is None else digits, stars)
+    Style.read(3, stars)
     if stars is not False or digits is not None:
         raise ValueError("stars and digits belong to layout='wide'. Pass that too.")
     return None

@@ -134,7 +134,8 @@ def facts(title: str, items: dict[str, Any]) -> Table:
 def coefficients(title: str, names: Sequence[str], values: Any, errors: Any, alpha: float) -> Table:
     """Return a table of estimates; one that a restriction fixes gets no test."""
     quantile = stats.norm.isf(alpha / 2)
-    headers = ["", "coef", "std err", "z", "P>|z|", f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
+    tail = Cell.typeset("P>|z|", "$P>|z|$")
+    headers = ["", "coef", "std err", "z", tail, f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
     rows = []
     for name, value, error in zip(names, values, errors, strict=True):
         if error == 0:
@@ -217,6 +218,8 @@ class Summary(summary.Summary):
         -------
         str
         """
+        validation.flag("notes", notes)
+        validation.flag("longtable", longtable)
         title = self.title or self.tables[0].title
         if self._lead and caption is None:
             caption = latex.text(f"{title}. {self._lead}")
@@ -225,6 +228,7 @@ class Summary(summary.Summary):
 
     def as_latex_tabular(self, center: bool = True) -> str:
         """Return the bare tabular of `as_latex`, without the float and the notes."""
+        validation.flag("center", center)
         lines = latex.tabular(self._panels())
         return "\n".join([r"\begin{center}", *lines, r"\end{center}"] if center else lines)
 

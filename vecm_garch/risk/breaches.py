@@ -10,6 +10,7 @@ from vecm_garch.core import validation
 from vecm_garch.core.storage import Result
 from vecm_garch.inputs.dates import span
 from vecm_garch.reporting import tables
+from vecm_garch.reporting.cells import NULL_HEADER
 
 IN_SAMPLE = (
     "These dates are in the fit's own sample, so the tests reject too seldom. Fit on earlier rows, "
@@ -116,7 +117,13 @@ class BreachTests(Result):
                 nulls, self.table.to_numpy().tolist(), strict=True
             )
         ]
-        headers = ["H_0", "statistic", "usual p", "exact p", f"at {tables.percent(self.signif)}"]
+        headers = [
+            NULL_HEADER,
+            "statistic",
+            "usual p",
+            "exact p",
+            f"at {tables.percent(self.signif)}",
+        ]
         notes = [f"Breached on {self.breaches} of {self.nobs} dates: {self.rate:.2%}.", self._words]
         notes += [
             f"Those losses were {self.shortfall_ratio:.2f} times their expected shortfall."

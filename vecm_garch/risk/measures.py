@@ -1,6 +1,5 @@
 """The hedges, portfolios and risk measures that every volatility fit offers."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -30,15 +29,6 @@ class RiskMeasures(VolatilityPaths):
         """Whether the series are a mean model's residuals, and not the user's own returns."""
         is_joint = getattr(self, "_mean", None) is not None
         return is_joint or self.model._data.last_observed is not None
-
-    def _by_date(
-        self, function: Callable[[Array], Array], steps: int | None
-    ) -> tuple[Array, pd.Index]:
-        """Return a function of each date's covariance, in the sample or `steps` after it."""
-        if steps is None:
-            return self._map_dates(function), self.model._data.index
-        cov, index = self._dated(steps)
-        return function(cov), index
 
     def _pair(self, asset: Any, hedge: Any) -> tuple[int, list[int]]:
         assets, hedges = positions(self.model._data.endog.names, asset=asset, hedge=hedge)

@@ -63,7 +63,13 @@ def _short_run(A: Array | None, B: Array | None, neqs: int) -> tuple[str, Patter
 def _long_run(fit: FittedMean, B: Array | None, long_run: Array | None) -> tuple[str, Pattern]:
     neqs, trends = fit.neqs, fit._unit_roots
     root = fit._estimates.system(fit._sample).largest_root()
-    if not trends and (fit._beta is not None or root >= 1):
+    if not trends and fit._beta is not None:
+        raise ValueError(
+            "A VECM of full rank has no common trends, so no shock has a lasting effect to "
+            "restrict. Fit a VECM of lower rank or, to restrict the sums of the responses, a "
+            "RobustVAR to the same levels."
+        )
+    if not trends and root >= 1:
         raise ValueError(
             "Long-run restrictions need a stable VAR, in which they restrict the sums of the "
             f"responses, or a VECM with common trends. This fit is neither: its largest root is "

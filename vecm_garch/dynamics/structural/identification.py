@@ -11,6 +11,7 @@ from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, whitener
 from vecm_garch.core.storage import Result
 from vecm_garch.reporting import tables
+from vecm_garch.reporting.cells import NULL_HEADER
 
 WEAK = "Identification is weak: {} The estimates, their errors and their bands may all mislead."
 
@@ -58,7 +59,7 @@ class IdentificationResults(Result):
         ]
         verdict = "The shocks are identified" if self.identified else "Identification is weak"
         rule = f"{verdict}: that needs every null with a * to be rejected at "
-        table = tables.Table(self.title, ["H_0", "statistic", "df", "p-value"], rows)
+        table = tables.Table(self.title, [NULL_HEADER, "statistic", "df", "p-value"], rows)
         return tables.Summary([table], [f"{rule}{tables.percent(self.signif)}.", *self.notes])
 
     def __repr__(self) -> str:

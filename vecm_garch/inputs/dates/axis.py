@@ -25,7 +25,10 @@ def _check_all_read(labels: pd.Index, dates: pd.Index) -> None:
         f"Otherwise: {_CONVERT}"
     )
     if str(unread[0]).strip().lower() in ("ticker", "price", "date"):
-        remedy = "The file has two header rows: read it with header=[0, 1] and index_col=0."
+        remedy = (
+            "If the file has two header rows, read it with header=[0, 1] and index_col=0. If it "
+            "has a title above the header, use skiprows=."
+        )
     raise ValueError(f"The rows are labelled by dates, but {unread[0]!r} is not one. {remedy}")
 
 

@@ -23,8 +23,7 @@ def day_numbers(dates: pd.Index) -> np.ndarray:
 
 
 def month_numbers(dates: pd.Index) -> np.ndarray:
-    stamps = wall_clock(dates)
-    return np.asarray(12 * stamps.year + stamps.month - 1)
+    return wall_clock(dates).to_numpy("datetime64[M]").astype(int)
 
 
 def are_month_ends(dates: pd.Index) -> bool:
@@ -158,8 +157,10 @@ class Calendar:
         """Return the pandas frequency. Weekly and slower data keep it despite earlier gaps."""
         if self.labels.freq is not None or len(self.labels) < 3:
             return self.labels.freq
-        found = pd.infer_freq(self.labels)
-        return found if found or self.has_holidays else pd.infer_freq(self.labels[-RECENT:])
+        found = pd.DatetimeIndex(self.labels, freq="infer").freq
+        if found is not None or self.has_holidays:
+            return found
+        return pd.DatetimeIndex(self.labels[-RECENT:], freq="infer").freq
 
     def following(self, count: int) -> pd.Index | None:
         """Return the next labels, or None if the sample is too irregular to tell them."""

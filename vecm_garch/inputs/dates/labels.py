@@ -49,7 +49,9 @@ def direction(labels: pd.Index) -> int:
 
 def wall_clock(dates: pd.Index) -> pd.DatetimeIndex:
     """Return dates without their time zone, and periods as their first moment."""
-    return dates.to_timestamp() if isinstance(dates, pd.PeriodIndex) else dates.tz_localize(None)
+    if isinstance(dates, pd.PeriodIndex):
+        return dates.to_timestamp()
+    return dates if dates.tz is None else dates.tz_localize(None)
 
 
 def in_zone(dates: pd.DatetimeIndex, zone: Any) -> pd.DatetimeIndex:

@@ -1,5 +1,6 @@
 """Reading text as dates, in a way that can be repeated on later labels."""
 
+import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -16,7 +17,9 @@ PATTERNS = (
     *("%y %m %d", "%Y%b", "%b%Y", "%d%b%y", "%b %d %y", QUARTERS),
 )
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-_LABEL = (
+_FIELDS = {"%Y": r"\d{4}", "%y": r"\d\d", "%m": r"\d\d?", "%d": r"\d\d?"}
+_FIELDS |= {"%b": "[a-z]{3}", "%q": "q?[1-4]"}
+_LABEL = re.compile(
     r"(?s)^(?P<date>.*?)(?:[ t](?P<clock>\d{1,2}:\d\d[\d:.]*(?: ?[ap]m)?) ?(?P<zone>[a-z]*) ?"
     r"(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?)?$"
 )
@@ -37,18 +40,33 @@ class Reading(NamedTuple):
     date_format: DateFormat
 
 
-def _normalised(text: pd.Series) -> pd.Series:
-    text = text.str.replace(r"[-/.,:\s]+", " ", regex=True).str.strip()
-    text = text.str.replace(_MONTH, r"\1", regex=True)
-    text = text.str.replace(r"^(\d{4}) ?m(\d\d?)$", r"\1 \2", regex=True)
-    text = text.str.replace(r"^(q[1-4]) ?(\d{4})$", r"\2 \1", regex=True)
-    return text.str.replace(r"^(\d{4})q", r"\1 q", regex=True)
+def _normalised(date: str) -> str:
+    """Turn separators into spaces, shorten month names, and spell months and quarters one way."""
+    date = re.sub(_MONTH, r"\1", re.sub(r"[-/.,:\s]+", " ", date).strip())
+    date = re.sub(r"^(\d{4}) ?m(\d\d?)$", r"\1 \2", date)
+    date = re.sub(r"^(q[1-4]) ?(\d{4})$", r"\2 \1", date)
+    return re.sub(r"^(\d{4})q", r"\1 q", date)
 
 
-def _spans_two_years(text: pd.Series) -> bool:
+def _spans_two_years(text: list[str]) -> bool:
     """Tell whether labels such as 2000-01 are fiscal years, and not months."""
-    parts = text.str.extract(r"^(?:fy ?)?(\d{4}) (\d\d|\d{4})$").dropna().astype(int)
-    return len(parts) > max(len(text) / 2, 1) and bool(((parts[0] + 1 - parts[1]) % 100 == 0).all())
+    matches = [re.fullmatch(r"(\d{4}) (\d\d|\d{4})", date) for date in text]
+    follow = [(int(years[1]) + 1 - int(years[2])) % 100 == 0 for years in matches if years]
+    return len(follow) > max(len(text) / 2, 1) and all(follow)
+
+
+def _possible_patterns(text: list[str]) -> list[str]:
+    """Return the patterns whose fields have the shape of most labels."""
+    trial = text[:: len(text) // 16 + 1]
+    shapes = {
+        pattern: re.sub("%.", lambda field: _FIELDS[field[0]], pattern) for pattern in PATTERNS
+    }
+    shapes |= {pattern: rf"\d{{{digits}}}" for digits, pattern in DIGITS.items()}
+    return [
+        pattern
+        for pattern, shape in shapes.items()
+        if 3 * sum(bool(re.fullmatch(shape, date)) for date in trial) > len(trial)
+    ]
 
 
 def in_one_century(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
@@ -60,10 +78,10 @@ def in_one_century(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
     return dates.where(dates <= known[gaps.argmax()], dates - pd.DateOffset(years=100))
 
 
-def _by_pattern(text: pd.Series, pattern: str, sample: pd.Index | None) -> pd.Index:
+def _by_pattern(text: list[str], pattern: str, sample: pd.Index | None) -> pd.Index:
     if pattern == QUARTERS:
-        parts = text.str.extract(r"^(\d{4}) q?([1-4])$").astype(float)
-        months = pd.Series([f"{year:.0f} {3 * quarter:.0f}" for year, quarter in parts.to_numpy()])
+        quarters = [re.fullmatch(r"(\d{4}) q?([1-4])", date) for date in text]
+        months = [f"{found[1]} {3 * int(found[2])}" if found else "" for found in quarters]
         return _by_pattern(months, "%Y %m", sample).to_period("Q")
     dates = pd.DatetimeIndex(pd.to_datetime(text, format=pattern, errors="coerce"))
     dates = dates.where((dates.year >= YEARS[0]) & (dates.year <= YEARS[1]))
@@ -81,14 +99,9 @@ def readings(labels: pd.Index, sample: pd.Index | None = None) -> list[Reading]:
 
     Two-digit years get the century that is nearest to the dates of the `sample`.
     """
-    parts = pd.Series([str(label).strip().lower() for label in labels], dtype=object)
-    parts = parts.str.extract(_LABEL)
-    text = _normalised(parts["date"])
-    patterns = [p for p in PATTERNS if p.count(" ") == int(text.str.count(" ").median())]
-    if text.str.fullmatch(r"\d+").mean() > 0.5:
-        patterns = [DIGITS[n] for n in DIGITS if n == int(text.str.len().median())]
-    trial = text[:: len(text) // 8 + 1]
-    patterns = [p for p in patterns if _by_pattern(trial, p, None).notna().any()]
+    parts = [_LABEL.findall(str(label).strip().lower())[0] for label in labels]
+    text = [_normalised(date) for date, *_ in parts]
+    patterns = _possible_patterns(text)
     if not patterns or _spans_two_years(text):
         return []
     found = {pattern: _by_pattern(text, pattern, sample) for pattern in patterns}
@@ -100,17 +113,18 @@ def readings(labels: pd.Index, sample: pd.Index | None = None) -> list[Reading]:
     ]
 
 
-def _with_time_of_day(dates: pd.Index, pattern: str, parts: pd.DataFrame) -> Reading:
-    if parts["clock"].isna().all() or pattern == QUARTERS:
+def _with_time_of_day(dates: pd.Index, pattern: str, parts: list[tuple[str, ...]]) -> Reading:
+    """Add the times of day and the UTC offsets that `_LABEL` has found."""
+    _, clocks, zones, signs, hours, minutes = zip(*parts, strict=True)
+    if not any(clocks) or pattern == QUARTERS:
         return Reading(dates, DateFormat(pattern))
-    clock = pd.to_datetime(
-        "2000-01-01 " + parts["clock"].fillna("0:00"), format="mixed", errors="coerce"
-    )
-    dates = (dates + pd.TimedeltaIndex(clock - clock.dt.normalize())).rename(dates.name)
-    if parts["sign"].isna().all() and not parts["zone"].isin(["z", "utc", "gmt"]).any():
+    times = [f"2000-01-01 {clock or '0:00'}" for clock in clocks]
+    times_of_day = pd.to_datetime(times, format="mixed", errors="coerce") - pd.Timestamp(2000, 1, 1)
+    dates = (dates + times_of_day).rename(dates.name)
+    if not any(signs) and not {"z", "utc", "gmt"} & set(zones):
         return Reading(dates, DateFormat(pattern))
-    hours, minutes = (parts[name].astype(float).fillna(0) for name in ("hours", "minutes"))
-    offsets = np.where(parts["sign"] == "-", -1, 1) * (60 * hours + minutes).to_numpy(int)
+    sizes = [60 * int(h or 0) + int(m or 0) for h, m in zip(hours, minutes, strict=True)]
+    offsets = np.where(np.array(signs) == "-", -1, 1) * np.array(sizes)
     instants = (dates - offsets.astype("timedelta64[m]")).tz_localize("UTC")
     return Reading(instants, DateFormat(pattern, tuple(np.unique(offsets[dates.notna()]).tolist())))
 

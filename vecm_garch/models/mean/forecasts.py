@@ -121,7 +121,7 @@ class Forecasts(ABC):
         >>> forecast.predicted_mean.loc["2010Q3"].round(1).to_dict()
         {'infl': 2.1, 'tbilrate': 0.7}
         """
-        fit, steps = self._mean_fit, validation.integer("steps", steps, 1)
+        fit, steps = self._mean_fit, validation.horizon("steps", steps, 1)
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
         draws, method = options.chosen("bootstrap", bootstrap, SCHEMES), None
         notes: list[str] = []

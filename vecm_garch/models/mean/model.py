@@ -162,7 +162,7 @@ class MeanModel(HoldsData, Stored):
         adaptive: tuple[bool, Any],
     ) -> LagSelection:
         """`adaptive` holds that argument, and the bandwidth."""
-        if adaptive[1] is not None and not adaptive[0]:
+        if not validation.flag("adaptive", adaptive[0]) and adaptive[1] is not None:
             raise ValueError("bandwidth belongs to adaptive=True. Pass that too.")
         hypothesis = Autocorrelation(LeastSquares(), h)
         longest = self._maxlags(design, maxlags, extra, self.neqs * h) + extra

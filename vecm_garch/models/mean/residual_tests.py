@@ -116,6 +116,7 @@ class ResidualTests(FittedMean):
         -------
         RobustTestResults
         """
+        validation.flag("adjusted", adjusted)
         df = self._whiteness_df(validation.integer("nlags", nlags, 1))
         hypothesis = autocorrelation.Portmanteau(self._estimator, nlags, bool(adjusted), df)
         draws = DrawOptions(reps, weights, rng, n_jobs, progress).chosen(

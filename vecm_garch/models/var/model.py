@@ -113,6 +113,7 @@ class RobustVAR(MeanModel, MendedVAR):
         -------
         RobustVARResults
         """
+        validation.flag("verbose", verbose)
         validation.choice("method", method, ("ols", "mle"))
         validation.choice("cov_type", cov_type, COV_TYPES)
         design = Design.of_var(self._data, trend)

@@ -45,6 +45,7 @@ class LongRun(AlphaBetaTests):
 
     def is_stable(self, verbose: bool = False) -> bool:
         """Tell whether all `roots` but the K − r unit roots lie outside the unit circle."""
+        validation.flag("verbose", verbose)
         root = largest_free_root(self._coefs, self._unit_roots)
         if verbose:
             print(f"Largest eigenvalue beside {self._unit_roots} unit root(s): {root:.4f}")
@@ -61,6 +62,7 @@ class LongRun(AlphaBetaTests):
 
     def relations(self, corrected: bool = False) -> pd.DataFrame:
         """Return β'y by date, with its deterministic terms; `corrected` for the short-run terms."""
+        validation.flag("corrected", corrected)
         return relations(self, corrected)
 
     def plot_relations(self, ax: Any = None) -> Any:

@@ -1,0 +1,96 @@
+"""Every Boolean argument refuses what is not a Boolean, which would otherwise count as true."""
+
+import inspect
+
+import numpy as np
+import pytest
+
+import vecm_garch
+from tests.datasets import cointegrated, load
+from vecm_garch import CCC, DCC, RobustVAR, RobustVECM
+from vecm_garch import montecarlo as mc
+
+pytestmark = pytest.mark.filterwarnings("ignore::vecm_garch.VecmGarchWarning")
+LEVELS = cointegrated(130, 2)
+CHANGES = LEVELS.diff()[1:]
+RETURNS = load("equity")[:300]
+NOT_OURS = {"add_table_params", "sort", "wald_test_terms"}  # inherited from outside
+OWNERS = {
+    "package": lambda: vecm_garch,
+    "montecarlo": lambda: mc,
+    "var model": lambda: RobustVAR(CHANGES),
+    "vecm model": lambda: RobustVECM(LEVELS),
+    "var": lambda: RobustVAR(CHANGES).fit(2),
+    "vecm": lambda: RobustVECM(LEVELS).fit(),
+    "var responses": lambda: RobustVAR(CHANGES).fit(2).irf(3),
+    "vecm responses": lambda: RobustVECM(LEVELS).fit().irf(3),
+    "structural": lambda: RobustVAR(CHANGES).fit(2).identify(),
+    "summary": lambda: RobustVAR(CHANGES).fit(2).summary(),
+    "table": lambda: RobustVAR(CHANGES).fit(2).summary().tables[0],
+    "comparison": lambda: vecm_garch.compare([RobustVAR(CHANGES).fit(1)]),
+    "ccc": lambda: CCC(RETURNS).fit(),
+    "dcc model": lambda: DCC(RETURNS),
+    "joint": lambda: RobustVAR(RETURNS).fit_joint("ccc"),
+}
+
+
+def required_arguments(tmp_path):
+    fit = RobustVAR(CHANGES).fit(1)
+    return {
+        "steps": 2,
+        "resid": RETURNS,
+        "endog": CHANGES,
+        "caused": 0,
+        "R": "a:L1.b = 0",
+        "H": [1, -1],
+        "A": [1, -1],
+        "names": 0,
+        "name": 0,
+        "other": "ci",
+        "fname": tmp_path / "fit.pickle",
+        "model": RobustVAR(CHANGES),
+        "results": fit,
+        "start": 100,
+        "r_matrix": np.eye(7)[:1],
+        "k_ar_diff": 1,
+        "det_order": 0,
+        "maxlags": 1,
+        "process": mc.VARProcess(0.5 * np.eye(2)),
+        "test": mc.Spec(RobustVAR).test("lm_autocorr"),
+        "tests": mc.Spec(RobustVAR).test("lm_autocorr"),
+        "nobs": 50,
+    }
+
+
+def flags_of(owner):
+    """Yield each public callable with each argument that is a Boolean."""
+    for name in dir(getattr(owner, "_results", owner)):
+        attribute = inspect.getattr_static(getattr(owner, "_results", owner), name)
+        if name.startswith("_") or name in NOT_OURS or not callable(attribute):
+            continue
+        try:
+            parameters = inspect.signature(getattr(owner, name)).parameters
+        except ValueError:  # the exception classes have no signature
+            continue
+        for parameter in parameters.values():
+            if isinstance(parameter.default, bool) or parameter.name == "progress":
+                yield name, parameter.name, parameters
+
+
+@pytest.mark.parametrize("kind", OWNERS)
+def test_text_is_not_taken_for_true(kind, tmp_path, close_figures):
+    owner, known = OWNERS[kind](), required_arguments(tmp_path)
+    accepted, count = [], 0
+    for name, flag, parameters in flags_of(owner):
+        given = {k: known[k] for k, p in parameters.items() if p.default is p.empty and k in known}
+        given |= {"name": "kurita"} if name == "reproduce" else {}
+        count += 1
+        try:
+            getattr(owner, name)(**given | {flag: "no"})
+        except (TypeError, ValueError, NotImplementedError) as error:
+            if flag not in str(error) or "'no'" not in str(error):
+                accepted.append(f"{name}({flag}): {error}")
+        else:
+            accepted.append(f"{name}({flag})")
+    assert count
+    assert not accepted, "\n".join(accepted)
