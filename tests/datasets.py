@@ -12,11 +12,15 @@ from statsmodels.datasets import danish_data, macrodata
 from vecm_garch import RobustVECM
 
 SHARED = Path(__file__).parents[2] / "shared" / "data"
+REFERENCES = Path(__file__).parent / "reference"
+PACKAGED = {"danish", "fisher", "macro", "growth", "dollars", "policy", "labour"}
+PACKAGED |= {"equity", "markets", "factors"}
+NOT_REDISTRIBUTED = "may not be redistributed"
 
 
 def shared_path(name):
     if not (SHARED / name).exists():
-        pytest.skip(f"{name} may not be redistributed; put it in ../shared/data to run this test")
+        pytest.skip(f"{name} {NOT_REDISTRIBUTED}; put it in ../shared/data to run this test")
     return SHARED / name
 
 
@@ -41,6 +45,22 @@ def _equity():
     return returns - returns.mean()
 
 
+def _markets():
+    """Daily returns in percent of two stock indices and of oil, on the days that all three have."""
+    from arch.data import nasdaq, sp500, wti
+
+    prices = {"sp500": sp500.load()["Adj Close"], "nasdaq": nasdaq.load()["Adj Close"]}
+    prices["oil"] = wti.load()["DCOILWTICO"]
+    return 100 * np.log(pd.DataFrame(prices).dropna()).diff().dropna()
+
+
+def _factors():
+    """Monthly returns in percent of Fama and French's three factors, from 1926."""
+    from arch.data import frenchdata
+
+    return frenchdata.load().iloc[:, :3].reset_index(drop=True)
+
+
 _LOADERS = {
     "danish": lambda: danish_data.load_pandas().data[["lrm", "lry", "ibo", "ide"]],
     "fisher": lambda: _macro()[["infl", "tbilrate"]].iloc[1:],
@@ -54,6 +74,11 @@ _LOADERS = {
     "canada": lambda: canada(),
     "dow30": lambda: in_percent("returns_dow30"),
     "equity": _equity,
+    "markets": _markets,
+    "factors": _factors,
+    "labour": lambda: _macro()[["realgdp", "realcons", "unemp", "realinv"]].apply(
+        lambda column: column if column.name == "unemp" else 100 * np.log(column)
+    ),
     "gasoline": lambda: np.log(
         shared_csv("gasoline_weekly").loc[
             "1991-10-07":"2007-12-31", ["nyh_conventional", "gulf_conventional"]
@@ -95,25 +120,33 @@ def study(name):
     return next(item["values"] for item in figures["figures"] if item["name"] == name)
 
 
+def _over(items):
+    """Parametrise a test over a peer's figures, and mark it as a reference test."""
+    marked = [
+        pytest.param(item, id=f"{item['data']}{i}", marks=pytest.mark.reference)
+        for i, item in enumerate(items)
+    ]
+    return pytest.mark.parametrize("case", marked)
+
+
 def cases(name, key=None):
     """Parametrise a test over the cases of a reference file, or those that have `key`."""
-    found = json.loads((Path(__file__).parent / "reference" / f"{name}.json").read_text())["cases"]
-    found = [case for case in found if key is None or key in case]
-    return pytest.mark.parametrize(
-        "case", found, ids=[f"{c['data']}{i}" for i, c in enumerate(found)]
-    )
+    found = json.loads((REFERENCES / f"{name}.json").read_text())["cases"]
+    return _over([case for case in found if key is None or key in case])
 
 
 def fits(name):
     """Parametrise a test over the volatility fits of a reference file."""
-    found = json.loads((Path(__file__).parent / "reference" / f"{name}.json").read_text())["fits"]
-    return pytest.mark.parametrize(
-        "case", found, ids=[f"{c['data']}{i}" for i, c in enumerate(found)]
-    )
+    return _over(json.loads((REFERENCES / f"{name}.json").read_text())["fits"])
 
 
-def in_percent(name):
-    data = shared_csv(name, dated=name.startswith("returns")) * (100 if "gold" in name else 1)
+def in_percent(name, rows=(None, None)):
+    """Return demeaned returns in percent, from a packaged data set or else a shared file."""
+    if name in PACKAGED:
+        data = load(name)
+    else:
+        data = shared_csv(name, dated=name.startswith("returns")) * (100 if "gold" in name else 1)
+    data = data.iloc[slice(*rows)]
     return data - data.mean()
 
 

@@ -15,7 +15,8 @@ from vecm_garch.dynamics.structural.garch import GarchVariances
 from vecm_garch.dynamics.structural.identification import clustering_left
 from vecm_garch.dynamics.structural.patterns import Pattern
 
-pytestmark = pytest.mark.filterwarnings("ignore:Identification is weak")
+pytestmark = [pytest.mark.reference, pytest.mark.filterwarnings("ignore:Identification is weak")]
+with_vars = pytest.mark.parametrize("name", ["labour", "canada"])
 both = pytest.mark.parametrize("name", ["usa", "macro"])
 
 
@@ -27,16 +28,16 @@ def fitted(name):
     return RobustVAR(load("usa")).fit(6) if name == "usa" else RobustVAR(load("policy")).fit(4)
 
 
-def pfaff():
-    return RobustVECM(canada(), k_ar_diff=2, deterministic="coli").fit()
+def var_of_vars(name):
+    """Return the VAR behind the figures of R's vars."""
+    data = canada()[["e", "prod", "rw", "U"]] if name == "canada" else load(name).diff()[1:]
+    return RobustVAR(data).fit(2)
 
 
+@with_vars
 @pytest.mark.parametrize("model", ["A_model", "B_model", "AB_model"])
-def test_short_run_restrictions_match_vars(model):
-    peer, res = (
-        reference("vars_svar_canada")[model],
-        RobustVAR(canada()[["e", "prod", "rw", "U"]]).fit(2),
-    )
+def test_short_run_restrictions_match_vars(model, name):
+    peer, res = reference(f"vars_svar_{name}")[model], var_of_vars(name)
     found = res.identify(A=peer["A_pattern"], B=peer["B_pattern"])
     assert_allclose(found.impact, np.linalg.solve(peer["A"], peer["B"]), atol=2e-6)
     for ours, theirs in {"A": "A", "B": "B"}.items() if peer["A_pattern"] else [("impact", "B")]:
@@ -50,18 +51,23 @@ def test_short_run_restrictions_match_vars(model):
         1e-15,
     )
     # vars puts the covariance with divisor T − 9 in its likelihood.
-    assert found.llf - 2 * 82 * np.log(82 / 73) == pytest.approx(peer["llf"])
+    assert found.llf - 2 * res.nobs * np.log(res.nobs / (res.nobs - 9)) == pytest.approx(
+        peer["llf"]
+    )
 
 
-def test_blanchard_and_quah_match_vars():
-    peer = reference("vars_svar_canada")["blanchard_quah"]
-    found = RobustVAR(canada()[["e", "prod", "rw", "U"]]).fit(2).identify("long-run")
+@with_vars
+def test_blanchard_and_quah_match_vars(name):
+    peer = reference(f"vars_svar_{name}")["blanchard_quah"]
+    found = var_of_vars(name).identify("long-run")
     assert_allclose(found.impact, peer["B"], atol=1e-7)
     assert_allclose(found.long_run_impact, peer["long_run"], rtol=1e-6)
 
 
-def test_the_structural_vecm_of_pfaff():
-    peer, res = reference("vars_svec_canada"), pfaff()
+@with_vars
+def test_the_structural_vecm_of_pfaff(name):
+    peer = reference(f"vars_svec_{name}")
+    res = RobustVECM(load(name), k_ar_diff=2, deterministic="coli").fit()
     found = res.identify("long-run", B=peer["short_run_pattern"], long_run=peer["long_run_pattern"])
     assert_allclose(found.impact, peer["B"], atol=1e-6)
     assert_allclose(found.long_run_impact, peer["long_run"], atol=1e-6)
@@ -74,10 +80,12 @@ def test_the_structural_vecm_of_pfaff():
 
     more = peer["overidentified"]
     found = res.identify("long-run", B=peer["short_run_pattern"], long_run=more["long_run_pattern"])
-    assert_allclose(found.impact, more["B"], atol=1e-5)
+    signs = np.sign((found.impact * np.array(more["B"])).sum())  # vars signs a shock by its impact
+    assert_allclose(found.impact * signs, more["B"], atol=1e-5)
     test = found.test_restrictions(reps=199, rng=0)
     assert_allclose([test.test_statistic, test.pvalue_asymptotic], [more["LR"], more["p"]], 1e-6)
-    assert test.pvalue > 0.1  # the χ² test takes the long-run effects of the errors as known
+    if name == "canada":  # the χ² test takes the long-run effects of the errors as known
+        assert test.pvalue > 0.1
 
 
 @both

@@ -46,7 +46,7 @@ def test_the_maxima_of_a_plain_climb_are_reached(case):
         search=search
     )
     assert fit.converged
-    assert fit.llf > case["llf"] - 0.1 > case["llf_BEKKs_one_indicator"]
+    assert fit.llf > case["llf"] - 0.1 > case.get("llf_BEKKs_one_indicator", -np.inf)
 
 
 @pytest.mark.parametrize(("gjr", "dist"), [(True, "normal"), (False, "t"), (True, "t")])
