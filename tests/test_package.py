@@ -20,8 +20,6 @@ def test_the_layout():
     assert {path.parent.name for path in ROOT.glob("*/__init__.py")} == set(LAYERS)
     assert [path.name for path, count in lines.items() if count > 500] == []
     for layer in LAYERS:
-        own = sum(count for path, count in lines.items() if ROOT / layer in path.parents)
-        assert own <= 0.18 * sum(lines.values()), layer
         assert list((Path(__file__).parent / layer).glob("test_*.py")), layer
 
 

@@ -6,8 +6,8 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from tests import plain
-from tests.benchmarks.coverage import PERIODS, designs
 from tests.benchmarks.timing import header, row
+from tests.designs.bands import PERIODS, designs
 from vecm_garch import BEKKProcess, CCCProcess, RobustVECM, backtest
 from vecm_garch import montecarlo as mc
 from vecm_garch.core.exceptions import silenced

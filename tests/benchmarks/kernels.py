@@ -16,8 +16,9 @@ from unittest import mock
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from tests.benchmarks.timing import header, row, simulated
+from tests.benchmarks.timing import header, row
 from tests.benchmarks.work import best
+from tests.designs.errors import simulated
 from vecm_garch import BEKKProcess, RobustVAR, RobustVECM
 from vecm_garch.core.jit import WIDTH, Kernel, Unrolled, registers
 from vecm_garch.regression import lane_kernels

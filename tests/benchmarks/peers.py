@@ -18,8 +18,9 @@ import pandas as pd
 from statsmodels.tsa.vector_ar.vecm import coint_johansen
 from threadpoolctl import threadpool_limits
 
-from tests.benchmarks.timing import best_time, header, row, simulated
+from tests.benchmarks.timing import best_time, header, row
 from tests.datasets import SHARED, load
+from tests.designs.errors import simulated
 from vecm_garch import BEKK, CCC, DCC, RobustVAR, RobustVECM
 
 

@@ -8,9 +8,9 @@ import sys
 import numpy as np
 from joblib import Parallel, delayed
 
-from tests.benchmarks.designs import errors
 from tests.benchmarks.forecasts import averaged, percents
 from tests.benchmarks.timing import header, row
+from tests.designs.errors import errors
 from vecm_garch import CCCProcess, RobustVAR, RobustVECM
 from vecm_garch import montecarlo as mc
 from vecm_garch.cointegration.common_trends import complement

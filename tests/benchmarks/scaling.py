@@ -14,8 +14,9 @@ from statsmodels.tsa.vector_ar.var_model import VAR
 from statsmodels.tsa.vector_ar.vecm import VECM
 
 from tests.benchmarks.kernels import twelve_chains
-from tests.benchmarks.timing import header, median_ratio, row, simulated
+from tests.benchmarks.timing import header, median_ratio, row
 from tests.datasets import load
+from tests.designs.errors import simulated
 from vecm_garch import RobustVAR, RobustVECM
 from vecm_garch.core.parallel import thread_map
 
@@ -25,7 +26,7 @@ warnings.simplefilter("ignore")
 from vecm_garch import *
 from tests.benchmarks.kernels import twelve_chains
 from vecm_garch.core.parallel import thread_map
-from tests.benchmarks.timing import simulated
+from tests.designs.errors import simulated
 noise = np.random.default_rng(0).standard_normal
 """
 

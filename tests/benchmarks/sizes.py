@@ -6,8 +6,8 @@ from collections import Counter
 import numpy as np
 from joblib import Parallel, delayed
 
-from tests.benchmarks.designs import errors as all_errors
 from tests.benchmarks.timing import header, row
+from tests.designs.errors import errors as all_errors
 from vecm_garch import CCCProcess, RobustVAR
 from vecm_garch import montecarlo as mc
 from vecm_garch.core.exceptions import silenced

@@ -5,9 +5,6 @@ from timeit import timeit
 
 import numpy as np
 
-from vecm_garch import CCCProcess
-from vecm_garch import montecarlo as mc
-
 
 def best_time(work):
     """Return the shortest time of a call after the first, and its result.
@@ -31,14 +28,6 @@ def median_ratio(work, base, calls=1, rounds=9):
     work(), base()
     pairs = [(timeit(work, number=1), timeit(base, number=calls) / calls) for _ in range(rounds)]
     return np.median([first / second for first, second in pairs])
-
-
-def simulated(nobs, neqs):
-    """Return series with one common trend and GARCH errors."""
-    unit = np.eye(neqs)
-    errors = CCCProcess(np.full(neqs, 0.05), 0.1 * unit, 0.85 * unit, 0.7 * unit + 0.3)
-    beta = unit[:, :-1] - unit[:, -1:]
-    return mc.VECMProcess(-0.1 * unit[:, :-1], beta, 0.2 * unit, errors).simulate(nobs, rng=0)
 
 
 def row(*cells):

@@ -11,17 +11,10 @@ from joblib import Parallel, delayed
 
 from tests.benchmarks.timing import header, row
 from tests.datasets import shared_csv
-from vecm_garch import BEKK, CCC, BEKKProcess, CCCProcess
+from tests.designs.volatility import MODELS, fourth_moment_verdict, spillover_pvalues
+from vecm_garch import BEKK, CCCProcess
 from vecm_garch.core.exceptions import silenced
 from vecm_garch.volatility import race, search
-
-MODELS = {
-    "scalar BEKK": lambda data: BEKK(data, structure="scalar"),
-    "diagonal BEKK": lambda data: BEKK(data, structure="diagonal"),
-    "full BEKK": BEKK,
-    "CCC": CCC,
-    "extended CCC": lambda data: CCC(data, extended=True),
-}
 
 
 def quietly(function, *args):
@@ -96,31 +89,6 @@ def maxima(count=200):
         row(name, *map(np.sum, counts), np.sum(converged == 0), *times)
 
 
-def spilling(family, neqs, weight):
-    """Return a diagonal process, in which the second series then moves the first by `weight`."""
-    cov, arch, garch = (np.eye(neqs) + 1) / 2, [0.09, 0.12, 0.06], [0.86, 0.8, 0.9]
-    arch, garch = np.diag(arch[:neqs]), np.diag(garch[:neqs])
-    if family == "CCC":
-        arch[0, 1] = weight / 2
-        return CCCProcess(np.full(neqs, 0.05), arch, garch, cov)
-    arch = arch**0.5
-    arch[0, 1] = weight
-    return BEKKProcess(0.05 * cov, arch, garch**0.5)
-
-
-def spillover_pvalues(seed, family, neqs, rows, df, weight):
-    data = spilling(family, neqs, weight).simulate(rows, rng=seed, df=df)
-    fit = MODELS["full BEKK" if family == "BEKK" else "extended CCC"](data).fit(search="single")
-    calls = [(None, None, "score"), (1, 0, "score"), (0, 1, "score"), (None, None, "wald")]
-    pvalues = np.full(len(calls), np.nan)
-    for i, (source, target, method) in enumerate(calls):
-        try:
-            pvalues[i] = fit.test_spillover(source, target, method=method).pvalue
-        except ValueError:
-            continue
-    return pvalues
-
-
 def spillover(count=400):
     names = "Any", "One direction", "Wald, any", "Power, any", "Power, its direction"
     header("Model", "Series", "Rows", "Shocks", *names, "The reverse", "Refused")
@@ -136,11 +104,6 @@ def spillover(count=400):
         rates = [f"{x:.1f}" for x in (size[0], size[1:3].mean(), size[3])]
         shocks, refused = f"t({design[3]})" if design[3] else "Gaussian", np.isnan(null[:, 0]).sum()
         row(*design[:3], shocks, *rates, *(f"{x:.0f}" for x in power[:3]), refused)
-
-
-def fourth_moment_verdict(seed, process, rows, df):
-    fit = CCC(process.simulate(rows, rng=seed, df=df)).fit()
-    return [c.moment_conditions().fourth_moment_verdict for c in (fit, fit.process)]
 
 
 def fourth_moments(count=200):

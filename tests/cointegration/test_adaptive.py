@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize
 
 from tests.datasets import cointegrated, load
+from tests.figures import draws
 from vecm_garch import RobustVAR, RobustVECM
 from vecm_garch import montecarlo as mc
 
@@ -132,7 +133,7 @@ def test_the_sensitivity_repeats_the_test_and_the_fit(fisher, close_figures):
     again = model.test_rank("adaptive", bandwidth=12, **DRAWS)
     assert_allclose(table.loc[12], [again.rank, *again.table["pvalue"]])
     assert_allclose(pickle.loads(pickle.dumps(result)).sensitivity([12]), table.loc[[12]])
-    assert len(result.plot().axes) == 3
+    assert draws(result.plot(), result.volatility_path.table.iloc[:, 0])
     estimates = model.fit_adaptive(6).sensitivity([20])[20]
     assert np.isclose(estimates, model.fit_adaptive(20).alpha[0, 0]).sum() == 1
 

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import linalg, stats
 
 from tests.datasets import cointegrated, load
+from tests.figures import draws
 from vecm_garch import RobustVAR, RobustVECM
 from vecm_garch import montecarlo as mc
 from vecm_garch.cointegration.bartlett_rank import trace_factor
@@ -45,7 +46,7 @@ def test_the_relations(close_figures):
     assert_allclose(res.relations(), DANISH @ res.beta + res.det_coef_coint)
     corrected = res.relations(corrected=True)
     assert abs(corrected.to_numpy().T @ DANISH.diff().loc[corrected.index].to_numpy()).max() < 1e-10
-    assert len(res.plot_relations().axes) == 2
+    assert draws(res.plot_relations(), res.relations()["ec2"])
 
 
 def test_each_series_is_tested_as_by_hand():
@@ -95,7 +96,7 @@ def test_the_shares_are_those_of_every_cholesky_order(close_figures):
     assert (found.lower <= found.table).all(axis=None)
     assert (found.table <= found.upper).all(axis=None)
     assert "do not move one for one" in str(found.summary())
-    assert found.plot().axes
+    assert draws(found.plot(), found.table["component_share"])
 
 
 def test_the_price_that_never_adjusts_has_the_whole_trend():

@@ -1,4 +1,4 @@
-"""The errors that the simulations of docs/size.md share."""
+"""The errors and series that the tests and the benchmarks both simulate."""
 
 import numpy as np
 
@@ -21,3 +21,11 @@ def errors(neqs):
         "rise": mc.VolatilityBreaks(iid, 0.8, 3),
         "fall": mc.VolatilityBreaks(iid, 0.2, 1 / 3),
     }
+
+
+def simulated(nobs, neqs):
+    """Return series with one common trend and GARCH errors."""
+    unit = np.eye(neqs)
+    errors = CCCProcess(np.full(neqs, 0.05), 0.1 * unit, 0.85 * unit, 0.7 * unit + 0.3)
+    beta = unit[:, :-1] - unit[:, -1:]
+    return mc.VECMProcess(-0.1 * unit[:, :-1], beta, 0.2 * unit, errors).simulate(nobs, rng=0)

@@ -8,9 +8,9 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from tests import plain
-from tests.benchmarks import grid
-from tests.benchmarks.designs import errors
 from tests.datasets import cointegrated, load, shared_csv
+from tests.designs import sizes as grid
+from tests.designs.errors import errors
 from vecm_garch import InferenceWarning, RobustVAR, RobustVECM
 from vecm_garch import montecarlo as mc
 from vecm_garch.coefficients.contrast import Contrast

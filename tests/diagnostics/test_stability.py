@@ -8,6 +8,7 @@ from scipy import linalg
 from statsmodels.stats.diagnostic import breaks_cusumolsresid
 
 from tests.datasets import load
+from tests.figures import draws
 from vecm_garch import RobustVAR, RobustVECM
 from vecm_garch import montecarlo as mc
 
@@ -55,7 +56,7 @@ def test_a_break_is_found_and_dated(close_figures):
     test = RobustVAR(data).fit(1).test_stability(**DRAWS)
     assert test.table["pvalue"].tolist() == [0.01, 0.01]
     assert abs(data.index.get_loc(test.break_date) - 180) <= 6
-    assert len(test.plot().axes) == 2
+    assert draws(test.plot(), np.asarray(test.path).reshape(len(test.path), -1)[:, 0])
 
 
 def test_a_shift_in_the_volatility_is_no_break():

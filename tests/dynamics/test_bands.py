@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from tests.benchmarks import coverage
 from tests.datasets import cointegrated, load
+from tests.designs import bands as coverage
 from vecm_garch import BootstrapWarning, RobustVAR, RobustVECM
 
 DESIGNS = coverage.designs()

@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from tests.benchmarks import structural as designs
 from tests.datasets import load
+from tests.designs import structural as designs
+from tests.figures import draws, text_of
 from vecm_garch import DCC, InferenceWarning, RobustVAR, RobustVECM
 
 pytestmark = pytest.mark.filterwarnings(
@@ -175,7 +176,7 @@ def test_weak_identification_is_said_before_any_number(close_figures):
         assert str(summary).startswith("Identification is weak")
         assert summary.as_html().startswith("<p><b>Identification is weak")
         assert summary.as_latex().index("is weak") < summary.as_latex().index("toprule")
-        assert result.plot().axes
+        assert "weakly identified" in text_of(result.plot())
     assert "weakly" in repr(found)
     assert not found.test_identification().identified
 
@@ -268,7 +269,7 @@ def test_connectedness_is_the_table_of_diebold_and_yilmaz(close_figures):
     assert_allclose(res.connectedness(10, "orthogonalized").table, 100 * res.fevd(10).decomp[:, -1])
     other = MODELS["VAR"]((DATA * [1e6, 1, 1e-4]).iloc[:, ::-1]).connectedness(10)
     assert_allclose(other.net[::-1], found.net)
-    assert found.plot().axes
+    assert_allclose(found.plot().axes[0].images[0].get_array(), shares)
 
 
 @every_model
@@ -280,7 +281,7 @@ def test_each_window_is_a_fit_of_its_rows(model, close_figures):
         assert_allclose(found.table.loc[date].to_numpy(), own.table.to_numpy().ravel())
         assert_allclose(found.net.loc[date], own.net)
     assert "over the windows" in str(found.summary())
-    assert len(found.plot().axes) == 2
+    assert draws(found.plot(), found.total)
 
 
 def test_windows_without_a_dummy_and_windows_that_stand_still():

@@ -182,7 +182,8 @@ def test_vecm_cumulated_effects_and_monte_carlo_bands(close_figures):
         assert_allclose(
             irf.plot_cum_effects(**options).axes[0].lines[0].get_ydata(), irf.cum_effects[:, 0, 0]
         )
-    assert irf.plot(stderr_type="sz1", repl=20).axes
+    estimate, *band = irf.plot(stderr_type="sz1", repl=20).axes[0].lines[:3]
+    assert_allclose(sum(line.get_ydata() for line in band) / 2, estimate.get_ydata())
 
 
 def test_instantaneous_causality_between_two_pairs():

@@ -155,7 +155,7 @@ def test_the_small_factorisations(size):
 DRAWS = """
 from tests.datasets import load
 from vecm_garch import RobustVECM
-from tests.benchmarks.timing import simulated
+from tests.designs.errors import simulated
 for data in load('fisher'), *(simulated(150, neqs) for neqs in (3, 4, 5, 6)):
     res = RobustVECM(data, deterministic='ci').fit()
     for test in res.test_rank(reps=99, rng=0)[0], res.lm_autocorr(2, cov='HC3', reps=99, rng=0):

@@ -11,6 +11,7 @@ from scipy import optimize, stats
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
 from tests.datasets import load
+from tests.figures import draws
 from vecm_garch import BEKK, CCC, DCC, DCCProcess, InferenceWarning, RobustVAR
 from vecm_garch.risk.breaches import _coverage, _independence, exact_pvalues
 
@@ -142,7 +143,7 @@ def test_the_portmanteau_tests(early):
 def test_bad_news_has_more_impact(early, close_figures):
     curve = early.news_impact("a")["a"]
     assert curve.iloc[0] > curve.iloc[-1] > curve.iloc[20] == curve.min()
-    assert len(early.plot_news_impact().axes) == 3
+    assert draws(early.plot_news_impact(), curve)
 
 
 @pytest.mark.parametrize(

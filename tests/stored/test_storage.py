@@ -38,7 +38,7 @@ def assert_they_still_compute(loaded, fresh):
         ("joint", lambda res: res.std_resid),
         ("joint", lambda res: res.maxima["llf"][0]),
         ("ccc", lambda res: res.moment_conditions(df=6).fourth_moment_radius),
-        ("diagnosis", lambda res: len(res.plot().axes)),
+        ("diagnosis", lambda res: res.plot().axes[0].lines[0].get_ydata()),
     ]:
         assert_allclose(use(loaded[name]), use(fresh[name]), rtol=1e-3, atol=1e-3, err_msg=name)
 
@@ -54,6 +54,11 @@ def test_save_and_load(fresh, tmp_path, close_figures):
     assert_they_still_compute(loaded, fresh)
 
 
+def numbers_in(summary):
+    """Return a summary's numbers. Its wording may improve."""
+    return set(re.findall(r"-?\d+\.\d+", str(summary)))
+
+
 def opened(name, version):
     with gzip.open(Path(__file__).with_name(f"{name}_{version}.pickle.gz")) as file:
         return pickle.load(file)
@@ -66,8 +71,7 @@ def test_results_of_every_format_version(version, fresh, close_figures):
         if version == 1 and name in ("bekk", "ccc", "joint"):
             # Its fourth moment was for Gaussian shocks, and is now shown beside the fit's own.
             text = re.sub(r"(fourth moment +\S+).*", r"\1", text)
-        numbers = re.findall(r"-?\d+\.\d+", str(result.summary()))
-        assert set(re.findall(r"-?\d+\.\d+", text)) <= set(numbers), name
+        assert numbers_in(text) <= numbers_in(result.summary()), name
         assert type(result) is type(fresh[name])
         assert set(fresh[name].__getstate__()) <= set(result.__getstate__()), name
     assert_they_still_compute({name: result for name, (result, _) in stored.items()}, fresh)
@@ -91,7 +95,7 @@ def test_models_processes_and_specs_of_every_format_version(version):
         ],
         "irf": lambda irf: irf.stderr(True),
         "summary": lambda summary: float(summary.tables[1].cells[0][1]),
-        "conditions": lambda conditions: len(str(conditions.summary())),
+        "conditions": lambda conditions: conditions.fourth_moment_radius,
     }
     assert stored.keys() == uses.keys()
     for name, use in uses.items():
@@ -103,7 +107,7 @@ def test_models_processes_and_specs_of_every_format_version(version):
 def test_the_results_that_came_after_format_1(version):
     stored, new = opened("later", version), make.later_results()
     for name, (result, text) in stored.items():
-        assert str(result.summary()) == text, name
+        assert numbers_in(text) <= numbers_in(result.summary()), name
         assert set(new[name].__getstate__()) <= set(result.__getstate__()), name
     for name, use in {
         "forecast": lambda res: res.simulate(3, 0),

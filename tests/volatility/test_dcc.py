@@ -11,6 +11,7 @@ from scipy import stats
 from statsmodels.tools.numdiff import approx_fprime
 
 from tests.datasets import fits, in_percent, load
+from tests.figures import draws
 from vecm_garch import (
     CCC,
     DCC,
@@ -143,14 +144,16 @@ def test_it_serves_a_mean_model(close_figures):
     assert_allclose(res.get_forecast(2, volatility=flipped).cov, forecast.cov, rtol=1e-4)
     paths = forecast.simulate(4000, 0).iloc[1].unstack()
     assert_allclose(paths.loc[list(returns)].T.cov(), forecast.cov[1], rtol=0.1)
-    assert backtest(RobustVAR(returns), 1000, refit=100, volatility="dcc").summary()
+    later = backtest(RobustVAR(returns), 1000, refit=100, volatility="dcc")
+    assert later.table["coverage"].between(0.9, 0.99).all()
+    assert "DCC" in later.notes[0]
     assert 0.02 < mc.size_check(res, volatility="dcc", samples=300, rng=0)["rate"].iloc[-1] < 0.1
     assert (
         "dcc_a"
         in str(compare([own, res.fit_volatility("ccc")])) + own.summary(layout="wide").as_latex()
     )
-    assert own.plot().axes
-    assert res.diagnose(volatility="dcc", reps=99, rng=0).summary()
+    assert draws(own.plot(), own.conditional_volatility.iloc[:, 0])
+    assert "Moments: DCC" in str(res.diagnose(volatility="dcc", reps=99, rng=0).summary())
 
 
 def test_constant_correlations_are_told_from_moving_ones(fit):

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from tests.benchmarks import volatility as benchmark
-from tests.datasets import cases, load, shared_csv
+from tests.datasets import cases, in_percent, load, shared_csv
+from tests.designs import volatility as designs
 from vecm_garch import BEKK, CCC, DataWarning, RobustVAR, RobustVECM
 from vecm_garch.volatility.bekk import BEKKFamily
 from vecm_garch.volatility.ccc import CCCFamily
@@ -15,9 +15,9 @@ from vecm_garch.volatility.stacked import StackedLikelihood
 pytestmark = pytest.mark.filterwarnings("ignore::vecm_garch.InferenceWarning")
 MODELS = {
     "BEKK": BEKK,
-    "BEKK scalar": benchmark.MODELS["scalar BEKK"],
+    "BEKK scalar": designs.MODELS["scalar BEKK"],
     "CCC": CCC,
-    "CCC extended": benchmark.MODELS["extended CCC"],
+    "CCC extended": designs.MODELS["extended CCC"],
 }
 FAMILIES = [
     BEKKFamily(2, 1, 1, "full"),
@@ -48,7 +48,8 @@ def test_the_lanes_give_the_plain_likelihood_in_any_order(family):
 
 @cases("volatility_maxima")
 def test_the_best_known_maximum_is_reached(case):
-    fit = MODELS[case["model"]](centred(case["data"])).fit()
+    data = in_percent(case["data"], case["rows"]) if "rows" in case else centred(case["data"])
+    fit = MODELS[case["model"]](data).fit()
     assert fit.converged
     assert fit.llf > case["best_llf"] - 0.5
     assert np.isfinite(fit.bse).mean() > 0.6
@@ -70,7 +71,7 @@ def test_the_sign_of_a_matrix_does_not_rest_on_its_first_entry():
 
 def test_nested_models_are_in_order():
     data = centred("returns_cat_pfe")
-    scalar, diagonal, full, plain, extended = (m(data).fit().llf for m in benchmark.MODELS.values())
+    scalar, diagonal, full, plain, extended = (m(data).fit().llf for m in designs.MODELS.values())
     assert scalar - 1e-4 <= diagonal <= full + 1e-4
     assert plain <= extended + 1e-4
 

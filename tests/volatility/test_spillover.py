@@ -9,8 +9,8 @@ from scipy import optimize, stats
 from statsmodels.tools.numdiff import approx_fprime
 
 from tests import plain
-from tests.benchmarks import volatility as benchmark
 from tests.datasets import load
+from tests.designs import volatility as designs
 from vecm_garch import BEKK, CCC, CCCProcess, RobustVAR
 from vecm_garch.volatility import optimise, spillover
 
@@ -33,7 +33,7 @@ def plain_expected_information(data, params):
 
 @pytest.mark.parametrize(("ends", "tested"), [((None, None), [4, 5, 8, 9]), ((1, 0), [4, 8])])
 def test_the_statistic_against_a_plain_version(ends, tested):
-    data = benchmark.spilling("BEKK", 2, 0.05).simulate(2000, rng=0, df=8)
+    data = designs.spilling("BEKK", 2, 0.05).simulate(2000, rng=0, df=8)
     model = BEKK(data)
     free = np.setdiff1d(np.arange(11), tested)
     start = np.array([0.2, 0.1, 0.2, 0.3, 0, 0, 0.3, 0.9, 0, 0, 0.9])
@@ -58,7 +58,7 @@ def test_the_statistic_against_a_plain_version(ends, tested):
 
 @pytest.mark.parametrize("volatility", ["bekk", "ccc"])
 def test_a_long_joint_sample_shows_the_expected_information(volatility):
-    data = benchmark.spilling(volatility.upper(), 2, 0).simulate(20000, rng=0)
+    data = designs.spilling(volatility.upper(), 2, 0).simulate(20000, rng=0)
     fit = RobustVAR(data).fit_joint(maxlags=1, volatility=volatility, search="single")
     likelihood, start = fit.volatility._diagonal
     expected = spillover.expected_information(likelihood, start)
@@ -69,7 +69,7 @@ def test_a_long_joint_sample_shows_the_expected_information(volatility):
 
 @pytest.mark.simulation
 def test_it_keeps_its_size_where_the_wald_test_does_not():
-    pvalues = [benchmark.spillover_pvalues(seed, "BEKK", 2, 500, 6, 0) for seed in range(150)]
+    pvalues = [designs.spillover_pvalues(seed, "BEKK", 2, 500, 6, 0) for seed in range(150)]
     *score, wald = np.mean(np.array(pvalues) <= 0.05, axis=0)
     assert 0.015 < np.mean(score) < 0.08
     assert wald > 0.2
@@ -84,7 +84,7 @@ def test_it_does_not_depend_on_the_maximum_the_order_or_the_units():
 
 
 def test_a_joint_fit_refits_its_mean():
-    data = benchmark.spilling("BEKK", 2, 0.15).simulate(3000, rng=0)
+    data = designs.spilling("BEKK", 2, 0.15).simulate(3000, rng=0)
     joint, given = RobustVAR(data + 5).fit_joint(maxlags=1), BEKK(data).fit()
     assert joint.test_spillover(1, 0).test_statistic == pytest.approx(
         given.test_spillover(1, 0).test_statistic, rel=0.15
@@ -116,5 +116,5 @@ def test_a_fits_process_does_not_call_its_estimates_known():
 
 @pytest.mark.parametrize(("df", "least", "most"), [(4.5, 0, 0.15), (None, 0.95, 1)])
 def test_how_often_the_fourth_moment_holds(df, least, most):
-    verdicts = [benchmark.fourth_moment_verdict(seed, PROCESS, 5000, df)[0] for seed in range(60)]
+    verdicts = [designs.fourth_moment_verdict(seed, PROCESS, 5000, df)[0] for seed in range(60)]
     assert least <= verdicts.count("holds") / 60 <= most
