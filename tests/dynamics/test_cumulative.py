@@ -55,7 +55,7 @@ def test_a_var_in_differences_gives_the_shares_of_a_vecm_without_cointegration()
     assert_allclose(changes.estimate, levels.variance_decomposition(8, bootstrap=None).estimate)
 
 
-@pytest.mark.parametrize("value", ["no", ["Growth"], 2.5, [True, False], np.nan])
+@pytest.mark.parametrize("value", ["no", ["Growth"], {"rate": False}, 2.5, [True, False], np.nan])
 def test_anything_else_is_refused(value):
     with pytest.raises(ValueError, match="cumulative must be True, False or the names"):
         FITS["var"]().impulse_responses(cumulative=value)

@@ -71,6 +71,19 @@ def test_a_label_of_the_index_names_its_row(labels):
 def test_a_quarter_is_fiscal_on_a_fiscal_index():
     quarters = pd.period_range("1980Q1", periods=80, freq="Q-MAR")
     assert RobustVECM(walks(quarters), deterministic="ci", breaks="1990Q1").breaks == ["1990Q1"]
+    assert RobustVECM(walks(quarters), deterministic="ci", breaks="1990").breaks == ["1990Q1"]
+
+
+@pytest.mark.parametrize(
+    ("labels", "start", "end"),
+    [
+        (pd.Index(range(1850, 2010), name="year"), "1900", "1905"),
+        (pd.bdate_range("2020-01-06", periods=161).delete(9), "2020-03-17", "2020-03-24"),
+    ],
+)
+def test_predict_takes_labels_that_statsmodels_cannot_read(labels, start, end):
+    fit = RobustVAR(walks(labels)).fit(1)
+    assert_allclose(fit.model.predict(fit.params, start, end), fit.fittedvalues.iloc[49:55])
 
 
 def test_a_date_between_two_rows_names_the_later():
@@ -112,7 +125,7 @@ def test_row_numbers_that_look_like_years_are_row_numbers():
 
 def test_a_break_in_a_year_and_month_index_has_a_plain_name():
     labels = pd.MultiIndex.from_product([range(2004, 2014), range(1, 13)], names=["year", "month"])
-    fit = RobustVECM(walks(labels), deterministic="ci", breaks=[(2008, 9)]).fit()
+    fit = RobustVECM(walks(labels), deterministic="ci", breaks=(2008, 9)).fit()
     assert fit.model.breaks == ["(2008, 9)"]
     assert "step_(2008, 9)" in str(fit.summary())
 

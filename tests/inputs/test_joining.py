@@ -160,3 +160,47 @@ def test_a_formula_lags_its_regressor_over_the_rows_of_the_series():
     longer = fit.append(table[["a", "b"]][98:], x.to_frame())
     assert_array_equal(longer.model.exog[:, 0], table["x"][:-2])
     assert_allclose(mean_of(fit, 2, x.to_frame()), mean_of(fit, 2, table["x"].to_numpy()[96:98]))
+
+
+def test_columns_under_other_names():
+    y, _ = data_on(DAYS)
+    fit = RobustVAR(y[:100]).fit(1)
+    assert_array_equal(fit.append(y[100:][["b", "a"]].rename(columns=str.upper)).endog, y)
+    with pytest.warns(DataWarning, match=r"\(p, q\) have other names"):
+        fit.append(y[100:].set_axis(["p", "q"], axis=1))
+
+
+def test_both_kinds_of_regressor_must_skip_the_same_holidays():
+    y, x = data_on(DAYS.delete(20))
+    z = x.cumsum().rename("z")
+    fit = RobustVECM(y[:100].cumsum(), x, z).fit()
+    short = x.drop(x.index[102])
+    for call in (
+        lambda: fit.predict(5, None, short, z),
+        lambda: fit.get_forecast(5, short, exog_coint=z),
+    ):
+        with pytest.raises(ValueError, match="different dates: only one has"):
+            call()
+
+
+def test_a_short_hourly_sample_does_not_close_at_weekends():
+    y, _ = data_on(pd.date_range("2021-10-26", periods=160, freq="h"))
+    for split in 90, 120:
+        fit = RobustVAR(y[:split]).fit(1, trend="ct")
+        assert_allclose(fit.forecast(y[155:156], 1), mean_of(fit.append(y[split:156]), 1))
+
+
+def test_a_skipped_month_is_a_warning_where_rows_may_be_dropped():
+    y, _ = data_on(pd.date_range("2000-01-01", periods=160, freq="MS"))
+    fit = RobustVAR(y[:120].drop(y.index[50])).fit(1)
+    with pytest.warns(DataWarning, match="gap between 2009-12-01"):
+        fit.append(y[121:])
+
+
+def test_an_option_in_the_place_of_exog():
+    y, _ = data_on(DAYS)
+    fit = RobustVAR(y[:100]).fit(1)
+    with pytest.raises(ValueError, match="volatility='ccc'"):
+        fit.get_forecast(4, "ccc")
+    with pytest.raises(ValueError, match="refit=True"):
+        fit.append(y[100:], True)

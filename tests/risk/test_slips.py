@@ -32,7 +32,7 @@ def of_returns():
 @pytest.mark.parametrize("rows", [1, 3, 200])
 def test_prices_are_not_taken_for_residuals(of_residuals, of_returns, rows):
     for fit in of_residuals, of_returns:
-        with pytest.warns(DataWarning, match=r"not prices.*res\.append\(new_data\)\.resid"):
+        with pytest.warns(DataWarning, match=r"not prices.*res\.append\(new_data\)"):
             fit.append(PRICES[700 : 700 + rows])
     with pytest.warns(DataWarning, match=r"apply\(\) of a volatility model"):
         of_residuals.apply(PRICES)
@@ -61,9 +61,41 @@ def test_real_returns_raise_no_alarm():
 
 
 def test_the_call_that_the_warning_names_is_out_of_sample(mean_fit, of_residuals):
-    carried = of_residuals.apply(mean_fit.append(PRICES[700:]).resid)
-    backtest = carried.value_at_risk().backtest()
-    assert (backtest.nobs, backtest.caution) == (200, None)
+    longer = mean_fit.append(PRICES[700:])
+    dated, undated = of_residuals.apply(longer), of_residuals.apply(longer.resid)
+    assert dated.resid.index.equals(PRICES.index[2:])
+    for carried in dated, undated:
+        backtest = carried.value_at_risk().backtest()
+        assert (backtest.nobs, backtest.caution) == (200, None)
+
+
+def test_a_year_is_not_taken_for_a_row_number_in_silence():
+    fit = CCC(load("equity").to_numpy()[:2100]).fit()
+    with pytest.warns(DataWarning, match="no dates, so it is read as row number 2015"):
+        fit.hedge_effectiveness(0, 1, start="2015")
+
+
+def test_fractions_that_come_one_at_a_time(of_returns):
+    fit = of_returns.append(RETURNS[700:704] / 100)
+    with pytest.warns(DataWarning, match="percent or fractions"):
+        fit.append(RETURNS.iloc[704] / 100)
+    with pytest.warns(DataWarning, match="as levels do"):
+        of_returns.append(7 + RETURNS[700:705] / 100)
+
+
+def test_mean_and_joint_fits_notice_other_units():
+    model = RobustVAR(RETURNS[:400])
+    for fit in model.fit(1), model.fit_joint("ccc"):
+        for carry, new in (fit.append, PRICES[400:]), (fit.apply, RETURNS / 100):
+            with pytest.warns(DataWarning, match="transformed and scaled as the sample"):
+                carry(new)
+
+
+def test_a_level_for_the_weights_and_prices_for_the_mean(of_returns):
+    with pytest.warns(DataWarning, match="write level=0.01"):
+        of_returns.value_at_risk(0.01)
+    with pytest.warns(DataWarning, match="expected returns or changes"):
+        of_returns.value_at_risk(mean=PRICES)
 
 
 def test_risk_figures_say_when_they_describe_residuals(of_residuals, of_returns):
@@ -102,7 +134,7 @@ def test_a_dated_mean_gives_tomorrows_value_at_risk(of_returns):
         assert_allclose(risk.forecast, plain.forecast + 11)
         assert_array_equal(risk.value_at_risk, plain.value_at_risk)
     assert "no row for the next date" in str(of_returns.value_at_risk(mean=mean[:700]).summary())
-    with pytest.raises(ValueError, match="dates that follow"):
+    with pytest.raises(ValueError, match="date that follows"):
         of_returns.value_at_risk(mean=mean.drop(mean.index[700:730]))
 
 

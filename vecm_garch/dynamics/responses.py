@@ -1,6 +1,6 @@
 """Impulse responses and variance decompositions, from lag matrices and shocks."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -75,6 +75,8 @@ class Cumulation:
             chosen = []
         else:
             try:
+                if isinstance(cumulative, Mapping):
+                    raise TypeError("list the names, without a dict.")
                 [chosen] = positions(names, cumulative=cumulative)
             except (TypeError, ValueError) as error:
                 raise validation.OptionError(

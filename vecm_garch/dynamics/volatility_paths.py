@@ -11,6 +11,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, correlations, diagonal, transpose
 from vecm_garch.dynamics.forecast import finite
@@ -233,23 +234,31 @@ class VolatilityPaths(LikelihoodEstimates):
         unless `refit` estimates the model again.
 
         The rows must be errors like those of the fit. After ``fit = res.fit_volatility()`` they are
-        the mean model's residuals, not its data: call ``fit.apply(res.append(new_data).resid)``.
+        the mean model's residuals, not its data: call ``fit.apply(res.append(new_data))``.
         """
         refit = validation.flag("refit", refit)
         data = appended(NewData(self.model._data, None), resid).data
-        new = data.endog.values[len(self.model._data.index) :]
-        levels.warn_unless_errors(new, self._fitted.model._data, "append")
+        values, fitted = data.endog.values, self._fitted.model._data
+        recent = values[len(fitted.index) :][-levels.FEW_ROWS :]  # they may come one at a time
+        levels.warn_unless_errors([values[self.nobs :], recent], fitted, "append")
         return self._carry(data, refit)
 
     def apply(self, resid: Any, *, refit: bool = False) -> Self:
         """Return these results on other errors, as `append` does on more.
 
         The recursion starts from the second moments of the fit's sample, not of the new rows.
+        Given the results of a VAR or VECM, it takes their residuals, with their dates.
         """
+        mean_fit = getattr(resid, "_results", resid)
+        if isinstance(mean_fit, FittedMean):
+            resid = mean_fit._resid
+            if mean_fit.model._data.labelled:
+                dates = mean_fit.model._data.timeline[mean_fit.k_ar :]
+                resid = mean_fit._resid_frame.set_axis(dates)
         refit = validation.flag("refit", refit)
         data = replaced(NewData(self.model._data, None), False, resid, None, None).data
         if not refit:
-            levels.warn_unless_errors(data.endog.values, self._fitted.model._data, "apply")
+            levels.warn_unless_errors([data.endog.values], self._fitted.model._data, "apply")
         return self._carry(data, refit)
 
     def _errors_of(self, resid: pd.DataFrame) -> FutureErrors:

@@ -19,7 +19,10 @@ LEAST = {"ci": 3, "coli": 4}  # rows that a regime needs beside its initial valu
 
 def read_rows(data: Data, given: Any) -> dict[str, int]:
     """Return the rows that `breaks` names, in order."""
-    items = list(given) if np.iterable(given) and not isinstance(given, str) else [given]
+    is_label = isinstance(given, tuple) and len(given) == data.index.nlevels > 1
+    is_label = is_label and not isinstance(given[0], tuple) and given in data.index
+    is_single = is_label or isinstance(given, str) or not np.iterable(given)
+    items = [given] if is_single else list(given)
     validation.at_most("The number of breaks", len(items), MAX_BREAKS, "Keep the main ones.")
     rows = sorted(row_number(data.axis, "Each break", item) for item in items if given is not None)
     dates = data.timeline

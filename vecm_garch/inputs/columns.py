@@ -53,7 +53,12 @@ def as_frame(role: str, value: Any, default_name: Callable[[int], str]) -> pd.Da
     if isinstance(value, pd.Series):
         return value.to_frame(default_name(0) if value.name is None else value.name)
     if isinstance(value, Mapping) or getattr(getattr(value, "dtype", None), "names", None):
-        value = pd.DataFrame(value)
+        try:
+            value = pd.DataFrame(value)
+        except ValueError as error:
+            raise ValueError(
+                f"{role} must hold a column of values under each name: {error}."
+            ) from None
     if isinstance(value, pd.DataFrame):
         if isinstance(value.columns, pd.MultiIndex):
             return value.set_axis(flat_names(value.columns), axis=1)

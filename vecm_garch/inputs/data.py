@@ -1,5 +1,6 @@
 """The one door for user data. What passes is a finite float64 copy, in time order."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -281,15 +282,30 @@ def _without_missing(
     )
 
 
+def _are_chosen(names: Sequence[Any]) -> bool:
+    """Tell names that a user chose from positions, and from those that arrays are given."""
+    given_to_arrays = r"(y|x|exog|exog_coint|column )\d+"
+    return all(isinstance(name, str) and not re.fullmatch(given_to_arrays, name) for name in names)
+
+
 def in_order(role: str, frame: pd.DataFrame, names: Sequence[Any]) -> pd.DataFrame:
     """Return the columns of `names`: by label or, if it has none of them, by position."""
     found = [name in frame.columns for name in names]
     if all(found):
         return frame[list(names)]
+    folded = {str(name).casefold(): name for name in frame.columns}
+    if len(folded) == frame.shape[1] and all(str(name).casefold() in folded for name in names):
+        return frame[[folded[str(name).casefold()] for name in names]]
     if any(found) or frame.shape[1] != len(names):
         raise ValueError(
             f"{role} must have a row per date and the {len(names)} column(s) "
             f"{', '.join(map(str, names))}; got {', '.join(map(str, frame.columns[:20]))}."
+        )
+    if len(names) > 1 and _are_chosen(names) and _are_chosen(frame.columns):
+        warn(
+            f"The columns of {role} ({', '.join(frame.columns)}) have other names than the model's "
+            f"({', '.join(names)}), so they are taken in that order. Rename them to be sure.",
+            DataWarning,
         )
     return frame
 

@@ -325,7 +325,10 @@ class Formula(Stored):
         frame = self._with_fetched(frame)
         absent = sorted(self._used(role) & set(self.variables) - set(frame.columns))
         if absent:
-            raise ValueError(f"The new data need the formula's column(s) {', '.join(absent)}.")
+            raise ValueError(
+                f"The new data need the formula's column(s) {', '.join(absent)}. Add them to the "
+                "table, even if the fit found them in your namespace."
+            )
         new, (count, adjoining) = self._columns(frame, role), history
         values = self._after(role, new, frame.index, count)
         if not adjoining:

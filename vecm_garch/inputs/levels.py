@@ -37,34 +37,56 @@ def _autocorrelation(values: Array) -> tuple[float, float]:
     return products.sum() / (values**2).sum(), products.sum() / np.linalg.norm(products)
 
 
-def _fault(new: Array, fitted: Array, last_observed: float | None) -> str | None:
-    """Say why new values of a series are plainly not errors like the fitted ones, if so."""
-    size, traded = np.sqrt(np.mean(fitted**2)), new[new != 0]  # a holiday's return is zero
+def _size_fault(new: Array, fitted: Array) -> str | None:
+    """Say how much larger or smaller new errors are than the fitted ones, if their units differ."""
+    traded = new[new != 0]  # a holiday's return is zero
     if not len(traded):
         return None
-    ratio = np.sqrt(np.mean(traded**2)) / size
-    is_huge = np.abs(traded).min() > np.abs(fitted).max() or len(traded) >= FEW_ROWS
-    if (ratio > OTHER_UNITS and is_huge) or (ratio < 1 / OTHER_UNITS and len(traded) >= FEW_ROWS):
+    ratio = np.sqrt(np.mean(traded**2) / np.mean(fitted**2))
+    are_many = len(traded) >= FEW_ROWS
+    is_huge = ratio > OTHER_UNITS and (are_many or np.abs(traded).min() > np.abs(fitted).max())
+    if is_huge or (ratio < 1 / OTHER_UNITS and are_many):
         return f"are {ratio:.3g} times the size of those that the model was fitted to"
-    correlation, t_ratio = _autocorrelation(new)
-    if correlation > max(_autocorrelation(fitted)[0], 0) + 0.4 and t_ratio > 3.5:
-        return f"have a mean or an autocorrelation ({correlation:.2f}) that the fitted ones lack"
-    if last_observed is not None and abs(last_observed) > 4 * size:
-        steps = np.abs(np.diff(np.r_[last_observed, new]))
-        if (steps < np.abs(new) / 2).all():
-            return "go on from the last observation of the series itself"
     return None
 
 
-def warn_unless_errors(new: Array, fitted: Data, method: str) -> None:
-    """Warn if the rows given to a volatility fit's `method` are plainly not its kind of errors."""
+def _level_fault(new: Array, fitted: Array, last_observed: float | None) -> str | None:
+    """Say why new values look like levels or have a mean, if the fitted errors do not."""
+    correlation, t_ratio = _autocorrelation(new)
+    if correlation > max(_autocorrelation(fitted)[0], 0) + 0.4 and t_ratio > 3.5:
+        return f"have a mean or an autocorrelation ({correlation:.2f}) that the fitted ones lack"
+    path = new if last_observed is None else np.r_[last_observed, new]
+    is_far_from_zero = abs(path[0]) > 4 * np.sqrt(np.mean(fitted**2))
+    is_smooth = (np.abs(np.diff(path)) < np.abs(path[1:]) / 2).all()
+    if is_far_from_zero and is_smooth and (last_observed is not None or len(new) >= FEW_ROWS):
+        return "stay far from zero, as levels do"
+    return None
+
+
+def warn_unless_errors(stretches: list[Array], fitted: Data, method: str) -> None:
+    """Warn if rows given to a volatility fit's `method` are plainly not its kind of errors."""
     levels = fitted.last_observed
-    for i, (name, values) in enumerate(fitted.endog.items()):
-        if fault := _fault(new[:, i], values, None if levels is None else levels[i]):
-            remedy = (
-                f"{method}() of a volatility model takes returns or residuals in the units of the "
-                "fit, not prices or levels. For a mean model res and its fit_volatility() result "
-                "fit, call fit.apply(res.append(new_data).resid)."
+    for new in filter(len, stretches):
+        for i, (name, errors) in enumerate(fitted.endog.items()):
+            level = None if levels is None else levels[i]
+            if fault := _size_fault(new[:, i], errors) or _level_fault(new[:, i], errors, level):
+                warn(
+                    f"The new values of {name!r} {fault}. {method}() of a volatility model takes "
+                    "returns or residuals in the units of the fit (percent or fractions), not "
+                    "prices or levels. After fit = res.fit_volatility(), update the mean model "
+                    "first: fit.apply(res.append(new_data)).",
+                    DataWarning,
+                )
+                return
+
+
+def warn_of_other_units(new: Array, fitted: Array, names: list[str]) -> None:
+    """Warn if a mean model's residuals on new data are of quite another size than its own."""
+    for i, name in enumerate(names):
+        if fault := _size_fault(new[:, i], fitted[:, i]):
+            warn(
+                f"The residuals of {name!r} on the new data {fault}. Check that the new data are "
+                "transformed and scaled as the sample was: logs, returns, percent or fractions.",
+                DataWarning,
             )
-            warn(f"The new values of {name!r} {fault}. {remedy}", DataWarning)
             return

@@ -1,5 +1,6 @@
 """The data that a forecast is given, joined by label to the sample."""
 
+import itertools
 from dataclasses import dataclass
 from typing import Any
 
@@ -44,6 +45,15 @@ class Origin:
     values: Array
     axis: TimeAxis | None
     row: int | None
+
+
+def no_such_regressor(role: str, value: Any) -> ValueError:
+    """Return the error for regressors that the model lacks; they may be meant as an option."""
+    option = (
+        "refit" if isinstance(value, bool) else "volatility" if isinstance(value, str) else None
+    )
+    remedy = f"Write {option}={value!r}." if option else "Leave that argument out."
+    return ValueError(f"The model has no {role}. {remedy}")
 
 
 def _are_equal(first: Any, second: Any) -> bool:
@@ -239,6 +249,28 @@ class NewData:
             raise ValueError(f"{wanted} {argument} only has {len(values)}.")
         return values
 
+    def check_same_dates(self, exog: Any, exog_coint: Any, steps: int) -> None:
+        """Refuse two future tables if one skips a date, as if a holiday, that the other has."""
+        calendar = self.data.axis.calendar
+        if exog is None or exog_coint is None or steps < 2 or not calendar:
+            return
+        tables = (
+            self.table("exog", "exog", exog),
+            self.table("exog_coint", "exog_coint", exog_coint),
+        )
+        axes = [
+            table.axis[self.rows_of(table, steps - 1, self.end())]
+            for table in tables
+            if table.axis and table.axis.dates is not None
+        ]
+        for first, second in itertools.permutations(axes, 2):
+            found = dates.find(first, second)
+            if found is not None and found.min() < 0:
+                raise ValueError(
+                    "The future values of exog and exog_coint have different dates: only one has "
+                    f"{dates.show(first.timeline[found.argmin()])}. Give both the same dates."
+                )
+
     def ahead(self, steps: int, exog: Any, exog_coint: Any) -> Data:
         """Return the data and `steps` more rows, which hold the regressors' future.
 
@@ -251,10 +283,11 @@ class NewData:
         for role, value in given.items():
             block, needed = longer.blocks[role], steps - (role == "exog_coint")  # it enters lagged
             if value is not None and not block.names:
-                raise ValueError(f"The model has no {role}. Leave that argument out.")
+                raise no_such_regressor(role, value)
             if block.names and needed:
                 rows = self.future(role, role, value, needed, self.end())
                 block.values[len(data.index) :][:needed] = rows
+        self.check_same_dates(given["exog"], given["exog_coint"], steps)
         return longer
 
 

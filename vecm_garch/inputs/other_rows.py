@@ -21,7 +21,7 @@ from vecm_garch.inputs.data import (
 )
 from vecm_garch.inputs.dates import RowOrder, TimeAxis, span
 from vecm_garch.inputs.formula import History
-from vecm_garch.inputs.new_data import NewData, Table
+from vecm_garch.inputs.new_data import NewData, Table, no_such_regressor
 
 NOT_ESTIMATED_HERE = (
     "These parameters were estimated on other data, and a test needs a fit of its own. Run it on "
@@ -53,7 +53,7 @@ def _tables(new: NewData, *values: Any) -> dict[str, Table]:
             rows = _as_rows(value, block.names, raw_names | set(block.names))
             tables[role] = new.table(role, role, rows)
         elif value is not None:
-            raise ValueError(f"The model has no {role}. Leave that argument out.")
+            raise no_such_regressor(role, value)
     if not len(tables["endog"].frame):
         raise ValueError("endog has no rows. Check the selection that made it.")
     return tables

@@ -16,7 +16,7 @@ from vecm_garch.bootstrap.draws import Seed, generator
 from vecm_garch.core import validation
 from vecm_garch.core.exceptions import InferenceWarning, warn
 from vecm_garch.core.linalg import Array, companion, solve_lower
-from vecm_garch.inputs.dates import read_date
+from vecm_garch.inputs.dates import read_date, row_number
 from vecm_garch.inputs.design import Design
 from vecm_garch.inputs.new_data import HoldsData
 from vecm_garch.mended.results import MendedResults
@@ -43,6 +43,8 @@ class MendedVAR(HoldsData, var_model.VAR):
     def _as_index_label(self, argument: str, value: Any) -> Any:
         """Read a date as the index was read, where statsmodels would read it month first."""
         axis = self._data.axis
+        if not self._index_dates and value is not None and not isinstance(value, Integral):
+            return row_number(axis, argument, value)  # statsmodels knows only regular dates
         if not isinstance(value, str) or not isinstance(axis.labels, pd.DatetimeIndex):
             return value
         moment = read_date(axis, argument, value)

@@ -198,13 +198,14 @@ class MendedVECMResults(MendedResults, vecm.VECMResults):
             exog_coint_fc, exog_fc = exog_fc, None if self.exog is None else exog_fc
         given = exog_fc is not None, exog_coint_fc is not None
         if given == (self.exog is not None, self.exog_coint is not None):  # or statsmodels refuses
-            new = self.model._new
+            new, tables = self.model._new, (exog_fc, exog_coint_fc)
             if given[0]:
                 exog_fc = new.future("exog", "exog_fc", exog_fc, steps, new.end())
             if given[1]:  # it enters lagged
                 exog_coint_fc = new.future(
                     "exog_coint", "exog_coint_fc", exog_coint_fc, steps - 1, new.end()
                 )
+            new.check_same_dates(*tables, steps)
         else:
             exog_fc, exog_coint_fc = (np.zeros((steps, 1)) if flag else None for flag in given)
         process = copy.copy(self)

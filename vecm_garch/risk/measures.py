@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from vecm_garch.core import validation
+from vecm_garch.core.exceptions import DataWarning, warn
 from vecm_garch.core.linalg import Array
 from vecm_garch.dynamics.volatility_paths import VolatilityPaths
 from vecm_garch.inputs.data import positions
+from vecm_garch.inputs.levels import OTHER_UNITS
 from vecm_garch.risk import portfolios
 from vecm_garch.risk.by_date import read_by_date
 from vecm_garch.risk.fresh_rows import describe_sample, fresh_rows
@@ -117,9 +119,21 @@ class RiskMeasures(VolatilityPaths):
         ValueAtRisk
         """
         model, fit, level = self.model, self._fitted, validation.probability("level", level)
+        if isinstance(weights, float) and 0 < weights < 1 and abs(weights * model.neqs - 1) > 0.02:
+            warn(
+                f"The first argument is the weights, so every series gets the weight {weights:g}. "
+                f"If that is the probability, write level={weights:g}. Otherwise give a list.",
+                DataWarning,
+            )
         weights = 1 / model.neqs if weights is None else weights
         held, _ = read_by_date("weights", weights, model._data)
         means, lacks_next_mean = read_by_date("mean", mean, model._data)
+        if (np.abs(means).mean(axis=0) > OTHER_UNITS * model._scale).any():
+            warn(
+                "mean is far larger than the series' standard deviations. It takes expected "
+                "returns or changes, not prices or the fitted levels of a VECM.",
+                DataWarning,
+            )
         if not held.any(axis=1).all():
             raise ValueError("weights must not all be zero at any date.")
 

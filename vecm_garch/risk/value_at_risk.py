@@ -102,7 +102,7 @@ class ValueAtRisk(Result):
         if not has_mean:
             self.notes.append(
                 "The column 'return' holds the mean model's residuals. For the risk of the "
-                "returns themselves, pass their fitted values as mean=."
+                "returns themselves, pass their expected values as mean=."
             )
 
     def backtest(self, start: Any = None, *, signif: float = 0.05) -> BreachTests:

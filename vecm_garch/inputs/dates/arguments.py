@@ -11,7 +11,15 @@ from pandas.api.types import is_hashable
 from vecm_garch.core.exceptions import DataWarning, warn
 from vecm_garch.inputs.dates.axis import TimeAxis
 from vecm_garch.inputs.dates.calendar import are_month_ends, day_numbers, month_numbers
-from vecm_garch.inputs.dates.labels import in_zone, is_dated, numbered_dates, show, span, wall_clock
+from vecm_garch.inputs.dates.labels import (
+    are_years,
+    in_zone,
+    is_dated,
+    numbered_dates,
+    show,
+    span,
+    wall_clock,
+)
 from vecm_garch.inputs.dates.text import QUARTERS, readings
 
 
@@ -21,10 +29,12 @@ def _parse(axis: TimeAxis, argument: str, text: str) -> Any:
     found = {r.date_format.pattern: r.dates[0] for r in readings(pd.Index([text]), axis.dates)}
     if pattern in found:
         return found[pattern]
+    freq = axis.dates.freqstr if isinstance(axis.dates, pd.PeriodIndex) else ""
+    quarters = freq if freq.startswith("Q") else "Q"  # a fiscal index names its own years
     if QUARTERS in found and "q" in text.lower():
-        quarter, freq = found[QUARTERS], getattr(axis.dates, "freqstr", None) or ""
-        is_fiscal = isinstance(axis.dates, pd.PeriodIndex) and freq.startswith("Q")
-        return pd.Period(str(quarter), freq) if is_fiscal else quarter
+        return pd.Period(str(found[QUARTERS]), quarters)
+    if "%Y" in found:
+        return pd.Period(f"{found['%Y'].year}Q1", quarters)
     patterns = [name for name in found if name not in (QUARTERS, "%y %m %d")]
     if not patterns:
         return pd.Period(text) if "/" in text and ":" not in text else pd.Timestamp(text)
@@ -145,6 +155,12 @@ def row_number(axis: TimeAxis, argument: str, value: Any) -> int:
                 DataWarning,
             )
         return position
+    if axis.is_numbered_afresh and isinstance(value, str) and row is not None and are_years([row]):
+        warn(
+            f"{argument} is {value!r}, but the data have no dates, so it is read as row number "
+            f"{row}. Give the data their dates, or write {row} without quotes.",
+            DataWarning,
+        )
     if row is None:
         raise ValueError(
             f"{argument} must name a row of the sample: by its label, from {span(axis.timeline)}, "

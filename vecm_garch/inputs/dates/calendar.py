@@ -111,10 +111,17 @@ class Calendar:
 
     @cached_property
     def _weekdays(self) -> np.ndarray:
-        """Which of the seven weekdays have data. A short sample is assumed to have all five."""
+        """Which of the seven weekdays have data.
+
+        A short sample is assumed to have all five working days, or all seven if it has a weekend
+        day or a frequency such as "h".
+        """
         days = day_numbers(self.labels)
         seen = np.isin(np.arange(7), wall_clock(self.labels).day_of_week)
-        return seen if days[-1] - days[0] >= 14 else seen | (np.arange(7) < 5)
+        if days[-1] - days[0] >= 14:
+            return seen
+        never_closes = isinstance(self.labels.freq, pd.offsets.Tick) and days[-1] > days[0]
+        return np.arange(7) < (7 if seen[5:].any() or never_closes else 5)
 
     @cached_property
     def _times_of_day(self) -> np.ndarray:

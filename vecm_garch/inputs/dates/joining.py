@@ -89,8 +89,8 @@ def join(
 def _warn_of_gap(argument: str, last: Any, first: Any) -> None:
     warn(
         f"There is a gap between {show(last)} and the next row of {argument}, {show(first)}, which "
-        "is longer than any in the sample. The two rows are treated as consecutive. If "
-        "observations are missing, add them.",
+        "is longer than the sample's usual step and its holidays. The two rows are treated as "
+        "consecutive. If observations are missing, add them.",
         DataWarning,
     )
 
@@ -111,7 +111,7 @@ def check_follows(sample: TimeAxis, later: TimeAxis, may_have_gaps: bool) -> Non
         is_refused = calendar.periods(labels).min() <= calendar.periods(sample.local)[-1] or (
             is_strict and gap > 1 == calendar.longest_step
         )
-        if not is_refused and gap > calendar.longest_step:
+        if not is_refused and gap > (1 if calendar.months else calendar.longest_step):
             _warn_of_gap("the new data", last, first)
     else:
         is_refused = sample.labels.is_unique and later.labels.isin(sample.labels).any()
@@ -144,8 +144,9 @@ def rows_after(
     else:
         rows, fault = _next_rows(sample, table, origin, argument, steps, is_regular=bool(ahead))
     if fault:
+        wanted = "the date that follows" if steps == 1 else f"the {steps} dates that follow"
         raise ValueError(
-            f"{argument} must have the {steps} dates that follow {show(origin.timeline[-1])}, but "
+            f"{argument} must have {wanted} {show(origin.timeline[-1])}, but "
             f"{fault}. Its labels run from {span(table.timeline)}. {_BY_POSITION}"
         )
     return rows

@@ -17,6 +17,7 @@ from vecm_garch.dynamics.forecast_cautions import caution
 from vecm_garch.dynamics.forecaster import PATHS_PER_DRAW, Forecaster, MeanParameters
 from vecm_garch.dynamics.future_errors import ConstantErrors, FutureErrors
 from vecm_garch.inputs.data import Data
+from vecm_garch.inputs.levels import warn_of_other_units
 from vecm_garch.inputs.new_data import NewData
 from vecm_garch.inputs.other_rows import appended, replaced
 from vecm_garch.models.garch.by_name import volatility_model
@@ -144,6 +145,13 @@ class Forecasts(ABC):
             words = describe(forecaster.errors, method), fragile, notes
             return Forecast(self._title, fit.model._data, forecaster, steps, stream, words)
 
+    def _checked_carry(self, new: NewData, first: int) -> Any:
+        """Return `_carry`, and warn if the residuals from `first` on suggest other units."""
+        results = self._carry(new)
+        resid, fitted = unwrapped(results)._mean_fit._resid, self._mean_fit._fitted._resid
+        warn_of_other_units(resid[first:], fitted, new.data.endog.labels)
+        return results
+
     def append(
         self, endog: Any, exog: Any = None, *, exog_coint: Any = None, refit: bool = False
     ) -> Any:
@@ -174,8 +182,11 @@ class Forecasts(ABC):
         Period('2009Q4', 'Q-DEC')
         """
         refit = validation.flag("refit", refit)
-        new = appended(self._mean_fit.model._new, endog, exog, exog_coint)
-        return self._refit(new) if refit else self._carry(new)
+        sample = self._mean_fit.model._new
+        new = appended(sample, endog, exog, exog_coint)
+        if refit:
+            return self._refit(new)
+        return self._checked_carry(new, len(sample.data.index) - self._mean_fit.k_ar)
 
     def apply(
         self, endog: Any, exog: Any = None, *, exog_coint: Any = None, refit: bool = False
@@ -198,4 +209,4 @@ class Forecasts(ABC):
         """
         fit, refit = self._mean_fit, validation.flag("refit", refit)
         new = replaced(fit.model._new, fit._timed, endog, exog, exog_coint)
-        return self._refit(new) if refit else self._carry(new)
+        return self._refit(new) if refit else self._checked_carry(new, 0)
