@@ -11,7 +11,6 @@ from vecm_garch.coefficients.wald import WaldTestResults
 from vecm_garch.cointegration.adaptive_rank import AdaptiveRankResults
 from vecm_garch.cointegration.likelihood_ratio import RestrictionTestResults
 from vecm_garch.cointegration.rank import RankTestResults
-from vecm_garch.core import migration as _migration
 from vecm_garch.core.exceptions import (
     BootstrapWarning,
     ConvergenceWarning,
@@ -19,6 +18,7 @@ from vecm_garch.core.exceptions import (
     InferenceWarning,
     VecmGarchWarning,
 )
+from vecm_garch.core.storage import restore
 from vecm_garch.diagnostics.arch import EquationTestResults
 from vecm_garch.diagnostics.lag_order import LagOrderResults, LagSelection
 from vecm_garch.diagnostics.report import Diagnosis
@@ -32,6 +32,7 @@ from vecm_garch.dynamics.response_bands import ResponseBands
 from vecm_garch.dynamics.structural.history import HistoricalDecomposition
 from vecm_garch.dynamics.structural.identification import IdentificationResults
 from vecm_garch.dynamics.structural.results import StructuralResults
+from vecm_garch.mended import old_pickles as _old_pickles
 from vecm_garch.models.garch.bekk import BEKK, BEKKResults
 from vecm_garch.models.garch.ccc import CCC, CCCResults
 from vecm_garch.models.garch.dcc import DCC, DCCResults
@@ -53,7 +54,7 @@ from vecm_garch.volatility.ccc import CCCProcess
 from vecm_garch.volatility.conditions import MomentConditions
 from vecm_garch.volatility.dcc.form import DCCProcess
 
-_migration.answer_to_old_names()
+_old_pickles.answer_to_old_names()
 
 __version__ = "0.1.0"
 
@@ -107,5 +108,6 @@ __all__ = [
     "WaldTestResults",
     "backtest",
     "compare",
+    "restore",
     "select_order",
 ]

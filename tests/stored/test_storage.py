@@ -1,8 +1,11 @@
 """Results that were saved by any release open whole."""
 
 import gzip
+import io
 import pickle
 import re
+import subprocess
+import sys
 import threading
 from pathlib import Path
 
@@ -11,9 +14,11 @@ from numpy.testing import assert_allclose
 
 from tests.datasets import load
 from tests.stored import make
-from vecm_garch import RobustVAR
+from tests.stored.examples import examples
+from vecm_garch import RobustVAR, RobustVECM
 from vecm_garch import montecarlo as mc
 from vecm_garch.core import storage
+from vecm_garch.mended import old_pickles
 
 NEW = {"quarter": [4, 1]}
 every_version = pytest.mark.parametrize("version", range(1, storage.FORMAT_VERSION + 1))
@@ -147,3 +152,53 @@ def test_a_formula_that_cannot_be_saved_costs_only_its_forecasts(fisher):
     assert_allclose(copy.forecast(res.endog, 1), res.forecast(fisher, 1))
     with pytest.raises(ValueError, match="could not be saved"):
         copy.forecast(fisher, 1)
+
+
+class NameRecorder(pickle.Unpickler):
+    """Lists the library's functions and classes that a pickle names."""
+
+    def __init__(self, value):
+        super().__init__(io.BytesIO(pickle.dumps(value)))
+        self.names = set()
+        self.load()
+
+    def find_class(self, module, name):
+        if module.startswith("vecm_garch"):
+            self.names.add(f"{module}.{name}")
+        return super().find_class(module, name)
+
+
+@pytest.mark.filterwarnings("ignore::vecm_garch.VecmGarchWarning")
+def test_a_pickle_names_nothing_private(capsys):
+    vecm = RobustVECM(load("danish"), coint_rank=2)
+    rare = [
+        vecm.fit_constrained(
+            "ec1:lrm = 1, ec1:lry = 0, ec2:lrm = 0, ec2:lry = 1, ec1:ibo = ec2:ibo"
+        ),
+        vecm.fit().get_forecast(2),
+        vecm.fit().fevd(2).summary(),
+        RobustVAR(load("growth")).fit().get_forecast(2, volatility="bekk"),
+    ]
+    for value in [*examples().values(), *rare]:
+        assert NameRecorder(value).names == {"vecm_garch.restore"}, value
+
+
+def test_every_class_of_formats_1_and_2_is_found_under_its_old_name():
+    for module, tags in old_pickles.TAGS.items():
+        for name, tag in tags.items():
+            named = f"cvecm_garch.{module}\n{name}\n.".encode()
+            assert pickle.loads(named) is storage.class_of(tag)
+
+
+def test_an_old_pickle_opens_before_the_library_is_imported():
+    script = "import gzip, pickle, sys; print(len(pickle.load(gzip.open(sys.argv[1]))))"
+    path = Path(__file__).with_name("later_2.pickle.gz")
+    assert subprocess.check_output([sys.executable, "-c", script, path], text=True) == "22\n"
+
+
+class UsersVAR(RobustVAR):
+    pass
+
+
+def test_a_users_subclass_is_saved_as_itself(fisher):
+    assert type(pickle.loads(pickle.dumps(UsersVAR(fisher).fit())).model) is UsersVAR

@@ -64,7 +64,7 @@ def _in_words(causing: Sequence[Any], caused: Sequence[Any], verb: str) -> str:
     return f"{subject} {'does' if len(causing) == 1 else 'do'} not {verb} {target}"
 
 
-class CausalityTestResults(WaldTestResults, sm.CausalityTestResults):
+class CausalityTestResults(WaldTestResults, sm.CausalityTestResults, tag="causality-test"):
     """The result of a Granger causality test; see also `WaldTestResults`.
 
     Attributes
@@ -87,7 +87,9 @@ class CausalityTestResults(WaldTestResults, sm.CausalityTestResults):
             self.notes.append(f"In levels, with {extra_lags} extra lag(s) that are not tested.")
 
 
-class InstantaneousCausalityResults(RobustTestResults, sm.CausalityTestResults):
+class InstantaneousCausalityResults(
+    RobustTestResults, sm.CausalityTestResults, tag="instantaneous-causality-test"
+):
     """The result of a test that two groups of residuals are uncorrelated."""
 
     def __init__(self, outcome: Outcome, causing: list[Any], caused: list[Any], cov: str) -> None:

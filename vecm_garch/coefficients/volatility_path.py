@@ -19,7 +19,7 @@ from vecm_garch.reporting import plotting, tables
 FACTORS = (0.5, 1, 2, 4)
 
 
-class VolatilityPath(Result):
+class VolatilityPath(Result, tag="volatility-path"):
     """The kernel estimate of the errors' covariance at each date.
 
     Attributes

@@ -216,7 +216,7 @@ def run_wald(
     return WaldOutcome(outcome, wald, small.weighted_pvalue(), better)
 
 
-class WaldTestResults(RobustTestResults):
+class WaldTestResults(RobustTestResults, tag="wald-test"):
     """The result of a Wald test; see also `RobustTestResults`.
 
     Attributes

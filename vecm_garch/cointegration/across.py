@@ -62,7 +62,7 @@ class Tied(FromFactor):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Across(Restrictions):
+class Across(Restrictions, tag="restrictions-across-vectors"):
     """vec β = origin + span_beta φ and vec α = span_alpha ψ; the normalisation is part of them."""
 
     origin: Array

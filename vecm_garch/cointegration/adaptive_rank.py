@@ -49,7 +49,7 @@ class AdaptiveRank(RankHypothesis):
         return None
 
 
-class AdaptiveRankResults(RankTestResults):
+class AdaptiveRankResults(RankTestResults, tag="adaptive-rank-test"):
     """The rank tests with each date weighed by its volatility; see also `RankTestResults`.
 
     The `table` has no eigenvalues, and no asymptotic p-values.

@@ -87,7 +87,7 @@ class BartlettCorrected(LikelihoodRatio):
         return super().statistic(samples) / self.factor(samples)
 
 
-class RestrictionTestResults(RobustTestResults):
+class RestrictionTestResults(RobustTestResults, tag="restriction-test"):
     """The result of a test of restrictions on α or β; see also `RobustTestResults`.
 
     Attributes

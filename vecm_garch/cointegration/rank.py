@@ -99,7 +99,7 @@ class RankHypothesis(Hypothesis):
         return judged(outcome, draws.draws.scheme if draws else "asymptotic", self, sample, draws)
 
 
-class RankTestResults(Result):
+class RankTestResults(Result, tag="rank-test"):
     """The tests of every rank from 0 to K − 1, and the rank that they select.
 
     Attributes

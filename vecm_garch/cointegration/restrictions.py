@@ -12,12 +12,13 @@ from vecm_garch.cointegration.reduced_rank import ReducedRank, normalise
 from vecm_garch.cointegration.switching import Switching
 from vecm_garch.core import constraints, validation
 from vecm_garch.core.linalg import Array, equilibrate, independent_rows, matrix_rank, null_space
+from vecm_garch.core.storage import Stored
 
 MAXITER = 2000
 
 
 @dataclass(frozen=True, eq=False)
-class Restrictions:
+class Restrictions(Stored, tag="cointegration-restrictions"):
     """β_i in the span of beta[i] and α_i in that of alpha[i].
 
     When `common`, all vectors share their spans and β is the identity on the rows in `normal`.

@@ -105,7 +105,7 @@ class Arch(Hypothesis):
         return Limit(width**2 * self.h)
 
 
-class EquationTestResults(RobustTestResults):
+class EquationTestResults(RobustTestResults, tag="test-by-equation"):
     """One test for each equation.
 
     `test_statistic`, `crit_value`, `pvalue`, `pvalue_asymptotic`, `size_asymptotic` and

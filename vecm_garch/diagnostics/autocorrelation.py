@@ -213,7 +213,7 @@ class Portmanteau(Hypothesis):
         return Limit(self.df)
 
 
-class WhitenessTestResults(RobustTestResults, sm.WhitenessTestResults):
+class WhitenessTestResults(RobustTestResults, sm.WhitenessTestResults, tag="whiteness-test"):
     """The result of a portmanteau test; see also `RobustTestResults`."""
 
     def __init__(self, outcome: Outcome, nlags: int, adjusted: bool) -> None:

@@ -39,7 +39,7 @@ def log_criteria(sample: Samples, shortest: int) -> dict[str, Array]:
     return values | {"fpe": logdet + neqs * np.log((nobs + sizes) / (nobs - sizes))}
 
 
-class LagOrderResults(Result, var_model.LagOrderResults):
+class LagOrderResults(Result, var_model.LagOrderResults, tag="lag-order"):
     """Information criteria on a common sample; a subclass of statsmodels' ``LagOrderResults``.
 
     Attributes
@@ -81,7 +81,7 @@ class LagOrderResults(Result, var_model.LagOrderResults):
     __str__ = __repr__
 
 
-class LagSelection(LagOrderResults):
+class LagSelection(LagOrderResults, tag="lag-selection"):
     """The information criteria beside a robust test of each order's residuals.
 
     Attributes

@@ -37,7 +37,7 @@ def _shape(series: Array) -> tuple[Array, Array, Array]:
     return skew, kurtosis, first**2 + second**2
 
 
-class DoornikHansenResults(RobustTestResults):
+class DoornikHansenResults(RobustTestResults, tag="doornik-hansen-test"):
     """The joint test, and in `table` each equation's own; see also `RobustTestResults`."""
 
     def __init__(self, resid: Array, names: Sequence[Any], signif: float) -> None:

@@ -36,7 +36,7 @@ _GARCH_UNCLEAR = " Second moments, which the asymptotic rank and beta tests need
 _USUAL = {"wald": "Wald"}
 
 
-class Diagnosis(Result):
+class Diagnosis(Result, tag="diagnosis"):
     """Tests of a model's residuals, its roots, and what they mean for inference.
 
     Attributes
@@ -63,6 +63,8 @@ class Diagnosis(Result):
     moment_conditions : MomentConditions or None
         Those of the volatility model, which is fitted when the ARCH test rejects.
     """
+
+    _not_run: tuple[str, ...] = ()  # tests that were left out, and not for want of observations
 
     def __init__(
         self,
@@ -148,7 +150,7 @@ class Diagnosis(Result):
         rows = []
         for name, h0 in ROWS.items():
             if name not in self.tests:
-                if name != "normality" or self.sizes is not None:  # format 1 did not test it
+                if name not in self._not_run:
                     rows.append([h0, "", "", "", "", "too few rows  "])
                 continue
             row = self.table.loc[name]

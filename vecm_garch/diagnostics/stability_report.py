@@ -23,7 +23,7 @@ ABSORBED = {"sup-wald": 0.15, "cusum": 0.15, "eigenvalues": 0.12}  # see cointeg
 TRENDS = ("trend", "trend**2", "lin_trend")
 
 
-class StabilityTestResults(RobustTestResults):
+class StabilityTestResults(RobustTestResults, tag="stability-test"):
     """Tests that the coefficients are constant; see also `RobustTestResults`.
 
     Its own statistic and p-value are those of the first of the `tests`.

@@ -112,7 +112,7 @@ class ConstantVariance(Hypothesis):
         validation.check_rows(what, samples.nobs + lags, MIN_ROWS + lags, remedy)
 
 
-class VarianceTestResults(RobustTestResults):
+class VarianceTestResults(RobustTestResults, tag="variance-test"):
     """The result of a test of constant variance; see also `RobustTestResults`.
 
     Attributes
@@ -136,7 +136,7 @@ class VarianceTestResults(RobustTestResults):
         self.notes.append(f"A shift fits best near {where}; it multiplies volatility by {ratios}.")
 
 
-class VarianceProfile(Result):
+class VarianceProfile(Result, tag="variance-profile"):
     """The share of each residual series' sum of squares that has accrued by each date.
 
     With a constant variance it follows the diagonal (Cavaliere, Rahbek and Taylor 2010).

@@ -64,7 +64,7 @@ def _verdict(name: Any, scores: pd.DataFrame) -> str:
     return f"For {name}, the model has a lower RMSE than the better benchmark{better} {steps}."
 
 
-class Backtest(Result):
+class Backtest(Result, tag="backtest"):
     """Forecasts that each used only earlier rows, and their scores. `backtest` returns it.
 
     Attributes
@@ -139,9 +139,8 @@ class Backtest(Result):
             "coverage_calm": "calm",
             "coverage_wild": "wild",
         }
-        has_mean = "relative_rmse_historical_mean" in self.table  # early formats lack it
-        if not has_mean:
-            del shown["relative_rmse_historical_mean"]
+        shown = {column: header for column, header in shown.items() if column in self.table}
+        has_mean = "relative_rmse_historical_mean" in shown
         headers = ["step", "forecasts", "bias", "RMSE", *shown.values()]
         blocks = []
         for name in self.names:

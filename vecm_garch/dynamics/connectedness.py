@@ -30,7 +30,7 @@ def _flows(shares: Array) -> tuple[Array, Array]:
     return shares.sum(axis=-2) - diagonal(shares), shares.sum(axis=-1) - diagonal(shares)
 
 
-class Connectedness(Result):
+class Connectedness(Result, tag="connectedness"):
     """Diebold and Yilmaz' measures, in percent. ``connectedness`` returns it.
 
     With a `window`, each attribute gains a row per date, that of the window's last row.

@@ -48,7 +48,7 @@ def describe(errors: FutureErrors, draws: str | None) -> str:
     return f"resampled shocks with {errors.name}, and the error of the mean's estimates by {draws}"
 
 
-class Forecast(Result):
+class Forecast(Result, tag="forecast"):
     """Point forecasts with their intervals. ``get_forecast`` returns it.
 
     Rows are labelled by their dates, by their numbers if the sample's are numbered, and otherwise

@@ -17,7 +17,7 @@ PATHS_PER_DRAW = 5  # future errors cost far less than a refit
 
 
 @dataclass(frozen=True, eq=False)
-class MeanParameters(Stored):
+class MeanParameters(Stored, tag="mean-parameters"):
     """Lag matrices and the coefficients of the fixed regressors: the estimates, or their draws.
 
     `sigma` is each draw's error covariance, if it was estimated with them.
@@ -66,7 +66,7 @@ def accumulated(coefs: Array, covariances: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Forecaster(Stored):
+class Forecaster(Stored, tag="forecaster"):
     """`series` has a column per row of the data, and `fixed` one per date from the first residual.
 
     `fixed` reaches as far as any forecast. Origins count residuals, as those of `errors` do.

@@ -43,7 +43,7 @@ class FutureErrors(Stored, ABC):
 
 
 @dataclass(frozen=True, eq=False)
-class ConstantErrors(FutureErrors):
+class ConstantErrors(FutureErrors, tag="future-errors-constant"):
     resid: Array
     shocks: Array
     sigma: Array
@@ -63,7 +63,7 @@ class ConstantErrors(FutureErrors):
 
 
 @dataclass(frozen=True, eq=False)
-class GarchErrors(FutureErrors):
+class GarchErrors(FutureErrors, tag="future-errors-garch"):
     """A linear form, with its η and h for the residuals over their `scale`."""
 
     resid: Array
@@ -89,7 +89,7 @@ class GarchErrors(FutureErrors):
 
 
 @dataclass(frozen=True, eq=False)
-class DCCErrors(FutureErrors):
+class DCCErrors(FutureErrors, tag="future-errors-dcc"):
     """DCC's recursions, for the residuals over their `scale`."""
 
     resid: Array

@@ -35,7 +35,7 @@ def _measures(weights: Array, sigma: Array) -> Array:
     return np.stack([component_shares(weights), lower, upper, (lower + upper) / 2], axis=2)
 
 
-class PriceDiscovery(Result):
+class PriceDiscovery(Result, tag="price-discovery"):
     """Each price's share in the moves of their common trend. ``price_discovery`` returns it.
 
     Attributes

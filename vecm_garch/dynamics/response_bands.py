@@ -1,6 +1,5 @@
 """The result that holds responses or variance shares, and their bands."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -25,7 +24,7 @@ class Bands:
     notes: list[str]
 
 
-class ResponseBands(Result):
+class ResponseBands(Result, tag="response-bands"):
     """Impulse responses or variance shares, with pointwise bootstrap bands.
 
     Attributes
@@ -85,16 +84,13 @@ class ResponseBands(Result):
         if levels is not None and validation.levels(levels):
             self._check_has_bands()
         own = self._bounds
-        if own is None:  # saved with one level, which its first note states
-            found = re.match(r"Pointwise (\S+)%", "".join(self.notes[:1]))
-            own = {round(float(found[1]) / 100, 12): (self.lower, self.upper)} if found else {}
         chosen = list(own)[:1] if levels is None else validation.levels(levels)
         if not {round(level, 12) for level in chosen} <= set(own):
             raise ValueError(
                 f"levels must be among {sorted(own)}; got {levels!r}. For another, compute the "
                 "bands again with signif= and enough reps."
             )
-        words = self._caption(chosen) if self._bounds and chosen else "".join(self.notes[:1])
+        words = self._caption(chosen) if chosen else "".join(self.notes[:1])
         return {level: own[round(level, 12)] for level in chosen}, words
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:

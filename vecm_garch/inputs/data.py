@@ -26,7 +26,7 @@ class MissingValuesError(MissingDataError, ValueError):
 
 
 @dataclass(frozen=True, eq=False)
-class Block(Stored):
+class Block(Stored, tag="columns"):
     """Columns and their names."""
 
     values: Array
@@ -47,7 +47,7 @@ def _axis_fields(axis: TimeAxis) -> dict[str, Any]:
 
 
 @dataclass(frozen=True, eq=False)
-class Data(Stored):
+class Data(Stored, tag="data"):
     """Clean input. An absent `exog` has no columns. `labelled` asks for pandas output.
 
     Of the `dropped` rows, `gaps` were inside the sample. `time` holds the rows' dates where
@@ -74,11 +74,6 @@ class Data(Stored):
     def axis(self) -> TimeAxis:
         dates = self.index if is_dated(self.index) else self.time
         return TimeAxis(self.index, dates, self.date_format)
-
-    @property
-    def may_drop_rows(self) -> bool:
-        """Whether missing="drop" was asked for. Early formats show it only by the dropped rows."""
-        return self.drops_missing or bool(self.dropped)
 
     @property
     def timeline(self) -> pd.Index:
@@ -121,7 +116,7 @@ class Data(Stored):
             no_columns,
             no_columns,
             labelled=self.labelled,
-            drops_missing=self.may_drop_rows,
+            drops_missing=self.drops_missing,
             last_observed=self.endog.values[-1],
             **_axis_fields(axis),
         )

@@ -124,7 +124,7 @@ def _levels(factor: patsy.EvalFactor, variables: dict[str, Any], environment: An
     return int(pd.Series(np.ravel(value.data if boxed else value)).nunique())
 
 
-class Formula(Stored):
+class Formula(Stored, tag="formula"):
     """A formula with the variables that it was evaluated on.
 
     patsy's designs cannot be pickled, so they are built again from these when first needed. Once it

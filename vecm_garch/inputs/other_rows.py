@@ -98,7 +98,7 @@ def _check_new(data: Data, endog: Table, values: Array) -> None:
                 + dates.OR_APPLY
             )
     if data.labelled:
-        dates.check_follows(data.axis, endog.axis, may_have_gaps=data.may_drop_rows)
+        dates.check_follows(data.axis, endog.axis, may_have_gaps=data.drops_missing)
 
 
 def _history_for_append(new: NewData, endog: Table) -> History:
@@ -133,7 +133,7 @@ def appended(new: NewData, endog: Any, exog: Any = None, exog_coint: Any = None)
         frames[role] = _model_columns(new, tables[role], history)
 
     is_kept = np.ones(count, bool)
-    if data.may_drop_rows:
+    if data.drops_missing:
         is_kept = np.all([_has_values(frame) for frame in frames.values()], axis=0)
     kept, dropped = np.flatnonzero(is_kept), np.flatnonzero(~is_kept)
     gaps = dropped[dropped < kept.max(initial=-1)]
@@ -204,7 +204,7 @@ def replaced(new: NewData, timed: bool, endog: Any, exog: Any, exog_coint: Any) 
     formula = None
     if new.formula and new.formula.covers(raw := _raw_columns(tables)):
         formula = new.formula.moved(raw, axis, 0)
-    missing = "drop" if formula or data.may_drop_rows else "none"
+    missing = "drop" if formula or data.drops_missing else "none"
     found = read_data(**frames, dates=RowOrder.already_sorted(axis), missing=missing)
     other = data.with_axis(
         found.axis,

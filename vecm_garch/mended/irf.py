@@ -14,7 +14,7 @@ from statsmodels.tsa.vector_ar import irf, util, var_model
 from vecm_garch.bootstrap.draws import Seed
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
-from vecm_garch.core.storage import Result
+from vecm_garch.core.storage import Result, Stored
 from vecm_garch.inputs.data import positions
 from vecm_garch.reporting import plotting, tables
 
@@ -58,7 +58,7 @@ def _with_flags_checked(method: Callable[..., Any]) -> Callable[..., Any]:
     return checked
 
 
-class IRAnalysis(irf.IRAnalysis):
+class IRAnalysis(Stored, irf.IRAnalysis, tag="ir-analysis"):
     """statsmodels' impulse responses, for any lag order and rank."""
 
     cov = _with_flags_checked(irf.IRAnalysis.cov)
@@ -213,7 +213,7 @@ class IRAnalysis(irf.IRAnalysis):
         return rotation @ cov @ rotation.T + through_sigma @ self.cov_sig @ through_sigma.T / self.T
 
 
-class _Printed(tables.Summary):
+class _Printed(tables.Summary, tag="printed-summary"):
     """A summary that has been printed, and so does not show itself again at a prompt."""
 
     def __repr__(self) -> str:
@@ -225,7 +225,7 @@ class _Printed(tables.Summary):
     _repr_latex_ = _repr_html_
 
 
-class FEVD(Result, var_model.FEVD):
+class FEVD(Result, var_model.FEVD, tag="fevd"):
     """statsmodels' variance decomposition, with a summary in HTML and LaTeX too."""
 
     def _tables(self) -> list[tables.Table]:

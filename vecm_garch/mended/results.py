@@ -23,7 +23,7 @@ from vecm_garch.reporting.plotting import label
 from vecm_garch.reporting.results import Outcome, RobustTestResults
 
 
-class NormalityTestResults(RobustTestResults, sm.NormalityTestResults):
+class NormalityTestResults(RobustTestResults, sm.NormalityTestResults, tag="normality-test"):
     """The result of the Jarque–Bera test; see also `RobustTestResults`."""
 
 

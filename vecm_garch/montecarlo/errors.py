@@ -38,7 +38,7 @@ def as_errors(errors: Any) -> Errors:
     return errors
 
 
-class IIDErrors(Errors):
+class IIDErrors(Errors, tag="errors-iid"):
     """Independent errors with a constant covariance.
 
     Parameters
@@ -57,7 +57,7 @@ class IIDErrors(Errors):
         return np.linalg.cholesky(self.cov) @ spherical(rng, count, self.neqs, burn + nobs, self.df)
 
 
-class GARCHErrors(Errors):
+class GARCHErrors(Errors, tag="errors-garch"):
     """BEKK, CCC or DCC errors. A bare process stands for this class with its defaults.
 
     Parameters
@@ -96,7 +96,7 @@ class _Wrapper(Errors):
         self.neqs = self.errors.neqs
 
 
-class AutocorrelatedErrors(_Wrapper):
+class AutocorrelatedErrors(_Wrapper, tag="errors-autocorrelated"):
     """u_t = Σ Ψ_l u_{t−l} + e_t, started from zero.
 
     Parameters
@@ -144,7 +144,7 @@ class _Scaled(_Wrapper):
         return self.errors._draw(rng, count, burn, nobs) * self._path(time)
 
 
-class VolatilityBreaks(_Scaled):
+class VolatilityBreaks(_Scaled, tag="errors-volatility-breaks"):
     """Errors whose standard deviation jumps.
 
     Parameters
@@ -175,7 +175,7 @@ class VolatilityBreaks(_Scaled):
         return np.vstack([self.scale[:1] ** 0, self.scale])[np.searchsorted(self.at, time)].T
 
 
-class SmoothVolatility(_Scaled):
+class SmoothVolatility(_Scaled, tag="errors-smooth-volatility"):
     """Errors whose standard deviation moves along a logistic curve.
 
     Parameters
@@ -201,7 +201,7 @@ class SmoothVolatility(_Scaled):
         return 1 + (self.scale.T - 1) * special.expit(self.speed * (time - self.at))
 
 
-class TrendingVolatility(_Scaled):
+class TrendingVolatility(_Scaled, tag="errors-trending-volatility"):
     """Errors whose standard deviation moves along a straight line.
 
     Parameters

@@ -29,7 +29,7 @@ def _vector(name: str, value: Any, size: int) -> Array:
     return np.broadcast_to(array.ravel(), size).copy()
 
 
-class VARProcess(Stored):
+class VARProcess(Stored, tag="var-process"):
     """y_t = intercept + trend·t + Σ A_l y_{t−l} + error_t.
 
     Parameters
@@ -107,7 +107,7 @@ class VARProcess(Stored):
         )
 
 
-class VECMProcess(VARProcess):
+class VECMProcess(VARProcess, tag="vecm-process"):
     """Δy_t = α (β'y_{t−1} + const_coint + trend_coint·t) + Σ Γ_l Δy_{t−l} + u_t.
 
     Here u_t = intercept + trend·t + error_t.

@@ -8,7 +8,7 @@ from vecm_garch.bootstrap.draws import Seed
 from vecm_garch.bootstrap.plan import Batch, builder, tests_of
 from vecm_garch.cointegration.rank import RankTestResults
 from vecm_garch.core import validation
-from vecm_garch.core.storage import Stored
+from vecm_garch.core.storage import Stored, class_of
 from vecm_garch.models.var.model import RobustVAR
 from vecm_garch.models.var.results import RobustVARResults
 from vecm_garch.models.vecm.model import RobustVECM
@@ -18,7 +18,7 @@ TESTS = tests_of(RobustVARResults, RobustVECMResults)
 
 
 @dataclass(frozen=True, eq=False)
-class Call(Stored):
+class Call(Stored, tag="spec-call"):
     """A call of a test on fitted results. A rank test is that of the results' own rank."""
 
     name: str
@@ -47,7 +47,7 @@ class Call(Stored):
         return builder(self._method(results))(*self.args, **self.kwargs).batch
 
 
-class Spec(Stored):
+class Spec(Stored, tag="spec"):
     """The model to fit to every sample of a study.
 
     Parameters
@@ -67,6 +67,13 @@ class Spec(Stored):
         if model not in (RobustVAR, RobustVECM):
             raise TypeError(f"model must be the class RobustVAR or RobustVECM; got {model!r}.")
         self.model, self.options = model, options
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"model": vars(self.model)["_tag"]}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        self.model = class_of(vars(self)["model"])
 
     def fit(self, data: Any) -> Any:
         """Return the model's results on one sample."""
@@ -99,7 +106,7 @@ def call_of(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Call:
 
 
 @dataclass(frozen=True, eq=False)
-class SpecTest(Stored):
+class SpecTest(Stored, tag="spec-test"):
     """A model and a test. Calling it on one sample returns the test's result."""
 
     spec: Spec

@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from vecm_garch.core.linalg import Array, companion, join, spectral_radius, transpose
+from vecm_garch.core.storage import Stored
 from vecm_garch.regression import lane_kernels
 from vecm_garch.regression.lane_plans import Window, packed_signs
 from vecm_garch.regression.moments import plain, solve_upper
@@ -86,7 +87,7 @@ def error_correction_form(coefs: Array) -> tuple[Array, Array]:
 
 
 @dataclass(frozen=True, eq=False)
-class Estimates:
+class Estimates(Stored, tag="mean-estimates"):
     """target = short · (short-run regressors) + pi · (levels) + residual, for each sample.
 
     A cointegrated model also has pi = alpha beta'.

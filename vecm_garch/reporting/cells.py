@@ -4,10 +4,12 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
+from vecm_garch.core.storage import Stored
+
 _NUMERAL = re.compile(r"([(<]?[-+]?\d+)((?:\.\d*)?(?:e[-+]?\d+)?%?)(\)|\**) *")
 
 
-class Cell(str):
+class Cell(Stored, str, tag="cell"):
     """`value` is the number before rounding. `math` is LaTeX to set before and after a name."""
 
     value: float | None = None

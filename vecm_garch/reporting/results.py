@@ -52,7 +52,7 @@ class Outcome:
         return 0 if self.draws is None else len(self.draws)
 
 
-class RobustTestResults(Result, sm.HypothesisTestResults):
+class RobustTestResults(Result, sm.HypothesisTestResults, tag="test"):
     """The result of a test, a subclass of statsmodels' ``HypothesisTestResults``.
 
     Attributes

@@ -91,7 +91,7 @@ class Style:
         return [", ".join(levels) + "."] * bool(levels)
 
 
-class Estimates(tables.Table):
+class Estimates(tables.Table, tag="estimates-table"):
     """A panel in which a row without a label holds the standard errors of the one above."""
 
     keys: list[str]  # the columns' names in a DataFrame
@@ -131,7 +131,7 @@ def panels(
     return blocks
 
 
-class SideBySide(tables.Summary):
+class SideBySide(tables.Summary, tag="side-by-side-summary"):
     """Panels that share their columns, printed as one table."""
 
     def _tables_as_text(self) -> str:

@@ -15,10 +15,12 @@ from statsmodels.iolib import summary
 from statsmodels.iolib.table import SimpleTable
 
 from vecm_garch.core import validation
+from vecm_garch.core.storage import Stored
 from vecm_garch.reporting import frames, latex
 from vecm_garch.reporting.cells import Cell, by_decimals, value_of
 
 WIDTH = 78
+_TABLE_STATE = "title", "headers", "cells", "keys", "_format_version"
 FIGURE_SPACE = "\u2007"
 
 
@@ -72,13 +74,22 @@ def line(row: Sequence[str], widths: Sequence[int]) -> str:
     return (row[0].ljust(widths[0]) + "".join(map(str.rjust, row[1:], widths[1:]))).rstrip()
 
 
-class Table(SimpleTable):
+class Table(Stored, SimpleTable, tag="table"):
     """A statsmodels table of text cells whose first column holds the row labels."""
 
     def __init__(self, title: str, headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         self.headers = [_text(header) for header in headers]
         self.cells = [[_text(cell) for cell in row] for row in rows]
         super().__init__(self.cells or [[""] * len(headers)], self.headers or None, title=title)
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = super().__getstate__()
+        return {name: state[name] for name in state if name in _TABLE_STATE}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """statsmodels' rows and formats are built again from the cells."""
+        super().__setstate__(state)
+        Table.__init__(self, self.title, self.headers, self.cells)
 
     def _rows(self) -> list[list[str]]:
         return [self.headers] * bool(self.headers) + self.cells
@@ -148,7 +159,7 @@ def coefficients(title: str, names: Sequence[str], values: Any, errors: Any, alp
     return Table(title, headers, rows)
 
 
-class Summary(summary.Summary):
+class Summary(Stored, summary.Summary, tag="summary"):
     """Tables followed by notes. Print it, or export it with one of the ``as_`` methods."""
 
     title = ""  # of them all; otherwise that of the first serves

@@ -63,7 +63,7 @@ def exact_pvalues(hits: np.ndarray, level: float) -> list[float]:
     return np.minimum(found, 1).tolist()
 
 
-class BreachTests(Result):
+class BreachTests(Result, tag="breach-tests"):
     """The backtest of a value at risk. `ValueAtRisk.backtest` returns it.
 
     Attributes

@@ -40,7 +40,7 @@ def first_row(data: Data, start: Any, fresh: np.ndarray) -> int:
     return row
 
 
-class ValueAtRisk(Result):
+class ValueAtRisk(Result, tag="value-at-risk"):
     """The loss that a portfolio passes with a small probability. ``value_at_risk`` returns it.
 
     Each date's figure uses only the rows before it. Losses are positive, in the data's units.
@@ -61,8 +61,6 @@ class ValueAtRisk(Result):
     notes : list of str
         What else to know about these figures.
     """
-
-    _subject = "return"
 
     def __init__(
         self,
@@ -85,6 +83,7 @@ class ValueAtRisk(Result):
         self.table = self.table.assign(**{"return": returns, "breach": returns < -losses[0, :-1]})
         self._words = f"{tables.percent(self.level)} {self.method} value at risk from the {title}"
         self.notes: list[str] = []
+        self._subject = "return"
         count, self.caution = int((pool < tail[0]).sum()), None
         if stats.binom.sf(count - 1, len(pool), self.level) < 0.01:
             self.caution = (

@@ -44,7 +44,7 @@ def elliptical(cov: Array, resid: Array, tail: float | None) -> tuple[Array, Arr
     return logs - np.log(det) / 2, d_cov, pull * weights, d_tail
 
 
-class FullVec(Vec):
+class FullVec(Vec, tag="bekk-recursion"):
     """The linear form in η = vech(εε')."""
 
     @property
@@ -115,7 +115,7 @@ class FullVec(Vec):
         )
 
 
-class BEKKProcess(VolatilityProcess):
+class BEKKProcess(VolatilityProcess, tag="bekk-process"):
     """H_t = Ω + Σᵢ Σⱼ (Aᵢⱼ ε_{t−i} ε'_{t−i} Aᵢⱼ' + Bᵢⱼ H_{t−i} Bᵢⱼ').
 
     Hafner and Herwartz (2002) and R's BEKKs write A'εε'A: transpose their matrices.
@@ -173,7 +173,7 @@ class BEKKProcess(VolatilityProcess):
         return float(np.linalg.norm(companion(FullVec(np.zeros(size), arch, garch).persistence())))
 
 
-class BEKKFamily(Family):
+class BEKKFamily(Family, tag="bekk-spec"):
     """The constant is the lower triangle of C, with Ω = CC'."""
 
     @classmethod

@@ -16,7 +16,7 @@ from vecm_garch.volatility.vec import Vec
 
 
 @dataclass(frozen=True, eq=False)
-class CorrelatedVec(Vec):
+class CorrelatedVec(Vec, tag="ccc-recursion"):
     """The linear form in the squared errors, whose conditional correlations are `corr`."""
 
     corr: Array
@@ -46,7 +46,7 @@ class CorrelatedVec(Vec):
         return shocks @ correlation_root(self.corr) * np.sqrt(means)
 
 
-class CCCProcess(VolatilityProcess):
+class CCCProcess(VolatilityProcess, tag="ccc-process"):
     """h_t = ω + Σᵢ (Aᵢ ε²_{t−i} + Bᵢ h_{t−i}), with constant conditional correlations.
 
     Parameters
@@ -106,7 +106,7 @@ class CCCProcess(VolatilityProcess):
         return float(np.linalg.norm(companion(self._vec().persistence())))
 
 
-class CCCFamily(Family):
+class CCCFamily(Family, tag="ccc-spec"):
     """The constant is ω, and the rest begin with the correlations.
 
     The asymmetric matrices are the whole weights A + G on falls, which cannot be negative.

@@ -40,7 +40,7 @@ def _verdict(radius: float, stderr: float | None) -> str:
     return FAILS if radius - margin >= 1 else UNCLEAR
 
 
-class MomentConditions(Result):
+class MomentConditions(Result, tag="moment-conditions"):
     """The second- and fourth-moment conditions of a volatility process.
 
     Attributes

@@ -16,7 +16,7 @@ STEP = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class EstimatedMoments(Stored):
+class EstimatedMoments(Stored, tag="estimated-moments"):
     """Standardised estimates, their covariance, and what takes them to the data's units."""
 
     family: Family

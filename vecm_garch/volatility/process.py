@@ -38,7 +38,7 @@ def spherical(
     return shocks
 
 
-class VolatilityProcess(Stored, ABC):
+class VolatilityProcess(Stored, ABC, tag="volatility-process"):
     """What the processes share."""
 
     omega: Array

@@ -20,7 +20,7 @@ from vecm_garch.volatility.conditions import MomentConditions
 from vecm_garch.volatility.estimation import Fit
 
 
-class LikelihoodEstimates(Result):
+class LikelihoodEstimates(Result, tag="likelihood-estimates"):
     """What volatility results and joint results share."""
 
     _source: Any = None  # after append or apply, the results where the estimates were made
@@ -51,7 +51,7 @@ class LikelihoodEstimates(Result):
         )
         self.df_model, self.df_resid = len(values), nobs - len(values)
         rows = [[llf + p.value - fit.peaks[0].value, p.climbs, *public(p.theta)] for p in fit.peaks]
-        self._maxima: pd.DataFrame | None = pd.DataFrame(rows, columns=["llf", "climbs", *names])
+        self._maxima = pd.DataFrame(rows, columns=["llf", "climbs", *names])
 
     @property
     def _fitted(self) -> Self:
@@ -76,10 +76,6 @@ class LikelihoodEstimates(Result):
         The columns are `llf`, how many `climbs` ended there, and the parameters. A row can be given
         as `start_params`.
         """
-        if self._maxima is None:  # saved in format 1, from one climb
-            return pd.DataFrame(
-                [[self._fitted.llf, 1, *self._values]], columns=["llf", "climbs", *self.param_names]
-            )
         return self._maxima.copy()
 
     @property

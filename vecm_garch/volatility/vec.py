@@ -9,6 +9,7 @@ import numpy as np
 from scipy.linalg import matrix_balance
 
 from vecm_garch.core.linalg import Array, companion, correlation_root, diagonal, spectral_radius
+from vecm_garch.core.storage import Stored
 from vecm_garch.regression.moments import plain
 from vecm_garch.volatility import kernels
 from vecm_garch.volatility.fourth_moments import DENSE_STATE, FourthMoments
@@ -22,7 +23,7 @@ def negative_moments(cov: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Vec(ABC):
+class Vec(Stored, ABC):
     """h_t = const + Σ arch[l] η_{t-1-l} + Σ garch[l] h_{t-1-l}, for products η of the errors.
 
     An asymmetric form adds Σ asym[l] ν_{t-1-l}, for those products of the errors' negative parts.

@@ -31,7 +31,7 @@ SHORT = 0.2  # regressors per row of a regime, from which its variances are over
 MOVES = "the shocks' variances also move within the regimes"
 
 
-class VolatilityBreaks(ByVolatility):
+class VolatilityBreaks(ByVolatility, tag="scheme-volatility-breaks"):
     """`own` holds each shock's variance in the regimes after the first, where it is one."""
 
     BOOTSTRAPS = ("iid", "block")

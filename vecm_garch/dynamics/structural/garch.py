@@ -46,7 +46,7 @@ class GarchVariances:
         return losses.sum(axis=1), slopes, curves
 
 
-class GarchShocks(ByVolatility):
+class GarchShocks(ByVolatility, tag="scheme-garch"):
     """`own` holds each shock's (ω, a, g), where its mean square in the sample is one."""
 
     BOOTSTRAPS = ("iid",)

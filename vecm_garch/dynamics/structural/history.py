@@ -25,7 +25,7 @@ def contributions(estimates: Estimates, sample: Samples, impact: Array, shocks: 
     return np.r_[parts, system.simulate(0 * shocks[None])][:, :, lags:]
 
 
-class HistoricalDecomposition(Result):
+class HistoricalDecomposition(Result, tag="historical-decomposition"):
     """Each series, split into what each shock added. ``historical_decomposition`` returns it.
 
     Attributes

@@ -16,7 +16,7 @@ from vecm_garch.reporting.cells import NULL_HEADER
 WEAK = "Identification is weak: {} The estimates, their errors and their bands may all mislead."
 
 
-class IdentificationResults(Result):
+class IdentificationResults(Result, tag="identification-test"):
     """Tests of whether the data identify the shocks. ``test_identification`` returns it.
 
     Attributes

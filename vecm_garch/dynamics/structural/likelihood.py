@@ -10,6 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from vecm_garch.core.linalg import Array, diagonal, transpose
+from vecm_garch.core.storage import Stored
 from vecm_garch.dynamics.structural.patterns import Space
 from vecm_garch.regression.newton import minimise
 
@@ -116,7 +117,7 @@ def evaluate(
 
 
 @dataclass(frozen=True, eq=False)
-class Maxima:
+class Maxima(Stored, tag="structural-maxima"):
     """Where each climb ended. `own` holds the shocks' parameters, (·, K, n)."""
 
     A: Array | None

@@ -12,6 +12,7 @@ import pandas as pd
 
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, invert_lower, transpose
+from vecm_garch.core.storage import Stored
 
 RANK = 1e-9  # a singular value under this share of the largest counts as zero
 
@@ -81,7 +82,7 @@ class Space:
 
 
 @dataclass(frozen=True, eq=False)
-class Pattern:
+class Pattern(Stored, tag="structural-pattern"):
     """`ranks` counts the independent restrictions on each column of B, once they are known."""
 
     B: Array

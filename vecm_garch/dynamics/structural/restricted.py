@@ -84,7 +84,7 @@ def _check_identified(space: Space, theta: Array) -> None:
         )
 
 
-class Restricted(Scheme):
+class Restricted(Scheme, tag="scheme-restrictions"):
     """A u = B e, or u = B e with restrictions on ΞB. Row i of A and of B is over `rows`[i]."""
 
     BOOTSTRAPS = ()

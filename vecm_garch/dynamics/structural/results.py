@@ -29,7 +29,7 @@ from vecm_garch.reporting.cautions import cautioned
 from vecm_garch.reporting.results import RobustTestResults
 
 
-class StructuralResults(Result):
+class StructuralResults(Result, tag="structural-results"):
     """Uncorrelated shocks e behind the errors, u = impact · e. ``identify`` returns it.
 
     A shock has variance one: in the first regime if there are breaks, and otherwise in the sample.

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from vecm_garch.core.storage import Stored
 from vecm_garch.inputs.dates.labels import DIGITS, YEARS, direction, wall_clock
 
 QUARTERS = "%Y %q"  # 1995Q1, or gretl's and EViews' 1995:1
@@ -26,7 +27,7 @@ _LABEL = re.compile(
 
 
 @dataclass(frozen=True)
-class DateFormat:
+class DateFormat(Stored, tag="date-format"):
     """How text labels were read: by which of the `PATTERNS`, and their UTC offsets in minutes."""
 
     pattern: str

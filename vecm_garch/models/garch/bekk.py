@@ -9,11 +9,11 @@ from vecm_garch.models.garch.results import ATTRIBUTES
 from vecm_garch.volatility.bekk import BEKKFamily
 
 
-class BEKKResults(LinearResults):
+class BEKKResults(LinearResults, tag="bekk-results"):
     __doc__ = "A fitted BEKK model. `BEKK.fit` returns it." + ATTRIBUTES.format("BEKKProcess")
 
 
-class BEKK(LinearModel):
+class BEKK(LinearModel, tag="bekk"):
     """The model H_t = CC' + Σᵢ Σⱼ (Aᵢⱼ ε_{t−i} ε'_{t−i} Aᵢⱼ' + Bᵢⱼ H_{t−i} Bᵢⱼ').
 
     Parameters

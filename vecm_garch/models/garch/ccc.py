@@ -9,11 +9,11 @@ from vecm_garch.models.garch.results import ATTRIBUTES
 from vecm_garch.volatility.ccc import CCCFamily
 
 
-class CCCResults(LinearResults):
+class CCCResults(LinearResults, tag="ccc-results"):
     __doc__ = "A fitted CCC model. `CCC.fit` returns it." + ATTRIBUTES.format("CCCProcess")
 
 
-class CCC(LinearModel):
+class CCC(LinearModel, tag="ccc"):
     """The model h_t = ω + Σᵢ (Aᵢ ε²_{t−i} + Bᵢ h_{t−i}), with constant conditional correlations.
 
     Parameters

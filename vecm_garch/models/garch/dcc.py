@@ -19,7 +19,7 @@ from vecm_garch.volatility.dcc.shape import Shape
 from vecm_garch.volatility.estimation import MAXITER, Fit, check_options
 
 
-class DCCResults(VolatilityResults):
+class DCCResults(VolatilityResults, tag="dcc-results"):
     __doc__ = "A fitted DCC model. `DCC.fit` returns it." + ATTRIBUTES.format("DCCProcess")
 
     def __init__(self, model: "DCC", fit: Fit, parts: estimation.Estimates) -> None:
@@ -53,7 +53,7 @@ class DCCResults(VolatilityResults):
         return self._own_errors.ratios()
 
 
-class DCC(VolatilityModel):
+class DCC(VolatilityModel, tag="dcc"):
     """A GARCH(1, 1) for each series, with Engle's (2002) dynamic conditional correlations.
 
     `DCCProcess` has the equation. The fit takes two steps: each series' Gaussian quasi-likelihood,

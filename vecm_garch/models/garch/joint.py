@@ -26,7 +26,7 @@ from vecm_garch.volatility.joint_layout import JointLayout
 from vecm_garch.volatility.restricted_mean import mean_of
 
 
-class JointResults(JointDynamics):
+class JointResults(JointDynamics, tag="joint-results"):
     """The mean and the volatility from one likelihood. ``fit_joint`` returns it.
 
     Attributes

@@ -2,7 +2,6 @@
 
 import copy
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -35,15 +34,9 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
     stderr_beta: Array
     stderr_det_coef_coint: Array
 
-    @cached_property
+    @property
     def _first(self) -> Any:
-        if self.volatility._mean is not None:
-            return self.volatility._mean
-        if hasattr(self, "beta"):  # format 1 did not keep it
-            normal = ((self.stderr_beta == 0) & (self.beta == 1)).argmax(axis=0).tolist()
-            return self.model.fit(normalize=normal or None)
-        trend = ("n", "c", "ct", "ctt")[self.model.k_trend]
-        return unwrapped(self.model.fit(len(self.coefs), trend=trend))
+        return self.volatility._mean
 
     @property
     def _mean_fit(self) -> Any:

@@ -26,7 +26,7 @@ from vecm_garch.volatility.spillover import (
 )
 
 
-class LinearResults(VolatilityResults):
+class LinearResults(VolatilityResults, tag="linear-volatility-results"):
     """The results of a `LinearModel`."""
 
     def __init__(self, model: Any, fit: Fit, cov_type: str) -> None:
@@ -35,7 +35,7 @@ class LinearResults(VolatilityResults):
         known = np.where(family.unknown(fit.theta, np.isnan(np.diag(fit.cov))), np.nan, 1)
         cov = slopes @ np.nan_to_num(fit.cov) @ slopes.T * np.outer(known, known)
         super().__init__(model, fit, cov, cov_type, lambda theta: family.shown(theta * units))
-        self._inner_cov: Array | None = fit.cov
+        self._inner_cov = fit.cov
         self.process = family.process(fit.theta * units)
         self.process._estimated = self._moments()
 
@@ -45,8 +45,7 @@ class LinearResults(VolatilityResults):
 
     def _moments(self) -> EstimatedMoments:
         units = self.model._units
-        cov = self._cov / np.outer(units, units) if self._inner_cov is None else self._inner_cov
-        cov = cov * (1 if self.converged else np.nan)
+        cov = self._inner_cov * (1 if self.converged else np.nan)
         return EstimatedMoments(self.model._family, self._theta, cov, units)
 
     def _conditions(self, df: float | None, shocks: Array) -> MomentConditions:

@@ -23,7 +23,7 @@ from vecm_garch.volatility.estimation import Fit
 from vecm_garch.volatility.results import LikelihoodEstimates
 
 
-class VolatilityResults(RiskMeasures, LikelihoodModelResults):
+class VolatilityResults(RiskMeasures, LikelihoodModelResults, tag="volatility-results"):
     """What the results of the volatility models share."""
 
     def __init__(

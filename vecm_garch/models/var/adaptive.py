@@ -8,7 +8,7 @@ from vecm_garch.regression.system import Estimator, LeastSquares
 from vecm_garch.regression.weighted import WeightedLeastSquares
 
 
-class AdaptiveVARResults(Adaptive, RobustVARResults):
+class AdaptiveVARResults(Adaptive, RobustVARResults, tag="adaptive-var-results"):
     """A VAR whose dates are weighed by their volatility. `RobustVAR.fit_adaptive` returns it.
 
     It has the methods of `RobustVARResults`. Its Wald and causality tests, its bands and its
@@ -32,5 +32,5 @@ class AdaptiveVARResults(Adaptive, RobustVARResults):
 
 
 @AdaptiveVARResults.register
-class AdaptiveVARResultsWrapper(RobustVARResultsWrapper):
+class AdaptiveVARResultsWrapper(RobustVARResultsWrapper, tag="adaptive-var-results-wrapper"):
     """Labels the results' arrays for pandas input."""

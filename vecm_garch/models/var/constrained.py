@@ -14,7 +14,7 @@ from vecm_garch.models.var.results import RobustVARResults
 from vecm_garch.regression.constrained import Constrained
 
 
-class ConstrainedVARResults(RobustVARResults):
+class ConstrainedVARResults(RobustVARResults, tag="constrained-var-results"):
     """What is fixed has a standard error of zero. Causality tests use the unrestricted VAR."""
 
     _R: pd.DataFrame

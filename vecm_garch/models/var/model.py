@@ -45,7 +45,7 @@ def _estimated(estimator: Estimator, sample: ObservedSample) -> tuple[Array, Arr
     return params, estimates.sigma(sample.factor)[0] * sample.nobs / (sample.nobs - len(params))
 
 
-class RobustVAR(MeanModel, MendedVAR):
+class RobustVAR(MeanModel, MendedVAR, tag="var"):
     """A vector autoregression whose tests allow for changing volatility.
 
     It is a subclass of statsmodels' ``VAR``, with the same arguments and estimates.

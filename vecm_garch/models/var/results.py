@@ -14,7 +14,7 @@ from vecm_garch.coefficients.causality import CausalityTestResults, Granger
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.linalg import Array, correlations
-from vecm_garch.core.storage import Result
+from vecm_garch.core.storage import Result, Stored
 from vecm_garch.inputs.data import Block, Data, positions
 from vecm_garch.inputs.design import Design
 from vecm_garch.inputs.new_data import NewData
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from vecm_garch.models.var.model import RobustVAR
 
 
-class RobustVARResults(MeanResults, MendedVARResults):
+class RobustVARResults(MeanResults, MendedVARResults, tag="var-results"):
     """A fitted VAR: statsmodels' ``VARResults`` with robust tests. `RobustVAR.fit` returns it.
 
     With pandas input, `params`, `bse`, `resid` and the like are labelled, as in statsmodels.
@@ -198,7 +198,7 @@ class RobustVARResults(MeanResults, MendedVARResults):
 
 
 @RobustVARResults.register
-class RobustVARResultsWrapper(VARResultsWrapper):
+class RobustVARResultsWrapper(Stored, VARResultsWrapper, tag="var-results-wrapper"):
     """Labels the results' arrays for pandas input."""
 
     save = Result.save

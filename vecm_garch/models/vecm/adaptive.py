@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from vecm_garch.models.vecm.model import RobustVECM
 
 
-class AdaptiveVECMResults(Adaptive, RobustVECMResults):
+class AdaptiveVECMResults(Adaptive, RobustVECMResults, tag="adaptive-vecm-results"):
     """A VECM whose dates are weighed by their volatility. `RobustVECM.fit_adaptive` returns it.
 
     It has the methods of `RobustVECMResults`. Its tests of β, α and the coefficients, its bands and

@@ -52,7 +52,7 @@ def _estimated(
     return estimates, estimates.sigma(sample.factor)[0]
 
 
-class RobustVECM(VECMTerms):
+class RobustVECM(VECMTerms, tag="vecm"):
     """A vector error-correction model whose tests allow for changing volatility.
 
     It is a subclass of statsmodels' ``VECM``, with the same arguments and estimates.

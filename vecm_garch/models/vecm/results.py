@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from vecm_garch.models.vecm.model import RobustVECM
 
 
-class RobustVECMResults(LongRun, MeanResults, MendedVECMResults):
+class RobustVECMResults(LongRun, MeanResults, MendedVECMResults, tag="vecm-results"):
     """A fitted VECM: statsmodels' ``VECMResults`` with robust tests. `RobustVECM.fit` returns it.
 
     Inherited attributes, such as `alpha`, `beta` and `resid`, stay arrays.

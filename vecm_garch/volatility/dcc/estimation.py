@@ -23,7 +23,7 @@ MANY = 20  # series from which the full likelihood's bias is worth a note
 
 
 @dataclass(frozen=True, eq=False)
-class Estimates(Stored):
+class Estimates(Stored, tag="dcc-estimates"):
     """The recursions of the scaled series, and each one's free estimates and their covariance."""
 
     form: Form

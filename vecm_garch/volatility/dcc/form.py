@@ -50,7 +50,7 @@ def reach(targets: Array) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Form(Stored):
+class Form(Stored, tag="dcc-params"):
     """`margins` has a row (ω, weights on rises and falls, b) per series; `weights` is (a, b, g)."""
 
     margins: Array
@@ -109,7 +109,7 @@ class _Margins(CorrelatedVec):
         return ASSUMES
 
 
-class DCCProcess(VolatilityProcess):
+class DCCProcess(VolatilityProcess, tag="dcc-process"):
     """A GARCH(1, 1) or GJR for each series, with correlations that follow Engle's (2002) Q.
 
     For the errors z over their volatilities, and their negative parts n,

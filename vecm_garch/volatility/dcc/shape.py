@@ -19,7 +19,7 @@ MIN_ROWS = 60
 
 
 @dataclass(frozen=True)
-class Shape(Stored):
+class Shape(Stored, tag="dcc-spec"):
     """The parameters are every series' ω, then their α, any γ and their β; then a, b, g and df."""
 
     neqs: int
