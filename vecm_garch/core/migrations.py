@@ -55,23 +55,25 @@ def _mean_fit_of_joint(state: State) -> Any:
 
 
 def _from_format_1(state: State, tags: set[str]) -> State:
-    if "response-bands" in tags:
+    """Compute what format 1 did not store, unless it is there."""
+    if "response-bands" in tags and state.get("_bounds") is None:
         state |= _bounds_from_caption(state)
-    if "likelihood-estimates" in tags:  # the search had one starting point
+    if "likelihood-estimates" in tags and state.get("_maxima") is None:  # it had one start
         row, columns = (
             [state["_llf"], 1, *state["_values"]],
             ["llf", "climbs", *state["param_names"]],
         )
         state["_maxima"] = pd.DataFrame([row], columns=columns)
-    if "linear-volatility-results" in tags:
+    if "linear-volatility-results" in tags and state.get("_inner_cov") is None:
         units = state["model"]._units
         state["_inner_cov"] = state["_cov"] / np.outer(units, units)
-    if "joint-results" in tags:
+    if "joint-results" in tags and state["volatility"]._mean is None:
         state["volatility"]._mean = _mean_fit_of_joint(state)
     return state
 
 
 def _from_format_2(state: State, tags: set[str]) -> State:
+    state = _from_format_1(state, tags)  # a file of format 1 that was saved again kept its gaps
     state = {name: value for tag in tags for name, value in ADDED_BY_3.get(tag, {}).items()} | state
     renamed = {old: new for tag in tags for old, new in RENAMED_IN_3.get(tag, {}).items()}
     state = {renamed.get(name, name): value for name, value in state.items()}
