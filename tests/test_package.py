@@ -10,7 +10,16 @@ from vecm_garch import __main__ as example
 
 LAYERS = [
     *("montecarlo", "models", "mended", "risk", "dynamics", "diagnostics", "cointegration"),
-    *("volatility", "coefficients", "inputs", "bootstrap", "regression", "reporting", "core"),
+    *(
+        "volatility",
+        "coefficients",
+        "inputs",
+        "bootstrap",
+        "regression",
+        "reporting",
+        "kernels",
+        "core",
+    ),
 ]
 ROOT = Path(vecm_garch.__file__).parent
 

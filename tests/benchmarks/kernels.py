@@ -20,10 +20,16 @@ from tests.benchmarks.timing import header, row
 from tests.benchmarks.work import best
 from tests.designs.errors import simulated
 from vecm_garch import BEKKProcess, RobustVAR, RobustVECM
-from vecm_garch.core.jit import WIDTH, Kernel, Unrolled, registers
-from vecm_garch.regression import lane_kernels
+from vecm_garch.kernels import sandwich, var_recursion
+from vecm_garch.kernels.compiler.jit import WIDTH, Kernel, Unrolled, registers
+from vecm_garch.regression import unstored
 
 ROOT = Path(__file__).parents[2]
+CALLERS = {
+    "moment_sums": (unstored, "moment_sums"),
+    "sandwich_sums": (sandwich, "_sandwich_sums"),
+    "recurse": (var_recursion, "_recurse"),
+}
 WORK = {
     "hc3": "Wild LM(4) with HC3",
     "lags": "`select_lags(6)`",
@@ -81,8 +87,9 @@ def shares():
             ("LM(4), HC3", "sandwich_sums", lambda res=res: res.lm_autocorr(cov="HC3")),
             ("LM(4), HC3", "recurse", lambda res=res: res.lm_autocorr(cov="HC3")),
         ]:
-            kernel = getattr(lane_kernels, name)
-            with mock.patch.object(lane_kernels, name, side_effect=kernel) as spy:
+            module, attribute = CALLERS[name]
+            kernel = getattr(module, attribute)
+            with mock.patch.object(module, attribute, side_effect=kernel) as spy:
                 work()
             calls = [call.args for call in spy.call_args_list]
             seconds = best(lambda kernel=kernel, calls=calls: [kernel(*own) for own in calls], 8)

@@ -11,7 +11,7 @@ from vecm_garch.bootstrap import engine
 from vecm_garch.bootstrap.draws import Draws
 from vecm_garch.bootstrap.null_model import NullModel
 from vecm_garch.bootstrap.pvalues import bootstrap_critical_value, bootstrap_pvalue
-from vecm_garch.regression import kernels
+from vecm_garch.kernels import lagged_sums
 from vecm_garch.regression.samples import Samples
 from vecm_garch.regression.system import System
 
@@ -44,7 +44,7 @@ def test_residuals_undo_the_recursion_across_its_blocks(lags, systems):
     past = sum(coefs[:, lag] @ paths[:, :, lags - 1 - lag : -1 - lag] for lag in range(lags))
     expected, resid = shocks * scales[:, None], np.empty((35, 3, 150))
     assert_allclose(paths[:, :, lags:] - past - loadings @ fixed, expected, atol=1e-12)
-    kernels.residuals(paths, coefs, fixed, loadings, resid)
+    lagged_sums.residuals(paths, coefs, fixed, loadings, resid)
     assert_allclose(resid, expected, atol=1e-12)
 
 

@@ -7,8 +7,11 @@ import numba
 import pytest
 from numba.core.caching import IndexDataCacheFile
 
-from vecm_garch.core import source_digest
-from vecm_garch.core.jit import Kernel
+from vecm_garch.kernels.compiler import source_digest
+from vecm_garch.kernels.compiler.jit import Kernel
+from vecm_garch.kernels.dispatch import uses_numba
+
+pytestmark = pytest.mark.skipif(not uses_numba(), reason="these test the compiler")
 
 
 def double(x):
@@ -78,15 +81,15 @@ def edit_package(tmp_path, monkeypatch):
 
 def test_an_edit_to_a_code_generator_compiles_again(edit_package):
     assert [loads_from_cache(), loads_from_cache()] == [False, True]
-    edit_package("core/lanes.py")
+    edit_package("kernels/compiler/lanes.py")
     assert [loads_from_cache(), loads_from_cache()] == [False, True]
 
 
 def test_the_digest_follows_a_kernels_imports(edit_package):
     def digest_after_editing(name):
-        return source_digest.source_digest(str(edit_package(name) / "regression/lane_kernels.py"))
+        return source_digest.source_digest(str(edit_package(name) / "kernels/var_recursion.py"))
 
     unrelated = digest_after_editing("reporting/latex.py")
     assert digest_after_editing("reporting/tables.py") == unrelated
-    sources = ["core/linalg.py", "core/unrolling.py", "core/jit.py"]
+    sources = ["core/linalg.py", "kernels/compiler/unrolling.py", "kernels/compiler/jit.py"]
     assert len({unrelated, *map(digest_after_editing, sources)}) == 4

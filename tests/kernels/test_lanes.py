@@ -15,6 +15,7 @@ from vecm_garch.bootstrap.draws import Draws
 from vecm_garch.cointegration.reduced_rank import ReducedRank
 from vecm_garch.core.linalg import transpose
 from vecm_garch.diagnostics.autocorrelation import Autocorrelation
+from vecm_garch.kernels.dispatch import uses_numba
 from vecm_garch.regression import moments
 from vecm_garch.regression.frame import Frame
 from vecm_garch.regression.samples import ObservedSample
@@ -57,6 +58,8 @@ def drawn(data, options, rank=1, draws=Draws("wild", (0,)), h=2):  # noqa: B008
     estimates = ReducedRank(rank).on(sample)
     system, shocks = estimates.system(sample), draws.shocks(estimates.resid(sample), 3, 11)
     paths = by_loop(system, shocks.values())
+    if not uses_numba():
+        pytest.skip("only compiled code sums the moments without storing the paths")
     lanes = Unstored(sample.terms, system, (shocks.base, shocks.scales), Frame.of(sample, h))
     return lanes, [ObservedSample(sample.terms, path[None]) for path in paths]
 
@@ -171,7 +174,7 @@ def test_every_kind_of_processor_gives_the_same_draws(registers, tmp_path):
     if registers == "generic":
         env["NUMBA_CPU_NAME"] = "generic"
     else:
-        setup = "from vecm_garch.core.unrolling import Processor;"
+        setup = "from vecm_garch.kernels.compiler.unrolling import Processor;"
         setup += f"Processor.of = lambda *_: Processor{registers}"
     own, other = (
         np.array(subprocess.check_output([sys.executable, "-c", script], env=env).split(), float)

@@ -3,7 +3,7 @@ from numpy.testing import assert_allclose
 from scipy import special
 
 from vecm_garch.bootstrap.draws import Draws
-from vecm_garch.bootstrap.normal_weights import normals, uniforms
+from vecm_garch.kernels.normal_quantiles import normals, uniforms
 
 
 def test_the_weights_are_the_normal_quantiles_of_the_uniform_draws():

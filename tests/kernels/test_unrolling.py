@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from vecm_garch.core.jit import TILE, WIDTH, Kernel, Unrolled, registers
-from vecm_garch.core.unrolling import Processor
+from vecm_garch.kernels.compiler.jit import TILE, WIDTH, Kernel, Unrolled, registers
+from vecm_garch.kernels.compiler.unrolling import Processor
+from vecm_garch.kernels.dispatch import uses_numba
 
 
 @Unrolled
@@ -22,6 +23,7 @@ def compiled(rows, weights, places, count, flat, out):
     weigh(rows, weights, places, count, flat, out)
 
 
+@pytest.mark.skipif(not uses_numba(), reason="it tests the compiler")
 @pytest.mark.parametrize("count", [0, 3])
 @pytest.mark.parametrize("rows", range(1, TILE + 1))
 def test_the_compiled_loop_does_what_its_source_does(rows, count):

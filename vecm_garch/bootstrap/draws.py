@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from vecm_garch.bootstrap.normal_weights import normals, uniforms
 from vecm_garch.core.linalg import Array
+from vecm_garch.kernels.normal_quantiles import normals, uniforms
+from vecm_garch.kernels.var_recursion import signs_of
 
 WILD = ("wild", "double")  # the double bootstrap's first level is the wild one
 WEIGHTS = ("rademacher", "normal", "mammen")
@@ -41,11 +42,6 @@ def default_block_length(nobs: int) -> int:
     return max(min(round(5.03 * nobs**0.25), nobs // 4), 1)
 
 
-def _signs(words: np.ndarray, nobs: int) -> Array:
-    bits = np.unpackbits(words.astype("<u8").view(np.uint8), axis=1, count=nobs).view(np.int8)
-    return (1 - 2 * bits).astype(float)
-
-
 @dataclass(frozen=True, eq=False)
 class Shocks:
     """Samples of shocks, as `base`, (·, K, T), times any `scales`, (·, T).
@@ -63,7 +59,7 @@ class Shocks:
         packed = self.scales.dtype == np.uint64
         return (
             self.base
-            * (_signs(self.scales, self.base.shape[2]) if packed else self.scales)[:, None]
+            * (signs_of(self.scales, self.base.shape[2]) if packed else self.scales)[:, None]
         )
 
 
@@ -103,7 +99,7 @@ class Draws:
     def multipliers(self, first: int, count: int, nobs: int) -> Array:
         """Return the wild weights of replications `first` to `first + count`, one per date."""
         if self.weights == "rademacher":
-            return _signs(self._words(first, count, -(-nobs // 64)), nobs)
+            return signs_of(self._words(first, count, -(-nobs // 64)), nobs)
         if self.weights == "normal":
             return normals(self._words(first, count, nobs))
         return np.where(self.uniforms(first, count, nobs) < _GOLDEN / 5**0.5, 1 - _GOLDEN, _GOLDEN)

@@ -9,8 +9,8 @@ import numpy as np
 from vecm_garch.bootstrap.draws import WEIGHTS, WILD, Draws, Seed, entropy
 from vecm_garch.bootstrap.null_model import NullModel
 from vecm_garch.core import parallel, validation
-from vecm_garch.core.jit import WIDTH
 from vecm_garch.core.linalg import Array
+from vecm_garch.kernels.compiler.jit import WIDTH
 
 BATCH_FLOATS = 2**19  # few enough to stay in cache, and enough to hide Python's overhead
 BATCH_FLOATS_MAX = 2**22

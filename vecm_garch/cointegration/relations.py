@@ -26,12 +26,12 @@ def relations(fit: FittedMean, corrected: bool) -> pd.DataFrame:
 
 
 def plot_relations(fit: FittedMean, ax: Any) -> Any:
-    plain, corrected = relations(fit, False), relations(fit._fitted, True)
-    figure, axes = plotting.stacked(plain.shape[1], ax)
-    for panel, name in zip(axes, plain, strict=True):
-        places, label = plotting.time_axis(plain.index)
-        mean = plain[name].mean()
-        panel.plot(places, plain[name].to_numpy(), linewidth=1, label="relation")
+    uncorrected, corrected = relations(fit, False), relations(fit._fitted, True)
+    figure, axes = plotting.stacked(uncorrected.shape[1], ax)
+    for panel, name in zip(axes, uncorrected, strict=True):
+        places, label = plotting.time_axis(uncorrected.index)
+        mean = uncorrected[name].mean()
+        panel.plot(places, uncorrected[name].to_numpy(), linewidth=1, label="relation")
         shifted = (corrected[name] - corrected[name].mean() + mean).to_numpy()
         words = "corrected for the short-run terms"
         panel.plot(plotting.time_axis(corrected.index)[0], shifted, linewidth=0.8, label=words)

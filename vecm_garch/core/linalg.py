@@ -152,3 +152,8 @@ def companion(coefs: Array) -> Array:
 def spectral_radius(a: Array) -> float:
     """Return the largest modulus among the eigenvalues of a matrix."""
     return float(np.abs(np.linalg.eigvals(a)).max(initial=0.0))
+
+
+def as_contiguous(a: Array) -> Array:
+    """Return a C-ordered, writeable array: each other kind would be compiled for separately."""
+    return a if a.flags.c_contiguous and a.flags.writeable else np.array(a, order="C")

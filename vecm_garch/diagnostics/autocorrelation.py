@@ -11,11 +11,11 @@ from vecm_garch.bootstrap.null_model import NullModel
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, join, orthonormal, transpose
 from vecm_garch.diagnostics.lag_regression import LagRegression
+from vecm_garch.kernels.sandwich import sandwich
 from vecm_garch.regression import moments
 from vecm_garch.regression.least_squares import COV_TYPES, SANDWICHES, Regression, regressors
 from vecm_garch.regression.refining import coarseness_of
 from vecm_garch.regression.samples import ObservedSample, Samples
-from vecm_garch.regression.sandwich import sandwich
 from vecm_garch.regression.system import Estimator, from_moments
 from vecm_garch.reporting.results import Outcome, RobustTestResults
 

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from vecm_garch.core.linalg import Array, solve_lower, upper_factor
-from vecm_garch.regression.lane_layout import Layout, layout_of
-from vecm_garch.regression.moments import plain
+from vecm_garch.core.linalg import Array, as_contiguous, solve_lower, upper_factor
+from vecm_garch.kernels.moment_layout import Layout, layout_of
 from vecm_garch.regression.residual_lags import ResidualLags
 from vecm_garch.regression.samples import Samples, Terms
 
@@ -78,8 +77,8 @@ class Frame:
         weights = np.concatenate([mixes[:, n : n + neqs], on_steps], axis=1).ravel()
         return cls(
             np.concatenate([on_basis, own], axis=1),
-            plain(mixes),
-            plain(np.concatenate([shared.fixed, steps])),
+            as_contiguous(mixes),
+            as_contiguous(np.concatenate([shared.fixed, steps])),
             np.concatenate([[1.0, -1.0], weights]),
             shared,
         )

@@ -6,16 +6,11 @@ Unlike NumPy's, these routines mark a singular sample with NaN and go on with th
 import numpy as np
 
 from vecm_garch.core import linalg
-from vecm_garch.core.linalg import Array, transpose
-from vecm_garch.regression import kernels, small_kernels
+from vecm_garch.core.linalg import Array, as_contiguous, transpose
+from vecm_garch.kernels import lagged_sums, small_matrices
 
 MANY = 2  # samples from which a kernel pays; a single fit compiles nothing
 JACOBI = 16  # rows past which LAPACK finds eigenvalues sooner
-
-
-def plain(a: Array) -> Array:
-    """Return a C-ordered, writeable array: each other kind would be compiled for separately."""
-    return a if a.flags.c_contiguous and a.flags.writeable else np.array(a, order="C")
 
 
 def lagged_products(left: Array, left_lags: int, right: Array, right_lags: int, nobs: int) -> Array:
@@ -25,7 +20,7 @@ def lagged_products(left: Array, left_lags: int, right: Array, right_lags: int, 
     count = max(len(left), len(right))
     out = np.empty((count, left_lags, left.shape[1], right_lags, right.shape[1]))
     symmetric = left is right and left_lags == right_lags
-    kernels.lagged_products(plain(left), plain(right), nobs, symmetric, out)
+    lagged_sums.lagged_products(as_contiguous(left), as_contiguous(right), nobs, symmetric, out)
     return out.reshape(count, left_lags * left.shape[1], right_lags * right.shape[1])
 
 
@@ -41,7 +36,9 @@ def change_moments(
         raise IndexError("the paths do not fit the deterministic terms")
     others = (lags, neqs), (1, len(basis)), (1, neqs + len(restricted))
     products = tuple(np.empty((count, lags, neqs, *shape)) for shape in others)
-    kernels.change_moments(paths, plain(basis[None]), plain(restricted), upper, products)
+    lagged_sums.change_moments(
+        paths, as_contiguous(basis[None]), as_contiguous(restricted), upper, products
+    )
     return [out.reshape(count, lags * neqs, out.shape[3] * out.shape[4]) for out in products]
 
 
@@ -54,7 +51,7 @@ def cholesky(a: Array) -> Array:
     """Return the lower Cholesky factors."""
     lower = np.array(a, order="C")
     if lower.size:
-        small_kernels.cholesky(lower)
+        small_matrices.cholesky(lower)
     return lower
 
 
@@ -63,7 +60,7 @@ def forward_solve(lower: Array, rhs: Array) -> Array:
     solution = np.empty((*np.broadcast_shapes(len(lower), len(rhs)), *rhs.shape[1:]))
     solution[:] = rhs
     if solution.size:
-        small_kernels.forward_solve(plain(lower), solution)
+        small_matrices.forward_solve(as_contiguous(lower), solution)
     return solution
 
 
@@ -81,7 +78,7 @@ def row_factor(rows: Array) -> Array:
     if len(rows) < MANY:
         return transpose(linalg.upper_factor(transpose(rows)))
     lower = np.empty((len(rows), rows.shape[1], rows.shape[1]))
-    small_kernels.row_factor(plain(rows), lower)
+    small_matrices.row_factor(as_contiguous(rows), lower)
     return lower
 
 
@@ -91,7 +88,7 @@ def squared_singular_values(a: Array) -> Array:
     if len(a) < MANY or not 0 < a.shape[1] <= JACOBI:
         return np.linalg.eigvalsh(a @ transpose(a))[:, ::-1]
     values = np.empty(a.shape[:2])
-    small_kernels.squared_singular_values(plain(a), values)
+    small_matrices.squared_singular_values(as_contiguous(a), values)
     return values
 
 

@@ -14,9 +14,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from vecm_garch.core.linalg import Array, diagonal, join, transpose, upper_factor
+from vecm_garch.core.linalg import Array, as_contiguous, diagonal, join, transpose, upper_factor
 from vecm_garch.core.parallel import cached_property, single_blas_thread
-from vecm_garch.regression import kernels, moments
+from vecm_garch.kernels import lagged_sums
+from vecm_garch.regression import moments
 from vecm_garch.regression.exact_dates import ExactDates
 
 if TYPE_CHECKING:
@@ -85,7 +86,7 @@ class Samples:
 
     def __init__(self, terms: Terms, paths: Array) -> None:
         self.terms = terms
-        self.paths = moments.plain(paths)
+        self.paths = as_contiguous(paths)
         self.neqs = paths.shape[1]
         self.nobs = terms.nobs
 
@@ -150,7 +151,7 @@ class Samples:
             lower[:, target, target] = own[:, :neqs, :neqs]
             lower = moments.cholesky(lower)
         else:
-            kernels.orthonormalise(basis, self.paths.copy(), upper)
+            lagged_sums.orthonormalise(basis, self.paths.copy(), upper)
         lower[:, level] = transpose(upper[:, n_fixed:]) @ lower[:, level]
         lower[:, level, fixed] += transpose(upper[:, :n_fixed])
         lower[:, fixed, fixed] = triangle.T
@@ -160,8 +161,8 @@ class Samples:
         """Return what each sample's lag matrices and fixed terms leave, after `zeros` zeros."""
         out = np.empty((len(self), self.neqs, zeros + self.nobs))
         out[:, :, :zeros] = 0
-        kernels.residuals(
-            self.paths, moments.plain(coefs), self.terms.fixed, moments.plain(loadings), out
+        lagged_sums.residuals(
+            self.paths, as_contiguous(coefs), self.terms.fixed, as_contiguous(loadings), out
         )
         return out
 

@@ -8,9 +8,8 @@ import numpy as np
 
 from vecm_garch.core.linalg import Array, companion, join, spectral_radius, transpose
 from vecm_garch.core.storage import Stored
-from vecm_garch.regression import lane_kernels
-from vecm_garch.regression.lane_plans import Window, packed_signs
-from vecm_garch.regression.moments import plain, solve_upper
+from vecm_garch.kernels import var_recursion
+from vecm_garch.regression.moments import solve_upper
 from vecm_garch.regression.samples import Factor, Samples, Terms
 
 
@@ -25,39 +24,12 @@ class System:
     drift: Array
     initial: Array
 
-    def inputs(
-        self, shocks: Array, scales: Array | None, window: Window
-    ) -> tuple[lane_kernels.Inputs, np.ndarray, lane_kernels.Shape, Array]:
-        """Return the lane kernels' first arguments."""
-        (_, neqs, nobs), words = shocks.shape, np.empty((0, 0, 0), np.uint64)
-        fits = self.drift.shape[1:] == (neqs, nobs) and self.coefs.shape[2:] == (neqs, neqs)
-        if scales is not None and scales.dtype == np.uint64:
-            each = len(scales) >= max(map(len, (self.coefs, self.drift, self.initial, shocks)))
-            fits = fits and each and 64 * scales.shape[1] >= nobs
-            words, scales = packed_signs(scales), None
-        scales = np.ones((1, nobs)) if scales is None else scales
-        if not fits or scales.shape[1] != nobs:
-            raise IndexError("the shocks do not fit the system")
-        (count, lags, _, _), known = self.coefs.shape, np.empty((nobs, neqs, 2))
-        shared = len(self.drift) == len(shocks) == 1
-        known[..., 0], known[..., 1] = (self.drift[0].T, shocks[0].T) if shared else (0, 1)
-        tiles, places = window.recursion(neqs, lags)
-        coefs = np.hstack([np.zeros((count, 1)), self.coefs.reshape(count, -1)]).take(places, 1)
-        own = plain(self.initial), plain(self.drift), plain(shocks), plain(scales)
-        return (coefs, *own, words, known.ravel()), tiles, window.shape, window.new()
-
     def simulate(self, shocks: Array, scales: Array | None = None) -> Array:
         """Return the initial values and a path for each sample of shocks × `scales`.
 
         Those are (·, T), or else words whose bits are their signs.
         """
-        parts = self.coefs, self.drift, self.initial, shocks, shocks if scales is None else scales
-        (_, neqs, nobs), lags = shocks.shape, self.coefs.shape[1]
-        [count] = np.broadcast_shapes(*map(len, parts))
-        paths = np.empty((count, neqs, lags + nobs))
-        paths[:, :, :lags] = self.initial
-        lane_kernels.recurse(*self.inputs(shocks, scales, Window(2 * neqs, max(lags, 1))), paths)
-        return paths
+        return var_recursion.simulate(self.coefs, self.drift, self.initial, shocks, scales)
 
     def largest_root(self) -> float:
         """Return the largest modulus among the first system's companion eigenvalues."""

@@ -6,7 +6,10 @@ import numpy as np
 
 from vecm_garch.core.linalg import Array, diagonal
 from vecm_garch.core.parallel import cached_property
-from vecm_garch.regression import lane_kernels, small_kernels
+from vecm_garch.kernels import small_matrices
+from vecm_garch.kernels.dispatch import uses_numba
+from vecm_garch.kernels.moment_sums import moment_sums
+from vecm_garch.kernels.var_recursion import kernel_arguments
 from vecm_garch.regression.frame import Frame
 from vecm_garch.regression.samples import Samples, Terms
 from vecm_garch.regression.system import Estimates, System
@@ -17,7 +20,8 @@ THIN = 1e-6  # share of a level's sum of squares under which its moments have lo
 
 def worthwhile(samples: Samples) -> bool:
     """Tell whether the draws of these samples' model are quicker without their paths."""
-    return len(samples) == 1 and 0 < samples.neqs**3 * samples.terms.lags**2 <= LARGEST
+    is_small = 0 < samples.neqs**3 * samples.terms.lags**2 <= LARGEST
+    return len(samples) == 1 and is_small and uses_numba()
 
 
 class Unstored(Samples):
@@ -44,10 +48,12 @@ class Unstored(Samples):
         terms, neqs, triangle = self.terms, self.neqs, self.terms.orthonormal[1]
         n_fixed, level, frame = len(triangle), slice(terms.n_short(neqs), -neqs), self.frame
         layout, size = frame.shared.layout, level.start + len(frame.mixes) + neqs
-        lower = np.empty((len(self), size, size))
+        lower, system = np.empty((len(self), size, size)), self.system
         self._further = np.empty((len(self), layout.n_further))
-        lane_kernels.moment_sums(
-            *self.system.inputs(*self.shocks, layout.window),
+        moment_sums(
+            *kernel_arguments(
+                system.coefs, system.drift, system.initial, *self.shocks, layout.window
+            ),
             frame.fixed,
             (frame.mixes.ravel(), layout.sources, layout.tiles, layout.mixed),
             (*layout.plan, frame.weights, *layout.kept),
@@ -56,7 +62,7 @@ class Unstored(Samples):
         )
         lower[:, :n_fixed, :n_fixed] = np.eye(n_fixed)
         floor = THIN * diagonal(lower).T[level].copy()
-        small_kernels.cholesky(lower)
+        small_matrices.cholesky(lower)
         thin = np.flatnonzero(~(diagonal(lower).T[level].copy() ** 2 > floor).all(axis=0))
         lower[:, level] = frame.root[:, n_fixed:] @ lower[:, level]
         lower[:, level, :n_fixed] += frame.root[:, :n_fixed]

@@ -16,7 +16,8 @@ from vecm_garch.core.linalg import (
     upper_factor,
     vech_layout,
 )
-from vecm_garch.volatility import kernels, lane_kernels, student
+from vecm_garch.kernels import garch_lanes, garch_recursion
+from vecm_garch.volatility import student
 from vecm_garch.volatility.ccc import CorrelatedVec
 from vecm_garch.volatility.family import Density, Family
 from vecm_garch.volatility.process import VolatilityProcess, as_given, check_df
@@ -37,7 +38,7 @@ def elliptical(cov: Array, resid: Array, tail: float | None) -> tuple[Array, Arr
     """Return the log-densities at vech(H), and their slopes in it, in −ε and in any `tail`."""
     (i, j, place), d_cov = vech_layout(len(resid)), cov.copy()
     det, pull = np.empty(resid.shape[1]), np.empty_like(resid)
-    kernels.gaussian(d_cov, resid, place, det, pull)
+    garch_recursion.gaussian(d_cov, resid, place, det, pull)
     logs, weights, d_tail = student.radial(np.einsum("kt,kt->t", pull, resid), len(resid), tail)
     if tail is not None:
         d_cov += (pull * (weights - 1))[i] * pull[j] * np.where(i == j, 0.5, 1)[:, None]
@@ -308,8 +309,8 @@ class BEKKFamily(Family, tag="bekk-spec"):
         self, thetas: Array, means: Array, resid: Array, slopes: Array
     ) -> tuple[Array, Array]:
         loss, rows = np.zeros(len(thetas)), student.lane_rows(self.tail(thetas), self.neqs)
-        shape = lane_kernels.lengths(self.neqs == 2, self.neqs)
-        lane_kernels.full_density(shape, means, resid, slopes, loss, rows)
+        shape = garch_lanes.lengths(self.neqs == 2, self.neqs)
+        garch_lanes.full_density(shape, means, resid, slopes, loss, rows)
         values, d_tail = student.lane_values(self.tail(thetas), self.neqs, len(resid), rows)
         return values - loss / 2, d_tail
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, companion, correlation_root, transpose
-from vecm_garch.volatility import lane_kernels, student
+from vecm_garch.kernels import garch_lanes
+from vecm_garch.volatility import student
 from vecm_garch.volatility.family import Density, Family
 from vecm_garch.volatility.process import VolatilityProcess, as_given, check_df
 from vecm_garch.volatility.vec import Vec
@@ -252,7 +253,7 @@ class CCCFamily(Family, tag="ccc-spec"):
             student.lane_rows(self.tail(thetas), self.neqs),
         )
         loss, outer = np.zeros(len(thetas)), np.zeros_like(by_lane)
-        lane_kernels.correlated_density(means, resid, by_lane, slopes, loss, outer, rows)
+        garch_lanes.correlated_density(means, resid, by_lane, slopes, loss, outer, rows)
         outer[j, i] = outer[i, j]
         logs, d_tail = student.lane_values(self.tail(thetas), self.neqs, len(resid), rows)
         d_corr = (precision @ outer.T @ precision - len(resid) * precision)[:, i, j]

@@ -5,9 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from vecm_garch.core.linalg import Array
-from vecm_garch.regression.moments import plain
-from vecm_garch.volatility import kernels
+from vecm_garch.core.linalg import Array, as_contiguous
+from vecm_garch.kernels import garch_recursion
 from vecm_garch.volatility.family import Family
 from vecm_garch.volatility.stacked import StackedLikelihood
 from vecm_garch.volatility.vec import Vec
@@ -17,7 +16,7 @@ class VolatilityLikelihood:
     """The log-likelihood of errors with a row per series, without its constant."""
 
     def __init__(self, family: Family, resid: Array, presample: Array | None = None) -> None:
-        self.family, self.resid = family, plain(resid)
+        self.family, self.resid = family, as_contiguous(resid)
         self.lower = family.lower_bounds()
         self.products = family.vec(np.zeros(family.n_params)).history(self.resid, presample)
 
@@ -49,7 +48,7 @@ class VolatilityLikelihood:
         density = self.family.density(theta, means[:, past:], self.resid)
         padded = np.zeros_like(means)
         padded[:, :nobs] = density.d_means
-        kernels.feed_back(padded, plain(vec.garch.swapaxes(1, 2)), nobs - 1, -1, -1)
+        garch_recursion.feed_back(padded, as_contiguous(vec.garch.swapaxes(1, 2)), nobs - 1, -1, -1)
         total = padded[:, :nobs]
         d_weights = [total @ source.T for source in self._sources(vec, means)]
         gradient = self.family.chain(theta, total.sum(axis=1), np.array(d_weights), density.d_rest)
@@ -112,6 +111,6 @@ class VolatilityLikelihood:
             for own, source in zip(weights, sources, strict=True):
                 if own.any():
                     change[:, past:] += own @ source
-            kernels.feed_back(change, plain(vec.garch), past, change.shape[1], 1)
+            garch_recursion.feed_back(change, as_contiguous(vec.garch), past, change.shape[1], 1)
             rows.append(np.einsum("it,it->t", change[:, past:], density.d_means))
         return np.vstack([*rows, density.d_rest])

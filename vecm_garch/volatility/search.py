@@ -12,8 +12,8 @@ import numpy as np
 from scipy import signal
 
 from vecm_garch.core import parallel
-from vecm_garch.core.jit import WIDTH
 from vecm_garch.core.linalg import Array
+from vecm_garch.kernels.compiler.jit import WIDTH
 from vecm_garch.volatility import optimise
 from vecm_garch.volatility.family import Family
 from vecm_garch.volatility.race import race

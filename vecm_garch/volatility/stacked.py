@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from vecm_garch.core.jit import WIDTH, aligned
 from vecm_garch.core.linalg import Array, diagonal
-from vecm_garch.volatility import lane_kernels
+from vecm_garch.kernels import garch_lanes
+from vecm_garch.kernels.compiler.jit import WIDTH, aligned
 from vecm_garch.volatility.family import Family
 
 
@@ -23,7 +23,7 @@ class StackedLikelihood:
         )
         orders = family.arch_lags, family.garch_lags
         usual = family.neqs == 2 and orders == (1, 1)
-        self.shape = lane_kernels.lengths(
+        self.shape = garch_lanes.lengths(
             usual, *self.weights.shape[1:3], *orders, 1 + family.asymmetric
         )
         self.const, self.d_const = aligned(size), aligned(size)
@@ -46,14 +46,12 @@ class StackedLikelihood:
             self.const[:], self.weights[:] = const[lanes].T, compact[lanes].transpose(1, 2, 3, 0)
             self.d_const[:] = self.d_weights[:] = 0
             arch, garch = self.weights[:split], self.weights[split:]
-            lane_kernels.filter_means(
-                self.shape, self.products, self.const, arch, garch, self.means
-            )
+            garch_lanes.filter_means(self.shape, self.products, self.const, arch, garch, self.means)
             values[lanes], d_rest[lanes] = family.lane_density(
                 thetas[lanes], self.means[self.past :], self.resid, self.slopes[self.past :]
             )
             gradients = self.d_const, self.d_weights[:split], self.d_weights[split:]
-            lane_kernels.carry_back(
+            garch_lanes.carry_back(
                 self.shape, self.products, self.means, self.slopes, garch, *gradients
             )
             d_const[lanes], d_compact[lanes] = self.d_const.T, self.d_weights.transpose(3, 0, 1, 2)

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import special
 
 from vecm_garch.core import validation
-from vecm_garch.core.jit import WIDTH
 from vecm_garch.core.linalg import Array
+from vecm_garch.kernels.compiler.jit import WIDTH
 
 START, LEAST = 1 / 8, 1 / 500
 

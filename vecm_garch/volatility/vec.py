@@ -8,10 +8,16 @@ from typing import Any
 import numpy as np
 from scipy.linalg import matrix_balance
 
-from vecm_garch.core.linalg import Array, companion, correlation_root, diagonal, spectral_radius
+from vecm_garch.core.linalg import (
+    Array,
+    as_contiguous,
+    companion,
+    correlation_root,
+    diagonal,
+    spectral_radius,
+)
 from vecm_garch.core.storage import Stored
-from vecm_garch.regression.moments import plain
-from vecm_garch.volatility import kernels
+from vecm_garch.kernels import garch_recursion
 from vecm_garch.volatility.fourth_moments import DENSE_STATE, FourthMoments
 
 
@@ -119,7 +125,7 @@ class Vec(Stored, ABC):
         means[:, :past], means[:, past:] = products[: len(means), :past], self.const[:, None]
         for lag, weights in enumerate(self.news, 1):
             means[:, past:] += weights @ products[:, past - lag : end - lag]
-        kernels.feed_back(means, plain(self.garch), past, end, 1)
+        garch_recursion.feed_back(means, as_contiguous(self.garch), past, end, 1)
         return means
 
     def _recursion(
@@ -159,8 +165,10 @@ class Vec(Stored, ABC):
         """Turn standardised shocks, (sample, series, date), into errors; they are overwritten."""
         place, (i, j) = np.zeros((shocks.shape[1],) * 2, dtype=np.intp), self.pairs
         place[i, j] = place[j, i] = np.arange(len(i))
-        shocks = plain(shocks)
-        kernels.simulate(*map(plain, (self.const, self.news, self.garch, presample)), place, shocks)
+        shocks = as_contiguous(shocks)
+        garch_recursion.simulate(
+            *map(as_contiguous, (self.const, self.news, self.garch, presample)), place, shocks
+        )
         return shocks
 
     def mean_news(self, slopes: Array | None = None) -> Array:

@@ -9,13 +9,13 @@ from vecm_garch.bootstrap.draws import Draws
 from vecm_garch.bootstrap.engine import Bootstrap, DrawOptions
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
-from vecm_garch.core.linalg import Array, diagonal, transpose
-from vecm_garch.dynamics.structural import garch_kernels, likelihood, ordering
+from vecm_garch.core.linalg import Array, as_contiguous, diagonal, transpose
+from vecm_garch.dynamics.structural import likelihood, ordering
 from vecm_garch.dynamics.structural.by_volatility import ByVolatility, Solutions, white
 from vecm_garch.dynamics.structural.identification import IdentificationResults, clustering_left
 from vecm_garch.dynamics.structural.patterns import Pattern
 from vecm_garch.dynamics.structural.scheme import Values, heavy_tails
-from vecm_garch.regression.moments import plain
+from vecm_garch.kernels import garch_shocks
 from vecm_garch.regression.samples import Samples
 
 ROTATIONS = 16
@@ -38,7 +38,7 @@ class GarchVariances:
         (count, nobs, neqs), size = shocks.shape, shocks.shape[2] + 3
         out = tuple(np.zeros((count, neqs, *[size] * n)) for n in range(3))
         paths, scores = np.empty((neqs, nobs)), np.empty((neqs, nobs, size))
-        garch_kernels.derivatives(plain(shocks), plain(own), out, paths, scores)
+        garch_shocks.derivatives(as_contiguous(shocks), as_contiguous(own), out, paths, scores)
         return *out, paths, scores
 
     def at(self, inverse: Array, own: Array, which: np.ndarray) -> tuple[Array, Array, Array]:
@@ -194,8 +194,8 @@ class GarchShocks(ByVolatility, tag="scheme-garch"):
         pool, own = white(self._standard)[None], self._stationary
 
         def resample(draws: Draws, first: int, count: int) -> Array:
-            shocks = plain(draws.shocks(pool, first, count).base)
-            garch_kernels.colour(shocks, own)
+            shocks = as_contiguous(draws.shocks(pool, first, count).base)
+            garch_shocks.scale_shocks(shocks, own)
             return self.impact @ shocks
 
         return resample

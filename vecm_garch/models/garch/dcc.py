@@ -6,12 +6,11 @@ from typing import Any, Self
 import numpy as np
 
 from vecm_garch.core import validation
-from vecm_garch.core.linalg import Array
+from vecm_garch.core.linalg import Array, as_contiguous
 from vecm_garch.dynamics.future_errors import DCCErrors
 from vecm_garch.inputs.data import Data, read_data
 from vecm_garch.models.garch.model import VolatilityModel, check_optimiser_arguments
 from vecm_garch.models.garch.results import ATTRIBUTES, VolatilityResults
-from vecm_garch.regression.moments import plain
 from vecm_garch.volatility.conditions import MomentConditions
 from vecm_garch.volatility.dcc import estimation
 from vecm_garch.volatility.dcc.form import DCCProcess
@@ -137,7 +136,7 @@ class DCC(VolatilityModel, tag="dcc"):
                 raise ValueError("The starting values are out of bounds. Leave out start_params.")
         notes, own = (
             self._level_notes(),
-            (self._family, plain(self._series), self._data.endog.labels),
+            (self._family, as_contiguous(self._series), self._data.endog.labels),
         )
         fit, parts = estimation.estimate(*own, how, start, maxiter)
         results = DCCResults(self, replace(fit, notes=(*notes, *fit.notes)), parts)

@@ -9,11 +9,11 @@ import numpy as np
 from scipy import optimize
 
 from vecm_garch.core import parallel
-from vecm_garch.core.linalg import Array, vech_layout
-from vecm_garch.regression.moments import plain
+from vecm_garch.core.linalg import Array, as_contiguous, vech_layout
+from vecm_garch.kernels import dcc_recursion
 from vecm_garch.volatility import optimise, student
 from vecm_garch.volatility.bekk import elliptical
-from vecm_garch.volatility.dcc import form, kernels
+from vecm_garch.volatility.dcc import form
 
 STARTS = np.array([[0.02, 0.96], [0.004, 0.99], [0.06, 0.85], [0.1, 0.3]])
 AMPLE = 4000  # products of pairs of series and dates, from which the best start alone is climbed
@@ -28,10 +28,10 @@ class Correlations:
     def __init__(
         self, z: Array, used: np.ndarray, composite: bool, targets: Array | None = None
     ) -> None:
-        self.z, self.used, self.composite = plain(z), used, composite
+        self.z, self.used, self.composite = as_contiguous(z), used, composite
         self.targets = form.targets_of(z) if targets is None else targets
         i, j, _ = vech_layout(len(z))
-        self.packed = plain(self.targets[:, i, j])
+        self.packed = as_contiguous(self.targets[:, i, j])
 
     def filled(self, theta: Array) -> Array:
         point = np.zeros(4)
@@ -47,7 +47,7 @@ class Correlations:
             d_Q[own] += (1 - pull * z * spread) / (2 * Q[own])
             return values + np.log(spread).sum(axis=0), d_Q, -pull * spread, d_tail
         d_Q, d_z, sums = np.zeros_like(Q), np.zeros_like(z), np.zeros((3, z.shape[1]))
-        kernels.pairwise(Q, z, tail or 0.0, d_Q, d_z, sums)
+        dcc_recursion.pairwise(Q, z, tail or 0.0, d_Q, d_z, sums)
         values, d_tail = -sums[2] / 2, sums[0]
         if tail is not None:
             values, d_tail = student.from_sums(tail, 2, len(Q) - neqs, sums[1], sums[2])
@@ -60,9 +60,9 @@ class Correlations:
         values, scores, state = np.empty(nobs), np.zeros((4, nobs)), np.zeros((3, size))
         length, moving = max(CHUNK // size, 32), 2 + self.used[2]
         for dates in (slice(first, first + length) for first in range(0, nobs, length)):
-            z = plain(self.z[:, dates])
+            z = as_contiguous(self.z[:, dates])
             Q, *_ = found = np.empty((4, size, z.shape[1]))
-            kernels.advance(z, self.packed, point[:3], state, Q, found[1:])
+            dcc_recursion.advance(z, self.packed, point[:3], state, Q, found[1:])
             values[dates], d_Q, d_z, d_tail = self._density(
                 Q, z, point[3] if self.used[3] else None
             )
@@ -146,7 +146,7 @@ class Linearised:
         def gradients(theta: Array) -> tuple[Array, ...]:
             d_z, d_targets = np.empty_like(model.z), np.empty_like(model.packed)
             values, scores = model.by_date(theta, (d_Q, d_z))
-            kernels.carry_back(model.z, model.filled(theta)[:3], d_Q, d_z, d_targets)
+            dcc_recursion.carry_back(model.z, model.filled(theta)[:3], d_Q, d_z, d_targets)
             return values, scores, scores.sum(axis=1), d_z, d_targets
 
         centre, *moved = map(gradients, theta + STEP * np.eye(len(theta) + 1, len(theta), -1))

@@ -8,11 +8,10 @@ import numpy as np
 from scipy import linalg, signal
 
 from vecm_garch.core import validation
-from vecm_garch.core.linalg import Array, correlations, diagonal, vech_layout
+from vecm_garch.core.linalg import Array, as_contiguous, correlations, diagonal, vech_layout
 from vecm_garch.core.storage import Stored
-from vecm_garch.regression.moments import plain
+from vecm_garch.kernels import dcc_recursion
 from vecm_garch.volatility.ccc import CorrelatedVec
-from vecm_garch.volatility.dcc import kernels
 from vecm_garch.volatility.process import VolatilityProcess, check_df, spherical
 from vecm_garch.volatility.vec import negative_moments
 
@@ -67,12 +66,12 @@ class Form(Stored, tag="dcc-params"):
         Q, state, targets = (
             np.empty((len(i), z.shape[1])),
             np.zeros((3, len(i))),
-            plain(self.targets[:, i, j]),
+            as_contiguous(self.targets[:, i, j]),
         )
         for first in range(0, z.shape[1], 256):
-            part = plain(z[:, first : first + 256])
+            part = as_contiguous(z[:, first : first + 256])
             found = np.empty((4, len(i), part.shape[1]))
-            kernels.advance(part, targets, self.weights, state, found[0], found[1:])
+            dcc_recursion.advance(part, targets, self.weights, state, found[0], found[1:])
             Q[:, first : first + 256] = found[0]
         return h, Q
 

@@ -6,9 +6,10 @@ import numpy as np
 from scipy import signal
 
 from vecm_garch.core.linalg import Array
+from vecm_garch.kernels import dcc_recursion
 from vecm_garch.regression.newton import Objective, minimise
 from vecm_garch.volatility import optimise
-from vecm_garch.volatility.dcc import form, kernels
+from vecm_garch.volatility.dcc import form
 from vecm_garch.volatility.search import STARTS
 
 LONG = 2000  # rows from which a few of the starts are enough
@@ -26,7 +27,7 @@ def spread(asymmetric: bool) -> Array:
 def _objective(resid: Array, series: np.ndarray, wide: Array) -> Objective:
     def objective(points: Array, which: np.ndarray) -> tuple[Array, Array, Array]:
         out = np.empty(len(points)), np.empty((len(points), 4)), np.empty((len(points), 4, 4))
-        kernels.margin_losses(resid, series[which], points @ wide, out)
+        dcc_recursion.margin_losses(resid, series[which], points @ wide, out)
         return out[0], out[1] @ wide.T, wide @ out[2] @ wide.T
 
     return objective

@@ -13,7 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-from vecm_garch.core.jit import WIDTH
+from vecm_garch.kernels.compiler.jit import WIDTH
 
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 

@@ -16,7 +16,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from vecm_garch.core.jit import TILE, WIDTH
+from vecm_garch.kernels.compiler.jit import TILE, WIDTH
 
 _INDEX = ir.IntType(64)
 

@@ -7,9 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vecm_garch.core.jit import TILE, WIDTH, aligned
-from vecm_garch.core.linalg import Array
-from vecm_garch.regression.moments import plain
+from vecm_garch.core.linalg import Array, as_contiguous
+from vecm_garch.kernels.compiler.jit import TILE, WIDTH, aligned
 
 CACHE = 600  # vectors that a window may have, to stay in the first-level cache
 Column = tuple[int, int]  # a row of the window, and a lag
@@ -119,4 +118,4 @@ class Window:
 def packed_signs(words: np.ndarray) -> np.ndarray:
     """Return random words, a row per sample, with each eight samples side by side."""
     rows = words.take(np.arange(-(-len(words) // WIDTH) * WIDTH), axis=0, mode="clip")
-    return plain(rows.reshape(-1, WIDTH, words.shape[1]).swapaxes(1, 2))
+    return as_contiguous(rows.reshape(-1, WIDTH, words.shape[1]).swapaxes(1, 2))

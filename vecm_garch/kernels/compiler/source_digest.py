@@ -9,8 +9,10 @@ import hashlib
 import re
 from pathlib import Path
 
-PACKAGE = Path(__file__).parents[1]
-CODE_GENERATORS = tuple(PACKAGE / "core" / f"{name}.py" for name in ("jit", "lanes", "unrolling"))
+PACKAGE = Path(__file__).parents[2]
+CODE_GENERATORS = tuple(
+    Path(__file__).with_name(f"{name}.py") for name in ("jit", "lanes", "unrolling")
+)
 _IMPORT = re.compile(rb"^ *from vecm_garch([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 

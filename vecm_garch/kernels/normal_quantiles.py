@@ -5,8 +5,9 @@ import functools
 import numpy as np
 from scipy import special
 
-from vecm_garch.core.jit import Kernel
 from vecm_garch.core.linalg import Array
+from vecm_garch.kernels.compiler.jit import Kernel
+from vecm_garch.kernels.dispatch import with_numpy_version
 
 # With x = 2u − 1, the quantile over x is smooth in s = (1 − x²)^¼. From LEAST on, which leaves 0.5%
 # of the words to SciPy, a polynomial of this degree matches it.
@@ -55,6 +56,11 @@ def _central(words: np.ndarray, polynomial: Array, out: Array) -> None:
             found[n] *= totals[n]
 
 
+def _normals_numpy(words: np.ndarray) -> Array:
+    return special.ndtri(uniforms(words))
+
+
+@with_numpy_version(_normals_numpy)
 def normals(words: np.ndarray) -> Array:
     """Return the standard normal quantiles of the words' `uniforms`."""
     flat, out = words.ravel(), np.empty(words.size)

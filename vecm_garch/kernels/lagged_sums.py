@@ -7,8 +7,9 @@ before its last.
 
 import numpy as np
 
-from vecm_garch.core.jit import Kernel
-from vecm_garch.core.linalg import Array
+from vecm_garch.core.linalg import Array, transpose
+from vecm_garch.kernels.compiler.jit import Kernel
+from vecm_garch.kernels.dispatch import with_numpy_version
 
 
 @Kernel
@@ -25,6 +26,15 @@ def _subtract(y: Array, scale: float, x: Array) -> None:
         y[t] -= scale * x[t]
 
 
+def _residuals_numpy(paths: Array, coefs: Array, fixed: Array, loadings: Array, out: Array) -> None:
+    lags, end = coefs.shape[1], paths.shape[2]
+    resid = paths[:, :, lags:] - loadings @ fixed
+    for lag in range(1, lags + 1):
+        resid -= coefs[:, lag - 1] @ paths[:, :, lags - lag : end - lag]
+    out[:, :, out.shape[2] - resid.shape[2] :] = resid
+
+
+@with_numpy_version(_residuals_numpy)
 @Kernel
 def residuals(paths: Array, coefs: Array, fixed: Array, loadings: Array, out: Array) -> None:
     """Undo the recursion: write y_t − Σ coefs[l] y_{t-1-l} − loadings fixed_t at `out`'s end."""
@@ -48,6 +58,19 @@ def residuals(paths: Array, coefs: Array, fixed: Array, loadings: Array, out: Ar
                 _subtract(resid, loadings[b, i, j], fixed[j])
 
 
+def _orthonormalise_numpy(basis: Array, rows: Array, upper: Array) -> None:
+    known = len(basis)
+    for i in range(rows.shape[1]):
+        row = rows[:, i]
+        for j in range(known + i):
+            other = basis[j] if j < known else rows[:, j - known]
+            upper[:, j, i] = (row * other).sum(axis=1)
+            row -= upper[:, j, i, None] * other
+        upper[:, known + i, i] = np.linalg.norm(row, axis=1)
+        row /= upper[:, known + i, i, None]
+
+
+@with_numpy_version(_orthonormalise_numpy)
 @Kernel
 def orthonormalise(basis: Array, rows: Array, upper: Array) -> None:
     """Make each sample's `rows` orthonormal to `basis` and to each other (Gram–Schmidt), in place.
@@ -94,6 +117,18 @@ def _with_lags(xs: Array, ys: Array, nobs: int, first: int, out: Array) -> None:
             out[n, a], out[n, b], out[n, c], out[n, d] = va, vb, vc, vd
 
 
+def _lagged_products_numpy(
+    left: Array, right: Array, nobs: int, symmetric: bool, out: Array
+) -> None:
+    def at_lag(series: Array, lag: int) -> Array:
+        end = series.shape[2] - lag
+        return series[:, :, end - nobs : end]
+
+    for i, j in np.ndindex(out.shape[1], out.shape[3]):
+        out[:, i, :, j] = at_lag(left, i) @ transpose(at_lag(right, j))
+
+
+@with_numpy_version(_lagged_products_numpy)
 @Kernel
 def lagged_products(left: Array, right: Array, nobs: int, symmetric: bool, out: Array) -> None:
     """Fill out[b, i, k, j, m] with the product of lag i of left[k] and lag j of right[m].
@@ -125,6 +160,18 @@ def lagged_products(left: Array, right: Array, nobs: int, symmetric: bool, out: 
                         out[b, i, k, j, m] = value
 
 
+def _change_moments_numpy(
+    paths: Array, basis: Array, restricted: Array, upper: Array, products: tuple[Array, ...]
+) -> None:
+    nobs, changes = basis.shape[2], np.diff(paths)
+    fixed = np.broadcast_to(restricted, (len(paths), *restricted.shape))
+    levels = np.concatenate([paths[:, :, -nobs - 1 : -1], fixed], axis=1)
+    _orthonormalise_numpy(basis[0], levels, upper)
+    for other, out in zip((changes, basis, levels), products, strict=True):
+        _lagged_products_numpy(changes, other, nobs, False, out)
+
+
+@with_numpy_version(_change_moments_numpy)
 @Kernel
 def change_moments(
     paths: Array, basis: Array, restricted: Array, upper: Array, products: tuple[Array, ...]

@@ -10,10 +10,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from vecm_garch.core.source_digest import source_digest
+from vecm_garch.kernels.compiler.source_digest import source_digest
+from vecm_garch.kernels.dispatch import Routine
 
 _LOCK = threading.RLock()
-WIDTH = 8  # floats in a vector of `core.lanes`
+WIDTH = 8  # floats in a vector of `lanes.py`
 TILE = 6  # rows of four sums that 32 registers hold beside their factors
 
 
@@ -26,7 +27,7 @@ def aligned(*shape: int) -> np.ndarray:
 
 
 class Lanes:
-    """Stands for a function of `core.lanes` until a kernel that calls it is compiled."""
+    """Stands for a function of `lanes.py` until a kernel that calls it is compiled."""
 
     def __init__(self, name: str) -> None:
         self._name = name
@@ -35,7 +36,7 @@ class Lanes:
         raise TypeError(f"{self._name} works only inside a kernel")
 
     def _inner(self) -> Any:
-        return getattr(importlib.import_module("vecm_garch.core.lanes"), self._name)
+        return getattr(importlib.import_module("vecm_garch.kernels.compiler.lanes"), self._name)
 
 
 def registers(*shape: int) -> np.ndarray:
@@ -69,7 +70,7 @@ class Unrolled:
         self._function(*args)
 
     def _inner(self) -> Any:
-        unrolling = importlib.import_module("vecm_garch.core.unrolling")
+        unrolling = importlib.import_module("vecm_garch.kernels.compiler.unrolling")
         return unrolling.compiled(self._function, self._holds)
 
 
@@ -101,8 +102,11 @@ class Kernel:
         source = self._function
         scope = dict(source.__globals__)
         for name in source.__code__.co_names:
-            if isinstance(scope.get(name), Kernel | Lanes | Unrolled):
-                scope[name] = scope[name]._inner()
+            callee = (
+                scope[name].compiled if isinstance(scope.get(name), Routine) else scope.get(name)
+            )
+            if isinstance(callee, Kernel | Lanes | Unrolled):
+                scope[name] = callee._inner()
         options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
         function = FunctionType(source.__code__, scope)
         # numba names the cache's files after the function, and checks its own version.
@@ -119,7 +123,7 @@ class Kernel:
     def _outer(self) -> Callable[..., Any]:
         with _LOCK:
             if self._dispatcher is None:
-                from vecm_garch.core.kernel_cache import enable_cache
+                from vecm_garch.kernels.compiler.cache import enable_cache
 
                 dispatcher = self._compiled()
                 if self._digest and hasattr(dispatcher, "py_func"):  # not if numba is disabled

@@ -5,15 +5,34 @@ A stack is indexed (sample, row, column). A singular matrix gives NaN in its lan
 
 import numpy as np
 
-from vecm_garch.core.jit import WIDTH, Kernel, Lanes
-from vecm_garch.core.linalg import Array
+from vecm_garch.core.linalg import Array, transpose
+from vecm_garch.kernels.compiler.jit import WIDTH, Kernel
+from vecm_garch.kernels.compiler.vectors import (
+    choose,
+    give,
+    load,
+    scratch,
+    splat,
+    sqrt,
+    store,
+    take,
+)
+from vecm_garch.kernels.dispatch import with_numpy_version
 
-load, store, splat, sqrt, choose = map(Lanes, ("load", "store", "splat", "sqrt", "choose"))
-scratch, take, give = map(Lanes, ("scratch", "take", "give"))
 PIVOT = 1e-13  # share of a column's sum of squares under which it counts as collinear
 SWEEPS = 30
 
 
+def _cholesky_numpy(stack: Array) -> None:
+    for j in range(stack.shape[1]):
+        floor = PIVOT * stack[:, j, j]
+        column = stack[:, j:, j] - (stack[:, j:, :j] @ stack[:, j, :j, None])[:, :, 0]
+        root = np.sqrt(np.where(column[:, 0] > floor, column[:, 0], np.nan))
+        stack[:, j:, j] = column / root[:, None]
+        stack[:, j, j + 1 :] = 0
+
+
+@with_numpy_version(_cholesky_numpy)
 @Kernel
 def cholesky(stack: Array) -> None:
     """Leave each lower factor; NaN from where it is singular."""
@@ -41,6 +60,13 @@ def cholesky(stack: Array) -> None:
         give(stack, first, 0, len(a), a, 0)
 
 
+def _forward_solve_numpy(lower: Array, stack: Array) -> None:
+    for i in range(stack.shape[1]):
+        known = (lower[:, i, None, :i] @ stack[:, :i])[:, 0]
+        stack[:, i] = (stack[:, i] - known) / lower[:, i, i, None]
+
+
+@with_numpy_version(_forward_solve_numpy)
 @Kernel
 def forward_solve(lower: Array, stack: Array) -> None:
     """Leave each solution of lower @ x = rhs."""
@@ -62,6 +88,16 @@ def forward_solve(lower: Array, stack: Array) -> None:
         give(stack, first, 0, len(x), x, 0)
 
 
+def _row_factor_numpy(stack: Array, lower: Array) -> None:
+    rows = stack.copy()
+    lower[:] = 0
+    for j in range(stack.shape[1]):
+        direction = rows[:, j] / np.linalg.norm(rows[:, j], axis=1, keepdims=True)
+        lower[:, j:, j] = (rows[:, j:] @ direction[:, :, None])[:, :, 0]
+        rows[:, j:] -= lower[:, j:, j, None] * direction[:, None]
+
+
+@with_numpy_version(_row_factor_numpy)
 @Kernel
 def row_factor(stack: Array, lower: Array) -> None:
     """Fill `lower` with L, where each matrix is L times orthonormal rows (Gram–Schmidt)."""
@@ -88,6 +124,14 @@ def row_factor(stack: Array, lower: Array) -> None:
         give(lower, first, 0, len(found), found, 0)
 
 
+def _squared_singular_values_numpy(stack: Array, out: Array) -> None:
+    squares = stack @ transpose(stack)
+    is_finite = np.isfinite(squares).all(axis=(1, 2))
+    out[~is_finite] = np.nan
+    out[is_finite] = np.linalg.eigvalsh(squares[is_finite])[:, ::-1]
+
+
+@with_numpy_version(_squared_singular_values_numpy)
 @Kernel
 def squared_singular_values(stack: Array, out: Array) -> None:
     """Fill `out` with the eigenvalues of each AA', largest first, by Jacobi's rotations."""

@@ -7,13 +7,22 @@ A date's products are η and then any ν, and the ARCH weights on ν follow all 
 """
 
 from collections.abc import Sized
+from typing import Any
 
 import numpy as np
 
-from vecm_garch.core.jit import WIDTH, Kernel, Lanes
-from vecm_garch.core.linalg import Array
+from vecm_garch.core.linalg import Array, diagonal, transpose, vech_layout
+from vecm_garch.kernels.compiler.jit import WIDTH, Kernel
+from vecm_garch.kernels.compiler.vectors import (
+    load,
+    splat,
+    sqrt,
+    store,
+)
+from vecm_garch.kernels.dispatch import with_numpy_version
+from vecm_garch.kernels.filters import autoregression
+from vecm_garch.kernels.garch_recursion import swept
 
-load, store, splat, sqrt = map(Lanes, ("load", "store", "splat", "sqrt"))
 Lengths = tuple[Sized, ...]
 FACTORS = 12  # multiplied together before a logarithm is taken
 
@@ -27,6 +36,27 @@ def lengths(fixed: bool, *counts: int) -> Lengths:
     return tuple((0,) * count if fixed else np.empty(count) for count in counts)
 
 
+def _as_matrices(weights: Array) -> Array:
+    """Return weights as (lane, lag, row, column), with diagonal ones written out."""
+    by_lane, size = np.moveaxis(weights, 3, 0), weights.shape[1]
+    return by_lane if weights.shape[2] == size else by_lane * np.eye(size)
+
+
+def _filter_means_numpy(
+    shape: Lengths, products: Array, const: Array, arch: Array, garch: Array, means: Array
+) -> None:
+    size, _, arch_lags, garch_lags, kinds = map(len, shape)
+    end, past = len(products), len(means) - len(products)
+    means[:past] = products[0, :size, None]
+    inputs = np.repeat(const.T[:, :, None], end - past, axis=2)
+    for k, (kind, lag) in enumerate(np.ndindex(kinds, arch_lags)):
+        earlier = products[past - 1 - lag : end - 1 - lag, kind * size : (kind + 1) * size]
+        inputs += _as_matrices(arch)[:, k] @ earlier.T
+    presample = means[past - garch_lags : past].T
+    means[past:end] = autoregression(inputs, _as_matrices(garch), presample).T
+
+
+@with_numpy_version(_filter_means_numpy)
 @Kernel
 def filter_means(
     shape: Lengths, products: Array, const: Array, arch: Array, garch: Array, means: Array
@@ -66,6 +96,34 @@ def _take_logs(factors: Array, total: Array) -> None:
         factors[lane] = 1.0
 
 
+def _tail_weights(squares: Array, tails: Array) -> Any:
+    """Return each date's weight on ε'H⁻¹ε, and fill the last two rows of `tails`."""
+    weights: Any = 1.0
+    if tails[0, 0] != 0:
+        ratios = 1 + squares * tails[0]
+        tails[2] += np.log(ratios).sum(axis=0)
+        weights = tails[1] / ratios
+    tails[3] = (weights * squares).sum(axis=0)
+    return weights
+
+
+def _full_density_numpy(
+    shape: Lengths, means: Array, resid: Array, slopes: Array, loss: Array, tails: Array
+) -> None:
+    nobs, neqs = resid.shape
+    i, j, place = vech_layout(neqs)
+    inverse, det = swept(means[:nobs].swapaxes(0, 1)[place])
+    errors = resid.T[:, :, None]
+    pull = (inverse * errors).sum(axis=1)
+    weights = _tail_weights((pull * errors).sum(axis=0), tails)
+    gradient = np.where(i == j, 0.5, 1)[:, None, None] * (
+        weights * pull[i] * pull[j] - inverse[i, j]
+    )
+    slopes[:nobs] = gradient.swapaxes(0, 1)
+    loss += np.log(det).sum(axis=0)
+
+
+@with_numpy_version(_full_density_numpy)
 @Kernel
 def full_density(
     shape: Lengths, means: Array, resid: Array, slopes: Array, loss: Array, tails: Array
@@ -121,6 +179,26 @@ def full_density(
     store(tails, 3, fit)
 
 
+def _correlated_density_numpy(
+    means: Array,
+    resid: Array,
+    precision: Array,
+    slopes: Array,
+    loss: Array,
+    outer: Array,
+    tails: Array,
+) -> None:
+    nobs, neqs = resid.shape
+    variances = means[:nobs].swapaxes(0, 1)
+    standard = resid.T[:, :, None] / np.sqrt(variances)
+    parts = (precision[:, :, None] * standard).sum(axis=1) * standard
+    weights = _tail_weights(parts.sum(axis=0), tails)
+    outer += np.einsum("itl,jtl->ijl", weights * standard, standard) * np.tri(neqs)[:, :, None]
+    slopes[:nobs] = ((weights * parts - 1) / (2 * variances)).swapaxes(0, 1)
+    loss += np.log(variances).sum(axis=(0, 1))
+
+
+@with_numpy_version(_correlated_density_numpy)
 @Kernel
 def correlated_density(
     means: Array,
@@ -170,6 +248,33 @@ def correlated_density(
     store(tails, 3, fit)
 
 
+def _carry_back_numpy(
+    shape: Lengths,
+    products: Array,
+    means: Array,
+    slopes: Array,
+    garch: Array,
+    d_const: Array,
+    d_arch: Array,
+    d_garch: Array,
+) -> None:
+    size, width, arch_lags, garch_lags, kinds = map(len, shape)
+    end, past = len(products), len(means) - len(products)
+    backward, after = slopes[past:end][::-1].T, np.zeros((WIDTH, size, garch_lags))
+    slopes[past:end] = autoregression(backward, transpose(_as_matrices(garch)), after).T[::-1]
+    d_const += slopes[past:end].sum(axis=0)
+
+    def gradient(lag: int, source: Array) -> Array:
+        matrices = slopes[1 + lag : end + 1 + lag].T @ source
+        return np.moveaxis(matrices if width == size else diagonal(matrices)[:, :, None], 0, 2)
+
+    for k, (kind, lag) in enumerate(np.ndindex(kinds, arch_lags)):
+        d_arch[k] += gradient(lag, products[:, kind * size : (kind + 1) * size])
+    for lag in range(garch_lags):
+        d_garch[lag] += gradient(lag, np.moveaxis(means[:end], 2, 0))
+
+
+@with_numpy_version(_carry_back_numpy)
 @Kernel
 def carry_back(
     shape: Lengths,

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vecm_garch.core.jit import WIDTH
-from vecm_garch.regression.lane_plans import Column, Columns, Term, Window, lags_of, mixing_tiles
+from vecm_garch.kernels.compiler.jit import WIDTH
+from vecm_garch.kernels.window import Column, Columns, Term, Window, lags_of, mixing_tiles
 
 PLUS, MINUS, STEPS = range(3)  # places among a frame's weights
 

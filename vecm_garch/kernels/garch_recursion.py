@@ -9,10 +9,18 @@ For BEKK η = vech(εε'), and `place[i, j]` is the row of entry (i, j). For CCC
 
 import numpy as np
 
-from vecm_garch.core.jit import Kernel
 from vecm_garch.core.linalg import Array
+from vecm_garch.kernels.compiler.jit import Kernel
+from vecm_garch.kernels.dispatch import with_numpy_version
+from vecm_garch.kernels.filters import autoregression
 
 
+def _feed_back_numpy(x: Array, weights: Array, first: int, last: int, step: int) -> None:
+    dates, before = np.arange(first, last, step), first - step * np.arange(len(weights), 0, -1)
+    x[:, dates] = autoregression(x[None, :, dates], weights[None], x[None, :, before])[0]
+
+
+@with_numpy_version(_feed_back_numpy)
 @Kernel
 def feed_back(x: Array, weights: Array, first: int, last: int, step: int) -> None:
     """Add Σ weights[l] x[:, t − step (l + 1)] to x[:, t], for t in range(first, last, step).
@@ -32,6 +40,26 @@ def feed_back(x: Array, weights: Array, first: int, last: int, step: int) -> Non
                 x[i, now] = total
 
 
+def swept(cov: Array) -> tuple[Array, Array]:
+    """Return the inverses and determinants of matrices, (K, K, …); NaN if not positive definite."""
+    matrix, det = cov.copy(), np.ones(cov.shape[2:])
+    for k in range(len(cov)):
+        pivot, column = matrix[k, k].copy(), matrix[k].copy()
+        det *= np.where(pivot > 0, pivot, np.nan)
+        matrix -= column[:, None] * (column / pivot)
+        matrix[k] = matrix[:, k] = column / pivot
+        matrix[k, k] = -1 / pivot
+    return -matrix, det
+
+
+def _gaussian_numpy(cov: Array, resid: Array, place: np.ndarray, det: Array, pull: Array) -> None:
+    inverse, det[:] = swept(cov[place])
+    pull[:] = (inverse * resid).sum(axis=1)
+    i, j = np.tril_indices(len(resid))
+    cov[place[i, j]] = np.where(i == j, 0.5, 1)[:, None] * (pull[i] * pull[j] - inverse[i, j])
+
+
+@with_numpy_version(_gaussian_numpy)
 @Kernel
 def gaussian(cov: Array, resid: Array, place: np.ndarray, det: Array, pull: Array) -> None:
     """Set det to |H_t| and pull to H_t⁻¹ε_t, and overwrite vech(H_t) with the gradient in it.
@@ -72,6 +100,42 @@ def gaussian(cov: Array, resid: Array, place: np.ndarray, det: Array, pull: Arra
                 entry[t] = weight * (entry[t] + left[t] * right[t])
 
 
+def _times_root(cov: Array, shocks: Array) -> Array:
+    """Multiply shocks, (K, ·), by the Cholesky factors of `cov`, (K, K, ·), even if singular."""
+    errors, cov = np.zeros_like(shocks), cov.copy()
+    for j in range(len(shocks)):
+        root = np.sqrt(np.maximum(cov[j, j], 0))
+        column = np.where(root != 0, cov[j:, j] / root, 0)
+        errors[j:] += column * shocks[j]
+        cov[j:, j:] -= column[:, None] * column
+    return errors
+
+
+def _simulate_numpy(
+    const: Array, news: Array, garch: Array, presample: Array, place: np.ndarray, shocks: Array
+) -> None:
+    count, neqs, nobs = shocks.shape
+    size, past = len(const), max(len(news), len(garch))
+    i, j = np.tril_indices(neqs) if size > neqs else np.diag_indices(neqs)
+    rows = place[i, j]
+    means = [np.tile(presample[:, None], count)] * past
+    products = [np.vstack([h, h / 2]) for h in means]
+    for t in range(nobs):
+        h = np.tile(const[:, None], count)
+        for weights, earlier in zip(news, reversed(products), strict=False):
+            h += weights @ earlier[: news.shape[2]]
+        for weights, earlier in zip(garch, reversed(means), strict=False):
+            h += weights @ earlier
+        cov = np.zeros((neqs, neqs, count))
+        cov[i, j] = cov[j, i] = h[rows]
+        errors = _times_root(cov, shocks[:, :, t].T)
+        shocks[:, :, t] = errors.T
+        falls, latest = np.minimum(errors, 0), np.empty((2 * size, count))
+        latest[rows], latest[size + rows] = errors[i] * errors[j], falls[i] * falls[j]
+        means, products = [*means[1:], h], [*products[1:], latest]
+
+
+@with_numpy_version(_simulate_numpy)
 @Kernel
 def simulate(
     const: Array, news: Array, garch: Array, presample: Array, place: np.ndarray, shocks: Array

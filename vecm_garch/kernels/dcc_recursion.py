@@ -2,12 +2,35 @@
 
 import numpy as np
 
-from vecm_garch.core.jit import Kernel
-from vecm_garch.core.linalg import Array
+from vecm_garch.core.linalg import Array, transpose, vech_layout
+from vecm_garch.kernels.compiler.jit import Kernel
+from vecm_garch.kernels.dispatch import with_numpy_version
+from vecm_garch.kernels.filters import first_order, from_later, lagged
 
 RUN = 8  # factors multiplied before a logarithm is taken
 
 
+def _margin_losses_numpy(
+    resid: Array, which: np.ndarray, points: Array, out: tuple[Array, ...]
+) -> None:
+    losses, gradients, hessians = out
+    errors, b = resid[which], points[:, 3, None]
+    rises, falls = (lagged(side**2, 0.5) for side in (errors.clip(min=0), errors.clip(max=0)))
+    inputs = points[:, 0, None] + points[:, 1, None] * rises + points[:, 2, None] * falls
+    inputs[:, 0] += b[:, 0]  # the variance before the sample is one
+    h = first_order(inputs, b)
+    d_h = first_order(np.stack([np.ones_like(h), rises, falls, lagged(h, 1.0)], axis=1), b[:, None])
+    squares = errors**2 / h
+    by_h, by_hh = (1 - squares) / h, (2 * squares - 1) / h**2
+    losses[:] = (np.log(h) + squares).mean(axis=1) / 2
+    gradients[:] = (by_h[:, None] * d_h).mean(axis=2) / 2
+    hessians[:] = (by_hh[:, None] * d_h) @ transpose(d_h) / (2 * errors.shape[1])
+    through_b = (by_h[:, None] * first_order(lagged(d_h), b[:, None])).mean(axis=2) / 2
+    hessians[:, 3, :] += through_b
+    hessians[:, :, 3] += through_b
+
+
+@with_numpy_version(_margin_losses_numpy)
 @Kernel
 def margin_losses(resid: Array, which: np.ndarray, points: Array, out: tuple[Array, ...]) -> None:
     """Fill `out` with the mean of (log h + ε²/h)/2, its gradient and its Hessian.
@@ -53,6 +76,21 @@ def margin_losses(resid: Array, which: np.ndarray, points: Array, out: tuple[Arr
                 hessians[n, i, j] = rows[i][j] * each
 
 
+def _advance_numpy(
+    z: Array, targets: Array, weights: Array, state: Array, Q: Array, slopes: Array
+) -> None:
+    a, b, g = weights[:3]
+    i, j = np.tril_indices(len(z))
+    falls = np.minimum(z, 0)
+    on_a = first_order(np.c_[state[0], z[i] * z[j] - targets[0][:, None]], b)
+    on_g = first_order(np.c_[state[2], falls[i] * falls[j] - targets[1][:, None]], b)
+    gaps = (a * on_a + g * on_g)[:, :-1]
+    paths = np.array([on_a, first_order(np.c_[state[1], gaps], b), on_g])
+    Q[:] = targets[0][:, None] + gaps
+    slopes[:], state[:] = paths[:, :, :-1], paths[:, :, -1]
+
+
+@with_numpy_version(_advance_numpy)
 @Kernel
 def advance(
     z: Array, targets: Array, weights: Array, state: Array, Q: Array, slopes: Array
@@ -76,6 +114,20 @@ def advance(
             row += 1
 
 
+def _carry_back_numpy(z: Array, weights: Array, d_Q: Array, d_z: Array, d_targets: Array) -> None:
+    a, b, g = weights[:3]
+    neqs, nobs = z.shape
+    falls = np.minimum(z, 0)
+    for row, (i, j) in enumerate(zip(*np.tril_indices(neqs), strict=True)):
+        later = np.r_[from_later(d_Q[row, 1:], b), 0]
+        d_targets[:, row] = d_Q[row].sum() - a * later.sum(), -g * later.sum()
+        on_products = a * later + d_targets[0, row] / nobs
+        on_falls = g * later + d_targets[1, row] / nobs
+        for series, other in (i, j), (j, i):
+            d_z[series] += on_products * z[other] + on_falls * falls[other] * (z[series] < 0)
+
+
+@with_numpy_version(_carry_back_numpy)
 @Kernel
 def carry_back(z: Array, weights: Array, d_Q: Array, d_z: Array, d_targets: Array) -> None:
     """Turn the gradient in each date's Q into those in the targets and, through both, in z."""
@@ -102,6 +154,25 @@ def carry_back(z: Array, weights: Array, d_Q: Array, d_z: Array, d_targets: Arra
             row += 1
 
 
+def _pairwise_numpy(Q: Array, z: Array, tail: float, d_Q: Array, d_z: Array, sums: Array) -> None:
+    i, j = np.tril_indices(len(z), -1)
+    place = vech_layout(len(z))[2]
+    rows, variances = place[i, j], place.diagonal()
+    inverse = 1 / np.sqrt(Q[variances])
+    corr = Q[rows] * inverse[i] * inverse[j]
+    det = 1 - corr**2
+    x, y = (z[i] - corr * z[j]) / det, (z[j] - corr * z[i]) / det
+    squares = x * z[i] + y * z[j]
+    ratios = 1 + squares * tail / (1 - 2 * tail)
+    weights = (1 + 2 * tail) / (1 - 2 * tail) / ratios
+    d_Q[rows] = (corr / det + weights * x * y) * inverse[i] * inverse[j]
+    for series, pull in (i, x), (j, y):
+        np.subtract.at(d_Q, variances[series], d_Q[rows] * Q[rows] * inverse[series] ** 2 / 2)
+        np.subtract.at(d_z, series, weights * pull)
+    sums += np.array([np.log(det), np.log(ratios), weights * squares]).sum(axis=1)
+
+
+@with_numpy_version(_pairwise_numpy)
 @Kernel
 def pairwise(Q: Array, z: Array, tail: float, d_Q: Array, d_z: Array, sums: Array) -> None:
     """Add up the bivariate densities of all pairs, and their gradients; `tail` is 1/df, or zero.
