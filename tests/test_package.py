@@ -9,17 +9,9 @@ import vecm_garch
 from vecm_garch import __main__ as example
 
 LAYERS = [
-    *("montecarlo", "models", "mended", "risk", "dynamics", "diagnostics", "cointegration"),
-    *(
-        "volatility",
-        "coefficients",
-        "inputs",
-        "bootstrap",
-        "regression",
-        "reporting",
-        "kernels",
-        "core",
-    ),
+    *("montecarlo", "models", "compat", "risk", "forecasting", "causality", "connectedness"),
+    *("structural", "irf", "diagnostics", "cointegration", "volatility", "coefficients", "inputs"),
+    *("bootstrap", "optimize", "regression", "reporting", "kernels", "core"),
 ]
 ROOT = Path(vecm_garch.__file__).parent
 

@@ -5,12 +5,15 @@ private, as is every name that starts with an underscore. Results classes are pu
 types; their constructors are not.
 """
 
-from vecm_garch.coefficients.causality import CausalityTestResults
+from vecm_garch.causality.granger import CausalityTestResults
 from vecm_garch.coefficients.volatility_path import VolatilityPath
 from vecm_garch.coefficients.wald import WaldTestResults
-from vecm_garch.cointegration.adaptive_rank import AdaptiveRankResults
-from vecm_garch.cointegration.likelihood_ratio import RestrictionTestResults
-from vecm_garch.cointegration.rank import RankTestResults
+from vecm_garch.cointegration.rank.adaptive import AdaptiveRankResults
+from vecm_garch.cointegration.rank.johansen_test import RankTestResults
+from vecm_garch.cointegration.restrictions.likelihood_ratio import RestrictionTestResults
+from vecm_garch.compat import old_pickles as _old_pickles
+from vecm_garch.connectedness.diebold_yilmaz import Connectedness
+from vecm_garch.connectedness.price_discovery import PriceDiscovery
 from vecm_garch.core.exceptions import (
     BootstrapWarning,
     ConvergenceWarning,
@@ -23,16 +26,10 @@ from vecm_garch.diagnostics.arch import EquationTestResults
 from vecm_garch.diagnostics.lag_order import LagOrderResults, LagSelection
 from vecm_garch.diagnostics.report import Diagnosis
 from vecm_garch.diagnostics.stability_report import StabilityTestResults
-from vecm_garch.diagnostics.variance import VarianceProfile, VarianceTestResults
-from vecm_garch.dynamics.backtest import Backtest
-from vecm_garch.dynamics.connectedness import Connectedness
-from vecm_garch.dynamics.forecast import Forecast
-from vecm_garch.dynamics.price_discovery import PriceDiscovery
-from vecm_garch.dynamics.response_bands import ResponseBands
-from vecm_garch.dynamics.structural.history import HistoricalDecomposition
-from vecm_garch.dynamics.structural.identification import IdentificationResults
-from vecm_garch.dynamics.structural.results import StructuralResults
-from vecm_garch.mended import old_pickles as _old_pickles
+from vecm_garch.diagnostics.variance_shifts import VarianceProfile, VarianceTestResults
+from vecm_garch.forecasting.backtest import Backtest
+from vecm_garch.forecasting.forecast import Forecast
+from vecm_garch.irf.results import ResponseBands
 from vecm_garch.models.garch.bekk import BEKK, BEKKResults
 from vecm_garch.models.garch.ccc import CCC, CCCResults
 from vecm_garch.models.garch.dcc import DCC, DCCResults
@@ -49,10 +46,13 @@ from vecm_garch.reporting.results import RobustTestResults
 from vecm_garch.reporting.tables import Summary
 from vecm_garch.risk.breaches import BreachTests
 from vecm_garch.risk.value_at_risk import ValueAtRisk
+from vecm_garch.structural.historical_decomposition import HistoricalDecomposition
+from vecm_garch.structural.identification_tests import IdentificationResults
+from vecm_garch.structural.results import StructuralResults
 from vecm_garch.volatility.bekk import BEKKProcess
 from vecm_garch.volatility.ccc import CCCProcess
-from vecm_garch.volatility.conditions import MomentConditions
-from vecm_garch.volatility.dcc.form import DCCProcess
+from vecm_garch.volatility.dcc.process import DCCProcess
+from vecm_garch.volatility.moment_conditions import MomentConditions
 
 _old_pickles.answer_to_old_names()
 

@@ -22,11 +22,11 @@ from tests.designs.errors import simulated
 from vecm_garch import BEKKProcess, RobustVAR, RobustVECM
 from vecm_garch.kernels import sandwich, var_recursion
 from vecm_garch.kernels.compiler.jit import WIDTH, Kernel, Unrolled, registers
-from vecm_garch.regression import unstored
+from vecm_garch.regression import streaming_moments
 
 ROOT = Path(__file__).parents[2]
 CALLERS = {
-    "moment_sums": (unstored, "moment_sums"),
+    "moment_sums": (streaming_moments, "moment_sums"),
     "sandwich_sums": (sandwich, "_sandwich_sums"),
     "recurse": (var_recursion, "_recurse"),
 }

@@ -14,7 +14,7 @@ from tests.designs.errors import errors
 from vecm_garch import CCCProcess, RobustVAR, RobustVECM
 from vecm_garch import montecarlo as mc
 from vecm_garch.cointegration.common_trends import complement
-from vecm_garch.dynamics.price_discovery import _measures
+from vecm_garch.connectedness.price_discovery import _measures
 
 KINDS = "iid", "GARCH", "rise", "fall"
 

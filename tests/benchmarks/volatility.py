@@ -14,7 +14,8 @@ from tests.datasets import shared_csv
 from tests.designs.volatility import MODELS, fourth_moment_verdict, spillover_pvalues
 from vecm_garch import BEKK, CCCProcess
 from vecm_garch.core.exceptions import silenced
-from vecm_garch.volatility import race, search
+from vecm_garch.optimize import multistart
+from vecm_garch.volatility import search
 
 
 def quietly(function, *args):
@@ -43,7 +44,7 @@ def restarted(model, rng):
     """Return the best log-likelihood of 20 climbs from random starts, none of which is dropped."""
     family, climber = model._family, search._Climber(model._family, model._likelihood.resid, 1000)
     starts = [family.nudged(random_start(model, rng)) for _ in range(20)]
-    with mock.patch.object(race, "PACE", 1e100), np.errstate(all="ignore"):
+    with mock.patch.object(multistart, "PACE", 1e100), np.errstate(all="ignore"):
         peaks = climber.peaks(starts, climber.metric(starts[0]), -np.inf)
     return max(peak.value for peak in peaks) + model.nobs * model._constant
 

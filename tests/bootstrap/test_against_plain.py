@@ -8,7 +8,7 @@ from scipy.stats import norm
 from tests import plain
 from tests.datasets import cointegrated
 from vecm_garch import RobustVAR, RobustVECM
-from vecm_garch.bootstrap.draws import Draws, entropy
+from vecm_garch.bootstrap.resampling import Draws, entropy
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::vecm_garch.BootstrapWarning", "ignore:beta is normalised"

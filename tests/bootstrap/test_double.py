@@ -9,8 +9,8 @@ from tests import plain
 from tests.datasets import cointegrated, uk_model
 from vecm_garch import RobustVAR, RobustVECM
 from vecm_garch import montecarlo as mc
-from vecm_garch.bootstrap.draws import Draws, entropy
 from vecm_garch.bootstrap.pvalues import pvalue_of
+from vecm_garch.bootstrap.resampling import Draws, entropy
 
 pytestmark = pytest.mark.filterwarnings("ignore::vecm_garch.VecmGarchWarning")
 DATA = cointegrated(90)

@@ -8,9 +8,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from tests.datasets import cointegrated
 from vecm_garch import BootstrapWarning, RobustVAR, RobustVECM
 from vecm_garch.bootstrap import engine
-from vecm_garch.bootstrap.draws import Draws
 from vecm_garch.bootstrap.null_model import NullModel
 from vecm_garch.bootstrap.pvalues import bootstrap_critical_value, bootstrap_pvalue
+from vecm_garch.bootstrap.resampling import Draws
 from vecm_garch.kernels import lagged_sums
 from vecm_garch.regression.samples import Samples
 from vecm_garch.regression.system import System

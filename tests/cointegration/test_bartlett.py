@@ -5,7 +5,7 @@ from scipy import linalg
 from tests.datasets import cointegrated
 from vecm_garch import RobustVECM
 from vecm_garch import montecarlo as mc
-from vecm_garch.cointegration.bartlett import bartlett_factor, bartlett_terms
+from vecm_garch.cointegration.restrictions.bartlett import bartlett_factor, bartlett_terms
 from vecm_garch.regression.samples import Samples
 from vecm_garch.regression.system import Estimates
 

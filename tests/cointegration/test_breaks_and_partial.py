@@ -11,7 +11,7 @@ from statsmodels.regression.linear_model import OLS
 
 from tests.datasets import load
 from vecm_garch import DataWarning, RobustVECM, backtest
-from vecm_garch.cointegration import rank_limits
+from vecm_garch.cointegration.rank import asymptotic
 
 DANISH = load("danish")
 CASES = json.loads((Path(__file__).parents[1] / "reference/rank_breaks_partial.json").read_text())
@@ -39,9 +39,9 @@ def test_the_rank_test_matches_pvars(case):
 @pytest.mark.parametrize("stat", ["trace", "maxeig"])
 def test_the_simulated_limit_without_breaks_is_the_tabulated_one(case, stat):
     for rank in range(3):
-        critical = rank_limits.rank_limit(case, stat, 4 - rank).isf(0.05)
+        critical = asymptotic.rank_limit(case, stat, 4 - rank).isf(0.05)
         assert (
-            abs(rank_limits.simulated_limit(case, stat, (1.0,), 4, 0, rank).sf(critical) - 0.05)
+            abs(asymptotic.simulated_limit(case, stat, (1.0,), 4, 0, rank).sf(critical) - 0.05)
             < 0.005
         )
 

@@ -1,17 +1,15 @@
-"""Roots, common trends, each series' part, the deterministic case, and price discovery."""
-
-import itertools
+"""Roots, common trends, each series' part, and the deterministic case."""
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import linalg, stats
+from scipy import stats
 
-from tests.datasets import cointegrated, load
+from tests.datasets import load
 from tests.figures import draws
 from vecm_garch import RobustVAR, RobustVECM
 from vecm_garch import montecarlo as mc
-from vecm_garch.cointegration.bartlett_rank import trace_factor
+from vecm_garch.cointegration.rank.bartlett import trace_factor
 from vecm_garch.regression.system import Estimates
 
 DANISH = load("danish")
@@ -81,29 +79,6 @@ def test_deterministic_cases_differ_by_their_likelihoods(small, large, df):
     assert test.test_statistic == pytest.approx(2 * (two.llf - one.llf))
     assert test.pvalue == pytest.approx(stats.chi2.sf(test.test_statistic, df))
     assert two.test_deterministic(small, "asymptotic").pvalue == pytest.approx(test.pvalue)
-
-
-def test_the_shares_are_those_of_every_cholesky_order(close_figures):
-    res = RobustVECM(cointegrated(300), coint_rank=2, deterministic="ci").fit()
-    found, weights = res.price_discovery(**DRAWS), linalg.null_space(res.alpha.T)[:, 0]
-    shares = []
-    for order in map(list, itertools.permutations(range(3))):
-        parts = (weights[order] @ np.linalg.cholesky(res.sigma_u[np.ix_(order, order)])) ** 2
-        shares.append((parts / parts.sum())[np.argsort(order)])
-    assert_allclose(found.table["component_share"], weights / weights.sum())
-    assert_allclose(found.table["information_share_lower"], np.min(shares, axis=0))
-    assert_allclose(found.table["information_share_upper"], np.max(shares, axis=0))
-    assert (found.lower <= found.table).all(axis=None)
-    assert (found.table <= found.upper).all(axis=None)
-    assert "do not move one for one" in str(found.summary())
-    assert draws(found.plot(), found.table["component_share"])
-
-
-def test_the_price_that_never_adjusts_has_the_whole_trend():
-    model = RobustVECM(mc.VECMProcess([-0.3, 0], [1, -1]).simulate(300, 0), weakly_exogenous=1)
-    assert_allclose(model.fit().price_discovery(None).table["component_share"], [0, 1])
-    with pytest.raises(ValueError, match="coint_rank=3"):
-        danish().fit().price_discovery()
 
 
 def test_the_bartlett_factor_of_the_trace_at_known_parameters():

@@ -5,7 +5,7 @@ from statsmodels.tsa.coint_tables import c_sja, c_sjt
 from tests.datasets import cointegrated
 from vecm_garch import InferenceWarning, RobustVECM
 from vecm_garch import montecarlo as mc
-from vecm_garch.cointegration.rank_limits import CASES, MAX_TRENDS, rank_limit
+from vecm_garch.cointegration.rank.asymptotic import CASES, MAX_TRENDS, rank_limit
 
 
 @pytest.mark.parametrize(("case", "order"), [("n", -1), ("co", 0), ("colo", 1)])

@@ -8,7 +8,7 @@ import pytest
 from tests.datasets import load
 from vecm_garch import RobustVAR, backtest
 from vecm_garch.core import parallel
-from vecm_garch.dynamics.forecaster import Forecaster
+from vecm_garch.forecasting.forecaster import Forecaster
 
 
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="cannot pin a process here")

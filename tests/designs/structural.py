@@ -96,3 +96,9 @@ def nearest(estimate, impact, scheme):
     if "-run" not in SCHEMES[scheme][1]:
         order = optimize.linear_sum_assignment(-(near**2))[1]
     return impact[:, order] * np.sign(np.diag(near[:, order])), order
+
+
+MEAN_MODELS = {
+    "VAR": lambda data: RobustVAR(data).fit(2),
+    "VECM": lambda data: RobustVECM(data, deterministic="ci", seasons=4).fit(cov_type="HC3"),
+}

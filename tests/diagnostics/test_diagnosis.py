@@ -7,7 +7,7 @@ from scipy.stats import f_oneway
 
 from vecm_garch import CCCProcess, RobustVAR, RobustVECM
 from vecm_garch import montecarlo as mc
-from vecm_garch.diagnostics import variance
+from vecm_garch.diagnostics import variance_shifts
 
 EYE, CORR = np.eye(2), [[1, 0.5], [0.5, 1]]
 ERRORS = {
@@ -56,7 +56,7 @@ def test_the_shift_statistic_is_a_sum_of_f_ratios():
     expected = [
         sum(f_oneway(row[:j], row[j + 1 :]).statistic for row in logs) for j in range(1, 19)
     ]
-    assert_allclose(variance.shift_ratios(resid)[0], expected)
+    assert_allclose(variance_shifts.shift_ratios(resid)[0], expected)
 
 
 def test_the_shift_is_dated_and_measured(close_figures):

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from tests.datasets import cointegrated
 from vecm_garch import RobustVAR
-from vecm_garch.bootstrap.draws import Draws, entropy
+from vecm_garch.bootstrap.resampling import Draws, entropy
 from vecm_garch.regression.system import System
 
 RETURNS, H = np.random.default_rng(0).standard_normal((900, 8)), 8

@@ -11,16 +11,16 @@ from numpy.testing import assert_allclose
 from tests.datasets import cointegrated
 from vecm_garch import RobustVECM
 from vecm_garch import montecarlo as mc
-from vecm_garch.bootstrap.draws import Draws
-from vecm_garch.cointegration.reduced_rank import ReducedRank
+from vecm_garch.bootstrap.resampling import Draws
+from vecm_garch.cointegration.johansen import ReducedRank
 from vecm_garch.core.linalg import transpose
 from vecm_garch.diagnostics.autocorrelation import Autocorrelation
 from vecm_garch.kernels.dispatch import uses_numba
 from vecm_garch.regression import moments
-from vecm_garch.regression.frame import Frame
+from vecm_garch.regression.preconditioner import Frame
 from vecm_garch.regression.samples import ObservedSample
+from vecm_garch.regression.streaming_moments import Unstored
 from vecm_garch.regression.system import LeastSquares
-from vecm_garch.regression.unstored import Unstored
 
 Y = cointegrated(330).to_numpy()
 EXOG = np.random.default_rng(1).standard_normal((330, 6))

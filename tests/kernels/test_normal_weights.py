@@ -2,7 +2,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 from scipy import special
 
-from vecm_garch.bootstrap.draws import Draws
+from vecm_garch.bootstrap.resampling import Draws
 from vecm_garch.kernels.normal_quantiles import normals, uniforms
 
 

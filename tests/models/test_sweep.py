@@ -12,7 +12,7 @@ from matplotlib import pyplot
 
 from tests.datasets import cointegrated
 from vecm_garch import RobustVAR, RobustVECM
-from vecm_garch.cointegration.rank_limits import CASES
+from vecm_garch.cointegration.rank.asymptotic import CASES
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::vecm_garch.VecmGarchWarning", "ignore::statsmodels.tools.sm_exceptions.OutputWarning"

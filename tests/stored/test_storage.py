@@ -17,8 +17,8 @@ from tests.stored import make
 from tests.stored.examples import examples
 from vecm_garch import RobustVAR, RobustVECM
 from vecm_garch import montecarlo as mc
+from vecm_garch.compat import old_pickles
 from vecm_garch.core import storage
-from vecm_garch.mended import old_pickles
 
 NEW = {"quarter": [4, 1]}
 every_version = pytest.mark.parametrize("version", range(1, storage.FORMAT_VERSION + 1))

@@ -13,7 +13,7 @@ from tests.datasets import fits, in_percent, load
 from vecm_garch import BEKK, CCC, BEKKProcess, CCCProcess, RobustVECM
 from vecm_garch.volatility.joint import JointLikelihood
 from vecm_garch.volatility.restricted_mean import mean_of
-from vecm_garch.volatility.vec import negative_moments
+from vecm_garch.volatility.vech_recursion import negative_moments
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*held at zero:vecm_garch.InferenceWarning")
 UNIT, CORR = np.eye(2), np.array([[1, 0.5], [0.5, 1]])

@@ -7,10 +7,10 @@ from numpy.testing import assert_allclose
 from tests.datasets import cases, in_percent, load, shared_csv
 from tests.designs import volatility as designs
 from vecm_garch import BEKK, CCC, DataWarning, RobustVAR, RobustVECM
+from vecm_garch.volatility.batched_likelihood import StackedLikelihood
 from vecm_garch.volatility.bekk import BEKKFamily
 from vecm_garch.volatility.ccc import CCCFamily
 from vecm_garch.volatility.likelihood import VolatilityLikelihood
-from vecm_garch.volatility.stacked import StackedLikelihood
 
 pytestmark = pytest.mark.filterwarnings("ignore::vecm_garch.InferenceWarning")
 MODELS = {

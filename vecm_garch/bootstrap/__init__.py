@@ -1,1 +1,1 @@
-"""Private. Draws, batches and p-values, and the running of a test."""
+"""Private. Resampling schemes, batches of draws and p-values. Read `hypothesis.py` first."""

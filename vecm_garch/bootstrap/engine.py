@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vecm_garch.bootstrap.draws import WEIGHTS, WILD, Draws, Seed, entropy
 from vecm_garch.bootstrap.null_model import NullModel
+from vecm_garch.bootstrap.resampling import WEIGHTS, WILD, Draws, Seed, entropy
 from vecm_garch.core import parallel, validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.kernels.compiler.jit import WIDTH

@@ -8,10 +8,10 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import special
 
-from vecm_garch.bootstrap.draws import WILD
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.null_model import NullModel, recursive_null
 from vecm_garch.bootstrap.pvalues import bootstrap_critical_value, match_quantiles, pvalue_of
+from vecm_garch.bootstrap.resampling import WILD
 from vecm_garch.core import parallel, validation
 from vecm_garch.core.exceptions import BootstrapWarning, warn
 from vecm_garch.core.linalg import Array

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vecm_garch.bootstrap.draws import WILD, Draws, Shocks
+from vecm_garch.bootstrap.resampling import WILD, Draws, Shocks
 from vecm_garch.core import parallel
 from vecm_garch.core.linalg import Array
-from vecm_garch.regression.exact_dates import ExactDates
-from vecm_garch.regression.frame import Frame
+from vecm_garch.regression.dummied_observations import ExactDates
+from vecm_garch.regression.preconditioner import Frame
 from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.streaming_moments import Unstored, worthwhile
 from vecm_garch.regression.system import Estimates, System
-from vecm_garch.regression.unstored import Unstored, worthwhile
 
 
 def _filled(shocks: Shocks, exact: ExactDates, draws: Draws, first: int, count: int) -> Shocks:

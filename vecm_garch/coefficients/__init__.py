@@ -1,1 +1,1 @@
-"""Private. A fit's coefficients: their covariances, and Wald and causality tests."""
+"""Private. A fit's coefficients, their covariances and Wald tests. Read `fitted.py` first."""

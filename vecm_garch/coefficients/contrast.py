@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vecm_garch.bootstrap.draws import Shocks
+from vecm_garch.bootstrap.resampling import Shocks
 from vecm_garch.core.linalg import Array, solve_lower, transpose
 from vecm_garch.regression import moments
 from vecm_garch.regression.least_squares import SANDWICHES, Regression

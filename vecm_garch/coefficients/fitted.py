@@ -12,14 +12,14 @@ from scipy import special
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, whitener
 from vecm_garch.core.storage import Result
+from vecm_garch.inputs.append_apply import NOT_ESTIMATED_HERE
 from vecm_garch.inputs.data import Data
 from vecm_garch.inputs.dates import span
 from vecm_garch.inputs.design import Design
 from vecm_garch.inputs.new_data import HoldsData
-from vecm_garch.inputs.other_rows import NOT_ESTIMATED_HERE
 from vecm_garch.regression.least_squares import Regression, as_estimates
 from vecm_garch.regression.samples import ObservedSample
-from vecm_garch.regression.strain import Strain
+from vecm_garch.regression.size_diagnostics import Strain
 from vecm_garch.regression.system import Estimates, Estimator, LeastSquares
 from vecm_garch.reporting.comparison import refuse_summary_col
 

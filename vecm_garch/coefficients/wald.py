@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vecm_garch.bootstrap.draws import Shocks
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.hypothesis import Hypothesis, Limit, run_test
 from vecm_garch.bootstrap.null_model import NullModel, recursive_null
-from vecm_garch.bootstrap.plan import Batch, Plan
+from vecm_garch.bootstrap.prepared_test import Batch, Plan
+from vecm_garch.bootstrap.resampling import Shocks
 from vecm_garch.coefficients.contrast import Contrast
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.coefficients.small_sample import SmallSample
@@ -29,7 +29,7 @@ from vecm_garch.core.linalg import (
 from vecm_garch.core.parallel import single_blas_thread
 from vecm_garch.regression.least_squares import SANDWICHES, Regression, as_estimates
 from vecm_garch.regression.samples import ObservedSample, Samples
-from vecm_garch.regression.strain import Strain
+from vecm_garch.regression.size_diagnostics import Strain
 from vecm_garch.regression.system import Estimator
 from vecm_garch.reporting import tables
 from vecm_garch.reporting.cautions import MOVES, announced, cautioned

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from vecm_garch.bootstrap.null_model import NullModel
-from vecm_garch.cointegration.likelihood_ratio import LikelihoodRatio
-from vecm_garch.cointegration.restrictions import Restrictions
+from vecm_garch.cointegration.restrictions.likelihood_ratio import LikelihoodRatio
+from vecm_garch.cointegration.restrictions.linear import Restrictions
 from vecm_garch.core.linalg import Array, solve_upper, transpose
 from vecm_garch.regression.samples import Samples
 from vecm_garch.regression.smoothing import Smoother

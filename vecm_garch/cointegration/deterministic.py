@@ -7,10 +7,10 @@ import numpy as np
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.hypothesis import Hypothesis, Limit, run_test
 from vecm_garch.bootstrap.null_model import NullModel, evaluate_safely
-from vecm_garch.bootstrap.plan import Batch, Plan
+from vecm_garch.bootstrap.prepared_test import Batch, Plan
 from vecm_garch.coefficients.summary import TERMS
-from vecm_garch.cointegration.fragility import DOUBLE_ABSORBED, judged
-from vecm_garch.cointegration.reduced_rank import ReducedRank
+from vecm_garch.cointegration.cautions import DOUBLE_ABSORBED, judged
+from vecm_garch.cointegration.johansen import ReducedRank
 from vecm_garch.core.linalg import Array
 from vecm_garch.regression.samples import ObservedSample, Samples, Terms
 from vecm_garch.reporting.cautions import announced

@@ -1,1 +1,1 @@
-"""Private. What the residuals say: autocorrelation, ARCH, shifts, normality, and the report."""
+"""Private. Tests of the residuals and of stability, and the report that `diagnose.py` builds."""

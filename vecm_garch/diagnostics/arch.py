@@ -11,7 +11,7 @@ import pandas as pd
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.hypothesis import SINGULAR, Hypothesis, Limit, bootstrap_outcome, run_test
 from vecm_garch.bootstrap.null_model import NullModel
-from vecm_garch.bootstrap.plan import Batch, Plan
+from vecm_garch.bootstrap.prepared_test import Batch, Plan
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
 from vecm_garch.core.exceptions import BootstrapWarning, warn

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from statsmodels.tsa.vector_ar import hypothesis_test_results as sm
 
-from vecm_garch.bootstrap.draws import Shocks
 from vecm_garch.bootstrap.hypothesis import Hypothesis, Limit
 from vecm_garch.bootstrap.null_model import NullModel
+from vecm_garch.bootstrap.resampling import Shocks
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, join, orthonormal, transpose
 from vecm_garch.diagnostics.lag_regression import LagRegression

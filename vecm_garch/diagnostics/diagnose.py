@@ -6,21 +6,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from vecm_garch.bootstrap.draws import generator
 from vecm_garch.bootstrap.engine import DrawOptions
+from vecm_garch.bootstrap.resampling import generator
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
 from vecm_garch.core.exceptions import BootstrapWarning, warn
 from vecm_garch.core.linalg import companion
+from vecm_garch.diagnostics.actual_sizes import real_sizes
 from vecm_garch.diagnostics.arch import Arch, run_arch
 from vecm_garch.diagnostics.constrained_lm import lm_test
 from vecm_garch.diagnostics.normality import DoornikHansenResults
-from vecm_garch.diagnostics.real_sizes import real_sizes
 from vecm_garch.diagnostics.report import Diagnosis
-from vecm_garch.diagnostics.variance import plan_constant_variance
+from vecm_garch.diagnostics.variance_shifts import plan_constant_variance
 from vecm_garch.diagnostics.whiteness import run_soundly
 from vecm_garch.reporting.results import RobustTestResults
-from vecm_garch.volatility.conditions import MomentConditions
+from vecm_garch.volatility.moment_conditions import MomentConditions
 
 Moments = Callable[[], tuple[MomentConditions | None, str]]
 

@@ -7,11 +7,11 @@ import pandas as pd
 
 from vecm_garch.core.storage import Result
 from vecm_garch.diagnostics import report_plot
-from vecm_garch.diagnostics.variance import VarianceProfile
+from vecm_garch.diagnostics.variance_shifts import VarianceProfile
 from vecm_garch.reporting import plotting, tables
 from vecm_garch.reporting.cells import NULL_HEADER
 from vecm_garch.reporting.results import RobustTestResults, far_from
-from vecm_garch.volatility.conditions import FAILS, HOLDS, MomentConditions
+from vecm_garch.volatility.moment_conditions import FAILS, HOLDS, MomentConditions
 
 ROWS = {
     "autocorrelation": "no autocorrelation",

@@ -7,13 +7,13 @@ import pandas as pd
 
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.hypothesis import run_test
-from vecm_garch.bootstrap.plan import Batch, Plan
+from vecm_garch.bootstrap.prepared_test import Batch, Plan
 from vecm_garch.coefficients.fitted import FittedMean
-from vecm_garch.cointegration.fragility import DOUBLE_ABSORBED
+from vecm_garch.cointegration.cautions import DOUBLE_ABSORBED
 from vecm_garch.core import validation
 from vecm_garch.diagnostics.stability import Cusum, Fluctuation, Stability, SupWald
 from vecm_garch.inputs.dates import show
-from vecm_garch.regression.strain import Strain
+from vecm_garch.regression.size_diagnostics import Strain
 from vecm_garch.reporting import plotting, tables
 from vecm_garch.reporting.cautions import cautioned
 from vecm_garch.reporting.results import Outcome, RobustTestResults

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from vecm_garch.bootstrap.draws import WILD
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.hypothesis import Limit, run_test, second_opinion
-from vecm_garch.bootstrap.plan import Batch, Plan
+from vecm_garch.bootstrap.prepared_test import Batch, Plan
+from vecm_garch.bootstrap.resampling import WILD
 from vecm_garch.diagnostics.autocorrelation import (
     Autocorrelation,
     Portmanteau,
@@ -13,7 +13,7 @@ from vecm_garch.diagnostics.autocorrelation import (
 )
 from vecm_garch.diagnostics.constrained_lm import lm_test
 from vecm_garch.regression.samples import ObservedSample
-from vecm_garch.regression.strain import Strain
+from vecm_garch.regression.size_diagnostics import Strain
 from vecm_garch.reporting.cautions import MOVES, announced, cautioned
 from vecm_garch.reporting.results import Outcome, RobustTestResults
 

@@ -1,1 +1,1 @@
-"""Private. The one door for data: columns, dates and row order, formulas, deterministic terms."""
+"""Private. Reading data: columns, dates, formulas and deterministic terms. Read `data.py` first."""

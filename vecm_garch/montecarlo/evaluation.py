@@ -9,7 +9,7 @@ import numpy as np
 
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.hypothesis import Hypothesis
-from vecm_garch.bootstrap.plan import Batch
+from vecm_garch.bootstrap.prepared_test import Batch
 from vecm_garch.bootstrap.pvalues import pvalue_of
 from vecm_garch.core import parallel
 from vecm_garch.core.exceptions import silenced

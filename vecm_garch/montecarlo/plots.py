@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vecm_garch.bootstrap.draws import Seed, entropy
+from vecm_garch.bootstrap.resampling import Seed, entropy
 from vecm_garch.montecarlo.evaluation import STATISTIC, Batched
 from vecm_garch.montecarlo.runner import as_designs, prepare, run_cells
 from vecm_garch.reporting import plotting

@@ -4,7 +4,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from vecm_garch.bootstrap.draws import Seed, generator
+from vecm_garch.bootstrap.resampling import Seed, generator
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Stored

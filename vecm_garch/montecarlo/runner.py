@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vecm_garch.bootstrap.draws import Seed, entropy
 from vecm_garch.bootstrap.pvalues import bootstrap_pvalue, pvalue_of
+from vecm_garch.bootstrap.resampling import Seed, entropy
 from vecm_garch.core import parallel, validation
 from vecm_garch.core.exceptions import InferenceWarning, silenced, warn
 from vecm_garch.core.linalg import Array

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vecm_garch.bootstrap.draws import Draws, Seed, entropy
 from vecm_garch.bootstrap.engine import Bootstrap
+from vecm_garch.bootstrap.resampling import Draws, Seed, entropy
 from vecm_garch.core import validation
 from vecm_garch.core.exceptions import InferenceWarning, warn
 from vecm_garch.core.linalg import Array

@@ -4,9 +4,9 @@ import inspect
 from dataclasses import dataclass
 from typing import Any
 
-from vecm_garch.bootstrap.draws import Seed
-from vecm_garch.bootstrap.plan import Batch, builder, tests_of
-from vecm_garch.cointegration.rank import RankTestResults
+from vecm_garch.bootstrap.prepared_test import Batch, builder, tests_of
+from vecm_garch.bootstrap.resampling import Seed
+from vecm_garch.cointegration.rank.johansen_test import RankTestResults
 from vecm_garch.core import validation
 from vecm_garch.core.storage import Stored, class_of
 from vecm_garch.models.var.model import RobustVAR

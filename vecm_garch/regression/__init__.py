@@ -1,1 +1,4 @@
-"""Private. Samples, their factor, estimates, and the system behind them, with its kernels."""
+"""Private. Batches of samples, estimators, and the system that simulates them.
+
+Read `samples.py` first, and then `system.py`.
+"""

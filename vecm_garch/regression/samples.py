@@ -18,7 +18,7 @@ from vecm_garch.core.linalg import Array, as_contiguous, diagonal, join, transpo
 from vecm_garch.core.parallel import cached_property, single_blas_thread
 from vecm_garch.kernels import lagged_sums
 from vecm_garch.regression import moments
-from vecm_garch.regression.exact_dates import ExactDates
+from vecm_garch.regression.dummied_observations import ExactDates
 
 if TYPE_CHECKING:
     from vecm_garch.regression.system import Estimates

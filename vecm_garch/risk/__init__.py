@@ -1,1 +1,1 @@
-"""Private. What a volatility fit says of hedges, portfolios and losses."""
+"""Private. Value at risk and its backtest, hedges and portfolios. Read `measures.py` first."""

@@ -9,7 +9,7 @@ import pandas as pd
 from vecm_garch.core import validation
 from vecm_garch.core.exceptions import DataWarning, warn
 from vecm_garch.core.linalg import Array
-from vecm_garch.dynamics.volatility_paths import VolatilityPaths
+from vecm_garch.forecasting.covariances import VolatilityPaths
 from vecm_garch.inputs.data import positions
 from vecm_garch.inputs.levels import OTHER_UNITS
 from vecm_garch.risk import portfolios

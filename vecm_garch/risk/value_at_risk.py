@@ -14,7 +14,7 @@ from vecm_garch.inputs.data import Data
 from vecm_garch.inputs.dates import row_number, show
 from vecm_garch.reporting import plotting, tables
 from vecm_garch.risk.breaches import BreachTests
-from vecm_garch.volatility.student import quantile
+from vecm_garch.volatility.student_t import quantile
 
 
 def tail_of(pool: Array, level: float, method: str, df: float | None) -> tuple[float, float, str]:

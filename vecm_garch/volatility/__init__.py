@@ -1,1 +1,4 @@
-"""Private. BEKK and CCC processes, their likelihoods and their moment conditions."""
+"""Private. BEKK, CCC and DCC: processes, likelihoods and moment conditions.
+
+Read `specification.py` first, and then `ccc.py`. DCC is in `dcc/`.
+"""

@@ -17,11 +17,11 @@ from vecm_garch.core.linalg import (
     vech_layout,
 )
 from vecm_garch.kernels import garch_lanes, garch_recursion
-from vecm_garch.volatility import student
+from vecm_garch.volatility import student_t
 from vecm_garch.volatility.ccc import CorrelatedVec
-from vecm_garch.volatility.family import Density, Family
 from vecm_garch.volatility.process import VolatilityProcess, as_given, check_df
-from vecm_garch.volatility.vec import Vec, negative_moments
+from vecm_garch.volatility.specification import Density, Family
+from vecm_garch.volatility.vech_recursion import Vec, negative_moments
 
 MAX_BEKK_SERIES = 10
 SETTLE = 6  # rounds that find an asymmetric model's typical correlations
@@ -39,7 +39,7 @@ def elliptical(cov: Array, resid: Array, tail: float | None) -> tuple[Array, Arr
     (i, j, place), d_cov = vech_layout(len(resid)), cov.copy()
     det, pull = np.empty(resid.shape[1]), np.empty_like(resid)
     garch_recursion.gaussian(d_cov, resid, place, det, pull)
-    logs, weights, d_tail = student.radial(np.einsum("kt,kt->t", pull, resid), len(resid), tail)
+    logs, weights, d_tail = student_t.radial(np.einsum("kt,kt->t", pull, resid), len(resid), tail)
     if tail is not None:
         d_cov += (pull * (weights - 1))[i] * pull[j] * np.where(i == j, 0.5, 1)[:, None]
     return logs - np.log(det) / 2, d_cov, pull * weights, d_tail
@@ -201,7 +201,7 @@ class BEKKFamily(Family, tag="bekk-spec"):
             structure,
             validation.integer(f"terms, with structure={structure!r},", terms, 1, most),
             validation.flag("asymmetric", asymmetric),
-            student.read_dist(dist),
+            student_t.read_dist(dist),
         )
 
     def __str__(self) -> str:
@@ -308,10 +308,10 @@ class BEKKFamily(Family, tag="bekk-spec"):
     def lane_density(
         self, thetas: Array, means: Array, resid: Array, slopes: Array
     ) -> tuple[Array, Array]:
-        loss, rows = np.zeros(len(thetas)), student.lane_rows(self.tail(thetas), self.neqs)
+        loss, rows = np.zeros(len(thetas)), student_t.lane_rows(self.tail(thetas), self.neqs)
         shape = garch_lanes.lengths(self.neqs == 2, self.neqs)
         garch_lanes.full_density(shape, means, resid, slopes, loss, rows)
-        values, d_tail = student.lane_values(self.tail(thetas), self.neqs, len(resid), rows)
+        values, d_tail = student_t.lane_values(self.tail(thetas), self.neqs, len(resid), rows)
         return values - loss / 2, d_tail
 
     def chain(self, theta: Array, d_const: Array, d_weights: Array, d_rest: Array) -> Array:

@@ -10,10 +10,10 @@ import numpy as np
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, companion, correlation_root, transpose
 from vecm_garch.kernels import garch_lanes
-from vecm_garch.volatility import student
-from vecm_garch.volatility.family import Density, Family
+from vecm_garch.volatility import student_t
 from vecm_garch.volatility.process import VolatilityProcess, as_given, check_df
-from vecm_garch.volatility.vec import Vec
+from vecm_garch.volatility.specification import Density, Family
+from vecm_garch.volatility.vech_recursion import Vec
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +131,7 @@ class CCCFamily(Family, tag="ccc-spec"):
             validation.integer("garch_lags", garch_lags),
             "full" if validation.flag("extended", extended) else "diagonal",
             asymmetric=validation.flag("asymmetric", asymmetric),
-            student=student.read_dist(dist),
+            student=student_t.read_dist(dist),
         )
 
     def __str__(self) -> str:
@@ -163,7 +163,7 @@ class CCCFamily(Family, tag="ccc-spec"):
             np.zeros(len(self.entries)),
             np.full(self.n_corr, -np.inf),
         )
-        return self._with_tail(np.concatenate(parts), student.LEAST)
+        return self._with_tail(np.concatenate(parts), student_t.LEAST)
 
     def start(self, moment: Array, arch: Any, garch: Any) -> Array:
         (on_arch, on_garch), spread = self._first_lags, np.sqrt(np.diag(moment))
@@ -229,7 +229,7 @@ class CCCFamily(Family, tag="ccc-spec"):
         precision, inverse_spread = vectors / values @ vectors.T, 1 / np.sqrt(means)
         standard = resid * inverse_spread
         pull = precision @ standard
-        logs, weights, d_tail = student.radial(
+        logs, weights, d_tail = student_t.radial(
             (standard * pull).sum(axis=0), self.neqs, self.tail(theta)
         )
         weighed = pull * weights
@@ -250,12 +250,12 @@ class CCCFamily(Family, tag="ccc-spec"):
         precision, (i, j) = vectors / values[:, None] @ transpose(vectors), self._below
         by_lane, rows = (
             np.ascontiguousarray(precision.T),
-            student.lane_rows(self.tail(thetas), self.neqs),
+            student_t.lane_rows(self.tail(thetas), self.neqs),
         )
         loss, outer = np.zeros(len(thetas)), np.zeros_like(by_lane)
         garch_lanes.correlated_density(means, resid, by_lane, slopes, loss, outer, rows)
         outer[j, i] = outer[i, j]
-        logs, d_tail = student.lane_values(self.tail(thetas), self.neqs, len(resid), rows)
+        logs, d_tail = student_t.lane_values(self.tail(thetas), self.neqs, len(resid), rows)
         d_corr = (precision @ outer.T @ precision - len(resid) * precision)[:, i, j]
         return logs - (loss + len(resid) * np.log(values).sum(axis=1)) / 2, np.c_[d_corr, d_tail]
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from vecm_garch.core.linalg import Array
 from vecm_garch.reporting.cells import Cell
 from vecm_garch.reporting.side_by_side import Entry, Place
-from vecm_garch.volatility.family import Family
+from vecm_garch.volatility.specification import Family
 
 SPILLOVERS = (
     "The z-tests of spillovers reject far too often, so do not trust the stars off the diagonals. "

@@ -8,9 +8,9 @@ import numpy as np
 
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Stored
-from vecm_garch.volatility.conditions import OWN, MomentConditions
-from vecm_garch.volatility.family import Family
+from vecm_garch.volatility.moment_conditions import OWN, MomentConditions
 from vecm_garch.volatility.process import VolatilityProcess, tails
+from vecm_garch.volatility.specification import Family
 
 STEP = 1e-6
 

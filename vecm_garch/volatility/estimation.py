@@ -8,9 +8,9 @@ import numpy as np
 from vecm_garch.core import parallel, validation
 from vecm_garch.core.exceptions import ConvergenceWarning, InferenceWarning, warn
 from vecm_garch.core.linalg import Array
-from vecm_garch.volatility import optimise
-from vecm_garch.volatility.family import Family
+from vecm_garch.optimize import maximum_likelihood
 from vecm_garch.volatility.search import SEARCHES, Peak, distinct
+from vecm_garch.volatility.specification import Family
 
 COV_TYPES = ("robust", "nonrobust")
 MAXITER = 2000
@@ -42,33 +42,37 @@ def check_options(cov_type: str, maxiter: int, search: str | None, started: bool
     return validation.choice("search", search, (*SEARCHES, None)) or SEARCHES[2 * started]
 
 
-def climb_from(likelihood: optimise.Likelihood, start: Array, maxiter: int) -> optimise.Maximum:
+def climb_from(
+    likelihood: maximum_likelihood.Likelihood, start: Array, maxiter: int
+) -> maximum_likelihood.Maximum:
     with np.errstate(all="ignore"), parallel.single_blas_thread():
         if (start < likelihood.lower).any() or not np.isfinite(likelihood.by_date(start)).all():
             raise ValueError(
                 "The starting values are out of bounds or give a covariance matrix that is not "
                 "positive definite. Leave out start_params, or check the series for collinearity."
             )
-        return optimise.maximise(likelihood, start, maxiter)
+        return maximum_likelihood.maximise(likelihood, start, maxiter)
 
 
 def _settled(
-    likelihood: optimise.Likelihood, family: Family, maximum: optimise.Maximum
-) -> tuple[optimise.Maximum, np.ndarray]:
+    likelihood: maximum_likelihood.Likelihood, family: Family, maximum: maximum_likelihood.Maximum
+) -> tuple[maximum_likelihood.Maximum, np.ndarray]:
     """Put a maximum on the edge that it cannot be told from; return too what is held there."""
     own, rest = np.split(maximum.theta, [-family.n_params])
     edge, theta = np.zeros(len(maximum.theta), bool), None
     for point, held in family.on_boundary(rest):
         if (
             not likelihood.by_date(np.r_[own, point]).sum()
-            > maximum.value - 10 * optimise.TOLERANCE
+            > maximum.value - 10 * maximum_likelihood.TOLERANCE
         ):
             break
         edge[len(own) :], theta = held, np.r_[own, np.where(held, 0, point)]
     if theta is None:
         return maximum, edge
-    rough = optimise.information(likelihood, theta, optimise.outer_product(likelihood, theta))
-    information = optimise.information(likelihood, theta, rough)
+    rough = maximum_likelihood.information(
+        likelihood, theta, maximum_likelihood.outer_product(likelihood, theta)
+    )
+    information = maximum_likelihood.information(likelihood, theta, rough)
     value = float(likelihood.by_date(theta).sum())
     return replace(maximum, theta=theta, value=value, information=information), edge
 
@@ -133,9 +137,9 @@ def _competition(family: Family, peaks: Sequence[Peak]) -> list[str]:
 
 
 def estimate(
-    likelihood: optimise.Likelihood,
+    likelihood: maximum_likelihood.Likelihood,
     family: Family,
-    maximum: optimise.Maximum,
+    maximum: maximum_likelihood.Maximum,
     peaks: Sequence[Peak],
     names: Sequence[str],
     cov_type: str,
@@ -143,7 +147,7 @@ def estimate(
     """Complete the best of the `peaks`: fix its signs, and warn of whatever went wrong."""
     with np.errstate(all="ignore"), parallel.single_blas_thread():
         maximum, edge = _settled(likelihood, family, maximum)
-        cov = optimise.covariance(likelihood, maximum, cov_type == "robust", edge)
+        cov = maximum_likelihood.covariance(likelihood, maximum, cov_type == "robust", edge)
 
     def canonical(theta: Array) -> Array:
         return np.r_[theta[: -family.n_params], family.canonical(theta[-family.n_params :])] + 0.0
@@ -177,8 +181,11 @@ def estimate(
 
 
 def best_of(
-    likelihood: optimise.Likelihood, found: Sequence[Peak], starts: Sequence[Peak], maxiter: int
-) -> tuple[optimise.Maximum, list[Peak]]:
+    likelihood: maximum_likelihood.Likelihood,
+    found: Sequence[Peak],
+    starts: Sequence[Peak],
+    maxiter: int,
+) -> tuple[maximum_likelihood.Maximum, list[Peak]]:
     """Climb from each of the `starts`; return the highest end, and all ends with those `found`."""
     ends = [climb_from(likelihood, start.theta, maxiter) for start in starts]
     best = max(ends, key=lambda end: end.value)

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from vecm_garch.core.linalg import Array, solve_upper
+from vecm_garch.optimize.maximum_likelihood import Maximum
 from vecm_garch.regression.samples import ObservedSample
 from vecm_garch.regression.system import Estimates
 from vecm_garch.volatility.estimation import best_of
-from vecm_garch.volatility.family import Family
 from vecm_garch.volatility.likelihood import VolatilityLikelihood
-from vecm_garch.volatility.optimise import Maximum
 from vecm_garch.volatility.search import Peak, search
+from vecm_garch.volatility.specification import Family
 
 CLIMBS = {"standard": 4, "wide": 12, "single": 1}  # from the volatility's best maxima
 TURNS = 3

@@ -12,8 +12,8 @@ from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.regression.least_squares import as_estimates, as_params
 from vecm_garch.volatility.estimation import Fit
-from vecm_garch.volatility.family import Family
 from vecm_garch.volatility.joint import Mean
+from vecm_garch.volatility.specification import Family
 
 STEP = 1e-5  # of the differences that carry the covariance to the data's units
 

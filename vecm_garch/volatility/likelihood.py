@@ -7,9 +7,9 @@ import numpy as np
 
 from vecm_garch.core.linalg import Array, as_contiguous
 from vecm_garch.kernels import garch_recursion
-from vecm_garch.volatility.family import Family
-from vecm_garch.volatility.stacked import StackedLikelihood
-from vecm_garch.volatility.vec import Vec
+from vecm_garch.volatility.batched_likelihood import StackedLikelihood
+from vecm_garch.volatility.specification import Family
+from vecm_garch.volatility.vech_recursion import Vec
 
 
 class VolatilityLikelihood:

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from vecm_garch.bootstrap.draws import Seed, generator
+from vecm_garch.bootstrap.resampling import Seed, generator
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Stored
-from vecm_garch.volatility.conditions import GAUSSIAN, MomentConditions
-from vecm_garch.volatility.vec import Vec
+from vecm_garch.volatility.moment_conditions import GAUSSIAN, MomentConditions
+from vecm_garch.volatility.vech_recursion import Vec
 
 
 def check_df(df: float | None) -> float | None:

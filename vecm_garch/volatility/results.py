@@ -13,11 +13,11 @@ from statsmodels.base.model import LikelihoodModelResults
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Result
+from vecm_garch.inputs.append_apply import carried_note
 from vecm_garch.inputs.dates import span
-from vecm_garch.inputs.other_rows import carried_note
 from vecm_garch.reporting import side_by_side, tables
-from vecm_garch.volatility.conditions import MomentConditions
 from vecm_garch.volatility.estimation import Fit
+from vecm_garch.volatility.moment_conditions import MomentConditions
 
 
 class LikelihoodEstimates(Result, tag="likelihood-estimates"):

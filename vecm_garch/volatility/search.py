@@ -14,10 +14,10 @@ from scipy import signal
 from vecm_garch.core import parallel
 from vecm_garch.core.linalg import Array
 from vecm_garch.kernels.compiler.jit import WIDTH
-from vecm_garch.volatility import optimise
-from vecm_garch.volatility.family import Family
-from vecm_garch.volatility.race import race
-from vecm_garch.volatility.stacked import StackedLikelihood
+from vecm_garch.optimize import maximum_likelihood
+from vecm_garch.optimize.multistart import race
+from vecm_garch.volatility.batched_likelihood import StackedLikelihood
+from vecm_garch.volatility.specification import Family
 
 SEARCHES = ("standard", "wide", "single")
 # ARCH and GARCH weights that the simplest model starts from.
@@ -113,7 +113,7 @@ class _Climber:
         slopes = self._objective(self._point(theta) + step * np.eye(len(theta) + 1, len(theta)))[1]
         rows = (slopes[-1] - slopes[:-1]) / step
         ridge = len(self.likelihood.resid) * np.eye(len(theta))  # most starts are far from here
-        axes = optimise.whitening((rows + rows.T) / 2 + ridge)
+        axes = maximum_likelihood.whitening((rows + rows.T) / 2 + ridge)
         return axes @ axes.T
 
     def peaks(

@@ -7,15 +7,15 @@ import numpy as np
 
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, as_contiguous
-from vecm_garch.dynamics.future_errors import DCCErrors
+from vecm_garch.forecasting.future_errors import DCCErrors
 from vecm_garch.inputs.data import Data, read_data
 from vecm_garch.models.garch.model import VolatilityModel, check_optimiser_arguments
 from vecm_garch.models.garch.results import ATTRIBUTES, VolatilityResults
-from vecm_garch.volatility.conditions import MomentConditions
 from vecm_garch.volatility.dcc import estimation
-from vecm_garch.volatility.dcc.form import DCCProcess
-from vecm_garch.volatility.dcc.shape import Shape
+from vecm_garch.volatility.dcc.process import DCCProcess
+from vecm_garch.volatility.dcc.specification import Shape
 from vecm_garch.volatility.estimation import MAXITER, Fit, check_options
+from vecm_garch.volatility.moment_conditions import MomentConditions
 
 
 class DCCResults(VolatilityResults, tag="dcc-results"):

@@ -19,10 +19,10 @@ from vecm_garch.reporting.comparison import refuse_summary_col
 from vecm_garch.reporting.results import RobustTestResults
 from vecm_garch.reporting.side_by_side import Display
 from vecm_garch.risk.value_at_risk import ValueAtRisk
-from vecm_garch.volatility.conditions import MomentConditions
 from vecm_garch.volatility.estimation import MAXITER, Fit, check_options, estimate
 from vecm_garch.volatility.joint import JointLikelihood, joint_maxima, recentred
 from vecm_garch.volatility.joint_layout import JointLayout
+from vecm_garch.volatility.moment_conditions import MomentConditions
 from vecm_garch.volatility.restricted_mean import mean_of
 
 

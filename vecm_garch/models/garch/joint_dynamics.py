@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from vecm_garch.bootstrap.draws import Seed
 from vecm_garch.bootstrap.engine import Bootstrap, DrawOptions
+from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.core.linalg import Array, correlation_root, transpose
-from vecm_garch.dynamics.bands import normal_bands
-from vecm_garch.dynamics.forecaster import MeanParameters
-from vecm_garch.dynamics.future_errors import FutureErrors
-from vecm_garch.dynamics.response_bands import ResponseBands
-from vecm_garch.dynamics.responses import Cumulation, Responses, Shares
+from vecm_garch.forecasting.forecaster import MeanParameters
+from vecm_garch.forecasting.future_errors import FutureErrors
 from vecm_garch.inputs.new_data import NewData
+from vecm_garch.irf.bands import normal_bands
+from vecm_garch.irf.responses import Cumulation, Responses, Shares
+from vecm_garch.irf.results import ResponseBands
 from vecm_garch.models.garch.linear_results import LinearResults
 from vecm_garch.models.mean.forecasts import Forecasts, unwrapped
 from vecm_garch.regression.least_squares import as_estimates

@@ -13,9 +13,9 @@ from vecm_garch.inputs.data import Data
 from vecm_garch.models.garch.linear_results import LinearResults
 from vecm_garch.models.garch.model import VolatilityModel, check_optimiser_arguments
 from vecm_garch.volatility.estimation import MAXITER, Fit, best_of, check_options, estimate
-from vecm_garch.volatility.family import Family
 from vecm_garch.volatility.likelihood import VolatilityLikelihood
 from vecm_garch.volatility.search import Peak, search
+from vecm_garch.volatility.specification import Family
 
 
 class LinearModel(VolatilityModel):

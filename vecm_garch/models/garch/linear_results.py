@@ -5,25 +5,25 @@ from typing import Any
 
 import numpy as np
 
-from vecm_garch.core import validation
-from vecm_garch.core.linalg import Array
-from vecm_garch.dynamics.future_errors import GarchErrors
-from vecm_garch.inputs.data import positions
-from vecm_garch.inputs.other_rows import NOT_ESTIMATED_HERE
-from vecm_garch.models.garch.results import VolatilityResults
-from vecm_garch.reporting.results import RobustTestResults
-from vecm_garch.volatility import display
-from vecm_garch.volatility.conditions import MomentConditions
-from vecm_garch.volatility.estimated_moments import EstimatedMoments
-from vecm_garch.volatility.estimation import Fit
-from vecm_garch.volatility.joint import JointLikelihood
-from vecm_garch.volatility.restricted_mean import mean_of
-from vecm_garch.volatility.spillover import (
+from vecm_garch.causality.volatility_spillover import (
     GaussianLikelihood,
     score_outcome,
     wald_outcome,
     without_spillovers,
 )
+from vecm_garch.core import validation
+from vecm_garch.core.linalg import Array
+from vecm_garch.forecasting.future_errors import GarchErrors
+from vecm_garch.inputs.append_apply import NOT_ESTIMATED_HERE
+from vecm_garch.inputs.data import positions
+from vecm_garch.models.garch.results import VolatilityResults
+from vecm_garch.reporting.results import RobustTestResults
+from vecm_garch.volatility import display
+from vecm_garch.volatility.estimated_moments import EstimatedMoments
+from vecm_garch.volatility.estimation import Fit
+from vecm_garch.volatility.joint import JointLikelihood
+from vecm_garch.volatility.moment_conditions import MomentConditions
+from vecm_garch.volatility.restricted_mean import mean_of
 
 
 class LinearResults(VolatilityResults, tag="linear-volatility-results"):

@@ -17,9 +17,9 @@ from vecm_garch.reporting.results import RobustTestResults
 from vecm_garch.reporting.side_by_side import Display
 from vecm_garch.risk.measures import RiskMeasures
 from vecm_garch.volatility import display
-from vecm_garch.volatility.conditions import MomentConditions
 from vecm_garch.volatility.constant_correlation import constant_correlation
 from vecm_garch.volatility.estimation import Fit
+from vecm_garch.volatility.moment_conditions import MomentConditions
 from vecm_garch.volatility.results import LikelihoodEstimates
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vecm_garch.bootstrap.plan import Plan, builder, planned
+from vecm_garch.bootstrap.prepared_test import Plan, builder, planned
 from vecm_garch.coefficients.volatility_path import VolatilityPath
 from vecm_garch.coefficients.wald import Wald, WaldTestResults
 from vecm_garch.coefficients.weighted_wald import WeightedRegression, WeightedWald

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from vecm_garch.bootstrap.draws import Seed
 from vecm_garch.bootstrap.engine import DrawOptions
+from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.core import parallel, validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.exceptions import ConvergenceWarning, warn
-from vecm_garch.dynamics.backtest import Backtest
-from vecm_garch.dynamics.backtest_run import Run, looking_ahead
-from vecm_garch.dynamics.forecaster import PATHS_PER_DRAW
+from vecm_garch.forecasting.backtest import Backtest
+from vecm_garch.forecasting.backtest_refits import Run, looking_ahead
+from vecm_garch.forecasting.forecaster import PATHS_PER_DRAW
 from vecm_garch.inputs.dates import row_number
 from vecm_garch.inputs.new_data import NewData
 from vecm_garch.models.garch.by_name import volatility_model

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from statsmodels.stats.contrast import ContrastResults
 
-from vecm_garch.bootstrap.draws import WILD, Seed
 from vecm_garch.bootstrap.engine import DrawOptions
-from vecm_garch.bootstrap.plan import Plan, planned
-from vecm_garch.coefficients import causality
+from vecm_garch.bootstrap.prepared_test import Plan, planned
+from vecm_garch.bootstrap.resampling import WILD, Seed
+from vecm_garch.causality import granger, instantaneous
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.coefficients.wald import (
     Wald,
@@ -159,13 +159,13 @@ class CoefficientTests(FittedMean):
             "bootstrap", bootstrap, (None, *WILD)
         )
         extra_lags = int(self._beta is not None) if extra_lags is None else extra_lags
-        return causality.Granger(extra_lags, cov).table(self, draws, signif)
+        return granger.Granger(extra_lags, cov).table(self, draws, signif)
 
     @planned
     @shared_parameters
     def test_inst_causality(
         self, causing: Any, signif: float = 0.05, *, cov: str | None = None
-    ) -> Plan[causality.InstantaneousCausalityResults]:
+    ) -> Plan[instantaneous.InstantaneousCausalityResults]:
         """Test that the errors of `causing` are uncorrelated with those of the other series.
 
         Parameters
@@ -186,4 +186,4 @@ class CoefficientTests(FittedMean):
         chosen = validation.choice(
             "cov", cov or self.cov_type.replace("adaptive", "white"), COV_TYPES
         )
-        return Plan(partial(causality.run_instantaneous, self, causing, chosen, signif))
+        return Plan(partial(instantaneous.run_instantaneous, self, causing, chosen, signif))

@@ -6,23 +6,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vecm_garch.bootstrap.draws import Seed
 from vecm_garch.bootstrap.engine import Bootstrap, DrawOptions
+from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import parallel, validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.exceptions import BootstrapWarning, warn
-from vecm_garch.dynamics.forecast import Forecast, describe
-from vecm_garch.dynamics.forecast_cautions import caution
-from vecm_garch.dynamics.forecaster import PATHS_PER_DRAW, Forecaster, MeanParameters
-from vecm_garch.dynamics.future_errors import ConstantErrors, FutureErrors
+from vecm_garch.forecasting.cautions import caution
+from vecm_garch.forecasting.forecast import Forecast, describe
+from vecm_garch.forecasting.forecaster import PATHS_PER_DRAW, Forecaster, MeanParameters
+from vecm_garch.forecasting.future_errors import ConstantErrors, FutureErrors
+from vecm_garch.inputs.append_apply import appended, replaced
 from vecm_garch.inputs.data import Data
 from vecm_garch.inputs.levels import warn_of_other_units
 from vecm_garch.inputs.new_data import NewData
-from vecm_garch.inputs.other_rows import appended, replaced
 from vecm_garch.models.garch.by_name import volatility_model
 from vecm_garch.models.garch.results import VolatilityResults
-from vecm_garch.regression.strain import Strain
+from vecm_garch.regression.size_diagnostics import Strain
 from vecm_garch.regression.system import largest_free_root
 
 SCHEMES = (None, "wild", "iid")

@@ -10,7 +10,7 @@ import patsy
 
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.coefficients.volatility_path import VolatilityPath
-from vecm_garch.cointegration.adaptive_rank import adaptive_criteria
+from vecm_garch.cointegration.rank.adaptive import adaptive_criteria
 from vecm_garch.core import validation
 from vecm_garch.core.exceptions import BootstrapWarning, warn
 from vecm_garch.core.linalg import Array

@@ -2,9 +2,9 @@
 
 from abc import abstractmethod
 
-from vecm_garch.bootstrap.draws import WILD, Seed
 from vecm_garch.bootstrap.engine import DrawOptions
-from vecm_garch.bootstrap.plan import Plan, planned
+from vecm_garch.bootstrap.prepared_test import Plan, planned
+from vecm_garch.bootstrap.resampling import WILD, Seed
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
@@ -12,7 +12,7 @@ from vecm_garch.diagnostics import autocorrelation
 from vecm_garch.diagnostics.arch import plan_arch
 from vecm_garch.diagnostics.constrained_lm import lm_test
 from vecm_garch.diagnostics.stability_report import StabilityTestResults, plan_stability
-from vecm_garch.diagnostics.variance import (
+from vecm_garch.diagnostics.variance_shifts import (
     VarianceProfile,
     VarianceTestResults,
     plan_constant_variance,

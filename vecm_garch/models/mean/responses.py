@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 from typing import Any
 
-from vecm_garch.bootstrap.draws import Seed
 from vecm_garch.bootstrap.engine import DrawOptions
+from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.connectedness.diebold_yilmaz import Connectedness, connectedness
 from vecm_garch.core import parallel
 from vecm_garch.core.docs import shared_parameters
-from vecm_garch.dynamics.bands import bands
-from vecm_garch.dynamics.connectedness import Connectedness, connectedness
-from vecm_garch.dynamics.response_bands import ResponseBands
-from vecm_garch.dynamics.responses import Cumulation, Responses, Shares
-from vecm_garch.dynamics.structural.choice import chosen
-from vecm_garch.dynamics.structural.likelihood import MAXITER
-from vecm_garch.dynamics.structural.results import StructuralResults
+from vecm_garch.irf.bands import bands
+from vecm_garch.irf.responses import Cumulation, Responses, Shares
+from vecm_garch.irf.results import ResponseBands
+from vecm_garch.structural.likelihood import MAXITER
+from vecm_garch.structural.results import StructuralResults
+from vecm_garch.structural.schemes.registry import chosen
 
 
 class ResponseMethods(FittedMean):

@@ -5,16 +5,16 @@ from typing import Any
 
 import pandas as pd
 
-from vecm_garch.bootstrap.draws import Seed
 from vecm_garch.bootstrap.engine import Bootstrap, DrawOptions
+from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.exceptions import DataWarning, InferenceWarning, silenced
 from vecm_garch.diagnostics.diagnose import diagnose
 from vecm_garch.diagnostics.report import Diagnosis
-from vecm_garch.dynamics.forecaster import MeanParameters, refitted_parameters
-from vecm_garch.dynamics.future_errors import ConstantErrors, FutureErrors
+from vecm_garch.forecasting.forecaster import MeanParameters, refitted_parameters
+from vecm_garch.forecasting.future_errors import ConstantErrors, FutureErrors
 from vecm_garch.models.garch.by_name import MODELS, volatility_model
 from vecm_garch.models.garch.results import VolatilityResults
 from vecm_garch.models.mean.coefficient_tests import CoefficientTests
@@ -22,8 +22,8 @@ from vecm_garch.models.mean.forecasts import Forecasts
 from vecm_garch.models.mean.residual_tests import ResidualTests
 from vecm_garch.models.mean.responses import ResponseMethods
 from vecm_garch.models.mean.summaries import Summaries
-from vecm_garch.volatility.conditions import MomentConditions
 from vecm_garch.volatility.estimation import MAXITER
+from vecm_garch.volatility.moment_conditions import MomentConditions
 
 
 class MeanResults(ResidualTests, CoefficientTests, ResponseMethods, Summaries, Forecasts):

@@ -8,7 +8,7 @@ import pandas as pd
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.coefficients.summary import MeanTables, in_words, rsquared
 from vecm_garch.core import validation
-from vecm_garch.inputs.other_rows import carried_note
+from vecm_garch.inputs.append_apply import carried_note
 from vecm_garch.reporting import side_by_side, tables
 
 

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vecm_garch.bootstrap.draws import Seed
 from vecm_garch.bootstrap.engine import DrawOptions
+from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.coefficients.volatility_path import VolatilityPath
 from vecm_garch.coefficients.wald import read_constraints
+from vecm_garch.compat.var import MendedVAR
 from vecm_garch.core import validation
 from vecm_garch.core.constraints import describe
 from vecm_garch.core.docs import shared_parameters
@@ -18,7 +19,6 @@ from vecm_garch.diagnostics.lag_order import CRITERIA, LagOrderResults, LagSelec
 from vecm_garch.inputs.columns import is_labelled
 from vecm_garch.inputs.data import read_data
 from vecm_garch.inputs.design import Design
-from vecm_garch.mended.var import MendedVAR
 from vecm_garch.models.garch.joint import JointResults, fit_joint
 from vecm_garch.models.mean.forecasts import unwrapped
 from vecm_garch.models.mean.model import MeanModel

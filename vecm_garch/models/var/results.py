@@ -7,19 +7,19 @@ from typing import TYPE_CHECKING, Any
 from statsmodels.base import wrapper
 from statsmodels.tsa.vector_ar.var_model import VARResultsWrapper
 
-from vecm_garch.bootstrap.draws import WILD, Seed
 from vecm_garch.bootstrap.engine import DrawOptions
-from vecm_garch.bootstrap.plan import Plan, planned
-from vecm_garch.coefficients.causality import CausalityTestResults, Granger
+from vecm_garch.bootstrap.prepared_test import Plan, planned
+from vecm_garch.bootstrap.resampling import WILD, Seed
+from vecm_garch.causality.granger import CausalityTestResults, Granger
+from vecm_garch.compat.var import MendedVARResults
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.linalg import Array, correlations
 from vecm_garch.core.storage import Result, Stored
+from vecm_garch.inputs.append_apply import check_initial_values
 from vecm_garch.inputs.data import Block, Data, positions
 from vecm_garch.inputs.design import Design
 from vecm_garch.inputs.new_data import NewData
-from vecm_garch.inputs.other_rows import check_initial_values
-from vecm_garch.mended.var import MendedVARResults
 from vecm_garch.models.mean.forecasts import unwrapped
 from vecm_garch.models.mean.results import MeanResults
 from vecm_garch.regression.samples import ObservedSample

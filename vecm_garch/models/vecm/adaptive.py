@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from vecm_garch.cointegration.adaptive import Nearest, WeightedRank, WeightedRatio
-from vecm_garch.cointegration.covariance import LongRunErrors, long_run_errors
-from vecm_garch.cointegration.likelihood_ratio import LikelihoodRatio
-from vecm_garch.cointegration.reduced_rank import ReducedRank
-from vecm_garch.cointegration.restrictions import Restrictions
+from vecm_garch.cointegration.johansen import ReducedRank
+from vecm_garch.cointegration.restrictions.likelihood_ratio import LikelihoodRatio
+from vecm_garch.cointegration.restrictions.linear import Restrictions
+from vecm_garch.cointegration.standard_errors import LongRunErrors, long_run_errors
 from vecm_garch.core.linalg import Array, null_space
 from vecm_garch.models.mean.adaptive import Adaptive
 from vecm_garch.models.vecm.results import RobustVECMResults

@@ -6,18 +6,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vecm_garch.bootstrap.draws import Seed
 from vecm_garch.bootstrap.engine import DrawOptions
-from vecm_garch.bootstrap.plan import Plan, builder, planned
+from vecm_garch.bootstrap.prepared_test import Plan, builder, planned
+from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.coefficients.fitted import FittedMean
-from vecm_garch.cointegration.across import read_any
-from vecm_garch.cointegration.likelihood_ratio import (
+from vecm_garch.cointegration.restrictions.across_vectors import read_any
+from vecm_garch.cointegration.restrictions.likelihood_ratio import (
     BartlettCorrected,
     LikelihoodRatio,
     RestrictionTestResults,
     plan_likelihood_ratio,
 )
-from vecm_garch.cointegration.restrictions import MAXITER, Restrictions
+from vecm_garch.cointegration.restrictions.linear import MAXITER, Restrictions
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.inputs.data import positions

@@ -5,23 +5,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vecm_garch.bootstrap.draws import Seed, generator
 from vecm_garch.bootstrap.engine import DrawOptions
-from vecm_garch.bootstrap.plan import Plan, planned
+from vecm_garch.bootstrap.prepared_test import Plan, planned
+from vecm_garch.bootstrap.resampling import Seed, generator
 from vecm_garch.cointegration import common_trends
+from vecm_garch.cointegration.cautions import sound_method
 from vecm_garch.cointegration.deterministic import FewerTerms, plan_terms
-from vecm_garch.cointegration.fragility import sound_method
-from vecm_garch.cointegration.likelihood_ratio import RestrictionTestResults
-from vecm_garch.cointegration.rank_limits import CASES
+from vecm_garch.cointegration.rank.asymptotic import CASES
 from vecm_garch.cointegration.relations import plot_relations, relations
-from vecm_garch.cointegration.variables import variables_table
+from vecm_garch.cointegration.restrictions.likelihood_ratio import RestrictionTestResults
+from vecm_garch.cointegration.restrictions.variables import variables_table
+from vecm_garch.connectedness.price_discovery import PriceDiscovery, price_discovery
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.linalg import Array, companion
-from vecm_garch.dynamics.price_discovery import PriceDiscovery, price_discovery
 from vecm_garch.inputs.data import positions
 from vecm_garch.models.vecm.alpha_beta_tests import METHODS, AlphaBetaTests
-from vecm_garch.regression.strain import Strain
+from vecm_garch.regression.size_diagnostics import Strain
 from vecm_garch.regression.system import largest_free_root
 from vecm_garch.reporting.results import RobustTestResults
 

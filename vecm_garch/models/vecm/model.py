@@ -4,17 +4,17 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from vecm_garch.bootstrap.draws import Seed
 from vecm_garch.bootstrap.engine import DrawOptions
-from vecm_garch.bootstrap.plan import Plan, planned
+from vecm_garch.bootstrap.prepared_test import Plan, planned
+from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.coefficients.volatility_path import VolatilityPath
-from vecm_garch.cointegration.across import read_any
 from vecm_garch.cointegration.adaptive import WeightedRank
-from vecm_garch.cointegration.adaptive_rank import as_adaptive, plan_adaptive_rank
-from vecm_garch.cointegration.bartlett_rank import corrected
-from vecm_garch.cointegration.rank import RankTestResults, plan_rank
-from vecm_garch.cointegration.reduced_rank import weak_normalisation
-from vecm_garch.cointegration.restrictions import MAXITER, Restrictions
+from vecm_garch.cointegration.johansen import weak_normalisation
+from vecm_garch.cointegration.rank.adaptive import as_adaptive, plan_adaptive_rank
+from vecm_garch.cointegration.rank.bartlett import corrected
+from vecm_garch.cointegration.rank.johansen_test import RankTestResults, plan_rank
+from vecm_garch.cointegration.restrictions.across_vectors import read_any
+from vecm_garch.cointegration.restrictions.linear import MAXITER, Restrictions
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.exceptions import InferenceWarning, silenced, warn

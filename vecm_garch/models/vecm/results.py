@@ -8,27 +8,27 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from vecm_garch.bootstrap.draws import WILD, Seed
 from vecm_garch.bootstrap.engine import DrawOptions
-from vecm_garch.bootstrap.plan import Plan, builder, planned
-from vecm_garch.coefficients.causality import CausalityTestResults, Granger
+from vecm_garch.bootstrap.prepared_test import Plan, builder, planned
+from vecm_garch.bootstrap.resampling import WILD, Seed
+from vecm_garch.causality.granger import CausalityTestResults, Granger
 from vecm_garch.coefficients.summary import MeanTables
-from vecm_garch.cointegration.fragility import ABSORBED
+from vecm_garch.cointegration.cautions import ABSORBED
+from vecm_garch.cointegration.johansen import ReducedRank
 from vecm_garch.cointegration.partial import conditional
-from vecm_garch.cointegration.rank import RankHypothesis, RankTestResults
-from vecm_garch.cointegration.reduced_rank import ReducedRank
-from vecm_garch.cointegration.restrictions import Restrictions
+from vecm_garch.cointegration.rank.johansen_test import RankHypothesis, RankTestResults
+from vecm_garch.cointegration.restrictions.linear import Restrictions
+from vecm_garch.compat.vecm import MendedVECMResults
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.linalg import Array
+from vecm_garch.inputs.append_apply import check_initial_values
 from vecm_garch.inputs.data import Data
 from vecm_garch.inputs.design import Design
 from vecm_garch.inputs.new_data import NewData
-from vecm_garch.inputs.other_rows import check_initial_values
-from vecm_garch.mended.vecm import MendedVECMResults
 from vecm_garch.models.mean.results import MeanResults
 from vecm_garch.models.vecm.long_run import LongRun
 from vecm_garch.regression.samples import ObservedSample
-from vecm_garch.regression.strain import Strain
+from vecm_garch.regression.size_diagnostics import Strain
 from vecm_garch.regression.system import Estimates, Estimator
 
 if TYPE_CHECKING:

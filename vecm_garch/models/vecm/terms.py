@@ -5,10 +5,10 @@ from typing import Any, Self
 
 from statsmodels.tsa.vector_ar.vecm import VECM
 
-from vecm_garch.bootstrap.draws import Seed
 from vecm_garch.bootstrap.engine import DrawOptions
-from vecm_garch.cointegration.rank import RankHypothesis
-from vecm_garch.cointegration.rank_limits import CASES
+from vecm_garch.bootstrap.resampling import Seed
+from vecm_garch.cointegration.rank.asymptotic import CASES
+from vecm_garch.cointegration.rank.johansen_test import RankHypothesis
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.diagnostics.lag_order import LagOrderResults, LagSelection

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from vecm_garch.bootstrap.draws import Seed
+from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.core import validation
 from vecm_garch.montecarlo.papers import ahlgren_catani, cavaliere, hafner_herwartz, kurita, rahbek
 

@@ -11,9 +11,10 @@ from scipy import optimize
 from vecm_garch.core import parallel
 from vecm_garch.core.linalg import Array, as_contiguous, vech_layout
 from vecm_garch.kernels import dcc_recursion
-from vecm_garch.volatility import optimise, student
+from vecm_garch.optimize import maximum_likelihood
+from vecm_garch.volatility import student_t
 from vecm_garch.volatility.bekk import elliptical
-from vecm_garch.volatility.dcc import form
+from vecm_garch.volatility.dcc import process
 
 STARTS = np.array([[0.02, 0.96], [0.004, 0.99], [0.06, 0.85], [0.1, 0.3]])
 AMPLE = 4000  # products of pairs of series and dates, from which the best start alone is climbed
@@ -29,7 +30,7 @@ class Correlations:
         self, z: Array, used: np.ndarray, composite: bool, targets: Array | None = None
     ) -> None:
         self.z, self.used, self.composite = as_contiguous(z), used, composite
-        self.targets = form.targets_of(z) if targets is None else targets
+        self.targets = process.targets_of(z) if targets is None else targets
         i, j, _ = vech_layout(len(z))
         self.packed = as_contiguous(self.targets[:, i, j])
 
@@ -50,7 +51,7 @@ class Correlations:
         dcc_recursion.pairwise(Q, z, tail or 0.0, d_Q, d_z, sums)
         values, d_tail = -sums[2] / 2, sums[0]
         if tail is not None:
-            values, d_tail = student.from_sums(tail, 2, len(Q) - neqs, sums[1], sums[2])
+            values, d_tail = student_t.from_sums(tail, 2, len(Q) - neqs, sums[1], sums[2])
         found = values - sums[0] / 2, d_Q, d_z, d_tail[None][: tail is not None]
         return tuple(np.divide(x, neqs - 1, out=x) for x in found)  # type: ignore[return-value]
 
@@ -74,17 +75,17 @@ class Correlations:
 
     def limits(self) -> tuple[Array, Array]:
         """Return the rows and bounds of the constraints rows·θ ≥ bounds; the lower bounds first."""
-        rows = np.r_[np.eye(4), [[-1, -1, -form.reach(self.targets), 0], [0, 0, 0, -1]]]
+        rows = np.r_[np.eye(4), [[-1, -1, -process.reach(self.targets), 0], [0, 0, 0, -1]]]
         kept = np.r_[self.used, True, self.used[3]]
         return rows[np.ix_(kept, self.used)], np.array(
-            [0, 0, 0, student.LEAST, MARGIN - 1, -0.499]
+            [0, 0, 0, student_t.LEAST, MARGIN - 1, -0.499]
         )[kept]
 
     def _climb(
         self, theta: Array, first: tuple[Array, Array], maxiter: int
     ) -> tuple[float, Array, int]:
         (rows, bounds), base = self.limits(), first[0].sum()
-        axes, best = optimise.whitening(first[1] @ first[1].T), [(base, theta)]
+        axes, best = maximum_likelihood.whitening(first[1] @ first[1].T), [(base, theta)]
 
         def objective(x: Array) -> tuple[float, Array]:
             parallel.stop_if_cancelled()
@@ -101,7 +102,7 @@ class Correlations:
             "fun": lambda x: rows @ (theta + axes @ x) - bounds,
             "jac": lambda x: rows @ axes,
         }
-        options = {"maxiter": maxiter, "ftol": optimise.TOLERANCE / 10}
+        options = {"maxiter": maxiter, "ftol": maximum_likelihood.TOLERANCE / 10}
         result = optimize.minimize(
             objective, 0 * theta, jac=True, method="SLSQP", constraints=[room], options=options
         )
@@ -114,7 +115,7 @@ class Correlations:
         )
         pairs = STARTS[: 3 if ample else 4]
         starts = list(
-            np.c_[pairs, pairs[:, 0] / 4, np.full(len(pairs), student.START)][:, self.used]
+            np.c_[pairs, pairs[:, 0] / 4, np.full(len(pairs), student_t.START)][:, self.used]
         )
         if start is not None:
             starts = [start] + starts * (how != "single")

@@ -8,15 +8,15 @@ from vecm_garch.core import parallel
 from vecm_garch.core.exceptions import ConvergenceWarning, InferenceWarning, warn
 from vecm_garch.core.linalg import Array, null_space
 from vecm_garch.core.storage import Stored
-from vecm_garch.volatility import optimise
-from vecm_garch.volatility.conditions import FAILS, UNCLEAR, MomentConditions
-from vecm_garch.volatility.dcc import form
+from vecm_garch.optimize import maximum_likelihood
+from vecm_garch.volatility.dcc import process
 from vecm_garch.volatility.dcc.correlation import MARGIN, Correlations, Linearised
-from vecm_garch.volatility.dcc.form import DCCProcess, Form
 from vecm_garch.volatility.dcc.margins import CAP, Margins
-from vecm_garch.volatility.dcc.shape import Shape
+from vecm_garch.volatility.dcc.process import ASSUMES, DCCProcess, Form
+from vecm_garch.volatility.dcc.specification import Shape
 from vecm_garch.volatility.estimated_moments import EstimatedMoments
 from vecm_garch.volatility.estimation import Fit, listed, missing_errors
+from vecm_garch.volatility.moment_conditions import FAILS, UNCLEAR, MomentConditions
 from vecm_garch.volatility.search import Peak
 
 MANY = 20  # series from which the full likelihood's bias is worth a note
@@ -55,15 +55,15 @@ class Estimates(Stored, tag="dcc-estimates"):
             fourth.shocks,
             (second.spectral_radius_stderr, fourth.fourth_moment_radius_stderr),
             max(own.fourth_moment_radius_gaussian for own in each),
-            form.ASSUMES,
+            ASSUMES,
         )
 
 
 def log_densities(shape: Shape, margins: Array, rest: Array, resid: Array, first: Array) -> Array:
     """Return each date's, without 2π; the targets are those of the errors `first`."""
-    h, own = (form.variances(shape.wide(margins), x)[:, :-1] for x in (resid, first))
+    h, own = (process.variances(shape.wide(margins), x)[:, :-1] for x in (resid, first))
     model = Correlations(
-        resid / np.sqrt(h), shape.used, False, form.targets_of(first / np.sqrt(own))
+        resid / np.sqrt(h), shape.used, False, process.targets_of(first / np.sqrt(own))
     )
     return model.by_date(rest)[0] - np.log(h).sum(axis=0) / 2
 
@@ -80,8 +80,8 @@ def _second_step(
         local = Linearised.at(model, theta)
         gradient, axes = local.scores.sum(axis=1), null_space(rows[tight])
         if axes.size:
-            axes = axes @ optimise.whitening(axes.T @ local.information @ axes)
-        converged = bool(np.sum((gradient @ axes) ** 2) / 2 < 10 * optimise.TOLERANCE)
+            axes = axes @ maximum_likelihood.whitening(axes.T @ local.information @ axes)
+        converged = bool(np.sum((gradient @ axes) ** 2) / 2 < 10 * maximum_likelihood.TOLERANCE)
         if converged or used >= maxiter:
             break
         how, start = "single", theta
@@ -107,7 +107,7 @@ def estimate(
     terms = local.scores + np.tensordot(carried, influence, 2) + local.through_targets(z)
     held, constant = tight[: len(rest)], not model.filled(rest)[[0, 2]].any()
     edge = np.arange(len(rest)) < (2 + shape.joint_falls) * constant
-    inverse, unknown = optimise.usable_inverse(local.information, rest, held, edge)
+    inverse, unknown = maximum_likelihood.usable_inverse(local.information, rest, held, edge)
     own = (
         inverse
         @ terms
@@ -127,7 +127,7 @@ def estimate(
     )
     known = np.where(np.r_[shown.ravel(), unknown], np.nan, 1)
     theta = np.concatenate([part.T.ravel() for part in shape.shown(margins.theta, rest)])
-    value = float(values.sum() - np.log(form.variances(margins.wide, resid)[:, :-1]).sum() / 2)
+    value = float(values.sum() - np.log(process.variances(margins.wide, resid)[:, :-1]).sum() / 2)
     converged = converged and bool(margins.converged.all())
     fit = Fit(
         theta,

@@ -7,9 +7,9 @@ from scipy import signal
 
 from vecm_garch.core.linalg import Array
 from vecm_garch.kernels import dcc_recursion
-from vecm_garch.regression.newton import Objective, minimise
-from vecm_garch.volatility import optimise
-from vecm_garch.volatility.dcc import form
+from vecm_garch.optimize import maximum_likelihood
+from vecm_garch.optimize.newton import Objective, minimise
+from vecm_garch.volatility.dcc import process
 from vecm_garch.volatility.search import STARTS
 
 LONG = 2000  # rows from which a few of the starts are enough
@@ -99,7 +99,7 @@ class Margins:
 
     def linearised(self) -> tuple[Array, Array, Array, np.ndarray]:
         """Return z, its slopes, each date's influence on the estimates, and those without one."""
-        h, sources = form.variances(self.wide, self.resid), form.news(self.resid)
+        h, sources = process.variances(self.wide, self.resid), process.news(self.resid)
         sources = np.concatenate([sources, np.c_[np.ones(len(h)), h[:, :-1]][:, None]], axis=1)
         slopes = [
             signal.lfilter([1], [1, -b], x[:, :-1])
@@ -107,6 +107,6 @@ class Margins:
         ]
         z = self.resid / np.sqrt(h[:, :-1])
         halves = spread(self.theta.shape[1] == 4) @ np.array(slopes) / (2 * h[:, None, :-1])
-        parts = map(optimise.usable_inverse, self.information, self.theta, self.held)
+        parts = map(maximum_likelihood.usable_inverse, self.information, self.theta, self.held)
         inverses, unknown = map(np.array, zip(*parts, strict=True))
         return z, -z[:, None] * halves, inverses @ (halves * (z**2 - 1)[:, None]), unknown

@@ -1,0 +1,1 @@
+"""Private. Granger causality, instantaneous causality, and causality in variance."""

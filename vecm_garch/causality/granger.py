@@ -1,0 +1,138 @@
+"""Granger causality: a Wald test that the lags of some series do not help to predict others."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.tsa.vector_ar import hypothesis_test_results as sm
+
+from vecm_garch.bootstrap.engine import Bootstrap
+from vecm_garch.bootstrap.prepared_test import Batch, Plan
+from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.wald import WaldOutcome, WaldTestResults
+from vecm_garch.core import validation
+from vecm_garch.core.linalg import Array
+from vecm_garch.inputs.data import positions
+from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.system import LeastSquares
+from vecm_garch.reporting.cautions import cautioned
+
+NEAR_UNIT_ROOT = 14  # Dickey and Fuller's 5% point of T(1 − root), with a constant
+
+
+def granger_restrictions(
+    neqs: int, n_fixed: int, lags: int, tested: int, caused: Sequence[int], causing: Sequence[int]
+) -> Array:
+    """Return the R that drops the first `tested` lags of `causing` from the `caused` equations."""
+    size = (n_fixed + lags * neqs) * neqs
+    columns = [
+        (n_fixed + lag * neqs + j) * neqs + i
+        for lag in range(tested)
+        for j in causing
+        for i in caused
+    ]
+    what = f"A test of {len(columns):,} restrictions"
+    validation.check_size(what, len(columns) * size, "Test fewer series at a time.")
+    R = np.zeros((len(columns), size))
+    R[range(len(columns)), columns] = 1
+    return R
+
+
+def _with_roots_judged(run: WaldOutcome, sample: Samples) -> WaldOutcome:
+    """Add a caution to a test without extra lags if the VAR may have a unit root."""
+    root = LeastSquares().fit(sample.factor).system(sample).largest_root()
+    if sample.nobs * (1 - root) > NEAR_UNIT_ROOT:
+        return run
+    reason = f"the largest root, {root:.3f}, cannot be told from a unit root"
+    caution = cautioned(run.outcome, reason, "Use extra_lags=1.").caution
+    if run.outcome.caution:
+        caution = f"{run.outcome.caution} Also, {reason}: add extra_lags=1."
+    return replace(run, outcome=replace(run.outcome, caution=caution))
+
+
+def group_in_words(causing: Sequence[Any], caused: Sequence[Any], verb: str) -> str:
+    subject, target = (
+        str(names[0]) if len(names) == 1 else f"[{', '.join(map(str, names))}]"
+        for names in (causing, caused)
+    )
+    return f"{subject} {'does' if len(causing) == 1 else 'do'} not {verb} {target}"
+
+
+class CausalityTestResults(WaldTestResults, sm.CausalityTestResults, tag="causality-test"):
+    """The result of a Granger causality test; see also `WaldTestResults`.
+
+    Attributes
+    ----------
+    causing, caused : list
+        The names of the series.
+    extra_lags : int
+        Lags that were fitted but not tested (Toda and Yamamoto 1995).
+    """
+
+    def __init__(
+        self, run: WaldOutcome, causing: list[Any], caused: list[Any], extra_lags: int
+    ) -> None:
+        method = "F" if run.wald.as_f else "Wald"
+        h0 = group_in_words(causing, caused, "Granger-cause")
+        super().__init__(run, f"Granger causality {method}-test", h0)
+        self.causing, self.caused, self.extra_lags = causing, caused, extra_lags
+        self.test, self.method = "granger", method
+        if extra_lags:
+            self.notes.append(f"In levels, with {extra_lags} extra lag(s) that are not tested.")
+
+
+def series_groups(
+    names: Sequence[Any], role: str, given: Any, other_role: str, other: Any
+) -> list[list[int]]:
+    """Return the columns of two groups of series; the second is the rest by default."""
+    if other is not None:
+        return positions(names, **{role: given, other_role: other})
+    [first] = positions(names, **{role: given})
+    if len(first) == len(names):
+        raise ValueError(f"{role} names every series, which leaves none to be {other_role}.")
+    return [first, [i for i in range(len(names)) if i not in first]]
+
+
+@dataclass(frozen=True)
+class Granger:
+    """The form of a Granger test; see `Wald`."""
+
+    extra_lags: int
+    cov: str
+    residuals: str = "restricted"
+    design: str = "fixed"
+    as_f: bool = False
+
+    def plan(
+        self, fit: FittedMean, caused: Any, causing: Any, bootstrap: Bootstrap | None, signif: float
+    ) -> Plan[CausalityTestResults]:
+        validation.probability("signif", signif)
+        caused, causing = series_groups(fit.names, "caused", caused, "causing", causing)
+        if not fit.k_ar:
+            raise RuntimeError("Cannot test Granger causality in a model with 0 lags.")
+        sample = fit._in_levels(validation.integer("extra_lags", self.extra_lags))
+        shape = fit.neqs, len(sample.terms.unrestricted), sample.terms.lags, fit.k_ar
+        R = granger_restrictions(*shape, caused, causing)
+        wald = fit._wald(
+            LeastSquares(), R, np.zeros(len(R)), self.cov, self.residuals, self.design, self.as_f
+        )
+
+        def run() -> CausalityTestResults:
+            found = wald.run(sample, bootstrap, signif)
+            found = found if self.extra_lags else _with_roots_judged(found, sample)
+            sources, targets = ([fit.names[i] for i in group] for group in (causing, caused))
+            return CausalityTestResults(found, sources, targets, self.extra_lags)
+
+        return Plan(run, Batch(wald, sample, bootstrap))
+
+    def table(self, fit: FittedMean, bootstrap: Bootstrap | None, signif: float) -> pd.DataFrame:
+        """Test every ordered pair of series."""
+        pairs = [(a, b) for a in fit.names for b in fit.names if a != b]
+        tests = [self.plan(fit, str(b), str(a), bootstrap, signif).run() for a, b in pairs]
+        names = ["test_statistic", "df", "pvalue", "pvalue_asymptotic", "conclusion"]
+        names += ["pvalue_small_sample", "size_asymptotic"]
+        index = pd.MultiIndex.from_tuples(pairs, names=["causing", "caused"])
+        table = pd.DataFrame({name: [getattr(t, name) for t in tests] for name in names}, index)
+        return table.assign(fragile=[test.caution is not None for test in tests])

@@ -1,0 +1,97 @@
+"""Tests of volatility spillovers. The score test needs only a fit without them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from vecm_garch.bootstrap.hypothesis import Limit, asymptotic_outcome
+from vecm_garch.core import parallel
+from vecm_garch.core.exceptions import ConvergenceWarning, warn
+from vecm_garch.core.linalg import Array
+from vecm_garch.optimize import maximum_likelihood
+from vecm_garch.reporting.results import Outcome
+from vecm_garch.volatility.bekk import BEKKFamily
+from vecm_garch.volatility.estimation import MAXITER, climb_from
+from vecm_garch.volatility.joint import JointLikelihood
+from vecm_garch.volatility.likelihood import VolatilityLikelihood
+from vecm_garch.volatility.search import search
+from vecm_garch.volatility.specification import Family
+
+GaussianLikelihood = VolatilityLikelihood | JointLikelihood
+
+_WALD = (
+    "This test may not hold its level: it rests on one of what are often several maxima, and in a "
+    "BEKK model can reject half of all true nulls. Use method='score'."
+)
+
+
+def wald_outcome(values: Array, cov: Array, tested: np.ndarray, signif: float) -> Outcome:
+    """Test that some estimates are zero; those that a bound holds there add nothing."""
+    errors = np.sqrt(np.diag(cov))
+    used = tested[(values[tested] != 0) | np.isfinite(errors[tested])]
+    ratios = values[used] / errors[used]
+    if np.isnan(ratios).any():
+        raise ValueError("These parameters have no standard errors. Use method='score'.")
+    corr = cov[np.ix_(used, used)] / np.outer(errors[used], errors[used])
+    statistic = float(ratios @ np.linalg.solve(corr, ratios))
+    return replace(asymptotic_outcome(statistic, Limit(len(tested)), signif), caution=_WALD)
+
+
+def without_spillovers(family: Family, resid: Array) -> Array:
+    """Return the best diagonal fit of standardised errors, as parameters of `family`."""
+    diagonal = replace(family, structure="diagonal", terms=1)
+    return family.embed(diagonal, search(diagonal, resid, "standard", MAXITER)[0].theta)
+
+
+def expected_information(likelihood: GaussianLikelihood, theta: Array) -> Array:
+    """Return Σ ½ tr(Σ⁻¹ ∂ᵢΣ Σ⁻¹ ∂ⱼΣ) + ∂ᵢe' Σ⁻¹ ∂ⱼe over the dates, by forward differences."""
+    errors, covariances = likelihood.moments(theta)
+    whiten = np.linalg.inv(np.linalg.cholesky(covariances))
+    i, j = np.tril_indices(errors.shape[1])
+    weights = np.where(i == j, 0.5**0.5, 1)
+    steps = 1e-8 * np.maximum(np.abs(theta), 1e-2)
+    slopes = np.empty((len(theta), len(errors), len(i) + errors.shape[1]))
+    for slope, shift, step in zip(slopes, np.diag(steps), steps, strict=True):
+        moved_errors, moved = likelihood.moments(theta + shift)
+        change = whiten @ (moved - covariances) @ whiten.swapaxes(1, 2)
+        slope[:, : len(i)] = change[:, i, j] * weights / step
+        slope[:, len(i) :] = np.einsum("tij,tj->ti", whiten, moved_errors - errors) / step
+    flat = slopes.reshape(len(theta), -1)
+    return flat @ flat.T
+
+
+def score_outcome(
+    likelihood: GaussianLikelihood, start: Array, tested: np.ndarray, signif: float
+) -> Outcome:
+    """Test that the `tested` parameters are zero.
+
+    The null is fitted by one climb from the diagonal model. A search could end at a higher maximum
+    that only fits noise, and the test needs no more than a consistent estimate. With the scores s₁
+    of the free parameters and s₂ of the tested ones, r_t = s₂ − H₂₁H₁₁⁻¹s₁, and the statistic is
+    (Σr)'(Σrr')⁻¹(Σr) (White 1982). H is the observed information. With it a BEKK's test rejects too
+    seldom in short samples, and with the expected information too often, so there H is their mean.
+    """
+    free = ~np.isin(np.arange(len(start)), tested)
+    restricted = maximum_likelihood.Restricted(likelihood, free)
+    null = climb_from(restricted, start[free], MAXITER)
+    theta = restricted.filled(null.theta)
+    free[np.flatnonzero(free)[null.held]] = False
+    with np.errstate(all="ignore"), parallel.single_blas_thread():
+        scores = likelihood.scores(theta)
+        curvature = maximum_likelihood.information(likelihood, theta, scores @ scores.T)
+        if isinstance(likelihood.family, BEKKFamily) and not likelihood.family.student:
+            curvature = (curvature + expected_information(likelihood, theta)) / 2
+    inverse = maximum_likelihood.generalised_inverse(curvature[np.ix_(free, free)], theta[free])[0]
+    rest = scores[tested] - curvature[np.ix_(tested, free)] @ inverse @ scores[free]
+    if not np.isfinite(rest).all() or np.linalg.matrix_rank(rest, 1e-5) < len(tested):
+        raise ValueError(
+            "The fit without these spillovers has no ARCH or GARCH weight to carry them, so they "
+            "cannot be tested. Check with lm_arch() that the series have ARCH."
+        )
+    statistic = float(np.sum(np.linalg.qr(rest.T)[0].sum(axis=0) ** 2))
+    outcome = asymptotic_outcome(statistic, Limit(len(tested)), signif)
+    if null.converged:
+        return outcome
+    note = "The fit without these spillovers did not converge, so the test is in doubt."
+    warn(note, ConvergenceWarning)
+    return replace(outcome, notes=(note,))

@@ -1,0 +1,142 @@
+"""The adaptive test of the rank, and the choice of lags and rank by its likelihood."""
+
+import copy
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vecm_garch.bootstrap.engine import Bootstrap
+from vecm_garch.bootstrap.null_model import NullModel
+from vecm_garch.bootstrap.prepared_test import Batch, Plan
+from vecm_garch.bootstrap.resampling import Draws
+from vecm_garch.coefficients.volatility_path import VolatilityPath
+from vecm_garch.cointegration.adaptive import Nearest, weighted_null
+from vecm_garch.cointegration.rank.johansen_test import (
+    RankHypothesis,
+    RankTestResults,
+    each_rank,
+    warn_of,
+)
+from vecm_garch.cointegration.restrictions.linear import Restrictions
+from vecm_garch.core.linalg import Array
+from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.weighted import Weights
+
+
+def _of_rank(samples: Samples, rank: int, held: tuple[int, ...]) -> Restrictions:
+    size = samples.terms.n_levels(samples.neqs)
+    return replace(Restrictions.none(samples.neqs, size, (0,) * rank, held), normal=())
+
+
+@dataclass(frozen=True, eq=False)
+class AdaptiveRank(RankHypothesis):
+    """Its limit depends on the volatility's path, so it is always bootstrapped."""
+
+    bandwidth: Any = None
+
+    @property
+    def moments_only(self) -> bool:
+        return False
+
+    def statistic(self, samples: Samples) -> Array:
+        nearest = Nearest(samples, Weights.of(samples, self.bandwidth))
+        ranks = self.rank, self.highest(samples) if self.stat == "trace" else self.rank + 1
+        null, other = (nearest.distance(_of_rank(samples, rank, self.held)) for rank in ranks)
+        return np.maximum(null - other, 0)
+
+    def null_model(self, samples: Samples) -> NullModel:
+        return weighted_null(self, _of_rank(samples, self.rank, self.held), samples)
+
+    def limit(self, samples: Samples) -> None:
+        return None
+
+
+class AdaptiveRankResults(RankTestResults, tag="adaptive-rank-test"):
+    """The rank tests with each date weighed by its volatility; see also `RankTestResults`.
+
+    The `table` has no eigenvalues, and no asymptotic p-values.
+
+    Attributes
+    ----------
+    bandwidth : float
+        That of the smoothing, in rows.
+    volatility_path : VolatilityPath
+        The weights, and how the bandwidth was chosen.
+    """
+
+    _NAME = "Adaptive {} test of the rank"
+
+    def __init__(
+        self, model: Any, hypothesis: AdaptiveRank, draws: Bootstrap, signif: float
+    ) -> None:
+        sample = model._design().sample(model.k_ar)
+        self.volatility_path = path = VolatilityPath(model._data, sample, hypothesis.bandwidth)
+        self.bandwidth, self._model = path.bandwidth, copy.copy(model)
+        self._draws = draws.draws.seed, draws.draws.weights, draws.reps, draws.workers
+        outcomes = each_rank(sample, replace(hypothesis, bandwidth=path.bandwidth), draws, signif)
+        note = f"Bandwidth: {path._words()}. sensitivity() shows how the answer moves with it."
+        super().__init__(outcomes, None, hypothesis.stat, [note])
+        warn_of(outcomes[: self.rank + 1])
+
+    def sensitivity(self, bandwidths: Sequence[float] | None = None) -> pd.DataFrame:
+        """Repeat the tests with the same draws; by default at 0.5, 1, 2 and 4 times the bandwidth.
+
+        There is a row per bandwidth, with the selected `rank` and each null's p-value.
+        """
+        seed, weights, reps, workers = self._draws
+        draws = Bootstrap(Draws("wild", seed, weights), reps, workers)
+        null, rows = as_adaptive(self._model._rank_null(self.stat), None), []
+        index = self.volatility_path._others(bandwidths)
+        for bandwidth in index:
+            own = self
+            if bandwidth != self.bandwidth:
+                own = type(self)(
+                    self._model, replace(null, bandwidth=bandwidth), draws, self.signif
+                )
+            pvalues = {f"pvalue_{r}": test.pvalue for r, test in enumerate(own.tests)}
+            rows.append({"rank": own.rank} | pvalues)
+        return pd.DataFrame(rows, index)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw `volatility_path`, and return the figure."""
+        return self.volatility_path.plot(ax)
+
+
+def as_adaptive(null: RankHypothesis, bandwidth: float | None) -> AdaptiveRank:
+    if null.residuals != "restricted":
+        raise ValueError("The adaptive test draws from the null's residuals. Leave out residuals.")
+    return AdaptiveRank(**vars(null), bandwidth=bandwidth)
+
+
+def plan_adaptive_rank(
+    model: Any, hypothesis: AdaptiveRank, draws: Bootstrap, signif: float
+) -> Plan[RankTestResults]:
+    batch = Batch(hypothesis, model._design().sample(model.k_ar), draws)
+    return Plan(lambda: AdaptiveRankResults(model, hypothesis, draws, signif), batch)
+
+
+def adaptive_criteria(
+    samples: Sequence[Samples], bandwidth: float, held: tuple[int, ...] | None
+) -> pd.DataFrame:
+    """Return the criteria of each order and rank (Boswijk, Cavaliere, De Angelis and Taylor 2023).
+
+    The samples have the same rows, and the last one's volatility weighs them all. A VAR, for which
+    `held` is None, has only its full rank.
+    """
+    weights, nobs, found = Weights.of(samples[-1], bandwidth), samples[-1].nobs, {}
+    for order, sample in enumerate(samples):
+        neqs, nearest = sample.neqs, Nearest(sample, weights)
+        if held is None:
+            found[order, neqs] = nearest.fit.distance[0], nearest.fit.coefs.size
+            continue
+        for rank in range(neqs - len(held) + 1):
+            own = _of_rank(sample, rank, held)
+            loss = nearest.fit.distance + nearest.distance(own)
+            found[order, rank] = loss[0], neqs * sample.factor.n_short + own.n_free()
+    losses, counts = np.array(list(found.values())).T
+    costs = {"bic": np.log(nobs), "hqic": 2 * np.log(np.log(nobs))}
+    index = pd.MultiIndex.from_tuples(found)
+    return pd.DataFrame({name: losses + cost * counts for name, cost in costs.items()}, index)

@@ -1,0 +1,162 @@
+"""Likelihood-ratio tests of restrictions on α and β."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from vecm_garch.bootstrap.engine import Bootstrap
+from vecm_garch.bootstrap.hypothesis import Hypothesis, Limit, run_test
+from vecm_garch.bootstrap.null_model import NullModel
+from vecm_garch.bootstrap.prepared_test import Batch, Plan
+from vecm_garch.coefficients.weighted_wald import ESTIMATED_WEIGHTS
+from vecm_garch.cointegration.cautions import DOUBLE_ABSORBED, judged
+from vecm_garch.cointegration.rank.asymptotic import CASES
+from vecm_garch.cointegration.restrictions.bartlett import bartlett_factor
+from vecm_garch.cointegration.restrictions.linear import Restrictions
+from vecm_garch.core.linalg import Array
+from vecm_garch.regression.samples import ObservedSample, Samples
+from vecm_garch.reporting import tables
+from vecm_garch.reporting.cautions import announced, cautioned
+from vecm_garch.reporting.cells import Cell
+from vecm_garch.reporting.results import Outcome, RobustTestResults
+
+_REMEDY = "Use method='wild'."
+
+
+class LikelihoodRatio(Hypothesis):
+    """LR = T (log|Ω̃| − log|Ω̂|) at a given rank (Kurita 2011, equation 6)."""
+
+    def __init__(self, restrictions: Restrictions) -> None:
+        self.restrictions = restrictions
+        self.estimator = restrictions.estimator()
+        if not self.df:
+            raise ValueError(
+                "There is nothing to test: these restrictions at most identify the vectors, and "
+                "leave the likelihood as it is (df = 0). Add one, or use fit_constrained."
+            )
+
+    @property
+    def moments_only(self) -> bool:
+        return True
+
+    @cached_property
+    def df(self) -> int:
+        return self.restrictions.df()
+
+    @cached_property
+    def _free(self) -> Any:
+        return self.restrictions.lifted().estimator()
+
+    def statistic(self, samples: Samples) -> Array:
+        loss = self._free.gain(samples.factor) - self.estimator.gain(samples.factor)
+        return samples.nobs * np.maximum(loss, 0)
+
+    def null_model(self, samples: Samples) -> NullModel:
+        # From the restricted estimates: data from the unrestricted ones would not obey the null.
+        return self.recursive(samples, self.estimator.on(samples))
+
+    def limit(self, samples: Samples) -> Limit:
+        return Limit(self.df)
+
+
+class BartlettCorrected(LikelihoodRatio):
+    """The likelihood ratio for β = Hφ, divided by its Bartlett factor."""
+
+    def __init__(
+        self, restrictions: Restrictions, deterministic: str, seasons: int, exog: bool
+    ) -> None:
+        super().__init__(restrictions)
+        if exog:
+            raise ValueError(
+                "There is no Bartlett factor with exog, exog_coint, breaks or weakly_exogenous. "
+                + _REMEDY
+            )
+        if deterministic not in CASES:
+            raise ValueError(f"The Bartlett factor needs deterministic in {CASES}. {_REMEDY}")
+        if not restrictions.common:
+            raise ValueError(f"The Bartlett factor needs the same H for every vector. {_REMEDY}")
+        self.seasons = seasons
+
+    def factor(self, samples: Samples) -> Array:
+        columns = self.restrictions.beta[0].shape[1]
+        return bartlett_factor(samples, self.estimator.on(samples), columns, self.seasons)
+
+    def statistic(self, samples: Samples) -> Array:
+        return super().statistic(samples) / self.factor(samples)
+
+
+class RestrictionTestResults(RobustTestResults, tag="restriction-test"):
+    """The result of a test of restrictions on α or β; see also `RobustTestResults`.
+
+    Attributes
+    ----------
+    lr_statistic : float
+        The likelihood ratio, uncorrected. `pvalue_asymptotic` is its χ² p-value.
+    bartlett_factor : float or None
+        Where it is used, `test_statistic` is `lr_statistic` divided by it.
+    restricted : RobustVECMResults
+        The fit under the null.
+    """
+
+    def __init__(
+        self, outcome: Outcome, h0: str, restricted: Any, factor: float | None, notes: Sequence[str]
+    ) -> None:
+        title = "Adaptive likelihood" if restricted.cov_type == "adaptive" else "Likelihood"
+        super().__init__(outcome, f"{title}-ratio test of restrictions", h0, notes)
+        self.restricted = restricted
+        self.bartlett_factor = factor
+        self.lr_statistic = outcome.statistic * (factor or 1)
+        self.pvalue_asymptotic = float(Limit(self.df).sf(self.lr_statistic))
+        if factor:
+            self.method = self.inference = "Bartlett correction"
+            self.notes.append(
+                f"Bartlett factor {factor:.4f}; uncorrected statistic {self.lr_statistic:.4f}, "
+                f"p-value {tables.pvalue(self.pvalue_asymptotic)}."
+            )
+
+    def _details(self) -> list[tables.Table]:
+        fit = self.restricted
+        vectors = [f"ec{i + 1}" for i in range(fit.coint_rank)]
+        sides = {"beta": np.vstack([fit.beta, fit.det_coef_coint]), "alpha": fit.alpha}
+        rows = [
+            [
+                Cell.typeset(f"{side}: {name}", rf"$\{side}$: ", str(name)),
+                *(tables.number(value + 0.0) for value in row),
+            ]
+            for side, values in sides.items()
+            for name, row in zip(fit.beta_names, values, strict=False)
+        ]
+        return [tables.Table("Estimates under the null", ["", *vectors], rows)]
+
+
+def plan_likelihood_ratio(
+    hypothesis: LikelihoodRatio,
+    sample: ObservedSample,
+    refit: Callable[[], Any],
+    bootstrap: Bootstrap | None,
+    signif: float,
+) -> Plan[RestrictionTestResults]:
+    """`refit` returns the results under the null."""
+
+    def run() -> RestrictionTestResults:
+        restricted, restrictions, factor = refit(), hypothesis.restrictions, None
+        method = bootstrap.draws.scheme if bootstrap else "asymptotic"
+        if isinstance(hypothesis, BartlettCorrected):
+            method, factor = "bartlett", float(hypothesis.factor(sample)[0])
+            if np.isnan(factor):
+                raise ValueError(
+                    "There is no Bartlett factor: under the null the relations and differences are "
+                    f"not stationary (the restricted fit is unstable). {_REMEDY}"
+                )
+        outcome = run_test(hypothesis, sample, bootstrap, signif)
+        outcome = judged(outcome, method, hypothesis, sample, bootstrap, DOUBLE_ABSORBED)
+        if restricted.cov_type == "adaptive" and not bootstrap:
+            outcome = cautioned(outcome, ESTIMATED_WEIGHTS, _REMEDY)
+        outcome = announced(outcome)
+        notes = ["The restrictions do not identify the vectors; the test does not need them to."]
+        notes *= not restrictions.identified()
+        return RestrictionTestResults(outcome, restrictions.text, restricted, factor, notes)
+
+    return Plan(run, Batch(hypothesis, sample, bootstrap))

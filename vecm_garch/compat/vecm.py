@@ -1,0 +1,236 @@
+"""Mended methods of statsmodels' VECM results. Their formulas hold for restricted fits too."""
+
+import copy
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import special
+from scipy.linalg import block_diag
+from statsmodels.tsa.vector_ar import var_model, vecm
+
+from vecm_garch.cointegration.restrictions.linear import Restrictions
+from vecm_garch.cointegration.standard_errors import (
+    LongRunErrors,
+    long_run_errors,
+    restricted_pull,
+)
+from vecm_garch.compat.results import MendedResults
+from vecm_garch.core import validation
+from vecm_garch.core.exceptions import InferenceWarning, warn
+from vecm_garch.core.linalg import Array, transpose
+from vecm_garch.diagnostics.lag_order import penalties
+from vecm_garch.reporting import plotting
+
+
+def _ratio(name: str) -> Any:
+    def tvalues(self: "MendedVECMResults") -> Array:
+        values, errors = getattr(self, name), getattr(self, f"stderr_{name}")
+        return np.divide(
+            values, errors, out=np.full(values.shape, self._no_test), where=errors != 0
+        )
+
+    return property(tvalues, doc=f"`{name}` over its standard errors.")
+
+
+def _tail(name: str) -> Any:
+    def pvalues(self: "MendedVECMResults") -> Array:
+        tails = 2 * special.ndtr(-np.abs(getattr(self, f"tvalues_{name}")))
+        return np.where(getattr(self, f"stderr_{name}") == 0, self._no_test, tails)
+
+    return property(pvalues, doc=f"Two-sided normal p-values of `{name}`.")
+
+
+class MendedVECMResults(MendedResults, vecm.VECMResults):
+    _restrictions: Restrictions
+
+    @property
+    def _no_test(self) -> float:
+        """The t and p of a fixed entry: statsmodels' zero, or NaN in a restricted fit."""
+        return np.nan if self._restrictions.text or self._restrictions.held else 0.0
+
+    @cached_property
+    def _logdet(self) -> float:
+        return float(2 * np.log(np.diag(np.linalg.cholesky(self.sigma_u))).sum())
+
+    @property
+    def llf(self) -> float:
+        """The Gaussian log-likelihood, under the restrictions if there are any."""
+        if self._source:
+            return self._carried_llf
+        return -self.nobs * (self._logdet + self.neqs * (np.log(2 * np.pi) + 1)) / 2
+
+    @property
+    def _n_free(self) -> int:
+        return self._restrictions.n_free() + self.gamma.size + self.det_coef.size
+
+    def _criterion(self, name: str) -> float:
+        return self._logdet + penalties(self._fitted.nobs)[name] * self._n_free
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion, log|Σ| + 2n/T for n free parameters of the mean, as in a VAR."""
+        return self._criterion("aic")
+
+    @property
+    def bic(self) -> float:
+        """Schwarz's criterion, log|Σ| + n log(T)/T."""
+        return self._criterion("bic")
+
+    @property
+    def hqic(self) -> float:
+        """Hannan and Quinn's criterion, log|Σ| + 2n log(log T)/T."""
+        return self._criterion("hqic")
+
+    @cached_property
+    def _long_run(self) -> LongRunErrors:
+        assert self._beta is not None
+        sample, robust = self._fitted._sample, None
+        if self.cov_type != "nonrobust":
+            resid, dates = self._regression.sandwich(self._fitted._resid.T[None], self.cov_type)
+            robust = sample.basis[dates, sample.factor.n_short :], resid[0].T
+        l11 = sample.factor.block(1, 1)[0]
+        errors = long_run_errors(
+            l11, self.alpha, self._beta[0], self.sigma_u, self._restrictions, robust
+        )
+        if np.isnan(errors.beta).any() or np.isnan(errors.alpha).any():
+            warn(
+                "The restrictions do not identify every cointegrating vector, so some standard "
+                "errors of alpha and beta are NaN. The likelihood-ratio test is not affected.",
+                InferenceWarning,
+            )
+        return errors
+
+    @cached_property
+    def _pull(self) -> Array | None:
+        if not self._restrictions.restricts_alpha:
+            return None
+        return restricted_pull(self._regression.upper[0], self._long_run.projector, self.neqs)
+
+    @cached_property
+    def _stderr(self) -> Array:
+        errors = self._errors_given_beta()
+        if self._restrictions.text or self._restrictions.held:
+            errors[: self.coint_rank] = self._long_run.alpha.T
+        return errors
+
+    @cached_property
+    def cov_params_default(self) -> Array:
+        """The covariance of vec(αβ', Γ, the unrestricted terms)."""
+        assert self._beta is not None
+        spread = block_diag(self._beta[0], np.eye(len(self._params) - self.coint_rank))
+        spread = np.kron(spread, np.eye(self.neqs))
+        return spread @ self._cov @ spread.T
+
+    @property
+    def stderr_coint(self) -> Array:
+        """The standard errors of β and, below them, of the terms inside the relations."""
+        return self._long_run.beta
+
+    @property
+    def stderr_beta(self) -> Array:
+        """The standard errors of β: zero where an entry is fixed."""
+        return self.stderr_coint[: self.neqs]
+
+    @property
+    def stderr_det_coef_coint(self) -> Array:
+        """The standard errors of the terms inside the relations."""
+        return self.stderr_coint[self.neqs :]
+
+    @property
+    def stderr_alpha(self) -> Array:
+        """The standard errors of α: zero where an entry is fixed."""
+        return transpose(self._stderr[: self.coint_rank])
+
+    @property
+    def stderr_gamma(self) -> Array:
+        """The standard errors of Γ."""
+        return transpose(self._stderr[self.coint_rank :][: self.gamma.shape[1]])
+
+    @property
+    def stderr_det_coef(self) -> Array:
+        """The standard errors of the unrestricted terms."""
+        return transpose(self._stderr[self.coint_rank + self.gamma.shape[1] :])
+
+    tvalues_alpha, pvalues_alpha = _ratio("alpha"), _tail("alpha")
+    tvalues_beta, pvalues_beta = _ratio("beta"), _tail("beta")
+    tvalues_gamma, pvalues_gamma = _ratio("gamma"), _tail("gamma")
+    tvalues_det_coef, pvalues_det_coef = _ratio("det_coef"), _tail("det_coef")
+    tvalues_det_coef_coint = _ratio("det_coef_coint")
+    pvalues_det_coef_coint = _tail("det_coef_coint")
+
+    @property
+    def resid(self) -> Array:
+        """The residuals, a row per date after the initial values."""
+        return self._resid
+
+    @cached_property
+    def fittedvalues(self) -> Array:
+        """The one-step predictions of the levels."""
+        return self.y_all.T[self.k_ar :] - self._resid
+
+    def mse(self, steps: int) -> Array:
+        """Return the covariances of the forecast errors 1 to `steps` dates ahead."""
+        return var_model.forecast_cov(self.ma_rep(steps), self.sigma_u, steps)
+
+    def predict(
+        self,
+        steps: int = 5,
+        alpha: float | None = None,
+        exog_fc: Any = None,
+        exog_coint_fc: Any = None,
+    ) -> Any:
+        """Forecast `steps` dates; with `alpha`, return the forecasts, lower and upper bounds.
+
+        `exog_fc` and `exog_coint_fc` hold the regressors from the first date after the sample;
+        dated ones are matched by date. A formula model takes them through its formula, and one
+        table in `exog_fc` can serve both.
+        """
+        validation.check_size(
+            "The forecast",
+            validation.horizon("steps", steps, 1) * (self.neqs**2 + self.seasons),
+            "Lower steps.",
+        )
+        if alpha is not None:
+            validation.probability("alpha", alpha)
+        lacking = self.exog_coint is not None and exog_coint_fc is None
+        if self.model._formula and lacking and hasattr(exog_fc, "keys"):
+            exog_coint_fc, exog_fc = exog_fc, None if self.exog is None else exog_fc
+        given = exog_fc is not None, exog_coint_fc is not None
+        if given == (self.exog is not None, self.exog_coint is not None):  # or statsmodels refuses
+            new, tables = self.model._new, (exog_fc, exog_coint_fc)
+            if given[0]:
+                exog_fc = new.future("exog", "exog_fc", exog_fc, steps, new.end())
+            if given[1]:  # it enters lagged
+                exog_coint_fc = new.future(
+                    "exog_coint", "exog_coint_fc", exog_coint_fc, steps - 1, new.end()
+                )
+            new.check_same_dates(*tables, steps)
+        else:
+            exog_fc, exog_coint_fc = (np.zeros((steps, 1)) if flag else None for flag in given)
+        process = copy.copy(self)
+        if start := self.model._data.start:  # statsmodels counts a trend from the first row
+            slope = self.lin_trend.sum(axis=1) + self.alpha @ self.lin_trend_coint[0]
+            process.const = (self.const.sum(axis=1) + start * slope)[:, None]
+        return vecm.VECMResults.predict(process, steps, alpha, exog_fc, exog_coint_fc)
+
+    def plot_data(self, with_presample: bool = False) -> Any:
+        """Plot the series, and return the figure; statsmodels 0.14 fails on data without dates."""
+        validation.flag("with_presample", with_presample)
+        return plotting.series(self._frame(self.y_all.T).iloc[self.k_ar * (not with_presample) :])
+
+    def plot_forecast(
+        self,
+        steps: int,
+        alpha: float = 0.05,
+        plot_conf_int: bool = True,
+        n_last_obs: int | None = None,
+        *,
+        exog_fc: Any = None,
+        exog_coint_fc: Any = None,
+    ) -> Any:
+        """Plot forecasts after the last `n_last_obs` rows, and return the figure."""
+        validation.flag("plot_conf_int", plot_conf_int)
+        interval = self.predict(steps, alpha, exog_fc, exog_coint_fc)
+        first = self.k_ar if n_last_obs is None else -validation.integer("n_last_obs", n_last_obs)
+        return self._plot_interval(interval, alpha if plot_conf_int else None, first)

@@ -1,0 +1,1 @@
+"""Private. Who moves whom: Diebold and Yilmaz' connectedness, and price discovery."""

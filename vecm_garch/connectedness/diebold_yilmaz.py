@@ -1,0 +1,183 @@
+"""How much of each series' forecast error comes from the others (Diebold and Yilmaz 2012)."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.cointegration.adaptive import WeightedRank
+from vecm_garch.cointegration.restrictions.linear import Restrictions
+from vecm_garch.core import parallel, validation
+from vecm_garch.core.linalg import Array, diagonal, independent_rows
+from vecm_garch.core.storage import Result
+from vecm_garch.inputs.dates import show
+from vecm_garch.irf.bands import finite
+from vecm_garch.irf.responses import Shares
+from vecm_garch.regression.constrained import Constrained
+from vecm_garch.regression.samples import ObservedSample, Terms
+from vecm_garch.regression.system import Estimator
+from vecm_garch.reporting import frames, plotting, tables
+
+MAX_ROLLING_HORIZON = 10_000
+
+
+def _flows(shares: Array) -> tuple[Array, Array]:
+    """Return what each series gives to the others, and what it receives from them."""
+    return shares.sum(axis=-2) - diagonal(shares), shares.sum(axis=-1) - diagonal(shares)
+
+
+class Connectedness(Result, tag="connectedness"):
+    """Diebold and Yilmaz' measures, in percent. ``connectedness`` returns it.
+
+    With a `window`, each attribute gains a row per date, that of the window's last row.
+
+    Attributes
+    ----------
+    table : DataFrame
+        The part of each series' forecast error variance (rows) that comes from each shock
+        (columns). A row adds up to 100. With a window there is a column per pair.
+    to_others, from_others, net : Series or DataFrame
+        The sums of a column and of a row without the diagonal, and the first less the second.
+    total : float or Series
+        The mean of `from_others`.
+    """
+
+    def __init__(self, shares: Array, names: Sequence[Any], dates: Any, words: str) -> None:
+        self._shares, self.names, self._words = shares, list(names), words
+        given, received = _flows(shares)
+        if dates is None:
+            self.table = pd.DataFrame(shares[0], self.names, self.names)
+            self.to_others, self.from_others = (
+                pd.Series(x[0], self.names) for x in (given, received)
+            )
+            self.total: Any = float(received.mean())
+        else:
+            self.table = frames.by_pair(shares, dates, self.names)
+            self.to_others, self.from_others = (
+                pd.DataFrame(x, dates, self.names) for x in (given, received)
+            )
+            self.total = pd.Series(received.mean(axis=1), dates, name="total")
+        self.net = self.to_others - self.from_others
+
+    def summary(self) -> tables.Summary:
+        """Return the table with its sums; with a window, their mean over the dates."""
+        shares = self._shares.mean(axis=0)
+        given, received = _flows(shares)
+        rows = dict(zip(self.names, np.c_[shares, received], strict=True))
+        sums = {"To others": given, "Net": given - received}
+        cells = [[name, *(tables.fixed(x, 1) for x in own)] for name, own in rows.items()]
+        cells += [[name, *(tables.fixed(x, 1) for x in own), ""] for name, own in sums.items()]
+        table = tables.Table("Connectedness", ["", *self.names, "From others"], cells)
+        total = f"Total connectedness: {received.mean():.1f}%"
+        if isinstance(self.total, pd.Series):
+            ends = (
+                f"{self.total[at]:.1f}% at {show(at)}"
+                for at in (self.total.idxmin(), self.total.idxmax())
+            )
+            total += " on average over the windows, from {} to {}".format(*ends)
+        return tables.Summary([table], [f"{total}.", self._words])
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the table or, with a window, the total and net paths; return the figure."""
+        labels = [plotting.label(name) for name in self.names]
+        if isinstance(self.total, pd.Series):
+            figure, axes = plotting.panels(2, ax=ax, sharex=True, figsize=(9, 6))
+            places, label = plotting.time_axis(self.total.index)
+            axes[0, 0].plot(places, self.total.to_numpy(), "k", linewidth=1)
+            axes[0, 0].set(title="Total connectedness", ylabel="percent")
+            plotting.lines(axes[1, 0], places, self.net, "series")
+            axes[1, 0].set(title="Net: to others, less from others", ylabel="percent")
+            plotting.legend(axes[1, 0])
+            plotting.label_time(list(axes.flat), label)
+        else:
+            figure, [[panel]] = plotting.panels(1, ax=ax, figsize=(7, 6))
+            figure.colorbar(
+                panel.imshow(self.table, cmap="Blues", vmin=0, vmax=100), label="percent"
+            )
+            for (i, j), value in np.ndenumerate(self._shares[0]) if len(labels) <= 12 else ():
+                panel.text(j, i, f"{value:.0f}", ha="center", va="center", c="kw"[int(value > 60)])
+            panel.set_xticks(range(len(labels)), labels, rotation=45, ha="right")
+            panel.set_yticks(range(len(labels)), labels)
+            panel.set(
+                title=f"Connectedness: {self.total:.1f}% in total", xlabel="from", ylabel="to"
+            )
+        if ax is None:
+            figure.supxlabel(self._words, fontsize="small")
+        return figure
+
+    def __repr__(self) -> str:
+        windows = f" on average in {len(self._shares)} windows" * isinstance(self.total, pd.Series)
+        return f"<Connectedness of {len(self.names)} series: {np.mean(self.total):.1f}%{windows}>"
+
+
+def _window(fit: FittedMean, first: int, nobs: int) -> ObservedSample:
+    """Return the sample of some rows, without the fixed terms that they cannot tell apart."""
+    terms = fit._sample.terms
+    fixed, outside = terms.fixed[:, first : first + nobs], len(terms.unrestricted)
+    kept = np.array(
+        independent_rows(fixed) if len(fixed) > 1 else np.flatnonzero(fixed.any(axis=1)), int
+    )
+    plain = not isinstance(fit._fitted._estimator, Constrained) and fit._moves is None
+    if len(kept) < len(fixed) and not plain:
+        raise ValueError(
+            "Some windows cannot estimate all of this restricted fit's dummies or exog. Use a "
+            "longer window, or an unrestricted fit."
+        )
+    own = Terms(terms.lags, fixed[kept[kept < outside]], fixed[kept[kept >= outside]])
+    return ObservedSample(own, fit._sample.paths[:, :, first : first + terms.lags + nobs])
+
+
+def _estimator_for(fit: FittedMean, window: ObservedSample) -> Estimator:
+    """Return the fit's estimator. An adaptive one must know how many terms the window has."""
+    estimator, n_levels = fit._fitted._estimator, window.terms.n_levels(fit.neqs)
+    if not isinstance(estimator, WeightedRank) or n_levels == fit._sample.terms.n_levels(fit.neqs):
+        return estimator
+    held = getattr(fit.model, "_held", ())
+    free = Restrictions.none(fit.neqs, n_levels, estimator.restrictions.normal, held)
+    return replace(estimator, restrictions=free)
+
+
+@parallel.single_blas_thread()
+def connectedness(
+    fit: FittedMean, shares: Shares, window: int | None, step: int, progress: bool | None
+) -> Connectedness:
+    data, step, dates = fit.model._data, validation.integer("step", step, 1), None
+    validation.optional_flag("progress", progress)
+    words = f"{shares.kind.capitalize()} shares of the {shares.periods}-step forecast error"
+    validation.check_size("The responses", shares.periods * fit.neqs**2, "Lower periods.")
+    if window is None:
+        parts = [(fit._estimates.coefs(fit._sample.terms), fit.sigma_u[None])]
+    else:
+        validation.at_most(
+            "With a window, periods", shares.periods, MAX_ROLLING_HORIZON, "Lower it."
+        )
+        least = fit._sample.factor.lower.shape[1] + fit.k_ar + 1
+        window = validation.integer("window", window, least, len(data.index))
+        firsts, parts = range(len(data.index) - window, -1, -step)[::-1], []
+        validation.check_size("The windows", len(firsts) * fit.neqs**2, "Raise step.")
+        for first in parallel.with_progress(firsts, len(firsts), progress, "windows", "window"):
+            sample = _window(fit, first, window - fit.k_ar)
+            pivots, sizes = diagonal(sample.factor.lower[0]), np.linalg.norm(sample.columns, axis=0)
+            own = (
+                _estimator_for(fit, sample).on(sample)
+                if (np.abs(pivots) > 1e-10 * sizes).all()
+                else None
+            )
+            if own is None or not np.isfinite(own.pi).all():
+                raise ValueError(
+                    f"The window that ends at {show(data.index[first + window - 1])} cannot be "
+                    "fitted: a series stands still in it, or repeats others. Use a longer window."
+                )
+            parts.append((own.coefs(sample.terms), own.sigma(sample.factor)))
+        dates = data.timeline[np.array(firsts) + window - 1]
+        words += f", in windows of {window} rows"
+    found = np.empty((len(parts), fit.neqs, fit.neqs))
+    for i, (coefs, sigma) in enumerate(parts):
+        found[i] = finite(partial(shares, coefs, np.linalg.cholesky(sigma)))[-1]
+    return Connectedness(
+        100 * found / found.sum(axis=2, keepdims=True), fit.names, dates, f"{words}."
+    )

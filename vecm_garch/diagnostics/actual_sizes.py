@@ -1,0 +1,141 @@
+"""How often the usual tests reject true nulls on samples from a fitted model.
+
+The nulls are what the fit itself says: its rank, its β and α, its coefficients, and white errors.
+So one set of wild samples serves them all. Only the lower ranks need samples of their own.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import block_diag
+
+from vecm_garch.bootstrap.engine import Bootstrap
+from vecm_garch.bootstrap.hypothesis import Limit, run_test
+from vecm_garch.bootstrap.null_model import recursive_null
+from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.cointegration.cautions import sound_method
+from vecm_garch.cointegration.johansen import ReducedRank
+from vecm_garch.cointegration.rank.johansen_test import RankHypothesis
+from vecm_garch.core import parallel
+from vecm_garch.core.linalg import Array, diagonal, invert_lower, join, transpose, upper_factor
+from vecm_garch.diagnostics.autocorrelation import Autocorrelation
+from vecm_garch.regression import moments
+from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.size_diagnostics import Strain
+from vecm_garch.regression.system import Estimates, Estimator
+
+COLUMNS = ["null", "size", "call"]
+
+
+@dataclass(frozen=True, eq=False)
+class _Usual:
+    """A usual test of a null that holds in the fitted model, and the call that replaces it."""
+
+    null: str
+    statistic: Callable[[Samples], Array]
+    limit: Limit
+    call: str
+
+
+def _granger(estimator: Estimator, truth: Estimates, sample: Samples) -> _Usual | None:
+    """Return, for each equation, the F test of the lags of the other series."""
+    neqs, n_fixed, n_short = sample.neqs, len(sample.terms.unrestricted), sample.factor.n_short
+    size = estimator.n_regressors(sample)
+    lagged = np.arange(n_fixed, size if truth.beta is None else n_short)
+    if not len(lagged):
+        return None
+    tested = [lagged[(lagged - n_fixed) % neqs != i] for i in range(neqs)]
+    true = np.concatenate([truth.short, truth.pi], axis=2)
+    count, left = len(tested[0]), sample.nobs - size
+
+    def statistic(samples: Samples) -> Array:
+        fit, root = estimator.on(samples), samples.factor.lower[:, :-neqs, :-neqs]
+        if fit.beta is not None:
+            rows = join([root[:, :n_short], transpose(fit.beta) @ root[:, n_short:]], axis=1)
+            root = transpose(upper_factor(transpose(rows)))
+        inverse, error = invert_lower(root), np.concatenate([fit.short, fit.pi], axis=2) - true
+        sums = []
+        for i, own in enumerate(tested):
+            lower = transpose(upper_factor(inverse[:, :, own]))
+            sums.append(moments.squared_norm(moments.forward_solve(lower, error[:, i, own, None])))
+        return (
+            np.transpose(sums) / diagonal(fit.sigma(samples.factor)) * left / (count * samples.nobs)
+        )
+
+    call = "cov='HC3', bootstrap='wild'"
+    return _Usual("other series' lags", statistic, Limit((count, neqs * left)), call)
+
+
+def _known(truth: Estimates, sample: Samples, null: RankHypothesis, call: str) -> dict[str, _Usual]:
+    """Return the likelihood-ratio tests that the spaces of β and α are the fitted ones."""
+    assert truth.alpha is not None
+    assert truth.beta is not None
+    (neqs, rank), free = truth.alpha[0].shape, null.estimator(sample, null.rank)
+    if not 0 < rank < neqs:
+        return {}
+    H = block_diag(truth.beta[0, :neqs], np.eye(len(sample.terms.restricted)))
+
+    def test(name: str, restricted: ReducedRank, rows: int) -> _Usual:
+        def statistic(samples: Samples) -> Array:
+            return samples.nobs * (free.gain(samples.factor) - restricted.gain(samples.factor))
+
+        return _Usual(f"{name} as fitted", statistic, Limit(rank * (rows - rank)), call)
+
+    tests = {"beta": test("beta", ReducedRank(rank, H=H, A=free.A), neqs)}
+    if rank < null.highest(sample):
+        tests["alpha"] = test("alpha", ReducedRank(rank, A=truth.alpha[0]), null.highest(sample))
+    return tests
+
+
+def _worst_rank(
+    sample: Samples, null: RankHypothesis, bootstrap: Bootstrap, signif: float
+) -> tuple[str, float] | None:
+    """Return the rank, up to this one, at which the trace test does worst, and its size."""
+    nulls = [replace(null, rank=r) for r in range(min(null.rank + 1, null.highest(sample)))]
+    if nulls[0].limit(sample) is None:
+        return None
+    sizes = [
+        run_test(null, sample, bootstrap, signif, quiet=True).size_asymptotic for null in nulls
+    ]
+    return f"rank <= {np.argmax(sizes)}", max(sizes)
+
+
+@parallel.single_blas_thread()
+def real_sizes(
+    fit: FittedMean,
+    autocorrelation: tuple[Autocorrelation, float] | None,
+    bootstrap: Bootstrap,
+    signif: float,
+) -> pd.DataFrame:
+    """Return a row for each usual test that the model has: its `null`, `size` and better `call`.
+
+    `autocorrelation` is the sound test of it, and the size that it measured.
+    """
+    sample, rank = fit._sample, fit._rank_null()
+    truth, tests, rows = fit._estimator.on(sample), {}, {}
+    if rank:
+        call = f"method={sound_method(Strain.of(sample))!r}"
+        if worst := _worst_rank(sample, rank, bootstrap, signif):
+            rows["rank"] = [*worst, call]
+        tests = _known(truth, sample, rank, call)
+    if granger := _granger(fit._usual_estimator, truth, sample):
+        tests["wald"] = granger
+
+    def shares(samples: Samples) -> Array:
+        gaps = [test.statistic(samples) - test.limit.isf(signif) for test in tests.values()]
+        beyond = [np.heaviside(gap, 0).reshape(len(samples), -1) for gap in gaps]  # NaN stays NaN
+        return np.transpose([hits.mean(axis=1) for hits in beyond])
+
+    if tests:
+        sizes = bootstrap.replicate(recursive_null(sample, truth, shares)).mean(axis=0)
+        rows |= {
+            name: [t.null, size, t.call]
+            for (name, t), size in zip(tests.items(), sizes, strict=True)
+        }
+    if autocorrelation:
+        test, size = autocorrelation
+        call = "cov='pooled'" if test.cov == "pooled" else "bootstrap='wild'"
+        rows["autocorrelation"] = [f"none to lag {test.h}", size, call]
+    return pd.DataFrame(list(rows.values()), list(rows), COLUMNS)

@@ -1,0 +1,189 @@
+"""The variance profile, and a test of constant unconditional variance that allows for GARCH."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import optimize, signal, special
+
+from vecm_garch.bootstrap.engine import DrawOptions
+from vecm_garch.bootstrap.hypothesis import Hypothesis, run_test
+from vecm_garch.bootstrap.null_model import NullModel
+from vecm_garch.bootstrap.prepared_test import Batch, Plan
+from vecm_garch.bootstrap.resampling import Shocks
+from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.core import validation
+from vecm_garch.core.linalg import Array
+from vecm_garch.core.storage import Result
+from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.system import Estimator
+from vecm_garch.reporting import plotting, tables
+from vecm_garch.reporting.results import Outcome, RobustTestResults
+from vecm_garch.volatility.ccc import CorrelatedVec
+
+BLOCKS = 20
+MIN_ROWS = 3 * BLOCKS
+MEMORIES = 5  # the sample spans at least this many of the null's memories, 1/(1 − a − b)
+
+
+@functools.cache
+def _splits() -> tuple[Array, Array]:
+    """Return which blocks lie before and after each block that may hold the shift."""
+    place, shift = np.arange(BLOCKS)[:, None], np.arange(1, BLOCKS - 1)
+    return 1.0 * (place < shift), 1.0 * (place > shift)
+
+
+def _edges(nobs: int) -> np.ndarray:
+    return np.linspace(0, nobs, BLOCKS + 1).round().astype(int)
+
+
+def shift_ratios(resid: Array) -> Array:
+    """Return, for each sample and date of a shift, the F ratios of the series added up.
+
+    The ratio compares the log mean absolute residual of the blocks before and after the shift with
+    its spread among them. Persistent GARCH raises both, and a shift only the first.
+    """
+    edges = _edges(resid.shape[2])
+    logs = np.log(np.add.reduceat(np.abs(resid), edges[:-1], axis=2) / np.diff(edges))
+    logs -= logs.mean(axis=2, keepdims=True)
+    before, after = _splits()
+    n_before, n_after = before.sum(axis=0), after.sum(axis=0)
+    first, second = logs @ before / n_before, logs @ after / n_after
+    within = logs**2 @ (before + after) - n_before * first**2 - n_after * second**2
+    between = (first - second) ** 2 * n_before * n_after / (BLOCKS - 1)
+    return (between * (BLOCKS - 3) / within).sum(axis=1)
+
+
+def stationary_garch(series: Array) -> tuple[float, float, Array]:
+    """Fit a GARCH(1, 1) with mean variance one to a series of mean square one; return a, b, h."""
+    squares, ceiling = series**2, 1 - MEMORIES / len(series)
+    news = np.r_[0.0, squares[:-1] - 1]
+
+    def model(x: Sequence[float]) -> tuple[float, float, Array]:
+        persistence, share = ceiling * special.expit(x[0]), special.expit(x[1])
+        a, b = persistence * share, persistence * (1 - share)
+        return a, b, 1 + signal.lfilter([a], [1, -b], news)
+
+    def loss(x: Sequence[float]) -> float:
+        h = model(x)[2]
+        return float(np.sum(np.log(h) + squares / h))
+
+    start = min(((p, s) for p in (-1.0, 1.0, 3.0, 5.0) for s in (-4.0, -2.5, -1.0, 1.0)), key=loss)
+    return model(optimize.minimize(loss, start, method="L-BFGS-B", bounds=[(-8, 8)] * 2).x)
+
+
+@dataclass(frozen=True, eq=False)
+class ConstantVariance(Hypothesis):
+    """No shift in the unconditional variances. Its null is a stationary GARCH for each series."""
+
+    estimator: Estimator
+    TAKES_WILD = False
+
+    def _resid(self, samples: Samples) -> Array:
+        return self.estimator.on(samples).resid(samples)
+
+    def statistic(self, samples: Samples) -> Array:
+        return shift_ratios(self._resid(samples)).max(axis=1)
+
+    def null_model(self, samples: Samples) -> NullModel:
+        resid, neqs = self._resid(samples), samples.neqs
+        resid = resid / np.sqrt((resid**2).mean(axis=2, keepdims=True))
+        processes = []
+        for series in resid:
+            a, b, h = map(np.array, zip(*map(stationary_garch, series), strict=True))
+            series /= np.sqrt(h)
+            processes.append(
+                CorrelatedVec(1 - a - b, np.diag(a)[None], np.diag(b)[None], np.eye(neqs))
+            )
+
+        def evaluate(shocks: Shocks) -> Array:
+            parts = zip(processes, np.split(shocks.values(), len(processes)), strict=True)
+            errors = np.concatenate([vec.scale_shocks(part, np.ones(neqs)) for vec, part in parts])
+            return shift_ratios(errors).max(axis=1)
+
+        return NullModel(resid / resid.std(axis=2, keepdims=True), evaluate)
+
+    def limit(self, samples: Samples) -> None:
+        lags = samples.terms.lags
+        what, remedy = "the test of constant variance", "Look at variance_profile() instead."
+        validation.check_rows(what, samples.nobs + lags, MIN_ROWS + lags, remedy)
+
+
+class VarianceTestResults(RobustTestResults, tag="variance-test"):
+    """The result of a test of constant variance; see also `RobustTestResults`.
+
+    Attributes
+    ----------
+    shift_date : label
+        The middle of the twentieth of the sample where a shift fits best.
+    ratio : Series
+        Each series' standard deviation after that twentieth, over that before it.
+    """
+
+    def __init__(self, outcome: Outcome, resid: pd.DataFrame) -> None:
+        title, h0 = "Test of constant variance", "the unconditional variances do not shift"
+        super().__init__(outcome, title, h0)
+        block = 1 + shift_ratios(resid.to_numpy().T[None])[0].argmax()
+        first, last = _edges(len(resid))[block : block + 2]
+        self.shift_date = resid.index[(first + last) // 2]
+        self.ratio = ((resid.iloc[last:] ** 2).mean() / (resid.iloc[:first] ** 2).mean()) ** 0.5
+        self.method = self.inference = "bootstrap from a stationary GARCH(1, 1)"
+        ratios = ", ".join(f"{value:.2f} ({name})" for name, value in self.ratio.items())
+        where = str(self.shift_date).removesuffix(" 00:00:00")
+        self.notes.append(f"A shift fits best near {where}; it multiplies volatility by {ratios}.")
+
+
+class VarianceProfile(Result, tag="variance-profile"):
+    """The share of each residual series' sum of squares that has accrued by each date.
+
+    With a constant variance it follows the diagonal (Cavaliere, Rahbek and Taylor 2010).
+
+    Attributes
+    ----------
+    table : DataFrame
+        The shares, a row per date and a column per series.
+    """
+
+    def __init__(self, resid: pd.DataFrame) -> None:
+        self.table = (resid**2).cumsum() / (resid**2).sum()
+
+    def summary(self) -> tables.Summary:
+        """Return the shares at each fifth of the sample."""
+        fifths = np.arange(1, 5) / 5
+        rows = self.table.iloc[np.ceil(fifths * len(self.table)).astype(int) - 1]
+        cells = [[name, *(f"{share:.3f}" for share in shares)] for name, shares in rows.items()]
+        headers = ["share of the sample", *(f"{fifth:.3f}" for fifth in fifths)]
+        title = "Variance profile: share of the squared residuals"
+        return tables.Summary([tables.Table(title, headers, cells)])
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the profiles against the diagonal, on `ax` if given, and return the figure."""
+        figure, [[ax]] = plotting.panels(1, ax=ax)
+        dates, label = plotting.time_axis(self.table.index)
+        diagonal = np.arange(1, len(dates) + 1) / len(dates)
+        plotting.lines(ax, dates, self.table, "series")
+        ax.plot(dates, diagonal, "k--", linewidth=0.8, label="if constant")
+        plotting.legend(ax)
+        ax.set(ylabel="share of squared residuals", title="Variance profile")
+        plotting.label_time([ax], label)
+        return figure
+
+    def __repr__(self) -> str:
+        return f"<Variance profile of {self.table.shape[1]} series over {len(self.table)} dates>"
+
+
+def plan_constant_variance(
+    fit: FittedMean, options: DrawOptions, signif: float
+) -> Plan[VarianceTestResults]:
+    hypothesis, sample, draws = (
+        ConstantVariance(fit._estimator),
+        fit._sample,
+        options.bootstrap("iid"),
+    )
+    return Plan(
+        lambda: VarianceTestResults(run_test(hypothesis, sample, draws, signif), fit._resid_frame),
+        Batch(hypothesis, sample, draws),
+    )

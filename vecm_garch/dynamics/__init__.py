@@ -1,1 +1,0 @@
-"""Private. Impulse responses and variance shares, with their bands."""

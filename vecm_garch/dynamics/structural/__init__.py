@@ -1,1 +1,0 @@
-"""Private. Structural shocks: identified by restrictions, or by their volatility."""

@@ -1,0 +1,100 @@
+"""The fits and forecasts behind a backtest, each from the rows before it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from vecm_garch.bootstrap.engine import Bootstrap
+from vecm_garch.core import parallel
+from vecm_garch.core.exceptions import DataWarning, silenced, warn
+from vecm_garch.core.linalg import Array, diagonal
+from vecm_garch.forecasting.forecast import bounds, describe, finite
+from vecm_garch.forecasting.forecaster import PATHS_PER_DRAW
+from vecm_garch.forecasting.future_errors import ConstantErrors
+from vecm_garch.inputs.data import Data
+from vecm_garch.inputs.dates import show
+from vecm_garch.inputs.new_data import NewData
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """The forecasts between two refits, and what their fit should be known for."""
+
+    found: Array
+    title: str
+    method: str
+    converged: bool
+    cautioned: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    data: Data
+    fit: Callable[[NewData], tuple[Any, Any]]  # returns a mean's results and its volatility's
+    window: int | None
+    every: int
+    steps: int
+    alpha: float
+    bootstrap: Bootstrap | None
+
+    def _fit_before(self, row: int, first: int) -> tuple[Any, Any]:
+        try:
+            return self.fit(NewData(self.data.rows(first, row), None))
+        except ValueError as error:
+            raise ValueError(
+                f"The fit on the {row - first} rows before {show(self.data.index[row])} failed. "
+                f"{error} (A later start, or a longer window, gives it more rows.)"
+            ) from None
+
+    def stretch(self, row: int) -> Stretch:
+        """Fit on the rows before `row`, and carry the fit over those up to the next refit."""
+        first = 0 if self.window is None else row - self.window
+        last = min(row + self.every, len(self.data.index)) - 1
+        known = replace(self.data.rows(first, last), start=0)
+        ahead = replace(self.data.rows(first, last + self.steps), start=0).padded(
+            last + self.steps - first
+        )
+        with silenced(), np.errstate(all="ignore"):  # what matters of the warnings is counted
+            fit, volatility = self._fit_before(row, first)
+            carried = fit._carry(NewData(known, None)) if last > row else fit
+            forecaster = carried._forecaster(ahead, volatility)
+            origins = np.arange(row, last + 1) - first - fit._mean_fit.k_ar
+            mean = forecaster.mean(origins, self.steps)
+            spread = np.sqrt(diagonal(forecaster.mse(origins, self.steps)))
+            limits, method = bounds(mean, spread, None, self.alpha, forecaster.errors.df), None
+            notes: list[str] = []
+            if self.bootstrap:
+                bootstrap = replace(self.bootstrap, draws=self.bootstrap.draws.branch(row))
+                draws, method, notes = fit._parameter_draws(bootstrap)
+                constant = isinstance(forecaster.errors, ConstantErrors)
+                forecaster = forecaster.with_draws(draws, constant)
+                stream = np.random.default_rng(bootstrap.draws.branch(0).seed)
+                for i, origin in enumerate(origins.tolist()):
+                    parallel.stop_if_cancelled()
+                    count = PATHS_PER_DRAW * len(draws.coefs)
+                    paths = forecaster.paths(origin, self.steps, count, stream)
+                    spread[i] = np.sqrt(np.mean((paths - mean[i]) ** 2, axis=0))
+                    limits[:, i] = bounds(mean[i], spread[i], paths, self.alpha)
+        converged = all(getattr(own, "converged", True) for own in (fit, volatility))
+        found = finite(np.array([mean, spread, *limits]))
+        return Stretch(
+            found, fit._title, describe(forecaster.errors, method), converged, bool(notes)
+        )
+
+
+def looking_ahead(model: Any, start: int) -> list[str]:
+    """Say what the forecasts know of later rows."""
+    data, notes = model._data, []
+    if model._formula:
+        rows = np.delete(np.arange(len(model._formula.index)), data.dropped)
+        if terms := model._formula.looking_ahead(int(rows[start])):
+            notes.append(
+                f"The formula computes {', '.join(terms)} from later rows too, so the forecasts "
+                "may look ahead. Use terms that depend on the past alone."
+            )
+            warn(notes[-1], DataWarning)
+    if names := data.exog.labels + data.exog_coint.labels:
+        notes.append(f"The forecasts are given the actual future of {', '.join(names)}.")
+    return notes

@@ -1,0 +1,189 @@
+"""The draws behind the default bands: unbiased slopes, and Σ from its long-run variance."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from vecm_garch.bootstrap.engine import EXPLOSIVE, Bootstrap
+from vecm_garch.bootstrap.null_model import recursive_null
+from vecm_garch.bootstrap.resampling import Draws
+from vecm_garch.core.linalg import (
+    Array,
+    invert_lower,
+    solve_upper,
+    transpose,
+)
+from vecm_garch.irf.responses import Parameters, Responses, Shares
+from vecm_garch.regression.least_squares import Regression
+from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.system import Estimates, Estimator, from_moments
+
+BIAS_REPS = 500
+# Cosines per T^⅔: fewer reach a longer memory. Responses scale with the errors' size, which GARCH
+# moves even when it is too weak to be seen. Shares do not.
+COSINES = {Responses: 0.18, Shares: 0.4}
+CLUSTERED_COSINES = 0.1
+SHRINKAGE = np.linspace(1, 0, 21)
+_BIAS, _SIGMA = 2**30, 2**30 + 1  # the keys of their random streams
+
+
+@dataclass(frozen=True, eq=False)
+class _Slopes:
+    """Writes a fit's slopes as one matrix that can be averaged over draws: [Γ, Π] or [Γ, α].
+
+    A draw's β has no natural scale, so its α is taken on the relations nearest to the observed
+    ones, `beta`, in the `metric` of the levels. With `mixed` false each vector keeps its place,
+    as restrictions on single vectors require.
+    """
+
+    n_fixed: int
+    beta: Array | None
+    metric: Array
+    mixed: bool
+
+    def _nearest(self, relations: Array, to: Array) -> Array:
+        """Return the weights on `relations` that come nearest to the vectors `to`."""
+        own, target = self.metric @ relations, self.metric @ to
+        if not self.mixed:
+            scales = (own * target).sum(axis=1) / (own**2).sum(axis=1)
+            return scales[:, :, None] * np.eye(own.shape[2])
+        q, upper = np.linalg.qr(own)
+        return solve_upper(upper, transpose(q) @ target)
+
+    def of(self, estimates: Estimates) -> Array:
+        long_run = estimates.pi
+        if self.beta is not None and self.beta.size:
+            assert estimates.alpha is not None
+            assert estimates.beta is not None
+            long_run = estimates.alpha @ transpose(self._nearest(self.beta, estimates.beta))
+        return np.concatenate([estimates.short[:, :, self.n_fixed :], long_run], axis=2)
+
+    def less(self, estimates: Estimates, bias: Array) -> Estimates:
+        """Take `bias` out of the estimates, keeping their rank and restrictions."""
+        gamma, long_run = np.split(bias, [estimates.short.shape[2] - self.n_fixed], axis=2)
+        if self.beta is not None and self.beta.size:
+            assert estimates.beta is not None
+            long_run = long_run @ transpose(
+                estimates.beta @ self._nearest(estimates.beta, self.beta)
+            )
+        short = estimates.short.copy()
+        short[:, :, self.n_fixed :] -= gamma
+        return Estimates(short, estimates.pi - long_run)
+
+
+def _with_fixed_refitted(estimates: Estimates, sample: Samples) -> Estimates:
+    basis, triangle = sample.terms.orthonormal
+    short = estimates.short.copy()
+    if len(basis):
+        short[0, :, : len(basis)] += solve_upper(triangle, basis @ estimates.resid(sample)[0].T).T
+    return replace(estimates, short=short)
+
+
+def without_bias(
+    estimator: Estimator, sample: Samples, resid: Array, bootstrap: Bootstrap
+) -> tuple[Estimates, Callable[[Estimates], Array]]:
+    """Return the model to draw from, and what corrects a draw's lag matrices (Kilian 1998).
+
+    The model is corrected only so far as it stays non-explosive. The draws are corrected in full,
+    so that a band can reach a unit root.
+    """
+    terms, estimates = sample.terms, estimator.on(sample)
+    if not terms.lags:
+        return estimates, lambda drawn: drawn.coefs(terms)
+    metric = transpose(sample.factor.block(1, 1))
+    slopes = _Slopes(len(terms.unrestricted), estimates.beta, metric, estimator.mixes_vectors)
+    wild = replace(bootstrap.draws.branch(_BIAS), scheme="wild")
+    pilot = replace(bootstrap, draws=wild, reps=min(bootstrap.reps, BIAS_REPS))
+    null = recursive_null(
+        sample,
+        estimates,
+        lambda s: slopes.of(estimator.on(s)),
+        resid,
+        moments_only=from_moments(estimator),
+    )
+    bias = pilot.replicate(null).mean(axis=0) - slopes.of(estimates)
+    limit = max(estimates.system(sample).largest_root(), 1) * EXPLOSIVE
+    for share in SHRINKAGE:
+        corrected = slopes.less(estimates, share * bias)
+        if corrected.system(sample).largest_root() < limit:
+            break
+    return _with_fixed_refitted(corrected, sample), lambda e: slopes.less(e, bias).coefs(terms)
+
+
+def slope_draws(
+    estimator: Estimator, sample: Samples, resid: Array, bootstrap: Bootstrap
+) -> tuple[Array, Array, list[str]]:
+    """Return the lag matrices without their bias, their wild draws, and cautions."""
+    model, corrected = without_bias(estimator, sample, resid, bootstrap)
+    centre = model.coefs(sample.terms)
+    if not sample.terms.lags:
+        return centre, centre.repeat(bootstrap.reps, axis=0), []
+    null = recursive_null(
+        sample,
+        model,
+        lambda s: corrected(estimator.on(s)),
+        resid,
+        moments_only=from_moments(estimator),
+    )
+    draws = bootstrap.replicate(null)
+    return centre, draws, bootstrap.cautions(null, len(draws))
+
+
+def cosines(rate: float, nobs: int) -> int:
+    return min(max(3, int(rate * nobs ** (2 / 3))), nobs - 1)
+
+
+def covariance_errors(
+    white: Array, df: int, terms: int, draws: Draws, count: int, pooled: int = 1
+) -> Array:
+    """Return draws E of the error of Σ̂, which has this `df`, in units of the `white` residuals.
+
+    E is Student t, with the long-run variance of the residuals' squares and products that their
+    first `terms` cosine transforms estimate (Lazarus, Lewis, Stock and Watson 2018). A statistic
+    that adds up `pooled` of its squares knows their variance that many times better.
+    """
+    used, nobs = white.any(axis=0), white.shape[1]
+    waves = np.cos(np.pi * np.outer(np.arange(1, terms + 1), np.arange(nobs) + 0.5) / nobs) * used
+    waves -= used * waves.sum(axis=1, keepdims=True) / used.sum()
+    transforms = np.array([(white * wave) @ white.T for wave in waves]) * (2 / used.sum()) ** 0.5
+    uniforms = draws.branch(_SIGMA).uniforms(0, count, terms + 1)
+    spread = special.chdtri(terms * pooled, uniforms[:, :1]) / pooled
+    weights = special.ndtri(uniforms[:, 1:]) / np.sqrt(spread * df)
+    return np.tensordot(weights, transforms, 1)
+
+
+def shock_draws(
+    statistic: Responses | Shares,
+    sigma: Array,
+    resid: Array,
+    df: int,
+    clusters: bool,
+    draws: Draws,
+    count: int,
+) -> tuple[Array, Array]:
+    """Return the statistic's shocks at Σ̂, which has this `df`, and their draws."""
+    root, nobs = np.linalg.cholesky(sigma), resid.shape[2]
+    rate = CLUSTERED_COSINES if clusters else COSINES[type(statistic)]
+    terms = cosines(rate, nobs)
+    errors = covariance_errors((invert_lower(root) @ resid)[0], df, terms, draws, count)
+    shocks = statistic.perturbed(root, np.concatenate([0 * root, errors]), df)
+    return shocks[:1], shocks[1:]
+
+
+def parameter_draws(
+    statistic: Responses | Shares,
+    estimator: Estimator,
+    sample: Samples,
+    bootstrap: Bootstrap,
+    clusters: bool,
+) -> tuple[Parameters, Parameters, list[str]]:
+    """Return the statistic's parameters at the draws' centre, their draws, and cautions."""
+    estimates, nobs = estimator.on(sample), sample.nobs
+    resid = Regression.given(sample, estimates.beta).weigh(estimates.resid(sample), "HC2")
+    centre, coefs, cautions = slope_draws(estimator, sample, resid, bootstrap)
+    df = nobs - estimator.n_regressors(sample)
+    sigma = estimates.sigma(sample.factor) * nobs / df
+    own, shocks = shock_draws(statistic, sigma, resid, df, clusters, bootstrap.draws, len(coefs))
+    return (centre, own), (coefs, shocks), cautions

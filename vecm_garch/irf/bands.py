@@ -1,0 +1,265 @@
+"""Pointwise bootstrap bands of responses and variance shares."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from vecm_garch.bootstrap.engine import BATCH_FLOATS, Bootstrap, DrawOptions
+from vecm_garch.bootstrap.null_model import recursive_null
+from vecm_garch.bootstrap.resampling import default_block_length
+from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.core import parallel, validation
+from vecm_garch.core.exceptions import BootstrapWarning, warn
+from vecm_garch.core.linalg import Array
+from vecm_garch.irf.band_draws import parameter_draws, shock_draws
+from vecm_garch.irf.responses import Parameters, Responses, Shares, impact
+from vecm_garch.irf.results import LEVELS, Bands
+from vecm_garch.regression.samples import ObservedSample
+from vecm_garch.regression.size_diagnostics import Strain
+
+INTERVALS = {"bc": "bias-corrected percentile", "percentile": "percentile", "hall": "Hall"}
+SHORT = {"block": 400, "iid": 200, "wild": 200}  # rows under which each covers less than 90%
+MOVING = (
+    "The residuals' variance moves, so the shocks' usual size is hard to estimate. Under GARCH the "
+    "bands at the first horizons cover less than their level: about 85% for 95%, and less without "
+    "fourth moments. Those of impulse_responses(kind='unit') do not depend on that size."
+)
+
+
+def _bounds(estimate: Array, draws: Array, interval: str, signifs: Array) -> Array:
+    """Return lower and upper bounds at each level (Efron and Tibshirani 1993, chapters 13, 14)."""
+    draws, count = np.sort(draws, axis=0), len(draws)
+    z = special.ndtri(np.r_[signifs / 2, 1 - signifs / 2]).reshape(-1, 1, 1, 1) + 0 * estimate
+    if interval == "bc":
+        below = (draws < estimate).sum(axis=0) + (draws <= estimate).sum(axis=0)
+        z += 2 * special.ndtri((below + 1) / (2 * count + 2))
+    place = np.clip(special.ndtr(z) * (count + 1) - 1, 0, count - 1)
+    low, high = (np.take_along_axis(draws, f(place).astype(int), 0) for f in (np.floor, np.ceil))
+    bounds = (low + place % 1 * (high - low)).reshape(2, len(signifs), *estimate.shape)
+    return 2 * estimate - bounds[::-1] if interval == "hall" else bounds
+
+
+def _on_draws(function: Callable[[Array, Array], Array], draws: Parameters, floats: int) -> Array:
+    size, (coefs, roots) = max(BATCH_FLOATS // floats, 1), draws
+    with np.errstate(all="ignore"):
+        values = np.concatenate(
+            [function(coefs[i : i + size], roots[i : i + size]) for i in range(0, len(coefs), size)]
+        )
+    if not np.isfinite(values).all():
+        raise ValueError(
+            "The responses of some draws overflow, as they are explosive. Lower periods."
+        )
+    return values
+
+
+def _least_share(
+    vectors: Callable[[Array, Array], tuple[Array, Array]],
+    centre: Parameters,
+    draws: Parameters,
+    signifs: Array,
+) -> Array:
+    """Return lower bounds that allow for a share being a sum of squares, |v|².
+
+    Noise d = v* − v̂ only adds to a small share, so no percentile reaches down to it. This bound is
+    |cv̂|², for the least c at which |cv̂ + d| reaches |v̂| in each signif/2 of the draws. `vectors`
+    returns the responses in v, along a fifth axis, and the variances that divide their squares.
+    """
+
+    def product(first: tuple[Array, Array], second: tuple[Array, Array]) -> Array:
+        return (first[0] * second[0]).sum(axis=4).cumsum(axis=1) / np.sqrt(first[1] * second[1])
+
+    own = vectors(*centre)
+    estimate = product(own, own)
+
+    def least(coefs: Array, root: Array) -> Array:
+        drawn = vectors(coefs, root)
+        along = product(drawn, own) - estimate
+        noise = product(drawn, drawn) - 2 * along - estimate
+        reach = np.sqrt(along**2 + estimate * (estimate - noise)) - along
+        return np.where(np.abs(noise) < estimate, reach**2 / estimate, 0)
+
+    return _bounds(estimate[0], _on_draws(least, draws, own[0].size), "percentile", signifs)[0]
+
+
+def _widen(
+    bounds: Array, shares: Shares, centre: Parameters, draws: Parameters, signifs: Array
+) -> None:
+    """Let each share's band reach zero, and that of a series' own shock reach one."""
+    bounds[0] = np.minimum(bounds[0], _least_share(shares.explained, centre, draws, signifs))
+    rest = partial(shares.left_by_own, common=centre[1])
+    most = 1 - _least_share(rest, centre, draws, signifs)
+    own = np.eye(bounds.shape[-1], dtype=bool)
+    bounds[1] = np.where(own, np.maximum(bounds[1], most), bounds[1])
+
+
+def _known_faults(scheme: str, kind: str, sample: ObservedSample) -> list[str]:
+    """Return why a textbook bootstrap covers too rarely here; docs/size.md has the figures."""
+    if scheme == "wild" and kind != "unit":
+        fault = (
+            "The wild bootstrap leaves out the error of the residual covariance, so these bands "
+            "are far too narrow at short horizons."
+        )
+    elif sample.nobs < SHORT[scheme]:
+        fault = f"With {sample.nobs} rows the {scheme} bootstrap's bands are too narrow."
+    elif (scheme == "iid" or kind != "unit") and Strain.of(sample).clusters:
+        fault = f"The residuals' variance moves, so the {scheme} bootstrap's bands are too narrow."
+    else:
+        return []
+    return [f"{fault} Use bootstrap='auto'."]
+
+
+def _read_scheme(
+    options: DrawOptions, scheme: str | None, block_length: int | None, nobs: int
+) -> tuple[Bootstrap | None, bool]:
+    """Return the bootstrap, and whether it is the wild one behind `parameter_draws`."""
+    validation.choice("bootstrap", scheme, ("auto", "block", "wild", "iid", None))
+    if block_length is not None and scheme not in ("auto", "block"):
+        raise ValueError("block_length belongs to bootstrap='block'. Pass that too.")
+    if scheme == "block" or block_length is not None:
+        length = default_block_length(nobs) if block_length is None else block_length
+        return options.bootstrap(
+            "block", validation.integer("block_length", length, 1, max(nobs // 2, 1))
+        ), False
+    if scheme is None:
+        return None, False
+    return options.bootstrap("wild" if scheme == "auto" else scheme), scheme == "auto"
+
+
+def _signifs(signif: float) -> Array:
+    """Return the level that was asked for, and then the other usual ones."""
+    signif = validation.probability("signif", signif)
+    return np.array([signif, *(1 - level for level in LEVELS if abs(1 - level - signif) > 1e-9)])
+
+
+def check_size(statistic: Responses | Shares, neqs: int, lags: int, reps: int) -> None:
+    floats = max(statistic.periods + 1, lags) * neqs**2 * reps
+    validation.check_size("The responses of every draw", floats, "Lower periods or reps.")
+
+
+def finite(value: Callable[[], Array]) -> Array:
+    with np.errstate(all="ignore"):
+        estimate = value()[0]
+    if not np.isfinite(estimate).all():
+        raise ValueError("The responses overflow, because the model is explosive. Lower periods.")
+    return estimate
+
+
+def _from_parameters(
+    statistic: Responses | Shares,
+    centre: Parameters,
+    parameters: Parameters,
+    interval: str,
+    signifs: Array,
+) -> Array:
+    middle = statistic(*centre)[0]
+    bounds = _bounds(middle, _on_draws(statistic, parameters, middle.size), interval, signifs)
+    if isinstance(statistic, Shares):
+        _widen(bounds, statistic, centre, parameters, signifs)
+    return bounds
+
+
+def _described(
+    bounds: Array, signifs: Array, method: str, count: int, remarks: list[str], cautions: list[str]
+) -> Bands:
+    if (count + 1) * signifs[0] < 2 - 1e-9:
+        cautions.append(
+            f"With {count} replications the bands are too narrow. Use reps of at least "
+            f"{int(np.ceil(2 / signifs[0])) - 1}."
+        )
+    for caution in cautions:
+        warn(caution, BootstrapWarning)
+    kept = [i for i, signif in enumerate(signifs) if not i or (count + 1) * signif > 2 - 1e-9]
+    by_level = {round(1 - float(signifs[i]), 12): bounds[:, i] for i in kept}
+    return Bands(by_level, f"{method}, {count} replications", [*remarks, *cautions])
+
+
+def percentile_bands(
+    statistic: Responses | Shares,
+    centre: Parameters,
+    parameters: Parameters,
+    signif: float,
+    method: str,
+    notes: tuple[list[str], list[str]],
+) -> Bands:
+    """Return the bands of drawn parameters; `notes` holds remarks, and cautions to warn of."""
+    signifs = _signifs(signif)
+    bounds = _from_parameters(statistic, centre, parameters, "percentile", signifs)
+    return _described(bounds, signifs, f"percentile bands: {method}", len(parameters[0]), *notes)
+
+
+def _with_covariance(scheme: str, kind: str) -> str:
+    return scheme + ", with the covariance drawn from its long-run variance" * (kind != "unit")
+
+
+@parallel.single_blas_thread()
+def bands(
+    statistic: Responses | Shares,
+    fit: FittedMean,
+    options: DrawOptions,
+    scheme: str | None,
+    block_length: int | None,
+    interval: str | None,
+    signif: float,
+) -> tuple[Array, Bands | None]:
+    """Return the observed statistic and its bands."""
+    fit = fit._fitted
+    estimator, sample = fit._estimator, fit._sample
+    bootstrap, corrected = _read_scheme(options, scheme, block_length, fit.nobs)
+    check_size(statistic, fit.neqs, fit.k_ar, bootstrap.reps if bootstrap else 1)
+    if interval is None:
+        interval = "percentile" if corrected else "bc"
+    validation.choice("interval", interval, INTERVALS)
+    signifs, estimate = _signifs(signif), finite(partial(statistic.fitted, estimator, sample))
+    if bootstrap is None:
+        return estimate, None
+    scheme, remarks = bootstrap.draws.describe(), []
+    if corrected:
+        clusters = Strain.of(sample).clusters
+        centre, parameters, cautions = parameter_draws(
+            statistic, estimator, sample, bootstrap, clusters
+        )
+        bounds = _from_parameters(statistic, centre, parameters, interval, signifs)
+        count, remarks = len(parameters[0]), [MOVING] * (statistic.kind != "unit" and clusters)
+        scheme = _with_covariance(f"bias-corrected {scheme}", statistic.kind)
+    else:
+        null = recursive_null(
+            sample,
+            estimator.on(sample),
+            partial(statistic.fitted, estimator),
+            floats=estimate.size,
+        )
+        draws = bootstrap.replicate(null)
+        bounds, count = _bounds(estimate, draws, interval, signifs), len(draws)
+        cautions = bootstrap.cautions(null, count)
+        cautions += _known_faults(bootstrap.draws.scheme, statistic.kind, sample)
+    method = f"{INTERVALS[interval]} bands: {scheme}"
+    return estimate, _described(bounds, signifs, method, count, remarks, cautions)
+
+
+@parallel.single_blas_thread()
+def normal_bands(
+    statistic: Responses | Shares,
+    fit: FittedMean,
+    coefs: Callable[[Bootstrap | None], Array],
+    resid: Array,
+    options: DrawOptions,
+    signif: float,
+) -> tuple[Array, Bands]:
+    """Return the same for estimates that are too slow to refit; `coefs` gives them or draws."""
+    bootstrap = options.bootstrap("wild")
+    check_size(statistic, fit.neqs, fit.k_ar, bootstrap.reps)
+    df, clusters = len(resid) - len(fit._params), Strain.of(fit._sample).clusters
+    sigma = (resid.T @ resid / df)[None]
+    own, shocks = shock_draws(
+        statistic, sigma, resid.T[None], df, clusters, bootstrap.draws, bootstrap.reps
+    )
+    root = np.linalg.cholesky(sigma)
+    shown = root if isinstance(statistic, Shares) else impact(root, statistic.kind)
+    estimate = finite(lambda: statistic(coefs(None), shown))
+    method = _with_covariance("normal draws of the estimates", statistic.kind)
+    notes: Any = [MOVING] * (statistic.kind != "unit" and clusters), []
+    drawn = (coefs(None), own), (coefs(bootstrap), shocks)
+    return estimate, percentile_bands(statistic, *drawn, signif, method, notes)

@@ -1,1 +1,0 @@
-"""Private. Overrides of the faults of statsmodels' classes."""

@@ -1,0 +1,94 @@
+"""Bootstrap samples of one system whose moments are summed as they are made."""
+
+from typing import Any
+
+import numpy as np
+
+from vecm_garch.core.linalg import Array, diagonal
+from vecm_garch.core.parallel import cached_property
+from vecm_garch.kernels import small_matrices
+from vecm_garch.kernels.dispatch import uses_numba
+from vecm_garch.kernels.moment_sums import moment_sums
+from vecm_garch.kernels.var_recursion import kernel_arguments
+from vecm_garch.regression.preconditioner import Frame
+from vecm_garch.regression.samples import Samples, Terms
+from vecm_garch.regression.system import Estimates, System
+
+LARGEST = 150_000  # K³ lags², past which the lists of terms grow too long
+THIN = 1e-6  # share of a level's sum of squares under which its moments have lost too many digits
+
+
+def worthwhile(samples: Samples) -> bool:
+    """Tell whether the draws of these samples' model are quicker without their paths."""
+    is_small = 0 < samples.neqs**3 * samples.terms.lags**2 <= LARGEST
+    return len(samples) == 1 and is_small and uses_numba()
+
+
+class Unstored(Samples):
+    """Their paths are simulated only if asked for.
+
+    Levels can be large and nearly collinear, so they are mixed by the observed sample's
+    `frame` first. A sample that this leaves too collinear is factored from its path.
+    """
+
+    def __init__(
+        self, terms: Terms, system: System, shocks: tuple[Array, Array | None], frame: Frame
+    ) -> None:
+        self.terms, self.system, self.shocks, self.frame = terms, system, shocks, frame
+        self.neqs, self.nobs = shocks[0].shape[1:]
+
+    def __len__(self) -> int:
+        return max(len(part) for part in self.shocks if part is not None)
+
+    @cached_property
+    def paths(self) -> Array:  # type: ignore[override]
+        return self.system.simulate(*self.shocks)
+
+    def _lower(self) -> Array:
+        terms, neqs, triangle = self.terms, self.neqs, self.terms.orthonormal[1]
+        n_fixed, level, frame = len(triangle), slice(terms.n_short(neqs), -neqs), self.frame
+        layout, size = frame.shared.layout, level.start + len(frame.mixes) + neqs
+        lower, system = np.empty((len(self), size, size)), self.system
+        self._further = np.empty((len(self), layout.n_further))
+        moment_sums(
+            *kernel_arguments(
+                system.coefs, system.drift, system.initial, *self.shocks, layout.window
+            ),
+            frame.fixed,
+            (frame.mixes.ravel(), layout.sources, layout.tiles, layout.mixed),
+            (*layout.plan, frame.weights, *layout.kept),
+            lower.reshape(len(self), -1),
+            self._further,
+        )
+        lower[:, :n_fixed, :n_fixed] = np.eye(n_fixed)
+        floor = THIN * diagonal(lower).T[level].copy()
+        small_matrices.cholesky(lower)
+        thin = np.flatnonzero(~(diagonal(lower).T[level].copy() ** 2 > floor).all(axis=0))
+        lower[:, level] = frame.root[:, n_fixed:] @ lower[:, level]
+        lower[:, level, :n_fixed] += frame.root[:, :n_fixed]
+        lower[:, :n_fixed, :n_fixed] = triangle.T
+        for some in (
+            np.array_split(thin, 1 + len(thin) * neqs * self.nobs // 2**20) if len(thin) else ()
+        ):
+            lower[some] = Samples(terms, self._paths_of(some)).factor.lower
+        return lower
+
+    def _paths_of(self, which: slice | np.ndarray) -> Array:
+        return self.system.simulate(*self._of(which))
+
+    def _of(self, which: slice | np.ndarray) -> Any:
+        return tuple(x if x is None or len(x) == 1 else x[which] for x in self.shocks)
+
+    def _overwrite(self, failed: np.ndarray, good: int) -> None:
+        self.shocks = self._of(np.where(failed, good, np.arange(len(self))))
+        self._further[failed] = self._further[good]
+        vars(self).pop("paths", None)
+
+    def residual_moments(self, estimates: Estimates, h: int) -> tuple[Array, Array]:
+        lags = self.frame.shared.lags
+        if not lags or h != len(lags.shared):
+            return super().residual_moments(estimates, h)
+        gram, products = lags.moments(
+            self.factor.lower, estimates.residual_weights(), self._further
+        )
+        return gram, self.in_basis(products)

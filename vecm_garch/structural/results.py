@@ -1,0 +1,296 @@
+"""The results of ``identify``."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from vecm_garch.bootstrap.engine import DrawOptions
+from vecm_garch.bootstrap.hypothesis import Limit, asymptotic_outcome, bootstrap_outcome
+from vecm_garch.bootstrap.resampling import Seed
+from vecm_garch.cointegration.common_trends import long_run_impact
+from vecm_garch.core import parallel, validation
+from vecm_garch.core.docs import shared_parameters
+from vecm_garch.core.exceptions import BootstrapWarning, InferenceWarning, warn
+from vecm_garch.core.linalg import Array
+from vecm_garch.core.storage import Result
+from vecm_garch.irf.responses import Cumulation, Responses, Shares
+from vecm_garch.irf.results import ResponseBands
+from vecm_garch.regression.least_squares import as_params
+from vecm_garch.reporting import plotting, tables
+from vecm_garch.reporting.cautions import cautioned
+from vecm_garch.reporting.results import RobustTestResults
+from vecm_garch.structural import historical_decomposition, summaries
+from vecm_garch.structural.identification_tests import WEAK, IdentificationResults
+from vecm_garch.structural.schemes.base import Scheme, Values
+from vecm_garch.structural.schemes.registry import in_order
+from vecm_garch.structural.shock_bands import shock_bands
+
+
+class StructuralResults(Result, tag="structural-results"):
+    """Uncorrelated shocks e behind the errors, u = impact · e. ``identify`` returns it.
+
+    A shock has variance one: in the first regime if there are breaks, and otherwise in the sample.
+
+    Attributes
+    ----------
+    impact : DataFrame
+        Each shock's effect (columns) on each series (rows) at its own date.
+    A, B : DataFrame or None
+        Those of A u = B e, if A was given.
+    relative_variances : Series, DataFrame or None
+        After a volatility break, each shock's variance; with several, a column per break.
+    garch_params : DataFrame or None
+        Each shock's `omega`, `arch` and `garch`.
+    llf : float
+        The Gaussian log-likelihood of the data, which can be compared across schemes.
+    caution : str or None
+        Why identification is weak, if it is.
+    """
+
+    def __init__(self, scheme: Scheme, names: Sequence[Any]) -> None:
+        self._scheme, self.shock_names, self.llf = scheme, list(names), scheme.llf
+        values = summaries.labelled(scheme, self.shock_names, scheme.values())
+        self.impact: pd.DataFrame = values["impact"]
+        self.A, self.B = values.get("A"), values.get("B")
+        self.relative_variances = values.get("relative_variances")
+        self.garch_params = values.get("garch_params")
+        faults = [note for note in scheme.notes if note.startswith(WEAK[:22])]
+        self.notes = [note for note in scheme.notes if note not in faults]
+        self.caution = next(iter(faults), None) or scheme.warning() or None
+        if self.caution:
+            warn(self.caution, InferenceWarning)
+
+    @cached_property
+    def _errors(self) -> Values:
+        with parallel.single_blas_thread():
+            return self._scheme.errors()
+
+    @property
+    def stderr(self) -> dict[str, Any]:
+        """The standard errors of `impact` and of the scheme's other estimates, by their names.
+
+        They are asymptotic, and follow the fit's `cov_type`. What is fixed has zero.
+        """
+        return summaries.labelled(self._scheme, self.shock_names, self._errors)
+
+    @property
+    def impact_stderr(self) -> pd.DataFrame:
+        """The standard errors of `impact`. In a short sample `conf_int` is more reliable."""
+        return self.stderr["impact"]
+
+    @property
+    def _coefs(self) -> Array:
+        return self._scheme.estimates.coefs(self._scheme.fit._sample.terms)[0]
+
+    @property
+    def long_run_impact(self) -> pd.DataFrame:
+        """Each shock's lasting effect in a VECM, and the sum of its responses in a stable VAR."""
+        scheme, fit = self._scheme, self._scheme.fit
+        values = scheme.values().get("long_run")
+        if values is None and not fit._unit_roots and fit._beta is not None:
+            values = 0 * scheme.impact
+        elif values is None:
+            if not fit._unit_roots and scheme.estimates.system(fit._sample).largest_root() >= 1:
+                raise ValueError("The VAR is not stable, so its responses have no sum. Use a VECM.")
+            effects = long_run_impact(self._coefs, fit._unit_roots, scheme.scale)
+            values = effects @ self.impact.to_numpy()
+        return pd.DataFrame(values, self.impact.index, self.impact.columns)
+
+    @property
+    def params(self) -> pd.DataFrame:
+        """The mean's coefficients. Volatility breaks reweigh the fit's, but keep a VECM's β."""
+        fit = self._scheme.fit
+        values = as_params(self._scheme.estimates, fit._sample.terms)[0]
+        return pd.DataFrame(values, fit._regressor_names, fit.names)
+
+    @property
+    def _dates(self) -> pd.Index:
+        return self._scheme.fit.model._data.index[self._scheme.fit.k_ar :]
+
+    @property
+    def shocks(self) -> pd.DataFrame:
+        """The shocks, by date."""
+        return pd.DataFrame(self._scheme.shocks.T.copy(), self._dates, self.shock_names)
+
+    @property
+    def shock_volatility(self) -> pd.DataFrame:
+        """The standard deviation that the scheme gives each shock at each date."""
+        return pd.DataFrame(self._scheme.volatility.T, self._dates, self.shock_names)
+
+    def test_identification(self, *, signif: float = 0.05) -> IdentificationResults:
+        """Test whether the data tell the shocks apart.
+
+        Breaks do so if no two variances shift alike, and GARCH if at most one shock lacks it.
+        """
+        return self._scheme.identification(signif)
+
+    @shared_parameters
+    def test_restrictions(
+        self,
+        B: Any = None,
+        bootstrap: str | None = "auto",
+        *,
+        signif: float = 0.05,
+        reps: int = 999,
+        weights: str = "rademacher",
+        rng: Seed = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> RobustTestResults:
+        """Test the restrictions that identification does not need, by their likelihood ratio.
+
+        Parameters
+        ----------
+        B : array_like, DataFrame or "cholesky", optional
+            For shocks identified by their volatility, the zeros to test, in any order of the
+            shocks. By default the restrictions are those given to ``identify``.
+        bootstrap : {"auto", "iid", "block", None}
+            As in `impulse_responses`. None gives the χ² p-value.
+        {signif}
+        {weights}
+        {draws}
+
+        Returns
+        -------
+        RobustTestResults
+        """
+        scheme, signif = self._scheme, validation.probability("signif", signif)
+        draws = scheme.bootstrap(DrawOptions(reps, weights, rng, n_jobs, progress), bootstrap)
+        pattern = in_order("B", B, self.shock_names, scheme.fit.model._data.endog.labels)
+        with parallel.single_blas_thread():
+            test = scheme.restriction(pattern)
+            outcome = asymptotic_outcome(test.statistic, Limit(test.df), signif)
+            if draws:
+                null = test.null(draws)
+                outcome = bootstrap_outcome(outcome, draws, null, draws.replicate(null))
+                outcome = replace(outcome, method=scheme.describe(draws))
+        for note in outcome.notes:
+            warn(note, BootstrapWarning)
+        if test.fault and not draws:
+            outcome = cautioned(outcome, test.fault, "Use bootstrap='auto'.")
+        elif test.doubt:
+            outcome = cautioned(outcome, *test.doubt)
+        title = "Likelihood-ratio test of structural restrictions"
+        return RobustTestResults(outcome, title, test.words)
+
+    def _bands(self, statistic: Responses | Shares, *how: Any) -> ResponseBands:
+        found, note = shock_bands(self._scheme, statistic, *how)
+        title = replace(statistic, kind="structural").title + note
+        shares, names = isinstance(statistic, Shares), self._scheme.fit.names
+        return ResponseBands(title, names, *found, shares, self.shock_names, self.caution or "")
+
+    @shared_parameters
+    def impulse_responses(
+        self,
+        periods: int = 10,
+        bootstrap: str | None = "auto",
+        *,
+        cumulative: bool | str | Sequence[Any] = False,
+        regime: int = 0,
+        signif: float = 0.05,
+        reps: int = 999,
+        weights: str = "rademacher",
+        rng: Seed = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> ResponseBands:
+        """Return the responses to shocks of one standard deviation, with bootstrap bands.
+
+        Every draw is identified again, and takes the order and signs nearest to the estimate's.
+
+        Parameters
+        ----------
+        periods : int
+            The last horizon.
+        bootstrap : {"auto", "iid", "block", None}
+            "auto" suits the scheme. With volatility breaks it draws within each regime, singly or,
+            if the shocks' sizes cluster, in blocks: "iid" and "block" force one of those.
+        cumulative : bool or list of str
+            Whether to add the responses up over the horizons, or the series to do so for. The
+            cumulated response of a growth rate is the response of its level.
+        regime : int
+            The volatility regime whose shocks these are, from 0.
+        {signif}
+        {weights}
+        {draws}
+
+        Returns
+        -------
+        ResponseBands
+        """
+        options = DrawOptions(reps, weights, rng, n_jobs, progress)
+        statistic = Responses.read(
+            "orthogonalized", periods, Cumulation.read(cumulative, self._scheme.fit.names)
+        )
+        return self._bands(statistic, regime, options, bootstrap, signif)
+
+    def variance_decomposition(
+        self,
+        periods: int = 10,
+        bootstrap: str | None = "auto",
+        *,
+        cumulative: bool | str | Sequence[Any] = False,
+        regime: int = 0,
+        signif: float = 0.05,
+        reps: int = 999,
+        weights: str = "rademacher",
+        rng: Seed = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> ResponseBands:
+        """Return each shock's share of the forecast error variances, as `impulse_responses`."""
+        options = DrawOptions(reps, weights, rng, n_jobs, progress)
+        return self._bands(
+            Shares.read(
+                "orthogonalized", periods, Cumulation.read(cumulative, self._scheme.fit.names)
+            ),
+            regime,
+            options,
+            bootstrap,
+            signif,
+        )
+
+    def conf_int(self, alpha: float = 0.05, **options: Any) -> pd.DataFrame:
+        """Return `impact` with bootstrap intervals; the `options` go to `impulse_responses`."""
+        bands = self.impulse_responses(0, signif=validation.probability("alpha", alpha), **options)
+        return bands.table.droplevel("horizon").rename_axis(["series", "shock"])
+
+    def historical_decomposition(self) -> historical_decomposition.HistoricalDecomposition:
+        """Return what each shock has added to each series at each date."""
+        scheme, fit = self._scheme, self._scheme.fit
+        own = scheme.estimates, fit._sample, self.impact.to_numpy(), scheme.shocks
+        labels = self._dates, fit.names, self.shock_names, self.caution or ""
+        return historical_decomposition.HistoricalDecomposition(
+            historical_decomposition.contributions(*own), *labels
+        )
+
+    def summary(self) -> tables.Summary:
+        """Return the estimates and their standard errors, after any warning of weak shocks."""
+        return summaries.summary(
+            self._scheme, self.shock_names, self._errors, self.notes, self.caution
+        )
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw each shock between twice its standard deviation, and return the figure."""
+        data, lags = self._scheme.fit.model._data, self._scheme.fit.k_ar
+        figure, axes = plotting.stacked(len(self.shock_names), ax)
+        places, label = plotting.time_axis(data.timeline[lags:])
+        for j, panel in enumerate(axes):
+            spread = 2 * self._scheme.volatility[j]
+            panel.plot(places, self._scheme.shocks[j], linewidth=0.8, label="shock")
+            style = {"alpha": 0.2, "lw": 0, "label": "two standard deviations"}
+            panel.fill_between(places, -spread, spread, **style)
+            panel.set_title(plotting.label(self.shock_names[j]))
+        plotting.label_time(axes, label)
+        note = "The shocks are weakly identified." * bool(self.caution)
+        plotting.finish(
+            figure, axes, f"Shocks identified by {self._scheme.title}", note, ax is None
+        )
+        return figure
+
+    def __repr__(self) -> str:
+        how = "weakly " * bool(self.caution) + f"identified by {self._scheme.title}"
+        return f"<Shocks of the {self._scheme.fit._title}, {how}>"

@@ -1,0 +1,219 @@
+"""What the schemes that identify shocks by their volatility share."""
+
+import copy
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice, permutations
+from typing import Self
+
+import numpy as np
+
+from vecm_garch.bootstrap.engine import Bootstrap
+from vecm_garch.bootstrap.null_model import NullModel, OwnDraws, recursive_null
+from vecm_garch.bootstrap.resampling import Draws, Shocks
+from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.core.linalg import Array, correlations
+from vecm_garch.irf.band_draws import without_bias
+from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.system import Estimates, Estimator
+from vecm_garch.structural import likelihood, ordering
+from vecm_garch.structural.patterns import Pattern, Space, cholesky_pattern
+from vecm_garch.structural.schemes.base import Drawn, Restriction, Scheme
+
+ORDERS = 120  # of the free shocks, from which a restricted search starts
+
+
+@dataclass(frozen=True, eq=False)
+class Solutions:
+    """A batch of fits. `own` holds each shock's variance parameters, (·, K, n)."""
+
+    estimates: Estimates
+    impact: Array
+    own: Array
+    loss: Array
+    converged: np.ndarray
+
+    @property
+    def losses(self) -> Array:
+        return np.where(self.converged, self.loss, np.nan)
+
+
+def read_zeros(B: Array | None, neqs: int) -> Pattern:
+    if B is None:
+        return Pattern.free(neqs)
+    if np.nan_to_num(B).any():
+        raise ValueError(
+            "When the volatility identifies the shocks, B may hold only 0 and NaN (free), since "
+            "each shock's size is estimated."
+        )
+    if np.linalg.matrix_rank(np.isnan(B) * np.random.default_rng(0).random(B.shape)) < neqs:
+        raise ValueError("B is singular: it has too many zeros in some rows or columns.")
+    return Pattern(B, ranks=tuple((B == 0).sum(axis=0).tolist()))
+
+
+class ByVolatility(Scheme):
+    """It is fitted without restrictions first. Under any, `free` keeps that fit."""
+
+    own: Array
+    free: Self | None = None
+
+    def _estimate(self, B: Array | None) -> None:
+        self.pattern = Pattern.free(self.fit.neqs)
+        self._keep(*self._search(None))
+        if any((pattern := read_zeros(B, self.fit.neqs)).ranks):
+            vars(self).update(vars(self._under(pattern)))
+
+    @cached_property
+    def _root(self) -> Array:
+        return np.linalg.cholesky(correlations(self.fit.sigma_u))[None]
+
+    @property
+    def _standard(self) -> Array:
+        return self.shocks / self.volatility
+
+    def _space(self, pattern: Pattern | None = None) -> Space:
+        return (pattern or self.pattern).space(self._root)
+
+    @abstractmethod
+    def _starts(self) -> tuple[Array, Array]:
+        """Return impacts and variance parameters from which to look for the free maximum."""
+
+    @abstractmethod
+    def _refit(self, samples: Samples, pattern: Pattern, impact: Array, own: Array) -> Solutions:
+        """Fit each sample from one start, or one sample from each start."""
+
+    @abstractmethod
+    def _strength(self, impact: Array, own: Array) -> Array:
+        """Return what the shocks are sorted by."""
+
+    def _search(self, starts: tuple[Array, Array] | None) -> tuple[Solutions, int]:
+        found = self._refit(self.fit._sample, self.pattern, *(starts or self._starts()))
+        return found, likelihood.highest(found.loss, found.converged, self.maxiter)
+
+    def _keep(self, found: Solutions, best: int) -> None:
+        impact, own, groups = found.impact[best], found.own[best], self.pattern.groups
+        order = ordering.by_strength(self._strength(impact, own), groups)
+        impact, alone = impact[:, order], (groups == groups[:, None]).sum(axis=0) == 1
+        self.impact = self.pattern.exact(impact * ordering.signs(impact, [np.diag(impact) * alone]))
+        parts = {key: x for key, x in vars(found.estimates).items() if x is not None}
+        self.estimates = Estimates(**{key: x[[best % len(x)]] for key, x in parts.items()})
+        self.own, self.llf = own[order], self._llf(found.loss[best])
+        self.df = sum(self.pattern.ranks)
+
+    def _under(self, pattern: Pattern) -> Self:
+        """Return the fit under a pattern, from every order of the free shocks."""
+        new, neqs = copy.copy(self), self.fit.neqs
+        new.pattern = pattern
+        orders = np.array(list(islice(permutations(range(neqs)), ORDERS + 1)))
+        if len(orders) > ORDERS:
+            orders = np.random.default_rng(0).random((ORDERS, neqs)).argsort(axis=1)
+        rotated = pattern.rotation(self._root, None)
+        orders = np.r_[ordering.matched(self.impact[None], rotated[0], 0 * orders[0])[0], orders]
+        impacts = np.r_[rotated, self.impact[:, orders[1:]].swapaxes(0, 1)]
+        new._keep(*new._search((impacts, self.own[orders])))
+        new.free = free = copy.copy(self)
+        found = free._refit(self.fit._sample, free.pattern, new.impact[None], new.own[None])
+        if self._llf(found.losses[0]) > free.llf + 1e-6:
+            free._keep(found, 0)
+        return new
+
+    @abstractmethod
+    def _resample(self) -> Callable[[Draws, int, int], Array]:
+        """Return what draws batches of errors, over their scale, that follow this fit."""
+
+    def _model(self, mean: Estimates, statistic: Callable[[Samples], Array]) -> NullModel:
+        sample, resample = self.fit._sample, self._resample()
+        floats = max(sample.nobs * len(self.fit._params), 9 * self.fit.neqs**4)
+        null = recursive_null(sample, mean, statistic, floats=floats)
+        return OwnDraws.of(
+            null, lambda *batch: null.evaluate(Shocks(resample(*batch) * self.scale[:, None]))
+        )
+
+    @property
+    def _mean_estimator(self) -> Estimator:
+        return self.fit._estimator
+
+    def _by_regime(self, impact: Array, own: Array) -> Array:
+        return impact[:, None]
+
+    def _remarks(self) -> list[str]:
+        return []
+
+    def drawn(self, bootstrap: Bootstrap, shares: bool) -> Drawn:
+        """A draw whose shock is c times the estimate's says that the true one is 1/c times it."""
+        fit, lags, scale = self.fit, self.fit.k_ar, self.scale[:, None]
+        resid = fit._regression.weigh((self.resid * scale)[None], "HC2")
+        mean, corrected = without_bias(self._mean_estimator, fit._sample, resid, bootstrap)
+        inverse = np.linalg.inv(centre := self._by_regime(self.impact[None], self.own[None]))
+
+        def statistic(samples: Samples) -> Array:
+            found = self._refit(samples, self.pattern, self.impact[None], self.own[None])
+            order, signs = ordering.matched(found.impact, self.impact, self.pattern.groups)
+            impacts = self._by_regime(self.pattern.exact(found.impact), found.own)
+            impacts = np.take_along_axis(impacts, order[:, None, None], 3) * signs[:, None, None]
+            impacts /= ((inverse @ impacts) ** 2).sum(axis=2, keepdims=True)
+            impacts[~found.converged] = np.nan
+            return np.concatenate([corrected(found.estimates), impacts * scale], axis=1)
+
+        null = self._model(mean, statistic)
+        draws = bootstrap.replicate(null)
+        return Drawn(
+            (mean.coefs(fit._sample.terms), centre * scale),
+            (draws[:, :lags], draws[:, lags:]),
+            f"bias-corrected {self.describe(bootstrap)}",
+            self._remarks(),
+            bootstrap.cautions(null, len(draws)),
+        )
+
+    def warning(self) -> str:
+        """Zeros that would identify the shocks by themselves need no help from the volatility."""
+        enough = all(rank >= j for j, rank in enumerate(sorted(self.pattern.ranks)))
+        return "" if enough else super().warning()
+
+    def _fault(self) -> str | None:
+        """Return why the χ² limit of a likelihood ratio fails here."""
+        return None
+
+    def restriction(self, B: Array | None) -> Restriction:
+        if B is None and self.free is None:
+            raise ValueError("Give the zeros to test, as B='cholesky' or a pattern of 0 and NaN.")
+        null = self if B is None else (self.free or self)._under(read_zeros(B, self.fit.neqs))
+        free, df = null.free, null.df
+        assert free
+        if not df:
+            raise ValueError("B has no zeros to test. Put 0 where a shock has no impact.")
+
+        def statistic(samples: Samples) -> Array:
+            inner = null._refit(samples, null.pattern, null.impact[None], null.own[None])
+            outer = null._refit(samples, free.pattern, np.nan_to_num(inner.impact), inner.own)
+            return 2 * samples.nobs * (inner.losses - outer.losses).clip(0)
+
+        ratio = max(2 * (free.llf - null.llf), 0)
+        doubt = None
+        if free.warning():
+            doubt = (
+                "without the zeros the shocks are weakly identified, so it rejects too seldom",
+                "Trust a rejection, but not its absence.",
+            )
+        words = f"the impact matrix has these {df} zero(s)"
+        if np.array_equal(null.pattern.B, cholesky_pattern(len(self.impact)), equal_nan=True):
+            words = f"the Cholesky order {', '.join(map(str, self.fit.names))} holds"
+
+        def model(_: Bootstrap) -> NullModel:
+            return null._model(null.estimates, statistic)
+
+        return Restriction(ratio, df, words, model, free._fault(), doubt)
+
+
+def weighs(fit: FittedMean) -> bool:
+    """Tell whether each equation is a free regression, which other weights can refit."""
+    return fit._pull is None and fit.cov_type != "adaptive"
+
+
+def white(series: Array) -> Array:
+    """Return the centred rows, turned as little as can be to make them white."""
+    series = series - series.mean(axis=1, keepdims=True)
+    left, _, right = np.linalg.svd(series, full_matrices=False)
+    return left @ right * series.shape[1] ** 0.5

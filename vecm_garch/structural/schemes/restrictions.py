@@ -1,0 +1,381 @@
+"""Shocks identified by restrictions on their impact and on their long-run effects."""
+
+from dataclasses import replace
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from vecm_garch.bootstrap.engine import BATCH_FLOATS, Bootstrap, DrawOptions
+from vecm_garch.bootstrap.null_model import NullModel, OwnDraws, recursive_null
+from vecm_garch.bootstrap.resampling import Draws
+from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.cointegration.common_trends import in_units, lasting_effects, long_run_impact
+from vecm_garch.core.linalg import Array, correlation_root, correlations, invert_lower, transpose
+from vecm_garch.irf import band_draws
+from vecm_garch.irf.responses import Responses, Shares, exponential_root
+from vecm_garch.regression import moments
+from vecm_garch.regression.least_squares import as_estimates
+from vecm_garch.regression.size_diagnostics import Strain
+from vecm_garch.regression.system import largest_free_root
+from vecm_garch.structural import likelihood, ordering
+from vecm_garch.structural.identification_tests import WEAK, IdentificationResults, table_of
+from vecm_garch.structural.likelihood import Maxima, RegimeVariances
+from vecm_garch.structural.patterns import Pattern, Space
+from vecm_garch.structural.schemes.base import (
+    STEP,
+    Drawn,
+    Restriction,
+    Scheme,
+    Values,
+    moment_variance,
+    perturbed,
+    slopes_of,
+    tail_notes,
+)
+
+STARTS = 48
+NEAR_ONE = 10  # rows times the distance of a root from one
+EIGHTH = np.pi / 4  # turned by more, two shocks have changed places
+MOVING = (
+    "The residuals' variance moves, so the shocks' usual size is hard to estimate. Under GARCH the "
+    "bands at the first horizons cover less than their level: about 80% for 90%."
+)
+WANDERING = (
+    "volatility clusters, and if the shocks' correlations move too, it rejects some 15% of true "
+    "nulls at the 5% level",
+    "Fit a DCC to the shocks: its test_constant_correlation() tells whether they do.",
+)
+
+
+def _rank(space: Space, theta: Array) -> int:
+    """Return the highest rank of the Jacobian of Σ at these points; −1 if all are singular."""
+    A, B = space.matrices(theta)
+    good = np.linalg.cond(B if A is None else A @ B) < 1e10
+    if not good.any():
+        return -1
+    _, _, by_b, by_a = likelihood.moves(space, *space.matrices(theta[good]))
+    jacobian = (by_b - by_a + transpose(by_b - by_a)).reshape(good.sum(), space.size, -1)
+    sizes = np.linalg.norm(jacobian, axis=2, keepdims=True)
+    return int(np.linalg.matrix_rank(jacobian / np.where(sizes > 1e-12, sizes, 1), 1e-7).max())
+
+
+def _check_identified(space: Space, theta: Array) -> None:
+    neqs, size = space.B.shape[1], space.size
+    most = neqs * (neqs + 1) // 2
+    if not size:
+        raise ValueError("The pattern has no free entry. Mark each with NaN: a 1 is a fixed value.")
+    if size > most:
+        raise ValueError(
+            f"The pattern does not identify the shocks: it leaves {size} entries free, and the "
+            f"errors' covariance has only {most}. Add {size - most} more restriction(s). In a VECM "
+            "a column of long-run zeros counts only once for each common trend."
+        )
+    if (rank := _rank(space, theta)) < 0:
+        raise ValueError(
+            "The pattern makes the impact matrix singular: it has too many zeros in some rows or "
+            "columns, or more shocks without a long-run effect than there are relations."
+        )
+    if rank < size:
+        raise ValueError(
+            f"The pattern does not identify the shocks: {size - rank} mix(es) of its {size} free "
+            "entries leave the errors' covariance as it is. Move restrictions so that one shock "
+            f"has {neqs - 1}, another {neqs - 2}, and so on."
+        )
+
+
+class Restricted(Scheme, tag="scheme-restrictions"):
+    """A u = B e, or u = B e with restrictions on ΞB. Row i of A and of B is over `rows`[i]."""
+
+    BOOTSTRAPS = ()
+
+    def __init__(self, fit: FittedMean, title: str, given: Pattern, maxiter: int) -> None:
+        super().__init__(fit, maxiter)
+        self.title, self.rows, scale = title, self.scale, self.scale
+        if given.A is not None:
+            fixed = [np.abs(np.nan_to_num(x)).max(axis=1) for x in (given.A * scale, given.B)]
+            self.rows = np.where(fixed[0] > 0, fixed[0], np.where(fixed[1] > 0, fixed[1], 1))
+        self.pattern = Pattern(
+            given.B / self.rows[:, None],
+            None if given.A is None else given.A * scale / self.rows[:, None],
+            None if given.long_run is None else given.long_run / scale[:, None],
+        )
+        coefs, sigma = self.estimates.coefs(fit._sample.terms), correlations(fit.sigma_u)[None]
+        if given.long_run is not None:
+            long_run_impact(coefs[0], fit._unit_roots, scale)  # refuses what has none
+        root, lasting = np.linalg.cholesky(sigma), self._lasting(coefs)
+        self.pattern = self.pattern.counted(root, lasting)
+        self.best = self._signed(self._search(root, lasting), lasting)
+        self.impact = self.best.impact[0]
+        self.df = fit.neqs * (fit.neqs + 1) // 2 - self.pattern.space(root, lasting).size
+        self.ratio = float(self._ratios(self.best, sigma)[0])
+        self.llf = float(fit.llf - self.ratio / 2)
+
+    def _lasting(self, coefs: Array) -> Array | None:
+        if self.pattern.long_run is None:
+            return None
+        return lasting_effects(in_units(coefs, self.scale), self.fit._unit_roots)
+
+    def _ratios(self, found: Maxima, sigma: Array) -> Array:
+        least = (np.linalg.slogdet(sigma)[1] + self.fit.neqs) / 2
+        return np.where(found.converged, 2 * self.fit.nobs * (found.loss - least).clip(0), np.nan)
+
+    def _search(self, root: Array, lasting: Array | None) -> Maxima:
+        pattern, neqs, sigma = self.pattern, self.fit.neqs, root @ transpose(root)
+        space = pattern.space(root, lasting)
+        theta = np.random.default_rng(0).standard_normal((STARTS, space.size))
+        _check_identified(space, theta[:3])
+        if pattern.recursive:
+            return self._solve(sigma, lasting)
+        if pattern.A is None:
+            starts = [pattern.rotation(root, lasting), root @ ordering.rotations(neqs, STARTS - 1)]
+            theta = space.nearest(None, np.concatenate(starts))
+        else:
+            spread = np.linspace(0.01, 1, STARTS)[:, None]
+            theta = space.nearest(np.eye(neqs)[None], np.eye(neqs)[None]) + spread * theta
+        found = likelihood.climb(space, _one_regime(sigma), theta, self.maxiter)
+        best = likelihood.highest(found.loss, found.converged, self.maxiter)
+        tied = np.flatnonzero(found.converged & (found.loss < found.loss[best] + 1e-10))
+        impacts = found.impact[tied]
+        turned = np.abs(np.linalg.solve(impacts[:1], impacts))
+        if (turned.max(axis=2) < 0.999).any():
+            self.notes.append(
+                WEAK.format(
+                    "other shocks obey the same pattern and fit just as well. Those shown have the "
+                    "largest diagonal. Add a restriction, or use a recursive pattern."
+                )
+            )
+        return found[tied[np.abs(np.einsum("bii->bi", impacts)).sum(axis=1).round(6).argmax()]]
+
+    def _signed(self, found: Maxima, lasting: Array | None) -> Maxima:
+        """Apply the rule of signs to each shock whose fixed entries allow it."""
+        [impact], pattern, A, B = found.impact, self.pattern, found.A, found.B
+        anchors = [np.diag(x) for x in ([] if lasting is None else [lasting[0] @ impact])]
+        for j in np.flatnonzero(ordering.signs(impact, [*anchors, np.diag(impact)]) < 0):
+            flip = np.where(np.arange(len(impact)) == j, -1, 1)
+            if pattern.long_run is not None and np.nan_to_num(pattern.long_run[:, j]).any():
+                continue
+            if not np.nan_to_num(pattern.B[:, j]).any():
+                B = B * flip
+            elif A is not None and pattern.A is not None:
+                both = (
+                    np.c_[pattern.A, pattern.B],
+                    np.c_[pattern.A, pattern.B * flip] * flip[:, None],
+                )
+                if np.array_equal(*both, equal_nan=True):
+                    A, B = A * flip[:, None], B * flip * flip[:, None]
+        return replace(found, A=A, B=pattern.exact(B))
+
+    def _solve(self, sigma: Array, lasting: Array | None) -> Maxima:
+        """Fit each covariance: at once if the pattern is recursive, or else from the estimate."""
+        root, pattern, count = moments.cholesky(sigma), self.pattern, len(sigma)
+        if pattern.recursive:
+            B = pattern.exact(pattern.rotation(root, lasting))
+            loss = np.log(np.einsum("bii->bi", root)).sum(axis=1) + pattern.neqs / 2
+            return Maxima(None, B, np.empty((count, 0)), loss, np.ones(count, bool))
+        space = pattern.space(root, lasting)
+        theta = np.broadcast_to(space.nearest(self.best.A, self.best.B), (count, space.size))
+        return likelihood.climb(space, _one_regime(sigma), theta, self.maxiter)
+
+    def _refitted(self, sigma: Array, coefs: Array) -> Values:
+        """Return the values for each covariance and lag matrices, with the estimate's signs."""
+        size, parts = max(4 * BATCH_FLOATS // self.fit.neqs**4, 1), []
+        for first in range(0, len(sigma), size):
+            lasting = self._lasting(coefs[first : first + size])
+            found = self._solve(sigma[first : first + size], lasting)
+            signs = ordering.matched(found.impact, self.impact, np.arange(self.fit.neqs))[1]
+            parts.append(self._values(found, lasting, signs[:, None]))
+        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+    def _values(self, found: Maxima, lasting: Array | None, signs: Array) -> Values:
+        impact, scale, rows = self._impacts(found) * signs, self.scale[:, None], self.rows[:, None]
+        values = {"impact": impact * scale}
+        if found.A is not None:
+            values |= {"A": found.A * rows / self.scale, "B": found.B * rows}
+        if lasting is not None and self.pattern.long_run is not None:
+            fixed = self.pattern.long_run
+            values["long_run"] = np.where(np.isnan(fixed), lasting @ impact, fixed) * scale
+        return values
+
+    def _impacts(self, found: Maxima) -> Array:
+        """Return the impacts, with exact zeros where the patterns imply them."""
+        return np.where(np.abs(self.impact) < 1e-13, 0, found.impact)
+
+    def values(self) -> Values:
+        lasting = self._lasting(self.estimates.coefs(self.fit._sample.terms))
+        return {name: x[0] for name, x in self._values(self.best, lasting, np.ones(1)).items()}
+
+    @cached_property
+    def _variances(self) -> Values:
+        """The delta method's, in Σ at the model's own and, for long-run effects, in the slopes."""
+        fit, terms, sigma = self.fit, self.fit._sample.terms, perturbed(self.impact[None])[:, 0]
+
+        def slopes(sigma: Array, coefs: Array) -> Values:
+            values = self._refitted(sigma, coefs)
+            turned = np.linalg.solve(self.impact, values["impact"] / self.scale[:, None])
+            values["angles"] = (turned - transpose(turned)) / 2
+            return {name: slopes_of(own) for name, own in values.items()}
+
+        own = self.estimates.coefs(terms)
+        how = self.shocks, fit.cov_type != "nonrobust", Strain.of(fit._sample).clusters
+        found = slopes(sigma, np.broadcast_to(own, (len(sigma), *own.shape[1:])))
+        found = {name: moment_variance(own, *how) for name, own in found.items()}
+        if self.pattern.long_run is not None and fit._params.size:
+            errors = np.sqrt(np.abs(np.diag(fit._cov)))
+            steps = STEP * correlation_root(fit._cov + np.diag(errors == 0)) * errors
+            params = fit._params + np.r_[steps, -steps].reshape(-1, *fit._params.shape)
+            sigma = np.broadcast_to(self.impact @ self.impact.T, (len(params), *self.impact.shape))
+            for name, own in slopes(
+                sigma, as_estimates(params, terms, fit._beta).coefs(terms)
+            ).items():
+                found[name] += (own**2).sum(axis=0)
+        return {name: own.reshape(self.impact.shape) for name, own in found.items()}
+
+    def errors(self) -> Values:
+        return {name: np.sqrt(self._variances[name]) for name in self.values()}
+
+    def error_notes(self) -> list[str]:
+        notes = tail_notes(self.fit.cov_type, self.shocks, Strain.of(self.fit._sample).clusters)
+        if self.pattern.long_run is not None:
+            notes.append(
+                "Under long-run restrictions these standard errors need a long sample"
+                + ", and take β as known" * (self.fit._beta is not None)
+                + ". Use conf_int()."
+            )
+        return notes + self._persistent()
+
+    def identification(self, signif: float) -> IdentificationResults:
+        variances = np.nan_to_num(self._variances["angles"], nan=np.inf).clip(1e-12)
+        rows = {
+            f"shocks {i + 1} and {j + 1} may be mixed": (EIGHTH**2 / variances[i, j], 1, True)
+            for i, j in combinations(range(self.fit.neqs), 2)
+        }
+        fault = "the sampling error of the restrictions can turn one shock into another."
+        notes = [
+            f"The pattern meets the rank condition, with {self.df} restriction(s) to spare.",
+            "A statistic is the square of 45° over the standard error of the angle by which two "
+            "shocks mix. It is a guide to the precision, and no exact test.",
+        ]
+        return IdentificationResults(
+            "Check of identification", table_of(rows), signif, fault, notes
+        )
+
+    def _bootstrap(self, options: DrawOptions, name: str) -> Bootstrap:
+        return options.bootstrap("wild")
+
+    def describe(self, bootstrap: Bootstrap) -> str:
+        return f"{bootstrap.draws.describe()}, with the covariance drawn from its long-run variance"
+
+    @cached_property
+    def _weighed(self) -> Array:
+        return self.fit._regression.weigh(self.fit._resid.T[None], "HC2")
+
+    @property
+    def _df(self) -> int:
+        return self.fit.nobs - self.fit._estimator.n_regressors(self.fit._sample)
+
+    def _roots(self, rate: float, draws: Draws, count: int, pooled: int = 1) -> tuple[Array, Array]:
+        """Return a root of Σ̂ without its bias, and draws of a root of its relative error."""
+        sample, scale = self.fit._sample, self.scale[:, None]
+        root = np.linalg.cholesky(self.estimates.sigma(sample.factor) * sample.nobs / self._df)
+        white, terms = (
+            (invert_lower(root) @ self._weighed)[0],
+            band_draws.cosines(rate, sample.nobs),
+        )
+        errors = band_draws.covariance_errors(white, self._df, terms, draws, count, pooled)
+        return root / scale, exponential_root(errors)
+
+    def drawn(self, bootstrap: Bootstrap, shares: bool) -> Drawn:
+        fit, clusters = self.fit, Strain.of(self.fit._sample).clusters
+        centre, coefs, cautions = band_draws.slope_draws(
+            fit._estimator, fit._sample, self._weighed, bootstrap
+        )
+        rate = band_draws.COSINES[Shares if shares else Responses]
+        root, errors = self._roots(
+            band_draws.CLUSTERED_COSINES if clusters else rate, bootstrap.draws, len(coefs)
+        )
+        # As an inverse Wishart does, this allows for later shocks being residuals of earlier ones.
+        roots = root @ np.r_[np.eye(fit.neqs)[None], errors] * np.exp((fit.neqs + 1) / self._df / 4)
+        coefs = np.r_[centre, coefs]
+        impacts = self._refitted(roots @ transpose(roots), coefs)["impact"][:, None]
+        kept = np.isfinite(impacts.sum(axis=(1, 2, 3)))
+        if not kept[0]:
+            coefs[0], impacts[0] = self.estimates.coefs(fit._sample.terms), self.values()["impact"]
+        if lost := int((~kept[1:]).sum()):
+            cautions.append(f"In {lost} draws the shocks did not converge; they are left out.")
+        drawn = (coefs[:1], impacts[:1]), (coefs[1:][kept[1:]], impacts[1:][kept[1:]])
+        method = f"bias-corrected {self.describe(bootstrap)}"
+        return Drawn(*drawn, method, [MOVING] * clusters + self._persistent(), cautions)
+
+    def _persistent(self) -> list[str]:
+        if self.pattern.long_run is None:
+            return []
+        root = largest_free_root(
+            self.estimates.coefs(self.fit._sample.terms)[0], self.fit._unit_roots
+        )
+        note = (
+            f"A root of {root:.3f} is near one for so few rows. The long-run effects, and so the "
+            "shocks, are then poorly determined, and bands may cover less than their level. "
+            "Difference the most persistent series, or lower the rank."
+        )
+        return [note] * (self.fit.nobs * (1 - root) < NEAR_ONE)
+
+    def restriction(self, B: Array | None) -> Restriction:
+        if B is not None:
+            raise ValueError(
+                "Here B belongs to identify(): pass it there, and call test_restrictions() on that."
+            )
+        if not self.df:
+            raise ValueError(
+                "The pattern just identifies the shocks, so the data cannot contradict it. To test "
+                "it, use identify('volatility-break') or identify('garch')."
+            )
+        caution = None
+        if self.pattern.long_run is not None:
+            caution = "its limit takes the long-run effects of the errors as known"
+        elif Strain.of(self.fit._sample).moves:
+            caution = "the residuals' variance moves, and the test assumes that it does not"
+        doubt = None
+        if self.warning():
+            doubt = "the shocks are weakly identified", "See test_identification()."
+        elif Strain.of(self.fit._sample).clusters:
+            doubt = WANDERING
+        words = f"the {self.df} restriction(s) beyond those that identify the shocks hold"
+        return Restriction(self.ratio, self.df, words, self._null, caution, doubt)
+
+    def _null(self, bootstrap: Bootstrap) -> NullModel:
+        """Draw Σ around the model's own and, for long-run effects, the slopes around theirs."""
+        fit, sample, rate = self.fit, self.fit._sample, band_draws.COSINES[Shares]
+        if Strain.of(sample).clusters:  # the correlations may then wander too
+            rate = band_draws.CLUSTERED_COSINES
+        root, errors = self._roots(rate, bootstrap.draws, bootstrap.reps, self.df)
+        left, _, right = np.linalg.svd(np.linalg.solve(self.impact, root[0]))
+        roots = self.impact @ left @ right @ errors
+        null = recursive_null(
+            sample,
+            self.estimates,
+            lambda samples: fit._estimator.on(samples).coefs(sample.terms),
+            self._weighed,
+            fit.neqs**4,
+        )
+
+        def draw(draws: Draws, first: int, count: int) -> Array:
+            own, lasting, good = roots[first : first + count], None, np.ones(count, bool)
+            if self.pattern.long_run is not None and sample.terms.lags:
+                coefs = null.statistics(draws, first, count)
+                good = np.isfinite(coefs.reshape(count, -1).sum(axis=1))
+                if not good.any():
+                    return np.full(count, np.nan)
+                lasting = self._lasting(coefs[good])
+            elif self.pattern.long_run is not None:
+                lasting = np.eye(fit.neqs)[None]
+            sigma = own[good] @ transpose(own[good])
+            return self._ratios(self._solve(sigma, lasting), sigma)
+
+        return OwnDraws.of(
+            null if self.pattern.long_run is not None else replace(null, system=None), draw
+        )
+
+
+def _one_regime(sigma: Array) -> RegimeVariances:
+    return RegimeVariances(sigma[:, None], np.ones(1))

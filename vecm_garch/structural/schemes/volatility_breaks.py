@@ -1,0 +1,181 @@
+"""Shocks identified by breaks in their variances (Rigobon 2003; Lanne and Lütkepohl 2008)."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from vecm_garch.bootstrap.engine import Bootstrap, DrawOptions
+from vecm_garch.bootstrap.resampling import Draws, default_block_length
+from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.core.linalg import Array, transpose
+from vecm_garch.inputs.breaks import read_rows
+from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.size_diagnostics import clustered
+from vecm_garch.structural import ordering
+from vecm_garch.structural.identification_tests import IdentificationResults, equal_shifts
+from vecm_garch.structural.patterns import Pattern
+from vecm_garch.structural.schemes.base import (
+    Values,
+    heavy_tails,
+    moment_variance,
+    perturbed,
+    slopes_of,
+    tail_notes,
+)
+from vecm_garch.structural.schemes.heteroskedastic import ByVolatility, Solutions, weighs, white
+from vecm_garch.structural.schemes.regime_estimator import RegimeEstimator, diagonalised
+
+SHORT = 0.2  # regressors per row of a regime, from which its variances are overfitted
+MOVES = "the shocks' variances also move within the regimes"
+
+
+class VolatilityBreaks(ByVolatility, tag="scheme-volatility-breaks"):
+    """`own` holds each shock's variance in the regimes after the first, where it is one."""
+
+    BOOTSTRAPS = ("iid", "block")
+
+    def __init__(self, fit: FittedMean, breaks: Any, B: Array | None, maxiter: int) -> None:
+        super().__init__(fit, maxiter)
+        self.breaks = read_rows(fit.model._data, breaks)
+        if not self.breaks:
+            raise ValueError("Give breaks: the first date, or row, of each new volatility regime.")
+        self.title = f"a break in volatility at {', '.join(self.breaks)}"
+        self.edges = 0, *(row - fit.k_ar for row in self.breaks.values()), fit.nobs
+        need, ends = len(fit._params) + 2 * fit.neqs + 4, ["the start", *self.breaks, "the end"]
+        for length, (first, last) in zip(np.diff(self.edges), pairwise(ends), strict=True):
+            if length < need:
+                raise ValueError(
+                    f"The regime from {first} to {last} has {max(length, 0)} row(s) beside the "
+                    f"initial values, and needs {need} with {len(fit._params)} regressors and "
+                    f"{fit.neqs} series. Move or drop the break, or use fewer lags."
+                )
+        if not weighs(fit):
+            self.notes.append(
+                "The coefficients are the fit's own: the regimes do not reweigh them."
+            )
+        self._estimate(B)
+
+    def _estimator(self, pattern: Pattern, start: Array) -> RegimeEstimator:
+        space = self._space(pattern) if any(pattern.ranks) or len(self.edges) > 3 else None
+        how = self.fit._estimator, weighs(self.fit), self.edges, self.scale
+        return RegimeEstimator(*how, space, start, self.maxiter)
+
+    @property
+    def _mean_estimator(self) -> RegimeEstimator:
+        return self._estimator(self.pattern, self.impact[None])
+
+    def _refit(self, samples: Samples, pattern: Pattern, impact: Array, own: Array) -> Solutions:
+        return self._estimator(pattern, impact).fit(samples)
+
+    def _split(self, series: Array) -> list[Array]:
+        return [series[..., a:b] for a, b in pairwise(self.edges)]
+
+    def _starts(self) -> tuple[Array, Array]:
+        parts = self._split(self.fit._resid.T / self.scale[:, None])
+        sigmas = np.array([own @ own.T / own.shape[1] for own in parts])
+        starts = diagonalised(sigmas[:1].repeat(len(parts) - 1, axis=0), sigmas[1:])
+        if len(starts) > 1:
+            starts = (starts[:, None] @ ordering.rotations(self.fit.neqs, 6)).reshape(
+                -1, *sigmas[0].shape
+            )
+        return starts, starts[..., :0]
+
+    def _strength(self, impact: Array, own: Array) -> Array:
+        return own[:, 0]
+
+    @property
+    def sizes(self) -> Array:
+        return np.sqrt(np.r_[np.ones((1, len(self.own))), self.own.T])
+
+    def _by_regime(self, impact: Array, own: Array) -> Array:
+        later = impact[:, None] * np.sqrt(transpose(own))[:, :, None]
+        return np.concatenate([impact[:, None], later], axis=1)
+
+    @property
+    def regimes(self) -> list[str]:
+        return [f" before {next(iter(self.breaks))}", *(f" from {at}" for at in self.breaks)]
+
+    @property
+    def volatility(self) -> Array:
+        return self.sizes.repeat(np.diff(self.edges), axis=0).T
+
+    @property
+    def _clusters(self) -> bool:
+        return clustered((self._standard**2).mean(axis=0))
+
+    def values(self) -> Values:
+        return {"impact": self.impact * self.scale[:, None], "relative_variances": self.own}
+
+    def errors(self) -> Values:
+        sigmas = perturbed(self.impact * self.sizes[:, None])
+        impact, _, variances = self._mean_estimator.shocks_of(sigmas, self.impact[None])
+        order, signs = ordering.matched(impact, self.impact, self.pattern.groups)
+        impact = self.pattern.exact(np.take_along_axis(impact, order[:, None], 2) * signs[:, None])
+        values = {
+            "impact": impact * self.scale[:, None],
+            "relative_variances": transpose(
+                np.take_along_axis(variances[:, 1:], order[:, None], 2)
+            ),
+        }
+        how, found = (self.fit.cov_type != "nonrobust", self._clusters), {}
+        for name, own in values.items():
+            parts = zip(
+                np.split(slopes_of(own), len(self.sizes)), self._split(self._standard), strict=True
+            )
+            found[name] = np.sqrt(sum(moment_variance(*part, *how) for part in parts)).reshape(
+                own.shape[1:]
+            )
+        return found
+
+    @property
+    def _short(self) -> str | None:
+        count, rows = len(self.fit._params), min(np.diff(self.edges))
+        return f"a regime has {rows} rows for {count} regressors" if count > SHORT * rows else None
+
+    def error_notes(self) -> list[str]:
+        short = f"These standard errors are too small, as {self._short}. Use conf_int()."
+        notes = tail_notes(self.fit.cov_type, self._standard, self._clusters)
+        return notes or [short] * bool(self._short)
+
+    def identification(self, signif: float) -> IdentificationResults:
+        free, caution = self.free or self, None
+        table = equal_shifts(self._split(free.shocks), self._split(free.resid))
+        if free._clusters:
+            caution = f"These tests may reject too often: {MOVES}. Try identify('garch')."
+        elif self._short:
+            caution = f"These tests may reject too often: {self._short}. Use fewer lags."
+        fault = (
+            "the variances of some shocks may shift by the same factor, and then any mix of those "
+            "fits as well. See test_identification()."
+        )
+        notes = ["λ is a shock's variance relative to the first regime, in the fit without zeros."]
+        title = "Tests of identification by a volatility break"
+        return IdentificationResults(title, table, signif, fault, notes, caution)
+
+    def _bootstrap(self, options: DrawOptions, name: str) -> Bootstrap:
+        if name == "iid" or (name == "auto" and not self._clusters):
+            return options.bootstrap("iid")
+        return options.bootstrap("block", default_block_length(int(min(np.diff(self.edges)))))
+
+    def describe(self, bootstrap: Bootstrap) -> str:
+        return f"{bootstrap.draws.describe()} within each regime"
+
+    def _resample(self) -> Callable[[Draws, int, int], Array]:
+        parts = zip(self.sizes, self._split(self._standard), strict=True)
+        pools = [(self.impact * size @ white(own))[None] for size, own in parts]
+
+        def resample(draws: Draws, first: int, count: int) -> Array:
+            drawn = [draws.branch(m).shocks(own, first, count).base for m, own in enumerate(pools)]
+            return np.concatenate(drawn, axis=2)
+
+        return resample
+
+    def _remarks(self) -> list[str]:
+        return [f"These bands may be too narrow: {MOVES}. Try identify('garch')."] * self._clusters
+
+    def _fault(self) -> str | None:
+        if self._clusters:
+            return MOVES
+        return "the shocks have heavy tails" if heavy_tails(self._standard) else self._short

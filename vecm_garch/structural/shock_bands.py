@@ -1,0 +1,45 @@
+"""The responses and variance shares of structural shocks, and their bands."""
+
+import numpy as np
+from scipy import optimize
+
+from vecm_garch.bootstrap.engine import DrawOptions
+from vecm_garch.core import parallel, validation
+from vecm_garch.core.linalg import Array
+from vecm_garch.irf import bands
+from vecm_garch.irf.responses import Responses, Shares
+from vecm_garch.irf.results import Bands
+from vecm_garch.structural.schemes.base import Scheme
+
+
+@parallel.single_blas_thread()
+def shock_bands(
+    scheme: Scheme,
+    statistic: Responses | Shares,
+    regime: int,
+    options: DrawOptions,
+    name: str | None,
+    signif: float,
+) -> tuple[tuple[Array, Bands | None], str]:
+    """Return the estimate with its bands, and words for the regime."""
+    fit, regimes = scheme.fit, scheme.regimes
+    regime, bootstrap = (
+        validation.integer("regime", regime, 0, len(regimes) - 1),
+        scheme.bootstrap(options, name),
+    )
+    signif = validation.probability("signif", signif)
+    bands.check_size(statistic, fit.neqs, fit.k_ar, bootstrap.reps if bootstrap else 1)
+    impact = scheme.values()["impact"] * scheme.sizes[regime]
+    estimate = bands.finite(
+        lambda: statistic(scheme.estimates.coefs(fit._sample.terms), impact[None])
+    )
+    if bootstrap is None:
+        return (estimate, None), regimes[regime]
+    drawn = scheme.drawn(bootstrap, isinstance(statistic, Shares))
+    # A band of shares can reach one on the diagonal, so each series' main shock goes there.
+    order = optimize.linear_sum_assignment(-((scheme.impact * scheme.sizes[regime]) ** 2))[1]
+    centre, draws = ((coefs, x[:, regime][..., order]) for coefs, x in (drawn.centre, drawn.draws))
+    notes = drawn.remarks, drawn.cautions
+    found = bands.percentile_bands(statistic, centre, draws, signif, drawn.method, notes)
+    by_level = {level: x[..., np.argsort(order)] for level, x in found.by_level.items()}
+    return (estimate, Bands(by_level, found.method, found.notes)), regimes[regime]

@@ -1,0 +1,76 @@
+"""The labels and the summary of structural estimates."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from vecm_garch.inputs.dates import span
+from vecm_garch.reporting import tables
+from vecm_garch.structural.schemes.base import Scheme, Values
+
+TITLES = {
+    "impact": "Impact of each shock",
+    "A": "A, of A u = B e",
+    "B": "B",
+    "long_run": "Long-run effect",
+    "relative_variances": "Variance relative to the first regime",
+    "garch_params": "GARCH of each shock",
+}
+
+
+def _frames(scheme: Scheme, shocks: Sequence[Any], values: Values) -> dict[str, pd.DataFrame]:
+    names = scheme.fit.names
+    axes = {
+        "A": (names, names),
+        "relative_variances": (shocks, [own.strip() for own in scheme.regimes[1:]]),
+        "garch_params": (shocks, ["omega", "arch", "garch"]),
+    }
+    return {
+        key: pd.DataFrame(x + 0.0, *axes.get(key, (names, shocks))) for key, x in values.items()
+    }
+
+
+def labelled(scheme: Scheme, shocks: Sequence[Any], values: Values) -> dict[str, Any]:
+    """Return the values as DataFrames; the variances after a single break, as a Series."""
+    frames = _frames(scheme, shocks, values)
+    return {key: x.iloc[:, 0] if x.shape[1] == 1 else x for key, x in frames.items()}
+
+
+def _table(title: str, values: pd.DataFrame, errors: pd.DataFrame) -> tables.Table:
+    rows = []
+    for (name, own), (_, spread) in zip(values.iterrows(), errors.iterrows(), strict=True):
+        places = [tables.decimals(error, 3) for error in spread]
+        rows.append([name, *map(tables.fixed, own, places)])
+        texts = map(tables.fixed, spread, places)
+        rows.append(
+            [
+                "",
+                *(
+                    tables.Cell.of(f"({text})", x) if x else ""
+                    for text, x in zip(texts, spread, strict=True)
+                ),
+            ]
+        )
+    return tables.Table(title, ["", *values.columns], rows)
+
+
+def summary(
+    scheme: Scheme, shocks: Sequence[Any], errors: Values, notes: list[str], lead: str | None
+) -> tables.Summary:
+    fit, title = scheme.fit, f"Shocks identified by {scheme.title}"
+    facts = {
+        "Model": fit._title,
+        "Sample": span(fit.model._data.index[fit.k_ar :]),
+        "Observations": fit.nobs,
+        "Log-likelihood": tables.fixed(scheme.llf, 4),
+        "Restrictions to test": scheme.df,
+    }
+    values, spreads = (_frames(scheme, shocks, own) for own in (scheme.values(), errors))
+    blocks = [_table(TITLES[key], own, spreads[key]) for key, own in values.items()]
+    notes = [
+        "Asymptotic standard errors in parentheses; conf_int() gives bootstrap intervals.",
+        *scheme.error_notes(),
+        *notes,
+    ]
+    return tables.Summary([tables.facts(title, facts), *blocks], notes, title, lead or "")

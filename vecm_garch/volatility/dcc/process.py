@@ -1,0 +1,208 @@
+"""The recursions of DCC at known parameters, and its process."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import linalg, signal
+
+from vecm_garch.core import validation
+from vecm_garch.core.linalg import Array, as_contiguous, correlations, diagonal, vech_layout
+from vecm_garch.core.storage import Stored
+from vecm_garch.kernels import dcc_recursion
+from vecm_garch.volatility.ccc import CorrelatedVec
+from vecm_garch.volatility.process import VolatilityProcess, check_df, spherical
+from vecm_garch.volatility.vech_recursion import negative_moments
+
+ASSUMES = (
+    "The radii are the largest of the series' own, which are exact if each standardised error has "
+    "a constant, symmetric distribution. For the correlations' own stationarity only sufficient "
+    "conditions are known (Fermanian and Malongo 2017), and they are not checked."
+)
+
+
+def news(resid: Array) -> Array:
+    """Return 1, and the squared rise and fall before each date and the next, (K, 3, T + 1)."""
+    found = np.full((len(resid), 3, resid.shape[1] + 1), 0.5)
+    found[:, 0], found[:, 1, 1:], found[:, 2, 1:] = 1, resid.clip(0) ** 2, resid.clip(None, 0) ** 2
+    return found
+
+
+def variances(margins: Array, resid: Array) -> Array:
+    """Return h at each date and after the last, from pre-sample squares and variances of one."""
+    fresh = (margins[:, None, :3] @ news(resid))[:, 0]
+    fresh[:, 0] += margins[:, 3]
+    return np.array(
+        [signal.lfilter([1], [1, -b], x) for b, x in zip(margins[:, 3], fresh, strict=True)]
+    )
+
+
+def targets_of(z: Array) -> Array:
+    """Return the means of zz' and of nn', for the negative parts n."""
+    return np.array([part @ part.T / z.shape[1] for part in (z, z.clip(None, 0))])
+
+
+def reach(targets: Array) -> float:
+    """Return δ: Q's constant is positive definite while a + b + δg < 1."""
+    return float(linalg.eigvalsh(targets[1], targets[0])[-1])
+
+
+@dataclass(frozen=True, eq=False)
+class Form(Stored, tag="dcc-params"):
+    """`margins` has a row (ω, weights on rises and falls, b) per series; `weights` is (a, b, g)."""
+
+    margins: Array
+    weights: Array
+    targets: Array
+
+    def permuted(self, order: np.ndarray) -> "Form":
+        return Form(self.margins[order], self.weights, self.targets[:, order][:, :, order])
+
+    def states(self, resid: Array) -> tuple[Array, Array]:
+        """Return h and the lower triangle of Q, at each date and after the last."""
+        h, (i, j, _) = variances(self.margins, resid), vech_layout(len(resid))
+        z = np.c_[resid / np.sqrt(h[:, :-1]), np.zeros(len(h))]
+        Q, state, targets = (
+            np.empty((len(i), z.shape[1])),
+            np.zeros((3, len(i))),
+            as_contiguous(self.targets[:, i, j]),
+        )
+        for first in range(0, z.shape[1], 256):
+            part = as_contiguous(z[:, first : first + 256])
+            found = np.empty((4, len(i), part.shape[1]))
+            dcc_recursion.advance(part, targets, self.weights, state, found[0], found[1:])
+            Q[:, first : first + 256] = found[0]
+        return h, Q
+
+    def forecast(self, h: Array, Q: Array, steps: int) -> Array:
+        """Return the covariances, (·, steps, K, K), from the next date's h and Q.
+
+        Beyond one step Q returns to its target at the rate a + b (Engle and Sheppard 2001).
+        """
+        (omega, rise, fall, b), found = self.margins.T, np.empty((len(h), steps, *Q.shape[1:]))
+        for step in range(steps):
+            ratios = np.sqrt(h / diagonal(Q))
+            np.multiply(Q, ratios[:, :, None], out=found[:, step])
+            found[:, step] *= ratios[:, None]
+            if step < steps - 1:
+                h = omega + ((rise + fall) / 2 + b) * h
+                Q = self.targets[0] + self.weights[:2].sum() * (Q - self.targets[0])
+        return found
+
+    def continued(self, h: Array, Q: Array, shocks: Array, root: Callable[[Array], Array]) -> Array:
+        """Return the errors that paths of shocks, (paths, steps, K), give from the next h and Q."""
+        (omega, rise, fall, b), (a, memory, g) = self.margins.T, self.weights
+        constant = (1 - a - memory) * self.targets[0] - g * self.targets[1]
+        errors = np.empty_like(shocks)
+        for step in range(shocks.shape[1]):
+            z = root(correlations(Q)) @ shocks[:, step, :, None]
+            errors[:, step] = own = z[..., 0] * np.sqrt(h)
+            h, n = omega + np.where(own < 0, fall, rise) * own**2 + b * h, np.minimum(z, 0)
+            Q = constant + a * z * z.swapaxes(1, 2) + g * n * n.swapaxes(1, 2) + memory * Q
+        return errors
+
+
+class _Margins(CorrelatedVec):
+    def assumptions(self) -> str:
+        return ASSUMES
+
+
+class DCCProcess(VolatilityProcess, tag="dcc-process"):
+    """A GARCH(1, 1) or GJR for each series, with correlations that follow Engle's (2002) Q.
+
+    For the errors z over their volatilities, and their negative parts n,
+    Q_t = (1 − a − b) Q̄ − g N̄ + a zz' + g nn' + b Q_{t−1}.
+
+    Parameters
+    ----------
+    omega, arch, garch : array_like
+        Each series' ω, α and β: a number for each, or a diagonal matrix.
+    corr : array_like
+        Q̄, the K×K matrix that the correlations return to.
+    dcc_a, dcc_b, dcc_g : float
+        The weights a, b and g.
+    asym : array_like, optional
+        What each series' α gains when its error is negative.
+    df : float, optional
+        The degrees of freedom of Student t shocks. They are Gaussian by default.
+    negative : array_like, optional
+        N̄. By default the mean of nn' for elliptical z with covariance Q̄.
+
+    Examples
+    --------
+    >>> process = DCCProcess([0.1, 0.1], 0.1, 0.8, [[1, 0.5], [0.5, 1]], 0.05, 0.9)
+    >>> process.simulate(500, rng=0).shape
+    (500, 2)
+    """
+
+    def __init__(
+        self,
+        omega: Any,
+        arch: Any,
+        garch: Any,
+        corr: Any,
+        dcc_a: float,
+        dcc_b: float,
+        dcc_g: float = 0.0,
+        *,
+        asym: Any = None,
+        df: float | None = None,
+        negative: Any = None,
+    ) -> None:
+        self.corr, self.df = validation.covariance("corr", corr), check_df(df)
+        self.omega, self.arch = self._each("omega", omega), self._each("arch", arch)
+        self.garch = self._each("garch", garch)
+        self.asym = None if asym is None else self._each("asym", asym)
+        weights = validation.finite_array("dcc_a, dcc_b and dcc_g", [dcc_a, dcc_b, dcc_g])
+        self.dcc_a, self.dcc_b, self.dcc_g = weights.tolist()
+        self.negative = negative_moments(self.corr)
+        if negative is not None:
+            self.negative = validation.covariance("negative", negative, singular_ok=True)
+        if self.negative.shape != self.corr.shape:
+            raise ValueError(f"negative must have the shape of corr, {self.corr.shape}.")
+        if (self._form.margins < 0).any() or not self.omega.all():
+            raise ValueError(
+                "omega must be positive, and arch, garch and arch + asym non-negative, or a "
+                "variance could be negative."
+            )
+        if (weights < 0).any() or weights @ [1, 1, reach(self._form.targets)] >= 1:
+            raise ValueError(
+                "dcc_a, dcc_b and dcc_g must be non-negative, with a + b + δg below one, where "
+                f"δ = {reach(self._form.targets):.3f}."
+            )
+
+    def _each(self, name: str, value: Any) -> Array:
+        array, neqs = validation.finite_array(name, value), len(self.corr)
+        if array.shape == (neqs, neqs) and np.array_equal(array, np.diag(np.diag(array))):
+            array = np.diag(array)
+        if array.shape not in ((), (neqs,)):
+            raise ValueError(f"{name} must be a number, {neqs} of them, or a diagonal matrix.")
+        return array * np.ones(neqs)
+
+    @property
+    def _form(self) -> Form:
+        falls = self.arch if self.asym is None else self.arch + self.asym
+        weights = np.array([self.dcc_a, self.dcc_b, self.dcc_g])
+        return Form(
+            np.c_[self.omega, self.arch, falls, self.garch],
+            weights,
+            np.array([self.corr, self.negative]),
+        )
+
+    def _vec(self) -> CorrelatedVec:
+        arch, garch, asym = (
+            x if x is None else np.diag(x)[None] for x in (self.arch, self.garch, self.asym)
+        )
+        return _Margins(self.omega, arch, garch, correlations(self.corr), asym=asym)  # type: ignore[arg-type]
+
+    def _norm(self) -> float:
+        return float(np.linalg.norm(self._vec().persistence()))
+
+    def _draw(
+        self, rng: np.random.Generator, count: int, nobs: int, df: float | None, initial_cov: Any
+    ) -> Array:
+        shocks = spherical(rng, count, self.neqs, nobs, df or self.df).swapaxes(1, 2)
+        h = self.omega + self._vec().persistence()[0] @ self._presample(initial_cov)
+        with np.errstate(all="ignore"):
+            return self._form.continued(h, self.corr, shocks, np.linalg.cholesky).swapaxes(1, 2)
