@@ -51,7 +51,7 @@ def coverage(samples=500):
             return [*(np.abs(fit.params - truth) <= 1.96 * fit.bse), fit.converged]
 
         *hits, converged = averaged(measure, samples // (1 + (model is BEKK)))
-        name = model(process.simulate(200, 0, 0), **options)._family
+        name = model(process.simulate(200, 0, 0), **options)._spec
         rates = (f"{100 * x:.1f}" for x in (np.mean(hits), min(hits), converged))
         row(name, f"t({df})" if df else "normal", *rates)
 

@@ -29,12 +29,12 @@ def each(function, count, *args):
 
 def random_start(model, rng):
     """Return random first-order weights with the sample's covariance, and random spillovers."""
-    family, resid = model._family, model._likelihood.resid
+    spec, resid = model._spec, model._likelihood.resid
     arch = rng.uniform(0.02, 0.25)
-    theta = family.start(resid @ resid.T / model.nobs, arch, rng.uniform(0.5, 0.98 - arch))
-    lag, _, i, j = family.entries.T
+    theta = spec.start(resid @ resid.T / model.nobs, arch, rng.uniform(0.5, 0.98 - arch))
+    lag, _, i, j = spec.entries.T
     noise = rng.standard_normal(len(lag)) * np.where(lag, 0.05, 0.15)
-    theta[family.n_const :][: len(lag)] += (
+    theta[spec.n_const :][: len(lag)] += (
         noise if isinstance(model, BEKK) else abs(noise) * (i != j) / 4
     )
     return theta
@@ -42,11 +42,14 @@ def random_start(model, rng):
 
 def restarted(model, rng):
     """Return the best log-likelihood of 20 climbs from random starts, none of which is dropped."""
-    family, climber = model._family, search._Climber(model._family, model._likelihood.resid, 1000)
-    starts = [family.nudged(random_start(model, rng)) for _ in range(20)]
+    spec, climber = (
+        model._spec,
+        search._MultistartRunner(model._spec, model._likelihood.resid, 1000),
+    )
+    starts = [spec.interior_start(random_start(model, rng)) for _ in range(20)]
     with mock.patch.object(multistart, "PACE", 1e100), np.errstate(all="ignore"):
-        peaks = climber.peaks(starts, climber.metric(starts[0]), -np.inf)
-    return max(peak.value for peak in peaks) + model.nobs * model._constant
+        local_maxima = climber.local_maxima(starts, climber.metric(starts[0]), -np.inf)
+    return max(local_maximum.value for local_maximum in local_maxima) + model.nobs * model._constant
 
 
 def window(seed, returns):

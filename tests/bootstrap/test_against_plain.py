@@ -8,7 +8,7 @@ from scipy.stats import norm
 from tests import plain
 from tests.datasets import cointegrated
 from vecm_garch import RobustVAR, RobustVECM
-from vecm_garch.bootstrap.resampling import Draws, entropy
+from vecm_garch.bootstrap.resampling import ResamplingScheme, entropy
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::vecm_garch.BootstrapWarning", "ignore:beta is normalised"
@@ -48,7 +48,7 @@ def var():
 
 
 def shocks(resid, scheme="wild", weights="rademacher"):
-    draws, centred = Draws(scheme, entropy(7), weights), resid - resid.mean(axis=0)
+    draws, centred = ResamplingScheme(scheme, entropy(7), weights), resid - resid.mean(axis=0)
     if scheme == "iid":
         return centred[draws.dates(0, REPS, len(resid))]
     return centred * draws.multipliers(0, REPS, len(resid))[:, :, None]

@@ -10,7 +10,7 @@ from tests.datasets import cointegrated, uk_model
 from vecm_garch import RobustVAR, RobustVECM
 from vecm_garch import montecarlo as mc
 from vecm_garch.bootstrap.pvalues import pvalue_of
-from vecm_garch.bootstrap.resampling import Draws, entropy
+from vecm_garch.bootstrap.resampling import ResamplingScheme, entropy
 
 pytestmark = pytest.mark.filterwarnings("ignore::vecm_garch.VecmGarchWarning")
 DATA = cointegrated(90)
@@ -49,7 +49,7 @@ def test_the_real_size_is_the_share_beyond_the_usual_critical_value():
 
 
 def weights(reps, nobs):
-    draws = Draws("double", entropy(7))
+    draws = ResamplingScheme("double", entropy(7))
     return (own.multipliers(0, reps, nobs)[:, :, None] for own in (draws, draws.branch(0)))
 
 

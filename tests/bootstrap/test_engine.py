@@ -10,9 +10,9 @@ from vecm_garch import BootstrapWarning, RobustVAR, RobustVECM
 from vecm_garch.bootstrap import engine
 from vecm_garch.bootstrap.null_model import NullModel
 from vecm_garch.bootstrap.pvalues import bootstrap_critical_value, bootstrap_pvalue
-from vecm_garch.bootstrap.resampling import Draws
+from vecm_garch.bootstrap.resampling import ResamplingScheme
 from vecm_garch.kernels import lagged_sums
-from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.regression.system import System
 
 
@@ -62,13 +62,13 @@ def test_a_generator_advances_and_global_state_stays(res):
     [("rademacher", [0, 1, 0, 1]), ("normal", [0, 1, 0, 3]), ("mammen", [0, 1, 1, 2])],
 )
 def test_weights_have_their_moments(weights, moments):
-    values = Draws("wild", (1,), weights).multipliers(0, 2000, 1001)
+    values = ResamplingScheme("wild", (1,), weights).multipliers(0, 2000, 1001)
     assert_allclose([np.mean(values**power) for power in (1, 2, 3, 4)], moments, atol=0.025)
     assert abs(np.mean(values[:, 1:] * values[:, :-1])) < 0.003
 
 
 def test_blocks_are_consecutive_and_centred():
-    draws, resid = Draws("block", (1,), block_length=7), np.arange(40.0)[None, None]
+    draws, resid = ResamplingScheme("block", (1,), block_length=7), np.arange(40.0)[None, None]
     assert (np.diff(draws.dates(0, 50, 40)[:, :7]) == 1).all()
     assert_allclose(draws.shocks(resid, 0, 40_000).values().mean(axis=0), 0, atol=0.2)
 
@@ -98,14 +98,14 @@ def test_an_explosive_null_is_warned_of():
 @pytest.mark.parametrize("spoil", [np.nan, np.inf, 0.0])
 def test_failed_draws_are_counted_and_left_out(res, spoil, monkeypatch):
     options = {"reps": 99, "rng": 0, "weights": "normal"}
-    clean, multipliers = res.lm_autocorr(**options), Draws.multipliers
+    clean, multipliers = res.lm_autocorr(**options), ResamplingScheme.multipliers
 
     def spoiled(*arguments):
         values = multipliers(*arguments)
         values[::3] = spoil
         return values
 
-    monkeypatch.setattr(Draws, "multipliers", spoiled)
+    monkeypatch.setattr(ResamplingScheme, "multipliers", spoiled)
     with pytest.warns(BootstrapWarning, match="33 of 99"):
         test = res.lm_autocorr(**options)
     assert (test.reps, test.failed_reps) == (66, 33)
@@ -117,7 +117,7 @@ def test_failed_draws_are_counted_and_left_out(res, spoil, monkeypatch):
 def test_a_bootstrap_that_mostly_fails_is_an_error():
     null = NullModel(np.ones((1, 2, 10)), lambda shocks: np.full(len(shocks.values()), np.nan))
     with pytest.raises(ValueError, match="Only 0 of 99"):
-        engine.Bootstrap(Draws("wild", (0,)), 99).replicate(null)
+        engine.Bootstrap(ResamplingScheme("wild", (0,)), 99).replicate(null)
 
 
 def test_memory_does_not_grow_with_the_replications():
@@ -139,13 +139,13 @@ def test_progress_shows_only_when_asked(res, capsys):
 
 
 def test_threads_factor_their_batches_at_the_same_time(res, monkeypatch):
-    both, lower = threading.Barrier(2, timeout=30), Samples._lower
+    both, lower = threading.Barrier(2, timeout=30), SampleBatch._lower
 
     def meet(samples):
         both.wait()
         return lower(samples)
 
-    monkeypatch.setattr(Samples, "_lower", meet)
+    monkeypatch.setattr(SampleBatch, "_lower", meet)
     monkeypatch.setattr(engine, "BATCH_FLOATS", 1)
     reps = 2 * engine.MIN_BATCH
     assert res.lm_autocorr(reps=reps, rng=0, n_jobs=2).reps == reps

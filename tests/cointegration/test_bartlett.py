@@ -6,7 +6,7 @@ from tests.datasets import cointegrated
 from vecm_garch import RobustVECM
 from vecm_garch import montecarlo as mc
 from vecm_garch.cointegration.restrictions.bartlett import bartlett_factor, bartlett_terms
-from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.regression.system import Estimates
 
 
@@ -60,7 +60,7 @@ def test_the_factor_matches_the_simulated_mean(name):
     spec = mc.Spec(RobustVECM, coint_rank=rank, **options)
     plan = spec.test("test_beta", H, "bartlett").plan(process.simulate(152, rng=0))
     test, rng, shared = plan.hypothesis, np.random.default_rng(0), plan.sample.terms
-    batches = (Samples(shared, process._paths(rng, 1000, 152)) for _ in range(40))
+    batches = (SampleBatch(shared, process._paths(rng, 1000, 152)) for _ in range(40))
     lr = np.concatenate([super(type(test), test).statistic(batch) for batch in batches]) / test.df
 
     class AtTheTruth(Estimates):

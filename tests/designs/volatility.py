@@ -13,11 +13,11 @@ MODELS = {
 }
 
 
-def spilling(family, neqs, weight):
+def spilling(spec, neqs, weight):
     """Return a diagonal process, in which the second series then moves the first by `weight`."""
     cov, arch, garch = (np.eye(neqs) + 1) / 2, [0.09, 0.12, 0.06], [0.86, 0.8, 0.9]
     arch, garch = np.diag(arch[:neqs]), np.diag(garch[:neqs])
-    if family == "CCC":
+    if spec == "CCC":
         arch[0, 1] = weight / 2
         return CCCProcess(np.full(neqs, 0.05), arch, garch, cov)
     arch = arch**0.5
@@ -25,9 +25,9 @@ def spilling(family, neqs, weight):
     return BEKKProcess(0.05 * cov, arch, garch**0.5)
 
 
-def spillover_pvalues(seed, family, neqs, rows, df, weight):
-    data = spilling(family, neqs, weight).simulate(rows, rng=seed, df=df)
-    fit = MODELS["full BEKK" if family == "BEKK" else "extended CCC"](data).fit(search="single")
+def spillover_pvalues(seed, spec, neqs, rows, df, weight):
+    data = spilling(spec, neqs, weight).simulate(rows, rng=seed, df=df)
+    fit = MODELS["full BEKK" if spec == "BEKK" else "extended CCC"](data).fit(search="single")
     calls = [(None, None, "score"), (1, 0, "score"), (0, 1, "score"), (None, None, "wald")]
     pvalues = np.full(len(calls), np.nan)
     for i, (source, target, method) in enumerate(calls):

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from tests.datasets import cointegrated
 from vecm_garch import RobustVAR
-from vecm_garch.bootstrap.resampling import Draws, entropy
+from vecm_garch.bootstrap.resampling import ResamplingScheme, entropy
 from vecm_garch.regression.system import System
 
 RETURNS, H = np.random.default_rng(0).standard_normal((900, 8)), 8
@@ -36,7 +36,7 @@ def test_the_statistic_and_its_draws_keep_their_digits(cov, design):
     test = res.lm_autocorr(H, cov=cov, design=design, reps=19, rng=0)
     assert_allclose(test.test_statistic, by_qr(regressors(RETURNS), RETURNS[1:], cov), rtol=1e-6)
     resid = np.asarray(res.resid).T[None]
-    shocks = Draws("wild", entropy(0)).shocks(resid, 0, 19).values()
+    shocks = ResamplingScheme("wild", entropy(0)).shocks(resid, 0, 19).values()
     if design == "fixed":
         expected = [by_qr(regressors(RETURNS), own.T, cov) for own in shocks]
     else:

@@ -11,15 +11,15 @@ from numpy.testing import assert_allclose
 from tests.datasets import cointegrated
 from vecm_garch import RobustVECM
 from vecm_garch import montecarlo as mc
-from vecm_garch.bootstrap.resampling import Draws
+from vecm_garch.bootstrap.resampling import ResamplingScheme
 from vecm_garch.cointegration.johansen import ReducedRank
 from vecm_garch.core.linalg import transpose
 from vecm_garch.diagnostics.autocorrelation import Autocorrelation
 from vecm_garch.kernels.dispatch import uses_numba
 from vecm_garch.regression import moments
-from vecm_garch.regression.preconditioner import Frame
+from vecm_garch.regression.preconditioner import Preconditioner
 from vecm_garch.regression.samples import ObservedSample
-from vecm_garch.regression.streaming_moments import Unstored
+from vecm_garch.regression.streaming_moments import StreamingMoments
 from vecm_garch.regression.system import LeastSquares
 
 Y = cointegrated(330).to_numpy()
@@ -51,7 +51,7 @@ def by_loop(system, shocks):
     return paths
 
 
-def drawn(data, options, rank=1, draws=Draws("wild", (0,)), h=2):  # noqa: B008
+def drawn(data, options, rank=1, draws=ResamplingScheme("wild", (0,)), h=2):  # noqa: B008
     """Return unstored samples, and the same ones by a plain loop and QR."""
     model = RobustVECM(data, **options)
     sample = model._design().sample(model.k_ar)
@@ -60,7 +60,9 @@ def drawn(data, options, rank=1, draws=Draws("wild", (0,)), h=2):  # noqa: B008
     paths = by_loop(system, shocks.values())
     if not uses_numba():
         pytest.skip("only compiled code sums the moments without storing the paths")
-    lanes = Unstored(sample.terms, system, (shocks.base, shocks.scales), Frame.of(sample, h))
+    lanes = StreamingMoments(
+        sample.terms, system, (shocks.base, shocks.scales), Preconditioner.of(sample, h)
+    )
     return lanes, [ObservedSample(sample.terms, path[None]) for path in paths]
 
 
@@ -111,7 +113,7 @@ def test_the_lm_statistic_keeps_its_digits_far_from_zero(terms, cov):
 def test_every_size_of_tile(neqs):
     data = np.random.default_rng(neqs).standard_normal((150, neqs)).cumsum(axis=0)
     sample = RobustVECM(data, deterministic="co")._design().sample(2)
-    test, draws = Autocorrelation(LeastSquares(), 1, cov="pooled"), Draws("wild", (0,))
+    test, draws = Autocorrelation(LeastSquares(), 1, cov="pooled"), ResamplingScheme("wild", (0,))
     null = test.null_model(sample)
     paths = by_loop(null.system, null.shocks(draws, 0, 9).values())
     expected = [test.statistic(ObservedSample(sample.terms, path[None]))[0] for path in paths]
@@ -120,7 +122,11 @@ def test_every_size_of_tile(neqs):
 
 @pytest.mark.parametrize(
     "draws",
-    [Draws("wild", (0,), "normal"), Draws("iid", (0,)), Draws("block", (0,), block_length=7)],
+    [
+        ResamplingScheme("wild", (0,), "normal"),
+        ResamplingScheme("iid", (0,)),
+        ResamplingScheme("block", (0,), block_length=7),
+    ],
 )
 def test_other_shocks(draws):
     lanes, plain = drawn(Y, TERMS["ci"], 2, draws)
@@ -131,7 +137,7 @@ def test_other_shocks(draws):
 def test_explosive_samples_are_factored_from_their_paths():
     data = mc.VARProcess([[1.035, 0], [0.3, 0.5]]).simulate(330, rng=0)
     lanes, plain = drawn(data, TERMS["n"], 2)
-    lanes.frame = Frame.of(RobustVECM(Y[:, :2], k_ar_diff=0)._design().sample(1))
+    lanes.frame = Preconditioner.of(RobustVECM(Y[:, :2], k_ar_diff=0)._design().sample(1))
     assert_allclose(gains(lanes), np.vstack([gains(own) for own in plain]), rtol=1e-4)
 
 

@@ -2,12 +2,12 @@ import numpy as np
 from numpy.testing import assert_allclose
 from scipy import special
 
-from vecm_garch.bootstrap.resampling import Draws
+from vecm_garch.bootstrap.resampling import ResamplingScheme
 from vecm_garch.kernels.normal_quantiles import normals, uniforms
 
 
 def test_the_weights_are_the_normal_quantiles_of_the_uniform_draws():
-    draws = Draws("wild", (0,), "normal")
+    draws = ResamplingScheme("wild", (0,), "normal")
     expected = special.ndtri(draws.uniforms(3, 301, 1001))
     assert_allclose(draws.multipliers(3, 301, 1001), expected, rtol=4e-15)
 

@@ -44,7 +44,7 @@ def test_many_starts_find_the_higher_of_two_maxima():
 
     starts = np.linspace(-2, 2, 8)[:, None]
     with np.errstate(all="ignore"):
-        ends = multistart.race(objective, starts, np.eye(1) / 100, -np.inf, 200, 200)
+        ends = multistart.multistart_bfgs(objective, starts, np.eye(1) / 100, -np.inf, 200, 200)
     assert_allclose(ends.points[ends.values.argmax()], np.roots([80, 0, -80, -1]).max(), atol=1e-3)
 
 

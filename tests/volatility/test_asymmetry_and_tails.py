@@ -33,9 +33,9 @@ SHAPES = [
 ]
 
 
-def somewhere(family):
+def somewhere(spec):
     stream = np.random.default_rng(0)
-    theta = family.nudged(family.start(np.eye(family.neqs), 0.1, 0.7 * bool(family.garch_lags)))
+    theta = spec.interior_start(spec.start(np.eye(spec.neqs), 0.1, 0.7 * bool(spec.garch_lags)))
     return theta + 0.02 * stream.random(len(theta))
 
 
@@ -85,8 +85,8 @@ def test_the_likelihood_is_that_of_a_plain_loop(model):
 @pytest.mark.parametrize(("model", "options"), SHAPES)
 def test_gradients_and_scores_match_numerical_ones(model, options):
     own = model(np.random.default_rng(0).standard_t(5, (240, 3)) * [1, 2, 0.5], **options)
-    theta = somewhere(own._family)
-    params = own._family.shown(theta) * own._units
+    theta = somewhere(own._spec)
+    params = own._spec.shown(theta) * own._units
     numerical = approx_fprime(params, own.loglikeobs, 1e-6, centered=True)
     assert_allclose(own.score_obs(params), numerical, atol=1e-5)
     assert_allclose(own.score(params), numerical.sum(axis=0), rtol=1e-6, atol=1e-5)
@@ -98,8 +98,8 @@ def test_gradients_and_scores_match_numerical_ones(model, options):
 @pytest.mark.parametrize(("model", "options"), SHAPES)
 def test_those_of_a_joint_fit(model, options, fisher):
     mean = mean_of(RobustVECM(fisher, deterministic="ci").fit())
-    likelihood = JointLikelihood(mean, family := model(fisher, **options)._family)
-    theta = np.r_[np.full(mean.n_params, 0.03), somewhere(family)]
+    likelihood = JointLikelihood(mean, spec := model(fisher, **options)._spec)
+    theta = np.r_[np.full(mean.n_params, 0.03), somewhere(spec)]
     numerical = approx_fprime(theta, likelihood.by_date, 1e-6, centered=True)
     assert_allclose(likelihood.scores(theta).T, numerical, atol=1e-5)
     assert_allclose(likelihood.with_gradient(theta)[1], numerical.sum(axis=0), rtol=1e-6, atol=1e-5)

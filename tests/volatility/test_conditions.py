@@ -5,8 +5,8 @@ from numpy.testing import assert_allclose
 from vecm_garch import BEKK, BEKKProcess, CCCProcess
 from vecm_garch.montecarlo.papers import ahlgren_catani, hafner_herwartz, kurita
 from vecm_garch.volatility import fourth_moments
-from vecm_garch.volatility.bekk import BEKKFamily
-from vecm_garch.volatility.ccc import CCCFamily
+from vecm_garch.volatility.bekk import BEKKSpec
+from vecm_garch.volatility.ccc import CCCSpec
 
 EYE = np.eye(2)
 
@@ -125,13 +125,13 @@ def test_bad_processes(call, message):
 
 
 @pytest.mark.parametrize(
-    "family", [BEKKFamily(5, 1, 1, "full"), CCCFamily(7, 2, 1, "full", asymmetric=True)], ids=str
+    "spec", [BEKKSpec(5, 1, 1, "full"), CCCSpec(7, 2, 1, "full", asymmetric=True)], ids=str
 )
-def test_a_large_models_radius_and_slopes_are_those_of_the_whole_map(family, monkeypatch):
+def test_a_large_models_radius_and_slopes_are_those_of_the_whole_map(spec, monkeypatch):
     stream = np.random.default_rng(0)
-    theta = family.scatter(stream, (np.eye(family.neqs) + 1) / 2, None)
-    vec, moved = (family.vec(theta + step * stream.random(len(theta))) for step in (0, 1e-6))
-    kurtosis = vec.by_entry(1 + stream.random(family.neqs))
+    theta = spec.random_start(stream, (np.eye(spec.neqs) + 1) / 2, None)
+    vec, moved = (spec.vec(theta + step * stream.random(len(theta))) for step in (0, 1e-6))
+    kurtosis = vec.by_entry(1 + stream.random(spec.neqs))
     near = vec.radius_near(kurtosis)
     found = near(vec, kurtosis), near(moved, kurtosis)
     monkeypatch.setattr(fourth_moments, "DENSE_STATE", 100)

@@ -72,7 +72,7 @@ def test_likelihood_and_gradient(model, options, neqs):
     data = rng.standard_normal((220, neqs)) * [1, 3, 0.5][:neqs]
     model = model(data, **options)
     params = rng.uniform(0.05, 0.2, len(model.param_names))
-    covs = plain.conditional_covariances(model._family.process(params), data)
+    covs = plain.conditional_covariances(model._spec.process(params), data)
     assert model.loglike(params) == pytest.approx(plain.gaussian_loglike(data, covs), rel=1e-9)
     numerical = approx_fprime(params, model.loglike, 1e-6, centered=True)
     assert_allclose(model.score(params), numerical, rtol=1e-5, atol=1e-7 * np.abs(numerical).max())

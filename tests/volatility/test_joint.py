@@ -7,19 +7,19 @@ from tests import plain
 from tests.datasets import cointegrated, load
 from vecm_garch import BEKKProcess, CCCProcess, RobustVAR, RobustVECM
 from vecm_garch import montecarlo as mc
-from vecm_garch.volatility.bekk import BEKKFamily
-from vecm_garch.volatility.ccc import CCCFamily
-from vecm_garch.volatility.joint import JointLikelihood, Mean
+from vecm_garch.volatility.bekk import BEKKSpec
+from vecm_garch.volatility.ccc import CCCSpec
+from vecm_garch.volatility.joint import JointLikelihood, StandardisedMean
 
 EYE = np.eye(2)
 STRONG = CCCProcess([0.05, 0.05], 0.35 * EYE, 0.62 * EYE, [[1, 0.3], [0.3, 1]])
 
 
-@pytest.mark.parametrize("family", [BEKKFamily(3, 2, 2, "full"), CCCFamily(3, 1, 2, "full")])
+@pytest.mark.parametrize("spec", [BEKKSpec(3, 2, 2, "full"), CCCSpec(3, 1, 2, "full")])
 @pytest.mark.parametrize("rank", [0, 1, 3])
-def test_gradient(family, rank):
+def test_gradient(spec, rank):
     res = RobustVECM(cointegrated(), coint_rank=rank, deterministic="coli").fit()
-    likelihood = JointLikelihood(Mean(res._sample, res._estimates), family)
+    likelihood = JointLikelihood(StandardisedMean(res._sample, res._estimates), spec)
     theta = np.random.default_rng(0).uniform(0.05, 0.2, len(likelihood.lower))
     numerical = approx_fprime(theta, lambda x: likelihood.by_date(x).sum(), 1e-6, centered=True)
     assert_allclose(

@@ -7,9 +7,9 @@ from numpy.testing import assert_allclose
 from tests.datasets import cases, in_percent, load, shared_csv
 from tests.designs import volatility as designs
 from vecm_garch import BEKK, CCC, DataWarning, RobustVAR, RobustVECM
-from vecm_garch.volatility.batched_likelihood import StackedLikelihood
-from vecm_garch.volatility.bekk import BEKKFamily
-from vecm_garch.volatility.ccc import CCCFamily
+from vecm_garch.volatility.batched_likelihood import BatchedLikelihood
+from vecm_garch.volatility.bekk import BEKKSpec
+from vecm_garch.volatility.ccc import CCCSpec
 from vecm_garch.volatility.likelihood import VolatilityLikelihood
 
 pytestmark = pytest.mark.filterwarnings("ignore::vecm_garch.InferenceWarning")
@@ -20,12 +20,12 @@ MODELS = {
     "CCC extended": designs.MODELS["extended CCC"],
 }
 FAMILIES = [
-    BEKKFamily(2, 1, 1, "full"),
-    BEKKFamily(2, 1, 1, "scalar"),
-    BEKKFamily(3, 2, 3, "diagonal", 2),
-    BEKKFamily(4, 2, 0, "full", 2),
-    CCCFamily(2, 1, 1, "diagonal"),
-    CCCFamily(4, 1, 2, "full"),
+    BEKKSpec(2, 1, 1, "full"),
+    BEKKSpec(2, 1, 1, "scalar"),
+    BEKKSpec(3, 2, 3, "diagonal", 2),
+    BEKKSpec(4, 2, 0, "full", 2),
+    CCCSpec(2, 1, 1, "diagonal"),
+    CCCSpec(4, 1, 2, "full"),
 ]
 
 
@@ -34,16 +34,16 @@ def centred(name):
     return data - data.mean()
 
 
-@pytest.mark.parametrize("family", FAMILIES, ids=str)
-def test_the_lanes_give_the_plain_likelihood_in_any_order(family):
+@pytest.mark.parametrize("spec", FAMILIES, ids=str)
+def test_the_lanes_give_the_plain_likelihood_in_any_order(spec):
     rng = np.random.default_rng(0)
-    resid, order = rng.standard_normal((family.neqs, 300)), np.roll(np.arange(family.neqs), 1)
-    thetas = rng.uniform(0.05, 0.12, (11, family.n_params))
-    values, gradients = StackedLikelihood(family, resid)(thetas)
-    plain, moved = (VolatilityLikelihood(family, rows) for rows in (resid, resid[order]))
+    resid, order = rng.standard_normal((spec.neqs, 300)), np.roll(np.arange(spec.neqs), 1)
+    thetas = rng.uniform(0.05, 0.12, (11, spec.n_params))
+    values, gradients = BatchedLikelihood(spec, resid)(thetas)
+    plain, moved = (VolatilityLikelihood(spec, rows) for rows in (resid, resid[order]))
     for theta, value, gradient in zip(thetas, values, gradients, strict=True):
         assert_allclose([value, *gradient], np.r_[plain.with_gradient(theta)], rtol=1e-8)
-        assert_allclose(moved.by_date(family.permuted(theta, order)).sum(), value)
+        assert_allclose(moved.by_date(spec.permuted(theta, order)).sum(), value)
 
 
 @cases("volatility_maxima")

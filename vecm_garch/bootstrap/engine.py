@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vecm_garch.bootstrap.null_model import NullModel
-from vecm_garch.bootstrap.resampling import WEIGHTS, WILD, Draws, Seed, entropy
+from vecm_garch.bootstrap.resampling import WEIGHTS, WILD, ResamplingScheme, Seed, entropy
 from vecm_garch.core import parallel, validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.kernels.compiler.jit import WIDTH
@@ -20,13 +20,13 @@ EXPLOSIVE = 1 + 1e-6
 SCHEMES = (*WILD, "iid", "block")
 
 
-def batch_size(null: NullModel, draws: Draws, reps: int) -> int:
+def batch_size(null: NullModel, scheme: ResamplingScheme, reps: int) -> int:
     """Return how many draws to take at once: whole vectors, in an even number of batches.
 
     It does not depend on the threads, so neither does any rounding.
     """
     work = floats = max(null.resid[0].size, null.floats)
-    if null.unstored and draws.signs and draws.scheme == "wild" and not null.exact:
+    if null.is_streamed and scheme.signs and scheme.name == "wild" and not null.exact:
         work, floats = max(work // 4, BATCH_FLOATS // MAX_UNSTORED), null.floats
     most = min(max(BATCH_FLOATS // work, MIN_BATCH), BATCH_FLOATS_MAX // floats)
     if most < WIDTH or most >= reps:
@@ -39,14 +39,14 @@ def batch_size(null: NullModel, draws: Draws, reps: int) -> int:
 class Bootstrap:
     """One bootstrap, ready to draw."""
 
-    draws: Draws
+    scheme: ResamplingScheme
     reps: int
     workers: int = 1
     progress: bool | None = False
 
     def _batches(self, null: NullModel) -> list[tuple[int, int]]:
         """Return each batch's first draw and size."""
-        size = batch_size(null, self.draws, self.reps)
+        size = batch_size(null, self.scheme, self.reps)
         # A last draw joins the batch before it: alone, it would be rounded as observed data are.
         edges = [*range(0, max(self.reps - (size > 1), 1), size), self.reps]
         return [(first, stop - first) for first, stop in itertools.pairwise(edges)]
@@ -68,11 +68,11 @@ class Bootstrap:
     def replicate_each(self, nulls: Sequence[NullModel]) -> list[Array]:
         """Do so for several models, with no thread idle between one and the next."""
         plans = [self._batches(null) for null in nulls]
-        jobs = [(null, *own) for null, plan in zip(nulls, plans, strict=True) for own in plan]
+        jobs = [(null, *batch) for null, plan in zip(nulls, plans, strict=True) for batch in plan]
 
         def batch(job: tuple[NullModel, int, int]) -> Array:
             with np.errstate(all="ignore"):
-                values = job[0].statistics(self.draws, *job[1:])
+                values = job[0].statistics(self.scheme, *job[1:])
             return values[np.isfinite(values.reshape(len(values), -1)).all(axis=1)]
 
         with parallel.single_blas_thread():
@@ -118,8 +118,10 @@ class DrawOptions:
     def bootstrap(self, scheme: str, block_length: int = 1) -> Bootstrap:
         """Return a bootstrap of this scheme, with a seed from `rng`."""
         validation.choice("bootstrap", scheme, SCHEMES)
-        draws = Draws(scheme, entropy(self.rng), self.weights, block_length)
-        return Bootstrap(draws, int(self.reps), parallel.count_workers(self.n_jobs), self.progress)
+        resampling = ResamplingScheme(scheme, entropy(self.rng), self.weights, block_length)
+        return Bootstrap(
+            resampling, int(self.reps), parallel.count_workers(self.n_jobs), self.progress
+        )
 
     def chosen(
         self, name: str, value: str | None, valid: Collection[str | None]

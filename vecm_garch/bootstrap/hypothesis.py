@@ -15,9 +15,9 @@ from vecm_garch.bootstrap.resampling import WILD
 from vecm_garch.core import parallel, validation
 from vecm_garch.core.exceptions import BootstrapWarning, warn
 from vecm_garch.core.linalg import Array
-from vecm_garch.regression.samples import ObservedSample, Samples
+from vecm_garch.regression.samples import ObservedSample, SampleBatch
 from vecm_garch.regression.system import Estimates
-from vecm_garch.reporting.results import Outcome
+from vecm_garch.reporting.results import HypothesisOutcome
 
 HELD_FLOATS = 2**20  # of the residuals of the null models that draw together
 SINGULAR = (
@@ -27,7 +27,7 @@ SINGULAR = (
 
 
 @dataclass(frozen=True)
-class Limit:
+class AsymptoticDistribution:
     """χ²(df), or F for a pair of degrees of freedom."""
 
     df: Any
@@ -52,15 +52,15 @@ class Hypothesis(ABC):
     )
 
     @abstractmethod
-    def statistic(self, samples: Samples) -> Array:
+    def statistic(self, samples: SampleBatch) -> Array:
         """Return the statistic of each sample."""
 
     @abstractmethod
-    def null_model(self, samples: Samples) -> NullModel:
+    def null_model(self, samples: SampleBatch) -> NullModel:
         """Return each sample's model under the null."""
 
     @abstractmethod
-    def limit(self, samples: Samples) -> Any:
+    def limit(self, samples: SampleBatch) -> Any:
         """Return the usual limit, with ``sf``, ``isf`` and ``df``, or None if there is none."""
 
     @property
@@ -74,7 +74,11 @@ class Hypothesis(ABC):
         return 0
 
     def recursive(
-        self, samples: Samples, estimates: Estimates, resid: Array | None = None, floats: int = 0
+        self,
+        samples: SampleBatch,
+        estimates: Estimates,
+        resid: Array | None = None,
+        floats: int = 0,
     ) -> NullModel:
         """Return the null model that takes this statistic on series rebuilt from `estimates`."""
         return recursive_null(
@@ -89,26 +93,29 @@ class Hypothesis(ABC):
         )
 
 
-def asymptotic_outcome(statistic: float, limit: Any, signif: float) -> Outcome:
+def asymptotic_outcome(statistic: float, limit: Any, signif: float) -> HypothesisOutcome:
     """Compare a statistic with its limit."""
     pvalue = float(limit.sf(statistic))
-    return Outcome(statistic, pvalue, float(limit.isf(signif)), pvalue, limit.df, signif)
+    return HypothesisOutcome(statistic, pvalue, float(limit.isf(signif)), pvalue, limit.df, signif)
 
 
-def _observed(hypothesis: Hypothesis, sample: Samples, signif: float) -> Outcome:
+def _observed(hypothesis: Hypothesis, sample: SampleBatch, signif: float) -> HypothesisOutcome:
     limit = hypothesis.limit(sample)
     statistic = float(hypothesis.statistic(sample)[0])
     if not np.isfinite(statistic):
         raise ValueError(SINGULAR)
     if limit:
         return asymptotic_outcome(statistic, limit, signif)
-    return Outcome(statistic, np.nan, np.nan, np.nan, None, signif)
+    return HypothesisOutcome(statistic, np.nan, np.nan, np.nan, None, signif)
 
 
 @parallel.single_blas_thread()
 def run_tests(
-    hypotheses: Sequence[Hypothesis], sample: Samples, bootstrap: Bootstrap | None, signif: float
-) -> list[Outcome]:
+    hypotheses: Sequence[Hypothesis],
+    sample: SampleBatch,
+    bootstrap: Bootstrap | None,
+    signif: float,
+) -> list[HypothesisOutcome]:
     """Test the observed sample. Cautions are recorded, but not warned of."""
     signif = validation.probability("signif", signif)
     outcomes = [_observed(hypothesis, sample, signif) for hypothesis in hypotheses]
@@ -116,7 +123,9 @@ def run_tests(
         return outcomes
     together = max(HELD_FLOATS // sample.paths.size, 1)
     for first in range(0, len(hypotheses), together):
-        nulls = [own.null_model(sample) for own in hypotheses[first : first + together]]
+        nulls = [
+            hypothesis.null_model(sample) for hypothesis in hypotheses[first : first + together]
+        ]
         for k, draws in enumerate(bootstrap.replicate_each(nulls)):
             outcomes[first + k] = bootstrap_outcome(outcomes[first + k], bootstrap, nulls[k], draws)
     return outcomes
@@ -124,11 +133,11 @@ def run_tests(
 
 def run_test(
     hypothesis: Hypothesis,
-    sample: Samples,
+    sample: SampleBatch,
     bootstrap: Bootstrap | None,
     signif: float,
     quiet: bool = False,
-) -> Outcome:
+) -> HypothesisOutcome:
     """Run one test, and warn of its cautions unless `quiet`."""
     [outcome] = run_tests([hypothesis], sample, bootstrap, signif)
     for note in () if quiet else outcome.notes:
@@ -137,8 +146,8 @@ def run_test(
 
 
 def bootstrap_outcome(
-    asymptotic: Outcome, bootstrap: Bootstrap, null: NullModel, draws: Array
-) -> Outcome:
+    asymptotic: HypothesisOutcome, bootstrap: Bootstrap, null: NullModel, draws: Array
+) -> HypothesisOutcome:
     """Compare a statistic with its draws, which have a column per level if there are two."""
     pvalue = pvalue_of(asymptotic.statistic, draws)
     draws, second = draws.T.copy() if draws.ndim == 2 else (draws, None)
@@ -157,18 +166,22 @@ def bootstrap_outcome(
         asymptotic,
         pvalue=float(pvalue),
         crit_value=critical,
-        method=bootstrap.draws.describe(),
+        method=bootstrap.scheme.describe(),
         draws=draws,
         failed=bootstrap.reps - len(draws),
         notes=tuple(notes),
         size_asymptotic=np.nan if np.isnan(usual) else float(np.mean(draws > usual)),
         size_bootstrap=own_size,
-        remarks=null.exact.remarks() if null.exact and bootstrap.draws.scheme in WILD else (),
+        remarks=null.exact.remarks() if null.exact and bootstrap.scheme.name in WILD else (),
     )
 
 
 def second_opinion(
-    outcome: Outcome, name: str, hypothesis: Hypothesis, sample: ObservedSample, draws: Bootstrap
+    outcome: HypothesisOutcome,
+    name: str,
+    hypothesis: Hypothesis,
+    sample: ObservedSample,
+    draws: Bootstrap,
 ) -> tuple[str, float] | None:
     """Run a sounder bootstrap if an oversized one rejects; fragile samples are mostly short."""
     if outcome.pvalue > outcome.signif:

@@ -5,24 +5,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vecm_garch.bootstrap.resampling import WILD, Draws, Shocks
+from vecm_garch.bootstrap.resampling import WILD, ResamplingScheme, Shocks
 from vecm_garch.core import parallel
 from vecm_garch.core.linalg import Array
-from vecm_garch.regression.dummied_observations import ExactDates
-from vecm_garch.regression.preconditioner import Frame
-from vecm_garch.regression.samples import Samples
-from vecm_garch.regression.streaming_moments import Unstored, worthwhile
+from vecm_garch.regression.dummied_observations import DummiedObservations
+from vecm_garch.regression.preconditioner import Preconditioner
+from vecm_garch.regression.samples import SampleBatch
+from vecm_garch.regression.streaming_moments import StreamingMoments, streaming_pays
 from vecm_garch.regression.system import Estimates, System
 
 
-def _filled(shocks: Shocks, exact: ExactDates, draws: Draws, first: int, count: int) -> Shocks:
+def _filled(
+    shocks: Shocks, exact: DummiedObservations, scheme: ResamplingScheme, first: int, count: int
+) -> Shocks:
     """Give wild shocks a nearly normal draw at each date that a dummy fits exactly.
 
     It is a wild sum of the residuals, so the order of the series does not change it.
     """
     values, (unit, spread) = shocks.values(), exact.parts(shocks.base)
     for k, date in enumerate(exact.dates.tolist()):
-        weights = draws.branch(1 + k).multipliers(first, count, unit.shape[2])
+        weights = scheme.branch(1 + k).multipliers(first, count, unit.shape[2])
         values[:, :, date] = spread[:, :, k] * (unit @ weights[:, :, None])[:, :, 0]
     return Shocks(values)
 
@@ -34,7 +36,7 @@ class NullModel:
     `floats` is the rough size of the largest array that `evaluate` needs for one draw. `refit`
     returns what `evaluate` does, and each new sample's own null model: the double bootstrap's
     second level. Wild shocks at the `exact` dates do not come from their own residuals. An
-    `unstored` model's `evaluate` holds no path beyond what `floats` counts.
+    `is_streamed` model's `evaluate` holds no path beyond what `floats` counts.
     """
 
     resid: Array
@@ -42,8 +44,8 @@ class NullModel:
     system: System | None = None
     floats: int = 0
     refit: Callable[[Shocks], tuple[Array, "NullModel | None"]] | None = None
-    exact: ExactDates | None = None
-    unstored: bool = False
+    exact: DummiedObservations | None = None
+    is_streamed: bool = False
 
     def centred(self) -> Array:
         resid = self.exact.without(self.resid) if self.exact else self.resid
@@ -53,24 +55,28 @@ class NullModel:
     def _centred(self) -> Array:
         return self.centred()
 
-    def shocks(self, draws: Draws, first: int, count: int) -> Shocks:
-        shocks = draws.shocks(self._centred, first, count)
-        if self.exact and draws.scheme in WILD:
-            return _filled(shocks, self.exact, draws, first, count)
+    def shocks(self, scheme: ResamplingScheme, first: int, count: int) -> Shocks:
+        shocks = scheme.shocks(self._centred, first, count)
+        if self.exact and scheme.name in WILD:
+            return _filled(shocks, self.exact, scheme, first, count)
         return shocks
 
-    def statistics(self, draws: Draws, first: int, count: int) -> Array:
+    def statistics(self, scheme: ResamplingScheme, first: int, count: int) -> Array:
         """Return those of `count` replications; the double bootstrap has a column per level."""
-        shocks = self.shocks(draws, first, count)
-        if draws.scheme != "double":
+        shocks = self.shocks(scheme, first, count)
+        if scheme.name != "double":
             return self.evaluate(shocks)
         assert self.refit
-        values, own = self.refit(shocks)
-        again = own.evaluate(own.shocks(draws.branch(0), first, count)) if own else values
+        values, second_level = self.refit(shocks)
+        again = (
+            second_level.evaluate(second_level.shocks(scheme.branch(0), first, count))
+            if second_level
+            else values
+        )
         return np.column_stack([values, again])
 
 
-def evaluate_safely(statistic: Callable[[Samples], Array], samples: Samples) -> Array:
+def evaluate_safely(statistic: Callable[[SampleBatch], Array], samples: SampleBatch) -> Array:
     """Return a statistic for each sample, with NaN for those that are singular."""
     with np.errstate(all="ignore"):
         failed = samples.replace_failures()
@@ -82,12 +88,12 @@ def evaluate_safely(statistic: Callable[[Samples], Array], samples: Samples) -> 
 
 
 def recursive_null(
-    samples: Samples,
+    samples: SampleBatch,
     estimates: Estimates,
-    statistic: Callable[[Samples], Array],
+    statistic: Callable[[SampleBatch], Array],
     resid: Array | None = None,
     floats: int = 0,
-    again: Callable[[Samples], NullModel] | None = None,
+    again: Callable[[SampleBatch], NullModel] | None = None,
     moments_only: bool = False,
     reach: int = 0,
 ) -> NullModel:
@@ -98,14 +104,17 @@ def recursive_null(
     residuals.
     """
     system = estimates.system(samples)
-    unstored = moments_only and worthwhile(samples)
+    is_streamed = moments_only and streaming_pays(samples)
 
-    def rebuild(shocks: Shocks) -> Samples:
-        if unstored:
-            return Unstored(
-                samples.terms, system, (shocks.base, shocks.scales), Frame.of(samples, reach)
+    def rebuild(shocks: Shocks) -> SampleBatch:
+        if is_streamed:
+            return StreamingMoments(
+                samples.terms,
+                system,
+                (shocks.base, shocks.scales),
+                Preconditioner.of(samples, reach),
             )
-        return Samples(samples.terms, system.simulate(shocks.base, shocks.scales))
+        return SampleBatch(samples.terms, system.simulate(shocks.base, shocks.scales))
 
     def refit(shocks: Shocks) -> tuple[Array, NullModel | None]:
         assert again
@@ -120,19 +129,21 @@ def recursive_null(
         max(floats, samples.factor.lower[0].size),
         refit,
         samples.terms.exact,
-        unstored,
+        is_streamed,
     )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class OwnDraws(NullModel):
+class CustomDrawsNull(NullModel):
     """A model whose shocks are not a plain resample: `draw` does the work of `statistics`."""
 
-    draw: Callable[[Draws, int, int], Array]
+    draw: Callable[[ResamplingScheme, int, int], Array]
 
     @classmethod
-    def of(cls, null: NullModel, draw: Callable[[Draws, int, int], Array]) -> "OwnDraws":
+    def of(
+        cls, null: NullModel, draw: Callable[[ResamplingScheme, int, int], Array]
+    ) -> "CustomDrawsNull":
         return cls(null.resid, null.evaluate, null.system, null.floats, draw=draw)
 
-    def statistics(self, draws: Draws, first: int, count: int) -> Array:
-        return self.draw(draws, first, count)
+    def statistics(self, scheme: ResamplingScheme, first: int, count: int) -> Array:
+        return self.draw(scheme, first, count)

@@ -15,7 +15,7 @@ R = TypeVar("R")
 
 
 @dataclass(frozen=True, eq=False)
-class Batch:
+class BatchedTest:
     """What a study needs to repeat a test on other samples."""
 
     hypothesis: Hypothesis
@@ -24,18 +24,18 @@ class Batch:
 
 
 @dataclass(frozen=True, eq=False)
-class Plan(Generic[R]):
+class PreparedTest(Generic[R]):
     """A test whose arguments have been read. `run` tests the observed sample.
 
     Without a `batch`, a study has to fit each of its samples and run the test on that.
     """
 
     run: Callable[[], R]
-    batch: Batch | None = None
+    batch: BatchedTest | None = None
 
 
-def planned(build: Callable[P, Plan[R]]) -> Callable[P, R]:
-    """Turn a method that builds a plan into the public test that runs it; see `builder`."""
+def hypothesis_test(build: Callable[P, PreparedTest[R]]) -> Callable[P, R]:
+    """Turn a method that builds a plan into the public test that runs it; see `preparer`."""
 
     @functools.wraps(build)
     def method(*args: P.args, **kwargs: P.kwargs) -> R:
@@ -48,15 +48,15 @@ def planned(build: Callable[P, Plan[R]]) -> Callable[P, R]:
     return method
 
 
-def builder(method: Callable[..., R]) -> Callable[..., Plan[R]]:
-    """Return what builds the plan of a bound, `planned` method, from the same arguments."""
+def preparer(method: Callable[..., R]) -> Callable[..., PreparedTest[R]]:
+    """Return what builds the plan of a bound, `hypothesis_test` method, from the same arguments."""
     bound: Any = method
     return functools.partial(bound._build, bound.__self__)
 
 
 def tests_of(*classes: type) -> list[str]:
-    """Return the names of the classes' `planned` methods."""
-    members = (item for own in classes for base in own.__mro__ for item in vars(base).items())
+    """Return the names of the classes' `hypothesis_test` methods."""
+    members = (item for kind in classes for base in kind.__mro__ for item in vars(base).items())
     return sorted(
         {name for name, value in members if inspect.isfunction(value) and "_build" in vars(value)}
     )

@@ -64,27 +64,27 @@ class Shocks:
 
 
 @dataclass(frozen=True)
-class Draws:
+class ResamplingScheme:
     """A resampling scheme, "wild", "double", "iid" or "block", and its seed."""
 
-    scheme: str
+    name: str
     seed: tuple[int, ...]
     weights: str = "rademacher"
     block_length: int = 1
 
     def describe(self) -> str:
-        if self.scheme in WILD:
-            name = "fast double wild" if self.scheme == "double" else "wild"
+        if self.name in WILD:
+            name = "fast double wild" if self.name == "double" else "wild"
             return f"{name} bootstrap ({self.weights.capitalize()} weights)"
-        if self.scheme == "block":
+        if self.name == "block":
             return f"moving-block bootstrap (blocks of {self.block_length})"
         return "iid bootstrap"
 
     @property
     def signs(self) -> bool:
-        return self.scheme in WILD and self.weights == "rademacher"
+        return self.name in WILD and self.weights == "rademacher"
 
-    def branch(self, key: int) -> "Draws":
+    def branch(self, key: int) -> "ResamplingScheme":
         """Return the same scheme on an independent stream."""
         return replace(self, seed=(*self.seed, 2**32 - 1, key))
 
@@ -115,7 +115,7 @@ class Draws:
         nobs, length = resid.shape[2], self.block_length
         if self.signs:
             return Shocks(resid, self._words(first, count, -(-nobs // 64)))
-        if self.scheme in WILD:
+        if self.name in WILD:
             return Shocks(resid, self.multipliers(first, count, nobs))
         shocks = np.take_along_axis(resid, self.dates(first, count, nobs)[:, None, :], axis=2)
         if length > 1:

@@ -9,13 +9,13 @@ import pandas as pd
 from statsmodels.tsa.vector_ar import hypothesis_test_results as sm
 
 from vecm_garch.bootstrap.engine import Bootstrap
-from vecm_garch.bootstrap.prepared_test import Batch, Plan
+from vecm_garch.bootstrap.prepared_test import BatchedTest, PreparedTest
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.coefficients.wald import WaldOutcome, WaldTestResults
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.inputs.data import positions
-from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.regression.system import LeastSquares
 from vecm_garch.reporting.cautions import cautioned
 
@@ -40,7 +40,7 @@ def granger_restrictions(
     return R
 
 
-def _with_roots_judged(run: WaldOutcome, sample: Samples) -> WaldOutcome:
+def _with_roots_judged(run: WaldOutcome, sample: SampleBatch) -> WaldOutcome:
     """Add a caution to a test without extra lags if the VAR may have a unit root."""
     root = LeastSquares().fit(sample.factor).system(sample).largest_root()
     if sample.nobs * (1 - root) > NEAR_UNIT_ROOT:
@@ -107,7 +107,7 @@ class Granger:
 
     def plan(
         self, fit: FittedMean, caused: Any, causing: Any, bootstrap: Bootstrap | None, signif: float
-    ) -> Plan[CausalityTestResults]:
+    ) -> PreparedTest[CausalityTestResults]:
         validation.probability("signif", signif)
         caused, causing = series_groups(fit.names, "caused", caused, "causing", causing)
         if not fit.k_ar:
@@ -120,12 +120,12 @@ class Granger:
         )
 
         def run() -> CausalityTestResults:
-            found = wald.run(sample, bootstrap, signif)
-            found = found if self.extra_lags else _with_roots_judged(found, sample)
+            outcome = wald.run(sample, bootstrap, signif)
+            outcome = outcome if self.extra_lags else _with_roots_judged(outcome, sample)
             sources, targets = ([fit.names[i] for i in group] for group in (causing, caused))
-            return CausalityTestResults(found, sources, targets, self.extra_lags)
+            return CausalityTestResults(outcome, sources, targets, self.extra_lags)
 
-        return Plan(run, Batch(wald, sample, bootstrap))
+        return PreparedTest(run, BatchedTest(wald, sample, bootstrap))
 
     def table(self, fit: FittedMean, bootstrap: Bootstrap | None, signif: float) -> pd.DataFrame:
         """Test every ordered pair of series."""

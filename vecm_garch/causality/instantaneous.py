@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from statsmodels.tsa.vector_ar import hypothesis_test_results as sm
 
-from vecm_garch.bootstrap.hypothesis import Limit, asymptotic_outcome
+from vecm_garch.bootstrap.hypothesis import AsymptoticDistribution, asymptotic_outcome
 from vecm_garch.causality.granger import group_in_words, series_groups
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.regression.least_squares import SANDWICHES, Regression
-from vecm_garch.regression.size_diagnostics import Strain
+from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 from vecm_garch.reporting.cautions import MOVES, cautioned
-from vecm_garch.reporting.results import Outcome, RobustTestResults
+from vecm_garch.reporting.results import HypothesisOutcome, RobustTestResults
 
 
 class InstantaneousCausalityResults(
@@ -22,7 +22,9 @@ class InstantaneousCausalityResults(
 ):
     """The result of a test that two groups of residuals are uncorrelated."""
 
-    def __init__(self, outcome: Outcome, causing: list[Any], caused: list[Any], cov: str) -> None:
+    def __init__(
+        self, outcome: HypothesisOutcome, causing: list[Any], caused: list[Any], cov: str
+    ) -> None:
         h0 = group_in_words(causing, caused, "instantaneously cause")
         super().__init__(outcome, "Instantaneous causality Wald-test", h0, [f"Covariance: {cov}."])
         self.causing, self.caused, self.test, self.method = causing, caused, "inst", "Wald"
@@ -30,7 +32,7 @@ class InstantaneousCausalityResults(
 
 def instantaneous_causality(
     resid: Array, causing: Sequence[int], caused: Sequence[int], robust: bool, signif: float
-) -> Outcome:
+) -> HypothesisOutcome:
     """Test that the covariances between two groups are zero (Lütkepohl 2005, section 3.6.3).
 
     The robust form takes their variance from the residuals' products, not from normality.
@@ -47,7 +49,7 @@ def instantaneous_causality(
     else:
         cov = sigma[np.ix_(i, i)] * sigma[np.ix_(j, j)] + sigma[np.ix_(i, j)] * sigma[np.ix_(j, i)]
     statistic = float(nobs * sigma[i, j] @ np.linalg.solve(cov, sigma[i, j]))
-    return asymptotic_outcome(statistic, Limit(len(i)), signif)
+    return asymptotic_outcome(statistic, AsymptoticDistribution(len(i)), signif)
 
 
 def run_instantaneous(
@@ -56,7 +58,7 @@ def run_instantaneous(
     groups, sample = series_groups(fit.names, "causing", causing, "caused", None), fit._in_levels(0)
     resid = Regression.given(sample, None).resid[0].T
     outcome = instantaneous_causality(resid, groups[0], groups[1], cov in SANDWICHES, signif)
-    if cov not in SANDWICHES and Strain.of(sample).moves:
+    if cov not in SANDWICHES and SizeDiagnostics.of(sample).is_heteroskedastic:
         outcome = cautioned(outcome, MOVES, "Use cov='white'.")
     sources, targets = ([fit.names[i] for i in group] for group in groups)
     return InstantaneousCausalityResults(outcome, sources, targets, cov)

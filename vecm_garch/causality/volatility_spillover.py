@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from vecm_garch.bootstrap.hypothesis import Limit, asymptotic_outcome
+from vecm_garch.bootstrap.hypothesis import AsymptoticDistribution, asymptotic_outcome
 from vecm_garch.core import parallel
 from vecm_garch.core.exceptions import ConvergenceWarning, warn
 from vecm_garch.core.linalg import Array
 from vecm_garch.optimize import maximum_likelihood
-from vecm_garch.reporting.results import Outcome
-from vecm_garch.volatility.bekk import BEKKFamily
+from vecm_garch.reporting.results import HypothesisOutcome
+from vecm_garch.volatility.bekk import BEKKSpec
 from vecm_garch.volatility.estimation import MAXITER, climb_from
 from vecm_garch.volatility.joint import JointLikelihood
 from vecm_garch.volatility.likelihood import VolatilityLikelihood
 from vecm_garch.volatility.search import search
-from vecm_garch.volatility.specification import Family
+from vecm_garch.volatility.specification import GARCHSpec
 
 GaussianLikelihood = VolatilityLikelihood | JointLikelihood
 
@@ -25,7 +25,7 @@ _WALD = (
 )
 
 
-def wald_outcome(values: Array, cov: Array, tested: np.ndarray, signif: float) -> Outcome:
+def wald_outcome(values: Array, cov: Array, tested: np.ndarray, signif: float) -> HypothesisOutcome:
     """Test that some estimates are zero; those that a bound holds there add nothing."""
     errors = np.sqrt(np.diag(cov))
     used = tested[(values[tested] != 0) | np.isfinite(errors[tested])]
@@ -34,13 +34,15 @@ def wald_outcome(values: Array, cov: Array, tested: np.ndarray, signif: float) -
         raise ValueError("These parameters have no standard errors. Use method='score'.")
     corr = cov[np.ix_(used, used)] / np.outer(errors[used], errors[used])
     statistic = float(ratios @ np.linalg.solve(corr, ratios))
-    return replace(asymptotic_outcome(statistic, Limit(len(tested)), signif), caution=_WALD)
+    return replace(
+        asymptotic_outcome(statistic, AsymptoticDistribution(len(tested)), signif), caution=_WALD
+    )
 
 
-def without_spillovers(family: Family, resid: Array) -> Array:
-    """Return the best diagonal fit of standardised errors, as parameters of `family`."""
-    diagonal = replace(family, structure="diagonal", terms=1)
-    return family.embed(diagonal, search(diagonal, resid, "standard", MAXITER)[0].theta)
+def without_spillovers(spec: GARCHSpec, resid: Array) -> Array:
+    """Return the best diagonal fit of standardised errors, as parameters of `spec`."""
+    diagonal = replace(spec, structure="diagonal", terms=1)
+    return spec.embed(diagonal, search(diagonal, resid, "standard", MAXITER)[0].theta)
 
 
 def expected_information(likelihood: GaussianLikelihood, theta: Array) -> Array:
@@ -62,7 +64,7 @@ def expected_information(likelihood: GaussianLikelihood, theta: Array) -> Array:
 
 def score_outcome(
     likelihood: GaussianLikelihood, start: Array, tested: np.ndarray, signif: float
-) -> Outcome:
+) -> HypothesisOutcome:
     """Test that the `tested` parameters are zero.
 
     The null is fitted by one climb from the diagonal model. A search could end at a higher maximum
@@ -72,14 +74,14 @@ def score_outcome(
     seldom in short samples, and with the expected information too often, so there H is their mean.
     """
     free = ~np.isin(np.arange(len(start)), tested)
-    restricted = maximum_likelihood.Restricted(likelihood, free)
+    restricted = maximum_likelihood.RestrictedLikelihood(likelihood, free)
     null = climb_from(restricted, start[free], MAXITER)
     theta = restricted.filled(null.theta)
     free[np.flatnonzero(free)[null.held]] = False
     with np.errstate(all="ignore"), parallel.single_blas_thread():
         scores = likelihood.scores(theta)
         curvature = maximum_likelihood.information(likelihood, theta, scores @ scores.T)
-        if isinstance(likelihood.family, BEKKFamily) and not likelihood.family.student:
+        if isinstance(likelihood.spec, BEKKSpec) and not likelihood.spec.student:
             curvature = (curvature + expected_information(likelihood, theta)) / 2
     inverse = maximum_likelihood.generalised_inverse(curvature[np.ix_(free, free)], theta[free])[0]
     rest = scores[tested] - curvature[np.ix_(tested, free)] @ inverse @ scores[free]
@@ -89,7 +91,7 @@ def score_outcome(
             "cannot be tested. Check with lm_arch() that the series have ARCH."
         )
     statistic = float(np.sum(np.linalg.qr(rest.T)[0].sum(axis=0) ** 2))
-    outcome = asymptotic_outcome(statistic, Limit(len(tested)), signif)
+    outcome = asymptotic_outcome(statistic, AsymptoticDistribution(len(tested)), signif)
     if null.converged:
         return outcome
     note = "The fit without these spillovers did not converge, so the test is in doubt."

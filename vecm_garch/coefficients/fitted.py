@@ -19,7 +19,7 @@ from vecm_garch.inputs.design import Design
 from vecm_garch.inputs.new_data import HoldsData
 from vecm_garch.regression.least_squares import Regression, as_estimates
 from vecm_garch.regression.samples import ObservedSample
-from vecm_garch.regression.size_diagnostics import Strain
+from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 from vecm_garch.regression.system import Estimates, Estimator, LeastSquares
 from vecm_garch.reporting.comparison import refuse_summary_col
 
@@ -123,7 +123,7 @@ class FittedMean(Result, ABC):
         return None
 
     @property
-    def _moves(self) -> tuple[Array, Array] | None:
+    def _free_directions(self) -> tuple[Array, Array] | None:
         """The directions that restrictions leave to vec β and vec α, if there are any."""
         return None
 
@@ -215,7 +215,7 @@ def stderr_notes(
         return []
     if cov == "nonrobust":
         note = "The residuals' variance moves, and these standard errors assume that it does not."
-        return [f"{note} Use cov_type='HC3'."] * Strain.of(sample).moves
+        return [f"{note} Use cov_type='HC3'."] * SizeDiagnostics.of(sample).is_heteroskedastic
     notes = list(sample.terms.exact.remarks())
     thin = [name for name, n in zip(names, regression.carrying_rows(), strict=True) if n < FEW]
     if thin:
@@ -224,6 +224,6 @@ def stderr_notes(
             f"Few rows carry the standard errors of {shown}, so their z-tests reject too often. "
             "Use wald(...).pvalue_small_sample."
         )
-    elif cov in ("white", "HC0") and Strain.of(sample).absorbed > 0.1:
+    elif cov in ("white", "HC0") and SizeDiagnostics.of(sample).absorbed > 0.1:
         notes.append("White's standard errors are too small in so short a sample: use 'HC3'.")
     return notes

@@ -72,16 +72,16 @@ class SmallSample:
 
         step = max(BLOCK_FLOATS // (neqs * count), 1)
         blocks = (maps(slice(first, first + step)) for first in range(0, len(room), step))
-        own = np.concatenate([_spread(block @ transpose(block)) for block in blocks])
-        weight = own * (1 - room.clip(max=1))
-        own[exact.dates] /= exact.neighbours.shape[1]
+        spreads = np.concatenate([_spread(block @ transpose(block)) for block in blocks])
+        weight = spreads * (1 - room.clip(max=1))
+        spreads[exact.dates] /= exact.neighbours.shape[1]
         weight[exact.dates] = -1
         most = min(MAX_PAIRED, 4 * MAX_PAIRED // neqs, step, len(room) - len(exact))
         top = np.argsort(-weight)[:most]
         rows = (maps(top) / np.sqrt(room[top])[:, None, None]).reshape(-1, count)
         pairs = _spread((rows @ rows.T).reshape(most, neqs, most, neqs).swapaxes(1, 2))
         pairs *= (basis[:, top].T @ basis[:, top]) ** 2
-        return count * (count + 1) / float(own.sum() + pairs.sum() - np.trace(pairs))
+        return count * (count + 1) / float(spreads.sum() + pairs.sum() - np.trace(pairs))
 
     def pvalue(self) -> float:
         """Return the p-value of the HC2 statistic under Hotelling's T²."""

@@ -84,19 +84,19 @@ class MeanTables:
 
     def long(self, alpha: float) -> list[tables.Table]:
         """Return a table for each relation and for each equation."""
-        found, rows = [], self.fit._design.level_names
+        blocks, rows = [], self.fit._design.level_names
         for i, name in enumerate(self.relations):
             assert self.beta
             title = f"Cointegrating relation {name} (beta)"
             numbers = self.beta[0][:, i], self.beta[1][:, i]
-            found.append(tables.coefficients(title, rows, *numbers, alpha))
+            blocks.append(tables.coefficients(title, rows, *numbers, alpha))
         for i, name in enumerate(self.equations if len(self.params[0]) else []):
             title = self._titled("Results for equation ", name)
             numbers = self.params[0][:, i], self.params[1][:, i]
-            found.append(tables.coefficients(title, self.regressors, *numbers, alpha))
+            blocks.append(tables.coefficients(title, self.regressors, *numbers, alpha))
         for _, title, rows, numbers in self._conditional():
-            found.append(tables.coefficients(title, rows, *numbers, alpha))
-        return found
+            blocks.append(tables.coefficients(title, rows, *numbers, alpha))
+        return blocks
 
     def _conditional(self) -> Iterator[tuple[str, str, list[str], tuple[Array, Array]]]:
         """Yield each conditional equation's series, title, rows and numbers."""
@@ -104,7 +104,7 @@ class MeanTables:
             return
         values, errors = self.given
         shown = dict(zip(self.fit.names, self.equations, strict=True))
-        rows = self.regressors + [own for name, own in shown.items() if name not in values]
+        rows = self.regressors + [label for name, label in shown.items() if name not in values]
         for name in values:
             title = self._titled("Conditional equation ", shown[name])
             yield str(name), title, rows, (values[name].to_numpy(), errors[name].to_numpy())

@@ -11,7 +11,7 @@ from vecm_garch.core.linalg import invert_lower
 from vecm_garch.core.storage import Result
 from vecm_garch.inputs.data import Data
 from vecm_garch.inputs.dates import show
-from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.regression.smoothing import Smoother, read_bandwidth
 from vecm_garch.regression.weighted import NO_WEIGHTS, floats_of
 from vecm_garch.reporting import plotting, tables
@@ -34,7 +34,7 @@ class VolatilityPath(Result, tag="volatility-path"):
         The leave-one-out error of each bandwidth that was considered; the least is the default.
     """
 
-    def __init__(self, data: Data, sample: Samples, given: Any) -> None:
+    def __init__(self, data: Data, sample: SampleBatch, given: Any) -> None:
         validation.check_size("The weighted fit", floats_of(sample), "Use fewer lags or series.")
         smoother, given = Smoother.of(sample), read_bandwidth(given)
         bandwidth, root = smoother.bandwidth(given), invert_lower(smoother.white)[0]
@@ -65,12 +65,12 @@ class VolatilityPath(Result, tag="volatility-path"):
         rows = [
             [
                 name,
-                tables.number(own.min(), 3),
-                show(own.idxmin()),
-                tables.number(own.max(), 3),
-                show(own.idxmax()),
+                tables.number(volatility.min(), 3),
+                show(volatility.idxmin()),
+                tables.number(volatility.max(), 3),
+                show(volatility.idxmax()),
             ]
-            for name, own in self.table.items()
+            for name, volatility in self.table.items()
         ]
         table = tables.Table("Smoothed volatility", ["", "lowest", "at", "highest", "at "], rows)
         return tables.Summary([table], [f"Bandwidth: {self._words()}."])
@@ -82,9 +82,11 @@ class VolatilityPath(Result, tag="volatility-path"):
         """
         figure, axes = plotting.stacked(self.table.shape[1] + 1, ax)
         places, label = plotting.time_axis(self.table.index)
-        for panel, (name, own), resid in zip(axes, self.table.items(), self._resid.T, strict=False):
+        for panel, (name, volatility), resid in zip(
+            axes, self.table.items(), self._resid.T, strict=False
+        ):
             panel.plot(places, np.abs(resid), ".", color="0.6", ms=2, label="absolute residual")
-            panel.plot(places, own.to_numpy(), label="smoothed standard deviation")
+            panel.plot(places, volatility.to_numpy(), label="smoothed standard deviation")
             panel.set(title=plotting.label(name), ylim=(0, None))
         plotting.label_time(axes[:-1], label)
         axes[-1].semilogx(self.cross_validation, color="k", linewidth=1)

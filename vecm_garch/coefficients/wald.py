@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from vecm_garch.bootstrap.engine import Bootstrap
-from vecm_garch.bootstrap.hypothesis import Hypothesis, Limit, run_test
+from vecm_garch.bootstrap.hypothesis import AsymptoticDistribution, Hypothesis, run_test
 from vecm_garch.bootstrap.null_model import NullModel, recursive_null
-from vecm_garch.bootstrap.prepared_test import Batch, Plan
+from vecm_garch.bootstrap.prepared_test import BatchedTest, PreparedTest
 from vecm_garch.bootstrap.resampling import Shocks
 from vecm_garch.coefficients.contrast import Contrast
 from vecm_garch.coefficients.fitted import FittedMean
@@ -28,12 +28,12 @@ from vecm_garch.core.linalg import (
 )
 from vecm_garch.core.parallel import single_blas_thread
 from vecm_garch.regression.least_squares import SANDWICHES, Regression, as_estimates
-from vecm_garch.regression.samples import ObservedSample, Samples
-from vecm_garch.regression.size_diagnostics import Strain
+from vecm_garch.regression.samples import ObservedSample, SampleBatch
+from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 from vecm_garch.regression.system import Estimator
 from vecm_garch.reporting import tables
 from vecm_garch.reporting.cautions import MOVES, announced, cautioned
-from vecm_garch.reporting.results import Outcome, RobustTestResults
+from vecm_garch.reporting.results import HypothesisOutcome, RobustTestResults
 
 WALD_COVS = (*SANDWICHES, "nonrobust", "mle")
 
@@ -95,18 +95,18 @@ class Wald(Hypothesis):
     def divisor(self) -> int:
         return len(self.R) if self.as_f else 1
 
-    def contrast(self, samples: Samples) -> Contrast:
+    def contrast(self, samples: SampleBatch) -> Contrast:
         return Contrast(self.R, Regression.of(samples, self.estimator))
 
-    def _statistic(self, samples: Samples, q: Array) -> Array:
+    def _statistic(self, samples: SampleBatch, q: Array) -> Array:
         contrast = self.contrast(samples)
         value = contrast.statistic(contrast.gap(q), contrast.covariance(contrast.resid, self.cov))
         return value / self.divisor
 
-    def statistic(self, samples: Samples) -> Array:
+    def statistic(self, samples: SampleBatch) -> Array:
         return self._statistic(samples, self.q)
 
-    def null_model(self, samples: Samples) -> NullModel:
+    def null_model(self, samples: SampleBatch) -> NullModel:
         contrast = self.contrast(samples)
         regression = contrast.regression
         params, resid = regression.params, regression.resid
@@ -136,16 +136,18 @@ class Wald(Hypothesis):
         def refit(shocks: Shocks) -> tuple[Array, NullModel]:
             values = shocks.values()
             coordinates = regression.project(values)
-            own = regression.partial(values, coordinates)
+            partial_resid = regression.partial(values, coordinates)
             if self.residuals == "restricted":
                 gap = contrast.gap_of(coordinates[:, contrast.equations])
-                own += transpose(contrast.restricted_shift(own, gap)) @ regression.basis
-            return evaluate(shocks), replace(null, resid=own)
+                partial_resid += (
+                    transpose(contrast.restricted_shift(partial_resid, gap)) @ regression.basis
+                )
+            return evaluate(shocks), replace(null, resid=partial_resid)
 
         null = NullModel(resid, evaluate, None, floats, refit, regression.exact)
         return null
 
-    def limit(self, samples: Samples) -> Limit:
+    def limit(self, samples: SampleBatch) -> AsymptoticDistribution:
         count, size = len(self.R), self.estimator.n_regressors(samples)
         validation.check_size(
             f"A Wald test of {count:,} restrictions",
@@ -157,7 +159,9 @@ class Wald(Hypothesis):
             remedy = "Test fewer restrictions, or use cov='nonrobust' with bootstrap='wild'."
             lags = samples.terms.lags
             validation.check_rows(what, samples.nobs + lags, count + 1 + lags, remedy)
-        return Limit((count, samples.neqs * (samples.nobs - size)) if self.as_f else count)
+        return AsymptoticDistribution(
+            (count, samples.neqs * (samples.nobs - size)) if self.as_f else count
+        )
 
     def run(self, sample: ObservedSample, draws: Bootstrap | None, signif: float) -> "WaldOutcome":
         return run_wald(self, sample, draws, signif)
@@ -167,33 +171,37 @@ class Wald(Hypothesis):
 class WaldOutcome:
     """A test, and the two p-values that need no draws."""
 
-    outcome: Outcome
+    outcome: HypothesisOutcome
     wald: Wald
     weighted: float
     small_sample: float
 
 
 def _judged(
-    outcome: Outcome, wald: Wald, sample: ObservedSample, small: SmallSample, better: float
-) -> Outcome:
+    outcome: HypothesisOutcome,
+    wald: Wald,
+    sample: ObservedSample,
+    small: SmallSample,
+    better: float,
+) -> HypothesisOutcome:
     """Return the outcome, with a caution if it is fragile on this sample."""
-    strain, robust = Strain.of(sample), wald.cov in SANDWICHES
+    diagnostics, robust = SizeDiagnostics.of(sample), wald.cov in SANDWICHES
     remedy = "Use cov='HC3' with bootstrap='wild'."
     if outcome.draws is not None:
         restricted = wald.residuals == "restricted"
-        if strain.absorbed > (0.08 if not restricted else 0.24 if robust else 0.13):
+        if diagnostics.absorbed > (0.08 if not restricted else 0.24 if robust else 0.13):
             if not restricted:
-                return cautioned(outcome, strain.shortage(), "Use residuals='restricted'.")
+                return cautioned(outcome, diagnostics.shortage(), "Use residuals='restricted'.")
             if wald.cov != "HC3":
-                return cautioned(outcome, strain.shortage(), remedy)
+                return cautioned(outcome, diagnostics.shortage(), remedy)
         return outcome
     size = small.size(wald.cov, outcome.crit_value * wald.divisor)
     apart = max(better, outcome.pvalue) > 2 * min(better, outcome.pvalue)
     differ = (better <= outcome.signif) != (outcome.pvalue <= outcome.signif)
-    if not robust and strain.moves:
+    if not robust and diagnostics.is_heteroskedastic:
         reason = MOVES
-    elif strain.absorbed > 0.15:
-        reason = strain.shortage()
+    elif diagnostics.absorbed > 0.15:
+        reason = diagnostics.shortage()
     elif size > (1.6 if robust else 2) * outcome.signif or (apart and differ):
         reason = "few rows carry its covariance" if robust else "the variance is not constant"
     else:
@@ -271,7 +279,7 @@ def _on_free_regression(wald: Wald, fit: FittedMean, pull: Array) -> Wald:
 
 def plan_wald(
     wald: Wald, fit: FittedMean, bootstrap: Bootstrap | None, signif: float
-) -> Plan[WaldTestResults]:
+) -> PreparedTest[WaldTestResults]:
     h0 = constraints.describe(wald.R, wald.q, fit.param_names)
     if fit._pull is not None:
         wald = _on_free_regression(wald, fit, fit._pull)
@@ -284,4 +292,6 @@ def plan_wald(
             test.df_num, test.df_denom = test.df
         return test
 
-    return Plan(run, Batch(wald, fit._sample, bootstrap) if fit._pull is None else None)
+    return PreparedTest(
+        run, BatchedTest(wald, fit._sample, bootstrap) if fit._pull is None else None
+    )

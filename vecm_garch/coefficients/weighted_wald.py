@@ -12,7 +12,7 @@ from vecm_garch.coefficients.wald import Wald, WaldOutcome
 from vecm_garch.core.linalg import Array, invert_lower, solve_lower, solve_upper, transpose
 from vecm_garch.regression import moments
 from vecm_garch.regression.least_squares import Regression, as_estimates
-from vecm_garch.regression.samples import ObservedSample, Samples
+from vecm_garch.regression.samples import ObservedSample, SampleBatch
 from vecm_garch.regression.smoothing import Smoother
 from vecm_garch.regression.system import LeastSquares
 from vecm_garch.regression.weighted import WeightedFit, Weights, floats_of
@@ -24,7 +24,7 @@ ESTIMATED_WEIGHTS = "its limit ignores that the weights are estimated"
 class WeightedRegression:
     """The model's regression given β, in coordinates where the estimates' errors are standard."""
 
-    def __init__(self, samples: Samples, beta: Array | None, weights: Weights) -> None:
+    def __init__(self, samples: SampleBatch, beta: Array | None, weights: Weights) -> None:
         self.regression = regression = Regression.given(samples, beta)
         self.weights, self.root = weights, invert_lower(weights.white)
         self.fit = WeightedFit.of(regression.basis, regression.target, weights)
@@ -74,21 +74,24 @@ class WeightedWald(Wald):
                 "Leave out cov and residuals, or test the results of fit()."
             )
 
-    def _restricted(self, samples: Samples) -> tuple[Array, Array, Array | None]:
-        weights, own = Weights.of(samples, self.bandwidth), self.estimator
-        beta = None if isinstance(own, LeastSquares) else own.weighed(samples, weights).beta  # type: ignore[attr-defined]
+    def _restricted(self, samples: SampleBatch) -> tuple[Array, Array, Array | None]:
+        weights = Weights.of(samples, self.bandwidth)
+        estimator: Any = self.estimator
+        beta = None
+        if not isinstance(estimator, LeastSquares):
+            beta = estimator.weighed(samples, weights).beta
         R, q = np.vstack([self.fixed, self.R]), np.r_[np.zeros(len(self.fixed)), self.q]
         return *WeightedRegression(samples, beta, weights).restrict(R, q), beta
 
-    def statistic(self, samples: Samples) -> Array:
+    def statistic(self, samples: SampleBatch) -> Array:
         return (self._restricted(samples)[0][:, len(self.fixed) :] ** 2).sum(axis=1) / self.divisor
 
-    def null_model(self, samples: Samples) -> NullModel:
-        own = replace(self, bandwidth=Smoother.of(samples).bandwidth(self.bandwidth))
-        _, params, beta = own._restricted(samples)
+    def null_model(self, samples: SampleBatch) -> NullModel:
+        resolved = replace(self, bandwidth=Smoother.of(samples).bandwidth(self.bandwidth))
+        _, params, beta = resolved._restricted(samples)
         estimates = as_estimates(params, samples.terms, beta)
         return recursive_null(
-            samples, estimates, own.statistic, None, floats_of(samples), own.null_model
+            samples, estimates, resolved.statistic, None, floats_of(samples), resolved.null_model
         )
 
     def run(self, sample: ObservedSample, draws: Bootstrap | None, signif: float) -> WaldOutcome:

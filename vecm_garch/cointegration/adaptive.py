@@ -14,7 +14,7 @@ from vecm_garch.bootstrap.null_model import NullModel
 from vecm_garch.cointegration.restrictions.likelihood_ratio import LikelihoodRatio
 from vecm_garch.cointegration.restrictions.linear import Restrictions
 from vecm_garch.core.linalg import Array, solve_upper, transpose
-from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.regression.smoothing import Smoother
 from vecm_garch.regression.system import Estimates
 from vecm_garch.regression.weighted import WeightedFit, Weights, floats_of, slopes_of
@@ -22,10 +22,10 @@ from vecm_garch.regression.weighted import WeightedFit, Weights, floats_of, slop
 TOLERANCE = 1e-9  # on one sweep's change in the likelihood ratio
 
 
-class Nearest:
+class WeightedFullRankFit:
     """The weighted fit of a batch at full rank, from which the restricted ones follow."""
 
-    def __init__(self, samples: Samples, weights: Weights) -> None:
+    def __init__(self, samples: SampleBatch, weights: Weights) -> None:
         self.samples, self.weights, self.fit = samples, weights, WeightedFit.free(samples, weights)
         self.split = samples.factor.n_short * samples.neqs
         self.signal = self.fit.coefs[:, samples.factor.n_short :]
@@ -78,24 +78,24 @@ class WeightedRank:
     def mixes_vectors(self) -> bool:
         return self.restrictions.estimator().mixes_vectors
 
-    def n_regressors(self, samples: Samples) -> int:
+    def n_regressors(self, samples: SampleBatch) -> int:
         return samples.terms.n_short(samples.neqs) + len(self.restrictions.beta)
 
-    def weighed(self, samples: Samples, weights: Weights) -> Estimates:
-        return Nearest(samples, weights).estimates(self.restrictions)
+    def weighed(self, samples: SampleBatch, weights: Weights) -> Estimates:
+        return WeightedFullRankFit(samples, weights).estimates(self.restrictions)
 
-    def on(self, samples: Samples) -> Estimates:
+    def on(self, samples: SampleBatch) -> Estimates:
         return self.weighed(samples, Weights.of(samples, self.bandwidth))
 
 
-def weighted_null(hypothesis: Any, restrictions: Restrictions, samples: Samples) -> NullModel:
+def weighted_null(hypothesis: Any, restrictions: Restrictions, samples: SampleBatch) -> NullModel:
     """Return the null model whose draws are smoothed again, at each sample's own bandwidth.
 
     Keeping the observed path, as the authors do, rejects up to three times too often.
     """
-    own = replace(hypothesis, bandwidth=Smoother.of(samples).bandwidth(hypothesis.bandwidth))
-    estimates = WeightedRank(restrictions, own.bandwidth).on(samples)
-    return own.recursive(samples, estimates, floats=floats_of(samples))
+    resolved = replace(hypothesis, bandwidth=Smoother.of(samples).bandwidth(hypothesis.bandwidth))
+    estimates = WeightedRank(restrictions, resolved.bandwidth).on(samples)
+    return resolved.recursive(samples, estimates, floats=floats_of(samples))
 
 
 @dataclass(eq=False)
@@ -112,10 +112,10 @@ class WeightedRatio(LikelihoodRatio):
     def moments_only(self) -> bool:
         return False
 
-    def statistic(self, samples: Samples) -> Array:
-        nearest = Nearest(samples, Weights.of(samples, self.bandwidth))
+    def statistic(self, samples: SampleBatch) -> Array:
+        nearest = WeightedFullRankFit(samples, Weights.of(samples, self.bandwidth))
         free = nearest.distance(self.restrictions.lifted())
         return np.maximum(nearest.distance(self.restrictions) - free, 0)
 
-    def null_model(self, samples: Samples) -> NullModel:
+    def null_model(self, samples: SampleBatch) -> NullModel:
         return weighted_null(self, self.restrictions, samples)

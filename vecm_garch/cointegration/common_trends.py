@@ -61,15 +61,15 @@ def information_shares(weights: Array, sigma: Array) -> tuple[Array, Array]:
     loadings = corr @ (weights * spread)[..., None]
     explained: dict[tuple[int, ...], Array] = {(): np.zeros(len(loadings))}
     for size in range(1, neqs + 1):
-        for own in combinations(range(neqs), size):
-            part = loadings[:, own]
-            solved = np.linalg.solve(corr[:, own][:, :, own], part)
-            explained[own] = (transpose(part) @ solved)[:, 0, 0]
+        for subset in combinations(range(neqs), size):
+            part = loadings[:, subset]
+            solved = np.linalg.solve(corr[:, subset][:, :, subset], part)
+            explained[subset] = (transpose(part) @ solved)[:, 0, 0]
     gains = [
         [
-            explained[own] - explained[tuple(j for j in own if j != i)]
-            for own in explained
-            if i in own
+            explained[subset] - explained[tuple(j for j in subset if j != i)]
+            for subset in explained
+            if i in subset
         ]
         for i in range(neqs)
     ]

@@ -5,58 +5,58 @@ from dataclasses import dataclass
 import numpy as np
 
 from vecm_garch.bootstrap.engine import Bootstrap
-from vecm_garch.bootstrap.hypothesis import Hypothesis, Limit, run_test
+from vecm_garch.bootstrap.hypothesis import AsymptoticDistribution, Hypothesis, run_test
 from vecm_garch.bootstrap.null_model import NullModel, evaluate_safely
-from vecm_garch.bootstrap.prepared_test import Batch, Plan
+from vecm_garch.bootstrap.prepared_test import BatchedTest, PreparedTest
 from vecm_garch.coefficients.summary import TERMS
 from vecm_garch.cointegration.cautions import DOUBLE_ABSORBED, judged
 from vecm_garch.cointegration.johansen import ReducedRank
 from vecm_garch.core.linalg import Array
-from vecm_garch.regression.samples import ObservedSample, Samples, Terms
+from vecm_garch.regression.samples import DeterministicTerms, ObservedSample, SampleBatch
 from vecm_garch.reporting.cautions import announced
 from vecm_garch.reporting.results import RobustTestResults
 
 
 @dataclass(frozen=True, eq=False)
-class FewerTerms(Hypothesis):
+class DeterministicCaseTest(Hypothesis):
     """The samples have the null's terms, and the alternative has the `larger` ones."""
 
     estimator: ReducedRank
-    larger: Terms
+    larger: DeterministicTerms
 
-    def _logdet(self, samples: Samples) -> Array:
+    def _logdet(self, samples: SampleBatch) -> Array:
         return np.linalg.slogdet(self.estimator.on(samples).sigma(samples.factor))[1]
 
-    def statistic(self, samples: Samples) -> Array:
+    def statistic(self, samples: SampleBatch) -> Array:
         other = evaluate_safely(self._logdet, type(samples)(self.larger, samples.paths.copy()))
         return samples.nobs * np.maximum(self._logdet(samples) - other, 0)
 
-    def null_model(self, samples: Samples) -> NullModel:
+    def null_model(self, samples: SampleBatch) -> NullModel:
         return self.recursive(samples, self.estimator.on(samples))
 
-    def limit(self, samples: Samples) -> Limit:
+    def limit(self, samples: SampleBatch) -> AsymptoticDistribution:
         larger, null = (
-            samples.neqs * len(own.unrestricted) + self.estimator.rank * len(own.restricted)
-            for own in (self.larger, samples.terms)
+            samples.neqs * len(terms.unrestricted) + self.estimator.rank * len(terms.restricted)
+            for terms in (self.larger, samples.terms)
         )
         if larger == null:
             raise ValueError("At this rank the two cases are the same model. Choose another.")
-        return Limit(larger - null)
+        return AsymptoticDistribution(larger - null)
 
 
 def plan_terms(
-    hypothesis: FewerTerms,
+    hypothesis: DeterministicCaseTest,
     sample: ObservedSample,
     cases: tuple[str, str],
     bootstrap: Bootstrap | None,
     signif: float,
-) -> Plan[RobustTestResults]:
+) -> PreparedTest[RobustTestResults]:
     def run() -> RobustTestResults:
-        method = bootstrap.draws.scheme if bootstrap else "asymptotic"
+        method = bootstrap.scheme.name if bootstrap else "asymptotic"
         outcome = run_test(hypothesis, sample, bootstrap, signif)
         outcome = announced(judged(outcome, method, hypothesis, sample, bootstrap, DOUBLE_ABSORBED))
         null, other = (f"{case!r} ({TERMS[case]})" for case in cases)
         title = "Likelihood-ratio test of the deterministic terms"
         return RobustTestResults(outcome, title, f"{null} is enough, against {other}")
 
-    return Plan(run, Batch(hypothesis, sample, bootstrap))
+    return PreparedTest(run, BatchedTest(hypothesis, sample, bootstrap))

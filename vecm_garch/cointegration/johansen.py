@@ -10,7 +10,7 @@ from vecm_garch.core.linalg import (
     transpose,
 )
 from vecm_garch.regression import moments
-from vecm_garch.regression.samples import Factor, Samples
+from vecm_garch.regression.samples import MomentCholesky, SampleBatch
 from vecm_garch.regression.system import Estimates, FromFactor
 
 
@@ -22,7 +22,7 @@ def log_gains(signal: Array) -> Array:
     return np.log1p(np.maximum(moments.squared_singular_values(signal), 0))
 
 
-def signal_of(factor: Factor) -> Array:
+def signal_of(factor: MomentCholesky) -> Array:
     """Return the coefficients of the orthonormal levels, in units of the full-rank residuals."""
     return moments.solve_lower(factor.block(0, 0), factor.block(0, 1))
 
@@ -49,10 +49,10 @@ class ReducedRank(FromFactor):
             self._held = null_space(A.T)
             self._adjusting = np.eye(len(A))[:, rows] @ np.linalg.inv(A[rows].T)
 
-    def n_regressors(self, samples: Samples) -> int:
+    def n_regressors(self, samples: SampleBatch) -> int:
         return samples.terms.n_short(samples.neqs) + self.rank
 
-    def _restricted(self, factor: Factor) -> Factor:
+    def _restricted(self, factor: MomentCholesky) -> MomentCholesky:
         """Return the factor of (A⊥'Δy, H'levels, Ā'Δy), given the short-run regressors."""
         if self.H is None and self.A is None:
             return factor
@@ -64,17 +64,17 @@ class ReducedRank(FromFactor):
             held, target = self._held.T @ target, self._adjusting.T @ target
         root = factor.lower[:, factor.n_short :, factor.n_short :]
         rows = np.concatenate([held, levels, target]) @ root
-        return Factor(moments.row_factor(rows), len(held), len(target), factor.nobs)
+        return MomentCholesky(moments.row_factor(rows), len(held), len(target), factor.nobs)
 
-    def gains(self, factor: Factor) -> Array:
+    def gains(self, factor: MomentCholesky) -> Array:
         """Return what each relation adds to `gain`, whatever the rank."""
         return log_gains(signal_of(self._restricted(factor)))
 
-    def gain(self, factor: Factor) -> Array:
+    def gain(self, factor: MomentCholesky) -> Array:
         """Return log|S00| − log|Ω̂|: twice the log-likelihood gained over rank 0, per date."""
         return self.gains(factor)[:, : self.rank].sum(axis=1)
 
-    def fit(self, factor: Factor) -> Estimates:
+    def fit(self, factor: MomentCholesky) -> Estimates:
         problem = self._restricted(factor)
         signal = signal_of(problem)
         if self.rank:
@@ -100,7 +100,7 @@ def normalise(alpha: Array, beta: Array, rows: tuple[int, ...] | None) -> tuple[
     return alpha, beta
 
 
-def weak_normalisation(factor: Factor, beta: Array, normal: tuple[int, ...]) -> bool:
+def weak_normalisation(factor: MomentCholesky, beta: Array, normal: tuple[int, ...]) -> bool:
     """Tell whether the block of β that is normalised on is small and may well be singular.
 
     Small: in units of each series' spread, it holds under 5% of the cointegrating space in some

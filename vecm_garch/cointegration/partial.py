@@ -10,7 +10,7 @@ import numpy as np
 
 from vecm_garch.core.linalg import Array, transpose
 from vecm_garch.regression.least_squares import Regression, regressors
-from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.samples import SampleBatch
 
 
 def adjusting(neqs: int, held: Sequence[int]) -> Array | None:
@@ -18,7 +18,9 @@ def adjusting(neqs: int, held: Sequence[int]) -> Array | None:
     return np.delete(np.eye(neqs), list(held), axis=1) if held else None
 
 
-def conditional(sample: Samples, beta: Array, held: Sequence[int], cov: str) -> tuple[Array, Array]:
+def conditional(
+    sample: SampleBatch, beta: Array, held: Sequence[int], cov: str
+) -> tuple[Array, Array]:
     """Regress the other changes on the model's regressors and on the `held` series' changes.
 
     Return the coefficients and their standard errors, a row per regressor.

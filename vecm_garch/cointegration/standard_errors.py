@@ -29,11 +29,13 @@ class LongRunErrors:
     projector: Array
 
 
-def _orthonormalise(effects: Array, moves: Array) -> tuple[Array, Array]:
+def _orthonormalise(effects: Array, free_directions: Array) -> tuple[Array, Array]:
     """Return a new basis of the moves whose effects on Θ are orthonormal, and those effects."""
-    if moves.size:
-        moves = moves @ invert_lower(upper_factor(effects @ moves).T).T
-    return moves, effects @ moves
+    if free_directions.size:
+        free_directions = (
+            free_directions @ invert_lower(upper_factor(effects @ free_directions).T).T
+        )
+    return free_directions, effects @ free_directions
 
 
 def long_run_errors(
@@ -56,8 +58,8 @@ def long_run_errors(
     a, b = white @ alpha, l11.T @ beta
     on_beta = np.hstack([np.kron(l11.T, a[:, [i]]) for i in range(rank)])
     on_alpha = np.kron(b, white)
-    d_beta, j_beta = _orthonormalise(on_beta, restrictions.moves()[0])
-    d_alpha, j_alpha = _orthonormalise(on_alpha, restrictions.moves()[1])
+    d_beta, j_beta = _orthonormalise(on_beta, restrictions.free_directions()[0])
+    d_alpha, j_alpha = _orthonormalise(on_alpha, restrictions.free_directions()[1])
     root = np.eye(len(j_alpha)) if root is None else root
 
     # Moves of β inside its own span are rotations, which only restrictions on α can rule out.
@@ -67,16 +69,18 @@ def long_run_errors(
     if not restrictions.common:
         _, values, right = np.linalg.svd(j_beta - inside.T @ (inside @ j_beta))
         rotations = j_beta @ right[np.sum(values > NEGLIGIBLE) :].T
-    moves = block_diag(d_beta, d_alpha)
-    unidentified = np.zeros(len(moves), bool)
+    free_directions = block_diag(d_beta, d_alpha)
+    unidentified = np.zeros(len(free_directions), bool)
     if rotations.size:
         left, values, right = np.linalg.svd(root @ np.hstack([j_beta, j_alpha]))
         kept = restrictions.n_free()
-        influence = moves @ (right[:kept].T / values[:kept]) @ left[:, :kept].T
-        drift = np.linalg.norm(moves @ right[kept:].T, axis=1)
-        unidentified = drift > 1e-6 * np.linalg.norm(moves, axis=1)
+        influence = free_directions @ (right[:kept].T / values[:kept]) @ left[:, :kept].T
+        drift = np.linalg.norm(free_directions @ right[kept:].T, axis=1)
+        unidentified = drift > 1e-6 * np.linalg.norm(free_directions, axis=1)
     else:  # β converges faster than α, so the two are taken one given the other
-        influence = moves @ np.vstack([np.linalg.pinv(root @ own) for own in (j_beta, j_alpha)])
+        influence = free_directions @ np.vstack(
+            [np.linalg.pinv(root @ jacobian) for jacobian in (j_beta, j_alpha)]
+        )
 
     if robust is not None:
         levels, resid = robust[0], robust[1] @ white.T

@@ -34,8 +34,11 @@ BANDS = {"asym": "pointwise bands by the delta method"} | {
 
 def _components(draws: Array) -> list[Array]:
     """Return, by last index, the eigenvectors, the real eigenvalues and the largest's place."""
-    found = [util.eigval_decomp(np.atleast_2d(np.cov(own.T))) for own in np.moveaxis(draws, 2, 0)]
-    return [np.real(np.array(part)) for part in zip(*found, strict=True)]
+    decompositions = [
+        util.eigval_decomp(np.atleast_2d(np.cov(responses.T)))
+        for responses in np.moveaxis(draws, 2, 0)
+    ]
+    return [np.real(np.array(part)) for part in zip(*decompositions, strict=True)]
 
 
 def _check_flags(**flags: Any) -> None:
@@ -121,14 +124,14 @@ class IRAnalysis(Stored, irf.IRAnalysis, tag="ir-analysis"):
         k, lags = self.neqs, self.lags
         padded = np.concatenate([np.zeros((lags - 1, k, k)), self.irfs])
         coefs = self._A[:k].reshape(k, lags, k).swapaxes(0, 1)
-        found: list[Array] = []
+        derivatives: list[Array] = []
         for horizon in range(self.periods):
             recent = padded[horizon : horizon + lags][::-1]
             slopes = np.kron(recent.transpose(2, 0, 1).reshape(k, -1), np.eye(k)).reshape(k, k, -1)
-            for coef, earlier in zip(coefs, reversed(found), strict=False):
+            for coef, earlier in zip(coefs, reversed(derivatives), strict=False):
                 slopes += coef @ earlier
-            found.append(slopes)
-        return [slopes.reshape(k * k, -1) for slopes in found]
+            derivatives.append(slopes)
+        return [slopes.reshape(k * k, -1) for slopes in derivatives]
 
     def _plotted(self, draw: Callable[..., Any], orth: bool, options: dict[str, Any]) -> Any:
         """Draw with names that matplotlib prints as they are."""
@@ -213,7 +216,7 @@ class IRAnalysis(Stored, irf.IRAnalysis, tag="ir-analysis"):
         return rotation @ cov @ rotation.T + through_sigma @ self.cov_sig @ through_sigma.T / self.T
 
 
-class _Printed(tables.Summary, tag="printed-summary"):
+class _PrintedSummary(tables.Summary, tag="printed-summary"):
     """A summary that has been printed, and so does not show itself again at a prompt."""
 
     def __repr__(self) -> str:
@@ -240,7 +243,7 @@ class FEVD(Result, var_model.FEVD, tag="fevd"):
 
     def summary(self) -> tables.Summary:
         """Print the tables, as statsmodels does, and return them."""
-        summary = _Printed(self._tables())
+        summary = _PrintedSummary(self._tables())
         print(summary.as_text())
         return summary
 
@@ -255,7 +258,9 @@ class FEVD(Result, var_model.FEVD, tag="fevd"):
                 ax.bar(steps, shares[:, j], bottom=below[:, j], label=shock, **plot_kwds)
             ax.set(title=name, ylim=(0, 1), ylabel="share")
         plotting.label_time(axes, "steps ahead")
-        plotting.finish(figure, axes, "Forecast error variance decomposition", "Shocks", own=True)
+        plotting.finish(
+            figure, axes, "Forecast error variance decomposition", "Shocks", owns_figure=True
+        )
         return figure
 
     def _repr_html_(self) -> str:

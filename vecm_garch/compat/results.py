@@ -10,24 +10,24 @@ from statsmodels.tsa.vector_ar import hypothesis_test_results as sm
 from statsmodels.tsa.vector_ar import var_model
 
 from vecm_garch.bootstrap.null_model import evaluate_safely
-from vecm_garch.bootstrap.prepared_test import Plan, planned
+from vecm_garch.bootstrap.prepared_test import PreparedTest, hypothesis_test
 from vecm_garch.bootstrap.resampling import Seed, generator
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.compat.irf import FEVD, ErrorBand, IRAnalysis
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, whitener
 from vecm_garch.irf.responses import Cumulation, Responses
-from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.reporting import fan_chart
 from vecm_garch.reporting.plotting import label
-from vecm_garch.reporting.results import Outcome, RobustTestResults
+from vecm_garch.reporting.results import HypothesisOutcome, RobustTestResults
 
 
 class NormalityTestResults(RobustTestResults, sm.NormalityTestResults, tag="normality-test"):
     """The result of the Jarque–Bera test; see also `RobustTestResults`."""
 
 
-class MendedResults(FittedMean):
+class ResultsCompat(FittedMean):
     """Methods that both of statsmodels' results classes have, or should have."""
 
     dates: Any
@@ -108,16 +108,16 @@ class MendedResults(FittedMean):
         white = SimpleNamespace(nobs=self.nobs, neqs=self.neqs)
         white.resid = resid @ whitener(resid.T @ resid).T
         test = var_model.test_normality(white, validation.probability("signif", signif))
-        outcome = Outcome(
+        outcome = HypothesisOutcome(
             test.test_statistic, test.pvalue, test.crit_value, test.pvalue, test.df, signif
         )
         title = "Normality (skew and kurtosis) test"
         return NormalityTestResults(outcome, title, "the errors are normally distributed")
 
-    @planned
-    def test_normality(self, signif: float = 0.05) -> Plan[NormalityTestResults]:
+    @hypothesis_test
+    def test_normality(self, signif: float = 0.05) -> PreparedTest[NormalityTestResults]:
         """Test the residuals' skewness and kurtosis. Changing volatility makes it reject."""
-        return Plan(partial(self._normality, signif))
+        return PreparedTest(partial(self._normality, signif))
 
     def irf_resim(
         self,
@@ -147,7 +147,7 @@ class MendedResults(FittedMean):
         draws, size = [], max(2**20 // sample.columns.size, 1)
         for first in range(0, repl, size):
             shocks = root @ stream.standard_normal((min(size, repl - first), self.neqs, self.nobs))
-            samples = Samples(sample.terms, system.simulate(shocks))
+            samples = SampleBatch(sample.terms, system.simulate(shocks))
             draws.append(evaluate_safely(lambda s: responses.fitted(self._estimator, s), samples))
         if not all(np.isfinite(batch).all() for batch in draws):
             raise ValueError(

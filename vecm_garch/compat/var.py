@@ -13,7 +13,7 @@ from statsmodels.tsa.vector_ar import plotting as sm_plotting
 from statsmodels.tsa.vector_ar import var_model
 
 from vecm_garch.bootstrap.resampling import Seed, generator
-from vecm_garch.compat.results import MendedResults
+from vecm_garch.compat.results import ResultsCompat
 from vecm_garch.core import validation
 from vecm_garch.core.exceptions import InferenceWarning, warn
 from vecm_garch.core.linalg import Array, companion, solve_lower
@@ -39,7 +39,7 @@ def _stream(rng: Any) -> Any:
     return np.random.RandomState(rng) if whole else generator(rng)
 
 
-class MendedVAR(HoldsData, var_model.VAR):
+class VARCompat(HoldsData, var_model.VAR):
     def _as_index_label(self, argument: str, value: Any) -> Any:
         """Read a date as the index was read, where statsmodels would read it month first."""
         axis = self._data.axis
@@ -101,7 +101,7 @@ class MendedVAR(HoldsData, var_model.VAR):
         return path[start - lags : end + steps + 1 - lags]
 
 
-class MendedVARResults(MendedResults, var_model.VARResults):
+class VARResultsCompat(ResultsCompat, var_model.VARResults):
     @property
     def llf(self) -> float:
         """The Gaussian log-likelihood."""
@@ -149,7 +149,7 @@ class MendedVARResults(MendedResults, var_model.VARResults):
         if self._source:
             return self._source.irf_resim(orth, repl, steps, rng, burn, cum)
         if not (_RESIMULATES and self._ordinary and self._comparable_units()):
-            return MendedResults.irf_resim(self, orth, repl, steps, rng, burn, cum)
+            return ResultsCompat.irf_resim(self, orth, repl, steps, rng, burn, cum)
         self._horizons("steps", steps, validation.replications("repl", repl))
         self._horizons("burn", burn)
         return var_model.VARResults.irf_resim(self, orth, repl, steps, _stream(rng), burn, cum)
@@ -338,11 +338,11 @@ class MendedVARResults(MendedResults, var_model.VARResults):
         state = companion(coefs * scale / scale[:, None])
         shocks = np.zeros_like(state)
         shocks[: self.neqs, : self.neqs] = self.sigma_u / units
-        moments, found = solve_discrete_lyapunov(state, shocks)[:, : self.neqs], []
+        moments, autocovariances = solve_discrete_lyapunov(state, shocks)[:, : self.neqs], []
         for _ in range(nlags + 1):
-            found.append(moments[: self.neqs])
+            autocovariances.append(moments[: self.neqs])
             moments = state @ moments
-        return np.array(found) * units
+        return np.array(autocovariances) * units
 
     def to_vecm(self) -> dict[str, Array]:
         """Return the matrices "Gamma" and "Pi" of the error-correction form."""

@@ -15,7 +15,7 @@ from vecm_garch.cointegration.standard_errors import (
     long_run_errors,
     restricted_pull,
 )
-from vecm_garch.compat.results import MendedResults
+from vecm_garch.compat.results import ResultsCompat
 from vecm_garch.core import validation
 from vecm_garch.core.exceptions import InferenceWarning, warn
 from vecm_garch.core.linalg import Array, transpose
@@ -24,7 +24,7 @@ from vecm_garch.reporting import plotting
 
 
 def _ratio(name: str) -> Any:
-    def tvalues(self: "MendedVECMResults") -> Array:
+    def tvalues(self: "VECMResultsCompat") -> Array:
         values, errors = getattr(self, name), getattr(self, f"stderr_{name}")
         return np.divide(
             values, errors, out=np.full(values.shape, self._no_test), where=errors != 0
@@ -34,14 +34,14 @@ def _ratio(name: str) -> Any:
 
 
 def _tail(name: str) -> Any:
-    def pvalues(self: "MendedVECMResults") -> Array:
+    def pvalues(self: "VECMResultsCompat") -> Array:
         tails = 2 * special.ndtr(-np.abs(getattr(self, f"tvalues_{name}")))
         return np.where(getattr(self, f"stderr_{name}") == 0, self._no_test, tails)
 
     return property(pvalues, doc=f"Two-sided normal p-values of `{name}`.")
 
 
-class MendedVECMResults(MendedResults, vecm.VECMResults):
+class VECMResultsCompat(ResultsCompat, vecm.VECMResults):
     _restrictions: Restrictions
 
     @property

@@ -16,9 +16,9 @@ from vecm_garch.core.linalg import Array, diagonal, independent_rows
 from vecm_garch.core.storage import Result
 from vecm_garch.inputs.dates import show
 from vecm_garch.irf.bands import finite
-from vecm_garch.irf.responses import Shares
+from vecm_garch.irf.responses import VarianceShares
 from vecm_garch.regression.constrained import Constrained
-from vecm_garch.regression.samples import ObservedSample, Terms
+from vecm_garch.regression.samples import DeterministicTerms, ObservedSample
 from vecm_garch.regression.system import Estimator
 from vecm_garch.reporting import frames, plotting, tables
 
@@ -69,8 +69,12 @@ class Connectedness(Result, tag="connectedness"):
         given, received = _flows(shares)
         rows = dict(zip(self.names, np.c_[shares, received], strict=True))
         sums = {"To others": given, "Net": given - received}
-        cells = [[name, *(tables.fixed(x, 1) for x in own)] for name, own in rows.items()]
-        cells += [[name, *(tables.fixed(x, 1) for x in own), ""] for name, own in sums.items()]
+        cells = [
+            [name, *(tables.fixed(x, 1) for x in shares_row)] for name, shares_row in rows.items()
+        ]
+        cells += [
+            [name, *(tables.fixed(x, 1) for x in sums_row), ""] for name, sums_row in sums.items()
+        ]
         table = tables.Table("Connectedness", ["", *self.names, "From others"], cells)
         total = f"Total connectedness: {received.mean():.1f}%"
         if isinstance(self.total, pd.Series):
@@ -121,14 +125,16 @@ def _window(fit: FittedMean, first: int, nobs: int) -> ObservedSample:
     kept = np.array(
         independent_rows(fixed) if len(fixed) > 1 else np.flatnonzero(fixed.any(axis=1)), int
     )
-    plain = not isinstance(fit._fitted._estimator, Constrained) and fit._moves is None
+    plain = not isinstance(fit._fitted._estimator, Constrained) and fit._free_directions is None
     if len(kept) < len(fixed) and not plain:
         raise ValueError(
             "Some windows cannot estimate all of this restricted fit's dummies or exog. Use a "
             "longer window, or an unrestricted fit."
         )
-    own = Terms(terms.lags, fixed[kept[kept < outside]], fixed[kept[kept >= outside]])
-    return ObservedSample(own, fit._sample.paths[:, :, first : first + terms.lags + nobs])
+    window_terms = DeterministicTerms(
+        terms.lags, fixed[kept[kept < outside]], fixed[kept[kept >= outside]]
+    )
+    return ObservedSample(window_terms, fit._sample.paths[:, :, first : first + terms.lags + nobs])
 
 
 def _estimator_for(fit: FittedMean, window: ObservedSample) -> Estimator:
@@ -143,7 +149,7 @@ def _estimator_for(fit: FittedMean, window: ObservedSample) -> Estimator:
 
 @parallel.single_blas_thread()
 def connectedness(
-    fit: FittedMean, shares: Shares, window: int | None, step: int, progress: bool | None
+    fit: FittedMean, shares: VarianceShares, window: int | None, step: int, progress: bool | None
 ) -> Connectedness:
     data, step, dates = fit.model._data, validation.integer("step", step, 1), None
     validation.optional_flag("progress", progress)
@@ -162,22 +168,22 @@ def connectedness(
         for first in parallel.with_progress(firsts, len(firsts), progress, "windows", "window"):
             sample = _window(fit, first, window - fit.k_ar)
             pivots, sizes = diagonal(sample.factor.lower[0]), np.linalg.norm(sample.columns, axis=0)
-            own = (
+            estimates = (
                 _estimator_for(fit, sample).on(sample)
                 if (np.abs(pivots) > 1e-10 * sizes).all()
                 else None
             )
-            if own is None or not np.isfinite(own.pi).all():
+            if estimates is None or not np.isfinite(estimates.pi).all():
                 raise ValueError(
                     f"The window that ends at {show(data.index[first + window - 1])} cannot be "
                     "fitted: a series stands still in it, or repeats others. Use a longer window."
                 )
-            parts.append((own.coefs(sample.terms), own.sigma(sample.factor)))
+            parts.append((estimates.coefs(sample.terms), estimates.sigma(sample.factor)))
         dates = data.timeline[np.array(firsts) + window - 1]
         words += f", in windows of {window} rows"
-    found = np.empty((len(parts), fit.neqs, fit.neqs))
+    last_shares = np.empty((len(parts), fit.neqs, fit.neqs))
     for i, (coefs, sigma) in enumerate(parts):
-        found[i] = finite(partial(shares, coefs, np.linalg.cholesky(sigma)))[-1]
+        last_shares[i] = finite(partial(shares, coefs, np.linalg.cholesky(sigma)))[-1]
     return Connectedness(
-        100 * found / found.sum(axis=2, keepdims=True), fit.names, dates, f"{words}."
+        100 * last_shares / last_shares.sum(axis=2, keepdims=True), fit.names, dates, f"{words}."
     )

@@ -15,9 +15,9 @@ from vecm_garch.core.exceptions import BootstrapWarning, warn
 from vecm_garch.core.linalg import Array, transpose
 from vecm_garch.core.storage import Result
 from vecm_garch.irf.band_draws import shock_draws
-from vecm_garch.irf.responses import Shares
-from vecm_garch.regression.samples import Samples
-from vecm_garch.regression.size_diagnostics import Strain
+from vecm_garch.irf.responses import VarianceShares
+from vecm_garch.regression.samples import SampleBatch
+from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 from vecm_garch.reporting import plotting, tables
 
 MAX_PRICES = 10
@@ -48,22 +48,26 @@ class PriceDiscovery(Result, tag="price-discovery"):
         The bootstrap intervals of those numbers.
     """
 
-    def __init__(self, names: Sequence[Any], found: Sequence[Array], notes: Sequence[str]) -> None:
-        self.table, *bounds = (pd.DataFrame(own, list(names), list(MEASURES)) for own in found)
+    def __init__(
+        self, names: Sequence[Any], estimate_and_bounds: Sequence[Array], notes: Sequence[str]
+    ) -> None:
+        self.table, *bounds = (
+            pd.DataFrame(values, list(names), list(MEASURES)) for values in estimate_and_bounds
+        )
         self.lower: pd.DataFrame | None = bounds[0] if bounds else None
         self.upper: pd.DataFrame | None = bounds[1] if bounds else None
         self.notes = list(notes)
 
     def summary(self) -> tables.Summary:
         """Return each measure with its interval."""
-        parts = [own for own in (self.table, self.lower, self.upper) if own is not None]
+        parts = [frame for frame in (self.table, self.lower, self.upper) if frame is not None]
         headers = ["", "estimate", "lower", "upper"][: 1 + len(parts)]
         blocks = [
             tables.Table(
                 title,
                 headers,
                 [
-                    [name, *(tables.fixed(own[key].iloc[i], 3) for own in parts)]
+                    [name, *(tables.fixed(frame[key].iloc[i], 3) for frame in parts)]
                     for i, name in enumerate(self.table.index)
                 ],
             )
@@ -94,7 +98,7 @@ def _intervals(fit: FittedMean, bootstrap: Bootstrap, signif: float) -> tuple[Ar
     """α comes from wild samples, and Σ, which they leave as it is, from its long-run variance."""
     sample, estimator = fit._sample, fit._estimator
 
-    def weights(samples: Samples) -> Array:
+    def weights(samples: SampleBatch) -> Array:
         alpha = estimator.on(samples).alpha
         assert alpha is not None
         return complement(alpha)
@@ -102,8 +106,14 @@ def _intervals(fit: FittedMean, bootstrap: Bootstrap, signif: float) -> tuple[Ar
     resid = fit._regression.weigh(fit._resid.T[None], "HC2")
     null = recursive_null(sample, fit._estimates, weights, resid)
     drawn, df = bootstrap.replicate(null), fit.nobs - len(fit._params)
-    own = Shares("orthogonalized", 1), fit.sigma_u[None], resid, df, Strain.of(sample).clusters
-    roots = shock_draws(*own, bootstrap.draws, len(drawn))[1]
+    shock_arguments = (
+        VarianceShares("orthogonalized", 1),
+        fit.sigma_u[None],
+        resid,
+        df,
+        SizeDiagnostics.of(sample).has_arch,
+    )
+    roots = shock_draws(*shock_arguments, bootstrap.scheme, len(drawn))[1]
     values = _measures(drawn, roots @ transpose(roots))
     bounds = np.quantile(values, [signif / 2, 1 - signif / 2], axis=0, method="weibull")
     # A share is a square, so no percentile reaches the end that the weight's interval includes.
@@ -115,7 +125,7 @@ def _intervals(fit: FittedMean, bootstrap: Bootstrap, signif: float) -> tuple[Ar
     cautions = bootstrap.cautions(null, len(drawn))
     for note in cautions:
         warn(note, BootstrapWarning)
-    method = f"{bootstrap.draws.describe()}, with the covariance drawn from its long-run variance"
+    method = f"{bootstrap.scheme.describe()}, with the covariance drawn from its long-run variance"
     words = (
         f"{tables.percent(1 - signif)} percentile intervals: {method}, {len(drawn)} replications."
     )
@@ -136,15 +146,15 @@ def price_discovery(fit: FittedMean, bootstrap: Bootstrap | None, signif: float)
         )
     if bootstrap:
         validation.check_size("The draws", 12 * bootstrap.reps * fit.neqs**2, "Lower reps.")
-    found = [_measures(complement(alpha), fit.sigma_u[None])[0]]
+    estimate_and_bounds = [_measures(complement(alpha), fit.sigma_u[None])[0]]
     notes: list[str] = []
     if bootstrap:
         bounds, notes = _intervals(fit, bootstrap, signif)
-        found += list(bounds)
+        estimate_and_bounds += list(bounds)
     moves = complement(beta[:, : fit.neqs])[0]
     if np.ptp(moves) > UNEQUAL * np.abs(moves).max():
         notes.append(
             "The prices do not move one for one in the long run, so the component shares depend on "
             "their units. The information shares do not."
         )
-    return PriceDiscovery(fit.names, found, notes)
+    return PriceDiscovery(fit.names, estimate_and_bounds, notes)

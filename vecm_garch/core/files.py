@@ -57,8 +57,8 @@ class _Unpickler(pickle.Unpickler):
     """Opens files that were saved with earlier versions of pandas."""
 
     def find_class(self, module: str, name: str) -> Any:
-        found = super().find_class(module, name)
-        return _period_dtype if found is pd.PeriodDtype else found
+        named = super().find_class(module, name)
+        return _period_dtype if named is pd.PeriodDtype else named
 
 
 def read_pickle(source: Any) -> Any:

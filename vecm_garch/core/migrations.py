@@ -32,7 +32,16 @@ ADDED_BY_3: dict[str, State] = {
     "value-at-risk": {"notes": (), "_subject": "return"},
 }
 # By tag, the attributes that format 3 renamed.
-RENAMED_IN_3: dict[str, dict[str, str]] = {}
+RENAMED_IN_3 = {
+    "bekk": {"_family": "_spec"},
+    "ccc": {"_family": "_spec"},
+    "dcc": {"_family": "_spec"},
+    "estimated-moments": {"family": "spec"},
+    "value-at-risk": {"_fresh": "_is_out_of_sample"},
+    "scheme-garch": {"own": "variance_params"},
+    "scheme-volatility-breaks": {"own": "variance_params"},
+    "structural-maxima": {"own": "variance_params"},
+}
 
 
 def _bounds_from_caption(state: State) -> State:

@@ -110,17 +110,19 @@ def reordered(name: str, value: Any, labels: Sequence[str], axis: int, fill: boo
     value = pd.Series(value) if isinstance(value, Mapping) else value
     if not isinstance(value, pd.Series | pd.DataFrame) or axis >= value.ndim:
         return value
-    own = [str(label) for label in value.axes[axis]]
-    if sorted(own) != sorted(labels) and own == [str(i) for i in range(len(own))]:
+    given_labels = [str(label) for label in value.axes[axis]]
+    if sorted(given_labels) != sorted(labels) and given_labels == [
+        str(i) for i in range(len(given_labels))
+    ]:
         return value
-    absent = [label for label in labels if label not in own] * (not fill)
-    odd = [label for label in own if label not in labels or own.count(label) > 1]
+    absent = [label for label in labels if label not in given_labels] * (not fill)
+    odd = [label for label in given_labels if label not in labels or given_labels.count(label) > 1]
     if absent or odd:
         fault = f"lacks {absent[:8]}" if absent else f"has {odd[:8]}, unknown or repeated"
         raise ValueError(
             f"{name} is read by label, and {fault}. The labels are {list(labels)[:40]}."
         )
-    return value.set_axis(own, axis=axis).reindex(labels, axis=axis, fill_value=0)
+    return value.set_axis(given_labels, axis=axis).reindex(labels, axis=axis, fill_value=0)
 
 
 def by_label(name: str, value: Any, labels: Sequence[str]) -> Array:

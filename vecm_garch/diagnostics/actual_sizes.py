@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.linalg import block_diag
 
 from vecm_garch.bootstrap.engine import Bootstrap
-from vecm_garch.bootstrap.hypothesis import Limit, run_test
+from vecm_garch.bootstrap.hypothesis import AsymptoticDistribution, run_test
 from vecm_garch.bootstrap.null_model import recursive_null
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.cointegration.cautions import sound_method
@@ -22,24 +22,24 @@ from vecm_garch.core import parallel
 from vecm_garch.core.linalg import Array, diagonal, invert_lower, join, transpose, upper_factor
 from vecm_garch.diagnostics.autocorrelation import Autocorrelation
 from vecm_garch.regression import moments
-from vecm_garch.regression.samples import Samples
-from vecm_garch.regression.size_diagnostics import Strain
+from vecm_garch.regression.samples import SampleBatch
+from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 from vecm_garch.regression.system import Estimates, Estimator
 
 COLUMNS = ["null", "size", "call"]
 
 
 @dataclass(frozen=True, eq=False)
-class _Usual:
+class _AsymptoticTest:
     """A usual test of a null that holds in the fitted model, and the call that replaces it."""
 
     null: str
-    statistic: Callable[[Samples], Array]
-    limit: Limit
+    statistic: Callable[[SampleBatch], Array]
+    limit: AsymptoticDistribution
     call: str
 
 
-def _granger(estimator: Estimator, truth: Estimates, sample: Samples) -> _Usual | None:
+def _granger(estimator: Estimator, truth: Estimates, sample: SampleBatch) -> _AsymptoticTest | None:
     """Return, for each equation, the F test of the lags of the other series."""
     neqs, n_fixed, n_short = sample.neqs, len(sample.terms.unrestricted), sample.factor.n_short
     size = estimator.n_regressors(sample)
@@ -50,25 +50,31 @@ def _granger(estimator: Estimator, truth: Estimates, sample: Samples) -> _Usual 
     true = np.concatenate([truth.short, truth.pi], axis=2)
     count, left = len(tested[0]), sample.nobs - size
 
-    def statistic(samples: Samples) -> Array:
+    def statistic(samples: SampleBatch) -> Array:
         fit, root = estimator.on(samples), samples.factor.lower[:, :-neqs, :-neqs]
         if fit.beta is not None:
             rows = join([root[:, :n_short], transpose(fit.beta) @ root[:, n_short:]], axis=1)
             root = transpose(upper_factor(transpose(rows)))
         inverse, error = invert_lower(root), np.concatenate([fit.short, fit.pi], axis=2) - true
         sums = []
-        for i, own in enumerate(tested):
-            lower = transpose(upper_factor(inverse[:, :, own]))
-            sums.append(moments.squared_norm(moments.forward_solve(lower, error[:, i, own, None])))
+        for i, series in enumerate(tested):
+            lower = transpose(upper_factor(inverse[:, :, series]))
+            sums.append(
+                moments.squared_norm(moments.forward_solve(lower, error[:, i, series, None]))
+            )
         return (
             np.transpose(sums) / diagonal(fit.sigma(samples.factor)) * left / (count * samples.nobs)
         )
 
     call = "cov='HC3', bootstrap='wild'"
-    return _Usual("other series' lags", statistic, Limit((count, neqs * left)), call)
+    return _AsymptoticTest(
+        "other series' lags", statistic, AsymptoticDistribution((count, neqs * left)), call
+    )
 
 
-def _known(truth: Estimates, sample: Samples, null: RankHypothesis, call: str) -> dict[str, _Usual]:
+def _known(
+    truth: Estimates, sample: SampleBatch, null: RankHypothesis, call: str
+) -> dict[str, _AsymptoticTest]:
     """Return the likelihood-ratio tests that the spaces of β and α are the fitted ones."""
     assert truth.alpha is not None
     assert truth.beta is not None
@@ -77,11 +83,13 @@ def _known(truth: Estimates, sample: Samples, null: RankHypothesis, call: str) -
         return {}
     H = block_diag(truth.beta[0, :neqs], np.eye(len(sample.terms.restricted)))
 
-    def test(name: str, restricted: ReducedRank, rows: int) -> _Usual:
-        def statistic(samples: Samples) -> Array:
+    def test(name: str, restricted: ReducedRank, rows: int) -> _AsymptoticTest:
+        def statistic(samples: SampleBatch) -> Array:
             return samples.nobs * (free.gain(samples.factor) - restricted.gain(samples.factor))
 
-        return _Usual(f"{name} as fitted", statistic, Limit(rank * (rows - rank)), call)
+        return _AsymptoticTest(
+            f"{name} as fitted", statistic, AsymptoticDistribution(rank * (rows - rank)), call
+        )
 
     tests = {"beta": test("beta", ReducedRank(rank, H=H, A=free.A), neqs)}
     if rank < null.highest(sample):
@@ -90,7 +98,7 @@ def _known(truth: Estimates, sample: Samples, null: RankHypothesis, call: str) -
 
 
 def _worst_rank(
-    sample: Samples, null: RankHypothesis, bootstrap: Bootstrap, signif: float
+    sample: SampleBatch, null: RankHypothesis, bootstrap: Bootstrap, signif: float
 ) -> tuple[str, float] | None:
     """Return the rank, up to this one, at which the trace test does worst, and its size."""
     nulls = [replace(null, rank=r) for r in range(min(null.rank + 1, null.highest(sample)))]
@@ -116,14 +124,14 @@ def real_sizes(
     sample, rank = fit._sample, fit._rank_null()
     truth, tests, rows = fit._estimator.on(sample), {}, {}
     if rank:
-        call = f"method={sound_method(Strain.of(sample))!r}"
+        call = f"method={sound_method(SizeDiagnostics.of(sample))!r}"
         if worst := _worst_rank(sample, rank, bootstrap, signif):
             rows["rank"] = [*worst, call]
         tests = _known(truth, sample, rank, call)
     if granger := _granger(fit._usual_estimator, truth, sample):
         tests["wald"] = granger
 
-    def shares(samples: Samples) -> Array:
+    def shares(samples: SampleBatch) -> Array:
         gaps = [test.statistic(samples) - test.limit.isf(signif) for test in tests.values()]
         beyond = [np.heaviside(gap, 0).reshape(len(samples), -1) for gap in gaps]  # NaN stays NaN
         return np.transpose([hits.mean(axis=1) for hits in beyond])

@@ -9,19 +9,25 @@ import numpy as np
 import pandas as pd
 
 from vecm_garch.bootstrap.engine import Bootstrap
-from vecm_garch.bootstrap.hypothesis import SINGULAR, Hypothesis, Limit, bootstrap_outcome, run_test
+from vecm_garch.bootstrap.hypothesis import (
+    SINGULAR,
+    AsymptoticDistribution,
+    Hypothesis,
+    bootstrap_outcome,
+    run_test,
+)
 from vecm_garch.bootstrap.null_model import NullModel
-from vecm_garch.bootstrap.prepared_test import Batch, Plan
+from vecm_garch.bootstrap.prepared_test import BatchedTest, PreparedTest
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
 from vecm_garch.core.exceptions import BootstrapWarning, warn
 from vecm_garch.core.linalg import Array, transpose
 from vecm_garch.diagnostics.lag_regression import LagRegression
 from vecm_garch.regression import moments
-from vecm_garch.regression.samples import ObservedSample, Samples, Terms
+from vecm_garch.regression.samples import DeterministicTerms, ObservedSample, SampleBatch
 from vecm_garch.regression.system import Estimator, LeastSquares
 from vecm_garch.reporting import tables
-from vecm_garch.reporting.results import Outcome, RobustTestResults
+from vecm_garch.reporting.results import HypothesisOutcome, RobustTestResults
 
 KINDS = ("multivariate", "univariate", "combined")
 
@@ -57,10 +63,10 @@ class LargestOf:
 
     def sf(self, x: Any) -> Any:
         with np.errstate(divide="ignore"):
-            return -np.expm1(self.count * np.log1p(-Limit(self.df).sf(x)))
+            return -np.expm1(self.count * np.log1p(-AsymptoticDistribution(self.df).sf(x)))
 
     def isf(self, q: float) -> float:
-        return Limit(self.df).isf(1 - (1 - q) ** (1 / self.count))
+        return AsymptoticDistribution(self.df).isf(1 - (1 - q) ** (1 / self.count))
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,24 +82,24 @@ class Arch(Hypothesis):
         validation.integer("h", self.h, 1)
         validation.choice("kind", self.kind, KINDS)
 
-    def statistic(self, samples: Samples) -> Array:
+    def statistic(self, samples: SampleBatch) -> Array:
         resid = self.estimator.on(samples).resid(samples)
         if self.kind == "multivariate":
             return multivariate(resid, self.h)
         each = by_equation(resid, self.h)
         return each.max(axis=1) if self.kind == "combined" else each
 
-    def _width(self, samples: Samples) -> int:
+    def _width(self, samples: SampleBatch) -> int:
         return samples.neqs * (samples.neqs + 1) // 2 if self.kind == "multivariate" else 1
 
-    def _floats(self, samples: Samples) -> int:
+    def _floats(self, samples: SampleBatch) -> int:
         return max(self._width(samples) * samples.nobs, (self._width(samples) * (self.h + 1)) ** 2)
 
-    def null_model(self, samples: Samples) -> NullModel:
+    def null_model(self, samples: SampleBatch) -> NullModel:
         estimates = self.estimator.on(samples)
         return self.recursive(samples, estimates, floats=self._floats(samples))
 
-    def limit(self, samples: Samples) -> Limit | LargestOf:
+    def limit(self, samples: SampleBatch) -> AsymptoticDistribution | LargestOf:
         width, lags = self._width(samples), samples.terms.lags
         remedy = "Lower h" + (", or use kind='combined'." if width > 1 else ".")
         what = f"the {self.kind} ARCH test with h={self.h}"
@@ -102,7 +108,7 @@ class Arch(Hypothesis):
         validation.check_size(what.capitalize(), self._floats(samples), remedy)
         if self.kind == "combined":
             return LargestOf(self.h, samples.neqs)
-        return Limit(width**2 * self.h)
+        return AsymptoticDistribution(width**2 * self.h)
 
 
 class EquationTestResults(RobustTestResults, tag="test-by-equation"):
@@ -129,7 +135,7 @@ class EquationTestResults(RobustTestResults, tag="test-by-equation"):
         self.table = pd.DataFrame({name: getattr(self, name) for name in self._COLUMNS})
         share, df = self.table["test_statistic"] / nobs, (self.df, nobs - self.df - 1)
         self.table["f_statistic"] = share / (1 - share) * df[1] / df[0]
-        self.table["f_pvalue"] = Limit(df).sf(self.table["f_statistic"])
+        self.table["f_pvalue"] = AsymptoticDistribution(df).sf(self.table["f_statistic"])
         rejected = [str(n) for n, t in zip(names, tests, strict=True) if t.conclusion == "reject"]
         self.conclusion_str = f"Conclusion: reject H_0 for {', '.join(rejected) or 'no equation'}"
 
@@ -155,7 +161,7 @@ class EquationTestResults(RobustTestResults, tag="test-by-equation"):
 
 def run_arch(
     hypothesis: Arch,
-    sample: Samples,
+    sample: SampleBatch,
     names: Sequence[Any],
     bootstrap: Bootstrap | None,
     signif: float,
@@ -173,7 +179,7 @@ def run_arch(
     if not np.isfinite(statistics).all():
         raise ValueError(SINGULAR)
     pairs = zip(statistics, limit.sf(statistics), strict=True)
-    outcomes = [Outcome(x, p, limit.isf(signif), p, limit.df, signif) for x, p in pairs]
+    outcomes = [HypothesisOutcome(x, p, limit.isf(signif), p, limit.df, signif) for x, p in pairs]
     if bootstrap:
         null = hypothesis.null_model(sample)
         outcomes = [
@@ -191,13 +197,13 @@ def arch_in_series(
 ) -> RobustTestResults:
     """Test series with mean zero, a date to a row: they are the residuals of an empty model."""
     nothing = np.empty((0, len(series)))
-    sample = ObservedSample(Terms(0, nothing, nothing), series.T[None])
+    sample = ObservedSample(DeterministicTerms(0, nothing, nothing), series.T[None])
     return run_arch(Arch(LeastSquares(), h, kind), sample, names, None, signif)
 
 
 def plan_arch(
     fit: FittedMean, h: int, kind: str, bootstrap: Bootstrap | None, signif: float
-) -> Plan[RobustTestResults]:
+) -> PreparedTest[RobustTestResults]:
     hypothesis, sample = Arch(fit._estimator, h, kind), fit._sample
-    batch = None if kind == "univariate" else Batch(hypothesis, sample, bootstrap)
-    return Plan(partial(run_arch, hypothesis, sample, fit.names, bootstrap, signif), batch)
+    batch = None if kind == "univariate" else BatchedTest(hypothesis, sample, bootstrap)
+    return PreparedTest(partial(run_arch, hypothesis, sample, fit.names, bootstrap, signif), batch)

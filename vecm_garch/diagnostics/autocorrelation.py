@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from statsmodels.tsa.vector_ar import hypothesis_test_results as sm
 
-from vecm_garch.bootstrap.hypothesis import Hypothesis, Limit
+from vecm_garch.bootstrap.hypothesis import AsymptoticDistribution, Hypothesis
 from vecm_garch.bootstrap.null_model import NullModel
 from vecm_garch.bootstrap.resampling import Shocks
 from vecm_garch.core import validation
@@ -15,9 +15,9 @@ from vecm_garch.kernels.sandwich import sandwich
 from vecm_garch.regression import moments
 from vecm_garch.regression.least_squares import COV_TYPES, SANDWICHES, Regression, regressors
 from vecm_garch.regression.refining import coarseness_of
-from vecm_garch.regression.samples import ObservedSample, Samples
+from vecm_garch.regression.samples import ObservedSample, SampleBatch
 from vecm_garch.regression.system import Estimator, from_moments
-from vecm_garch.reporting.results import Outcome, RobustTestResults
+from vecm_garch.reporting.results import HypothesisOutcome, RobustTestResults
 
 KINDS = {"lm": "LM", "lr": "LR", "wald": "Wald", "f": "F"}
 Series = tuple[
@@ -104,7 +104,7 @@ class Autocorrelation(Hypothesis):
         series = basis, basis[:1, :0], padded
         return self._statistic(fit, projected, nobs, (series, np.eye(size)[None]))
 
-    def statistic(self, samples: Samples) -> Array:
+    def statistic(self, samples: SampleBatch) -> Array:
         estimates, terms, factor = self.estimator.on(samples), samples.terms, samples.factor
 
         def regressors_only(rows: Array) -> Array:
@@ -120,8 +120,8 @@ class Autocorrelation(Hypothesis):
             return self._given_regressors(basis, estimates.resid(samples), observed=True)
 
         def rows(which: np.ndarray) -> tuple[Array, Array]:
-            some, own = samples[which], estimates[which]
-            return regressors(some, own.beta), own.resid(some, self.h)
+            some, chosen_estimates = samples[which], estimates[which]
+            return regressors(some, chosen_estimates.beta), chosen_estimates.resid(some, self.h)
 
         (gram, projected), given = samples.residual_moments(estimates, self.h), None
         if self.cov != "nonrobust":
@@ -134,7 +134,7 @@ class Autocorrelation(Hypothesis):
         fit.refine(rows, samples.nobs, always=False, coarseness=coarseness_of(factor, gram))
         return self._statistic(fit, projected, samples.nobs, given)
 
-    def _floats(self, samples: Samples) -> int:
+    def _floats(self, samples: SampleBatch) -> int:
         width = samples.neqs * (self.h + 1)
         if self.cov == "nonrobust":
             return width**2
@@ -142,7 +142,7 @@ class Autocorrelation(Hypothesis):
         mixed = width + self.estimator.n_regressors(samples)
         return max(4 * scores**2, 2 * mixed**2, 2 * samples.nobs * samples.neqs)
 
-    def null_model(self, samples: Samples) -> NullModel:
+    def null_model(self, samples: SampleBatch) -> NullModel:
         estimates, floats = self.estimator.on(samples), self._floats(samples)
         if self.design == "recursive":
             return self.recursive(samples, estimates, floats=floats)
@@ -157,7 +157,7 @@ class Autocorrelation(Hypothesis):
         null = NullModel(regression.resid, evaluate, None, floats, refit, regression.exact)
         return null
 
-    def limit(self, samples: Samples) -> Limit | None:
+    def limit(self, samples: SampleBatch) -> AsymptoticDistribution | None:
         neqs, size, lags = samples.neqs, self.estimator.n_regressors(samples), samples.terms.lags
         need = size + neqs * (self.h + 1)
         if self.cov in SANDWICHES:
@@ -168,9 +168,9 @@ class Autocorrelation(Hypothesis):
         if self.cov == "pooled":  # it is χ² only if the series share one volatility
             return None
         _, df, df_denominator = self._rao(neqs, samples.nobs, size)
-        return Limit((df, round(df_denominator, 10)) if self.kind == "f" else df)
+        return AsymptoticDistribution((df, round(df_denominator, 10)) if self.kind == "f" else df)
 
-    def labelled(self, outcome: Outcome) -> RobustTestResults:
+    def labelled(self, outcome: HypothesisOutcome) -> RobustTestResults:
         title = f"{KINDS[self.kind]} test for residual autocorrelation"
         note = f"Covariance: {self.cov}."
         note += " The asymptotic p-value is the usual LM test's." * (self.cov == "pooled")
@@ -189,7 +189,7 @@ class Portmanteau(Hypothesis):
     adjusted: bool
     df: int
 
-    def statistic(self, samples: Samples) -> Array:
+    def statistic(self, samples: SampleBatch) -> Array:
         estimates, nobs = self.estimator.on(samples), samples.nobs
         resid = estimates.resid(samples)
         centred = resid - resid.mean(axis=2, keepdims=True)
@@ -202,21 +202,21 @@ class Portmanteau(Hypothesis):
         pairs = nobs - np.arange(1, self.nlags + 1) * self.adjusted
         return nobs**2 * (by_lag[:, 1:] / pairs).sum(axis=1)
 
-    def null_model(self, samples: Samples) -> NullModel:
+    def null_model(self, samples: SampleBatch) -> NullModel:
         floats = samples.neqs**2 * self.nlags
         return self.recursive(samples, self.estimator.on(samples), floats=floats)
 
-    def limit(self, samples: Samples) -> Limit:
+    def limit(self, samples: SampleBatch) -> AsymptoticDistribution:
         lags = samples.terms.lags
         what = f"the whiteness test with nlags={self.nlags}"
         validation.check_rows(what, samples.nobs + lags, self.nlags + 1 + lags, "Lower nlags.")
-        return Limit(self.df)
+        return AsymptoticDistribution(self.df)
 
 
 class WhitenessTestResults(RobustTestResults, sm.WhitenessTestResults, tag="whiteness-test"):
     """The result of a portmanteau test; see also `RobustTestResults`."""
 
-    def __init__(self, outcome: Outcome, nlags: int, adjusted: bool) -> None:
+    def __init__(self, outcome: HypothesisOutcome, nlags: int, adjusted: bool) -> None:
         title = "Adjusted " * adjusted + "Portmanteau-test for residual autocorrelation"
         super().__init__(outcome, title, f"residual autocorrelation up to lag {nlags} is zero")
         self.lags, self.adjusted, self.method = nlags, adjusted, "Portmanteau"

@@ -14,7 +14,7 @@ from vecm_garch.regression import moments
 from vecm_garch.regression.constrained import Constrained
 from vecm_garch.regression.least_squares import SANDWICHES, Regression
 from vecm_garch.regression.refining import refine_factor
-from vecm_garch.regression.samples import ObservedSample, Samples
+from vecm_garch.regression.samples import ObservedSample, SampleBatch
 from vecm_garch.regression.system import Estimator
 
 
@@ -34,7 +34,7 @@ class ConstrainedLM(Autocorrelation):
     def moments_only(self) -> bool:
         return False
 
-    def statistic(self, samples: Samples) -> Array:
+    def statistic(self, samples: SampleBatch) -> Array:
         (count, neqs, _), nobs, R = samples.paths.shape, samples.nobs, self.estimator.R
         resid, regression = (
             self.estimator.on(samples).resid(samples),
@@ -68,7 +68,7 @@ class ConstrainedLM(Autocorrelation):
         refine_factor(lower, np.sqrt(diagonal(cov)), half.__getitem__, half.shape[2], observed)
         return moments.squared_norm(moments.forward_solve(lower, total))
 
-    def _floats(self, samples: Samples) -> int:
+    def _floats(self, samples: SampleBatch) -> int:
         rows = samples.neqs * self.h + self.estimator.n_regressors(samples)
         return samples.neqs * rows * max(samples.nobs, samples.neqs**2 * self.h)
 

@@ -10,9 +10,9 @@ from vecm_garch.core.linalg import Array, upper_factor
 from vecm_garch.core.parallel import single_blas_thread
 from vecm_garch.core.storage import Result
 from vecm_garch.regression.least_squares import regressors
-from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.reporting import tables
-from vecm_garch.reporting.results import Outcome, far_from, real_size
+from vecm_garch.reporting.results import HypothesisOutcome, far_from, real_size
 
 CRITERIA = ("aic", "bic", "hqic", "fpe")
 NARROW = 3  # rows
@@ -24,7 +24,7 @@ def penalties(nobs: int) -> dict[str, float]:
 
 
 @single_blas_thread()
-def log_criteria(sample: Samples, shortest: int) -> dict[str, Array]:
+def log_criteria(sample: SampleBatch, shortest: int) -> dict[str, Array]:
     """Return the criteria of each VAR from `shortest` lags to the sample's, with log FPE.
 
     The models are nested, so one factorisation holds the residuals of them all.
@@ -104,7 +104,12 @@ class LagSelection(LagOrderResults, tag="lag-selection"):
     """
 
     def __init__(
-        self, logs: dict[str, Array], first: int, vecm: bool, tests: Sequence[Outcome], h: int
+        self,
+        logs: dict[str, Array],
+        first: int,
+        vecm: bool,
+        tests: Sequence[HypothesisOutcome],
+        h: int,
     ) -> None:
         super().__init__(logs, first, vecm)
         self.h, self.signif, self.method = h, tests[0].signif, tests[0].method

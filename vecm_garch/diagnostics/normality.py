@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vecm_garch.bootstrap.hypothesis import Limit, asymptotic_outcome
+from vecm_garch.bootstrap.hypothesis import AsymptoticDistribution, asymptotic_outcome
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.reporting import tables
@@ -45,12 +45,15 @@ class DoornikHansenResults(RobustTestResults, tag="doornik-hansen-test"):
         standard = (resid - resid.mean(axis=0)) / resid.std(axis=0)
         # The symmetric root of the correlations makes it independent of the order and the units.
         left, _, right = np.linalg.svd(standard, full_matrices=False)
-        statistic, limit = float(_shape(left @ right)[2].sum()), Limit(2 * len(names))
+        statistic, limit = (
+            float(_shape(left @ right)[2].sum()),
+            AsymptoticDistribution(2 * len(names)),
+        )
         outcome = asymptotic_outcome(statistic, limit, signif)
         super().__init__(outcome, "Doornik-Hansen test", "the errors are normally distributed")
         columns = "skewness", "kurtosis", "test_statistic"
         self.table = pd.DataFrame(dict(zip(columns, _shape(resid), strict=True)), list(names))
-        self.table["pvalue"] = Limit(2).sf(self.table["test_statistic"])
+        self.table["pvalue"] = AsymptoticDistribution(2).sf(self.table["test_statistic"])
 
     def _details(self) -> list[tables.Table]:
         rows = [

@@ -32,14 +32,16 @@ def correlogram(ax: Any, frame: pd.DataFrame, what: str, robust: bool) -> None:
     values = (frame - frame.mean()).to_numpy()
     lags = np.arange(1, min(20, len(values) // 3) + 1)
     products = [values[lag:] * values[:-lag] / (values**2).sum(axis=0) for lag in lags]
-    found = np.array([own.sum(axis=0) for own in products])
-    bounds = np.full_like(found, 1.96 / len(values) ** 0.5)
+    correlations = np.array([product.sum(axis=0) for product in products])
+    bounds = np.full_like(correlations, 1.96 / len(values) ** 0.5)
     if robust:
-        bounds = 1.96 * np.array([np.linalg.norm(own, axis=0) for own in products])
-    reach = np.ceil(10 * max(np.abs(found).max(), bounds.max())) / 10
-    for k, (own, bound) in enumerate(zip(found.T / 2 / reach, bounds.T / 2 / reach, strict=True)):
+        bounds = 1.96 * np.array([np.linalg.norm(product, axis=0) for product in products])
+    reach = np.ceil(10 * max(np.abs(correlations).max(), bounds.max())) / 10
+    for k, (series_correlations, bound) in enumerate(
+        zip(correlations.T / 2 / reach, bounds.T / 2 / reach, strict=True)
+    ):
         ax.bar(lags, 2 * bound, 1, -k - bound, color="0.88")
-        ax.bar(lags, own, 0.45, -k, color=f"C{k}")
+        ax.bar(lags, series_correlations, 0.45, -k, color=f"C{k}")
     _name_strips(ax, frame.columns)
     ax.locator_params(axis="x", integer=True)
     method = "robust to changing variance" if robust else "for iid errors"

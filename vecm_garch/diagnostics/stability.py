@@ -15,7 +15,7 @@ from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, join, transpose
 from vecm_garch.regression import moments
 from vecm_garch.regression.least_squares import Regression, regressors
-from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.regression.system import Estimator
 
 MAX_DATES = 100  # candidates, evenly spaced
@@ -26,8 +26,8 @@ def running_products(left: Array, right: Array, ends: np.ndarray) -> Array:
     step, count = ends[1] - ends[0] if len(ends) > 1 else 1, len(ends) - 1
     first = left[:, :, : ends[0]] @ transpose(right[:, :, : ends[0]])
     blocks = [
-        own[:, :, ends[0] : ends[-1]].reshape(*own.shape[:2], count, step).swapaxes(1, 2)
-        for own in (left, right)
+        side[:, :, ends[0] : ends[-1]].reshape(*side.shape[:2], count, step).swapaxes(1, 2)
+        for side in (left, right)
     ]
     return np.concatenate([first[:, None], blocks[0] @ transpose(blocks[1])], axis=1).cumsum(axis=1)
 
@@ -40,29 +40,29 @@ class Stability(Hypothesis):
     trim: float
 
     @abstractmethod
-    def path(self, samples: Samples) -> Array:
+    def path(self, samples: SampleBatch) -> Array:
         """Return the values at `ends`, (·, lines, dates)."""
 
-    def _least(self, samples: Samples) -> int:
+    def _least(self, samples: SampleBatch) -> int:
         return self.estimator.n_regressors(samples) + samples.neqs + 1
 
-    def ends(self, samples: Samples) -> np.ndarray:
+    def ends(self, samples: SampleBatch) -> np.ndarray:
         """Return the candidates for the first row of a new regime."""
         first = max(int(self.trim * samples.nobs), self._least(samples))
         room = samples.nobs - 2 * first + 1
         return first + np.arange(0, room, max(-(-room // MAX_DATES), 1))
 
-    def statistic(self, samples: Samples) -> Array:
+    def statistic(self, samples: SampleBatch) -> Array:
         return np.fmax.reduce(np.abs(self.path(samples)), axis=(1, 2))
 
-    def _floats(self, samples: Samples) -> int:
+    def _floats(self, samples: SampleBatch) -> int:
         size = samples.factor.lower.shape[1]
         return max(samples.nobs * size, 2 * len(self.ends(samples)) * size**2)
 
-    def null_model(self, samples: Samples) -> NullModel:
+    def null_model(self, samples: SampleBatch) -> NullModel:
         return self.recursive(samples, self.estimator.on(samples), floats=self._floats(samples))
 
-    def limit(self, samples: Samples) -> None:
+    def limit(self, samples: SampleBatch) -> None:
         lags, what = samples.terms.lags, "a test of stability"
         need = 2 * self._least(samples) + lags
         validation.check_rows(what, samples.nobs + lags, need, "Use fewer lags, series or terms.")
@@ -79,7 +79,7 @@ class SupWald(Stability):
 
     tested: tuple[int, ...] = ()
 
-    def path(self, samples: Samples) -> Array:
+    def path(self, samples: SampleBatch) -> Array:
         beta, nobs, terms = self.estimator.on(samples).beta, samples.nobs, samples.terms
         rows, ones, fixed = regressors(samples, beta), np.ones((1, 1, nobs)), terms.orthonormal[0]
         others = np.delete(rows, list(self.tested), axis=1)
@@ -93,12 +93,14 @@ class SupWald(Stability):
         fit = Regression(np.ascontiguousarray(transpose(q)), upper, target, beta, terms.exact)
         white = moments.forward_solve(moments.cholesky(moments.gram(fit.resid) / nobs), fit.resid)
         weighed = fit.basis * (fit.weigh(white, "HC2") ** 2).mean(axis=1, keepdims=True)
-        own, size, ends = (
+        tested_basis, size, ends = (
             fit.basis[:, : len(self.tested) + 1],
             len(self.tested) + 1,
             self.ends(samples),
         )
-        plain, heavy, score = (running_products(own, x, ends) for x in (fit.basis, weighed, white))
+        plain, heavy, score = (
+            running_products(tested_basis, x, ends) for x in (fit.basis, weighed, white)
+        )
         mixed, whole = plain @ transpose(heavy), (weighed @ transpose(fit.basis))[:, None]
         cov = heavy[..., :size] - mixed - transpose(mixed) + plain @ whole @ transpose(plain)
         lower = moments.cholesky(cov.reshape(-1, size, size))
@@ -112,13 +114,13 @@ class SupWald(Stability):
 class Cusum(Stability):
     """Each equation's cumulated residuals (Ploberger and Krämer 1992)."""
 
-    def ends(self, samples: Samples) -> np.ndarray:
+    def ends(self, samples: SampleBatch) -> np.ndarray:
         return np.arange(1, samples.nobs)
 
-    def _floats(self, samples: Samples) -> int:
+    def _floats(self, samples: SampleBatch) -> int:
         return 0
 
-    def path(self, samples: Samples) -> Array:
+    def path(self, samples: SampleBatch) -> Array:
         resid = self.estimator.on(samples).resid(samples)
         resid = resid - resid.mean(axis=2, keepdims=True)
         return resid.cumsum(axis=2)[:, :, :-1] / np.linalg.norm(resid, axis=2, keepdims=True)
@@ -131,14 +133,14 @@ class Fluctuation(Stability):
     rank: int = 0
     held: tuple[int, ...] = ()
 
-    def _least(self, samples: Samples) -> int:
+    def _least(self, samples: SampleBatch) -> int:
         return samples.terms.n_levels(samples.neqs) + 3 * samples.neqs
 
-    def ends(self, samples: Samples) -> np.ndarray:
+    def ends(self, samples: SampleBatch) -> np.ndarray:
         room = samples.nobs - max(int(self.trim * samples.nobs), self._least(samples))
         return samples.nobs - np.arange(0, room + 1, -(-room // MAX_DATES))[::-1]
 
-    def odds(self, samples: Samples) -> Array:
+    def odds(self, samples: SampleBatch) -> Array:
         """Return λ/(1 − λ) for each relation on the rows before each end, (·, rank, dates)."""
         factor, held = samples.factor, list(self.held)
         rows = join([samples.short, samples.levels, samples.target], axis=1)
@@ -157,7 +159,7 @@ class Fluctuation(Stability):
         ]
         return transpose(np.where(known, odds, np.nan).reshape(len(samples), len(ends), -1))
 
-    def path(self, samples: Samples) -> Array:
+    def path(self, samples: SampleBatch) -> Array:
         """The variance of the log odds is near 4/λ, so √λ frees the limit of the eigenvalue."""
         odds = self.odds(samples)
         last = odds[:, :, -1:]

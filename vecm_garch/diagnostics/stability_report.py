@@ -7,16 +7,16 @@ import pandas as pd
 
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.hypothesis import run_test
-from vecm_garch.bootstrap.prepared_test import Batch, Plan
+from vecm_garch.bootstrap.prepared_test import BatchedTest, PreparedTest
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.cointegration.cautions import DOUBLE_ABSORBED
 from vecm_garch.core import validation
 from vecm_garch.diagnostics.stability import Cusum, Fluctuation, Stability, SupWald
 from vecm_garch.inputs.dates import show
-from vecm_garch.regression.size_diagnostics import Strain
+from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 from vecm_garch.reporting import plotting, tables
 from vecm_garch.reporting.cautions import cautioned
-from vecm_garch.reporting.results import Outcome, RobustTestResults
+from vecm_garch.reporting.results import HypothesisOutcome, RobustTestResults
 
 TITLES = {"sup-wald": "Sup-Wald", "cusum": "CUSUM", "eigenvalues": "Eigenvalue fluctuation"}
 ABSORBED = {"sup-wald": 0.15, "cusum": 0.15, "eigenvalues": 0.12}  # see cointegration.fragility
@@ -43,7 +43,9 @@ class StabilityTestResults(RobustTestResults, tag="stability-test"):
         Their `test_statistic`, `crit_value`, `pvalue` and `break_date`.
     """
 
-    def __init__(self, kind: str, outcome: Outcome, path: pd.DataFrame, date: Any) -> None:
+    def __init__(
+        self, kind: str, outcome: HypothesisOutcome, path: pd.DataFrame, date: Any
+    ) -> None:
         super().__init__(
             outcome, f"{TITLES[kind]} test of stability", "the coefficients are constant"
         )
@@ -54,13 +56,13 @@ class StabilityTestResults(RobustTestResults, tag="stability-test"):
     @property
     def tests(self) -> dict[str, "StabilityTestResults"]:
         """The result of each kind that was run."""
-        return {own.kind: own for own in (self, *self._others)}
+        return {test.kind: test for test in (self, *self._others)}
 
     @property
     def table(self) -> pd.DataFrame:
         """A row for each of the `tests`."""
         names = ["test_statistic", "crit_value", "pvalue", "break_date"]
-        rows = [[getattr(own, name) for name in names] for own in self.tests.values()]
+        rows = [[getattr(test, name) for name in names] for test in self.tests.values()]
         return pd.DataFrame(rows, list(self.tests), names)
 
     def summary(self) -> tables.Summary:
@@ -109,10 +111,10 @@ def _hypotheses(fit: FittedMean, trim: float) -> dict[str, Stability]:
     fixed = set(fit._design.unrestricted_names) - set(TRENDS)
     tested = tuple(i for i, name in enumerate(fit._regressor_names) if name not in fixed)
     estimator = fit._usual_estimator if fit.cov_type == "adaptive" else fit._estimator
-    found = {"sup-wald": SupWald(estimator, trim, tested), "cusum": Cusum(estimator, trim)}
+    hypotheses = {"sup-wald": SupWald(estimator, trim, tested), "cusum": Cusum(estimator, trim)}
     if (null := fit._rank_null()) and null.rank:
-        found["eigenvalues"] = Fluctuation(estimator, trim, null.rank, null.held)
-    return found
+        hypotheses["eigenvalues"] = Fluctuation(estimator, trim, null.rank, null.held)
+    return hypotheses
 
 
 def _run(
@@ -120,10 +122,10 @@ def _run(
 ) -> StabilityTestResults:
     sample, data = fit._sample, fit.model._data
     outcome, ends = run_test(hypothesis, sample, draws, signif), hypothesis.ends(sample)
-    strain, double = Strain.of(sample), draws.draws.scheme == "double"
-    if strain.absorbed > (DOUBLE_ABSORBED if double else ABSORBED[kind]):
+    diagnostics, double = SizeDiagnostics.of(sample), draws.scheme.name == "double"
+    if diagnostics.absorbed > (DOUBLE_ABSORBED if double else ABSORBED[kind]):
         remedy = "Use fewer lags or series." if double else "Use bootstrap='double'."
-        outcome = cautioned(outcome, strain.shortage(), remedy)
+        outcome = cautioned(outcome, diagnostics.shortage(), remedy)
     dates, path = (
         data.timeline[fit.k_ar :],
         hypothesis.path(sample)[0],
@@ -140,7 +142,7 @@ def _run(
 
 def plan_stability(
     fit: FittedMean, kind: str | None, trim: float, draws: Bootstrap, signif: float
-) -> Plan[StabilityTestResults]:
+) -> PreparedTest[StabilityTestResults]:
     if not 0.05 <= validation.probability("trim", trim) < 0.5:
         raise ValueError(f"trim must be at least 0.05 and under 0.5; got {trim!r}.")
     chosen = _hypotheses(fit, trim)
@@ -152,4 +154,4 @@ def plan_stability(
         first._others, first.eigenvalues = others, [first, *others][-1].eigenvalues
         return first
 
-    return Plan(run, Batch(next(iter(chosen.values())), fit._sample, draws))
+    return PreparedTest(run, BatchedTest(next(iter(chosen.values())), fit._sample, draws))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vecm_garch.bootstrap.hypothesis import Limit, asymptotic_outcome
+from vecm_garch.bootstrap.hypothesis import AsymptoticDistribution, asymptotic_outcome
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, whitener
 from vecm_garch.reporting.results import RobustTestResults
@@ -23,7 +23,7 @@ def portmanteau(standard: Array, nlags: int, squared: bool, signif: float) -> Ro
         ((white[lag:].T @ white[:-lag]) ** 2).sum() / (nobs - lag) for lag in range(1, nlags + 1)
     ]
     outcome = asymptotic_outcome(
-        float(nobs**2 * np.sum(sums)), Limit(nlags * white.shape[1] ** 2), signif
+        float(nobs**2 * np.sum(sums)), AsymptoticDistribution(nlags * white.shape[1] ** 2), signif
     )
     what = "squared " * squared + "standardised residuals"
     h0 = f"no autocorrelation in the {what} at lags 1 to {nlags}"

@@ -12,17 +12,17 @@ from scipy import optimize, signal, special
 from vecm_garch.bootstrap.engine import DrawOptions
 from vecm_garch.bootstrap.hypothesis import Hypothesis, run_test
 from vecm_garch.bootstrap.null_model import NullModel
-from vecm_garch.bootstrap.prepared_test import Batch, Plan
+from vecm_garch.bootstrap.prepared_test import BatchedTest, PreparedTest
 from vecm_garch.bootstrap.resampling import Shocks
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Result
-from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.regression.system import Estimator
 from vecm_garch.reporting import plotting, tables
-from vecm_garch.reporting.results import Outcome, RobustTestResults
-from vecm_garch.volatility.ccc import CorrelatedVec
+from vecm_garch.reporting.results import HypothesisOutcome, RobustTestResults
+from vecm_garch.volatility.ccc import CCCRecursion
 
 BLOCKS = 20
 MIN_ROWS = 3 * BLOCKS
@@ -82,13 +82,13 @@ class ConstantVariance(Hypothesis):
     estimator: Estimator
     TAKES_WILD = False
 
-    def _resid(self, samples: Samples) -> Array:
+    def _resid(self, samples: SampleBatch) -> Array:
         return self.estimator.on(samples).resid(samples)
 
-    def statistic(self, samples: Samples) -> Array:
+    def statistic(self, samples: SampleBatch) -> Array:
         return shift_ratios(self._resid(samples)).max(axis=1)
 
-    def null_model(self, samples: Samples) -> NullModel:
+    def null_model(self, samples: SampleBatch) -> NullModel:
         resid, neqs = self._resid(samples), samples.neqs
         resid = resid / np.sqrt((resid**2).mean(axis=2, keepdims=True))
         processes = []
@@ -96,7 +96,7 @@ class ConstantVariance(Hypothesis):
             a, b, h = map(np.array, zip(*map(stationary_garch, series), strict=True))
             series /= np.sqrt(h)
             processes.append(
-                CorrelatedVec(1 - a - b, np.diag(a)[None], np.diag(b)[None], np.eye(neqs))
+                CCCRecursion(1 - a - b, np.diag(a)[None], np.diag(b)[None], np.eye(neqs))
             )
 
         def evaluate(shocks: Shocks) -> Array:
@@ -106,7 +106,7 @@ class ConstantVariance(Hypothesis):
 
         return NullModel(resid / resid.std(axis=2, keepdims=True), evaluate)
 
-    def limit(self, samples: Samples) -> None:
+    def limit(self, samples: SampleBatch) -> None:
         lags = samples.terms.lags
         what, remedy = "the test of constant variance", "Look at variance_profile() instead."
         validation.check_rows(what, samples.nobs + lags, MIN_ROWS + lags, remedy)
@@ -123,7 +123,7 @@ class VarianceTestResults(RobustTestResults, tag="variance-test"):
         Each series' standard deviation after that twentieth, over that before it.
     """
 
-    def __init__(self, outcome: Outcome, resid: pd.DataFrame) -> None:
+    def __init__(self, outcome: HypothesisOutcome, resid: pd.DataFrame) -> None:
         title, h0 = "Test of constant variance", "the unconditional variances do not shift"
         super().__init__(outcome, title, h0)
         block = 1 + shift_ratios(resid.to_numpy().T[None])[0].argmax()
@@ -177,13 +177,13 @@ class VarianceProfile(Result, tag="variance-profile"):
 
 def plan_constant_variance(
     fit: FittedMean, options: DrawOptions, signif: float
-) -> Plan[VarianceTestResults]:
+) -> PreparedTest[VarianceTestResults]:
     hypothesis, sample, draws = (
         ConstantVariance(fit._estimator),
         fit._sample,
         options.bootstrap("iid"),
     )
-    return Plan(
+    return PreparedTest(
         lambda: VarianceTestResults(run_test(hypothesis, sample, draws, signif), fit._resid_frame),
-        Batch(hypothesis, sample, draws),
+        BatchedTest(hypothesis, sample, draws),
     )

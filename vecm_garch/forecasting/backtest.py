@@ -25,13 +25,13 @@ def _extremes(errors: Array) -> tuple[np.ndarray, np.ndarray]:
     return order[:count], order[len(order) - count :]
 
 
-def _scores(own: pd.DataFrame, extremes: tuple[np.ndarray, np.ndarray]) -> dict[str, float]:
-    error, covered = own["error"].to_numpy(), own["covered"].to_numpy()
+def _scores(forecasts: pd.DataFrame, extremes: tuple[np.ndarray, np.ndarray]) -> dict[str, float]:
+    error, covered = forecasts["error"].to_numpy(), forecasts["covered"].to_numpy()
     columns = ["error", "error_random_walk", "error_historical_mean"]
-    rmse, walk, mean = np.sqrt(np.mean(own[columns].to_numpy() ** 2, axis=0))
-    calm, wild = (covered[rows[rows < len(own)]] for rows in extremes)
+    rmse, walk, mean = np.sqrt(np.mean(forecasts[columns].to_numpy() ** 2, axis=0))
+    calm, wild = (covered[rows[rows < len(forecasts)]] for rows in extremes)
     return {
-        "forecasts": len(own),
+        "forecasts": len(forecasts),
         "bias": error.mean(),
         "mae": np.abs(error).mean(),
         "rmse": rmse,
@@ -88,38 +88,40 @@ class Backtest(Result, tag="backtest"):
         title: str,
         data: Data,
         start: int,
-        found: Array,
+        predictions: Array,
         alpha: float,
         notes: Sequence[str],
         window: int | None,
     ) -> None:
-        """`found` holds the mean, standard error and bounds, each (origins, steps, K)."""
+        """`predictions` holds the mean, standard error and bounds, each (origins, steps, K)."""
         self.title, self.names, self.alpha = title, list(data.endog.names), alpha
         self.notes, parts, scores = list(notes), {}, {}
         dates = data.timeline
         for i, name in enumerate(self.names):
             series = data.endog.values[:, i]
-            extremes = _extremes(series[start:] - found[0, :, 0, i])
-            for step in range(found.shape[2]):
+            extremes = _extremes(series[start:] - predictions[0, :, 0, i])
+            for step in range(predictions.shape[2]):
                 rows = np.arange(start + step, len(series))
-                mean, se, lower, upper = found[:, : len(rows), step, i]
+                mean, se, lower, upper = predictions[:, : len(rows), step, i]
                 actual, before = series[rows], rows - step - 1
-                own = {"origin": dates[before].to_flat_index(), "actual": actual, "mean": mean}
-                own |= {"se": se, "lower": lower, "upper": upper, "error": actual - mean}
-                own["error_random_walk"] = actual - series[before]
-                own["covered"] = (lower <= actual) & (actual <= upper)
-                own["error_historical_mean"] = actual - _historical_means(series, before, window)
-                parts[name, step + 1] = pd.DataFrame(own, dates[rows].to_flat_index())
+                columns = {"origin": dates[before].to_flat_index(), "actual": actual, "mean": mean}
+                columns |= {"se": se, "lower": lower, "upper": upper, "error": actual - mean}
+                columns["error_random_walk"] = actual - series[before]
+                columns["covered"] = (lower <= actual) & (actual <= upper)
+                columns["error_historical_mean"] = actual - _historical_means(
+                    series, before, window
+                )
+                parts[name, step + 1] = pd.DataFrame(columns, dates[rows].to_flat_index())
                 scores[name, step + 1] = _scores(parts[name, step + 1], extremes)
         # Names in the data's order need not be sorted, and pandas would warn at each look-up.
         keys = pd.MultiIndex(
-            [self.names, range(1, found.shape[2] + 1)],
-            np.indices((len(self.names), found.shape[2])).reshape(2, -1),
+            [self.names, range(1, predictions.shape[2] + 1)],
+            np.indices((len(self.names), predictions.shape[2])).reshape(2, -1),
             names=["series", "step"],
         )
         self.table = pd.DataFrame(list(scores.values()), keys)
         joined = pd.concat(list(parts.values()))
-        codes = [own.repeat(self.table["forecasts"]) for own in keys.codes]
+        codes = [level_codes.repeat(self.table["forecasts"]) for level_codes in keys.codes]
         places = np.concatenate([np.arange(step - 1, len(dates) - start) for _, step in parts])
         index = pd.MultiIndex(
             [*keys.levels, dates[start:].to_flat_index()]
@@ -180,18 +182,18 @@ class Backtest(Result, tag="backtest"):
         )
         figure, axes = plotting.stacked(len(chosen), ax)
         for panel, name in zip(axes, (self.names[i] for i in chosen), strict=True):
-            own = self.forecasts.loc[name].loc[step]
-            places, label = plotting.time_axis(own.index)
-            band = [(own[side] - own["mean"]).to_numpy() for side in ("lower", "upper")]
+            forecasts = self.forecasts.loc[name].loc[step]
+            places, label = plotting.time_axis(forecasts.index)
+            band = [(forecasts[side] - forecasts["mean"]).to_numpy() for side in ("lower", "upper")]
             plotting.shade(panel, places, {1 - self.alpha: band}, "interval")
-            error, covered = own["error"].to_numpy(), own["covered"].to_numpy()
-            size = 2 if len(own) > 300 else 4
+            error, covered = forecasts["error"].to_numpy(), forecasts["covered"].to_numpy()
+            size = 2 if len(forecasts) > 300 else 4
             panel.plot(places[covered], error[covered], ".", color="k", ms=size, label="inside")
             panel.plot(places[~covered], error[~covered], "x", color="C3", ms=4, label="outside")
             panel.set_title(f"{plotting.label(name)}: {covered.mean():.1%} covered")
         plotting.label_time(axes, label)
         title = f"{step}-step forecast errors of the {self.title}"
-        plotting.finish(figure, axes, title, self.notes[0], own=ax is None)
+        plotting.finish(figure, axes, title, self.notes[0], owns_figure=ax is None)
         return figure
 
     def __repr__(self) -> str:

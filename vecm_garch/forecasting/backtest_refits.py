@@ -19,10 +19,10 @@ from vecm_garch.inputs.new_data import NewData
 
 
 @dataclass(frozen=True, eq=False)
-class Stretch:
+class RefitForecasts:
     """The forecasts between two refits, and what their fit should be known for."""
 
-    found: Array
+    predictions: Array
     title: str
     method: str
     converged: bool
@@ -30,7 +30,7 @@ class Stretch:
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class RollingRefits:
     data: Data
     fit: Callable[[NewData], tuple[Any, Any]]  # returns a mean's results and its volatility's
     window: int | None
@@ -48,7 +48,7 @@ class Run:
                 f"{error} (A later start, or a longer window, gives it more rows.)"
             ) from None
 
-    def stretch(self, row: int) -> Stretch:
+    def stretch(self, row: int) -> RefitForecasts:
         """Fit on the rows before `row`, and carry the fit over those up to the next refit."""
         first = 0 if self.window is None else row - self.window
         last = min(row + self.every, len(self.data.index)) - 1
@@ -58,7 +58,7 @@ class Run:
         )
         with silenced(), np.errstate(all="ignore"):  # what matters of the warnings is counted
             fit, volatility = self._fit_before(row, first)
-            carried = fit._carry(NewData(known, None)) if last > row else fit
+            carried = fit._apply_params(NewData(known, None)) if last > row else fit
             forecaster = carried._forecaster(ahead, volatility)
             origins = np.arange(row, last + 1) - first - fit._mean_fit.k_ar
             mean = forecaster.mean(origins, self.steps)
@@ -66,21 +66,21 @@ class Run:
             limits, method = bounds(mean, spread, None, self.alpha, forecaster.errors.df), None
             notes: list[str] = []
             if self.bootstrap:
-                bootstrap = replace(self.bootstrap, draws=self.bootstrap.draws.branch(row))
+                bootstrap = replace(self.bootstrap, scheme=self.bootstrap.scheme.branch(row))
                 draws, method, notes = fit._parameter_draws(bootstrap)
                 constant = isinstance(forecaster.errors, ConstantErrors)
                 forecaster = forecaster.with_draws(draws, constant)
-                stream = np.random.default_rng(bootstrap.draws.branch(0).seed)
+                stream = np.random.default_rng(bootstrap.scheme.branch(0).seed)
                 for i, origin in enumerate(origins.tolist()):
                     parallel.stop_if_cancelled()
                     count = PATHS_PER_DRAW * len(draws.coefs)
                     paths = forecaster.paths(origin, self.steps, count, stream)
                     spread[i] = np.sqrt(np.mean((paths - mean[i]) ** 2, axis=0))
                     limits[:, i] = bounds(mean[i], spread[i], paths, self.alpha)
-        converged = all(getattr(own, "converged", True) for own in (fit, volatility))
-        found = finite(np.array([mean, spread, *limits]))
-        return Stretch(
-            found, fit._title, describe(forecaster.errors, method), converged, bool(notes)
+        converged = all(getattr(estimated, "converged", True) for estimated in (fit, volatility))
+        predictions = finite(np.array([mean, spread, *limits]))
+        return RefitForecasts(
+            predictions, fit._title, describe(forecaster.errors, method), converged, bool(notes)
         )
 
 

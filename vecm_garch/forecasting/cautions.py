@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from vecm_garch.regression.size_diagnostics import Strain
+from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 from vecm_garch.reporting import tables
 from vecm_garch.volatility import student_t
 
@@ -18,14 +18,14 @@ VOLATILITY, BOOTSTRAP = "volatility='ccc'", "bootstrap='wild'"
 
 
 def caution(
-    strain: Strain, root: float, steps: int, constant: bool, bootstrapped: bool
+    diagnostics: SizeDiagnostics, root: float, steps: int, constant: bool, bootstrapped: bool
 ) -> str | None:
     """Return why the intervals are fragile, with the arguments that mend them."""
-    rows, faults, persistent = len(strain.variance), {}, root > PERSISTENT
+    rows, faults, persistent = len(diagnostics.variance), {}, root > PERSISTENT
     far = FAR_IF_PERSISTENT if persistent else FAR
-    if constant and strain.clusters:
+    if constant and diagnostics.has_arch:
         faults[VOLATILITY] = "the residuals' variance moves, and they assume that it does not"
-    if not bootstrapped and (strain.regressors > CROWDED * rows or steps > far * rows):
+    if not bootstrapped and (diagnostics.regressors > CROWDED * rows or steps > far * rows):
         faults[BOOTSTRAP] = f"they leave out the error of estimates from only {rows} rows"
     if bootstrapped and persistent and steps > FAR * rows:
         faults["fewer steps, or a VECM that imposes the unit roots"] = (

@@ -38,7 +38,7 @@ def _standardised(cov: Array, errors: Array) -> Array:
     return (inverse_root @ (errors / _volatilities(cov))[:, :, None])[..., 0]
 
 
-class VolatilityPaths(LikelihoodEstimates):
+class CovariancePaths(LikelihoodEstimates):
     """The part of a volatility fit that runs its recursion."""
 
     @abstractmethod
@@ -47,7 +47,7 @@ class VolatilityPaths(LikelihoodEstimates):
 
     @property
     def _name(self) -> str:
-        return f"{self.model._family} volatility" + " (NOT converged)" * (not self.converged)
+        return f"{self.model._spec} volatility" + " (NOT converged)" * (not self.converged)
 
     @cached_property
     def _own_errors(self) -> FutureErrors:
@@ -186,7 +186,7 @@ class VolatilityPaths(LikelihoodEstimates):
             if moved.sum() > 1:
                 plotting.legend(panel)
         if ax is None:
-            figure.suptitle(f"News impact in the {self.model._family}")
+            figure.suptitle(f"News impact in the {self.model._spec}")
         return figure
 
     def _by_date(
@@ -213,9 +213,9 @@ class VolatilityPaths(LikelihoodEstimates):
         names = self.model._data.endog.names
         return frames.by_pair(*self._by_date(correlations, steps), names, copy=False)
 
-    def _carry(self, data: Data, refit: bool) -> Self:
+    def _apply_params(self, data: Data, refit: bool) -> Self:
         if refit:
-            return self.model._like(data).fit(cov_type=self.cov_type)
+            return self.model._clone(data).fit(cov_type=self.cov_type)
         results = copy.copy(self)
         results.model, results._source = self.model._carried(data), self._fitted
         results.nobs, results._llf = len(data.index), results.model.loglike(self._values)
@@ -241,7 +241,7 @@ class VolatilityPaths(LikelihoodEstimates):
         values, fitted = data.endog.values, self._fitted.model._data
         recent = values[len(fitted.index) :][-levels.FEW_ROWS :]  # they may come one at a time
         levels.warn_unless_errors([values[self.nobs :], recent], fitted, "append")
-        return self._carry(data, refit)
+        return self._apply_params(data, refit)
 
     def apply(self, resid: Any, *, refit: bool = False) -> Self:
         """Return these results on other errors, as `append` does on more.
@@ -259,7 +259,7 @@ class VolatilityPaths(LikelihoodEstimates):
         data = replaced(NewData(self.model._data, None), False, resid, None, None).data
         if not refit:
             levels.warn_unless_errors([data.endog.values], self._fitted.model._data, "apply")
-        return self._carry(data, refit)
+        return self._apply_params(data, refit)
 
     def _errors_of(self, resid: pd.DataFrame) -> FutureErrors:
         """Run the recursion over a mean model's residuals, whose columns may be in any order."""
@@ -298,7 +298,7 @@ class VolatilityPaths(LikelihoodEstimates):
         dates, label = plotting.time_axis(data.timeline)
         spread = pd.DataFrame(self._map_dates(_volatilities)[:, chosen], columns=names)
         plotting.lines(axes[0, 0], dates, spread, "series")
-        axes[0, 0].set(title=f"Fitted {self.model._family}", ylabel="standard deviation")
+        axes[0, 0].set(title=f"Fitted {self.model._spec}", ylabel="standard deviation")
         if self.model._scale[chosen].max() > 20 * self.model._scale[chosen].min():
             axes[0, 0].set_yscale("log")
         if len(names) > 1:

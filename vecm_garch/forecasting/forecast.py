@@ -120,11 +120,11 @@ class Forecast(Result, tag="forecast"):
 
         It warns if the sample's own errors show that they are well short of their level.
         """
-        index, found = self.predicted_mean.index, self._bounds(alpha)
+        index, interval = self.predicted_mean.index, self._bounds(alpha)
         for note in self._shortfall(alpha):
             warn(note, InferenceWarning)
         columns = pd.MultiIndex.from_product([["lower", "upper"], self.names])
-        return pd.DataFrame(np.hstack(list(found)), index, columns)
+        return pd.DataFrame(np.hstack(list(interval)), index, columns)
 
     def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
         """Return `mean`, `mean_se`, `mean_ci_lower` and `mean_ci_upper`, by series and date."""

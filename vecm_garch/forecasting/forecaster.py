@@ -10,7 +10,7 @@ from vecm_garch.core.linalg import Array, companion, diagonal, transpose
 from vecm_garch.core.storage import Stored
 from vecm_garch.forecasting.future_errors import FutureErrors
 from vecm_garch.regression.least_squares import Regression
-from vecm_garch.regression.samples import Samples, Terms
+from vecm_garch.regression.samples import DeterministicTerms, SampleBatch
 from vecm_garch.regression.system import Estimates, Estimator, System
 
 PATHS_PER_DRAW = 5  # future errors cost far less than a refit
@@ -28,21 +28,23 @@ class MeanParameters(Stored, tag="mean-parameters"):
     sigma: Array | None = None
 
     @classmethod
-    def of(cls, estimates: Estimates, terms: Terms) -> "MeanParameters":
+    def of(cls, estimates: Estimates, terms: DeterministicTerms) -> "MeanParameters":
         return cls(estimates.coefs(terms), estimates.loadings(terms))
 
 
 def refitted_parameters(
-    estimator: Estimator, sample: Samples, bootstrap: Bootstrap
+    estimator: Estimator, sample: SampleBatch, bootstrap: Bootstrap
 ) -> tuple[MeanParameters, list[str]]:
     """Return the estimates on each bootstrap sample, and cautions."""
     estimates, terms, neqs = estimator.on(sample), sample.terms, sample.neqs
     unbiased = sample.nobs / (sample.nobs - estimator.n_regressors(sample))
 
-    def packed(samples: Samples) -> Array:
-        own = estimator.on(samples)
-        lagged = own.coefs(terms).swapaxes(0, 1)
-        return np.concatenate([own.sigma(samples.factor), own.loadings(terms), *lagged], axis=2)
+    def packed(samples: SampleBatch) -> Array:
+        refitted = estimator.on(samples)
+        lagged = refitted.coefs(terms).swapaxes(0, 1)
+        return np.concatenate(
+            [refitted.sigma(samples.factor), refitted.loadings(terms), *lagged], axis=2
+        )
 
     resid = Regression.given(sample, estimates.beta).weigh(estimates.resid(sample), "HC2")
     null = recursive_null(sample, estimates, packed, resid)
@@ -55,14 +57,14 @@ def refitted_parameters(
 def accumulated(coefs: Array, covariances: Array) -> Array:
     """Return Σ Φᵢ H_{h−i} Φᵢ' for each step h, from the errors' H, both (·, steps, K, K)."""
     count, (steps, neqs) = max(len(coefs), len(covariances)), covariances.shape[1:3]
-    found = np.array(np.broadcast_to(covariances, (count, steps, neqs, neqs)))
+    totals = np.array(np.broadcast_to(covariances, (count, steps, neqs, neqs)))
     if coefs.shape[1]:
         step = companion(coefs)
         state = np.zeros((count, *step.shape[1:]))
         for h in range(steps):
             state = step @ state @ transpose(step)
-            found[:, h] = state[:, :neqs, :neqs] = state[:, :neqs, :neqs] + found[:, h]
-    return found
+            totals[:, h] = state[:, :neqs, :neqs] = state[:, :neqs, :neqs] + totals[:, h]
+    return totals
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,8 +98,8 @@ class Forecaster(Stored, tag="forecaster"):
 
     def mse(self, origins: np.ndarray, steps: int) -> Array:
         """Return the covariances of the forecast errors if the parameters were known."""
-        found = accumulated(self.estimates.coefs, self.errors.covariances(origins, steps))
-        return np.broadcast_to(found, (len(origins), *found.shape[1:]))
+        mse = accumulated(self.estimates.coefs, self.errors.covariances(origins, steps))
+        return np.broadcast_to(mse, (len(origins), *mse.shape[1:]))
 
     def paths(self, origin: int, steps: int, count: int, stream: np.random.Generator) -> Array:
         """Return simulated futures, (count, steps, K): by the model's shocks or the bootstrap.
@@ -114,8 +116,12 @@ class Forecaster(Stored, tag="forecaster"):
         pool = self.errors.pool()
         shocks = pool[stream.integers(len(pool), size=shape[:2])]
         future = self._run(self.estimates, at, self.errors.scaled(origin, shocks))
-        own = self.errors.covariances(at, steps)
-        drawn = own if self.draws.sigma is None else self.draws.sigma[:, None].repeat(steps, axis=1)
+        covariances = self.errors.covariances(at, steps)
+        drawn = (
+            covariances
+            if self.draws.sigma is None
+            else self.draws.sigma[:, None].repeat(steps, axis=1)
+        )
         spread = diagonal(self.mse(at, steps)) / diagonal(accumulated(self.draws.coefs, drawn))
         which = np.arange(count) % len(spread)
         missed = future - self.mean(at, steps, self.draws)[which]

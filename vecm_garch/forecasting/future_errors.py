@@ -8,8 +8,8 @@ import numpy as np
 
 from vecm_garch.core.linalg import Array, correlation_root, diagonal, vech_layout
 from vecm_garch.core.storage import Stored
-from vecm_garch.volatility.dcc.process import Form, variances
-from vecm_garch.volatility.vech_recursion import Vec
+from vecm_garch.volatility.dcc.process import DCCParams, variances
+from vecm_garch.volatility.vech_recursion import VechRecursion
 
 
 class FutureErrors(Stored, ABC):
@@ -68,7 +68,7 @@ class GarchErrors(FutureErrors, tag="future-errors-garch"):
 
     resid: Array
     shocks: Array
-    vec: Vec
+    vec: VechRecursion
     products: Array
     means: Array
     scale: Array
@@ -94,7 +94,7 @@ class DCCErrors(FutureErrors, tag="future-errors-dcc"):
 
     resid: Array
     shocks: Array
-    form: Form
+    form: DCCParams
     scale: Array
     name: str
     df: float | None = None
@@ -104,16 +104,16 @@ class DCCErrors(FutureErrors, tag="future-errors-dcc"):
         return self.form.states((self.resid / self.scale).T)
 
     def _next(self, origins: np.ndarray) -> tuple[Array, Array]:
-        h, Q = (own.T[origins] for own in self._states)
+        h, Q = (path.T[origins] for path in self._states)
         return h, Q[:, vech_layout(len(self.scale))[2]]
 
     def covariances(self, origins: np.ndarray, steps: int) -> Array:
-        found = np.empty((len(origins), steps, len(self.scale), len(self.scale)))
-        for rows in np.array_split(np.arange(len(origins)), 1 + found.size // 2**20):
-            found[rows] = self.form.forecast(*self._next(origins[rows]), steps) * np.outer(
+        covariances = np.empty((len(origins), steps, len(self.scale), len(self.scale)))
+        for rows in np.array_split(np.arange(len(origins)), 1 + covariances.size // 2**20):
+            covariances[rows] = self.form.forecast(*self._next(origins[rows]), steps) * np.outer(
                 self.scale, self.scale
             )
-        return found
+        return covariances
 
     def scaled(self, origin: int, shocks: Array) -> Array:
         state = self._next(np.array([origin]))

@@ -31,15 +31,15 @@ def matching_rows(
     is_labelled = ~order.unlabelled
     sample = order.labelled().axis
     table = RowOrder.of(labels, sample=sample).labelled()
-    found = join(sample, table.axis, argument, (needed & is_labelled)[is_labelled])
-    if found is None:
+    matches = join(sample, table.axis, argument, (needed & is_labelled)[is_labelled])
+    if matches is None:
         raise ValueError(
             f"The index of {argument} is not aligned with that of the series: it has labels such "
             f"as {show(labels[0])} where they have {show(index[0])}. Give it the same kind of "
             "labels. To use its rows whatever their labels, pass an array."
         )
     rows = np.full(len(order.rows), -1)
-    rows[is_labelled] = np.where(found < 0, -1, table.rows[found])
+    rows[is_labelled] = np.where(matches < 0, -1, table.rows[matches])
     return rows
 
 

@@ -21,7 +21,7 @@ from vecm_garch.inputs.data import (
 )
 from vecm_garch.inputs.dates import RowOrder, TimeAxis, span
 from vecm_garch.inputs.formula import History
-from vecm_garch.inputs.new_data import NewData, Table, no_such_regressor
+from vecm_garch.inputs.new_data import NewData, NewTable, no_such_regressor
 
 NOT_ESTIMATED_HERE = (
     "These parameters were estimated on other data, and a test needs a fit of its own. Run it on "
@@ -37,9 +37,9 @@ def _as_rows(value: Any, names: Sequence[Any], known: set[Any]) -> Any:
     return np.asarray(value)[None] if flat and len(value) == len(names) > 1 else value
 
 
-def _tables(new: NewData, *values: Any) -> dict[str, Table]:
+def _tables(new: NewData, *values: Any) -> dict[str, NewTable]:
     """Return a table for each role that the model has. A formula finds them all in the first."""
-    tables: dict[str, Table] = {}
+    tables: dict[str, NewTable] = {}
     raw_names = set(new.formula.variables if new.formula else ())
     for (role, block), value in zip(new.data.blocks.items(), values, strict=True):
         if value is None and block.names and new.formula and columns.is_labelled(values[0]):
@@ -59,12 +59,12 @@ def _tables(new: NewData, *values: Any) -> dict[str, Table]:
     return tables
 
 
-def _with_rows(table: Table, rows: np.ndarray, endog: Table) -> Table:
+def _with_rows(table: NewTable, rows: np.ndarray, endog: NewTable) -> NewTable:
     """Return the rows of a regressor that belong to the series', under the series' labels."""
     return replace(table, frame=alignment.take(table.frame, rows, endog.frame.index))
 
 
-def _raw_columns(tables: dict[str, Table]) -> pd.DataFrame:
+def _raw_columns(tables: dict[str, NewTable]) -> pd.DataFrame:
     """Return the named columns of aligned tables as one, for a formula to read."""
     frame = tables["endog"].frame
     for table in tables.values():
@@ -73,7 +73,7 @@ def _raw_columns(tables: dict[str, Table]) -> pd.DataFrame:
     return frame
 
 
-def _model_columns(new: NewData, table: Table, history: History) -> pd.DataFrame:
+def _model_columns(new: NewData, table: NewTable, history: History) -> pd.DataFrame:
     """Return a table as the model's own columns, through the formula if it has one."""
     frame, names = table.frame, new.data.blocks[table.role].names
     if new.formula and new.is_raw(table):
@@ -85,7 +85,7 @@ def _has_values(frame: pd.DataFrame) -> np.ndarray:
     return np.asarray(np.isfinite(columns.as_floats(frame)).all(axis=1))
 
 
-def _check_new(data: Data, endog: Table, values: Array) -> None:
+def _check_new(data: Data, endog: NewTable, values: Array) -> None:
     """Refuse rows that do not follow the sample, by their labels or because they repeat it."""
     if endog.axis is None:
         return
@@ -101,7 +101,7 @@ def _check_new(data: Data, endog: Table, values: Array) -> None:
         dates.check_follows(data.axis, endog.axis, may_have_gaps=data.drops_missing)
 
 
-def _history_for_append(new: NewData, endog: Table) -> History:
+def _history_for_append(new: NewData, endog: NewTable) -> History:
     """New rows follow the sample, and any dropped rows at its end that come before them."""
     if not new.formula:
         return History(0, True)
@@ -205,14 +205,14 @@ def replaced(new: NewData, timed: bool, endog: Any, exog: Any, exog_coint: Any) 
     if new.formula and new.formula.covers(raw := _raw_columns(tables)):
         formula = new.formula.moved(raw, axis, 0)
     missing = "drop" if formula or data.drops_missing else "none"
-    found = read_data(**frames, dates=RowOrder.already_sorted(axis), missing=missing)
+    cleaned = read_data(**frames, dates=RowOrder.already_sorted(axis), missing=missing)
     other = data.with_axis(
-        found.axis,
-        {role: block.values for role, block in found.blocks.items()},
-        dropped=found.dropped,
-        gaps=found.gaps,
+        cleaned.axis,
+        {role: block.values for role, block in cleaned.blocks.items()},
+        dropped=cleaned.dropped,
+        gaps=cleaned.gaps,
         labelled=data.labelled or series.has_names,
-        start=data.start + (_first_row(data, found.axis) if timed and series.axis else 0),
+        start=data.start + (_first_row(data, cleaned.axis) if timed and series.axis else 0),
     )
     return NewData(other, formula)
 

@@ -26,10 +26,10 @@ def read_rows(data: Data, given: Any) -> dict[str, int]:
     validation.at_most("The number of breaks", len(items), MAX_BREAKS, "Keep the main ones.")
     rows = sorted(row_number(data.axis, "Each break", item) for item in items if given is not None)
     dates = data.timeline
-    found = {show(dates[row]): row for row in rows}
-    if len(found) < len(rows):
+    by_label = {show(dates[row]): row for row in rows}
+    if len(by_label) < len(rows):
         raise ValueError(f"breaks names the same row twice: {given!r}. List each once.")
-    return found
+    return by_label
 
 
 def regimes(breaks: Breaks, rows: int) -> list[int]:

@@ -69,10 +69,10 @@ def as_frame(role: str, value: Any, default_name: Callable[[int], str]) -> pd.Da
     except ValueError:
         raise ValueError(f"The rows of {role} must all have the same length.") from None
     if array.ndim not in (1, 2):
-        found = f"shape {array.shape}" if array.ndim else f"a {type(value).__name__}"
+        description = f"shape {array.shape}" if array.ndim else f"a {type(value).__name__}"
         raise ValueError(
             f"{role} must be a DataFrame or array with a row per date and a column per series; "
-            f"got {found}."
+            f"got {description}."
         )
     array = array[:, None] if array.ndim == 1 else array
     return pd.DataFrame(array, columns=[default_name(i) for i in range(array.shape[1])])

@@ -285,13 +285,13 @@ def _are_chosen(names: Sequence[Any]) -> bool:
 
 def in_order(role: str, frame: pd.DataFrame, names: Sequence[Any]) -> pd.DataFrame:
     """Return the columns of `names`: by label or, if it has none of them, by position."""
-    found = [name in frame.columns for name in names]
-    if all(found):
+    is_present = [name in frame.columns for name in names]
+    if all(is_present):
         return frame[list(names)]
     folded = {str(name).casefold(): name for name in frame.columns}
     if len(folded) == frame.shape[1] and all(str(name).casefold() in folded for name in names):
         return frame[[folded[str(name).casefold()] for name in names]]
-    if any(found) or frame.shape[1] != len(names):
+    if any(is_present) or frame.shape[1] != len(names):
         raise ValueError(
             f"{role} must have a row per date and the {len(names)} column(s) "
             f"{', '.join(map(str, names))}; got {', '.join(map(str, frame.columns[:20]))}."
@@ -348,9 +348,9 @@ def positions(names: Sequence[Any], /, **groups: Any) -> list[list[int]]:
                 return labels.index(label)
         raise ValueError(f"{role} holds {item!r}, which is not one of the series {list(names)}.")
 
-    found = [[find(role, item) for item in items] for role, items in lists.items()]
-    flat = [place for places in found for place in places]
+    by_role = [[find(role, item) for item in items] for role, items in lists.items()]
+    flat = [place for places in by_role for place in places]
     if len(set(flat)) < len(flat):
         twice = names[max(flat, key=flat.count)]
         raise ValueError(f"The series {twice!r} is named twice in {' and '.join(lists)}.")
-    return found
+    return by_role

@@ -10,7 +10,7 @@ from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, solve_upper
 from vecm_garch.inputs import breaks
 from vecm_garch.inputs.data import Block, Data
-from vecm_garch.regression.samples import ObservedSample, Terms
+from vecm_garch.regression.samples import DeterministicTerms, ObservedSample
 
 Columns = list[tuple[str, Array]]
 TRENDS = ("c", "ct", "ctt", "n")
@@ -107,20 +107,20 @@ class Design:
     def level_units(self) -> Array:
         """The range of each level, or the size of one that is constant."""
         levels = np.column_stack([self.endog.values, *(values for _, values in self.restricted)])
-        return np.array([np.ptp(own) or abs(own[0]) or 1.0 for own in levels.T])
+        return np.array([np.ptp(level) or abs(level[0]) or 1.0 for level in levels.T])
 
     def rows_needed(self, lags: int) -> int:
         neqs = len(self.endog.names)
         return lags + neqs * (lags + 1) + len(self.unrestricted) + len(self.restricted)
 
-    def terms(self, lags: int, skip: int = 0) -> Terms:
+    def terms(self, lags: int, skip: int = 0) -> DeterministicTerms:
         """Return the fixed regressors from the first date after `skip` rows and the `lags`."""
         rows = len(self.endog.values) - skip - lags
         outside, inside = (
             np.array([values[skip + lags :] for _, values in part]).reshape(len(part), rows)
             for part in (self.unrestricted, self.restricted)
         )
-        return Terms(lags, outside, inside)
+        return DeterministicTerms(lags, outside, inside)
 
     def unchecked(self, lags: int, skip: int = 0) -> ObservedSample:
         """Return the sample as it is, which is enough for parameters that are known."""

@@ -205,12 +205,12 @@ class Formula(Stored, tag="formula"):
 
     def _with_fetched(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Let a column named oil stand for ``prices["oil"]``, if that is the Series' name."""
-        found = {
+        aliases = {
             text: frame[name]
             for text, name in self.fetched.items()
             if text not in frame and name in frame and name not in self.variables
         }
-        return frame.assign(**found) if found else frame
+        return frame.assign(**aliases) if aliases else frame
 
     def _used(self, *roles: str) -> set[str]:
         return variables_of(
@@ -359,18 +359,18 @@ class Formula(Stored, tag="formula"):
 
     def looking_ahead(self, count: int) -> list[str]:
         """Return the terms whose first `count` values depend on later rows."""
-        early, found = copy.copy(self), []
+        early, terms = copy.copy(self), []
         early.variables = {name: values[:count] for name, values in self.variables.items()}
         early.index = self.index[:count]
         for role in self._termlists:
             alone = early._build(role, early.variables, early.index)
             whole = self._build(role, self.variables, self.index).iloc[:count]
-            found += [
+            terms += [
                 name
                 for name in alone.columns.intersection(whole.columns)
                 if not np.allclose(alone[name], whole[name], rtol=1e-9, atol=0, equal_nan=True)
             ]
-        return found
+        return terms
 
     def __getstate__(self) -> dict[str, Any]:
         import cloudpickle

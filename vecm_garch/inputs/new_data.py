@@ -16,7 +16,7 @@ from vecm_garch.inputs.formula import Formula, History
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class NewTable:
     """An `argument` with new values for the columns of a `role`, in time order.
 
     An array has no `axis`, and its columns have no names.
@@ -67,7 +67,7 @@ class NewData:
     data: Data
     formula: Formula | None
 
-    def table(self, role: str, argument: str, value: Any) -> Table:
+    def table(self, role: str, argument: str, value: Any) -> NewTable:
         """Put new data in time order, reading their labels as the sample's were read."""
         names, sample = self.data.blocks[role].names, self.data.axis
         frame = columns.as_frame(
@@ -85,9 +85,9 @@ class NewData:
         order = order.labelled() if has_dates else order
         frame = frame.iloc[order.rows].set_axis(order.axis.labels)
         has_axis = len(frame) and (has_dates or columns.has_index(value))
-        return Table(role, argument, frame, order.axis if has_axis else None, has_names)
+        return NewTable(role, argument, frame, order.axis if has_axis else None, has_names)
 
-    def is_raw(self, table: Table) -> bool:
+    def is_raw(self, table: NewTable) -> bool:
         """Tell whether a table must go through the formula to become the model's columns."""
         names = set(self.data.blocks[table.role].names)
         return bool(self.formula) and table.has_names and not names <= set(table.frame.columns)
@@ -113,7 +113,7 @@ class NewData:
         is_sample_end = _are_equal(data.endog.values[-1], values[-1:])
         return Origin(values, data.axis if is_sample_end else None, len(data.index) - 1)
 
-    def history_before(self, table: Table) -> History:
+    def history_before(self, table: NewTable) -> History:
         """Place a table among the formula's rows. One without labels stands alone."""
         assert self.formula
         sample = self.formula.axis
@@ -129,7 +129,7 @@ class NewData:
         assert self.formula
         return int(np.delete(np.arange(len(self.formula.index)), self.data.dropped)[row]) + 1
 
-    def _repeats_sample(self, table: Table, by_label: bool) -> bool:
+    def _repeats_sample(self, table: NewTable, by_label: bool) -> bool:
         """Tell whether a table has the sample's own regressors, at their row numbers or first."""
         frame, index, block = table.frame, self.data.index, self.data.blocks[table.role]
         if self.formula and self.is_raw(table):
@@ -150,7 +150,7 @@ class NewData:
             for new, old in pairs
         )
 
-    def _is_joined_by_label(self, table: Table, count: int) -> bool:
+    def _is_joined_by_label(self, table: NewTable, count: int) -> bool:
         """Rows 0, 1, 2, … may be the sample's own row numbers, or merely count the new rows."""
         index = self.data.index
         if table.axis is None or table.has_labels:
@@ -169,7 +169,7 @@ class NewData:
         )
         return True
 
-    def _rows_after(self, table: Table, steps: int, origin: Origin) -> np.ndarray | None:
+    def _rows_after(self, table: NewTable, steps: int, origin: Origin) -> np.ndarray | None:
         sample, axis, argument = self.data.axis, table.axis, table.argument
         assert axis
         if table.has_labels and not self.data.labelled:
@@ -186,7 +186,7 @@ class NewData:
 
     def rows_of(
         self,
-        table: Table,
+        table: NewTable,
         count: int,
         origin: Origin,
         wanted: TimeAxis | None = None,
@@ -213,7 +213,7 @@ class NewData:
             )
         return np.arange(min(count, len(table.frame)))
 
-    def _through_formula(self, table: Table, rows: np.ndarray, origin: Origin) -> pd.DataFrame:
+    def _through_formula(self, table: NewTable, rows: np.ndarray, origin: Origin) -> pd.DataFrame:
         """Transform the rows that follow the origin, so that lags go on from the rows before."""
         assert self.formula
         formula, role, size = self.formula, table.role, len(self.data.index)
@@ -225,9 +225,9 @@ class NewData:
         count = self.formula_rows_through(origin.row)
         earlier = np.empty(0, int)  # the table's own version of the last rows up to the origin
         if table.axis and len(rows) and rows[0] > 0:
-            found = dates.find(formula.axis[:count], table.axis)
-            if found is not None:
-                earlier = found[np.flatnonzero(found < 0).max(initial=-1) + 1 :]
+            matches = dates.find(formula.axis[:count], table.axis)
+            if matches is not None:
+                earlier = matches[np.flatnonzero(matches < 0).max(initial=-1) + 1 :]
         frame, later = table.frame.iloc[np.r_[earlier, rows]], slice(len(earlier), None)
         history = History(count - len(earlier), True)
         return formula.transform(role, frame, history, later).iloc[later]
@@ -264,11 +264,11 @@ class NewData:
             if table.axis and table.axis.dates is not None
         ]
         for first, second in itertools.permutations(axes, 2):
-            found = dates.find(first, second)
-            if found is not None and found.min() < 0:
+            matches = dates.find(first, second)
+            if matches is not None and matches.min() < 0:
                 raise ValueError(
                     "The future values of exog and exog_coint have different dates: only one has "
-                    f"{dates.show(first.timeline[found.argmin()])}. Give both the same dates."
+                    f"{dates.show(first.timeline[matches.argmin()])}. Give both the same dates."
                 )
 
     def ahead(self, steps: int, exog: Any, exog_coint: Any) -> Data:

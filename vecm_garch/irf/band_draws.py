@@ -8,22 +8,22 @@ from scipy import special
 
 from vecm_garch.bootstrap.engine import EXPLOSIVE, Bootstrap
 from vecm_garch.bootstrap.null_model import recursive_null
-from vecm_garch.bootstrap.resampling import Draws
+from vecm_garch.bootstrap.resampling import ResamplingScheme
 from vecm_garch.core.linalg import (
     Array,
     invert_lower,
     solve_upper,
     transpose,
 )
-from vecm_garch.irf.responses import Parameters, Responses, Shares
+from vecm_garch.irf.responses import Parameters, Responses, VarianceShares
 from vecm_garch.regression.least_squares import Regression
-from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.regression.system import Estimates, Estimator, from_moments
 
 BIAS_REPS = 500
 # Cosines per T^⅔: fewer reach a longer memory. Responses scale with the errors' size, which GARCH
 # moves even when it is too weak to be seen. Shares do not.
-COSINES = {Responses: 0.18, Shares: 0.4}
+COSINES = {Responses: 0.18, VarianceShares: 0.4}
 CLUSTERED_COSINES = 0.1
 SHRINKAGE = np.linspace(1, 0, 21)
 _BIAS, _SIGMA = 2**30, 2**30 + 1  # the keys of their random streams
@@ -45,11 +45,11 @@ class _Slopes:
 
     def _nearest(self, relations: Array, to: Array) -> Array:
         """Return the weights on `relations` that come nearest to the vectors `to`."""
-        own, target = self.metric @ relations, self.metric @ to
+        weighted_relations, target = self.metric @ relations, self.metric @ to
         if not self.mixed:
-            scales = (own * target).sum(axis=1) / (own**2).sum(axis=1)
-            return scales[:, :, None] * np.eye(own.shape[2])
-        q, upper = np.linalg.qr(own)
+            scales = (weighted_relations * target).sum(axis=1) / (weighted_relations**2).sum(axis=1)
+            return scales[:, :, None] * np.eye(weighted_relations.shape[2])
+        q, upper = np.linalg.qr(weighted_relations)
         return solve_upper(upper, transpose(q) @ target)
 
     def of(self, estimates: Estimates) -> Array:
@@ -73,7 +73,7 @@ class _Slopes:
         return Estimates(short, estimates.pi - long_run)
 
 
-def _with_fixed_refitted(estimates: Estimates, sample: Samples) -> Estimates:
+def _with_fixed_refitted(estimates: Estimates, sample: SampleBatch) -> Estimates:
     basis, triangle = sample.terms.orthonormal
     short = estimates.short.copy()
     if len(basis):
@@ -82,7 +82,7 @@ def _with_fixed_refitted(estimates: Estimates, sample: Samples) -> Estimates:
 
 
 def without_bias(
-    estimator: Estimator, sample: Samples, resid: Array, bootstrap: Bootstrap
+    estimator: Estimator, sample: SampleBatch, resid: Array, bootstrap: Bootstrap
 ) -> tuple[Estimates, Callable[[Estimates], Array]]:
     """Return the model to draw from, and what corrects a draw's lag matrices (Kilian 1998).
 
@@ -94,8 +94,8 @@ def without_bias(
         return estimates, lambda drawn: drawn.coefs(terms)
     metric = transpose(sample.factor.block(1, 1))
     slopes = _Slopes(len(terms.unrestricted), estimates.beta, metric, estimator.mixes_vectors)
-    wild = replace(bootstrap.draws.branch(_BIAS), scheme="wild")
-    pilot = replace(bootstrap, draws=wild, reps=min(bootstrap.reps, BIAS_REPS))
+    wild = replace(bootstrap.scheme.branch(_BIAS), name="wild")
+    pilot = replace(bootstrap, scheme=wild, reps=min(bootstrap.reps, BIAS_REPS))
     null = recursive_null(
         sample,
         estimates,
@@ -113,7 +113,7 @@ def without_bias(
 
 
 def slope_draws(
-    estimator: Estimator, sample: Samples, resid: Array, bootstrap: Bootstrap
+    estimator: Estimator, sample: SampleBatch, resid: Array, bootstrap: Bootstrap
 ) -> tuple[Array, Array, list[str]]:
     """Return the lag matrices without their bias, their wild draws, and cautions."""
     model, corrected = without_bias(estimator, sample, resid, bootstrap)
@@ -136,7 +136,7 @@ def cosines(rate: float, nobs: int) -> int:
 
 
 def covariance_errors(
-    white: Array, df: int, terms: int, draws: Draws, count: int, pooled: int = 1
+    white: Array, df: int, terms: int, scheme: ResamplingScheme, count: int, pooled: int = 1
 ) -> Array:
     """Return draws E of the error of Σ̂, which has this `df`, in units of the `white` residuals.
 
@@ -148,36 +148,36 @@ def covariance_errors(
     waves = np.cos(np.pi * np.outer(np.arange(1, terms + 1), np.arange(nobs) + 0.5) / nobs) * used
     waves -= used * waves.sum(axis=1, keepdims=True) / used.sum()
     transforms = np.array([(white * wave) @ white.T for wave in waves]) * (2 / used.sum()) ** 0.5
-    uniforms = draws.branch(_SIGMA).uniforms(0, count, terms + 1)
+    uniforms = scheme.branch(_SIGMA).uniforms(0, count, terms + 1)
     spread = special.chdtri(terms * pooled, uniforms[:, :1]) / pooled
     weights = special.ndtri(uniforms[:, 1:]) / np.sqrt(spread * df)
     return np.tensordot(weights, transforms, 1)
 
 
 def shock_draws(
-    statistic: Responses | Shares,
+    statistic: Responses | VarianceShares,
     sigma: Array,
     resid: Array,
     df: int,
-    clusters: bool,
-    draws: Draws,
+    has_arch: bool,
+    scheme: ResamplingScheme,
     count: int,
 ) -> tuple[Array, Array]:
     """Return the statistic's shocks at Σ̂, which has this `df`, and their draws."""
     root, nobs = np.linalg.cholesky(sigma), resid.shape[2]
-    rate = CLUSTERED_COSINES if clusters else COSINES[type(statistic)]
+    rate = CLUSTERED_COSINES if has_arch else COSINES[type(statistic)]
     terms = cosines(rate, nobs)
-    errors = covariance_errors((invert_lower(root) @ resid)[0], df, terms, draws, count)
+    errors = covariance_errors((invert_lower(root) @ resid)[0], df, terms, scheme, count)
     shocks = statistic.perturbed(root, np.concatenate([0 * root, errors]), df)
     return shocks[:1], shocks[1:]
 
 
 def parameter_draws(
-    statistic: Responses | Shares,
+    statistic: Responses | VarianceShares,
     estimator: Estimator,
-    sample: Samples,
+    sample: SampleBatch,
     bootstrap: Bootstrap,
-    clusters: bool,
+    has_arch: bool,
 ) -> tuple[Parameters, Parameters, list[str]]:
     """Return the statistic's parameters at the draws' centre, their draws, and cautions."""
     estimates, nobs = estimator.on(sample), sample.nobs
@@ -185,5 +185,7 @@ def parameter_draws(
     centre, coefs, cautions = slope_draws(estimator, sample, resid, bootstrap)
     df = nobs - estimator.n_regressors(sample)
     sigma = estimates.sigma(sample.factor) * nobs / df
-    own, shocks = shock_draws(statistic, sigma, resid, df, clusters, bootstrap.draws, len(coefs))
-    return (centre, own), (coefs, shocks), cautions
+    central_shocks, shocks = shock_draws(
+        statistic, sigma, resid, df, has_arch, bootstrap.scheme, len(coefs)
+    )
+    return (centre, central_shocks), (coefs, shocks), cautions

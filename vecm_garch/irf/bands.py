@@ -15,14 +15,14 @@ from vecm_garch.core import parallel, validation
 from vecm_garch.core.exceptions import BootstrapWarning, warn
 from vecm_garch.core.linalg import Array
 from vecm_garch.irf.band_draws import parameter_draws, shock_draws
-from vecm_garch.irf.responses import Parameters, Responses, Shares, impact
+from vecm_garch.irf.responses import Parameters, Responses, VarianceShares, impact
 from vecm_garch.irf.results import LEVELS, Bands
 from vecm_garch.regression.samples import ObservedSample
-from vecm_garch.regression.size_diagnostics import Strain
+from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 
 INTERVALS = {"bc": "bias-corrected percentile", "percentile": "percentile", "hall": "Hall"}
 SHORT = {"block": 400, "iid": 200, "wild": 200}  # rows under which each covers less than 90%
-MOVING = (
+SHOCK_SIZE_UNCERTAIN = (
     "The residuals' variance moves, so the shocks' usual size is hard to estimate. Under GARCH the "
     "bands at the first horizons cover less than their level: about 85% for 95%, and less without "
     "fourth moments. Those of impulse_responses(kind='unit') do not depend on that size."
@@ -71,28 +71,30 @@ def _least_share(
     def product(first: tuple[Array, Array], second: tuple[Array, Array]) -> Array:
         return (first[0] * second[0]).sum(axis=4).cumsum(axis=1) / np.sqrt(first[1] * second[1])
 
-    own = vectors(*centre)
-    estimate = product(own, own)
+    at_centre = vectors(*centre)
+    estimate = product(at_centre, at_centre)
 
     def least(coefs: Array, root: Array) -> Array:
         drawn = vectors(coefs, root)
-        along = product(drawn, own) - estimate
+        along = product(drawn, at_centre) - estimate
         noise = product(drawn, drawn) - 2 * along - estimate
         reach = np.sqrt(along**2 + estimate * (estimate - noise)) - along
         return np.where(np.abs(noise) < estimate, reach**2 / estimate, 0)
 
-    return _bounds(estimate[0], _on_draws(least, draws, own[0].size), "percentile", signifs)[0]
+    return _bounds(estimate[0], _on_draws(least, draws, at_centre[0].size), "percentile", signifs)[
+        0
+    ]
 
 
 def _widen(
-    bounds: Array, shares: Shares, centre: Parameters, draws: Parameters, signifs: Array
+    bounds: Array, shares: VarianceShares, centre: Parameters, draws: Parameters, signifs: Array
 ) -> None:
     """Let each share's band reach zero, and that of a series' own shock reach one."""
     bounds[0] = np.minimum(bounds[0], _least_share(shares.explained, centre, draws, signifs))
     rest = partial(shares.left_by_own, common=centre[1])
     most = 1 - _least_share(rest, centre, draws, signifs)
-    own = np.eye(bounds.shape[-1], dtype=bool)
-    bounds[1] = np.where(own, np.maximum(bounds[1], most), bounds[1])
+    is_own_shock = np.eye(bounds.shape[-1], dtype=bool)
+    bounds[1] = np.where(is_own_shock, np.maximum(bounds[1], most), bounds[1])
 
 
 def _known_faults(scheme: str, kind: str, sample: ObservedSample) -> list[str]:
@@ -104,7 +106,7 @@ def _known_faults(scheme: str, kind: str, sample: ObservedSample) -> list[str]:
         )
     elif sample.nobs < SHORT[scheme]:
         fault = f"With {sample.nobs} rows the {scheme} bootstrap's bands are too narrow."
-    elif (scheme == "iid" or kind != "unit") and Strain.of(sample).clusters:
+    elif (scheme == "iid" or kind != "unit") and SizeDiagnostics.of(sample).has_arch:
         fault = f"The residuals' variance moves, so the {scheme} bootstrap's bands are too narrow."
     else:
         return []
@@ -134,7 +136,7 @@ def _signifs(signif: float) -> Array:
     return np.array([signif, *(1 - level for level in LEVELS if abs(1 - level - signif) > 1e-9)])
 
 
-def check_size(statistic: Responses | Shares, neqs: int, lags: int, reps: int) -> None:
+def check_size(statistic: Responses | VarianceShares, neqs: int, lags: int, reps: int) -> None:
     floats = max(statistic.periods + 1, lags) * neqs**2 * reps
     validation.check_size("The responses of every draw", floats, "Lower periods or reps.")
 
@@ -148,7 +150,7 @@ def finite(value: Callable[[], Array]) -> Array:
 
 
 def _from_parameters(
-    statistic: Responses | Shares,
+    statistic: Responses | VarianceShares,
     centre: Parameters,
     parameters: Parameters,
     interval: str,
@@ -156,7 +158,7 @@ def _from_parameters(
 ) -> Array:
     middle = statistic(*centre)[0]
     bounds = _bounds(middle, _on_draws(statistic, parameters, middle.size), interval, signifs)
-    if isinstance(statistic, Shares):
+    if isinstance(statistic, VarianceShares):
         _widen(bounds, statistic, centre, parameters, signifs)
     return bounds
 
@@ -177,7 +179,7 @@ def _described(
 
 
 def percentile_bands(
-    statistic: Responses | Shares,
+    statistic: Responses | VarianceShares,
     centre: Parameters,
     parameters: Parameters,
     signif: float,
@@ -196,7 +198,7 @@ def _with_covariance(scheme: str, kind: str) -> str:
 
 @parallel.single_blas_thread()
 def bands(
-    statistic: Responses | Shares,
+    statistic: Responses | VarianceShares,
     fit: FittedMean,
     options: DrawOptions,
     scheme: str | None,
@@ -215,14 +217,17 @@ def bands(
     signifs, estimate = _signifs(signif), finite(partial(statistic.fitted, estimator, sample))
     if bootstrap is None:
         return estimate, None
-    scheme, remarks = bootstrap.draws.describe(), []
+    scheme, remarks = bootstrap.scheme.describe(), []
     if corrected:
-        clusters = Strain.of(sample).clusters
+        has_arch = SizeDiagnostics.of(sample).has_arch
         centre, parameters, cautions = parameter_draws(
-            statistic, estimator, sample, bootstrap, clusters
+            statistic, estimator, sample, bootstrap, has_arch
         )
         bounds = _from_parameters(statistic, centre, parameters, interval, signifs)
-        count, remarks = len(parameters[0]), [MOVING] * (statistic.kind != "unit" and clusters)
+        count, remarks = (
+            len(parameters[0]),
+            [SHOCK_SIZE_UNCERTAIN] * (statistic.kind != "unit" and has_arch),
+        )
         scheme = _with_covariance(f"bias-corrected {scheme}", statistic.kind)
     else:
         null = recursive_null(
@@ -234,14 +239,14 @@ def bands(
         draws = bootstrap.replicate(null)
         bounds, count = _bounds(estimate, draws, interval, signifs), len(draws)
         cautions = bootstrap.cautions(null, count)
-        cautions += _known_faults(bootstrap.draws.scheme, statistic.kind, sample)
+        cautions += _known_faults(bootstrap.scheme.name, statistic.kind, sample)
     method = f"{INTERVALS[interval]} bands: {scheme}"
     return estimate, _described(bounds, signifs, method, count, remarks, cautions)
 
 
 @parallel.single_blas_thread()
 def normal_bands(
-    statistic: Responses | Shares,
+    statistic: Responses | VarianceShares,
     fit: FittedMean,
     coefs: Callable[[Bootstrap | None], Array],
     resid: Array,
@@ -251,15 +256,15 @@ def normal_bands(
     """Return the same for estimates that are too slow to refit; `coefs` gives them or draws."""
     bootstrap = options.bootstrap("wild")
     check_size(statistic, fit.neqs, fit.k_ar, bootstrap.reps)
-    df, clusters = len(resid) - len(fit._params), Strain.of(fit._sample).clusters
+    df, has_arch = len(resid) - len(fit._params), SizeDiagnostics.of(fit._sample).has_arch
     sigma = (resid.T @ resid / df)[None]
-    own, shocks = shock_draws(
-        statistic, sigma, resid.T[None], df, clusters, bootstrap.draws, bootstrap.reps
+    central_shocks, shocks = shock_draws(
+        statistic, sigma, resid.T[None], df, has_arch, bootstrap.scheme, bootstrap.reps
     )
     root = np.linalg.cholesky(sigma)
-    shown = root if isinstance(statistic, Shares) else impact(root, statistic.kind)
+    shown = root if isinstance(statistic, VarianceShares) else impact(root, statistic.kind)
     estimate = finite(lambda: statistic(coefs(None), shown))
     method = _with_covariance("normal draws of the estimates", statistic.kind)
-    notes: Any = [MOVING] * (statistic.kind != "unit" and clusters), []
-    drawn = (coefs(None), own), (coefs(bootstrap), shocks)
+    notes: Any = [SHOCK_SIZE_UNCERTAIN] * (statistic.kind != "unit" and has_arch), []
+    drawn = (coefs(None), central_shocks), (coefs(bootstrap), shocks)
     return estimate, percentile_bands(statistic, *drawn, signif, method, notes)

@@ -10,12 +10,12 @@ from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, diagonal, solve_upper, transpose, upper_factor
 from vecm_garch.inputs.data import positions
 from vecm_garch.regression import moments
-from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.regression.system import Estimator, LeastSquares, System
 
 KINDS = ("orthogonalized", "generalized", "unit")
 MAX_LOG = 12  # draws of a log variance are cut here, far beyond any band, so that they stay finite
-Parameters = tuple[Array, Array]  # what `Responses` and `Shares` are called with
+Parameters = tuple[Array, Array]  # what `Responses` and `VarianceShares` are called with
 
 
 def moving_average(coefs: Array, periods: int) -> Array:
@@ -27,7 +27,7 @@ def moving_average(coefs: Array, periods: int) -> Array:
     if count == 1:  # the lanes hold the impulses, or else the systems
         paths = system.simulate(shocks)[:, None]
     else:
-        paths = np.stack([system.simulate(own[None]) for own in shocks])
+        paths = np.stack([system.simulate(impulse[None]) for impulse in shocks])
     return paths[..., lags:].transpose(1, 3, 2, 0)
 
 
@@ -37,7 +37,7 @@ def exponential_root(errors: Array) -> Array:
     return vectors * np.exp(values.clip(-MAX_LOG, MAX_LOG) / 2)[:, None, :]
 
 
-def _fitted_parts(estimator: Estimator, samples: Samples) -> tuple[Array, Array]:
+def _fitted_parts(estimator: Estimator, samples: SampleBatch) -> tuple[Array, Array]:
     """Return each sample's lag matrices in levels and the Cholesky factor of its ``sigma_u``."""
     estimates = estimator.on(samples)
     sigma = estimates.sigma(samples.factor)
@@ -119,7 +119,7 @@ class Responses:
     def title(self) -> str:
         return self.cumulation.title(f"{self.kind} impulse responses")
 
-    def fitted(self, estimator: Estimator, samples: Samples) -> Array:
+    def fitted(self, estimator: Estimator, samples: SampleBatch) -> Array:
         coefs, root = _fitted_parts(estimator, samples)
         return self(coefs, impact(root, self.kind))
 
@@ -132,18 +132,18 @@ class Responses:
             return impact(root, self.kind) + 0 * errors
         weights = directions(root, self.kind)
         moved = errors @ weights
-        own = (weights * moved).sum(axis=1, keepdims=True)
-        across = moved - weights * own
+        size_changes = (weights * moved).sum(axis=1, keepdims=True)
+        across = moved - weights * size_changes
         if self.kind == "orthogonalized":
             weights, across = weights / np.sqrt(1 - np.arange(len(root[0])) / df), np.tril(across)
-        return root @ (weights * np.exp(own.clip(max=MAX_LOG) / 2) + across)
+        return root @ (weights * np.exp(size_changes.clip(max=MAX_LOG) / 2) + across)
 
     def __call__(self, coefs: Array, impacts: Array) -> Array:
         return self.cumulation(moving_average(coefs, self.periods) @ impacts[:, None])
 
 
 @dataclass(frozen=True)
-class Shares:
+class VarianceShares:
     """Each shock's share of the forecast error variance at horizons 1 to `periods`.
 
     It comes from a batch of lag matrices and Cholesky factors of Σ. For a cumulated series the
@@ -155,7 +155,7 @@ class Shares:
     cumulation: Cumulation = Cumulation()
 
     @classmethod
-    def read(cls, kind: str, periods: int, cumulation: Cumulation) -> "Shares":
+    def read(cls, kind: str, periods: int, cumulation: Cumulation) -> "VarianceShares":
         kind = validation.choice("kind", kind, KINDS[:2])
         return cls(kind, validation.horizon("periods", periods, 1), cumulation)
 
@@ -163,7 +163,7 @@ class Shares:
     def title(self) -> str:
         return self.cumulation.title(f"{self.kind} variance decomposition")
 
-    def fitted(self, estimator: Estimator, samples: Samples) -> Array:
+    def fitted(self, estimator: Estimator, samples: SampleBatch) -> Array:
         return self(*_fitted_parts(estimator, samples))
 
     def perturbed(self, root: Array, errors: Array, df: int) -> Array:
@@ -186,8 +186,10 @@ class Shares:
         """Return the same for what each series' own shock leaves, on the shocks of `common`."""
         unit, whole = self._unit(coefs, root)
         loadings = transpose(solve_upper(transpose(root), directions(root, self.kind)))
-        own = diagonal(unit @ impact(root, self.kind)[:, None])
-        return ((unit - own[..., None] * loadings[:, None]) @ common)[:, :, :, None], whole
+        own_responses = diagonal(unit @ impact(root, self.kind)[:, None])
+        return ((unit - own_responses[..., None] * loadings[:, None]) @ common)[
+            :, :, :, None
+        ], whole
 
     def __call__(self, coefs: Array, root: Array) -> Array:
         responses, whole = self.explained(coefs, root)

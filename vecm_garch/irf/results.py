@@ -83,15 +83,15 @@ class ResponseBands(Result, tag="response-bands"):
         """Return the bounds of these levels, and the words for them."""
         if levels is not None and validation.levels(levels):
             self._check_has_bands()
-        own = self._bounds
-        chosen = list(own)[:1] if levels is None else validation.levels(levels)
-        if not {round(level, 12) for level in chosen} <= set(own):
+        by_level = self._bounds
+        chosen = list(by_level)[:1] if levels is None else validation.levels(levels)
+        if not {round(level, 12) for level in chosen} <= set(by_level):
             raise ValueError(
-                f"levels must be among {sorted(own)}; got {levels!r}. For another, compute the "
-                "bands again with signif= and enough reps."
+                f"levels must be among {sorted(by_level)}; got {levels!r}. For another, compute "
+                "the bands again with signif= and enough reps."
             )
         words = self._caption(chosen) if chosen else "".join(self.notes[:1])
-        return {level: own[round(level, 12)] for level in chosen}, words
+        return {level: by_level[round(level, 12)] for level in chosen}, words
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Return `lower` and `upper`, laid out as `table`, for an `alpha` of 0.32, 0.1 or 0.05.
@@ -138,8 +138,8 @@ class ResponseBands(Result, tag="response-bands"):
             i, j = rows[row], columns[column]
             panel.axhline(0, color="k", linewidth=0.6)
             panel.plot(self.horizons, self.estimate[:, i, j], label="estimate")
-            own = {level: [side[:, i, j] for side in both] for level, both in bands.items()}
-            plotting.shade(panel, self.horizons, own, "band")
+            panel_bands = {level: [side[:, i, j] for side in both] for level, both in bands.items()}
+            plotting.shade(panel, self.horizons, panel_bands, "band")
             source, target = plotting.label(self._impulses[j]), plotting.label(self.names[i])
             panel.set_title(f"{source} → {target}")
             panel.locator_params(axis="x", integer=True)
@@ -149,7 +149,7 @@ class ResponseBands(Result, tag="response-bands"):
                 panel.set_ylim(0, 1)
         words += " They may not hold their level: see summary()." * (len(self.notes) > 1)
         words += " The shocks are weakly identified." * bool(self._lead)
-        plotting.finish(figure, list(axes.flat), self.title, words, own=ax is None)
+        plotting.finish(figure, list(axes.flat), self.title, words, owns_figure=ax is None)
         return figure
 
     def _places(self, role: str, chosen: Any) -> list[int]:

@@ -146,11 +146,11 @@ def carry_back(z: Array, weights: Array, d_Q: Array, d_z: Array, d_targets: Arra
                 )
             d_targets[0, row], d_targets[1, row] = direct - a * carried, -g * carried
             level, low = d_targets[0, row] / nobs, d_targets[1, row] / nobs
-            for own, other in (i, j), (j, i):
-                x, y, found = z[own], z[other], d_z[own]
+            for series, other in (i, j), (j, i):
+                x, y, d_series = z[series], z[other], d_z[series]
                 for t in range(nobs):
                     falls = (g * later[t] + low) * min(y[t], 0.0) * (x[t] < 0)
-                    found[t] += (a * later[t] + level) * y[t] + falls
+                    d_series[t] += (a * later[t] + level) * y[t] + falls
             row += 1
 
 
@@ -183,11 +183,11 @@ def pairwise(Q: Array, z: Array, tail: float, d_Q: Array, d_z: Array, sums: Arra
     over, most = tail / (1 - 2 * tail), (1 + 2 * tail) / (1 - 2 * tail)
     inverse, factors, turn = np.empty((neqs, nobs)), np.ones((2, nobs)), np.empty((3, nobs))
     for i in range(neqs):
-        own = i * (i + 3) // 2
+        variance_row = i * (i + 3) // 2
         for t in range(nobs):
-            inverse[i, t] = 1 / np.sqrt(Q[own, t])
+            inverse[i, t] = 1 / np.sqrt(Q[variance_row, t])
         for j in range(i):
-            row, other, count = own - i + j, j * (j + 3) // 2, count + 1
+            row, other, count = variance_row - i + j, j * (j + 3) // 2, count + 1
             for t in range(nobs):
                 corr = Q[row, t] * inverse[i, t] * inverse[j, t]
                 rest = 1 - corr * corr
@@ -205,7 +205,7 @@ def pairwise(Q: Array, z: Array, tail: float, d_Q: Array, d_z: Array, sums: Arra
                 sums[2, t] += weight * square
             for t in range(nobs):
                 d_Q[row, t] = turn[0, t] * inverse[i, t] * inverse[j, t]
-            for k, entry, side in (i, own, 1), (j, other, 2):
+            for k, entry, side in (i, variance_row, 1), (j, other, 2):
                 for t in range(nobs):
                     d_Q[entry, t] -= d_Q[row, t] * Q[row, t] * inverse[k, t] ** 2 / 2
                     d_z[k, t] -= turn[side, t]

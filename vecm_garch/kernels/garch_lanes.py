@@ -235,9 +235,9 @@ def correlated_density(
             weight = load(tails, 1) / ratio
         fit += weight * square
         for i in range(neqs):
-            own, slope = weight * load(standard, i), weight * load(parts, i) - splat(1.0)
+            weighted, slope = weight * load(standard, i), weight * load(parts, i) - splat(1.0)
             for j in range(i + 1):
-                store(outer, i * neqs + j, load(outer, i * neqs + j) + own * load(standard, j))
+                store(outer, i * neqs + j, load(outer, i * neqs + j) + weighted * load(standard, j))
             store(slopes, now + i, slope * splat(0.5) * load(slopes, now + i))
         if t % max(FACTORS // neqs, 1) == 0:
             _take_logs(factors, loss)

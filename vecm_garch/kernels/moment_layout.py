@@ -64,7 +64,7 @@ class _Rows:
 
     def plain(self, lag: int) -> Columns:
         """Return those columns with the levels unmixed, at this lag."""
-        return tuple((row, own + lag) for row, own in self.columns(self.levels))
+        return tuple((row, column_lag + lag) for row, column_lag in self.columns(self.levels))
 
     @functools.cached_property
     def still(self) -> set[int]:
@@ -123,7 +123,7 @@ def layout_of(
     for at_end, columns in enumerate([before, latest, earliest]):
         kept[at_end % 2].extend(enumerate(window.offsets(columns).tolist(), to))
         to += len(columns)
-    heads, tails = (np.array(own, np.intp).reshape(-1, 2) for own in kept)
+    heads, tails = (np.array(places, np.intp).reshape(-1, 2) for places in kept)
     plan = window.plan([*_factor_terms(rows), *_further_terms(rows, reach, size**2)])
     sources = WIDTH * window.offsets(rows.fixed(0)[:n_outside] + rows.levels)
     tiles = mixing_tiles(np.tri(len(rows.levels), len(sources), n_outside)[None])

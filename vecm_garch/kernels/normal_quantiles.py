@@ -40,20 +40,20 @@ def _central(words: np.ndarray, polynomial: Array, out: Array) -> None:
     """Fill `out` with the quantiles, and with NaN in the tails."""
     moved, totals = np.empty(BLOCK), np.empty(BLOCK)
     for first in range(0, len(words), BLOCK):
-        own, found = words[first : first + BLOCK], out[first : first + BLOCK]
-        for n in range(len(own)):
-            x = (np.intp(own[n] >> np.uint64(11) | np.uint64(1)) - 2**52) * 2.0**-52
+        block, quantiles = words[first : first + BLOCK], out[first : first + BLOCK]
+        for n in range(len(block)):
+            x = (np.intp(block[n] >> np.uint64(11) | np.uint64(1)) - 2**52) * 2.0**-52
             s = np.sqrt(np.sqrt((1 - x) * (1 + x)))
             moved[n], totals[n] = (2 * s - (1 + LEAST)) * (1 / (1 - LEAST)), 0.0
-            found[n] = x if s >= LEAST else np.nan
+            quantiles[n] = x if s >= LEAST else np.nan
         for k in range(0, DEGREE + 1, TERMS):
-            for n in range(len(own)):
+            for n in range(len(block)):
                 total = totals[n]
                 for j in range(TERMS):
                     total = total * moved[n] + polynomial[k + j]
                 totals[n] = total
-        for n in range(len(own)):
-            found[n] *= totals[n]
+        for n in range(len(block)):
+            quantiles[n] *= totals[n]
 
 
 def _normals_numpy(words: np.ndarray) -> Array:

@@ -44,7 +44,7 @@ def lag_moments(
     before, latest = h * n_now, h * (n_now + 1)
     root, mixes, sums = scratch(size * size), scratch(2 * neqs * size), scratch(further.shape[1])
     mixed, state, ends = scratch(latest + h), scratch(2 * size + n_now), scratch(width)
-    found, own = scratch(size * width), scratch(width * width)
+    lag_products, lag_gram = scratch(size * width), scratch(width * width)
     for first in range(0, len(lower), WIDTH):
         take(lower, first, 0, len(root), root, 0)
         take(weights, first, 0, len(mixes), mixes, 0)
@@ -55,14 +55,14 @@ def lag_moments(
             for k in range(size):
                 store(state, k, _dot(mixes, i * size + k, root, k * size + k, size, size - k))
             for k in range(size):
-                store(found, k * width + i, _dot(root, k * size, state, 0 * one, one, k + 1))
+                store(lag_products, k * width + i, _dot(root, k * size, state, 0 * one, one, k + 1))
             for j in range(h):
                 at, end = j * neqs + i, load(mixed, latest + j)
                 store(ends, at, end)
                 for k in range(size):
-                    store(state, k, load(found, k * width + at))
+                    store(state, k, load(lag_products, k * width + at))
                     store(state, size + n_now + k, end * load(sums, latest * size + k))
-                    store(found, k * width + at + neqs, splat(0.0))
+                    store(lag_products, k * width + at + neqs, splat(0.0))
                 for k in range(n_now):
                     fall, earliest = load(mixed, j * n_now + k), len(mixed) * size + k
                     for t in range(j + 1):  # before the first date a residual is zero, not a mix
@@ -73,15 +73,15 @@ def lag_moments(
                 for n in range(len(factors)):
                     to = targets[np.uintp(n)] * width + at + neqs
                     more = splat(factors[np.uintp(n)]) * load(state, sources[np.uintp(n)])
-                    store(found, to, load(found, to) + more)
+                    store(lag_products, to, load(lag_products, to) + more)
         for m in range(width):
             for n in range(m, width):
                 if m < neqs:
-                    value = _dot(mixes, m * size, found, n, width, size)
+                    value = _dot(mixes, m * size, lag_products, n, width, size)
                 else:
-                    value = load(own, (m - neqs) * width + n - neqs)
+                    value = load(lag_gram, (m - neqs) * width + n - neqs)
                     value -= load(ends, m - neqs) * load(ends, n - neqs)
-                store(own, m * width + n, value)
-                store(own, n * width + m, value)
-        give(gram, first, 0, len(own), own, 0)
-        give(products, first, 0, (size - neqs) * width, found, 0)
+                store(lag_gram, m * width + n, value)
+                store(lag_gram, n * width + m, value)
+        give(gram, first, 0, len(lag_gram), lag_gram, 0)
+        give(products, first, 0, (size - neqs) * width, lag_products, 0)

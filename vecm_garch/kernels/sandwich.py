@@ -38,23 +38,31 @@ def _pooled(lagged: np.ndarray) -> tuple[Pairs, np.ndarray, int]:
     """The lags meet their own products with the spare row."""
     rows = (lagged[-1] + LENGTH * np.arange(1, len(lagged) + 2)).tolist()
     blocks, places = blocks_of({row: set(rows[k:-1]) for k, row in enumerate(lagged.tolist())})
-    found = [places[lagged[j], rows[i]] for i, j in zip(*np.tril_indices(len(lagged)), strict=True)]
+    product_places = [
+        places[lagged[j], rows[i]] for i, j in zip(*np.tril_indices(len(lagged)), strict=True)
+    ]
     own_pairs = np.column_stack([lagged, np.full_like(lagged, rows[-1])])
     return (
         (own_pairs, np.empty((0, 2), np.intp), blocks),
-        np.array(found)[vech_layout(len(lagged))[2]],
+        np.array(product_places)[vech_layout(len(lagged))[2]],
         rows[-1],
     )
 
 
 def _crossed(resid: np.ndarray, lagged: np.ndarray) -> tuple[Pairs, np.ndarray, int]:
     """The residuals' pairs meet the lags'."""
-    own_pairs, pairs = (own[np.column_stack(np.tril_indices(len(own)))] for own in (resid, lagged))
+    own_pairs, pairs = (
+        group[np.column_stack(np.tril_indices(len(group)))] for group in (resid, lagged)
+    )
     rows = (lagged[-1] + LENGTH * np.arange(1, len(own_pairs) + 5)).tolist()
     blocks, places = blocks_of({row: set(rows[:-4]) for row in rows[-4:]})
-    found = np.array([[places[row, own] for own in rows[:-4]] for row in rows[-4:]])
+    product_places = np.array(
+        [[places[row, pair_row] for pair_row in rows[:-4]] for row in rows[-4:]]
+    )
     fours, within = np.divmod(vech_layout(len(lagged))[2], 4)
-    by_lags = (found[within] + found.size * fours[:, :, None])[:, :, vech_layout(len(resid))[2]]
+    by_lags = (product_places[within] + product_places.size * fours[:, :, None])[
+        :, :, vech_layout(len(resid))[2]
+    ]
     by_lags = by_lags.swapaxes(1, 2).reshape(len(lagged) * len(resid), -1)
     return (own_pairs, pairs, blocks), by_lags, rows[-4]
 

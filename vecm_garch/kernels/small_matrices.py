@@ -102,7 +102,7 @@ def _row_factor_numpy(stack: Array, lower: Array) -> None:
 def row_factor(stack: Array, lower: Array) -> None:
     """Fill `lower` with L, where each matrix is L times orthonormal rows (Gram–Schmidt)."""
     n, width = stack.shape[1:]
-    a, found = scratch(n * width), scratch(n * n)
+    a, factor = scratch(n * width), scratch(n * n)
     for first in range(0, len(stack), WIDTH):
         take(stack, first, 0, len(a), a, 0)
         for j in range(n):
@@ -112,16 +112,16 @@ def row_factor(stack: Array, lower: Array) -> None:
                 for k in range(width):
                     total += load(a, i * width + k) * load(a, j * width + k)
                 if i == j:
-                    store(found, j * n + j, sqrt(total))
+                    store(factor, j * n + j, sqrt(total))
                     inverse = splat(1.0) / sqrt(total)
                     continue
-                store(found, i * n + j, total * inverse)
+                store(factor, i * n + j, total * inverse)
                 weight = total * inverse * inverse
                 for k in range(width):
                     store(
                         a, i * width + k, load(a, i * width + k) - weight * load(a, j * width + k)
                     )
-        give(lower, first, 0, len(found), found, 0)
+        give(lower, first, 0, len(factor), factor, 0)
 
 
 def _squared_singular_values_numpy(stack: Array, out: Array) -> None:

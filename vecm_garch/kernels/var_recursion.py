@@ -42,11 +42,11 @@ def start_window(initial: Array, first: int, shape: Shape, window: Array) -> Non
     keep_short()
     (length, past), (_, neqs, lags) = shape, initial.shape
     for lane in range(WIDTH):
-        own = initial[min(first + lane, len(initial) - 1)]
+        sample_initial = initial[min(first + lane, len(initial) - 1)]
         for i in range(neqs):
-            before = own[i, 0] if lags else 0.0
+            before = sample_initial[i, 0] if lags else 0.0
             for t in range(past):
-                level = own[i, t + lags - past] if t + lags >= past else before
+                level = sample_initial[i, t + lags - past] if t + lags >= past else before
                 window[i * length + t, lane] = level
                 window[(neqs + i) * length + t, lane], before = level - before, level
 
@@ -68,7 +68,7 @@ def _step(
     The `tile` is a row of `Window.recursion`. Its latest lag stays in registers, and two sums to a
     series hide each other's delay. The series' scales are in rows `apart` from each other.
     """
-    first, neqs, length, own, pairs = (tile[1 + k] for k in range(5))
+    first, neqs, length, first_weight, pairs = (tile[1 + k] for k in range(5))
     latest, now = registers(rows, 1), [(first + i) * length + start for i in range(rows)]
     for i in range(rows):
         latest[i, 0] = window[now[i] - 1]
@@ -81,10 +81,10 @@ def _step(
             for j in range(2):
                 lag = window[tile[6 + 2 * k + j] + start + t]
                 for i in range(rows):
-                    sums[i, j] += weights[own + (rows + 2 * k + j) * rows + i] * lag
+                    sums[i, j] += weights[first_weight + (rows + 2 * k + j) * rows + i] * lag
         for i in range(rows):
             for j in range(rows):
-                sums[i, j % 2] += weights[own + j * rows + i] * latest[j, 0]
+                sums[i, j % 2] += weights[first_weight + j * rows + i] * latest[j, 0]
         for i in range(rows):
             level = sums[i, 0] + sums[i, 1]
             window[now[i] + t], window[now[i] + neqs * length + t] = level, level - latest[i, 0]
@@ -103,9 +103,9 @@ def fill_scales(
     (_, _, drift, shocks, scales, words, _), (length, past) = inputs, shape
     neqs, spare = shocks.shape[1], len(window) - length
     if len(words):
-        own = first // WIDTH * words.shape[1]
+        first_word = first // WIDTH * words.shape[1]
         for t in range(date, date + steps):
-            store(window, spare + t - date, signs(words, own + (t >> 6), t & 63 ^ 7))
+            store(window, spare + t - date, signs(words, first_word + (t >> 6), t & 63 ^ 7))
     else:
         take(scales, first, date, steps, window, spare)
     for i in range(0 if len(drift) == len(shocks) == 1 else neqs):

@@ -87,14 +87,14 @@ class Window:
         """
         tiles: list[list[int]] = []
         weights: list[int] = []
-        for own in _tiles(range(neqs)):
-            latest = lags_of(own[0], len(own), [1])
+        for tile in _tiles(range(neqs)):
+            latest = lags_of(tile[0], len(tile), [1])
             others = [x for x in lags_of(0, neqs, range(lags, 0, -1)) if x not in latest]
-            others = [(own[0], lags + 1)] * (len(others) % 2) + others  # a lag with no weight
+            others = [(tile[0], lags + 1)] * (len(others) % 2) + others  # a lag with no weight
             offsets = self.offsets(tuple((row, min(lag, lags)) for row, lag in others)).tolist()
-            head = [len(own), own[0], neqs, self.shape[0], len(weights), len(others) // 2]
+            head = [len(tile), tile[0], neqs, self.shape[0], len(weights), len(others) // 2]
             tiles.append(head + offsets + [0] * (neqs * lags - len(offsets)))
-            for (row, lag), i in itertools.product([*latest, *others], own):
+            for (row, lag), i in itertools.product([*latest, *others], tile):
                 weights.append((lag <= lags) * (1 + ((lag - 1) * neqs + i) * neqs + row))
         return np.array(tiles, np.intp), np.array(weights, np.intp)
 
@@ -112,7 +112,7 @@ class Window:
             wanted.setdefault(pair[0], set()).add(pair[1])
             rows.append((to, weight, pair, first * length - lag, second * length - other, lag))
         blocks, places = blocks_of(wanted)
-        return blocks, np.array([(*own[:2], places[own[2]], *own[3:]) for own in rows], np.intp)
+        return blocks, np.array([(*term[:2], places[term[2]], *term[3:]) for term in rows], np.intp)
 
 
 def packed_signs(words: np.ndarray) -> np.ndarray:

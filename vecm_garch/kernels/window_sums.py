@@ -69,10 +69,10 @@ def combine_rows(
     """Set the rows from `to` on to mixes. A tile is a number of rows, and of sources for them."""
     first, stride = 0, len(sources)
     for n in range(len(tiles)):
-        rows, count, own = tiles[n, 0], tiles[n, 1], weights[first * stride :]
+        rows, count, tile_weights = tiles[n, 0], tiles[n, 1], weights[first * stride :]
         _mix(
             rows,
-            own,
+            tile_weights,
             stride,
             flat,
             sources,

@@ -9,13 +9,13 @@ import numpy as np
 
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.hypothesis import Hypothesis
-from vecm_garch.bootstrap.prepared_test import Batch
+from vecm_garch.bootstrap.prepared_test import BatchedTest
 from vecm_garch.bootstrap.pvalues import pvalue_of
 from vecm_garch.core import parallel
 from vecm_garch.core.exceptions import silenced
 from vecm_garch.core.linalg import Array
 from vecm_garch.montecarlo.processes import Source
-from vecm_garch.regression.samples import Samples, Terms
+from vecm_garch.regression.samples import DeterministicTerms, SampleBatch
 
 Key = tuple[int, ...]
 # The columns of a test's values, which have a row per sample. The last two hold pooled draws.
@@ -24,17 +24,17 @@ COLUMNS = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Batched:
+class StudyTest:
     """One of the library's tests. A `fast` bootstrap makes one draw per sample."""
 
     hypothesis: Hypothesis
-    terms: Terms
+    terms: DeterministicTerms
     limit: Any
     bootstrap: Bootstrap | None
     fast: bool
 
     @classmethod
-    def of(cls, plan: Batch, fast: bool) -> "Batched":
+    def of(cls, plan: BatchedTest, fast: bool) -> "StudyTest":
         limit = plan.hypothesis.limit(plan.sample)
         return cls(
             plan.hypothesis, plan.sample.terms, limit, plan.bootstrap, fast and bool(plan.bootstrap)
@@ -43,10 +43,10 @@ class Batched:
     @property
     def pooled(self) -> list[int]:
         """The columns that a fast bootstrap fills."""
-        double = self.bootstrap and self.bootstrap.draws.scheme == "double"
+        double = self.bootstrap and self.bootstrap.scheme.name == "double"
         return [DRAW, SECOND_DRAW] if double else [DRAW]
 
-    def _values(self, samples: Samples, key: Key) -> Array:
+    def _values(self, samples: SampleBatch, key: Key) -> Array:
         values = np.full((len(samples), COLUMNS), np.nan)
         values[:, STATISTIC] = statistics = self.hypothesis.statistic(samples)
         if self.bootstrap is None:
@@ -54,22 +54,24 @@ class Batched:
         elif self.fast:
             null, draws = (
                 self.hypothesis.null_model(samples),
-                replace(self.bootstrap.draws, seed=key),
+                replace(self.bootstrap.scheme, seed=key),
             )
             values[:, self.pooled] = null.statistics(draws, 0, len(samples)).reshape(
                 len(samples), -1
             )
         else:
             for i in np.flatnonzero(np.isfinite(statistics)).tolist():
-                own = replace(self.bootstrap, draws=replace(self.bootstrap.draws, seed=(*key, i)))
+                seeded = replace(
+                    self.bootstrap, scheme=replace(self.bootstrap.scheme, seed=(*key, i))
+                )
                 try:
                     null = self.hypothesis.null_model(samples[i : i + 1])
-                    values[i, PVALUE] = pvalue_of(statistics[i], own.replicate(null))
+                    values[i, PVALUE] = pvalue_of(statistics[i], seeded.replicate(null))
                 except ValueError:  # most of its draws failed
                     continue
         return values
 
-    def values(self, samples: Samples, key: Key) -> Array:
+    def values(self, samples: SampleBatch, key: Key) -> Array:
         """NumPy refuses a whole batch for one singular sample, so halve it until that is alone."""
         try:
             return self._values(samples, key)
@@ -114,16 +116,16 @@ def _call_each(test: Callable[..., Any], paths: Array, key: Key) -> tuple[Array,
 
 
 def run_chunk(
-    source: Source, tests: Sequence[Batched | Callable[..., Any]], nobs: int, count: int, key: Key
+    source: Source, tests: Sequence[StudyTest | Callable[..., Any]], nobs: int, count: int, key: Key
 ) -> list[tuple[Array, str]]:
     """Return each test's values, NaN where a sample failed, and its first error."""
-    shared: list[tuple[Samples, np.ndarray]] = []
+    shared: list[tuple[SampleBatch, np.ndarray]] = []
 
-    def samples_for(terms: Terms) -> tuple[Samples, np.ndarray]:
+    def samples_for(terms: DeterministicTerms) -> tuple[SampleBatch, np.ndarray]:
         for samples, failed in shared:
             if samples.terms.matches(terms):
                 return samples, failed
-        samples = Samples(terms, paths.copy())
+        samples = SampleBatch(terms, paths.copy())
         shared.append((samples, samples.replace_failures()))
         return shared[-1]
 
@@ -131,7 +133,7 @@ def run_chunk(
     with silenced(), np.errstate(all="ignore"), parallel.single_blas_thread():
         paths = source._paths(np.random.default_rng((*key, 0)), count, nobs)
         for test in tests:
-            if not isinstance(test, Batched):
+            if not isinstance(test, StudyTest):
                 outcomes.append(_call_each(test, paths, (*key, 1)))
                 continue
             samples, failed = samples_for(test.terms)

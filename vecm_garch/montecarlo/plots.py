@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from vecm_garch.bootstrap.resampling import Seed, entropy
-from vecm_garch.montecarlo.evaluation import STATISTIC, Batched
+from vecm_garch.montecarlo.evaluation import STATISTIC, StudyTest
 from vecm_garch.montecarlo.runner import as_designs, prepare, run_cells
 from vecm_garch.reporting import plotting
 
@@ -40,7 +40,7 @@ def plot_qq(
     """
     designs = as_designs(process)
     batched = prepare(test, next(iter(designs.values())), nobs, False)
-    if not isinstance(batched, Batched) or not batched.limit:
+    if not isinstance(batched, StudyTest) or not batched.limit:
         raise ValueError("plot_qq needs a test from Spec.test with a fixed lag order and a limit.")
     cells = [(source, [replace(batched, bootstrap=None)], nobs) for source in designs.values()]
     tails = np.geomspace(0.99, 0.01, 60)

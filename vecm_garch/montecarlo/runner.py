@@ -17,8 +17,8 @@ from vecm_garch.montecarlo.evaluation import (
     DRAW,
     PVALUE,
     STATISTIC,
-    Batched,
     Key,
+    StudyTest,
     run_chunk,
 )
 from vecm_garch.montecarlo.processes import Source, VARProcess
@@ -28,10 +28,10 @@ CHUNK_FLOATS = 2**17
 MAX_CHUNK = 250
 TRIES = 20
 RESAMPLES = 100
-Cell = tuple[Source, Sequence[Batched | Callable[..., Any]], int]  # and the rows of each sample
+Cell = tuple[Source, Sequence[StudyTest | Callable[..., Any]], int]  # and the rows of each sample
 
 
-def prepare(test: Any, source: Source, nobs: int, fast: bool) -> Batched | Callable[..., Any]:
+def prepare(test: Any, source: Source, nobs: int, fast: bool) -> StudyTest | Callable[..., Any]:
     """Read a test's arguments on one sample; raise its error if no sample will do."""
     validation.flag("fast", fast)
     if not callable(test):
@@ -47,7 +47,7 @@ def prepare(test: Any, source: Source, nobs: int, fast: bool) -> Batched | Calla
             with silenced():
                 plan = test.plan(data)
                 if plan:
-                    return Batched.of(plan, fast)
+                    return StudyTest.of(plan, fast)
                 test(data, 0)  # a test that is run sample by sample shows its errors only then
                 return test
         except ValueError as error:
@@ -110,10 +110,10 @@ def _fast_rate(statistics: Array, draws: Array, level: float) -> tuple[float, fl
 
     The critical value is estimated too. Its error counts through the rate's slope in the level.
     """
-    pvalues, own = bootstrap_pvalue(statistics, draws), bootstrap_pvalue(draws, draws)
+    pvalues, draw_pvalues = bootstrap_pvalue(statistics, draws), bootstrap_pvalue(draws, draws)
     step = min(level, 1 - level) / 2
     slope = np.mean(np.abs(pvalues - level) <= step) / (2 * step)
-    influence = (pvalues <= level) - slope * (own <= level)
+    influence = (pvalues <= level) - slope * (draw_pvalues <= level)
     return float(np.mean(pvalues <= level)), float(influence.std() / len(draws) ** 0.5)
 
 
@@ -132,7 +132,7 @@ def rates(
     name: Any, test: Any, values: Array, error: str, levels: Sequence[float]
 ) -> Iterator[dict[str, Any]]:
     """Yield a row of the table for each level."""
-    fast = isinstance(test, Batched) and test.fast
+    fast = isinstance(test, StudyTest) and test.fast
     kept = values[
         np.isfinite(values[:, [STATISTIC, *test.pooled] if fast else [PVALUE]]).all(axis=1)
     ]

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from vecm_garch.bootstrap.engine import Bootstrap
-from vecm_garch.bootstrap.resampling import Draws, Seed, entropy
+from vecm_garch.bootstrap.resampling import ResamplingScheme, Seed, entropy
 from vecm_garch.core import validation
 from vecm_garch.core.exceptions import InferenceWarning, warn
 from vecm_garch.core.linalg import Array
 from vecm_garch.models.garch.results import VolatilityResults
 from vecm_garch.models.mean.results import MeanResults
 from vecm_garch.montecarlo.errors import Errors, GARCHErrors, as_errors
-from vecm_garch.montecarlo.evaluation import Batched
+from vecm_garch.montecarlo.evaluation import StudyTest
 from vecm_garch.montecarlo.runner import rates, read_levels, run_cells
 from vecm_garch.montecarlo.spec import call_of
 from vecm_garch.regression.system import System
@@ -37,9 +37,11 @@ def _errors(results: MeanResults, volatility: Any, df: float | None) -> Errors:
         volatility = results.fit_volatility(volatility)
     if not isinstance(volatility, VolatilityResults):
         return as_errors(volatility)
-    own, wanted = volatility.model._data.endog.labels, results.model._data.endog.labels
-    if own != wanted and sorted(own) == sorted(wanted):
-        raise ValueError(f"volatility was fitted to {own}; it needs the model's order, {wanted}.")
+    fitted_names, wanted = volatility.model._data.endog.labels, results.model._data.endog.labels
+    if fitted_names != wanted and sorted(fitted_names) == sorted(wanted):
+        raise ValueError(
+            f"volatility was fitted to {fitted_names}; it needs the model's order, {wanted}."
+        )
     # No burn-in: without second moments, the variance would drift far from the data's.
     resid = volatility.model.endog
     return GARCHErrors(volatility.process, df, 0, resid.T @ resid / len(resid))
@@ -104,9 +106,11 @@ def size_check(
         )
     under_null: Any = plan.hypothesis
     if is_dataclass(under_null):
-        own = {field.name for field in fields(under_null)}
+        field_names = {field.name for field in fields(under_null)}
         wanted = {"residuals": "restricted", "design": "recursive"}
-        under_null = replace(under_null, **{name: wanted[name] for name in own & set(wanted)})  # type: ignore[type-var]
+        under_null = replace(
+            under_null, **{name: wanted[name] for name in field_names & set(wanted)}
+        )  # type: ignore[type-var]
     system = under_null.null_model(plan.sample).system
     errors = _errors(results, volatility, df)
     if errors.neqs != results.neqs:
@@ -117,12 +121,12 @@ def size_check(
             InferenceWarning,
         )
 
-    plain = replace(Batched.of(plan, False), bootstrap=None)
+    plain = replace(StudyTest.of(plan, False), bootstrap=None)
     tests = {"asymptotic": plain} if plain.limit else {}
     reps = validation.replications("reps", options.get("reps", 999))
-    double = plan.bootstrap is not None and plan.bootstrap.draws.scheme == "double"
+    double = plan.bootstrap is not None and plan.bootstrap.scheme.name == "double"
     for scheme in ("iid", "wild", *["double"] * double):
-        draws = Draws(scheme, (), options.get("weights", "rademacher"))
+        draws = ResamplingScheme(scheme, (), options.get("weights", "rademacher"))
         tests[scheme] = replace(plain, bootstrap=Bootstrap(draws, reps), fast=bool(fast))
     nobs = plan.sample.paths.shape[2]
     cell = _Fitted(system, errors, results.neqs), list(tests.values()), nobs

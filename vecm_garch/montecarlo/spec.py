@@ -4,7 +4,7 @@ import inspect
 from dataclasses import dataclass
 from typing import Any
 
-from vecm_garch.bootstrap.prepared_test import Batch, builder, tests_of
+from vecm_garch.bootstrap.prepared_test import BatchedTest, preparer, tests_of
 from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.cointegration.rank.johansen_test import RankTestResults
 from vecm_garch.core import validation
@@ -42,9 +42,9 @@ class Call(Stored, tag="spec-call"):
         )
         return result[results.coint_rank] if isinstance(result, RankTestResults) else result
 
-    def plan(self, results: Any) -> Batch | None:
+    def plan(self, results: Any) -> BatchedTest | None:
         """Read the arguments; return the test's batched form, if it has one."""
-        return builder(self._method(results))(*self.args, **self.kwargs).batch
+        return preparer(self._method(results))(*self.args, **self.kwargs).batch
 
 
 class Spec(Stored, tag="spec"):
@@ -77,9 +77,9 @@ class Spec(Stored, tag="spec"):
 
     def fit(self, data: Any) -> Any:
         """Return the model's results on one sample."""
-        own = inspect.signature(self.model).parameters
-        model = self.model(data, **{k: v for k, v in self.options.items() if k in own})
-        options = {k: v for k, v in self.options.items() if k not in own}
+        model_arguments = inspect.signature(self.model).parameters
+        model = self.model(data, **{k: v for k, v in self.options.items() if k in model_arguments})
+        options = {k: v for k, v in self.options.items() if k not in model_arguments}
         return (model.fit_adaptive if options.pop("adaptive", False) else model.fit)(**options)
 
     def test(self, name: str, *args: Any, **kwargs: Any) -> "SpecTest":
@@ -115,7 +115,7 @@ class SpecTest(Stored, tag="spec-test"):
     def __call__(self, data: Any, rng: Seed = None) -> Any:
         return self.call.run(self.spec.fit(data), rng)
 
-    def plan(self, data: Any) -> Batch | None:
+    def plan(self, data: Any) -> BatchedTest | None:
         """Return the batched form, unless each sample chooses its own lag order."""
         plan = self.call.plan(self.spec.fit(data))
         return None if self.spec.options.get("ic") else plan

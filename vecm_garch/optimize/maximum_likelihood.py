@@ -31,7 +31,7 @@ class Likelihood(Protocol):
         """Return each date's gradient, a parameter to a row."""
 
 
-class Restricted:
+class RestrictedLikelihood:
     """A likelihood in its `free` parameters, with the others at zero."""
 
     def __init__(self, whole: Likelihood, free: np.ndarray) -> None:
@@ -57,7 +57,7 @@ class Restricted:
 
 
 @dataclass(frozen=True, eq=False)
-class Maximum:
+class VerifiedMaximum:
     theta: Array
     value: float
     converged: bool
@@ -92,7 +92,7 @@ def whitening(curvature: Array) -> Array:
     return vectors / np.sqrt(np.abs(values) + (vectors**2).sum(axis=0))
 
 
-def climb(
+def local_maximize(
     likelihood: Likelihood, theta: Array, curvature: Array, tolerance: float, maxiter: int
 ) -> tuple[Array, int]:
     """Run quasi-Newton steps in coordinates that `curvature` makes round; return the best point."""
@@ -141,11 +141,11 @@ def _escape(likelihood: Likelihood, theta: Array, value: float, direction: Array
     return points[values.argmax()] if values.max() > value + 10 * TOLERANCE else None
 
 
-def maximise(likelihood: Likelihood, theta: Array, maxiter: int) -> Maximum:
+def maximise(likelihood: Likelihood, theta: Array, maxiter: int) -> VerifiedMaximum:
     """Climb until a Newton step promises nothing more and no direction curves upward."""
     curvature, used = outer_product(likelihood, theta), 0
     for attempt in range(ROUNDS):
-        theta, steps = climb(likelihood, theta, curvature, TOLERANCE / 100, maxiter - used)
+        theta, steps = local_maximize(likelihood, theta, curvature, TOLERANCE / 100, maxiter - used)
         used += steps
         curvature = information(likelihood, theta, curvature)
         value, gradient = likelihood.with_gradient(theta)
@@ -163,7 +163,9 @@ def maximise(likelihood: Likelihood, theta: Array, maxiter: int) -> Maximum:
                     theta = higher
         if converged or used >= maxiter:
             break
-    return Maximum(np.where(held, likelihood.lower, theta), value, converged, used, curvature, held)
+    return VerifiedMaximum(
+        np.where(held, likelihood.lower, theta), value, converged, used, curvature, held
+    )
 
 
 def generalised_inverse(curvature: Array, theta: Array) -> tuple[Array, np.ndarray]:
@@ -196,7 +198,9 @@ def usable_inverse(
     return inverse, unknown
 
 
-def covariance(likelihood: Likelihood, maximum: Maximum, robust: bool, edge: np.ndarray) -> Array:
+def covariance(
+    likelihood: Likelihood, maximum: VerifiedMaximum, robust: bool, edge: np.ndarray
+) -> Array:
     """Return the sandwich or the inverse Hessian; NaN for what is held or not identified."""
     inverse, unknown = usable_inverse(maximum.information, maximum.theta, maximum.held, edge)
     if robust:

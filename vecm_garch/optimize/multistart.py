@@ -17,7 +17,7 @@ REACH = 0.3  # the most that one step may move a parameter
 
 
 @dataclass(frozen=True, eq=False)
-class Finish:
+class MultistartResult:
     """Where each climb ended, whether that is a maximum, and the evaluations that all took."""
 
     points: Array
@@ -26,9 +26,9 @@ class Finish:
     evaluations: int
 
 
-def race(
+def multistart_bfgs(
     objective: Objective, starts: Array, metric: Array, record: float, maxiter: int, grace: float
-) -> Finish:
+) -> MultistartResult:
     """Climb from each start by BFGS, with `metric` as the first inverse Hessian.
 
     All climbs try one point at each step, so that they can be evaluated together; one that
@@ -80,4 +80,4 @@ def race(
         if not going.all():
             active, gradient, inverse = active[going], gradient[going], inverse[going]
             length, calm = length[going], calm[going]
-    return Finish(points, values, arrived, evaluations)
+    return MultistartResult(points, values, arrived, evaluations)

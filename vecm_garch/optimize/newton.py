@@ -26,8 +26,8 @@ def _step(gradient: Array, hessian: Array, damping: Array) -> Array:
     step, left = np.zeros_like(gradient), np.arange(len(gradient))
     weights = np.eye(gradient.shape[1]) * np.maximum(np.abs(diagonal(hessian)), 1)[:, None]
     while len(left):
-        own = hessian[left] + damping[left, None, None] * weights[left]
-        step[left] = -solve_definite(own, gradient[left, :, None])[..., 0]
+        damped = hessian[left] + damping[left, None, None] * weights[left]
+        step[left] = -solve_definite(damped, gradient[left, :, None])[..., 0]
         left = left[np.isnan(step[left].sum(axis=1)) & (damping[left] < DAMPING[2])]
         damping[left] = np.maximum(4 * damping[left], 1e-6)
     return step
@@ -50,10 +50,12 @@ def minimise(
             done = (slope**2 <= TOLERANCE**2 * np.maximum(diagonal(curve), 1)).all(axis=1)
             converged[left[done]] = True
             going = ~done & (damping[left] < DAMPING[2])
-            left, own = left[going], damping[left[going]]
+            left, active_damping = left[going], damping[left[going]]
             if not len(left) or count == maxiter:
                 break
-            tried = (at[going] + _step(slope[going], curve[going], own)).clip(lower, upper)
+            tried = (at[going] + _step(slope[going], curve[going], active_damping)).clip(
+                lower, upper
+            )
             new = objective(np.nan_to_num(tried), left)
             better = (new[0] <= loss[left] + ROUNDING) & np.isfinite(
                 new[0] + new[2].sum(axis=(1, 2))
@@ -61,6 +63,8 @@ def minimise(
             for old, value in zip((points, loss, gradient, hessian), (tried, *new), strict=True):
                 old[left[better]] = value[better]
             damping[left] = np.where(
-                better, np.maximum(own / 6, DAMPING[0]), np.maximum(8 * own, 1e-5)
+                better,
+                np.maximum(active_damping / 6, DAMPING[0]),
+                np.maximum(8 * active_damping, 1e-5),
             )
     return points, np.where(np.isfinite(loss), loss, np.inf), converged

@@ -6,7 +6,7 @@ import numpy as np
 
 from vecm_garch.core.linalg import Array, invert_lower, solve_lower, solve_upper, transpose
 from vecm_garch.regression.least_squares import as_params
-from vecm_garch.regression.samples import Factor, Terms
+from vecm_garch.regression.samples import DeterministicTerms, MomentCholesky
 from vecm_garch.regression.system import Estimates, LeastSquares
 
 MAXITER, TOLERANCE = 1000, 1e-10
@@ -22,7 +22,7 @@ class Constrained(LeastSquares):
     target: Array
 
     @classmethod
-    def of(cls, R: Array, q: Array, terms: Terms, neqs: int) -> "Constrained":
+    def of(cls, R: Array, q: Array, terms: DeterministicTerms, neqs: int) -> "Constrained":
         size = R.shape[1]
         units = np.eye(size + 1, size).reshape(size + 1, neqs, -1)
         params = as_params(Estimates(*np.split(units, [terms.n_short(neqs)], axis=2)), terms)
@@ -30,7 +30,7 @@ class Constrained(LeastSquares):
         normals = (R @ (np.array(moved) - origin).T).reshape(len(R), neqs, -1)
         return cls(R, q, normals, q - R @ origin)
 
-    def fit(self, factor: Factor) -> Estimates:
+    def fit(self, factor: MomentCholesky) -> Estimates:
         free, neqs = super().fit(factor), factor.neqs
         slopes, root = np.concatenate([free.short, free.pi], axis=2), factor.block(0, 0)
         count, inverse = len(slopes), invert_lower(factor.lower[:, :-neqs, :-neqs])
@@ -41,10 +41,12 @@ class Constrained(LeastSquares):
         gap = solve_lower(transpose(triangle), gap[..., None])
         shift, moving = (basis @ gap).reshape(slopes.shape), np.arange(count)
         for _ in range(MAXITER):
-            own, old = basis[moving], shift[moving]
+            moving_basis, old = basis[moving], shift[moving]
             omega = np.eye(neqs) + old @ transpose(old)
-            pulled = (omega @ own.reshape(len(own), neqs, -1)).reshape(own.shape)
-            new = (pulled @ np.linalg.solve(transpose(own) @ pulled, gap[moving])).reshape(
+            pulled = (omega @ moving_basis.reshape(len(moving_basis), neqs, -1)).reshape(
+                moving_basis.shape
+            )
+            new = (pulled @ np.linalg.solve(transpose(moving_basis) @ pulled, gap[moving])).reshape(
                 old.shape
             )
             shift[moving] = new

@@ -17,14 +17,14 @@ EXACT = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
-class ExactDates:
+class DummiedObservations:
     """The places of those `dates` among the T, and a row of `neighbours` for each."""
 
     dates: Array
     neighbours: Array
 
     @classmethod
-    def of(cls, fixed: Array) -> "ExactDates":
+    def of(cls, fixed: Array) -> "DummiedObservations":
         """Find them among the regressors that do not depend on the series, one to a row."""
         exact = np.zeros(fixed.shape[1], bool)
         if len(fixed):

@@ -11,16 +11,16 @@ import numpy as np
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, invert_lower, join, solve_upper, transpose
 from vecm_garch.core.parallel import cached_property
-from vecm_garch.regression.dummied_observations import ExactDates
+from vecm_garch.regression.dummied_observations import DummiedObservations
 from vecm_garch.regression.moments import stack_lags
-from vecm_garch.regression.samples import Samples, Terms
+from vecm_garch.regression.samples import DeterministicTerms, SampleBatch
 from vecm_garch.regression.system import Estimates, Estimator, LeastSquares, error_correction_form
 
 SANDWICHES = ("white", "HC0", "HC1", "HC2", "HC3")
 COV_TYPES = ("nonrobust", *SANDWICHES)
 
 
-def regressors(samples: Samples, beta: Array | None) -> Array:
+def regressors(samples: SampleBatch, beta: Array | None) -> Array:
     """Return the regressors, one to a row; `beta` is None for a VAR."""
     terms = samples.terms
     if beta is None:
@@ -30,7 +30,7 @@ def regressors(samples: Samples, beta: Array | None) -> Array:
     return join([transpose(beta) @ samples.levels, lagged, terms.unrestricted[None]], axis=1)
 
 
-def as_estimates(params: Array, terms: Terms, beta: Array | None) -> Estimates:
+def as_estimates(params: Array, terms: DeterministicTerms, beta: Array | None) -> Estimates:
     """Return the estimates that coefficients of `regressors`, (·, m, K), stand for."""
     count, size, neqs = params.shape
     n_fixed, rows = len(terms.unrestricted), transpose(params)
@@ -42,7 +42,7 @@ def as_estimates(params: Array, terms: Terms, beta: Array | None) -> Estimates:
     return Estimates(join([rows[:, :, :n_fixed], gamma], axis=2), pi if terms.lags else pi[..., :0])
 
 
-def as_params(estimates: Estimates, terms: Terms) -> Array:
+def as_params(estimates: Estimates, terms: DeterministicTerms) -> Array:
     """Return the coefficients of `regressors`, (·, m, K)."""
     fixed, gamma = np.split(estimates.short, [len(terms.unrestricted)], axis=2)
     if estimates.alpha is not None:
@@ -58,10 +58,10 @@ class Regression:
     upper: Array
     target: Array
     beta: Array | None
-    exact: ExactDates
+    exact: DummiedObservations
 
     @classmethod
-    def given(cls, samples: Samples, beta: Array | None) -> "Regression":
+    def given(cls, samples: SampleBatch, beta: Array | None) -> "Regression":
         rows = regressors(samples, beta)
         target = samples.paths[:, :, samples.terms.lags :] if beta is None else samples.target
         if not rows.size:
@@ -70,7 +70,7 @@ class Regression:
         return cls(np.ascontiguousarray(transpose(q)), upper, target, beta, samples.terms.exact)
 
     @classmethod
-    def of(cls, samples: Samples, estimator: Estimator) -> "Regression":
+    def of(cls, samples: SampleBatch, estimator: Estimator) -> "Regression":
         if isinstance(estimator, LeastSquares):
             return cls.given(samples, None)
         return cls.given(samples, estimator.on(samples).beta)

@@ -9,7 +9,7 @@ import numpy as np
 from vecm_garch.core.linalg import Array, as_contiguous, solve_lower, upper_factor
 from vecm_garch.kernels.moment_layout import Layout, layout_of
 from vecm_garch.regression.residual_lags import ResidualLags
-from vecm_garch.regression.samples import Samples, Terms
+from vecm_garch.regression.samples import DeterministicTerms, SampleBatch
 
 ROUNDING = 1e-13
 _MADE: weakref.WeakKeyDictionary[Any, dict[Any, Any]] = weakref.WeakKeyDictionary()
@@ -22,7 +22,7 @@ def _once(make: Any, owner: Any, *options: int) -> Any:
 
 
 @dataclass(frozen=True, eq=False)
-class Shared:
+class FixedTermLayout:
     """The fixed terms, which stand still before the first date, and the steps of the `moving`."""
 
     fixed: Array
@@ -32,7 +32,7 @@ class Shared:
     lags: ResidualLags | None
 
     @classmethod
-    def of(cls, terms: Terms, neqs: int, reach: int) -> "Shared":
+    def of(cls, terms: DeterministicTerms, neqs: int, reach: int) -> "FixedTermLayout":
         basis, dates = terms.orthonormal[0], np.arange(-terms.lags - reach, terms.nobs).clip(0)
         fixed = np.vstack([basis, terms.restricted])[:, dates]
         steps = np.diff(fixed, prepend=fixed[:, :1])
@@ -44,7 +44,7 @@ class Shared:
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class Preconditioner:
     """The observed levels are `root` times the orthonormal fixed terms and rows like them.
 
     `mixes` undoes that. `fixed` holds the terms, and then rows of their steps. The `weights` are
@@ -55,28 +55,30 @@ class Frame:
     mixes: Array
     fixed: Array
     weights: Array
-    shared: Shared
+    shared: FixedTermLayout
 
     @classmethod
-    def of(cls, sample: Samples, reach: int = 0) -> "Frame":
+    def of(cls, sample: SampleBatch, reach: int = 0) -> "Preconditioner":
         """Prepare for draws like this sample, and for their residuals' lags up to `reach`."""
         return _once(cls._made, sample, reach)
 
     @classmethod
-    def _made(cls, sample: Samples, reach: int) -> "Frame":
+    def _made(cls, sample: SampleBatch, reach: int) -> "Preconditioner":
         (basis, triangle), factor, neqs = sample.terms.orthonormal, sample.factor, sample.neqs
-        shared = _once(Shared.of, sample.terms, neqs, reach)
+        shared = _once(FixedTermLayout.of, sample.terms, neqs, reach)
         levels, n = factor.lower[0, factor.n_short : -neqs, :-neqs], len(basis)
         on_basis = levels[:, :n] * np.sign(triangle.diagonal() * factor.lower[0].diagonal()[:n])
-        own = upper_factor(levels[:, n:].T).T
-        mixes = solve_lower(own, np.concatenate([-on_basis, np.eye(len(own))], axis=1))
+        level_root = upper_factor(levels[:, n:].T).T
+        mixes = solve_lower(
+            level_root, np.concatenate([-on_basis, np.eye(len(level_root))], axis=1)
+        )
         on_fixed = np.concatenate([mixes[:, :n], mixes[:, n + neqs :]], axis=1)
         steps, on_steps = shared.steps, on_fixed[:, shared.moving]
-        if len(steps) > len(own):
-            steps, on_steps = on_steps @ steps, np.eye(len(own))
+        if len(steps) > len(level_root):
+            steps, on_steps = on_steps @ steps, np.eye(len(level_root))
         weights = np.concatenate([mixes[:, n : n + neqs], on_steps], axis=1).ravel()
         return cls(
-            np.concatenate([on_basis, own], axis=1),
+            np.concatenate([on_basis, level_root], axis=1),
             as_contiguous(mixes),
             as_contiguous(np.concatenate([shared.fixed, steps])),
             np.concatenate([[1.0, -1.0], weights]),

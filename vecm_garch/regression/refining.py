@@ -7,7 +7,7 @@ import numpy as np
 
 from vecm_garch.core.linalg import Array, diagonal, transpose, upper_factor
 from vecm_garch.regression import moments
-from vecm_garch.regression.samples import Factor
+from vecm_garch.regression.samples import MomentCholesky
 
 # The smallest eigenvalues of scaled moments. Under the first, their factor gives a statistic fewer
 # than five digits; under the second, so does QR.
@@ -28,7 +28,7 @@ def _least(lower: Array, spread: Array) -> Array:
     return 1 / moments.squared_norm(moments.forward_solve(lower, probes))
 
 
-def coarseness_of(factor: Factor, gram: Array) -> Array:
+def coarseness_of(factor: MomentCholesky, gram: Array) -> Array:
     """Return how many times larger the levels make the rounding in the residuals' `gram`."""
     levels = factor.lower[:, factor.n_short : factor.n_short + factor.neqs]
     ratios = np.einsum("bij,bij->ib", levels, levels) / diagonal(gram)[:, : factor.neqs].T
@@ -40,7 +40,9 @@ def _factor(rows: Array) -> Array:
     blocks = np.array_split(transpose(rows), max(rows.shape[2] // DATES, 1), axis=1)
     if len(blocks) == 1 or 8 * rows.shape[1] > DATES:
         return transpose(upper_factor(transpose(rows)))
-    return transpose(upper_factor(np.concatenate([upper_factor(own) for own in blocks], axis=1)))
+    return transpose(
+        upper_factor(np.concatenate([upper_factor(block) for block in blocks], axis=1))
+    )
 
 
 def refine_factor(

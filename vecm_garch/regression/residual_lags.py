@@ -13,7 +13,7 @@ import numpy as np
 from vecm_garch.core.linalg import Array, as_contiguous, transpose
 from vecm_garch.kernels.residual_lag_sums import lag_moments
 from vecm_garch.regression.moments import stack_lags
-from vecm_garch.regression.samples import Terms
+from vecm_garch.regression.samples import DeterministicTerms
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ class ResidualLags:
     columns: np.ndarray
 
     @classmethod
-    def of(cls, terms: Terms, neqs: int, h: int) -> "ResidualLags":
+    def of(cls, terms: DeterministicTerms, neqs: int, h: int) -> "ResidualLags":
         (basis, triangle), n_short = terms.orthonormal, terms.n_short(neqs)
         unit = np.eye(n_short + terms.n_levels(neqs) + neqs)
         cuts = len(basis), n_short, n_short + neqs, len(unit) - neqs

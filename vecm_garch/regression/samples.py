@@ -18,14 +18,14 @@ from vecm_garch.core.linalg import Array, as_contiguous, diagonal, join, transpo
 from vecm_garch.core.parallel import cached_property, single_blas_thread
 from vecm_garch.kernels import lagged_sums
 from vecm_garch.regression import moments
-from vecm_garch.regression.dummied_observations import ExactDates
+from vecm_garch.regression.dummied_observations import DummiedObservations
 
 if TYPE_CHECKING:
     from vecm_garch.regression.system import Estimates
 
 
 @dataclass(frozen=True, eq=False)
-class Terms:
+class DeterministicTerms:
     """The lag order in levels, and the regressors that all samples share, one to a row."""
 
     lags: int
@@ -49,10 +49,10 @@ class Terms:
         return np.ascontiguousarray(q.T), r
 
     @cached_property
-    def exact(self) -> ExactDates:
-        return ExactDates.of(self.fixed)
+    def exact(self) -> DummiedObservations:
+        return DummiedObservations.of(self.fixed)
 
-    def matches(self, other: "Terms") -> bool:
+    def matches(self, other: "DeterministicTerms") -> bool:
         same = self.lags == other.lags and self.unrestricted.shape == other.unrestricted.shape
         return same and np.array_equal(self.fixed, other.fixed)
 
@@ -64,7 +64,7 @@ class Terms:
 
 
 @dataclass(frozen=True, eq=False)
-class Factor:
+class MomentCholesky:
     """Lower-triangular L, with LL' the moments of (short, levels, target), for each sample.
 
     The blocks are numbered as in Johansen (1996): 0 is the target, 1 the levels and 2 the short-run
@@ -81,10 +81,10 @@ class Factor:
         return self.lower[:, parts[row], parts[column]]
 
 
-class Samples:
+class SampleBatch:
     """Paths indexed (sample, series, date), initial values included."""
 
-    def __init__(self, terms: Terms, paths: Array) -> None:
+    def __init__(self, terms: DeterministicTerms, paths: Array) -> None:
         self.terms = terms
         self.paths = as_contiguous(paths)
         self.neqs = paths.shape[1]
@@ -96,8 +96,8 @@ class Samples:
     def _paths_of(self, which: slice | np.ndarray) -> Array:
         return self.paths[which]
 
-    def __getitem__(self, which: slice | np.ndarray) -> "Samples":
-        some = Samples(self.terms, self._paths_of(which))
+    def __getitem__(self, which: slice | np.ndarray) -> "SampleBatch":
+        some = SampleBatch(self.terms, self._paths_of(which))
         if "factor" in vars(self):
             vars(some)["factor"] = replace(self.factor, lower=self.factor.lower[which])
         return some
@@ -118,8 +118,8 @@ class Samples:
         return np.diff(self.paths[:, :, -self.nobs - 1 :]) if self.terms.lags else self.paths
 
     @cached_property
-    def factor(self) -> Factor:
-        return Factor(self._lower(), self.terms.n_short(self.neqs), self.neqs, self.nobs)
+    def factor(self) -> MomentCholesky:
+        return MomentCholesky(self._lower(), self.terms.n_short(self.neqs), self.neqs, self.nobs)
 
     def _lower(self) -> Array:
         """Factor the moments of centred and scaled columns, then return to the data's units.
@@ -139,16 +139,16 @@ class Samples:
         lower = np.zeros((len(self), size, size))
         lower[:] = np.eye(size)
         if lags:
-            own, on_fixed, on_levels = moments.change_moments(
+            on_changes, on_fixed, on_levels = moments.change_moments(
                 self.paths, lags, basis, self.terms.restricted, upper
             )
             lower[:, lagged, fixed] = on_fixed[:, neqs:]
-            lower[:, lagged, lagged] = own[:, neqs:, neqs:]
+            lower[:, lagged, lagged] = on_changes[:, neqs:, neqs:]
             lower[:, level, lagged] = transpose(on_levels[:, neqs:])
             lower[:, target, fixed] = on_fixed[:, :neqs]
-            lower[:, target, lagged] = own[:, :neqs, neqs:]
+            lower[:, target, lagged] = on_changes[:, :neqs, neqs:]
             lower[:, target, level] = on_levels[:, :neqs]
-            lower[:, target, target] = own[:, :neqs, :neqs]
+            lower[:, target, target] = on_changes[:, :neqs, :neqs]
             lower = moments.cholesky(lower)
         else:
             lagged_sums.orthonormalise(basis, self.paths.copy(), upper)
@@ -207,7 +207,7 @@ class Samples:
         return failed
 
 
-class ObservedSample(Samples):
+class ObservedSample(SampleBatch):
     """The user's data: a batch of one, factored by QR, which needs no compiled code."""
 
     @cached_property

@@ -16,7 +16,7 @@ from vecm_garch.regression.samples import ObservedSample
 LONG = 500  # rows from which mild clustering, though significant, is seen to do no harm
 
 
-def clustered(variance: Array) -> bool:
+def has_volatility_clustering(variance: Array) -> bool:
     """Tell whether the size of the errors follows that of the last few, at the 1% level."""
     size = np.sqrt(variance) - np.sqrt(variance).mean()
     past = signal.lfilter([0, 1], [1, -0.6], size)
@@ -24,7 +24,7 @@ def clustered(variance: Array) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class Strain:
+class SizeDiagnostics:
     """Each date's leverage and variance in the unrestricted fit, but for those fitted exactly.
 
     The variance is that of the whitened residuals, averaged over the series, with mean one.
@@ -35,14 +35,14 @@ class Strain:
     regressors: int
 
     @classmethod
-    def of(cls, sample: ObservedSample) -> "Strain":
+    def of(cls, sample: ObservedSample) -> "SizeDiagnostics":
         if "_strain" not in vars(sample):  # each rank's test asks for it
             vars(sample)["_strain"] = cls._measured(sample)
         return vars(sample)["_strain"]
 
     @classmethod
     @single_blas_thread()  # idle BLAS threads would spin through the next bootstrap
-    def _measured(cls, sample: ObservedSample) -> "Strain":
+    def _measured(cls, sample: ObservedSample) -> "SizeDiagnostics":
         basis, target = sample.basis, sample.columns[:, -sample.neqs :]
         leverage = np.einsum("tm,tm->t", basis, basis)
         kept = leverage < 1 - 1e-8
@@ -67,13 +67,13 @@ class Strain:
         return float(np.mean([np.mean(variance[j:] * variance[:-j]) for j in range(1, lags + 1)]))
 
     @property
-    def clusters(self) -> bool:
-        return clustered(self.variance)
+    def has_arch(self) -> bool:
+        return has_volatility_clustering(self.variance)
 
     @property
-    def moves(self) -> bool:
+    def is_heteroskedastic(self) -> bool:
         """Whether the variance moves enough to matter to a test that assumes it constant."""
-        return self.clusters and (len(self.variance) < LONG or self.inflation(2) > 1.4)
+        return self.has_arch and (len(self.variance) < LONG or self.inflation(2) > 1.4)
 
     def shortage(self) -> str:
         """Say why the sample is short for the model."""

@@ -9,7 +9,7 @@ from scipy import fft
 
 from vecm_garch.core.linalg import Array, invert_lower
 from vecm_garch.core.parallel import cached_property
-from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.regression.system import LeastSquares
 
 CANDIDATES = 25
@@ -50,7 +50,7 @@ class Smoother:
     used: Array
 
     @classmethod
-    def of(cls, samples: Samples) -> "Smoother":
+    def of(cls, samples: SampleBatch) -> "Smoother":
         white = invert_lower(samples.factor.block(0, 0)) * samples.nobs**0.5
         used = np.ones((1, 1, samples.nobs))
         used[:, :, samples.terms.exact.dates] = 0
@@ -72,12 +72,12 @@ class Smoother:
     def losses(self) -> Array:
         """Return each candidate's leave-one-out error, (·, candidates)."""
         i, j = np.triu_indices(self.resid.shape[1])
-        found = []
+        losses = []
         for bandwidth in self.candidates():
             means, total = self._means(np.array([bandwidth]))
             scale = np.divide(total, total - 1, out=np.zeros_like(total), where=self.used > 0)
-            found.append((((self._products - means) * scale) ** 2).mean(axis=2) @ (2 - (i == j)))
-        return np.transpose(found)
+            losses.append((((self._products - means) * scale) ** 2).mean(axis=2) @ (2 - (i == j)))
+        return np.transpose(losses)
 
     def bandwidth(self, given: Any) -> Array:
         """Return the `given` one or, if there is none, each sample's best."""
@@ -88,16 +88,16 @@ class Smoother:
     def covariances(self, bandwidth: Array) -> Array:
         """Return those of the white residuals, (·, K, K, T)."""
         count, neqs, nobs = self.resid.shape
-        (i, j), found = np.triu_indices(neqs), np.empty((count, neqs, neqs, nobs))
-        found[:, i, j] = found[:, j, i] = self._means(bandwidth)[0]
-        return found
+        (i, j), covariances = np.triu_indices(neqs), np.empty((count, neqs, neqs, nobs))
+        covariances[:, i, j] = covariances[:, j, i] = self._means(bandwidth)[0]
+        return covariances
 
     def precisions(self, bandwidth: Array) -> Array:
         """Return their inverses, by sweeping all dates at once; NaN where one is singular."""
-        found = self.covariances(bandwidth)
-        for k in range(found.shape[1]):
-            pivot = 1 / np.where(found[:, k, k] > SINGULAR, found[:, k, k], np.nan)
-            row = found[:, k] * pivot[:, None]
-            found -= found[:, :, k, None] * row[:, None]
-            found[:, k], found[:, :, k], found[:, k, k] = row, row, -pivot
-        return -found
+        covariances = self.covariances(bandwidth)
+        for k in range(covariances.shape[1]):
+            pivot = 1 / np.where(covariances[:, k, k] > SINGULAR, covariances[:, k, k], np.nan)
+            row = covariances[:, k] * pivot[:, None]
+            covariances -= covariances[:, :, k, None] * row[:, None]
+            covariances[:, k], covariances[:, :, k], covariances[:, k, k] = row, row, -pivot
+        return -covariances

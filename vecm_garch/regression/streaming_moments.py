@@ -10,21 +10,21 @@ from vecm_garch.kernels import small_matrices
 from vecm_garch.kernels.dispatch import uses_numba
 from vecm_garch.kernels.moment_sums import moment_sums
 from vecm_garch.kernels.var_recursion import kernel_arguments
-from vecm_garch.regression.preconditioner import Frame
-from vecm_garch.regression.samples import Samples, Terms
+from vecm_garch.regression.preconditioner import Preconditioner
+from vecm_garch.regression.samples import DeterministicTerms, SampleBatch
 from vecm_garch.regression.system import Estimates, System
 
 LARGEST = 150_000  # K³ lags², past which the lists of terms grow too long
 THIN = 1e-6  # share of a level's sum of squares under which its moments have lost too many digits
 
 
-def worthwhile(samples: Samples) -> bool:
+def streaming_pays(samples: SampleBatch) -> bool:
     """Tell whether the draws of these samples' model are quicker without their paths."""
     is_small = 0 < samples.neqs**3 * samples.terms.lags**2 <= LARGEST
     return len(samples) == 1 and is_small and uses_numba()
 
 
-class Unstored(Samples):
+class StreamingMoments(SampleBatch):
     """Their paths are simulated only if asked for.
 
     Levels can be large and nearly collinear, so they are mixed by the observed sample's
@@ -32,7 +32,11 @@ class Unstored(Samples):
     """
 
     def __init__(
-        self, terms: Terms, system: System, shocks: tuple[Array, Array | None], frame: Frame
+        self,
+        terms: DeterministicTerms,
+        system: System,
+        shocks: tuple[Array, Array | None],
+        frame: Preconditioner,
     ) -> None:
         self.terms, self.system, self.shocks, self.frame = terms, system, shocks, frame
         self.neqs, self.nobs = shocks[0].shape[1:]
@@ -70,7 +74,7 @@ class Unstored(Samples):
         for some in (
             np.array_split(thin, 1 + len(thin) * neqs * self.nobs // 2**20) if len(thin) else ()
         ):
-            lower[some] = Samples(terms, self._paths_of(some)).factor.lower
+            lower[some] = SampleBatch(terms, self._paths_of(some)).factor.lower
         return lower
 
     def _paths_of(self, which: slice | np.ndarray) -> Array:

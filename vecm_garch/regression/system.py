@@ -10,7 +10,7 @@ from vecm_garch.core.linalg import Array, companion, join, spectral_radius, tran
 from vecm_garch.core.storage import Stored
 from vecm_garch.kernels import var_recursion
 from vecm_garch.regression.moments import solve_upper
-from vecm_garch.regression.samples import Factor, Samples, Terms
+from vecm_garch.regression.samples import DeterministicTerms, MomentCholesky, SampleBatch
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +72,11 @@ class Estimates(Stored, tag="mean-estimates"):
 
     @classmethod
     def given(
-        cls, factor: Factor, pi: Array, alpha: Array | None = None, beta: Array | None = None
+        cls,
+        factor: MomentCholesky,
+        pi: Array,
+        alpha: Array | None = None,
+        beta: Array | None = None,
     ) -> "Estimates":
         """Complete the long-run coefficients with the least-squares short-run ones."""
         rest = factor.block(0, 2) - pi @ factor.block(1, 2)
@@ -83,14 +87,14 @@ class Estimates(Stored, tag="mean-estimates"):
         alpha, beta = (x if x is None else x[which] for x in (self.alpha, self.beta))
         return Estimates(self.short[which], self.pi[which], alpha, beta)
 
-    def coefs(self, terms: Terms) -> Array:
+    def coefs(self, terms: DeterministicTerms) -> Array:
         """Return the lag matrices in levels."""
         count, neqs, _ = self.pi.shape
         if not terms.lags:
             return np.empty((count, 0, neqs, neqs))
         return levels_form(self.pi[:, :, :neqs], self.short[:, :, len(terms.unrestricted) :])
 
-    def loadings(self, terms: Terms) -> Array:
+    def loadings(self, terms: DeterministicTerms) -> Array:
         """Return the coefficients of ``terms.fixed``."""
         parts = self.short[:, :, : len(terms.unrestricted)], self.pi[:, :, self.pi.shape[1] :]
         return np.concatenate(parts, axis=2)
@@ -99,17 +103,17 @@ class Estimates(Stored, tag="mean-estimates"):
         """Return what takes (short, levels, target) to the residuals."""
         return join([-self.short, -self.pi, np.eye(self.pi.shape[1])[None]], axis=2)
 
-    def system(self, samples: Samples) -> System:
+    def system(self, samples: SampleBatch) -> System:
         """Return the fitted process, started from each sample's initial values."""
         terms = samples.terms
         drift = self.loadings(terms) @ terms.fixed
         return System(self.coefs(terms), drift, samples.paths[:, :, : terms.lags])
 
-    def resid(self, samples: Samples, zeros: int = 0) -> Array:
+    def resid(self, samples: SampleBatch, zeros: int = 0) -> Array:
         """Return the residuals, after `zeros` zeros that stand for their missing lags."""
         return samples.residuals(self.coefs(samples.terms), self.loadings(samples.terms), zeros)
 
-    def sigma(self, factor: Factor) -> Array:
+    def sigma(self, factor: MomentCholesky) -> Array:
         """Return the maximum-likelihood covariance of the residuals."""
         root = self.residual_weights() @ factor.lower
         return root @ transpose(root) / factor.nobs
@@ -122,9 +126,9 @@ class Estimator(Protocol):
     def mixes_vectors(self) -> bool:
         """Whether any mix of the cointegrating vectors obeys the same restrictions."""
 
-    def on(self, samples: Samples) -> Estimates: ...
+    def on(self, samples: SampleBatch) -> Estimates: ...
 
-    def n_regressors(self, samples: Samples) -> int:
+    def n_regressors(self, samples: SampleBatch) -> int:
         """Return the number of regressors per equation once β is known."""
 
 
@@ -132,9 +136,9 @@ class FromFactor(ABC):
     """An estimator that weighs all dates alike, and so needs only their moments."""
 
     @abstractmethod
-    def fit(self, factor: Factor) -> Estimates: ...
+    def fit(self, factor: MomentCholesky) -> Estimates: ...
 
-    def on(self, samples: Samples) -> Estimates:
+    def on(self, samples: SampleBatch) -> Estimates:
         return self.fit(samples.factor)
 
 
@@ -149,9 +153,9 @@ class LeastSquares(FromFactor):
 
     mixes_vectors = True
 
-    def fit(self, factor: Factor) -> Estimates:
+    def fit(self, factor: MomentCholesky) -> Estimates:
         pi = solve_upper(transpose(factor.block(1, 1)), transpose(factor.block(0, 1)))
         return Estimates.given(factor, transpose(pi))
 
-    def n_regressors(self, samples: Samples) -> int:
+    def n_regressors(self, samples: SampleBatch) -> int:
         return samples.terms.n_short(samples.neqs) + samples.terms.n_levels(samples.neqs)

@@ -7,7 +7,7 @@ import numpy as np
 
 from vecm_garch.core.linalg import Array, join, solve_upper, transpose
 from vecm_garch.regression import moments
-from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.regression.smoothing import Smoother
 from vecm_garch.regression.system import Estimates, LeastSquares
 
@@ -29,7 +29,7 @@ class Weights:
     failed: np.ndarray
 
     @classmethod
-    def of(cls, samples: Samples, bandwidth: Any) -> "Weights":
+    def of(cls, samples: SampleBatch, bandwidth: Any) -> "Weights":
         smoother = Smoother.of(samples)
         precision = smoother.precisions(smoother.bandwidth(bandwidth))
         failed = ~np.isfinite(precision.sum(axis=(1, 2, 3)))
@@ -44,7 +44,7 @@ class Weights:
         return np.einsum("bklt,blt->bkt", self.precision, white_resid)
 
 
-def floats_of(samples: Samples) -> int:
+def floats_of(samples: SampleBatch) -> int:
     """Return the rough size of the arrays that weighing one sample needs."""
     size = samples.factor.lower.shape[1]
     return max(2 * samples.nobs * max(samples.neqs**2, size), (size * samples.neqs) ** 2)
@@ -80,14 +80,14 @@ class WeightedFit:
         )
 
     @classmethod
-    def free(cls, samples: Samples, weights: Weights) -> "WeightedFit":
+    def free(cls, samples: SampleBatch, weights: Weights) -> "WeightedFit":
         """Fit the target on the short-run regressors and on all the levels."""
         root = samples.factor.lower[:, : -samples.neqs, : -samples.neqs]
         basis = moments.forward_solve(root, join([samples.short, samples.levels], axis=1))
         return cls.of(basis, samples.target, weights)
 
 
-def slopes_of(samples: Samples, weights: Weights, coefs: Array) -> list[Array]:
+def slopes_of(samples: SampleBatch, weights: Weights, coefs: Array) -> list[Array]:
     """Return coefficients like those of `WeightedFit.free` in the data's units: short and pi."""
     factor, neqs = samples.factor, samples.neqs
     rows = coefs @ transpose(factor.block(0, 0)) / samples.nobs**0.5
@@ -101,6 +101,6 @@ class WeightedLeastSquares(LeastSquares):
 
     bandwidth: Any
 
-    def on(self, samples: Samples) -> Estimates:
+    def on(self, samples: SampleBatch) -> Estimates:
         weights = Weights.of(samples, self.bandwidth)
         return Estimates(*slopes_of(samples, weights, WeightedFit.free(samples, weights).coefs))

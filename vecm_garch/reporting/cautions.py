@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from vecm_garch.core.exceptions import InferenceWarning, warn
 from vecm_garch.reporting import tables
-from vecm_garch.reporting.results import Outcome
+from vecm_garch.reporting.results import HypothesisOutcome
 
 MOVES = "the residuals' variance moves, and the test assumes that it does not"
 
 
 def cautioned(
-    outcome: Outcome, reason: str, remedy: str, better: tuple[str, float] | None = None
-) -> Outcome:
+    outcome: HypothesisOutcome, reason: str, remedy: str, better: tuple[str, float] | None = None
+) -> HypothesisOutcome:
     """Say that a test is fragile; `better` names a sounder p-value, noted if it disagrees."""
     caution = f"This test may not hold its level: {reason}. {remedy}"
     if better and (better[1] <= outcome.signif) != (outcome.pvalue <= outcome.signif):
@@ -23,7 +23,7 @@ def cautioned(
     return replace(outcome, caution=caution)
 
 
-def announced(outcome: Outcome, prefix: str = "") -> Outcome:
+def announced(outcome: HypothesisOutcome, prefix: str = "") -> HypothesisOutcome:
     """Warn if a sounder p-value contests the outcome."""
     if outcome.contested:
         warn(f"{prefix}{outcome.caution}", InferenceWarning)

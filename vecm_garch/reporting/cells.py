@@ -40,8 +40,8 @@ class Numeral(NamedTuple):
 
 
 def numeral(cell: str) -> Numeral | None:
-    found = _NUMERAL.fullmatch(cell) or re.fullmatch(r"(\(n)(/a)(\))", cell)
-    return Numeral(*found.groups()) if found else None
+    match = _NUMERAL.fullmatch(cell) or re.fullmatch(r"(\(n)(/a)(\))", cell)
+    return Numeral(*match.groups()) if match else None
 
 
 def value_of(cell: str) -> float | str:
@@ -58,11 +58,11 @@ def value_of(cell: str) -> float | str:
 
 def _aligned(column: Sequence[str], space: str = " ") -> list[str]:
     """Pad the numbers on the right, so that their decimal points line up when right-justified."""
-    found = [numeral(cell) for cell in column]
-    most = max((len(own.fraction + own.marks) for own in found if own), default=0)
+    numerals = [numeral(cell) for cell in column]
+    most = max((len(parts.fraction + parts.marks) for parts in numerals if parts), default=0)
     return [
-        "".join(own) + space * (most - len(own.fraction + own.marks)) if own else cell
-        for cell, own in zip(column, found, strict=True)
+        "".join(parts) + space * (most - len(parts.fraction + parts.marks)) if parts else cell
+        for cell, parts in zip(column, numerals, strict=True)
     ]
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from vecm_garch.reporting import tables
 from vecm_garch.reporting.cells import NULL_HEADER
-from vecm_garch.reporting.side_by_side import Display, Estimates, SideBySide, Style, panels
+from vecm_garch.reporting.side_by_side import Display, EstimatesTable, SideBySide, Style, panels
 
 CRITERIA = "AIC and BIC are -2 log L plus their penalty, with every parameter counted."
 
@@ -34,12 +34,12 @@ def _same_data(first: pd.DataFrame, second: pd.DataFrame) -> bool:
 def _by_name(names: Sequence[str], notes: Sequence[Sequence[str]]) -> list[str]:
     """Return each note once, after the names that it is for unless it is for all."""
     whose: dict[str, list[str]] = {}
-    for name, own in zip(names, notes, strict=True):
-        for note in dict.fromkeys(filter(None, own)):
+    for name, fit_notes in zip(names, notes, strict=True):
+        for note in dict.fromkeys(filter(None, fit_notes)):
             whose.setdefault(note, []).append(name)
     return [
-        note if len(own) == len(names) else f"{', '.join(own)}: {note}"
-        for note, own in whose.items()
+        note if len(owners) == len(names) else f"{', '.join(owners)}: {note}"
+        for note, owners in whose.items()
     ]
 
 
@@ -63,7 +63,7 @@ def _fits(fits: Mapping[str, Display], style: Style, equation: Any) -> tables.Su
     }
     rows["AIC"] = [tables.fixed(2 * f.n_params - 2 * f.llf, 2) for f in shown]
     rows["BIC"] = [tables.fixed(np.log(len(f.data)) * f.n_params - 2 * f.llf, 2) for f in shown]
-    foot = Estimates("Fit", ["", *names], [[name, *row] for name, row in rows.items()])
+    foot = EstimatesTable("Fit", ["", *names], [[name, *row] for name, row in rows.items()])
     foot.keys = names
     about = [
         [f"{fit.title}, {fit.facts['Sample']}, {fit.facts['Covariance type']} covariance."]

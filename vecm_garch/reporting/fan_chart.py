@@ -34,9 +34,11 @@ def draw(
         last = past.iloc[-1, i]
         panel.plot(before, past.iloc[:, i].to_numpy(), color="k", linewidth=1, label="observed")
         panel.plot(after, np.r_[last, mean.iloc[:, i]], color="C0", label="forecast")
-        own = {level: np.c_[[last, last], bounds[:, :, i]] for level, bounds in bands.items()}
-        plotting.shade(panel, after, own, "interval")
+        series_bands = {
+            level: np.c_[[last, last], bounds[:, :, i]] for level, bounds in bands.items()
+        }
+        plotting.shade(panel, after, series_bands, "interval")
         panel.set_title(plotting.label(past.columns[i]))
     plotting.label_time(axes, label)
-    plotting.finish(figure, axes, *words, own=ax is None)
+    plotting.finish(figure, axes, *words, owns_figure=ax is None)
     return figure

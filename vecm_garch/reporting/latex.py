@@ -79,8 +79,8 @@ def text(words: str) -> str:
     marks = _MARKS | {"'": "`", "-": "$-$"}
     words = re.sub(r"k_ar_diff (\d+)\)", r"differences to lag \1)", words)
     parts = _PHRASE.split(words.rstrip())
-    found = "".join(marks[p] if i % 2 else p.translate(_ESCAPES) for i, p in enumerate(parts))
-    return re.sub(r"^  ", r"\\quad ", found)
+    escaped = "".join(marks[p] if i % 2 else p.translate(_ESCAPES) for i, p in enumerate(parts))
+    return re.sub(r"^  ", r"\\quad ", escaped)
 
 
 def _given(name: str, value: object) -> str:
@@ -94,17 +94,19 @@ def _given(name: str, value: object) -> str:
 
 def _column(cells: Sequence[str]) -> list[str]:
     """Return a right-justified column whose decimal points line up; marks hang to the right."""
-    found = [numeral(cell) for cell in cells]
-    plain = [own.fraction for own in found if own and re.fullmatch(r"[.\d]*", own.fraction)]
+    numerals = [numeral(cell) for cell in cells]
+    plain = [
+        parts.fraction for parts in numerals if parts and re.fullmatch(r"[.\d]*", parts.fraction)
+    ]
     most, column = max(map(len, plain), default=0), []
-    for cell, own in zip(cells, found, strict=True):
-        if not own:
+    for cell, parts in zip(cells, numerals, strict=True):
+        if not parts:
             column.append(text(cell))
             continue
-        fraction, _, power = own.fraction.replace("%", r"\%").partition("e")
-        whole = own.whole.replace("-", "$-$").replace("<", "$<$")
-        marks = f"$^{{{own.marks}}}$" if "*" in own.marks else own.marks
-        spare = ("." + "0" * (most - 1))[len(fraction) : most] * (own.fraction in plain)
+        fraction, _, power = parts.fraction.replace("%", r"\%").partition("e")
+        whole = parts.whole.replace("-", "$-$").replace("<", "$<$")
+        marks = f"$^{{{parts.marks}}}$" if "*" in parts.marks else parts.marks
+        spare = ("." + "0" * (most - 1))[len(fraction) : most] * (parts.fraction in plain)
         column.append(
             whole
             + fraction
@@ -166,7 +168,7 @@ def _across(panels: Sequence[Panel], gap: float) -> float:
         for row in rows:
             for place, cell in enumerate(row if panel.headers else row[:1]):
                 widths[place] = max(widths.get(place, 0), len(cell) + 3 * ("e-" in cell))
-    return max(sum(widths.values()) + gap * len(widths), *(len(own.title) for own in panels))
+    return max(sum(widths.values()) + gap * len(widths), *(len(panel.title) for panel in panels))
 
 
 def _size(across: float, rows: float) -> str | None:
@@ -190,18 +192,18 @@ def table(
         if not isinstance(label, str) or re.search(r"[\\{}%#~]", label):
             raise ValueError(f"label must be a plain key, such as 'tab:vecm'; got {label!r}.")
         head += rf"\label{{{label}}}"
-    panels = [own._replace(title="") if own.title == title else own for own in panels]
+    panels = [panel._replace(title="") if panel.title == title else panel for panel in panels]
     begin, *lines, end = tabular(panels)
     words = " ".join(text(note) for note in notes if note)
     rows = sum(line.endswith(r"\\") or 0.4 for line in lines) + len(words) / 90
-    stars = any(cell.endswith("**") for own in panels for row in own.cells for cell in row[1:])
+    stars = any(cell.endswith("**") for panel in panels for row in panel.cells for cell in row[1:])
     across = _across(panels, 2 - stars)  # stars hang into the gaps
     size = _size(across, 0 if long else rows)
     style = [f"\\{size or 'scriptsize'}", rf"\setlength{{\tabcolsep}}{{{0.8 if stars else 0.5}em}}"]
     font = "footnotesize" if size in ("normalsize", "small") else size or "scriptsize"
     foot = [rf"\par\smallskip\noindent\parbox{{\linewidth}}{{\{font} {words}}}"] * bool(words)
     if long:
-        begin, end = (own.replace("tabular", "longtable") for own in (begin, end))
+        begin, end = (line.replace("tabular", "longtable") for line in (begin, end))
         lines = [r"\begingroup", *style, begin, rf"{head} \\", *lines, end, *foot, r"\endgroup"]
         return "\n".join([r"% Needs \usepackage{booktabs,longtable}", *lines])
     if across > SIZES[size or "scriptsize"][0]:  # it reaches into both margins alike

@@ -92,19 +92,19 @@ def legend(ax: Any, handles: Any = None) -> None:
     box = ax.legend(handles=handles, frameon=False, fontsize="small", **options)
     if ax.figure.get_layout_engine() is None:
         width = box.get_window_extent().width / ax.figure.bbox.width
-        left, bottom, own, height = ax.get_position().bounds
-        ax.set_position([left, bottom, max(own - width, own / 3), height])
+        left, bottom, panel_width, height = ax.get_position().bounds
+        ax.set_position([left, bottom, max(panel_width - width, panel_width / 3), height])
 
 
 def finish(
-    figure: Any, axes: Sequence[Any], title: str, note: str, own: bool, columns: int = 5
+    figure: Any, axes: Sequence[Any], title: str, note: str, owns_figure: bool, columns: int = 5
 ) -> None:
     """Add a title, a note on the method, and the first axes' legend for them all.
 
     On a caller's axes the legend and the note stay with those axes.
     """
     handles = axes[0].get_legend_handles_labels()[0]
-    if not own:
+    if not owns_figure:
         width = int(axes[-1].bbox.width / figure.dpi * 15)
         name = "\n".join(filter(None, [axes[-1].get_xlabel(), textwrap.fill(label(note), width)]))
         axes[-1].set_xlabel(name, fontsize="small")

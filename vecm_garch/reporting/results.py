@@ -24,7 +24,7 @@ def real_size(test: str, size: float) -> str:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class HypothesisOutcome:
     """The numbers of a test. `draws` holds the bootstrap statistics that could be computed.
 
     `notes` are warned of, and `remarks` only shown. A `caution` says that the test is fragile, and
@@ -81,7 +81,9 @@ class RobustTestResults(Result, sm.HypothesisTestResults, tag="test"):
         Why the test may not hold its level on these data, and the call that does.
     """
 
-    def __init__(self, outcome: Outcome, title: str, h0: str, notes: Sequence[str] = ()) -> None:
+    def __init__(
+        self, outcome: HypothesisOutcome, title: str, h0: str, notes: Sequence[str] = ()
+    ) -> None:
         self.test_statistic = outcome.statistic
         self.crit_value = outcome.crit_value
         self.pvalue = outcome.pvalue

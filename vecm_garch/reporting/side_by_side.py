@@ -91,7 +91,7 @@ class Style:
         return [", ".join(levels) + "."] * bool(levels)
 
 
-class Estimates(tables.Table, tag="estimates-table"):
+class EstimatesTable(tables.Table, tag="estimates-table"):
     """A panel in which a row without a label holds the standard errors of the one above."""
 
     keys: list[str]  # the columns' names in a DataFrame
@@ -111,21 +111,23 @@ def panels(
     first: Sequence[str] = (),
 ) -> list[tables.Table]:
     """Return a table per panel, all with the same columns, the `first` and then any others."""
-    found: dict[str, dict[str, dict[str, Entry]]] = {}
+    by_panel: dict[str, dict[str, dict[str, Entry]]] = {}
     columns = dict.fromkeys(first)
     for place, entry in placed:
-        found.setdefault(place.panel, {}).setdefault(place.row, {})[place.column] = entry
+        by_panel.setdefault(place.panel, {}).setdefault(place.row, {})[place.column] = entry
         columns[place.column] = None
     blocks: list[tables.Table] = []
-    for title, rows in found.items():
+    for title, rows in by_panel.items():
         cells = []
-        for row, own in rows.items():
-            pairs = [style.cells(*own[c][2:]) if c in own else ("", "") for c in columns]
+        for row, row_entries in rows.items():
+            pairs = [
+                style.cells(*row_entries[c][2:]) if c in row_entries else ("", "") for c in columns
+            ]
             above, below = zip(*pairs, strict=True)
             cells += [[row, *above], *[["", *below]] * any(below)]
-        used = {*first, *(column for own in rows.values() for column in own)}
+        used = {*first, *(column for row_entries in rows.values() for column in row_entries)}
         shown = [headers.get((title, c), c) if c in used else "" for c in columns]
-        block = Estimates(title, ["", *shown], cells)
+        block = EstimatesTable(title, ["", *shown], cells)
         block.keys = [str(column) for column in columns]
         blocks.append(block)
     return blocks

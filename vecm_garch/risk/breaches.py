@@ -40,13 +40,15 @@ def exact_pvalues(hits: np.ndarray, level: float) -> list[float]:
     nobs, count = len(hits), int(hits.sum())
     runs = int((np.diff(np.r_[0, hits]) == 1).sum())
 
-    def clustering(n: int, own: Any) -> Any:
-        return _independence(np.maximum(nobs - n - own, 0), own, own, n - own)
+    def clustering(n: int, run_counts: Any) -> Any:
+        return _independence(
+            np.maximum(nobs - n - run_counts, 0), run_counts, run_counts, n - run_counts
+        )
 
     def chance(n: int, least: float) -> float:
-        own = np.arange(min(n, 1), min(n, nobs - n + 1) + 1)
-        weights = stats.hypergeom.pmf(own, nobs, nobs - n + 1, n) if n else np.ones(1)
-        return float(weights[clustering(n, own) >= least - 1e-9].sum())
+        run_counts = np.arange(min(n, 1), min(n, nobs - n + 1) + 1)
+        weights = stats.hypergeom.pmf(run_counts, nobs, nobs - n + 1, n) if n else np.ones(1)
+        return float(weights[clustering(n, run_counts) >= least - 1e-9].sum())
 
     counts = np.arange(nobs + 1)
     weights, coverage = stats.binom.pmf(counts, nobs, level), _coverage(counts, nobs, level)
@@ -55,12 +57,12 @@ def exact_pvalues(hits: np.ndarray, level: float) -> list[float]:
     joint = sum(
         weights[n] * chance(n, both - coverage[n]) for n in counts[short & (weights > 1e-14)]
     )
-    found = (
+    pvalues = (
         weights[coverage >= coverage[count] - 1e-9].sum(),
         chance(count, clustering(count, runs)),
         joint + weights[~short].sum(),
     )
-    return np.minimum(found, 1).tolist()
+    return np.minimum(pvalues, 1).tolist()
 
 
 class BreachTests(Result, tag="breach-tests"):

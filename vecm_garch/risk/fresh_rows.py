@@ -17,13 +17,13 @@ def _overlap(values: Array, sample: Array) -> slice | None:
 
     starts = [(0, int(row)) for row in np.flatnonzero(are_equal(sample, values[0]))]
     starts += [(int(row), 0) for row in np.flatnonzero(are_equal(values, sample[0]))]
-    found = []
+    overlaps = []
     for start, sample_start in starts:
         length = min(len(values) - start, len(sample) - sample_start)
         stretch = values[start : start + length]
         if stretch.any() and are_equal(stretch, sample[sample_start:][:length]).all():
-            found.append(slice(start, start + length))
-    return max(found, key=lambda rows: rows.stop - rows.start, default=None)
+            overlaps.append(slice(start, start + length))
+    return max(overlaps, key=lambda rows: rows.stop - rows.start, default=None)
 
 
 def fresh_rows(data: Data, sample: Data) -> np.ndarray:
@@ -33,9 +33,9 @@ def fresh_rows(data: Data, sample: Data) -> np.ndarray:
     all before the new rows. A single equal row says little, because holidays are all zeros.
     """
     if data.axis.dates is not None and sample.axis.dates is not None:
-        found = dates.find(data.axis, sample.axis)
-        assert found is not None
-        return found < 0
+        matches = dates.find(data.axis, sample.axis)
+        assert matches is not None
+        return matches < 0
     values, known = data.endog.values, sample.endog.values
     is_fresh = np.ones(len(values), bool)
     if repeated := _overlap(values, known):

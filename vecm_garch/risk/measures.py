@@ -9,7 +9,7 @@ import pandas as pd
 from vecm_garch.core import validation
 from vecm_garch.core.exceptions import DataWarning, warn
 from vecm_garch.core.linalg import Array
-from vecm_garch.forecasting.covariances import VolatilityPaths
+from vecm_garch.forecasting.covariances import CovariancePaths
 from vecm_garch.inputs.data import positions
 from vecm_garch.inputs.levels import OTHER_UNITS
 from vecm_garch.risk import portfolios
@@ -18,11 +18,11 @@ from vecm_garch.risk.fresh_rows import describe_sample, fresh_rows
 from vecm_garch.risk.value_at_risk import ValueAtRisk, first_row
 
 
-class RiskMeasures(VolatilityPaths):
+class RiskMeasures(CovariancePaths):
     """A date's figure uses only the rows before it, so after `append` it is out of sample."""
 
     @property
-    def _fresh(self) -> np.ndarray:
+    def _is_out_of_sample(self) -> np.ndarray:
         """Which rows are not in the estimation sample."""
         return fresh_rows(self.model._data, self._fitted.model._data)
 
@@ -56,8 +56,8 @@ class RiskMeasures(VolatilityPaths):
         asset, hedges = self._pair(asset, hedge)
         names = [self.model._data.endog.names[i] for i in hedges]
         ratios = partial(portfolios.hedge_ratios, asset=asset, hedges=hedges)
-        found = pd.DataFrame(*self._by_date(ratios, steps), names)
-        return found if np.ndim(hedge) else found.iloc[:, 0]
+        hedge_ratios = pd.DataFrame(*self._by_date(ratios, steps), names)
+        return hedge_ratios if np.ndim(hedge) else hedge_ratios.iloc[:, 0]
 
     def hedge_effectiveness(self, asset: Any, hedge: Any, start: Any = None) -> pd.DataFrame:
         """Return the share of the asset's variance that each hedge removes (Ederington 1979).
@@ -70,7 +70,7 @@ class RiskMeasures(VolatilityPaths):
         or, after ``fit_volatility``, the mean model's residuals.
         """
         asset, hedges = self._pair(asset, hedge)
-        sample, is_fresh = self._fitted.model.endog, self._fresh
+        sample, is_fresh = self._fitted.model.endog, self._is_out_of_sample
         row = first_row(self.model._data, start, is_fresh)
         ratios_of = partial(portfolios.hedge_ratios, asset=asset, hedges=hedges)
         ratios = {
@@ -137,8 +137,8 @@ class RiskMeasures(VolatilityPaths):
         if not held.any(axis=1).all():
             raise ValueError("weights must not all be zero at any date.")
 
-        def spread(cov: Array, own: Array) -> Array:
-            return np.sqrt(np.einsum("ti,tij,tj->t", own, cov, own))
+        def spread(cov: Array, held_weights: Array) -> Array:
+            return np.sqrt(np.einsum("ti,tij,tj->t", held_weights, cov, held_weights))
 
         # Weights that change are known for the fit's rows only if those begin the present ones.
         same = np.array_equal(model.endog[: fit.nobs], fit.model.endog)
@@ -148,7 +148,7 @@ class RiskMeasures(VolatilityPaths):
         sizes = np.r_[self._map_dates(spread, held[:-1]), spread(self.forecast(1), held[-1:])]
         paths = (held[:-1] * model.endog).sum(axis=1) + centre[:-1], centre, sizes
         how = round(min(level, 1 - level), 15), method, self.process.df
-        risk = ValueAtRisk(model._data, self._fresh, paths, pool, how, self._title)
+        risk = ValueAtRisk(model._data, self._is_out_of_sample, paths, pool, how, self._title)
         if self._are_residuals:
             risk._describe_residuals(has_mean=bool(means.any()))
         if lacks_next_mean:

@@ -21,11 +21,15 @@ def effectiveness(
     returns: Array, asset: int, hedges: list[int], ratios: dict[str, Array]
 ) -> pd.DataFrame:
     """Return each strategy's variance, and the share of the asset's own that it removes."""
-    found = {"unhedged": returns[:, asset].var(ddof=1)}
-    for name, own in ratios.items():
-        found[name] = (returns[:, asset] - (own * returns[:, hedges]).sum(axis=1)).var(ddof=1)
-    variance = pd.Series(found)
-    return pd.DataFrame({"variance": variance, "effectiveness": 1 - variance / found["unhedged"]})
+    variances = {"unhedged": returns[:, asset].var(ddof=1)}
+    for name, hedge_ratio in ratios.items():
+        variances[name] = (returns[:, asset] - (hedge_ratio * returns[:, hedges]).sum(axis=1)).var(
+            ddof=1
+        )
+    variance = pd.Series(variances)
+    return pd.DataFrame(
+        {"variance": variance, "effectiveness": 1 - variance / variances["unhedged"]}
+    )
 
 
 def least_variance(cov: Array, long_only: bool) -> Array:

@@ -72,13 +72,18 @@ class ValueAtRisk(Result, tag="value-at-risk"):
         title: str,
     ) -> None:
         """`paths` holds the returns, and their means and deviations with those of the next date."""
-        (returns, mean, spread), self.level, self._data, self._fresh = paths, how[0], data, fresh
+        (returns, mean, spread), self.level, self._data, self._is_out_of_sample = (
+            paths,
+            how[0],
+            data,
+            fresh,
+        )
         *tail, self.method = tail_of(pool, *how)
         losses = -(mean + np.outer(tail, spread))
         self.table = pd.DataFrame(
             losses[:, :-1].T, data.index, ["value_at_risk", "expected_shortfall"]
         )
-        self.value_at_risk, self.expected_shortfall = (own for _, own in self.table.items())
+        self.value_at_risk, self.expected_shortfall = (column for _, column in self.table.items())
         self.forecast = pd.Series(losses[:, -1], self.table.columns, name=data.labels_ahead(1)[0])
         self.table = self.table.assign(**{"return": returns, "breach": returns < -losses[0, :-1]})
         self._words = f"{tables.percent(self.level)} {self.method} value at risk from the {title}"
@@ -109,8 +114,8 @@ class ValueAtRisk(Result, tag="value-at-risk"):
 
         By default that is the first row that the fit has not seen or, if there is none, the first.
         """
-        row = first_row(self._data, start, self._fresh)
-        inside = not self._fresh[row:].all()
+        row = first_row(self._data, start, self._is_out_of_sample)
+        inside = not self._is_out_of_sample[row:].all()
         return BreachTests(self.table.iloc[row:], self.level, self._words, inside, signif)
 
     def summary(self) -> tables.Summary:
@@ -131,10 +136,12 @@ class ValueAtRisk(Result, tag="value-at-risk"):
 
     def plot(self, ax: Any = None, *, start: Any = None) -> Any:
         """Draw the returns and both figures, from `start` as in `backtest`; return the figure."""
-        row, data = first_row(self._data, start, self._fresh), self._data
+        row, data = first_row(self._data, start, self._is_out_of_sample), self._data
         figure, [[panel]] = plotting.panels(1, ax=ax, figsize=(9, 4.5))
         places, label = plotting.time_axis(data.timeline[row:])
-        risk, shortfall, returns, hit = (own.to_numpy()[row:] for _, own in self.table.items())
+        risk, shortfall, returns, hit = (
+            column.to_numpy()[row:] for _, column in self.table.items()
+        )
         panel.plot(places, returns, ".", color="0.6", ms=2, label=self._subject)
         panel.plot(places, -risk, linewidth=0.9, label="value at risk")
         panel.plot(places, -shortfall, linewidth=0.5, label="expected shortfall")

@@ -10,14 +10,14 @@ from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Result
 from vecm_garch.inputs.dates import show
-from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.regression.system import Estimates, System
 from vecm_garch.reporting import plotting, tables
 
 BASELINE = "baseline"
 
 
-def contributions(estimates: Estimates, sample: Samples, impact: Array, shocks: Array) -> Array:
+def contributions(estimates: Estimates, sample: SampleBatch, impact: Array, shocks: Array) -> Array:
     """Return each shock's part and then the path without shocks, (K + 1, series, T)."""
     system, lags = estimates.system(sample), sample.terms.lags
     at_rest = System(system.coefs, 0 * system.drift, 0 * system.initial)
@@ -44,7 +44,7 @@ class HistoricalDecomposition(Result, tag="historical-decomposition"):
         self.names, self._lead = list(names), lead
 
     def __getitem__(self, name: Any) -> pd.DataFrame:
-        labels = [str(own) for own in self.names]
+        labels = [str(series) for series in self.names]
         return self.table[
             self.names[labels.index(validation.choice("The series", str(name), labels))]
         ]
@@ -53,8 +53,8 @@ class HistoricalDecomposition(Result, tag="historical-decomposition"):
         """Return the parts at the last date."""
         last = [self[name].iloc[-1] for name in self.names]
         rows = [
-            [name, *(tables.number(value, 4) for value in (*own, own.sum()))]
-            for name, own in zip(self.names, last, strict=True)
+            [name, *(tables.number(value, 4) for value in (*parts, parts.sum()))]
+            for name, parts in zip(self.names, last, strict=True)
         ]
         title = f"Historical decomposition at {show(self.table.index[-1])}"
         table = tables.Table(title, ["", *last[0].index, "data"], rows)

@@ -89,13 +89,16 @@ def equal_shifts(shocks: Sequence[Array], resid: Sequence[Array]) -> pd.DataFram
     For two regimes this is the test of Lütkepohl, Meitz, Netšunajev and Saikkonen (2021). For more
     it adds their distance over all pairs of regimes, as an analysis of variance does.
     """
-    neqs, moments = len(shocks[0]), [own @ own.T / own.shape[1] for own in shocks]
-    weights = [own.shape[1] / _kurtosis(own) for own in resid]
+    neqs, moments = (
+        len(shocks[0]),
+        [regime_shocks @ regime_shocks.T / regime_shocks.shape[1] for regime_shocks in shocks],
+    )
+    weights = [regime_resid.shape[1] / _kurtosis(regime_resid) for regime_resid in resid]
 
-    def test(own: tuple[int, ...]) -> tuple[float, int, bool]:
-        total, size = 0.0, len(own)
+    def test(group: tuple[int, ...]) -> tuple[float, int, bool]:
+        total, size = 0.0, len(group)
         for a, b in combinations(range(len(moments)), 2):
-            ratios = linalg.eigvalsh(*(moments[m][np.ix_(own, own)] for m in (b, a)))
+            ratios = linalg.eigvalsh(*(moments[m][np.ix_(group, group)] for m in (b, a)))
             total += weights[a] * weights[b] * (np.log(ratios.mean()) - np.log(ratios).mean())
         df = (len(moments) - 1) * (size + 2) * (size - 1) // 2
         return size * total / sum(weights), df, size == 2
@@ -103,7 +106,7 @@ def equal_shifts(shocks: Sequence[Array], resid: Sequence[Array]) -> pd.DataFram
     runs = [tuple(range(i, i + n)) for n in range(2, neqs + 1) for i in range(neqs - n + 1)]
     if len(moments) > 2:  # no order of the shocks then holds in every regime
         runs = list(dict.fromkeys([*combinations(range(neqs), 2), *runs[-1:]]))
-    return table_of({" = ".join(f"λ{i + 1}" for i in own): test(own) for own in runs})
+    return table_of({" = ".join(f"λ{i + 1}" for i in run): test(run) for run in runs})
 
 
 def clustering_left(shocks: Array) -> pd.DataFrame:

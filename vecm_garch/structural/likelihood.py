@@ -12,7 +12,7 @@ import numpy as np
 from vecm_garch.core.linalg import Array, diagonal, transpose
 from vecm_garch.core.storage import Stored
 from vecm_garch.optimize.newton import minimise
-from vecm_garch.structural.patterns import Space
+from vecm_garch.structural.patterns import PatternSpace
 
 MAXITER = 500
 
@@ -23,8 +23,10 @@ class Variances(Protocol):
     bounds: Array
     scale_free: bool
 
-    def at(self, inverse: Array, own: Array, which: np.ndarray) -> tuple[Array, Array, Array]:
-        """Return Σℓᵢ, and each ℓᵢ's slopes and curvature in its weights on the shocks and `own`."""
+    def at(
+        self, inverse: Array, variance_params: Array, which: np.ndarray
+    ) -> tuple[Array, Array, Array]:
+        """Return Σℓᵢ, and each ℓᵢ's derivatives in its weights on the shocks and its parameters."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,13 +45,15 @@ class RegimeVariances:
         self, inverse: Array, which: np.ndarray | slice = slice(None)
     ) -> tuple[Array, Array]:
         """Return the shocks' moments, and their variances in the model."""
-        own = self.moments[which] if len(self.moments) > 1 else self.moments
-        products = inverse[:, None] @ own @ transpose(inverse)[:, None]
+        sample_moments = self.moments[which] if len(self.moments) > 1 else self.moments
+        products = inverse[:, None] @ sample_moments @ transpose(inverse)[:, None]
         variances = diagonal(products).copy()
         variances[:, 0] = 1
         return products, variances
 
-    def at(self, inverse: Array, own: Array, which: np.ndarray) -> tuple[Array, Array, Array]:
+    def at(
+        self, inverse: Array, variance_params: Array, which: np.ndarray
+    ) -> tuple[Array, Array, Array]:
         products, variances = self.shocks(inverse, which)
         loss = (np.log(variances) + diagonal(products) / variances).sum(axis=2) @ self.shares / 2
         ratios, weights = products / variances[..., None], self.shares[:, None] / variances
@@ -74,7 +78,7 @@ def impact_of(A: Array | None, B: Array) -> Array:
     return B if A is None else inverted(A)[0] @ B
 
 
-def moves(space: Space, A: Array | None, B: Array) -> tuple[Array, Array, Array, Array]:
+def moves(space: PatternSpace, A: Array | None, B: Array) -> tuple[Array, Array, Array, Array]:
     """Return the inverse impact, log|det|, and the parts of impact⁻¹ d impact = Db − Da."""
     inverse, logdet = inverted(B)
     by_b = inverse[:, None] @ space.dB
@@ -92,19 +96,19 @@ def _traces(left: Array, right: Array) -> Array:
 
 
 def evaluate(
-    space: Space, variances: Variances, points: Array, which: np.ndarray
+    space: PatternSpace, variances: Variances, points: Array, which: np.ndarray
 ) -> tuple[Array, Array, Array]:
     """Return the loss with its exact derivatives, at θ followed by each shock's parameters."""
     space, (count, total), size, neqs = space[which], points.shape, space.size, space.B.shape[1]
     A, B = space.matrices(points[:, :size])
     inverse, logdet, by_b, by_a = moves(space, A, B)
-    own = points[:, size:].reshape(count, neqs, -1)
-    loss, slope, curve = variances.at(inverse, own, which)
+    variance_params = points[:, size:].reshape(count, neqs, -1)
+    loss, slope, curve = variances.at(inverse, variance_params, which)
     # To second order the shocks become (I − Δ + Db Δ) times the present ones.
     delta, pull = by_b - by_a, slope[:, :, :neqs]
     rows = np.zeros((count, neqs, total, slope.shape[2]))
     rows[:, :, :size, :neqs] = -delta.swapaxes(1, 2)
-    shock, entry = np.indices(own.shape[1:]).reshape(2, -1)
+    shock, entry = np.indices(variance_params.shape[1:]).reshape(2, -1)
     rows[:, shock, np.arange(size, total), neqs + entry] = 1
     gradient = (rows @ slope[..., None]).sum(axis=1)[..., 0]
     gradient[:, :size] += diagonal(delta).sum(axis=2)
@@ -118,11 +122,11 @@ def evaluate(
 
 @dataclass(frozen=True, eq=False)
 class Maxima(Stored, tag="structural-maxima"):
-    """Where each climb ended. `own` holds the shocks' parameters, (·, K, n)."""
+    """Where each climb ended. `variance_params` holds the shocks' parameters, (·, K, n)."""
 
     A: Array | None
     B: Array
-    own: Array
+    variance_params: Array
     loss: Array
     converged: np.ndarray
 
@@ -135,12 +139,18 @@ class Maxima(Stored, tag="structural-maxima"):
         return Maxima(*(x if x is None else x[[which]] for x in vars(self).values()))  # type: ignore[arg-type]
 
 
-def climb(
-    space: Space, variances: Variances, theta: Array, maxiter: int, own: Array | None = None
+def local_maximize(
+    space: PatternSpace,
+    variances: Variances,
+    theta: Array,
+    maxiter: int,
+    variance_params: Array | None = None,
 ) -> Maxima:
-    """Maximise the likelihood from each row of `theta`, and of the shocks' `own` parameters."""
+    """Maximise the likelihood from each row of `theta`, and of `variance_params`."""
     count, size, neqs = len(theta), space.size, space.B.shape[1]
-    start = theta if own is None else np.hstack([theta, own.reshape(count, -1)])
+    start = (
+        theta if variance_params is None else np.hstack([theta, variance_params.reshape(count, -1)])
+    )
     lower, upper = (
         np.r_[np.full(size, far), np.tile(near, neqs)]
         for far, near in zip((-np.inf, np.inf), variances.bounds, strict=True)
@@ -148,8 +158,8 @@ def climb(
     points, loss, converged = minimise(
         lambda x, which: evaluate(space, variances, x, which), start, maxiter, (lower, upper)
     )
-    own = points[:, size:].reshape(count, neqs, -1)
-    return Maxima(*space.matrices(points[:, :size]), own, loss, converged)
+    variance_params = points[:, size:].reshape(count, neqs, -1)
+    return Maxima(*space.matrices(points[:, :size]), variance_params, loss, converged)
 
 
 def highest(loss: Array, converged: np.ndarray, maxiter: int) -> int:

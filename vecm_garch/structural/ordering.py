@@ -10,17 +10,17 @@ def by_strength(strength: Array, groups: np.ndarray) -> np.ndarray:
     """Return the order that puts the strongest first, among the shocks of each group."""
     order = np.arange(len(groups))
     for group in np.unique(groups):
-        own = np.flatnonzero(groups == group)
-        order[own] = own[np.argsort(-strength[own], kind="stable")]
+        members = np.flatnonzero(groups == group)
+        order[members] = members[np.argsort(-strength[members], kind="stable")]
     return order
 
 
 def signs(impact: Array, anchors: list[Array]) -> Array:
     """Return those that make each column's first non-zero anchor, or largest entry, positive."""
-    found = impact[np.abs(impact).argmax(axis=0), range(len(impact))]
+    largest = impact[np.abs(impact).argmax(axis=0), range(len(impact))]
     for anchor in anchors[::-1]:
-        found = np.where(np.abs(anchor) > 1e-9, anchor, found)
-    return np.sign(found)
+        largest = np.where(np.abs(anchor) > 1e-9, anchor, largest)
+    return np.sign(largest)
 
 
 def matched(drawn: Array, estimate: Array, groups: np.ndarray) -> tuple[np.ndarray, Array]:
@@ -30,14 +30,16 @@ def matched(drawn: Array, estimate: Array, groups: np.ndarray) -> tuple[np.ndarr
     order = np.tile(np.arange(len(groups)), (len(drawn), 1))
     if len(set(groups)) < len(groups):
         scores = (relative / sizes[:, None]) ** 2 + len(groups) * (groups == groups[:, None])
-        order = np.array([optimize.linear_sum_assignment(-own)[1] for own in scores])
-    own = diagonal(np.take_along_axis(relative, order[:, None], 2))
-    return order, np.where(own < 0, -1.0, 1.0)
+        order = np.array(
+            [optimize.linear_sum_assignment(-sample_scores)[1] for sample_scores in scores]
+        )
+    matched_entries = diagonal(np.take_along_axis(relative, order[:, None], 2))
+    return order, np.where(matched_entries < 0, -1.0, 1.0)
 
 
 def rotations(neqs: int, count: int) -> Array:
     """Return the identity, and then orthogonal matrices that are spread out but always the same."""
-    found = np.linalg.qr(np.random.default_rng(0).standard_normal((count, neqs, neqs)))[0]
-    found *= np.random.default_rng(1).choice([-1, 1], (count, 1, neqs))
-    found[0] = np.eye(neqs)
-    return found
+    orthogonal = np.linalg.qr(np.random.default_rng(0).standard_normal((count, neqs, neqs)))[0]
+    orthogonal *= np.random.default_rng(1).choice([-1, 1], (count, 1, neqs))
+    orthogonal[0] = np.eye(neqs)
+    return orthogonal

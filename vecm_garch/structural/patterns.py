@@ -44,7 +44,7 @@ def read_pattern(name: str, value: Any, labels: Sequence[str]) -> Array | None:
 
 
 @dataclass(frozen=True, eq=False)
-class Space:
+class PatternSpace:
     """The matrices origin + Σ θ·direction that obey a pattern, for each sample or for all.
 
     `A` is None where it is the identity. `dual` reads θ off a B that is in the space.
@@ -56,10 +56,10 @@ class Space:
     A: Array | None = None
     dA: Array | None = None
 
-    def __getitem__(self, which: np.ndarray) -> "Space":
+    def __getitem__(self, which: np.ndarray) -> "PatternSpace":
         if len(self.B) == 1:
             return self
-        return Space(self.B[which], self.dB[which], self.dual[which])
+        return PatternSpace(self.B[which], self.dB[which], self.dual[which])
 
     @property
     def size(self) -> int:
@@ -125,7 +125,10 @@ class Pattern(Stored, tag="structural-pattern"):
             rows = np.concatenate(np.broadcast_arrays(root, long_run), axis=1)
             values = np.concatenate(np.broadcast_arrays(self.B, self.long_run / size), axis=1)
         fixed = ~np.isnan(self._stacked).T
-        return [(rows[:, own], values[:, own, j, None]) for j, own in enumerate(fixed)]
+        return [
+            (rows[:, column_fixed], values[:, column_fixed, j, None])
+            for j, column_fixed in enumerate(fixed)
+        ]
 
     def counted(self, root: Array, lasting: Array | None = None) -> "Pattern":
         """Return the pattern with its `ranks`. A zero long-run column holds only K − r."""
@@ -143,14 +146,17 @@ class Pattern(Stored, tag="structural-pattern"):
         """Return the B with BB' = root root' that comes nearest to the zeros, column by column."""
         equations = self._equations(root, lasting)
         count = len(equations[0][0])
-        rest, found = np.tile(np.eye(self.neqs), (count, 1, 1)), np.empty((count, *self.B.shape))
+        rest, rotations = (
+            np.tile(np.eye(self.neqs), (count, 1, 1)),
+            np.empty((count, *self.B.shape)),
+        )
         for j in np.argsort(-np.array(self.ranks), kind="stable"):
             if self.ranks[j]:
                 rest = rest @ transpose(np.linalg.svd(equations[j][0] @ rest)[2])
-            found[:, :, j], rest = rest[:, :, -1], rest[:, :, :-1]
-        return root @ found
+            rotations[:, :, j], rest = rest[:, :, -1], rest[:, :, :-1]
+        return root @ rotations
 
-    def space(self, root: Array, lasting: Array | None = None) -> Space:
+    def space(self, root: Array, lasting: Array | None = None) -> PatternSpace:
         """Return what is free. Without A, the directions are orthonormal in root⁻¹B."""
         if self.A is not None:
             free = np.flatnonzero(np.isnan([self.A, self.B]))
@@ -159,7 +165,9 @@ class Pattern(Stored, tag="structural-pattern"):
                 .reshape(1, -1, 2, *self.B.shape)
                 .transpose(2, 0, 1, 3, 4)
             )
-            return Space(np.nan_to_num(self.B)[None], dB, dB, np.nan_to_num(self.A)[None], dA)
+            return PatternSpace(
+                np.nan_to_num(self.B)[None], dB, dB, np.nan_to_num(self.A)[None], dA
+            )
         equations, neqs = self._equations(root, lasting), self.neqs
         count, first = len(equations[0][0]), 0
         origin = np.zeros((count, neqs, neqs))
@@ -173,7 +181,7 @@ class Pattern(Stored, tag="structural-pattern"):
             directions[:, first : first + neqs - rank, :, j] = right[:, rank:]
             first += neqs - rank
         dual = transpose(invert_lower(root))[:, None] @ directions
-        return Space(root @ origin, root[:, None] @ directions, dual)
+        return PatternSpace(root @ origin, root[:, None] @ directions, dual)
 
     def exact(self, B: Array) -> Array:
         """Return B with its fixed entries as they were given, not as they were computed."""

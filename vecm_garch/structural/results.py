@@ -8,7 +8,11 @@ from typing import Any
 import pandas as pd
 
 from vecm_garch.bootstrap.engine import DrawOptions
-from vecm_garch.bootstrap.hypothesis import Limit, asymptotic_outcome, bootstrap_outcome
+from vecm_garch.bootstrap.hypothesis import (
+    AsymptoticDistribution,
+    asymptotic_outcome,
+    bootstrap_outcome,
+)
 from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.cointegration.common_trends import long_run_impact
 from vecm_garch.core import parallel, validation
@@ -16,7 +20,7 @@ from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.exceptions import BootstrapWarning, InferenceWarning, warn
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Result
-from vecm_garch.irf.responses import Cumulation, Responses, Shares
+from vecm_garch.irf.responses import Cumulation, Responses, VarianceShares
 from vecm_garch.irf.results import ResponseBands
 from vecm_garch.regression.least_squares import as_params
 from vecm_garch.reporting import plotting, tables
@@ -162,7 +166,7 @@ class StructuralResults(Result, tag="structural-results"):
         pattern = in_order("B", B, self.shock_names, scheme.fit.model._data.endog.labels)
         with parallel.single_blas_thread():
             test = scheme.restriction(pattern)
-            outcome = asymptotic_outcome(test.statistic, Limit(test.df), signif)
+            outcome = asymptotic_outcome(test.statistic, AsymptoticDistribution(test.df), signif)
             if draws:
                 null = test.null(draws)
                 outcome = bootstrap_outcome(outcome, draws, null, draws.replicate(null))
@@ -176,11 +180,13 @@ class StructuralResults(Result, tag="structural-results"):
         title = "Likelihood-ratio test of structural restrictions"
         return RobustTestResults(outcome, title, test.words)
 
-    def _bands(self, statistic: Responses | Shares, *how: Any) -> ResponseBands:
-        found, note = shock_bands(self._scheme, statistic, *how)
+    def _bands(self, statistic: Responses | VarianceShares, *how: Any) -> ResponseBands:
+        estimate_and_bands, note = shock_bands(self._scheme, statistic, *how)
         title = replace(statistic, kind="structural").title + note
-        shares, names = isinstance(statistic, Shares), self._scheme.fit.names
-        return ResponseBands(title, names, *found, shares, self.shock_names, self.caution or "")
+        shares, names = isinstance(statistic, VarianceShares), self._scheme.fit.names
+        return ResponseBands(
+            title, names, *estimate_and_bands, shares, self.shock_names, self.caution or ""
+        )
 
     @shared_parameters
     def impulse_responses(
@@ -244,7 +250,7 @@ class StructuralResults(Result, tag="structural-results"):
         """Return each shock's share of the forecast error variances, as `impulse_responses`."""
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
         return self._bands(
-            Shares.read(
+            VarianceShares.read(
                 "orthogonalized", periods, Cumulation.read(cumulative, self._scheme.fit.names)
             ),
             regime,
@@ -261,10 +267,10 @@ class StructuralResults(Result, tag="structural-results"):
     def historical_decomposition(self) -> historical_decomposition.HistoricalDecomposition:
         """Return what each shock has added to each series at each date."""
         scheme, fit = self._scheme, self._scheme.fit
-        own = scheme.estimates, fit._sample, self.impact.to_numpy(), scheme.shocks
+        inputs = scheme.estimates, fit._sample, self.impact.to_numpy(), scheme.shocks
         labels = self._dates, fit.names, self.shock_names, self.caution or ""
         return historical_decomposition.HistoricalDecomposition(
-            historical_decomposition.contributions(*own), *labels
+            historical_decomposition.contributions(*inputs), *labels
         )
 
     def summary(self) -> tables.Summary:

@@ -7,7 +7,7 @@ from vecm_garch.bootstrap.engine import DrawOptions
 from vecm_garch.core import parallel, validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.irf import bands
-from vecm_garch.irf.responses import Responses, Shares
+from vecm_garch.irf.responses import Responses, VarianceShares
 from vecm_garch.irf.results import Bands
 from vecm_garch.structural.schemes.base import Scheme
 
@@ -15,7 +15,7 @@ from vecm_garch.structural.schemes.base import Scheme
 @parallel.single_blas_thread()
 def shock_bands(
     scheme: Scheme,
-    statistic: Responses | Shares,
+    statistic: Responses | VarianceShares,
     regime: int,
     options: DrawOptions,
     name: str | None,
@@ -35,11 +35,11 @@ def shock_bands(
     )
     if bootstrap is None:
         return (estimate, None), regimes[regime]
-    drawn = scheme.drawn(bootstrap, isinstance(statistic, Shares))
+    drawn = scheme.drawn(bootstrap, isinstance(statistic, VarianceShares))
     # A band of shares can reach one on the diagonal, so each series' main shock goes there.
     order = optimize.linear_sum_assignment(-((scheme.impact * scheme.sizes[regime]) ** 2))[1]
     centre, draws = ((coefs, x[:, regime][..., order]) for coefs, x in (drawn.centre, drawn.draws))
     notes = drawn.remarks, drawn.cautions
-    found = bands.percentile_bands(statistic, centre, draws, signif, drawn.method, notes)
-    by_level = {level: x[..., np.argsort(order)] for level, x in found.by_level.items()}
-    return (estimate, Bands(by_level, found.method, found.notes)), regimes[regime]
+    ordered_bands = bands.percentile_bands(statistic, centre, draws, signif, drawn.method, notes)
+    by_level = {level: x[..., np.argsort(order)] for level, x in ordered_bands.by_level.items()}
+    return (estimate, Bands(by_level, ordered_bands.method, ordered_bands.notes)), regimes[regime]

@@ -23,7 +23,7 @@ def _frames(scheme: Scheme, shocks: Sequence[Any], values: Values) -> dict[str, 
     names = scheme.fit.names
     axes = {
         "A": (names, names),
-        "relative_variances": (shocks, [own.strip() for own in scheme.regimes[1:]]),
+        "relative_variances": (shocks, [regime.strip() for regime in scheme.regimes[1:]]),
         "garch_params": (shocks, ["omega", "arch", "garch"]),
     }
     return {
@@ -39,9 +39,9 @@ def labelled(scheme: Scheme, shocks: Sequence[Any], values: Values) -> dict[str,
 
 def _table(title: str, values: pd.DataFrame, errors: pd.DataFrame) -> tables.Table:
     rows = []
-    for (name, own), (_, spread) in zip(values.iterrows(), errors.iterrows(), strict=True):
+    for (name, estimates), (_, spread) in zip(values.iterrows(), errors.iterrows(), strict=True):
         places = [tables.decimals(error, 3) for error in spread]
-        rows.append([name, *map(tables.fixed, own, places)])
+        rows.append([name, *map(tables.fixed, estimates, places)])
         texts = map(tables.fixed, spread, places)
         rows.append(
             [
@@ -66,8 +66,8 @@ def summary(
         "Log-likelihood": tables.fixed(scheme.llf, 4),
         "Restrictions to test": scheme.df,
     }
-    values, spreads = (_frames(scheme, shocks, own) for own in (scheme.values(), errors))
-    blocks = [_table(TITLES[key], own, spreads[key]) for key, own in values.items()]
+    values, spreads = (_frames(scheme, shocks, arrays) for arrays in (scheme.values(), errors))
+    blocks = [_table(TITLES[key], frame, spreads[key]) for key, frame in values.items()]
     notes = [
         "Asymptotic standard errors in parentheses; conf_int() gives bootstrap intervals.",
         *scheme.error_notes(),

@@ -5,49 +5,49 @@ import numpy as np
 from vecm_garch.core.linalg import Array, diagonal
 from vecm_garch.kernels import garch_lanes
 from vecm_garch.kernels.compiler.jit import WIDTH, aligned
-from vecm_garch.volatility.specification import Family
+from vecm_garch.volatility.specification import GARCHSpec
 
 
-class StackedLikelihood:
+class BatchedLikelihood:
     """The log-likelihood of errors with a row per series. It has buffers, so one thread owns it."""
 
-    def __init__(self, family: Family, resid: Array) -> None:
-        vec = family.vec(np.zeros(family.n_params))
-        self.family, self.past, self.resid = family, vec.past, np.ascontiguousarray(resid.T)
+    def __init__(self, spec: GARCHSpec, resid: Array) -> None:
+        vec = spec.vec(np.zeros(spec.n_params))
+        self.spec, self.past, self.resid = spec, vec.past, np.ascontiguousarray(resid.T)
         self.products = np.ascontiguousarray(vec.history(resid).T)
-        size, lags = len(vec.const), family.n_news + family.garch_lags
+        size, lags = len(vec.const), spec.n_arch_terms + spec.garch_lags
         self.means, self.slopes = (aligned(len(self.products) + vec.past, size) for _ in range(2))
-        self.full = family.structure == "full"
+        self.full = spec.structure == "full"
         self.weights, self.d_weights = (
             aligned(lags, size, size if self.full else 1) for _ in range(2)
         )
-        orders = family.arch_lags, family.garch_lags
-        usual = family.neqs == 2 and orders == (1, 1)
+        orders = spec.arch_lags, spec.garch_lags
+        usual = spec.neqs == 2 and orders == (1, 1)
         self.shape = garch_lanes.lengths(
-            usual, *self.weights.shape[1:3], *orders, 1 + family.asymmetric
+            usual, *self.weights.shape[1:3], *orders, 1 + spec.asymmetric
         )
         self.const, self.d_const = aligned(size), aligned(size)
 
     @property
     def work(self) -> int:
         """The rough count of operations for one point."""
-        return len(self.resid) * (self.weights[..., 0].size + self.family.neqs**3 // 2 + 10)
+        return len(self.resid) * (self.weights[..., 0].size + self.spec.neqs**3 // 2 + 10)
 
     def __call__(self, thetas: Array) -> tuple[Array, Array]:
         """Return the values and gradients of points in rows; −inf outside the domain."""
-        family, count, split = self.family, len(thetas), self.family.n_news
+        spec, count, split = self.spec, len(thetas), self.spec.n_arch_terms
         thetas = thetas[np.arange(-(-count // WIDTH) * WIDTH) % count]
-        const, weights = family.linear(thetas)
+        const, weights = spec.linear(thetas)
         compact = weights if self.full else diagonal(weights)[..., None]
         d_const, d_compact = np.empty(const.shape), np.empty(compact.shape)
-        values, d_rest = np.empty(len(thetas)), np.empty((len(thetas), family.n_rest))
+        values, d_rest = np.empty(len(thetas)), np.empty((len(thetas), spec.n_rest))
         for first in range(0, len(thetas), WIDTH):
             lanes = slice(first, first + WIDTH)
             self.const[:], self.weights[:] = const[lanes].T, compact[lanes].transpose(1, 2, 3, 0)
             self.d_const[:] = self.d_weights[:] = 0
             arch, garch = self.weights[:split], self.weights[split:]
             garch_lanes.filter_means(self.shape, self.products, self.const, arch, garch, self.means)
-            values[lanes], d_rest[lanes] = family.lane_density(
+            values[lanes], d_rest[lanes] = spec.lane_density(
                 thetas[lanes], self.means[self.past :], self.resid, self.slopes[self.past :]
             )
             gradients = self.d_const, self.d_weights[:split], self.d_weights[split:]
@@ -56,7 +56,7 @@ class StackedLikelihood:
             )
             d_const[lanes], d_compact[lanes] = self.d_const.T, self.d_weights.transpose(3, 0, 1, 2)
         d_weights = d_compact if self.full else d_compact * np.eye(const.shape[1])
-        gradient = family.chain(thetas, d_const, d_weights, d_rest)[:count]
+        gradient = spec.chain(thetas, d_const, d_weights, d_rest)[:count]
         return np.where(
             np.isfinite(values[:count] + gradient.sum(axis=1)), values[:count], -np.inf
         ), gradient

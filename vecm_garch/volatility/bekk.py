@@ -18,10 +18,10 @@ from vecm_garch.core.linalg import (
 )
 from vecm_garch.kernels import garch_lanes, garch_recursion
 from vecm_garch.volatility import student_t
-from vecm_garch.volatility.ccc import CorrelatedVec
+from vecm_garch.volatility.ccc import CCCRecursion
 from vecm_garch.volatility.process import VolatilityProcess, as_given, check_df
-from vecm_garch.volatility.specification import Density, Family
-from vecm_garch.volatility.vech_recursion import Vec, negative_moments
+from vecm_garch.volatility.specification import Density, GARCHSpec
+from vecm_garch.volatility.vech_recursion import VechRecursion, negative_moments
 
 MAX_BEKK_SERIES = 10
 SETTLE = 6  # rounds that find an asymmetric model's typical correlations
@@ -45,7 +45,7 @@ def elliptical(cov: Array, resid: Array, tail: float | None) -> tuple[Array, Arr
     return logs - np.log(det) / 2, d_cov, pull * weights, d_tail
 
 
-class FullVec(Vec, tag="bekk-recursion"):
+class BEKKRecursion(VechRecursion, tag="bekk-recursion"):
     """The linear form in η = vech(εε')."""
 
     @property
@@ -108,11 +108,15 @@ class FullVec(Vec, tag="bekk-recursion"):
             return super().fourth_moment_radius(kurtosis)
         if self.spills:
             return np.nan
-        own = np.diag(self._layout[2])
-        arch, garch, asym = (x[:, own][:, :, own] for x in (self.arch, self.garch, self.asym))
-        margins = CorrelatedVec(self.const[own], arch, garch, np.eye(len(own)), asym=asym)
+        variance_rows = np.diag(self._layout[2])
+        arch, garch, asym = (
+            x[:, variance_rows][:, :, variance_rows] for x in (self.arch, self.garch, self.asym)
+        )
+        margins = CCCRecursion(
+            self.const[variance_rows], arch, garch, np.eye(len(variance_rows)), asym=asym
+        )
         return margins.fourth_moment_radius(
-            kurtosis[np.ix_(own, own)] if np.ndim(kurtosis) else kurtosis
+            kurtosis[np.ix_(variance_rows, variance_rows)] if np.ndim(kurtosis) else kurtosis
         )
 
 
@@ -159,10 +163,10 @@ class BEKKProcess(VolatilityProcess, tag="bekk-process"):
             for name, value in (("arch", self.arch), ("garch", self.garch), ("asym", self.asym))
         ]
 
-    def _vec(self) -> Vec:
+    def _vec(self) -> VechRecursion:
         arch, garch, asym = map(vech_operator, self._terms())
         const = self.omega[vech_layout(self.neqs)[:2]]
-        return FullVec(const, arch, garch, asym=self._like_arch(asym, arch))
+        return BEKKRecursion(const, arch, garch, asym=self._like_arch(asym, arch))
 
     def _norm(self) -> float:
         size = self.neqs**2
@@ -171,10 +175,12 @@ class BEKKProcess(VolatilityProcess, tag="bekk-process"):
             for terms in self._terms()
         )
         arch = arch + asym / 2 if len(asym) else arch
-        return float(np.linalg.norm(companion(FullVec(np.zeros(size), arch, garch).persistence())))
+        return float(
+            np.linalg.norm(companion(BEKKRecursion(np.zeros(size), arch, garch).persistence()))
+        )
 
 
-class BEKKFamily(Family, tag="bekk-spec"):
+class BEKKSpec(GARCHSpec, tag="bekk-spec"):
     """The constant is the lower triangle of C, with Ω = CC'."""
 
     @classmethod
@@ -237,7 +243,7 @@ class BEKKFamily(Family, tag="bekk-spec"):
         root, matrices = self._start(moment, arch * ones, garch * ones)
         return self._pack(root[vech_layout(self.neqs)[:2]], matrices)
 
-    def scatter(self, stream: np.random.Generator, moment: Array, near: Array | None) -> Array:
+    def random_start(self, stream: np.random.Generator, moment: Array, near: Array | None) -> Array:
         """Other maxima lie where a direction has another memory, or its weights another sign."""
         k, frame = self.neqs, np.linalg.cholesky(moment)
         root, matrices = self._start(moment, *self._weights(stream))
@@ -246,10 +252,10 @@ class BEKKFamily(Family, tag="bekk-spec"):
         if self.structure != "full" or stream.random() < 0.5:
             frame = np.eye(k)  # else the series' own axes would hide what is uncorrelated with them
         noise = stream.standard_normal(matrices.shape) * stream.uniform(0.03, 0.3) / k**0.5
-        noise[self.n_news :] *= 0.6
+        noise[self.n_arch_terms :] *= 0.6
         matrices = (matrices + frame @ noise @ np.linalg.inv(frame)) * (self.source >= 0)
         if self.structure != "scalar":
-            for lag, chance in enumerate([0.4] * self.n_news + [0.2] * self.garch_lags):
+            for lag, chance in enumerate([0.4] * self.n_arch_terms + [0.2] * self.garch_lags):
                 axis = np.eye(k)[stream.integers(k)]
                 if self.structure == "full" and stream.random() < 0.5:
                     axis = stream.standard_normal(k)
@@ -266,7 +272,7 @@ class BEKKFamily(Family, tag="bekk-spec"):
     def _rough_radius(self, theta: Array) -> float:
         return spectral_radius(companion(self.vec(theta).persistence(np.eye(self.n_const) / 2)))
 
-    def nudged(self, theta: Array) -> Array:
+    def interior_start(self, theta: Array) -> Array:
         matrices, unit = self.matrices(theta), np.eye(self.neqs)
         small = 0.03 * (unit + 0.1 * np.arange(self.terms)[:, None, None])
         root = self._triangle(np.hstack([self._root(theta), 1e-3 * unit]))
@@ -297,9 +303,9 @@ class BEKKFamily(Family, tag="bekk-spec"):
         root, (i, j, _) = self._root(theta), vech_layout(self.neqs)
         return (root @ transpose(root))[..., i, j], vech_operator(self.matrices(theta))
 
-    def vec(self, theta: Array) -> FullVec:
+    def vec(self, theta: Array) -> BEKKRecursion:
         const, weights = self.linear(theta)
-        return FullVec(const, **self._weights_by_kind(weights))
+        return BEKKRecursion(const, **self._weights_by_kind(weights))
 
     def density(self, theta: Array, means: Array, resid: Array, dated: bool = False) -> Density:
         logs, d_means, pull, d_tail = elliptical(means, resid, self.tail(theta))

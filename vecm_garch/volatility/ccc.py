@@ -12,12 +12,12 @@ from vecm_garch.core.linalg import Array, companion, correlation_root, transpose
 from vecm_garch.kernels import garch_lanes
 from vecm_garch.volatility import student_t
 from vecm_garch.volatility.process import VolatilityProcess, as_given, check_df
-from vecm_garch.volatility.specification import Density, Family
-from vecm_garch.volatility.vech_recursion import Vec
+from vecm_garch.volatility.specification import Density, GARCHSpec
+from vecm_garch.volatility.vech_recursion import VechRecursion
 
 
 @dataclass(frozen=True, eq=False)
-class CorrelatedVec(Vec, tag="ccc-recursion"):
+class CCCRecursion(VechRecursion, tag="ccc-recursion"):
     """The linear form in the squared errors, whose conditional correlations are `corr`."""
 
     corr: Array
@@ -96,18 +96,18 @@ class CCCProcess(VolatilityProcess, tag="ccc-process"):
                 "negative."
             )
 
-    def _vec(self) -> CorrelatedVec:
+    def _vec(self) -> CCCRecursion:
         arch, garch, asym = (
             validation.lag_matrices(name, getattr(self, name), self.neqs)
             for name in ("arch", "garch", "asym")
         )
-        return CorrelatedVec(self.omega, arch, garch, self.corr, asym=self._like_arch(asym, arch))
+        return CCCRecursion(self.omega, arch, garch, self.corr, asym=self._like_arch(asym, arch))
 
     def _norm(self) -> float:
         return float(np.linalg.norm(companion(self._vec().persistence())))
 
 
-class CCCFamily(Family, tag="ccc-spec"):
+class CCCSpec(GARCHSpec, tag="ccc-spec"):
     """The constant is ω, and the rest begin with the correlations.
 
     The asymmetric matrices are the whole weights A + G on falls, which cannot be negative.
@@ -171,7 +171,7 @@ class CCCFamily(Family, tag="ccc-spec"):
         corr = (moment / np.outer(spread, spread))[self._below]
         return self._pack((1 - arch - garch) * spread**2, matrices, corr)
 
-    def scatter(self, stream: np.random.Generator, moment: Array, near: Array | None) -> Array:
+    def random_start(self, stream: np.random.Generator, moment: Array, near: Array | None) -> Array:
         """Other maxima lie where a series has another memory, or takes it from another series."""
         theta = self.start(moment, *self._weights(stream))
         const, matrices, k = theta[: self.neqs], self.matrices(theta), self.neqs
@@ -184,14 +184,14 @@ class CCCFamily(Family, tag="ccc-spec"):
             const = np.where(kept, near[:k], const)
             matrices = np.where(kept[:, None], self.matrices(near), matrices)
             theta = near
-        return self.nudged(self._pack(const, matrices, self._corr(theta), theta))
+        return self.interior_start(self._pack(const, matrices, self._corr(theta), theta))
 
     def margin(self) -> Self:
         return replace(self, neqs=1)
 
     def from_margins(self, margins: Array, moment: Array) -> Array:
         """Return a start from each series' own first-order estimates, one to a row."""
-        matrices = np.array([self.margin().matrices(own)[:, :, 0] for own in margins])
+        matrices = np.array([self.margin().matrices(margin)[:, :, 0] for margin in margins])
         corr = self._corr(self.start(moment, 0, 0))
         return self._pack(
             margins[:, 0],
@@ -200,7 +200,7 @@ class CCCFamily(Family, tag="ccc-spec"):
             margins.mean(axis=0),
         )
 
-    def nudged(self, theta: Array) -> Array:
+    def interior_start(self, theta: Array) -> Array:
         return np.maximum(theta, self.lower_bounds() + 1e-3 / self.neqs)
 
     def permuted(self, theta: Array, order: np.ndarray) -> Array:
@@ -220,9 +220,9 @@ class CCCFamily(Family, tag="ccc-spec"):
         corr[..., i, j] = corr[..., j, i] = self._corr(theta)
         return corr
 
-    def vec(self, theta: Array) -> CorrelatedVec:
+    def vec(self, theta: Array) -> CCCRecursion:
         const, weights = self.linear(theta)
-        return CorrelatedVec(const, corr=self.correlations(theta), **self._weights_by_kind(weights))
+        return CCCRecursion(const, corr=self.correlations(theta), **self._weights_by_kind(weights))
 
     def density(self, theta: Array, means: Array, resid: Array, dated: bool = False) -> Density:
         (values, vectors), (i, j) = np.linalg.eigh(self.correlations(theta)), self._below

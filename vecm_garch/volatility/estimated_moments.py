@@ -10,7 +10,7 @@ from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Stored
 from vecm_garch.volatility.moment_conditions import OWN, MomentConditions
 from vecm_garch.volatility.process import VolatilityProcess, tails
-from vecm_garch.volatility.specification import Family
+from vecm_garch.volatility.specification import GARCHSpec
 
 STEP = 1e-6
 
@@ -19,31 +19,31 @@ STEP = 1e-6
 class EstimatedMoments(Stored, tag="estimated-moments"):
     """Standardised estimates, their covariance, and what takes them to the data's units."""
 
-    family: Family
+    spec: GARCHSpec
     theta: Array
     cov: Array
     units: Array
 
     def describes(self, process: VolatilityProcess) -> bool:
         """Tell whether the process still has these estimates."""
-        own = self.family.process(self.theta * self.units)
+        fitted_process = self.spec.process(self.theta * self.units)
         return all(
             np.shape(getattr(process, name)) == np.shape(value)
             and np.allclose(getattr(process, name), value, rtol=1e-12, atol=0)
-            for name, value in vars(own).items()
+            for name, value in vars(fitted_process).items()
             if value is not None
         )
 
     def _variances(self, kurtosis: Any, centre: Array, near: Callable[[Any, Any], float]) -> Array:
         """Return the radii's variances from that of the estimates, by the delta method."""
-        family, errors = self.family, np.sqrt(np.diag(self.cov))
+        spec, errors = self.spec, np.sqrt(np.diag(self.cov))
         held = np.isnan(errors) & (self.theta == 0)
         place = np.arange(len(errors))
         moving = np.flatnonzero(
-            (place >= family.n_const) & (place < len(place) - family.student) & ~held
+            (place >= spec.n_const) & (place < len(place) - spec.student) & ~held
         )
         moved = [
-            family.vec(self.theta + STEP * np.eye(1, len(errors), k)[0]) for k in moving.tolist()
+            spec.vec(self.theta + STEP * np.eye(1, len(errors), k)[0]) for k in moving.tolist()
         ]
         radii = np.reshape([[v.radius(), near(v, kurtosis)] for v in moved], (-1, 2))
         with np.errstate(invalid="ignore"):
@@ -58,23 +58,25 @@ class EstimatedMoments(Stored, tag="estimated-moments"):
 
         `shocks` are the errors over their own volatilities, a row per series.
         """
-        vec, (kurtosis, name) = self.family.vec(self.theta), tails(df)
+        vec, (kurtosis, name) = self.spec.vec(self.theta), tails(df)
         ratio: Any = kurtosis
         if df is None and shocks is not None:
             squares, name = shocks**2 / np.mean(shocks**2, axis=1, keepdims=True), OWN
             fourth = squares @ squares.T / squares.shape[1]
-            own = np.diag(fourth)
+            fourth_powers = np.diag(fourth)
             ratio = vec.observed_kurtosis(fourth)
         near = vec.radius_near(ratio)
         centre = np.array([vec.radius(), near(vec, ratio)])
         variances = self._variances(ratio, centre, near)
         if name == OWN:
-            moved = [ratio * vec.by_entry(1 + STEP * unit) for unit in np.eye(len(own))]
+            moved = [ratio * vec.by_entry(1 + STEP * unit) for unit in np.eye(len(fourth_powers))]
             slopes = (np.array([near(vec, r) for r in moved]) - centre[1]) / STEP
-            influence = slopes @ (squares**2 / own[:, None] - 2 * squares)  # of each log kurtosis
+            influence = slopes @ (
+                squares**2 / fourth_powers[:, None] - 2 * squares
+            )  # of each log kurtosis
             variances[1] += influence.var() / len(influence)
         errors = np.sqrt(variances)
-        point = self.family.process(self.theta * self.units).moment_conditions()
+        point = self.spec.process(self.theta * self.units).moment_conditions()
         return MomentConditions(
             (float(centre[0]), float(centre[1])),
             point.norm,

@@ -9,8 +9,8 @@ from vecm_garch.core import parallel, validation
 from vecm_garch.core.exceptions import ConvergenceWarning, InferenceWarning, warn
 from vecm_garch.core.linalg import Array
 from vecm_garch.optimize import maximum_likelihood
-from vecm_garch.volatility.search import SEARCHES, Peak, distinct
-from vecm_garch.volatility.specification import Family
+from vecm_garch.volatility.search import SEARCHES, LocalMaximum, distinct
+from vecm_garch.volatility.specification import GARCHSpec
 
 COV_TYPES = ("robust", "nonrobust")
 MAXITER = 2000
@@ -20,10 +20,10 @@ CLOSE = 5  # a gap in log-likelihood that another sample could well reverse
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class VolatilityFit:
     """Estimates and their covariance; the volatility parameters come last.
 
-    `peaks` are all the maxima that were found, these estimates first.
+    `local_maxima` are all the maxima that were found, these estimates first.
     """
 
     theta: Array
@@ -32,7 +32,7 @@ class Fit:
     converged: bool
     iterations: int
     notes: tuple[str, ...]
-    peaks: tuple[Peak, ...]
+    local_maxima: tuple[LocalMaximum, ...]
 
 
 def check_options(cov_type: str, maxiter: int, search: str | None, started: bool) -> str:
@@ -44,7 +44,7 @@ def check_options(cov_type: str, maxiter: int, search: str | None, started: bool
 
 def climb_from(
     likelihood: maximum_likelihood.Likelihood, start: Array, maxiter: int
-) -> maximum_likelihood.Maximum:
+) -> maximum_likelihood.VerifiedMaximum:
     with np.errstate(all="ignore"), parallel.single_blas_thread():
         if (start < likelihood.lower).any() or not np.isfinite(likelihood.by_date(start)).all():
             raise ValueError(
@@ -55,18 +55,20 @@ def climb_from(
 
 
 def _settled(
-    likelihood: maximum_likelihood.Likelihood, family: Family, maximum: maximum_likelihood.Maximum
-) -> tuple[maximum_likelihood.Maximum, np.ndarray]:
+    likelihood: maximum_likelihood.Likelihood,
+    spec: GARCHSpec,
+    maximum: maximum_likelihood.VerifiedMaximum,
+) -> tuple[maximum_likelihood.VerifiedMaximum, np.ndarray]:
     """Put a maximum on the edge that it cannot be told from; return too what is held there."""
-    own, rest = np.split(maximum.theta, [-family.n_params])
+    mean_theta, rest = np.split(maximum.theta, [-spec.n_params])
     edge, theta = np.zeros(len(maximum.theta), bool), None
-    for point, held in family.on_boundary(rest):
+    for point, held in spec.on_boundary(rest):
         if (
-            not likelihood.by_date(np.r_[own, point]).sum()
+            not likelihood.by_date(np.r_[mean_theta, point]).sum()
             > maximum.value - 10 * maximum_likelihood.TOLERANCE
         ):
             break
-        edge[len(own) :], theta = held, np.r_[own, np.where(held, 0, point)]
+        edge[len(mean_theta) :], theta = held, np.r_[mean_theta, np.where(held, 0, point)]
     if theta is None:
         return maximum, edge
     rough = maximum_likelihood.information(
@@ -91,14 +93,14 @@ def _held(names: Sequence[str], which: np.ndarray, by: str) -> list[str]:
 
 
 def missing_errors(
-    family: object, names: Sequence[str], unknown: np.ndarray, held: np.ndarray
+    spec: object, names: Sequence[str], unknown: np.ndarray, held: np.ndarray
 ) -> list[str]:
     """Return why each NaN standard error is one."""
     notes = _held(names, unknown & held, "a bound")
     flat = unknown & ~held
     if flat.any():
         notes.append(
-            f"The Hessian of the {family} fit is singular: the likelihood is flat along "
+            f"The Hessian of the {spec} fit is singular: the likelihood is flat along "
             f"{listed(names, flat)}, which are not identified and have NaN standard errors. "
             "That happens to the constant and the GARCH weights where there is no ARCH, and to "
             "lags or terms that the data do not need."
@@ -106,92 +108,100 @@ def missing_errors(
     return notes
 
 
-def _apart(peaks: Sequence[Peak]) -> list[Peak]:
+def _apart(local_maxima: Sequence[LocalMaximum]) -> list[LocalMaximum]:
     """Merge the climbs that stopped on a flat ridge into the peak that it leads to."""
-    kept: list[Peak] = []
-    for peak in peaks:
+    kept: list[LocalMaximum] = []
+    for local_maximum in local_maxima:
         for i, top in enumerate(kept):
-            if top.value - peak.value < 1 and np.abs(top.theta - peak.theta).max() < RIDGE:
-                kept[i] = replace(top, climbs=top.climbs + peak.climbs)
+            if (
+                top.value - local_maximum.value < 1
+                and np.abs(top.theta - local_maximum.theta).max() < RIDGE
+            ):
+                kept[i] = replace(top, climbs=top.climbs + local_maximum.climbs)
                 break
         else:
-            kept.append(peak)
+            kept.append(local_maximum)
     return kept
 
 
-def _competition(family: Family, peaks: Sequence[Peak]) -> list[str]:
+def _competition(spec: GARCHSpec, local_maxima: Sequence[LocalMaximum]) -> list[str]:
     """Point out other maxima that are nearly as high, or that one climb is as likely to end at."""
-    best, others = peaks[0], peaks[1:]
+    best, others = local_maxima[0], local_maxima[1:]
     rivals = [p for p in others if best.value - p.value < CLOSE or 2 * p.climbs >= best.climbs]
     if not rivals:
         return []
     note = (
-        f"The likelihood has competing maxima: {len(peaks)} were found, the next "
+        f"The likelihood has competing maxima: {len(local_maxima)} were found, the next "
         f"{best.value - others[0].value:.2f} lower. Check in `maxima` that your conclusions do not "
         "depend on the choice; search='wide' looks further."
     )
     artefact = (
         " The highest can be an artefact of weak spillovers: test those with test_spillover()."
     )
-    return [note + artefact * (family.structure == "full" and family.neqs > 1)]
+    return [note + artefact * (spec.structure == "full" and spec.neqs > 1)]
 
 
 def estimate(
     likelihood: maximum_likelihood.Likelihood,
-    family: Family,
-    maximum: maximum_likelihood.Maximum,
-    peaks: Sequence[Peak],
+    spec: GARCHSpec,
+    maximum: maximum_likelihood.VerifiedMaximum,
+    local_maxima: Sequence[LocalMaximum],
     names: Sequence[str],
     cov_type: str,
-) -> Fit:
-    """Complete the best of the `peaks`: fix its signs, and warn of whatever went wrong."""
+) -> VolatilityFit:
+    """Complete the best of the `local_maxima`: fix its signs, and warn of whatever went wrong."""
     with np.errstate(all="ignore"), parallel.single_blas_thread():
-        maximum, edge = _settled(likelihood, family, maximum)
+        maximum, edge = _settled(likelihood, spec, maximum)
         cov = maximum_likelihood.covariance(likelihood, maximum, cov_type == "robust", edge)
 
     def canonical(theta: Array) -> Array:
-        return np.r_[theta[: -family.n_params], family.canonical(theta[-family.n_params :])] + 0.0
+        return np.r_[theta[: -spec.n_params], spec.canonical(theta[-spec.n_params :])] + 0.0
 
     theta = canonical(maximum.theta)
     signs = np.where(theta * maximum.theta < 0, -1, 1)
-    others = [replace(peak, theta=canonical(peak.theta)) for peak in peaks[1:]]
-    peaks = _apart([Peak(theta, maximum.value, peaks[0].climbs), *others])[:MAX_PEAKS]
+    others = [
+        replace(local_maximum, theta=canonical(local_maximum.theta))
+        for local_maximum in local_maxima[1:]
+    ]
+    local_maxima = _apart([LocalMaximum(theta, maximum.value, local_maxima[0].climbs), *others])[
+        :MAX_PEAKS
+    ]
     notes = []
     if not maximum.converged:
         notes.append(
-            f"The {family} fit did not converge in {maximum.iterations} iterations, so these are "
+            f"The {spec} fit did not converge in {maximum.iterations} iterations, so these are "
             "not maximum-likelihood estimates. Raise maxiter, or fit a simpler model."
         )
         warn(notes[-1], ConvergenceWarning)
-    missing = missing_errors(family, names, np.isnan(np.diag(cov)) & ~edge, maximum.held)
+    missing = missing_errors(spec, names, np.isnan(np.diag(cov)) & ~edge, maximum.held)
     for note in missing if maximum.converged else ():
         warn(note, InferenceWarning)
     # Most full BEKK fits of real data end here, and it costs them nothing, so it is not warned of.
     notes += _held(names, edge, "the boundary of the model, on which Omega is singular")
-    notes += missing + _competition(family, peaks)
-    return Fit(
+    notes += missing + _competition(spec, local_maxima)
+    return VolatilityFit(
         theta,
         cov * np.outer(signs, signs),
         maximum.value,
         maximum.converged,
         maximum.iterations,
         tuple(notes),
-        tuple(peaks),
+        tuple(local_maxima),
     )
 
 
 def best_of(
     likelihood: maximum_likelihood.Likelihood,
-    found: Sequence[Peak],
-    starts: Sequence[Peak],
+    candidates: Sequence[LocalMaximum],
+    starts: Sequence[LocalMaximum],
     maxiter: int,
-) -> tuple[maximum_likelihood.Maximum, list[Peak]]:
-    """Climb from each of the `starts`; return the highest end, and all ends with those `found`."""
+) -> tuple[maximum_likelihood.VerifiedMaximum, list[LocalMaximum]]:
+    """Maximise from each of the `starts`; return the best, and all maxima with the `candidates`."""
     ends = [climb_from(likelihood, start.theta, maxiter) for start in starts]
     best = max(ends, key=lambda end: end.value)
-    peaks = [
-        Peak(end.theta, end.value, start.climbs)
+    local_maxima = [
+        LocalMaximum(end.theta, end.value, start.climbs)
         for end, start in zip(ends, starts, strict=True)
         if end.converged or end is best
     ]
-    return best, distinct([*peaks, *found])
+    return best, distinct([*local_maxima, *candidates])

@@ -17,7 +17,7 @@ DENSE_STATE = 12  # entries of the state, past which the radius comes from Arnol
 
 
 class FourthMoments:
-    """The map of a `Vec`, on the state over its `units`, which balance it."""
+    """The map of a `VechRecursion`, on the state over its `units`, which balance it."""
 
     def __init__(self, vec: Any, kurtosis: Any, units: Array | None = None) -> None:
         F, size = companion(vec.persistence().swapaxes(1, 2)).T, len(vec.const)

@@ -5,19 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from vecm_garch.core.linalg import Array, solve_upper
-from vecm_garch.optimize.maximum_likelihood import Maximum
+from vecm_garch.optimize.maximum_likelihood import VerifiedMaximum
 from vecm_garch.regression.samples import ObservedSample
 from vecm_garch.regression.system import Estimates
 from vecm_garch.volatility.estimation import best_of
 from vecm_garch.volatility.likelihood import VolatilityLikelihood
-from vecm_garch.volatility.search import Peak, search
-from vecm_garch.volatility.specification import Family
+from vecm_garch.volatility.search import LocalMaximum, search
+from vecm_garch.volatility.specification import GARCHSpec
 
 CLIMBS = {"standard": 4, "wide": 12, "single": 1}  # from the volatility's best maxima
 TURNS = 3
 
 
-class Mean:
+class StandardisedMean:
     """The mean in orthonormal regressors and standardised errors, where its parameters are round.
 
     The errors are target − short·z₂ − a (b + b⊥ φ)'·z₁, with z₂ and z₁ the orthonormal short-run
@@ -95,29 +95,32 @@ class Mean:
 class JointLikelihood:
     """The mean's parameters, then the volatility's."""
 
-    def __init__(self, mean: Mean, family: Family) -> None:
-        self.mean, self.family = mean, family
-        self.lower = np.r_[np.full(mean.n_params, -np.inf), family.lower_bounds()]
+    def __init__(self, mean: StandardisedMean, spec: GARCHSpec) -> None:
+        self.mean, self.spec = mean, spec
+        self.lower = np.r_[np.full(mean.n_params, -np.inf), spec.lower_bounds()]
 
     def by_date(self, theta: Array) -> Array:
-        own, rest = np.split(theta, [self.mean.n_params])
-        return VolatilityLikelihood(self.family, self.mean.resid(own)).by_date(rest)
+        mean_theta, rest = np.split(theta, [self.mean.n_params])
+        return VolatilityLikelihood(self.spec, self.mean.resid(mean_theta)).by_date(rest)
 
     def moments(self, theta: Array) -> tuple[Array, Array]:
-        own, rest = np.split(theta, [self.mean.n_params])
-        return VolatilityLikelihood(self.family, self.mean.resid(own)).moments(rest)
+        mean_theta, rest = np.split(theta, [self.mean.n_params])
+        return VolatilityLikelihood(self.spec, self.mean.resid(mean_theta)).moments(rest)
 
     def with_gradient(self, theta: Array) -> tuple[float, Array]:
-        own, rest = np.split(theta, [self.mean.n_params])
-        likelihood = VolatilityLikelihood(self.family, self.mean.resid(own))
+        mean_theta, rest = np.split(theta, [self.mean.n_params])
+        likelihood = VolatilityLikelihood(self.spec, self.mean.resid(mean_theta))
         value, gradient, d_resid = likelihood.differentiate(rest, True)
-        return value, np.r_[self.mean.chain(own, d_resid), gradient]
+        return value, np.r_[self.mean.chain(mean_theta, d_resid), gradient]
 
     def scores(self, theta: Array) -> Array:
         """The errors are quadratic in the mean's parameters, so these differences are exact."""
-        (own, rest), resid = np.split(theta, [self.mean.n_params]), self.mean.resid
-        moves = ((resid(own + step) - resid(own - step)) / 2 for step in np.eye(len(own)))
-        return VolatilityLikelihood(self.family, resid(own)).scores(rest, moves)
+        (mean_theta, rest), resid = np.split(theta, [self.mean.n_params]), self.mean.resid
+        moves = (
+            (resid(mean_theta + step) - resid(mean_theta - step)) / 2
+            for step in np.eye(len(mean_theta))
+        )
+        return VolatilityLikelihood(self.spec, resid(mean_theta)).scores(rest, moves)
 
     def gradients(self, thetas: Array) -> Array:
         return np.array([self.with_gradient(theta)[1] for theta in thetas])
@@ -125,38 +128,43 @@ class JointLikelihood:
 
 def joint_maxima(
     likelihood: JointLikelihood, start: Array | None, how: str, maxiter: int
-) -> tuple[Maximum, list[Peak]]:
+) -> tuple[VerifiedMaximum, list[LocalMaximum]]:
     """Return the highest maximum, and all that were found.
 
     The mean and the volatility climb together from the best maxima of the volatility alone. If it
     has several, a better mean can bring up others, so it is searched again on the new errors.
     """
-    mean, given = likelihood.mean, [] if start is None else [Peak(start, 0)]
+    mean, given = likelihood.mean, [] if start is None else [LocalMaximum(start, 0)]
     if given and how == "single":
         return best_of(likelihood, [], given, maxiter)
 
-    def starts(own: Array) -> list[Peak]:
-        resid = mean.resid(own)
+    def starts(volatility_theta: Array) -> list[LocalMaximum]:
+        resid = mean.resid(volatility_theta)
         scale = np.sqrt(np.mean(resid**2, axis=1))
-        found = search(likelihood.family, resid / scale[:, None], how, maxiter)[: CLIMBS[how]]
-        units = likelihood.family.units(scale)
-        return [replace(peak, theta=np.r_[own, peak.theta * units]) for peak in found]
+        two_step = search(likelihood.spec, resid / scale[:, None], how, maxiter)[: CLIMBS[how]]
+        units = likelihood.spec.units(scale)
+        return [
+            replace(local_maximum, theta=np.r_[volatility_theta, local_maximum.theta * units])
+            for local_maximum in two_step
+        ]
 
     first = starts(np.zeros(mean.n_params))
-    best, peaks = best_of(likelihood, [], given + first, maxiter)
+    best, local_maxima = best_of(likelihood, [], given + first, maxiter)
     if len(first) > 1:
-        other, peaks = best_of(likelihood, peaks, starts(best.theta[: mean.n_params]), maxiter)
+        other, local_maxima = best_of(
+            likelihood, local_maxima, starts(best.theta[: mean.n_params]), maxiter
+        )
         best = max(best, other, key=lambda maximum: maximum.value)
-    return best, peaks
+    return best, local_maxima
 
 
 def recentred(
     likelihood: JointLikelihood,
-    best: Maximum,
-    peaks: list[Peak],
+    best: VerifiedMaximum,
+    local_maxima: list[LocalMaximum],
     normal: tuple[int, ...] | None,
     maxiter: int,
-) -> tuple[JointLikelihood, Maximum, list[Peak]]:
+) -> tuple[JointLikelihood, VerifiedMaximum, list[LocalMaximum]]:
     """Climb again around β if it has turned far from its first estimate.
 
     φ grows without limit as the turn nears a right angle, and the likelihood then looks flat in it.
@@ -165,12 +173,15 @@ def recentred(
         old, count = likelihood.mean, likelihood.mean.n_params
         if old.turn(best.theta[:count]) < 1:
             break
-        new = Mean(old.sample, old.estimates(best.theta[:count], normal), old.scale)
-        points = [new.point(old.estimates(peak.theta[:count], normal)) for peak in peaks]
-        moved = [
-            replace(peak, theta=np.r_[point, peak.theta[count:]])
-            for peak, point in zip(peaks, points, strict=True)
+        new = StandardisedMean(old.sample, old.estimates(best.theta[:count], normal), old.scale)
+        points = [
+            new.point(old.estimates(local_maximum.theta[:count], normal))
+            for local_maximum in local_maxima
         ]
-        likelihood = JointLikelihood(new, likelihood.family)
-        best, peaks = best_of(likelihood, moved[1:], moved[:1], maxiter)
-    return likelihood, best, peaks
+        moved = [
+            replace(local_maximum, theta=np.r_[point, local_maximum.theta[count:]])
+            for local_maximum, point in zip(local_maxima, points, strict=True)
+        ]
+        likelihood = JointLikelihood(new, likelihood.spec)
+        best, local_maxima = best_of(likelihood, moved[1:], moved[:1], maxiter)
+    return likelihood, best, local_maxima

@@ -11,9 +11,9 @@ from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.regression.least_squares import as_estimates, as_params
-from vecm_garch.volatility.estimation import Fit
-from vecm_garch.volatility.joint import Mean
-from vecm_garch.volatility.specification import Family
+from vecm_garch.volatility.estimation import VolatilityFit
+from vecm_garch.volatility.joint import StandardisedMean
+from vecm_garch.volatility.specification import GARCHSpec
 
 STEP = 1e-5  # of the differences that carry the covariance to the data's units
 
@@ -24,13 +24,13 @@ class JointLayout:
 
     first: FittedMean
     normal: tuple[int, ...] | None
-    mean: Mean
-    family: Family
+    mean: StandardisedMean
+    spec: GARCHSpec
 
     @cached_property
     def free(self) -> np.ndarray:
         """Which entries of β are estimated."""
-        if (moves := self.first._moves) is not None:
+        if (moves := self.first._free_directions) is not None:
             return moves[0].any(axis=1).reshape(-1, len(self.first._design.level_names)).T
         free = np.ones((len(self.first._design.level_names), len(self.normal or ())), bool)
         free[list(self.normal or ())] = False
@@ -38,11 +38,11 @@ class JointLayout:
 
     @cached_property
     def units(self) -> Array:
-        return self.family.units(self.mean.scale)
+        return self.spec.units(self.mean.scale)
 
     @property
     def volatility_names(self) -> list[str]:
-        return self.family.names([str(name) for name in self.first.names])
+        return self.spec.names([str(name) for name in self.first.names])
 
     @property
     def names(self) -> list[str]:
@@ -51,24 +51,25 @@ class JointLayout:
         return self.first.param_names + beta + self.volatility_names
 
     def public(self, theta: Array) -> Array:
-        own, rest = np.split(theta, [self.mean.n_params])
-        estimates = self.mean.estimates(own, self.normal)
+        mean_theta, rest = np.split(theta, [self.mean.n_params])
+        estimates = self.mean.estimates(mean_theta, self.normal)
         beta = [] if estimates.beta is None else estimates.beta[0].T[self.free.T]
         return np.r_[
             as_params(estimates, self.first._sample.terms).ravel(),
             beta,
-            self.family.shown(rest * self.units),
+            self.spec.shown(rest * self.units),
         ]
 
     def start(self, given: Any) -> Array:
         """Read `start_params`; with the volatility's alone, the mean starts from its own fit."""
-        first, own = self.first, self.volatility_names
-        count = len(self.names) - len(own)
+        first, volatility_names = self.first, self.volatility_names
+        count = len(self.names) - len(volatility_names)
         labels = set(given.keys() if hasattr(given, "keys") else ()) & set(self.names)
-        if labels <= set(own) and (labels or np.size(given) == len(own)):
+        if labels <= set(volatility_names) and (labels or np.size(given) == len(volatility_names)):
             return np.r_[
                 np.zeros(self.mean.n_params),
-                self.family.shown(validation.by_label("start_params", given, own), 1) / self.units,
+                self.spec.shown(validation.by_label("start_params", given, volatility_names), 1)
+                / self.units,
             ]
         values, beta = validation.by_label("start_params", given, self.names), first._beta
         if beta is not None:
@@ -76,9 +77,9 @@ class JointLayout:
             beta[0].T[self.free.T] = values[first._params.size : count]
         params = values[: first._params.size].reshape(1, *first._params.shape)
         estimates = as_estimates(params, first._sample.terms, beta)
-        return np.r_[self.mean.point(estimates), self.family.shown(values[count:], 1) / self.units]
+        return np.r_[self.mean.point(estimates), self.spec.shown(values[count:], 1) / self.units]
 
-    def covariance(self, fit: Fit) -> Array:
+    def covariance(self, fit: VolatilityFit) -> Array:
         # β is far more precise than the rest, so each step is in proportion to its standard error.
         count, errors = self.mean.n_params, np.sqrt(np.diag(fit.cov))
         moves = np.diag(STEP * np.nan_to_num(errors, nan=1.0))[:count]
@@ -90,13 +91,13 @@ class JointLayout:
         ]
         jacobian = block_diag(
             np.reshape(slopes, (count, shown)).T,
-            self.units[:, None] * self.family.slopes(fit.theta[count:]),
+            self.units[:, None] * self.spec.slopes(fit.theta[count:]),
         )
         lacking = np.isnan(errors[:count])
         if shown > count:  # under restrictions the two lists do not match one to one
             lacking = jacobian[:shown, :count][:, lacking].any(axis=1)
         unknown = np.where(
-            np.r_[lacking, self.family.unknown(fit.theta[count:], np.isnan(errors[count:]))],
+            np.r_[lacking, self.spec.unknown(fit.theta[count:], np.isnan(errors[count:]))],
             np.nan,
             1,
         )
@@ -108,4 +109,4 @@ class JointLayout:
         mean = self.names[: -len(self.units)]
         if len(mean) != self.mean.n_params:
             mean = ["a parameter of the mean"] * self.mean.n_params
-        return mean + self.family.inner_names([str(name) for name in self.first.names])
+        return mean + self.spec.inner_names([str(name) for name in self.first.names])

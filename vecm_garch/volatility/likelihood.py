@@ -7,35 +7,33 @@ import numpy as np
 
 from vecm_garch.core.linalg import Array, as_contiguous
 from vecm_garch.kernels import garch_recursion
-from vecm_garch.volatility.batched_likelihood import StackedLikelihood
-from vecm_garch.volatility.specification import Family
-from vecm_garch.volatility.vech_recursion import Vec
+from vecm_garch.volatility.batched_likelihood import BatchedLikelihood
+from vecm_garch.volatility.specification import GARCHSpec
+from vecm_garch.volatility.vech_recursion import VechRecursion
 
 
 class VolatilityLikelihood:
     """The log-likelihood of errors with a row per series, without its constant."""
 
-    def __init__(self, family: Family, resid: Array, presample: Array | None = None) -> None:
-        self.family, self.resid = family, as_contiguous(resid)
-        self.lower = family.lower_bounds()
-        self.products = family.vec(np.zeros(family.n_params)).history(self.resid, presample)
+    def __init__(self, spec: GARCHSpec, resid: Array, presample: Array | None = None) -> None:
+        self.spec, self.resid = spec, as_contiguous(resid)
+        self.lower = spec.lower_bounds()
+        self.products = spec.vec(np.zeros(spec.n_params)).history(self.resid, presample)
 
     def by_date(self, theta: Array) -> Array:
-        vec = self.family.vec(theta)
-        return self.family.density(
-            theta, vec.filter(self.products)[:, vec.past :], self.resid
-        ).values
+        vec = self.spec.vec(theta)
+        return self.spec.density(theta, vec.filter(self.products)[:, vec.past :], self.resid).values
 
     def moments(self, theta: Array) -> tuple[Array, Array]:
         """Return the errors, T×K, and their conditional covariances, T×K×K."""
-        vec = self.family.vec(theta)
+        vec = self.spec.vec(theta)
         return self.resid.T, vec.covariance(vec.filter(self.products)[:, vec.past :].T)
 
     def with_gradient(self, theta: Array) -> tuple[float, Array]:
         return self.differentiate(theta, False)[:2]
 
     def gradients(self, thetas: Array) -> Array:
-        return StackedLikelihood(self.family, self.resid)(thetas)[1]
+        return BatchedLikelihood(self.spec, self.resid)(thetas)[1]
 
     def differentiate(self, theta: Array, in_resid: bool) -> tuple[float, Array, Array]:
         """Return the value, and its gradients in the parameters and, if asked, in the errors.
@@ -43,15 +41,15 @@ class VolatilityLikelihood:
         One backward pass gives λ_t, the total derivative in h_t. Every gradient is a sum of λ_t
         times what entered h_t.
         """
-        vec, nobs = self.family.vec(theta), self.resid.shape[1]
+        vec, nobs = self.spec.vec(theta), self.resid.shape[1]
         past, means = vec.past, vec.filter(self.products)
-        density = self.family.density(theta, means[:, past:], self.resid)
+        density = self.spec.density(theta, means[:, past:], self.resid)
         padded = np.zeros_like(means)
         padded[:, :nobs] = density.d_means
         garch_recursion.feed_back(padded, as_contiguous(vec.garch.swapaxes(1, 2)), nobs - 1, -1, -1)
         total = padded[:, :nobs]
         d_weights = [total @ source.T for source in self._sources(vec, means)]
-        gradient = self.family.chain(theta, total.sum(axis=1), np.array(d_weights), density.d_rest)
+        gradient = self.spec.chain(theta, total.sum(axis=1), np.array(d_weights), density.d_rest)
         d_resid = density.d_resid
         if in_resid:
             d_products = np.zeros_like(self.products)
@@ -62,10 +60,12 @@ class VolatilityLikelihood:
             for lag, weights in enumerate(vec.garch, 1):
                 d_presample += weights.T @ total[:, :lag].sum(axis=1)
             kinds[0, :, past:] += d_presample[:, None] / nobs
-            for part, counts, own in zip(vec.parts(self.resid), self._counts, kinds, strict=False):
+            for part, counts, part_slopes in zip(
+                vec.parts(self.resid), self._counts, kinds, strict=False
+            ):
                 for row, (i, j) in enumerate(zip(*vec.pairs, strict=True)):
-                    d_resid[i] += own[row, past:] * part[j] * counts[i]
-                    d_resid[j] += own[row, past:] * part[i] * counts[j]
+                    d_resid[i] += part_slopes[row, past:] * part[j] * counts[i]
+                    d_resid[j] += part_slopes[row, past:] * part[i] * counts[j]
         return float(density.values.sum()), gradient, d_resid
 
     @property
@@ -73,7 +73,7 @@ class VolatilityLikelihood:
         """The slopes of the errors, and of their negative parts, in the errors."""
         return [np.ones((len(self.resid), 1)), self.resid < 0]
 
-    def _sources(self, vec: Vec, means: Array) -> list[Array]:
+    def _sources(self, vec: VechRecursion, means: Array) -> list[Array]:
         """Return what each of the linear form's weights multiplies at each date."""
         kinds, end = self.products.reshape(-1, *means.shape), means.shape[1]
         lags = [len(vec.arch)] * len(kinds) + [len(vec.garch)]
@@ -89,9 +89,9 @@ class VolatilityLikelihood:
         The derivative of h follows h's own recursion. The linear form is at most quadratic in the
         parameters, so its central difference is its exact derivative.
         """
-        family, vec = self.family, self.family.vec(theta)
+        spec, vec = self.spec, self.spec.vec(theta)
         (i, j), past, means = vec.pairs, vec.past, vec.filter(self.products)
-        density, rows = family.density(theta, means[:, past:], self.resid, True), []
+        density, rows = spec.density(theta, means[:, past:], self.resid, True), []
         still = replace(vec, const=0 * vec.const)
         for move in moves:
             pairs = zip(vec.parts(self.resid), self._counts, strict=False)
@@ -102,15 +102,14 @@ class VolatilityLikelihood:
                 (change * density.d_means).sum(axis=0) + (move * density.d_resid).sum(axis=0)
             )
         sources, change = self._sources(vec, means), np.zeros_like(means)
-        for step in np.eye(family.n_params - family.n_rest, family.n_params):
+        for step in np.eye(spec.n_params - spec.n_rest, spec.n_params):
             const, weights = (
-                (up - down) / 2
-                for up, down in family.linear(np.array([theta + step, theta - step]))
+                (up - down) / 2 for up, down in spec.linear(np.array([theta + step, theta - step]))
             )
             change[:, past:] = const[:, None]
-            for own, source in zip(weights, sources, strict=True):
-                if own.any():
-                    change[:, past:] += own @ source
+            for lag_weights, source in zip(weights, sources, strict=True):
+                if lag_weights.any():
+                    change[:, past:] += lag_weights @ source
             garch_recursion.feed_back(change, as_contiguous(vec.garch), past, change.shape[1], 1)
             rows.append(np.einsum("it,it->t", change[:, past:], density.d_means))
         return np.vstack([*rows, density.d_rest])

@@ -11,7 +11,7 @@ from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Stored
 from vecm_garch.volatility.moment_conditions import GAUSSIAN, MomentConditions
-from vecm_garch.volatility.vech_recursion import Vec
+from vecm_garch.volatility.vech_recursion import VechRecursion
 
 
 def check_df(df: float | None) -> float | None:
@@ -54,7 +54,7 @@ class VolatilityProcess(Stored, ABC, tag="volatility-process"):
         return len(self.omega)
 
     @abstractmethod
-    def _vec(self) -> Vec: ...
+    def _vec(self) -> VechRecursion: ...
 
     @abstractmethod
     def _norm(self) -> float: ...

@@ -6,17 +6,17 @@ from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core.linalg import Array, solve_upper, upper_factor
 from vecm_garch.regression.samples import ObservedSample
 from vecm_garch.regression.system import Estimates
-from vecm_garch.volatility.joint import Mean
+from vecm_garch.volatility.joint import StandardisedMean
 
 
-class RestrictedMean(Mean):
+class RestrictedMean(StandardisedMean):
     """The parameters are the changes in the short-run terms, in α and in β.
 
-    The last two follow the allowed `moves`, each scaled to shift the errors alike.
+    The last two follow the allowed `free_directions`, each scaled to shift the errors alike.
     """
 
     def __init__(
-        self, sample: ObservedSample, first: Estimates, moves: tuple[Array, Array]
+        self, sample: ObservedSample, first: Estimates, free_directions: tuple[Array, Array]
     ) -> None:
         super().__init__(sample, first)
         assert first.alpha is not None
@@ -25,18 +25,25 @@ class RestrictedMean(Mean):
         self.start = first.alpha[0], first.beta[0]
         a, b = first.alpha[0] / self.scale[:, None], self.levels @ first.beta[0]
         on_alpha, on_beta = np.kron(b, np.diag(1 / self.scale)), np.kron(a, self.levels)
-        self.moves = [
-            np.linalg.solve(upper_factor(effect @ own).T, own.T).T if own.size else own
-            for effect, own in ((on_alpha, moves[1]), (on_beta, moves[0]))
+        self.free_directions = [
+            np.linalg.solve(upper_factor(effect @ directions).T, directions.T).T
+            if directions.size
+            else directions
+            for effect, directions in (
+                (on_alpha, free_directions[1]),
+                (on_beta, free_directions[0]),
+            )
         ]
         self.short = self.first[:, : self.n_short]
-        self.n_params = self.short.size + sum(own.shape[1] for own in self.moves)
+        self.n_params = self.short.size + sum(
+            directions.shape[1] for directions in self.free_directions
+        )
 
     def _vectors(self, theta: Array) -> list[Array]:
-        parts = np.split(theta[self.short.size :], [self.moves[0].shape[1]])
+        parts = np.split(theta[self.short.size :], [self.free_directions[0].shape[1]])
         return [
-            start + (own @ part).reshape(self.rank, -1).T
-            for start, own, part in zip(self.start, self.moves, parts, strict=True)
+            start + (directions @ part).reshape(self.rank, -1).T
+            for start, directions, part in zip(self.start, self.free_directions, parts, strict=True)
         ]
 
     def _parts(self, theta: Array) -> tuple[Array, Array, Array]:
@@ -52,19 +59,21 @@ class RestrictedMean(Mean):
         d_short, d_long = np.split(-d_resid @ self.regressors.T, [self.n_short], axis=1)
         d_alpha, d_beta = (d_long @ b).T / self.scale, a.T @ d_long @ self.levels
         return np.r_[
-            d_short.ravel(), d_alpha.ravel() @ self.moves[0], d_beta.ravel() @ self.moves[1]
+            d_short.ravel(),
+            d_alpha.ravel() @ self.free_directions[0],
+            d_beta.ravel() @ self.free_directions[1],
         ]
 
     def point(self, estimates: Estimates) -> Array:
         slopes = np.hstack([estimates.short[0], estimates.pi[0]]) @ self.upper.T
         parts = [(slopes[:, : self.n_short] / self.scale[:, None] - self.short).ravel()]
-        for given, start, own in zip(
-            (estimates.alpha, estimates.beta), self.start, self.moves, strict=True
+        for given, start, directions in zip(
+            (estimates.alpha, estimates.beta), self.start, self.free_directions, strict=True
         ):
             assert given is not None
-            size = np.linalg.norm(own, axis=1) + ~own.any(axis=1)
+            size = np.linalg.norm(directions, axis=1) + ~directions.any(axis=1)
             change = (given[0] - start).T.ravel()
-            parts.append(np.linalg.lstsq(own / size[:, None], change / size, rcond=None)[0])
+            parts.append(np.linalg.lstsq(directions / size[:, None], change / size, rcond=None)[0])
         return np.concatenate(parts)
 
     def estimates(self, theta: Array, normal: tuple[int, ...] | None) -> Estimates:
@@ -75,8 +84,8 @@ class RestrictedMean(Mean):
         )
 
 
-def mean_of(fit: FittedMean) -> Mean:
+def mean_of(fit: FittedMean) -> StandardisedMean:
     """Return the mean that starts from this fit, and keeps its restrictions."""
-    if fit._moves is None:
-        return Mean(fit._sample, fit._estimates)
-    return RestrictedMean(fit._sample, fit._estimates, fit._moves)
+    if fit._free_directions is None:
+        return StandardisedMean(fit._sample, fit._estimates)
+    return RestrictedMean(fit._sample, fit._estimates, fit._free_directions)

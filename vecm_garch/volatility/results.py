@@ -16,7 +16,7 @@ from vecm_garch.core.storage import Result
 from vecm_garch.inputs.append_apply import carried_note
 from vecm_garch.inputs.dates import span
 from vecm_garch.reporting import side_by_side, tables
-from vecm_garch.volatility.estimation import Fit
+from vecm_garch.volatility.estimation import VolatilityFit
 from vecm_garch.volatility.moment_conditions import MomentConditions
 
 
@@ -36,7 +36,7 @@ class LikelihoodEstimates(Result, tag="likelihood-estimates"):
         cov: Array,
         llf: float,
         nobs: int,
-        fit: Fit,
+        fit: VolatilityFit,
         cov_type: str,
         public: Callable[[Array], Array],
     ) -> None:
@@ -50,7 +50,10 @@ class LikelihoodEstimates(Result, tag="likelihood-estimates"):
             list(fit.notes),
         )
         self.df_model, self.df_resid = len(values), nobs - len(values)
-        rows = [[llf + p.value - fit.peaks[0].value, p.climbs, *public(p.theta)] for p in fit.peaks]
+        rows = [
+            [llf + p.value - fit.local_maxima[0].value, p.climbs, *public(p.theta)]
+            for p in fit.local_maxima
+        ]
         self._maxima = pd.DataFrame(rows, columns=["llf", "climbs", *names])
 
     @property

@@ -15,9 +15,9 @@ from vecm_garch.core import parallel
 from vecm_garch.core.linalg import Array
 from vecm_garch.kernels.compiler.jit import WIDTH
 from vecm_garch.optimize import maximum_likelihood
-from vecm_garch.optimize.multistart import race
-from vecm_garch.volatility.batched_likelihood import StackedLikelihood
-from vecm_garch.volatility.specification import Family
+from vecm_garch.optimize.multistart import multistart_bfgs
+from vecm_garch.volatility.batched_likelihood import BatchedLikelihood
+from vecm_garch.volatility.specification import GARCHSpec
 
 SEARCHES = ("standard", "wide", "single")
 # ARCH and GARCH weights that the simplest model starts from.
@@ -43,7 +43,7 @@ ROUND = {"scalar": 1, "diagonal": 1, "full": 2}
 
 
 @dataclass(frozen=True, eq=False)
-class Peak:
+class LocalMaximum:
     """A local maximum, and how many climbs ended there."""
 
     theta: Array
@@ -51,19 +51,19 @@ class Peak:
     climbs: int = 1
 
 
-def distinct(peaks: list[Peak]) -> list[Peak]:
+def distinct(local_maxima: list[LocalMaximum]) -> list[LocalMaximum]:
     """Merge the peaks that are one maximum, and put the highest first."""
-    merged: list[Peak] = []
-    for peak in sorted(peaks, key=lambda peak: -peak.value):
-        if merged and merged[-1].value - peak.value < DISTINCT:
-            merged[-1] = replace(merged[-1], climbs=merged[-1].climbs + peak.climbs)
+    merged: list[LocalMaximum] = []
+    for local_maximum in sorted(local_maxima, key=lambda local_maximum: -local_maximum.value):
+        if merged and merged[-1].value - local_maximum.value < DISTINCT:
+            merged[-1] = replace(merged[-1], climbs=merged[-1].climbs + local_maximum.climbs)
         else:
-            merged.append(peak)
+            merged.append(local_maximum)
     return merged
 
 
 @dataclass(frozen=True)
-class _Effort:
+class _SearchEffort:
     """The search stops after `patience` rounds without a gain, or `work` operations."""
 
     patience: int
@@ -73,9 +73,9 @@ class _Effort:
 
 
 EFFORTS = {
-    "standard": _Effort(4, 2e10, 0.45),
-    "wide": _Effort(16, 2e11, np.inf, False),
-    "single": _Effort(0, 0, 0),
+    "standard": _SearchEffort(4, 2e10, 0.45),
+    "wide": _SearchEffort(16, 2e11, np.inf, False),
+    "single": _SearchEffort(0, 0, 0),
 }
 
 
@@ -89,12 +89,12 @@ def _information(resid: Array) -> float:
     )
 
 
-class _Climber:
+class _MultistartRunner:
     """Races starts of one model. A parameter that cannot be negative is climbed as its root."""
 
-    def __init__(self, family: Family, resid: Array, maxiter: int) -> None:
-        self.likelihood, self.maxiter = StackedLikelihood(family, resid), min(maxiter, MAX_STEPS)
-        self.lower = family.lower_bounds()
+    def __init__(self, spec: GARCHSpec, resid: Array, maxiter: int) -> None:
+        self.likelihood, self.maxiter = BatchedLikelihood(spec, resid), min(maxiter, MAX_STEPS)
+        self.lower = spec.lower_bounds()
         self.bounded, self.spent = np.isfinite(self.lower), 0
 
     def _theta(self, points: Array) -> Array:
@@ -116,107 +116,119 @@ class _Climber:
         axes = maximum_likelihood.whitening((rows + rows.T) / 2 + ridge)
         return axes @ axes.T
 
-    def peaks(
+    def local_maxima(
         self, starts: list[Array], metric: Array, record: float, grace: float = np.inf
-    ) -> list[Peak]:
+    ) -> list[LocalMaximum]:
         """Return the maxima that the starts reach, and the leader even if it has not arrived."""
-        finish = race(
+        finish = multistart_bfgs(
             self._objective, self._point(np.array(starts)), metric, record, self.maxiter, grace
         )
         self.spent += finish.evaluations * self.likelihood.work
         kept = finish.arrived | (finish.values == finish.values.max())
         pairs = zip(self._theta(finish.points[kept]), finish.values[kept].tolist(), strict=True)
-        return [Peak(theta, value) for theta, value in pairs if np.isfinite(value)]
+        return [LocalMaximum(theta, value) for theta, value in pairs if np.isfinite(value)]
 
 
 class _Search:
     """Finds the maxima of models of the same errors, each once."""
 
-    def __init__(self, resid: Array, effort: _Effort, maxiter: int) -> None:
+    def __init__(self, resid: Array, effort: _SearchEffort, maxiter: int) -> None:
         self.resid, self.effort, self.maxiter = resid, effort, maxiter
         self.moment = resid @ resid.T / resid.shape[1]
         self.information = _information(resid)
-        self.found: dict[Family, list[Peak]] = {}
+        self.found: dict[GARCHSpec, list[LocalMaximum]] = {}
 
-    def _margins(self, family: Family) -> list[Array]:
+    def _margins(self, spec: GARCHSpec) -> list[Array]:
         """Return starts that are put together from each series' own fits."""
-        single = family.margin()
-        if single is None or family.neqs == 1 or not self.effort.patience:
+        single = spec.margin()
+        if single is None or spec.neqs == 1 or not self.effort.patience:
             return []
-        own = [_Search(row[None], self.effort, self.maxiter).peaks(single) for row in self.resid]
-        best = [peaks[0].theta for peaks in own]
-        choices = [best] + [
-            [*best[:i], peak.theta, *best[i + 1 :]]
-            for i, peaks in enumerate(own)
-            for peak in peaks[1:3]
+        margin_maxima = [
+            _Search(row[None], self.effort, self.maxiter).local_maxima(single) for row in self.resid
         ]
-        return [family.from_margins(np.array(choice), self.moment) for choice in choices]
+        best = [local_maxima[0].theta for local_maxima in margin_maxima]
+        choices = [best] + [
+            [*best[:i], local_maximum.theta, *best[i + 1 :]]
+            for i, local_maxima in enumerate(margin_maxima)
+            for local_maximum in local_maxima[1:3]
+        ]
+        return [spec.from_margins(np.array(choice), self.moment) for choice in choices]
 
-    def _known_starts(self, family: Family) -> list[Array]:
+    def _known_starts(self, spec: GARCHSpec) -> list[Array]:
         """Return the starts that need no draws."""
         starts = [
-            family.embed(simpler, peak.theta)
-            for simpler in family.nested()
-            for peak in self.peaks(simpler)[:2]
+            spec.embed(simpler, local_maximum.theta)
+            for simpler in spec.nested()
+            for local_maximum in self.local_maxima(simpler)[:2]
         ]
-        if (
-            len(family.nested()) == family.asymmetric
-        ):  # it nests nothing, or only its symmetric form
-            pairs = STARTS if family.garch_lags else ARCH_STARTS
-            starts += [family.start(self.moment, *pair) for pair in pairs]
-            starts += self._margins(family)
+        if len(spec.nested()) == spec.asymmetric:  # it nests nothing, or only its symmetric form
+            pairs = STARTS if spec.garch_lags else ARCH_STARTS
+            starts += [spec.start(self.moment, *pair) for pair in pairs]
+            starts += self._margins(spec)
         return starts
 
-    def peaks(self, family: Family) -> list[Peak]:
-        if family not in self.found:
-            self.found[family] = distinct(self._run(family))
-        return self.found[family]
+    def local_maxima(self, spec: GARCHSpec) -> list[LocalMaximum]:
+        if spec not in self.found:
+            self.found[spec] = distinct(self._run(spec))
+        return self.found[spec]
 
-    def _run(self, family: Family) -> list[Peak]:
-        effort, climber = self.effort, _Climber(family, self.resid, self.maxiter)
-        known, stream = self._known_starts(family), np.random.default_rng(0)
+    def _run(self, spec: GARCHSpec) -> list[LocalMaximum]:
+        effort, climber = self.effort, _MultistartRunner(spec, self.resid, self.maxiter)
+        known, stream = self._known_starts(spec), np.random.default_rng(0)
         values = climber.likelihood(np.array(known))[0]
-        base = Peak(known[values.argmax()], float(values.max()), 0)
+        base = LocalMaximum(known[values.argmax()], float(values.max()), 0)
         if not np.isfinite(base.value):
             return [base]
-        brief = effort.brief and self.information > AMPLE * family.n_params
+        brief = effort.brief and self.information > AMPLE * spec.n_params
         starts, size = (
-            [family.nudged(base.theta)],
-            WIDTH * (1 if brief else ROUND[family.structure]),
+            [spec.interior_start(base.theta)],
+            WIDTH * (1 if brief else ROUND[spec.structure]),
         )
         metric = climber.metric(starts[0])
         if effort.patience:
             near = [base.theta if i % 2 else None for i in range(-len(known) % size)]
             starts = [
-                *map(family.nudged, known),
-                *(family.scatter(stream, self.moment, x) for x in near),
+                *map(spec.interior_start, known),
+                *(spec.random_start(stream, self.moment, x) for x in near),
             ]
-        peaks = distinct(
-            climber.peaks(starts, metric, -np.inf, 3 * family.n_params if brief else np.inf)
+        local_maxima = distinct(
+            climber.local_maxima(starts, metric, -np.inf, 3 * spec.n_params if brief else np.inf)
         )
-        if not peaks or peaks[0].value < base.value:  # a nudge must not cost the nested model's fit
-            peaks = distinct([base, *peaks])
-        if brief and all(peak.value < base.value + DISTINCT for peak in peaks[1:]):
-            return peaks
-        if not brief and peaks[0].climbs >= effort.agreement * len(starts):
-            return peaks
-        idle, patience = 0, effort.patience // (1 + (family.n_params < SMALL))
+        if (
+            not local_maxima or local_maxima[0].value < base.value
+        ):  # a nudge must not cost the nested model's fit
+            local_maxima = distinct([base, *local_maxima])
+        if brief and all(
+            local_maximum.value < base.value + DISTINCT for local_maximum in local_maxima[1:]
+        ):
+            return local_maxima
+        if not brief and local_maxima[0].climbs >= effort.agreement * len(starts):
+            return local_maxima
+        idle, patience = 0, effort.patience // (1 + (spec.n_params < SMALL))
         while idle < patience and climber.spent < effort.work:
-            record, places = peaks[0].value, np.minimum(stream.geometric(0.4, 2 * size), len(peaks))
-            near = [peaks[place - 1].theta if i % 3 else None for i, place in enumerate(places)]
-            starts = [family.scatter(stream, self.moment, theta) for theta in near]
-            peaks = distinct(peaks + climber.peaks(starts, metric, record))
-            idle = 0 if peaks[0].value > record + 2 * DISTINCT else idle + 1
-        return peaks
+            record, places = (
+                local_maxima[0].value,
+                np.minimum(stream.geometric(0.4, 2 * size), len(local_maxima)),
+            )
+            near = [
+                local_maxima[place - 1].theta if i % 3 else None for i, place in enumerate(places)
+            ]
+            starts = [spec.random_start(stream, self.moment, theta) for theta in near]
+            local_maxima = distinct(local_maxima + climber.local_maxima(starts, metric, record))
+            idle = 0 if local_maxima[0].value > record + 2 * DISTINCT else idle + 1
+        return local_maxima
 
 
-def search(family: Family, resid: Array, how: str, maxiter: int) -> list[Peak]:
+def search(spec: GARCHSpec, resid: Array, how: str, maxiter: int) -> list[LocalMaximum]:
     """Return the maxima found for standardised errors, a row per series; the highest first."""
     rounded = resid.astype(np.float32).astype(float)
     order = np.lexsort([*rounded.T[:50], (rounded**4).sum(axis=1)])
     with np.errstate(all="ignore"), parallel.single_blas_thread():
-        peaks = _Search(np.ascontiguousarray(rounded[order]), EFFORTS[how], maxiter).peaks(family)
+        local_maxima = _Search(
+            np.ascontiguousarray(rounded[order]), EFFORTS[how], maxiter
+        ).local_maxima(spec)
     back = np.argsort(order)
     return [
-        replace(peak, theta=family.canonical(family.permuted(peak.theta, back))) for peak in peaks
+        replace(local_maximum, theta=spec.canonical(spec.permuted(local_maximum.theta, back)))
+        for local_maximum in local_maxima
     ]

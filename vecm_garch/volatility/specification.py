@@ -13,7 +13,7 @@ from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Stored
 from vecm_garch.volatility.process import VolatilityProcess
 from vecm_garch.volatility.student_t import LEAST, START
-from vecm_garch.volatility.vech_recursion import Vec
+from vecm_garch.volatility.vech_recursion import VechRecursion
 
 MAX_PARAMS = 300
 ROWS_PER_PARAM = 4
@@ -31,7 +31,7 @@ class Density:
 
 
 @dataclass(frozen=True)
-class Family(Stored, ABC):
+class GARCHSpec(Stored, ABC):
     """A model's shape. Its parameters are the constant, the matrices lag by lag, then the rest.
 
     The matrices are the ARCH ones, any asymmetric ones, and the GARCH ones. The rest are any
@@ -60,7 +60,7 @@ class Family(Stored, ABC):
         return self.n_corr + self.student
 
     @property
-    def n_news(self) -> int:
+    def n_arch_terms(self) -> int:
         return self.arch_lags * (1 + self.asymmetric)
 
     def _adjectives(self, name: str) -> str:
@@ -96,21 +96,21 @@ class Family(Stored, ABC):
 
     def unknown(self, theta: Array, lacking: np.ndarray) -> np.ndarray:
         """Tell which shown parameters have no standard error, if `lacking` marks those of θ."""
-        found, flat, (sums, parts) = lacking.copy(), lacking & (theta != 0), self._sums
-        found[sums] = flat[sums] | flat[parts] | (lacking[sums] & lacking[parts])
-        return found
+        is_unknown, flat, (sums, parts) = lacking.copy(), lacking & (theta != 0), self._sums
+        is_unknown[sums] = flat[sums] | flat[parts] | (lacking[sums] & lacking[parts])
+        return is_unknown
 
     def inner_names(self, series: Sequence[str]) -> list[str]:
         names = self.names(series)
-        for own, other in zip(*self._sums, strict=True):
-            names[own] = f"{names[other]} + {names[own]}"
+        for first, other in zip(*self._sums, strict=True):
+            names[first] = f"{names[other]} + {names[first]}"
         return names[: len(names) - self.student] + ["1/df"] * self.student
 
     @property
     def n_params(self) -> int:
         per_term = {"full": self.neqs**2, "diagonal": self.neqs, "scalar": 1}[self.structure]
         per_lag = self.terms * per_term - self.terms * (self.terms - 1) // 2
-        return self.n_const + (self.n_news + self.garch_lags) * per_lag + self.n_rest
+        return self.n_const + (self.n_arch_terms + self.garch_lags) * per_lag + self.n_rest
 
     def check(self, nobs: int, extra_params: int = 0) -> None:
         """Refuse a model that is past the size limit or too large for the sample."""
@@ -131,7 +131,7 @@ class Family(Stored, ABC):
         """
         k = self.neqs
         cells = np.arange(k * k) if self.structure == "full" else np.arange(k) * (k + 1)
-        source = np.full((self.n_news + self.garch_lags, self.terms, k * k), -1)
+        source = np.full((self.n_arch_terms + self.garch_lags, self.terms, k * k), -1)
         used = self.n_const
         for lag, term in np.ndindex(source.shape[:2]):
             count = 1 if self.structure == "scalar" else len(cells) - term
@@ -160,7 +160,7 @@ class Family(Stored, ABC):
         names = []
         for lag, term, i, j in self.entries:
             name = f"{'A' if lag < self.arch_lags else 'G'}{lag % self.arch_lags + 1}"
-            name = name if lag < self.n_news else f"B{lag - self.n_news + 1}"
+            name = name if lag < self.n_arch_terms else f"B{lag - self.n_arch_terms + 1}"
             name += f"_{term + 1}" * (self.terms > 1)
             names.append(name if self.structure == "scalar" else f"{name}[{series[i]},{series[j]}]")
         return names
@@ -171,13 +171,13 @@ class Family(Stored, ABC):
         matrices = self.matrices(values) if self.terms > 1 else self.matrices(values)[:, 0]
         parts = (
             None if not len(part) else part[0] if len(part) == 1 and self.terms == 1 else part
-            for part in np.split(matrices, [self.arch_lags, self.n_news])
+            for part in np.split(matrices, [self.arch_lags, self.n_arch_terms])
         )
         df = float(values[-1]) if self.student else None
         return dict(zip(("arch", "asym", "garch"), parts, strict=True)) | {"df": df}
 
     def _weights_by_kind(self, weights: Array) -> dict[str, Any]:
-        arch, asym, garch = np.split(weights, [self.arch_lags, self.n_news])
+        arch, asym, garch = np.split(weights, [self.arch_lags, self.n_arch_terms])
         return {"arch": arch, "garch": garch, "asym": asym if self.asymmetric else None}
 
     def nested(self) -> list[Self]:
@@ -193,9 +193,9 @@ class Family(Stored, ABC):
         """Return a simpler model's parameters as this one's."""
         old, new = simpler.matrices(theta), np.zeros(self.source.shape)
         new[: simpler.arch_lags, :1] = old[: simpler.arch_lags]
-        new[self.n_news :][: simpler.garch_lags, :1] = old[simpler.n_news :]
+        new[self.n_arch_terms :][: simpler.garch_lags, :1] = old[simpler.n_arch_terms :]
         if simpler.asymmetric or len(self._sums[0]):
-            new[self.arch_lags :][: simpler.arch_lags, :1] = old[: simpler.n_news][
+            new[self.arch_lags :][: simpler.arch_lags, :1] = old[: simpler.n_arch_terms][
                 -simpler.arch_lags :
             ]
         return self._pack(theta[: self.n_const], new, simpler._corr(theta), theta)
@@ -211,8 +211,8 @@ class Family(Stored, ABC):
     def _first_lags(self) -> tuple[Array, Array]:
         """Which of the (lags, terms, K, K) matrices are first lags: of the news, and of GARCH."""
         lag, term = np.indices((*self.source.shape[:2], 1, 1))[:2]
-        news = (lag % self.arch_lags == 0) & (lag < self.n_news)
-        return news & (term == 0), (lag == self.n_news) & (term == 0)
+        news = (lag % self.arch_lags == 0) & (lag < self.n_arch_terms)
+        return news & (term == 0), (lag == self.n_arch_terms) & (term == 0)
 
     def _each(self, stream: np.random.Generator, low: float, high: float) -> Array:
         """Draw a number for each series, or one for them all."""
@@ -246,7 +246,7 @@ class Family(Stored, ABC):
         raise NotImplementedError
 
     @abstractmethod
-    def nudged(self, theta: Array) -> Array:
+    def interior_start(self, theta: Array) -> Array:
         """Return a nearby point off the zeros at which a climb would have no gradient."""
 
     def on_boundary(self, theta: Array) -> list[tuple[Array, np.ndarray]]:
@@ -258,7 +258,7 @@ class Family(Stored, ABC):
         """Return the first-order model with these weights and the sample's second moment."""
 
     @abstractmethod
-    def scatter(self, stream: np.random.Generator, moment: Array, near: Array | None) -> Array:
+    def random_start(self, stream: np.random.Generator, moment: Array, near: Array | None) -> Array:
         """Draw a start for the search: anywhere, or `near` a point."""
 
     @abstractmethod
@@ -270,7 +270,7 @@ class Family(Stored, ABC):
         """Return the constant and the weights, ARCH lags first, of the linear form."""
 
     @abstractmethod
-    def vec(self, theta: Array) -> Vec: ...
+    def vec(self, theta: Array) -> VechRecursion: ...
 
     @abstractmethod
     def density(self, theta: Array, means: Array, resid: Array, dated: bool = False) -> Density: ...

@@ -29,7 +29,7 @@ def negative_moments(cov: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Vec(Stored, ABC):
+class VechRecursion(Stored, ABC):
     """h_t = const + Σ arch[l] η_{t-1-l} + Σ garch[l] h_{t-1-l}, for products η of the errors.
 
     An asymmetric form adds Σ asym[l] ν_{t-1-l}, for those products of the errors' negative parts.
@@ -108,9 +108,9 @@ class Vec(Stored, ABC):
         """Return `products` after `past` pre-sample values: by default η's mean; ν is half."""
         size, parts = len(self.const), self.parts(resid)
         products = np.empty((len(parts), size, self.past + resid.shape[1]))
-        for part, own in zip(parts, products, strict=True):
+        for part, part_products in zip(parts, products, strict=True):
             for row, (i, j) in enumerate(zip(*self.pairs, strict=True)):
-                np.multiply(part[i], part[j], out=own[row, self.past :])
+                np.multiply(part[i], part[j], out=part_products[row, self.past :])
         start = products[0, :, self.past :].mean(axis=1) if presample is None else presample[:size]
         products[0, :, : self.past], products[1:, :, : self.past] = (
             start[:, None],
@@ -201,9 +201,9 @@ class Vec(Stored, ABC):
         """
         return np.inf if np.isinf(kurtosis).any() else FourthMoments(self, kurtosis).radius()
 
-    def radius_near(self, kurtosis: Any) -> Callable[["Vec", Any], float]:
+    def radius_near(self, kurtosis: Any) -> Callable[["VechRecursion", Any], float]:
         """Return what gives `fourth_moment_radius` nearby; in a large model, to first order."""
         small = len(self.const) * self.past <= DENSE_STATE or np.isinf(kurtosis).any()
         if small or (self.asym is not None and (self.pairs[0] != self.pairs[1]).any()):
-            return lambda vec, own: vec.fourth_moment_radius(own)
+            return lambda vec, recursion: vec.fourth_moment_radius(recursion)
         return FourthMoments(self, kurtosis).linearised()

@@ -10,10 +10,10 @@ import pandas as pd
 
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.null_model import NullModel
-from vecm_garch.bootstrap.prepared_test import Batch, Plan
-from vecm_garch.bootstrap.resampling import Draws
+from vecm_garch.bootstrap.prepared_test import BatchedTest, PreparedTest
+from vecm_garch.bootstrap.resampling import ResamplingScheme
 from vecm_garch.coefficients.volatility_path import VolatilityPath
-from vecm_garch.cointegration.adaptive import Nearest, weighted_null
+from vecm_garch.cointegration.adaptive import WeightedFullRankFit, weighted_null
 from vecm_garch.cointegration.rank.johansen_test import (
     RankHypothesis,
     RankTestResults,
@@ -22,11 +22,11 @@ from vecm_garch.cointegration.rank.johansen_test import (
 )
 from vecm_garch.cointegration.restrictions.linear import Restrictions
 from vecm_garch.core.linalg import Array
-from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.regression.weighted import Weights
 
 
-def _of_rank(samples: Samples, rank: int, held: tuple[int, ...]) -> Restrictions:
+def _of_rank(samples: SampleBatch, rank: int, held: tuple[int, ...]) -> Restrictions:
     size = samples.terms.n_levels(samples.neqs)
     return replace(Restrictions.none(samples.neqs, size, (0,) * rank, held), normal=())
 
@@ -41,16 +41,16 @@ class AdaptiveRank(RankHypothesis):
     def moments_only(self) -> bool:
         return False
 
-    def statistic(self, samples: Samples) -> Array:
-        nearest = Nearest(samples, Weights.of(samples, self.bandwidth))
+    def statistic(self, samples: SampleBatch) -> Array:
+        nearest = WeightedFullRankFit(samples, Weights.of(samples, self.bandwidth))
         ranks = self.rank, self.highest(samples) if self.stat == "trace" else self.rank + 1
         null, other = (nearest.distance(_of_rank(samples, rank, self.held)) for rank in ranks)
         return np.maximum(null - other, 0)
 
-    def null_model(self, samples: Samples) -> NullModel:
+    def null_model(self, samples: SampleBatch) -> NullModel:
         return weighted_null(self, _of_rank(samples, self.rank, self.held), samples)
 
-    def limit(self, samples: Samples) -> None:
+    def limit(self, samples: SampleBatch) -> None:
         return None
 
 
@@ -75,7 +75,7 @@ class AdaptiveRankResults(RankTestResults, tag="adaptive-rank-test"):
         sample = model._design().sample(model.k_ar)
         self.volatility_path = path = VolatilityPath(model._data, sample, hypothesis.bandwidth)
         self.bandwidth, self._model = path.bandwidth, copy.copy(model)
-        self._draws = draws.draws.seed, draws.draws.weights, draws.reps, draws.workers
+        self._draws = draws.scheme.seed, draws.scheme.weights, draws.reps, draws.workers
         outcomes = each_rank(sample, replace(hypothesis, bandwidth=path.bandwidth), draws, signif)
         note = f"Bandwidth: {path._words()}. sensitivity() shows how the answer moves with it."
         super().__init__(outcomes, None, hypothesis.stat, [note])
@@ -87,17 +87,17 @@ class AdaptiveRankResults(RankTestResults, tag="adaptive-rank-test"):
         There is a row per bandwidth, with the selected `rank` and each null's p-value.
         """
         seed, weights, reps, workers = self._draws
-        draws = Bootstrap(Draws("wild", seed, weights), reps, workers)
+        draws = Bootstrap(ResamplingScheme("wild", seed, weights), reps, workers)
         null, rows = as_adaptive(self._model._rank_null(self.stat), None), []
         index = self.volatility_path._others(bandwidths)
         for bandwidth in index:
-            own = self
+            result = self
             if bandwidth != self.bandwidth:
-                own = type(self)(
+                result = type(self)(
                     self._model, replace(null, bandwidth=bandwidth), draws, self.signif
                 )
-            pvalues = {f"pvalue_{r}": test.pvalue for r, test in enumerate(own.tests)}
-            rows.append({"rank": own.rank} | pvalues)
+            pvalues = {f"pvalue_{r}": test.pvalue for r, test in enumerate(result.tests)}
+            rows.append({"rank": result.rank} | pvalues)
         return pd.DataFrame(rows, index)
 
     def plot(self, ax: Any = None) -> Any:
@@ -113,30 +113,30 @@ def as_adaptive(null: RankHypothesis, bandwidth: float | None) -> AdaptiveRank:
 
 def plan_adaptive_rank(
     model: Any, hypothesis: AdaptiveRank, draws: Bootstrap, signif: float
-) -> Plan[RankTestResults]:
-    batch = Batch(hypothesis, model._design().sample(model.k_ar), draws)
-    return Plan(lambda: AdaptiveRankResults(model, hypothesis, draws, signif), batch)
+) -> PreparedTest[RankTestResults]:
+    batch = BatchedTest(hypothesis, model._design().sample(model.k_ar), draws)
+    return PreparedTest(lambda: AdaptiveRankResults(model, hypothesis, draws, signif), batch)
 
 
 def adaptive_criteria(
-    samples: Sequence[Samples], bandwidth: float, held: tuple[int, ...] | None
+    samples: Sequence[SampleBatch], bandwidth: float, held: tuple[int, ...] | None
 ) -> pd.DataFrame:
     """Return the criteria of each order and rank (Boswijk, Cavaliere, De Angelis and Taylor 2023).
 
     The samples have the same rows, and the last one's volatility weighs them all. A VAR, for which
     `held` is None, has only its full rank.
     """
-    weights, nobs, found = Weights.of(samples[-1], bandwidth), samples[-1].nobs, {}
+    weights, nobs, criteria = Weights.of(samples[-1], bandwidth), samples[-1].nobs, {}
     for order, sample in enumerate(samples):
-        neqs, nearest = sample.neqs, Nearest(sample, weights)
+        neqs, nearest = sample.neqs, WeightedFullRankFit(sample, weights)
         if held is None:
-            found[order, neqs] = nearest.fit.distance[0], nearest.fit.coefs.size
+            criteria[order, neqs] = nearest.fit.distance[0], nearest.fit.coefs.size
             continue
         for rank in range(neqs - len(held) + 1):
-            own = _of_rank(sample, rank, held)
-            loss = nearest.fit.distance + nearest.distance(own)
-            found[order, rank] = loss[0], neqs * sample.factor.n_short + own.n_free()
-    losses, counts = np.array(list(found.values())).T
+            restrictions = _of_rank(sample, rank, held)
+            loss = nearest.fit.distance + nearest.distance(restrictions)
+            criteria[order, rank] = loss[0], neqs * sample.factor.n_short + restrictions.n_free()
+    losses, counts = np.array(list(criteria.values())).T
     costs = {"bic": np.log(nobs), "hqic": 2 * np.log(np.log(nobs))}
-    index = pd.MultiIndex.from_tuples(found)
+    index = pd.MultiIndex.from_tuples(criteria)
     return pd.DataFrame({name: losses + cost * counts for name, cost in costs.items()}, index)

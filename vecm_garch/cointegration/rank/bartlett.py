@@ -12,9 +12,9 @@ from vecm_garch.cointegration.cautions import judged
 from vecm_garch.cointegration.rank.johansen_test import RankHypothesis
 from vecm_garch.cointegration.restrictions.bartlett import state_of, trace
 from vecm_garch.core.linalg import Array, orthonormal, transpose
-from vecm_garch.regression.samples import ObservedSample, Samples
+from vecm_garch.regression.samples import ObservedSample, SampleBatch
 from vecm_garch.regression.system import Estimates
-from vecm_garch.reporting.results import Outcome
+from vecm_garch.reporting.results import HypothesisOutcome
 
 # By case: the coefficients of x, x², x³ and 1/T in a; and of the powers of 1/n in h and in g.
 COEFFICIENTS = {
@@ -23,7 +23,7 @@ COEFFICIENTS = {
 }
 
 
-def trace_factor(case: str, samples: Samples, estimates: Estimates) -> Array:
+def trace_factor(case: str, samples: SampleBatch, estimates: Estimates) -> Array:
     """Return the factor at the estimates under the null; NaN where they are not stable."""
     assert estimates.alpha is not None
     assert estimates.beta is not None
@@ -48,10 +48,10 @@ def trace_factor(case: str, samples: Samples, estimates: Estimates) -> Array:
 
 @dataclass(frozen=True)
 class BartlettRank(RankHypothesis):
-    def factor(self, samples: Samples) -> Array:
+    def factor(self, samples: SampleBatch) -> Array:
         return trace_factor(str(self.case), samples, self.estimator(samples, self.rank).on(samples))
 
-    def statistic(self, samples: Samples) -> Array:
+    def statistic(self, samples: SampleBatch) -> Array:
         factor = self.factor(samples)
         if isinstance(samples, ObservedSample) and np.isnan(factor[0]):
             raise ValueError(
@@ -60,7 +60,9 @@ class BartlettRank(RankHypothesis):
             )
         return super().statistic(samples) / factor
 
-    def judged(self, outcome: Outcome, sample: ObservedSample, draws: Bootstrap | None) -> Outcome:
+    def judged(
+        self, outcome: HypothesisOutcome, sample: ObservedSample, draws: Bootstrap | None
+    ) -> HypothesisOutcome:
         factor, limit = float(self.factor(sample)[0]), self.limit(sample)
         assert limit
         outcome = replace(

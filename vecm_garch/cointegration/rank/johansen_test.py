@@ -10,7 +10,7 @@ import pandas as pd
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.hypothesis import Hypothesis, run_tests
 from vecm_garch.bootstrap.null_model import NullModel
-from vecm_garch.bootstrap.prepared_test import Batch, Plan
+from vecm_garch.bootstrap.prepared_test import BatchedTest, PreparedTest
 from vecm_garch.cointegration.cautions import judged
 from vecm_garch.cointegration.johansen import ReducedRank
 from vecm_garch.cointegration.partial import adjusting
@@ -26,12 +26,12 @@ from vecm_garch.core import validation
 from vecm_garch.core.exceptions import BootstrapWarning, InferenceWarning, warn
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Result
-from vecm_garch.regression.samples import ObservedSample, Samples
+from vecm_garch.regression.samples import ObservedSample, SampleBatch
 from vecm_garch.regression.system import LeastSquares
 from vecm_garch.reporting import tables
 from vecm_garch.reporting.cautions import announced
 from vecm_garch.reporting.cells import NULL_HEADER
-from vecm_garch.reporting.results import FRAGILE, Outcome, RobustTestResults
+from vecm_garch.reporting.results import FRAGILE, HypothesisOutcome, RobustTestResults
 
 _EXOG = (
     "The asymptotic p-values hold only if exog leaves the limit as it is, as impulse dummies and "
@@ -68,20 +68,20 @@ class RankHypothesis(Hypothesis):
     def moments_only(self) -> bool:
         return True
 
-    def highest(self, samples: Samples) -> int:
+    def highest(self, samples: SampleBatch) -> int:
         return samples.neqs - len(self.held)
 
-    def estimator(self, samples: Samples, rank: int) -> ReducedRank:
+    def estimator(self, samples: SampleBatch, rank: int) -> ReducedRank:
         return ReducedRank(rank, A=adjusting(samples.neqs, self.held))
 
-    def gains(self, samples: Samples) -> Array:
+    def gains(self, samples: SampleBatch) -> Array:
         return self.estimator(samples, self.rank).gains(samples.factor)
 
-    def statistic(self, samples: Samples) -> Array:
+    def statistic(self, samples: SampleBatch) -> Array:
         gains = self.gains(samples)[:, self.rank :]
         return samples.nobs * (gains.sum(axis=1) if self.stat == "trace" else gains[:, 0])
 
-    def null_model(self, samples: Samples) -> NullModel:
+    def null_model(self, samples: SampleBatch) -> NullModel:
         estimates = self.estimator(samples, self.rank).on(samples)
         if self.residuals == "restricted":
             return self.recursive(samples, estimates)
@@ -89,14 +89,16 @@ class RankHypothesis(Hypothesis):
         full = free.on(samples)
         return self.recursive(samples, replace(estimates, short=full.short), full.resid(samples))
 
-    def limit(self, samples: Samples) -> GammaLimit | None:
+    def limit(self, samples: SampleBatch) -> GammaLimit | None:
         if len(self.regimes) == 1 and not self.held:
             return rank_limit(self.case, self.stat, samples.neqs - self.rank)
         shape = samples.neqs, len(self.held), self.rank
         return simulated_limit(self.case, self.stat, self.regimes, *shape)
 
-    def judged(self, outcome: Outcome, sample: ObservedSample, draws: Bootstrap | None) -> Outcome:
-        return judged(outcome, draws.draws.scheme if draws else "asymptotic", self, sample, draws)
+    def judged(
+        self, outcome: HypothesisOutcome, sample: ObservedSample, draws: Bootstrap | None
+    ) -> HypothesisOutcome:
+        return judged(outcome, draws.scheme.name if draws else "asymptotic", self, sample, draws)
 
 
 class RankTestResults(Result, tag="rank-test"):
@@ -119,7 +121,7 @@ class RankTestResults(Result, tag="rank-test"):
 
     def __init__(
         self,
-        outcomes: Sequence[Outcome],
+        outcomes: Sequence[HypothesisOutcome],
         eigenvalues: Array | None,
         stat: str,
         notes: Sequence[str],
@@ -137,7 +139,7 @@ class RankTestResults(Result, tag="rank-test"):
         bearing = outcomes[: self.rank + 1]
         contested = [f"Rank {r}: {o.caution}" for r, o in enumerate(bearing) if o.contested]
         self.caution = contested[0] if contested else bearing[0].caution
-        shared = [own for own in outcomes[0].remarks if own in outcomes[-1].remarks]
+        shared = [remark for remark in outcomes[0].remarks if remark in outcomes[-1].remarks]
         self.notes = [*notes, *shared, *filter(None, [self.caution])]
         columns = ["test_statistic", "crit_value", "pvalue", "pvalue_asymptotic"]
         roots = {} if eigenvalues is None else {"eigenvalue": eigenvalues}
@@ -230,14 +232,14 @@ class RankTestResults(Result, tag="rank-test"):
 
 def each_rank(
     sample: ObservedSample, hypothesis: RankHypothesis, bootstrap: Bootstrap | None, signif: float
-) -> list[Outcome]:
+) -> list[HypothesisOutcome]:
     """Test every rank, without warnings."""
     nulls = [replace(hypothesis, rank=rank) for rank in range(hypothesis.highest(sample))]
     outcomes = zip(nulls, run_tests(nulls, sample, bootstrap, signif), strict=True)
-    return [own.judged(outcome, sample, bootstrap) for own, outcome in outcomes]
+    return [hypothesis.judged(outcome, sample, bootstrap) for hypothesis, outcome in outcomes]
 
 
-def warn_of(outcomes: Sequence[Outcome]) -> None:
+def warn_of(outcomes: Sequence[HypothesisOutcome]) -> None:
     """Warn of the cautions of these ranks, which bear on the choice."""
     for rank, outcome in enumerate(outcomes):
         for note in outcome.notes:
@@ -251,7 +253,7 @@ def plan_rank(
     bootstrap: Bootstrap | None,
     signif: float,
     exog: bool,
-) -> Plan[RankTestResults]:
+) -> PreparedTest[RankTestResults]:
     """The observed sample is tested at every rank, and a study's at that of the `hypothesis`."""
     tabulated = replace(hypothesis, rank=0).limit(sample) is not None
     if not tabulated and bootstrap is None:
@@ -268,4 +270,4 @@ def plan_rank(
             warn(f"{_EXOG} Use method='wild'.", InferenceWarning)
         return result
 
-    return Plan(run, Batch(hypothesis, sample, bootstrap))
+    return PreparedTest(run, BatchedTest(hypothesis, sample, bootstrap))

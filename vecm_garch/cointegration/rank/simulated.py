@@ -33,12 +33,12 @@ def _statistics(shocks: Array, case: str, regimes: tuple[float, ...], held: int)
     first = basis.T @ shocks
     lower = np.linalg.cholesky(transpose(walks) @ walks - transpose(on_fixed) @ on_fixed)
     second = np.linalg.solve(lower, transpose(walks) @ shocks - transpose(on_fixed) @ first)
-    found = np.empty((width - held, 2, paths))
+    statistics = np.empty((width - held, 2, paths))
     for count in range(held + 1, width + 1):
         block = np.concatenate([first[:, free:], second[:, :count]], axis=1)[:, :, held:count]
         roots = np.linalg.eigvalsh(transpose(block) @ block)
-        found[count - held - 1] = roots.sum(axis=1), roots[:, -1]
-    return found
+        statistics[count - held - 1] = roots.sum(axis=1), roots[:, -1]
+    return statistics
 
 
 @functools.lru_cache(maxsize=64)
@@ -55,5 +55,5 @@ def simulated_moments(case: str, regimes: tuple[float, ...], neqs: int, held: in
     draws: Array = np.concatenate(chunks, axis=-1)
     mean = draws.mean(axis=-1)
     variance, third = (((draws - mean[..., None]) ** power).mean(axis=-1) for power in (2, 3))
-    found = np.array([mean, variance, third / variance**1.5])
-    return 2 * found[:, 0] - found[:, 1]
+    moments = np.array([mean, variance, third / variance**1.5])
+    return 2 * moments[:, 0] - moments[:, 1]

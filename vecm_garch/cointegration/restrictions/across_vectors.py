@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from vecm_garch.cointegration.johansen import signal_of
-from vecm_garch.cointegration.restrictions.bilinear import Bilinear, Space
+from vecm_garch.cointegration.restrictions.bilinear import AffineRestrictions, Bilinear
 from vecm_garch.cointegration.restrictions.linear import (
     Restrictions,
     read_restrictions,
@@ -25,23 +25,23 @@ from vecm_garch.core.linalg import (
     null_space,
     transpose,
 )
-from vecm_garch.regression.samples import Factor, Samples
+from vecm_garch.regression.samples import MomentCholesky, SampleBatch
 from vecm_garch.regression.system import Estimates, FromFactor
 
 OTHER_STARTS = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Tied(FromFactor):
+class AcrossVectorsEstimator(FromFactor):
     """The maximum-likelihood estimator; NaN where it does not converge."""
 
     problem: Bilinear
     mixes_vectors = False
 
-    def n_regressors(self, samples: Samples) -> int:
+    def n_regressors(self, samples: SampleBatch) -> int:
         return samples.terms.n_short(samples.neqs) + self.problem.beta.rank
 
-    def _solve(self, factor: Factor) -> tuple[Array, Array, Array]:
+    def _solve(self, factor: MomentCholesky) -> tuple[Array, Array, Array]:
         signal, rank = transpose(signal_of(factor)), self.problem.beta.rank
         # The likelihood can have several peaks: start from Johansen's space, and from others that
         # trade one of its directions for the next best.
@@ -49,24 +49,24 @@ class Tied(FromFactor):
         traded = [[*range(i), *range(i + 1, rank + 1)] for i in range(rank * (rank < size))]
         choices = [list(range(rank)), *traded[-OTHER_STARTS:]]
         coordinates = invert_lower(factor.block(0, 0)), transpose(factor.block(1, 1))
-        starts = [vectors[:, :, own] for own in choices]
+        starts = [vectors[:, :, choice] for choice in choices]
         alpha, beta, least = self.problem.solve(
             signal, None, coordinates, starts, TOLERANCE / factor.nobs
         )
         total = np.linalg.slogdet(np.eye(factor.neqs) + transpose(signal) @ signal)[1]
         return alpha, beta, total - least
 
-    def gain(self, factor: Factor) -> Array:
+    def gain(self, factor: MomentCholesky) -> Array:
         """Return log|S00| − log|Ω̂|."""
         return self._solve(factor)[2]
 
-    def fit(self, factor: Factor) -> Estimates:
+    def fit(self, factor: MomentCholesky) -> Estimates:
         alpha, beta, _ = self._solve(factor)
         return Estimates.given(factor, alpha @ transpose(beta), alpha, beta)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Across(Restrictions, tag="restrictions-across-vectors"):
+class AcrossVectorRestrictions(Restrictions, tag="restrictions-across-vectors"):
     """vec β = origin + span_beta φ and vec α = span_alpha ψ; the normalisation is part of them."""
 
     origin: Array
@@ -77,16 +77,16 @@ class Across(Restrictions, tag="restrictions-across-vectors"):
     def n_loadings(self) -> int:
         return self.span_alpha.shape[1]
 
-    def moves(self) -> tuple[Array, Array]:
+    def free_directions(self) -> tuple[Array, Array]:
         return self.span_beta, self.span_alpha
 
     def bilinear(self) -> Bilinear:
         rank = len(self.beta)
-        alpha = Space(np.zeros(len(self.span_alpha)), self.span_alpha, rank)
-        return Bilinear(alpha, Space(self.origin, self.span_beta, rank), self.maxiter)
+        alpha = AffineRestrictions(np.zeros(len(self.span_alpha)), self.span_alpha, rank)
+        return Bilinear(alpha, AffineRestrictions(self.origin, self.span_beta, rank), self.maxiter)
 
     def estimator(self) -> Any:
-        return Tied(self.bilinear())
+        return AcrossVectorsEstimator(self.bilinear())
 
     def normalised(self, alpha: Array, beta: Array) -> tuple[Array, Array]:
         return alpha, beta
@@ -94,7 +94,7 @@ class Across(Restrictions, tag="restrictions-across-vectors"):
     def generic(self) -> tuple[Array, Array]:
         """Return an α' and a β' in general position."""
         rank, rng = len(self.beta), np.random.default_rng(0)
-        alpha, beta = (s @ rng.standard_normal(s.shape[1]) for s in self.moves()[::-1])
+        alpha, beta = (s @ rng.standard_normal(s.shape[1]) for s in self.free_directions()[::-1])
         return alpha.reshape(rank, -1), (self.origin + beta).reshape(rank, -1)
 
     def n_free(self) -> int:
@@ -104,7 +104,7 @@ class Across(Restrictions, tag="restrictions-across-vectors"):
         parts = np.einsum("rif,rk->ikf", d_beta, alpha), np.einsum("ri,rkf->ikf", beta, d_alpha)
         return matrix_rank(np.concatenate(parts, axis=2).reshape(beta[0].size * alpha[0].size, -1))
 
-    def _in_units(self, units: Array) -> "Across":
+    def _in_units(self, units: Array) -> "AcrossVectorRestrictions":
         sizes = np.linalg.norm(self.origin.reshape(-1, len(units)) * units, axis=1, keepdims=True)
         return replace(
             self,
@@ -117,8 +117,8 @@ class Across(Restrictions, tag="restrictions-across-vectors"):
 
 
 def _is_across(spec: Any, names: Sequence[str]) -> bool:
-    found = re.findall(r"\bec\d+:", spec) if isinstance(spec, str) else []
-    return any(not any(prefix in name for name in names) for prefix in found)
+    vectors = re.findall(r"\bec\d+:", spec) if isinstance(spec, str) else []
+    return any(not any(prefix in name for name in names) for prefix in vectors)
 
 
 def _solutions(label: str, R: Array, q: Array) -> tuple[Array, Array]:
@@ -139,8 +139,8 @@ def _normalised_beta(base: Restrictions) -> tuple[Array, Array]:
         R, q = np.kron(np.eye(rank), np.eye(size)[list(base.normal)]), np.eye(rank).ravel()
     else:
         R, q = block_diag(*base.scale.T), np.ones(rank)
-    own = _equations(base.beta)
-    return np.vstack([own, R]), np.r_[np.zeros(len(own)), q]
+    equations = _equations(base.beta)
+    return np.vstack([equations, R]), np.r_[np.zeros(len(equations)), q]
 
 
 def read_any(
@@ -165,8 +165,8 @@ def read_any(
         return constraints.parse(text, [f"ec{i + 1}:{row}" for i in range(rank) for row in rows])
 
     origin, span = _solutions("beta", *(parse(beta, names) if tied[0] else _normalised_beta(base)))
-    for i, own in enumerate(np.split(np.c_[span, origin], rank)):
-        if matrix_rank(own) == matrix_rank(own[:, :-1]):
+    for i, vector_span in enumerate(np.split(np.c_[span, origin], rank)):
+        if matrix_rank(vector_span) == matrix_rank(vector_span[:, :-1]):
             raise ValueError(
                 f"Restrictions across vectors depend on their scale, and ec{i + 1} has none. "
                 f"Normalise it, as in 'ec{i + 1}:{names[preferred[i]]} = 1'."
@@ -178,10 +178,10 @@ def read_any(
             raise ValueError("Restrictions on alpha must have zero on the right.")
         R = np.vstack([R, more])
     loadings = null_space(R)
-    spans = tuple(own[:, independent_rows(own.T)] for own in np.split(loadings, rank))
+    spans = tuple(block[:, independent_rows(block.T)] for block in np.split(loadings, rank))
     written = [f"{beta} in beta"] * tied[0] + [f"{alpha} in alpha"] * tied[1]
     text = "; ".join(filter(None, [base.text, *written]))
-    found = Across(
+    restrictions = AcrossVectorRestrictions(
         base.beta,
         spans,
         False,
@@ -194,10 +194,12 @@ def read_any(
         span_beta=span,
         span_alpha=loadings,
     )
-    found = found.well_scaled(units) if loadings.size else found
-    if not loadings.size or any(matrix_rank(own[:, :neqs]) < rank for own in found.generic()):
+    restrictions = restrictions.well_scaled(units) if loadings.size else restrictions
+    if not loadings.size or any(
+        matrix_rank(matrix[:, :neqs]) < rank for matrix in restrictions.generic()
+    ):
         raise ValueError(
             f"The restrictions contradict coint_rank={rank}: they leave no room for {rank} "
             "independent vector(s). Drop a restriction or lower the rank."
         )
-    return found
+    return restrictions

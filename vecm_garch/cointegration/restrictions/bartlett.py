@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vecm_garch.core.linalg import Array, invert_lower, transpose, whitener
-from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.regression.system import Estimates
 
 STABLE = 1 - 1e-8
@@ -22,7 +22,7 @@ def trace(a: Array) -> Array:
     return np.trace(a, axis1=1, axis2=2)
 
 
-class State(NamedTuple):
+class StationaryState(NamedTuple):
     """The stationary part, (β'y, Δy, …), which follows x_t = P x_{t−1} + Q ε_t where `stable`."""
 
     alpha: Array
@@ -46,7 +46,7 @@ class State(NamedTuple):
         return first + self.resolvent(V, np.linalg.eigvals(P))
 
 
-def state_of(alpha: Array, beta: Array, gamma: Array, sigma: Array) -> State:
+def state_of(alpha: Array, beta: Array, gamma: Array, sigma: Array) -> StationaryState:
     count, neqs, rank = alpha.shape
     size = rank + gamma.shape[2]
     # The terms do not depend on the coordinates: choose Ω = I and β'β = I.
@@ -69,7 +69,7 @@ def state_of(alpha: Array, beta: Array, gamma: Array, sigma: Array) -> State:
     variance = _lyapunov(P, Q @ transpose(Q))
     variance[~stable] = identity
     root = whitener(variance)
-    return State(alpha, P, Q, transpose(root) @ root, stable)
+    return StationaryState(alpha, P, Q, transpose(root) @ root, stable)
 
 
 def bartlett_terms(
@@ -86,7 +86,9 @@ def bartlett_terms(
     return np.where(state.stable, [trace(V), state.c(V), c_d], np.nan)
 
 
-def bartlett_factor(samples: Samples, estimates: Estimates, columns: int, seasons: int) -> Array:
+def bartlett_factor(
+    samples: SampleBatch, estimates: Estimates, columns: int, seasons: int
+) -> Array:
     """Return the factor at the restricted estimates, for an H with this many columns.
 
     The unrestricted terms must be powers of time and centred seasonal dummies.

@@ -16,7 +16,7 @@ SCOUT = 30  # sweeps after which a climb is compared with its mirror image
 
 
 @dataclass(frozen=True, eq=False)
-class Space:
+class AffineRestrictions:
     """The vectors, stacked, are `origin` plus a combination of the columns of `span`."""
 
     origin: Array
@@ -33,7 +33,7 @@ class _Side:
     triangle: Array
 
     @classmethod
-    def of(cls, space: Space, coordinates: Array) -> "_Side":
+    def of(cls, space: AffineRestrictions, coordinates: Array) -> "_Side":
         count, size = coordinates.shape[:2]
         both = np.c_[space.span, space.origin].reshape(space.rank, size, -1)
         moved = (coordinates[:, None] @ both).reshape(count, space.rank * size, -1)
@@ -48,7 +48,7 @@ class _Side:
         """Return them as rows."""
         return self.origin + (self.basis @ weights[:, None, :, None])[..., 0]
 
-    def original(self, space: Space, weights: Array) -> Array:
+    def original(self, space: AffineRestrictions, weights: Array) -> Array:
         """Return them as columns in the data's units, built so that zeros stay exact."""
         stacked = (
             space.origin + (space.span @ solve_upper(self.triangle, weights[..., None]))[..., 0]
@@ -146,8 +146,8 @@ class _Problem:
 class Bilinear:
     """The allowed α and β. The origin of α's space is zero."""
 
-    alpha: Space
-    beta: Space
+    alpha: AffineRestrictions
+    beta: AffineRestrictions
     maxiter: int
 
     def solve(

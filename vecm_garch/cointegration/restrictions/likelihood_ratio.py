@@ -7,20 +7,20 @@ from typing import Any
 import numpy as np
 
 from vecm_garch.bootstrap.engine import Bootstrap
-from vecm_garch.bootstrap.hypothesis import Hypothesis, Limit, run_test
+from vecm_garch.bootstrap.hypothesis import AsymptoticDistribution, Hypothesis, run_test
 from vecm_garch.bootstrap.null_model import NullModel
-from vecm_garch.bootstrap.prepared_test import Batch, Plan
+from vecm_garch.bootstrap.prepared_test import BatchedTest, PreparedTest
 from vecm_garch.coefficients.weighted_wald import ESTIMATED_WEIGHTS
 from vecm_garch.cointegration.cautions import DOUBLE_ABSORBED, judged
 from vecm_garch.cointegration.rank.asymptotic import CASES
 from vecm_garch.cointegration.restrictions.bartlett import bartlett_factor
 from vecm_garch.cointegration.restrictions.linear import Restrictions
 from vecm_garch.core.linalg import Array
-from vecm_garch.regression.samples import ObservedSample, Samples
+from vecm_garch.regression.samples import ObservedSample, SampleBatch
 from vecm_garch.reporting import tables
 from vecm_garch.reporting.cautions import announced, cautioned
 from vecm_garch.reporting.cells import Cell
-from vecm_garch.reporting.results import Outcome, RobustTestResults
+from vecm_garch.reporting.results import HypothesisOutcome, RobustTestResults
 
 _REMEDY = "Use method='wild'."
 
@@ -49,16 +49,16 @@ class LikelihoodRatio(Hypothesis):
     def _free(self) -> Any:
         return self.restrictions.lifted().estimator()
 
-    def statistic(self, samples: Samples) -> Array:
+    def statistic(self, samples: SampleBatch) -> Array:
         loss = self._free.gain(samples.factor) - self.estimator.gain(samples.factor)
         return samples.nobs * np.maximum(loss, 0)
 
-    def null_model(self, samples: Samples) -> NullModel:
+    def null_model(self, samples: SampleBatch) -> NullModel:
         # From the restricted estimates: data from the unrestricted ones would not obey the null.
         return self.recursive(samples, self.estimator.on(samples))
 
-    def limit(self, samples: Samples) -> Limit:
-        return Limit(self.df)
+    def limit(self, samples: SampleBatch) -> AsymptoticDistribution:
+        return AsymptoticDistribution(self.df)
 
 
 class BartlettCorrected(LikelihoodRatio):
@@ -79,11 +79,11 @@ class BartlettCorrected(LikelihoodRatio):
             raise ValueError(f"The Bartlett factor needs the same H for every vector. {_REMEDY}")
         self.seasons = seasons
 
-    def factor(self, samples: Samples) -> Array:
+    def factor(self, samples: SampleBatch) -> Array:
         columns = self.restrictions.beta[0].shape[1]
         return bartlett_factor(samples, self.estimator.on(samples), columns, self.seasons)
 
-    def statistic(self, samples: Samples) -> Array:
+    def statistic(self, samples: SampleBatch) -> Array:
         return super().statistic(samples) / self.factor(samples)
 
 
@@ -101,14 +101,19 @@ class RestrictionTestResults(RobustTestResults, tag="restriction-test"):
     """
 
     def __init__(
-        self, outcome: Outcome, h0: str, restricted: Any, factor: float | None, notes: Sequence[str]
+        self,
+        outcome: HypothesisOutcome,
+        h0: str,
+        restricted: Any,
+        factor: float | None,
+        notes: Sequence[str],
     ) -> None:
         title = "Adaptive likelihood" if restricted.cov_type == "adaptive" else "Likelihood"
         super().__init__(outcome, f"{title}-ratio test of restrictions", h0, notes)
         self.restricted = restricted
         self.bartlett_factor = factor
         self.lr_statistic = outcome.statistic * (factor or 1)
-        self.pvalue_asymptotic = float(Limit(self.df).sf(self.lr_statistic))
+        self.pvalue_asymptotic = float(AsymptoticDistribution(self.df).sf(self.lr_statistic))
         if factor:
             self.method = self.inference = "Bartlett correction"
             self.notes.append(
@@ -137,12 +142,12 @@ def plan_likelihood_ratio(
     refit: Callable[[], Any],
     bootstrap: Bootstrap | None,
     signif: float,
-) -> Plan[RestrictionTestResults]:
+) -> PreparedTest[RestrictionTestResults]:
     """`refit` returns the results under the null."""
 
     def run() -> RestrictionTestResults:
         restricted, restrictions, factor = refit(), hypothesis.restrictions, None
-        method = bootstrap.draws.scheme if bootstrap else "asymptotic"
+        method = bootstrap.scheme.name if bootstrap else "asymptotic"
         if isinstance(hypothesis, BartlettCorrected):
             method, factor = "bartlett", float(hypothesis.factor(sample)[0])
             if np.isnan(factor):
@@ -159,4 +164,4 @@ def plan_likelihood_ratio(
         notes *= not restrictions.identified()
         return RestrictionTestResults(outcome, restrictions.text, restricted, factor, notes)
 
-    return Plan(run, Batch(hypothesis, sample, bootstrap))
+    return PreparedTest(run, BatchedTest(hypothesis, sample, bootstrap))

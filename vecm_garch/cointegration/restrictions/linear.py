@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from vecm_garch.cointegration.johansen import ReducedRank, normalise
-from vecm_garch.cointegration.restrictions.bilinear import Bilinear, Space
+from vecm_garch.cointegration.restrictions.bilinear import AffineRestrictions, Bilinear
 from vecm_garch.cointegration.restrictions.switching import Switching
 from vecm_garch.core import constraints, validation
 from vecm_garch.core.linalg import Array, equilibrate, independent_rows, matrix_rank, null_space
@@ -76,14 +76,16 @@ class Restrictions(Stored, tag="cointegration-restrictions"):
         pairs = zip(self.beta, self.scale.T, strict=True)
         return [_clean_product(span, null_space(c[None] @ span)) for span, c in pairs]
 
-    def moves(self) -> tuple[Array, Array]:
+    def free_directions(self) -> tuple[Array, Array]:
         """Return the directions in which the normalised vec β, and vec α, can move."""
         return block_diag(*self.directions()), block_diag(*self.alpha)
 
     def bilinear(self) -> Bilinear:
         """Return the same restrictions, for estimators that weigh the dates."""
         spans = block_diag(*self.alpha), block_diag(*self.beta)
-        alpha, beta = (Space(np.zeros(len(span)), span, len(self.beta)) for span in spans)
+        alpha, beta = (
+            AffineRestrictions(np.zeros(len(span)), span, len(self.beta)) for span in spans
+        )
         return Bilinear(alpha, beta, self.maxiter)
 
     def normalised(self, alpha: Array, beta: Array) -> tuple[Array, Array]:
@@ -115,7 +117,7 @@ class Restrictions(Stored, tag="cointegration-restrictions"):
 
         A random mix of columns far apart in size is not generic, which can only lower `n_free`.
         """
-        return max(self, self._in_units(units), key=lambda own: own.n_free())
+        return max(self, self._in_units(units), key=lambda vector_span: vector_span.n_free())
 
     def df(self) -> int:
         return self.lifted().n_free() - self.n_free()
@@ -163,12 +165,12 @@ def _from_text(label: str, text: str, names: Sequence[str]) -> tuple[Array, Arra
 
 
 def _from_matrix(label: str, matrix: Any, names: Sequence[str], neqs: int) -> Array:
-    own = set(
+    given_labels = set(
         map(str, matrix.keys() if isinstance(matrix, dict) else getattr(matrix, "axes", [[]])[0])
     )
-    if own & set(names):
+    if given_labels & set(names):
         matrix = validation.reordered(
-            label, matrix, names[:neqs] if own <= set(names[:neqs]) else names, 0
+            label, matrix, names[:neqs] if given_labels <= set(names[:neqs]) else names, 0
         )
     span = validation.finite_array(label, matrix)
     span = span[:, None] if span.ndim == 1 else span

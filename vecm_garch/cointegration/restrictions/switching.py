@@ -12,7 +12,7 @@ import numpy as np
 
 from vecm_garch.cointegration.johansen import signal_of
 from vecm_garch.core.linalg import Array, solve_lower, solve_upper, transpose, whitener
-from vecm_garch.regression.samples import Factor, Samples
+from vecm_garch.regression.samples import MomentCholesky, SampleBatch
 from vecm_garch.regression.system import Estimates, FromFactor
 
 TOLERANCE = 1e-10  # on one iteration's change in the likelihood-ratio statistic
@@ -85,12 +85,12 @@ class _Problem:
         phi = np.zeros((count, len(self.beta.member)))
         taken = np.zeros((count, n_levels, 0))
         for i in order:
-            own = self.beta.member[:, i] > 0
-            fresh = self.beta.basis[:, :, own]
+            in_vector = self.beta.member[:, i] > 0
+            fresh = self.beta.basis[:, :, in_vector]
             fresh = fresh - taken @ (transpose(taken) @ fresh)
-            scale = transpose(whitener(transpose(fresh) @ fresh + 1e-8 * np.eye(own.sum())))
+            scale = transpose(whitener(transpose(fresh) @ fresh + 1e-8 * np.eye(in_vector.sum())))
             best = scale @ transpose(np.linalg.svd(correlations @ fresh @ scale)[2][:, :1])
-            phi[:, own] = best[:, :, 0]
+            phi[:, in_vector] = best[:, :, 0]
             taken = np.linalg.qr(np.concatenate([taken, fresh @ best], axis=2))[0]
         return self.given_beta(phi, np.broadcast_to(np.eye(neqs), total.shape))
 
@@ -142,10 +142,10 @@ class Switching(FromFactor):
     maxiter: int
     mixes_vectors = False
 
-    def n_regressors(self, samples: Samples) -> int:
+    def n_regressors(self, samples: SampleBatch) -> int:
         return samples.terms.n_short(samples.neqs) + len(self.beta)
 
-    def _solve(self, factor: Factor) -> tuple[Array, Array, Array]:
+    def _solve(self, factor: MomentCholesky) -> tuple[Array, Array, Array]:
         count, rank = len(factor.lower), len(self.beta)
         spans = [np.broadcast_to(span, (count, *span.shape)) for span in self.alpha]
         alpha, alpha_triangles = _side([solve_lower(factor.block(0, 0), span) for span in spans])
@@ -168,11 +168,11 @@ class Switching(FromFactor):
             np.where(converged[best], gain, np.nan),
         )
 
-    def gain(self, factor: Factor) -> Array:
+    def gain(self, factor: MomentCholesky) -> Array:
         """Return log|S00| − log|Ω̂|."""
         return self._solve(factor)[2]
 
-    def fit(self, factor: Factor) -> Estimates:
+    def fit(self, factor: MomentCholesky) -> Estimates:
         alpha, beta, _ = self._solve(factor)
         size = (beta * self.scale).sum(axis=1, keepdims=True)
         return Estimates.given(factor, alpha @ transpose(beta), alpha * size, beta / size)

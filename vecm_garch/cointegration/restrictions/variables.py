@@ -16,9 +16,13 @@ def variables_table(
 ) -> pd.DataFrame:
     """Return a row for each series' tests, which are keyed by their kind."""
     rows = [
-        {kind + end: getattr(own[kind], field) for end, field in COLUMNS.items() for kind in own}
-        | {"fragile": any(test.caution for test in own.values())}
-        for own in tests
+        {
+            kind + end: getattr(column_test[kind], field)
+            for end, field in COLUMNS.items()
+            for kind in column_test
+        }
+        | {"fragile": any(test.caution for test in column_test.values())}
+        for column_test in tests
     ]
     columns = [kind + end for end in COLUMNS for kind in KINDS]
     return pd.DataFrame(rows, names, [*columns, "fragile"])

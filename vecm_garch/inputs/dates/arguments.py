@@ -26,28 +26,30 @@ from vecm_garch.inputs.dates.text import QUARTERS, readings
 def _parse(axis: TimeAxis, argument: str, text: str) -> Any:
     """Read text in the format of the index or, failing that, as pandas would."""
     pattern = axis.date_format.pattern if axis.date_format else ""
-    found = {r.date_format.pattern: r.dates[0] for r in readings(pd.Index([text]), axis.dates)}
-    if pattern in found:
-        return found[pattern]
+    dates_by_pattern = {
+        r.date_format.pattern: r.dates[0] for r in readings(pd.Index([text]), axis.dates)
+    }
+    if pattern in dates_by_pattern:
+        return dates_by_pattern[pattern]
     freq = axis.dates.freqstr if isinstance(axis.dates, pd.PeriodIndex) else ""
     quarters = freq if freq.startswith("Q") else "Q"  # a fiscal index names its own years
-    if QUARTERS in found and "q" in text.lower():
-        return pd.Period(str(found[QUARTERS]), quarters)
-    if "%Y" in found:
-        return pd.Period(f"{found['%Y'].year}Q1", quarters)
-    patterns = [name for name in found if name not in (QUARTERS, "%y %m %d")]
+    if QUARTERS in dates_by_pattern and "q" in text.lower():
+        return pd.Period(str(dates_by_pattern[QUARTERS]), quarters)
+    if "%Y" in dates_by_pattern:
+        return pd.Period(f"{dates_by_pattern['%Y'].year}Q1", quarters)
+    patterns = [name for name in dates_by_pattern if name not in (QUARTERS, "%y %m %d")]
     if not patterns:
         return pd.Period(text) if "/" in text and ":" not in text else pd.Timestamp(text)
-    if len({found[name] for name in patterns}) > 1:
+    if len({dates_by_pattern[name] for name in patterns}) > 1:
         if alike := [name for name in patterns if name[:2] == pattern[:2]]:
-            return found[alike[0]]
-        first, second = (show(found[name]) for name in patterns[:2])
+            return dates_by_pattern[alike[0]]
+        first, second = (show(dates_by_pattern[name]) for name in patterns[:2])
         warn(
             f"{argument} is {text!r}, which is read month first, as {first}. Write '{first}' or "
             f"'{second}' to say which date you mean.",
             DataWarning,
         )
-    return found[patterns[0]]
+    return dates_by_pattern[patterns[0]]
 
 
 def read_date(axis: TimeAxis, argument: str, value: Any) -> pd.DatetimeIndex | None:
@@ -116,8 +118,10 @@ def _names_a_stretch(axis: TimeAxis, value: Any) -> bool:
     """Tell whether a value is a month or a longer period, when the rows are days or weeks."""
     if axis.dates is None or not axis.calendar or axis.calendar.months:
         return False
-    found = readings(pd.Index([value])) if isinstance(value, str) else []
-    return bool(found) and not any("%d" in reading.date_format.pattern for reading in found)
+    candidates = readings(pd.Index([value])) if isinstance(value, str) else []
+    return bool(candidates) and not any(
+        "%d" in reading.date_format.pattern for reading in candidates
+    )
 
 
 def labelled_row(axis: TimeAxis, argument: str, value: Any) -> int:

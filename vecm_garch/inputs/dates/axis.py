@@ -144,17 +144,21 @@ class TimeAxis:
 
     def _in_own_type(self, later: "TimeAxis") -> pd.Index:
         """Return later dates as periods, or as timestamps in this axis' zone."""
-        dates, own = later.timeline, self.timeline
-        if isinstance(own, pd.PeriodIndex):
+        dates, sample_dates = later.timeline, self.timeline
+        if isinstance(sample_dates, pd.PeriodIndex):
             is_period = isinstance(dates, pd.PeriodIndex)
             return (
-                dates.asfreq(own.freq) if is_period else wall_clock(later.local).to_period(own.freq)
+                dates.asfreq(sample_dates.freq)
+                if is_period
+                else wall_clock(later.local).to_period(sample_dates.freq)
             )
         if isinstance(dates, pd.PeriodIndex):
             regular = self.labels_ahead(len(dates))
             if regular is not None and wall_clock(regular).to_period(dates.freq).equals(dates):
                 return regular
-            dates = dates.to_timestamp(how="end" if are_month_ends(own) else "start").normalize()
-        if own.tz is None:
+            dates = dates.to_timestamp(
+                how="end" if are_month_ends(sample_dates) else "start"
+            ).normalize()
+        if sample_dates.tz is None:
             return wall_clock(later.local if dates.tz else dates)
-        return (dates if dates.tz else in_zone(dates, self.local.tz)).tz_convert(own.tz)
+        return (dates if dates.tz else in_zone(dates, self.local.tz)).tz_convert(sample_dates.tz)

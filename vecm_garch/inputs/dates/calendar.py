@@ -164,9 +164,9 @@ class Calendar:
         """Return the pandas frequency. Weekly and slower data keep it despite earlier gaps."""
         if self.labels.freq is not None or len(self.labels) < 3:
             return self.labels.freq
-        found = pd.DatetimeIndex(self.labels, freq="infer").freq
-        if found is not None or self.has_holidays:
-            return found
+        inferred = pd.DatetimeIndex(self.labels, freq="infer").freq
+        if inferred is not None or self.has_holidays:
+            return inferred
         return pd.DatetimeIndex(self.labels[-RECENT:], freq="infer").freq
 
     def following(self, count: int) -> pd.Index | None:

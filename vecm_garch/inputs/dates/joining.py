@@ -196,11 +196,14 @@ def position(
         return int(shared[row] + target - rows[shared[row]])
     if not (calendar := sample.calendar):
         return None
-    own, ticks = calendar.ticks(sample.local), calendar.ticks(calendar.on_own_clock(table.local))
-    is_later, is_earlier = ticks[0] >= own[-1], ticks[-1] <= own[0]
+    sample_ticks, ticks = (
+        calendar.ticks(sample.local),
+        calendar.ticks(calendar.on_own_clock(table.local)),
+    )
+    is_later, is_earlier = ticks[0] >= sample_ticks[-1], ticks[-1] <= sample_ticks[0]
     if not is_later and not is_earlier:
-        return int(np.searchsorted(own, ticks[row]))
-    gap = max(ticks[0] - own[-1] if is_later else own[0] - ticks[-1], 1)
+        return int(np.searchsorted(sample_ticks, ticks[row]))
+    gap = max(ticks[0] - sample_ticks[-1] if is_later else sample_ticks[0] - ticks[-1], 1)
     if calendar.has_holidays and calendar.longest_step > 1 and gap > 1:
         if gap > calendar.longest_closure:
             return None

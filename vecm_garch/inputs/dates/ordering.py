@@ -177,7 +177,7 @@ def _tells_time(axis: TimeAxis) -> bool:
 
 def _date_columns(table: pd.DataFrame, sample: TimeAxis | None) -> dict[Any, TimeAxis]:
     """Return the columns that may hold a date for each row."""
-    found, names = {}, {str(name).strip().lower(): name for name in table.columns}
+    axes, names = {}, {str(name).strip().lower(): name for name in table.columns}
     for name, column in table.items():
         labels, is_named = pd.Index(column), is_date_name(name) or name == "Unnamed: 0"
         if labels.dtype.kind in "iuf":
@@ -188,12 +188,12 @@ def _date_columns(table: pd.DataFrame, sample: TimeAxis | None) -> dict[Any, Tim
                 parts = [part for part in parts if part.dtype.kind in "iuf"]
                 labels = pd.MultiIndex.from_arrays([column, *parts]) if parts else labels
             if is_named and (is_date_name(name) or are_years(labels)):
-                found[name] = TimeAxis(labels)
+                axes[name] = TimeAxis(labels)
         elif labels.dtype.kind != "b" and (is_named or _may_be_dates(column)):
             axis = TimeAxis.of(labels, sample, strict=False)
             if is_named or axis.dates is not None:
-                found[name] = axis
-    return found
+                axes[name] = axis
+    return axes
 
 
 def _may_be_dates(column: pd.Series) -> bool:

@@ -82,7 +82,7 @@ def in_one_century(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
 def _by_pattern(text: list[str], pattern: str, sample: pd.Index | None) -> pd.Index:
     if pattern == QUARTERS:
         quarters = [re.fullmatch(r"(\d{4}) q?([1-4])", date) for date in text]
-        months = [f"{found[1]} {3 * int(found[2])}" if found else "" for found in quarters]
+        months = [f"{match[1]} {3 * int(match[2])}" if match else "" for match in quarters]
         return _by_pattern(months, "%Y %m", sample).to_period("Q")
     dates = pd.DatetimeIndex(pd.to_datetime(text, format=pattern, errors="coerce"))
     dates = dates.where((dates.year >= YEARS[0]) & (dates.year <= YEARS[1]))
@@ -105,11 +105,11 @@ def readings(labels: pd.Index, sample: pd.Index | None = None) -> list[Reading]:
     patterns = _possible_patterns(text)
     if not patterns or _spans_two_years(text):
         return []
-    found = {pattern: _by_pattern(text, pattern, sample) for pattern in patterns}
-    most = max(dates.notna().sum() for dates in found.values())
+    dates_by_pattern = {pattern: _by_pattern(text, pattern, sample) for pattern in patterns}
+    most = max(dates.notna().sum() for dates in dates_by_pattern.values())
     return [
         _with_time_of_day(dates.rename(labels.name), pattern, parts)
-        for pattern, dates in found.items()
+        for pattern, dates in dates_by_pattern.items()
         if dates.notna().sum() == most > len(text) / 2
     ]
 
@@ -155,23 +155,25 @@ def parse_text(
     Labels that come after a `sample` are read as its own were. Otherwise the reading wins that has
     the rows in order, or reversed, and then the one that is most evenly spaced.
     """
-    found = readings(labels, sample)
-    for reading in found:
-        if len(found) == 1 or (
+    candidates = readings(labels, sample)
+    for reading in candidates:
+        if len(candidates) == 1 or (
             sample_format and reading.date_format.pattern == sample_format.pattern
         ):
             return reading
-    rising, falling = ([r for r in found if direction(r.dates) == way] for way in (1, -1))
-    if found and sample is not None:
-        return min(rising or found, key=lambda r: (*_misfit(r.dates, sample), _unevenness(r.dates)))
+    rising, falling = ([r for r in candidates if direction(r.dates) == way] for way in (1, -1))
+    if candidates and sample is not None:
+        return min(
+            rising or candidates, key=lambda r: (*_misfit(r.dates, sample), _unevenness(r.dates))
+        )
     if (
         not rising + falling
-        and len({tuple(np.argsort(r.dates.asi8, kind="stable")) for r in found}) > 1
+        and len({tuple(np.argsort(r.dates.asi8, kind="stable")) for r in candidates}) > 1
     ):
-        first, second = found[0].dates, found[1].dates
+        first, second = candidates[0].dates, candidates[1].dates
         raise ValueError(
             f"The dates are ambiguous: {labels[first.notna() & (first != second)][0]!r} can be "
             "read day-first or month-first or year-first, and no reading has the rows in order. "
             "Read the file with parse_dates=True and date_format=."
         )
-    return min(rising or falling or found, key=lambda r: _unevenness(r.dates), default=None)
+    return min(rising or falling or candidates, key=lambda r: _unevenness(r.dates), default=None)

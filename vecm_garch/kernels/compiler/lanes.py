@@ -73,11 +73,11 @@ def signs(_: Any, words: Any, row: Any, bit: Any) -> Any:
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         kind = ir.VectorType(ir.IntType(64), WIDTH)
-        own = builder.bitcast(
+        bits = builder.bitcast(
             builder.load(_address(context, builder, signature, args), align=8), kind
         )
         mask = _in_every_lane(builder, kind, builder.shl(args[2].type(1), args[2]))
-        clear = builder.icmp_unsigned("==", builder.and_(own, mask), kind(None))
+        clear = builder.icmp_unsigned("==", builder.and_(bits, mask), kind(None))
         return builder.select(clear, _VECTOR([1.0] * WIDTH), _VECTOR([-1.0] * WIDTH))
 
     return vector(words, types.intp, types.intp), build

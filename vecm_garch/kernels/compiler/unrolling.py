@@ -124,9 +124,9 @@ def _keep_rolled(jump: Any) -> None:
     """Stop LLVM from unrolling the loop that ends in this jump: it is short, and wide already."""
     module = jump.module
     hint = module.add_metadata(["llvm.loop.unroll.disable"])
-    own = module.add_metadata([str(len(module.metadata)), hint])
-    own.operands = own, hint  # a loop's metadata names itself
-    jump.set_metadata("llvm.loop", own)
+    loop = module.add_metadata([str(len(module.metadata)), hint])
+    loop.operands = loop, hint  # a loop's metadata names itself
+    jump.set_metadata("llvm.loop", loop)
 
 
 def _trace(function: Any, builder: Any, size: int, arguments: list[Any], cpu: Processor) -> None:

@@ -6,7 +6,7 @@ from vecm_garch.inputs.data import read_data
 from vecm_garch.models.garch.linear import LinearModel
 from vecm_garch.models.garch.linear_results import LinearResults
 from vecm_garch.models.garch.results import ATTRIBUTES
-from vecm_garch.volatility.bekk import BEKKFamily
+from vecm_garch.volatility.bekk import BEKKSpec
 
 
 class BEKKResults(LinearResults, tag="bekk-results"):
@@ -57,9 +57,9 @@ class BEKK(LinearModel, tag="bekk"):
         missing: str = "none",
     ) -> None:
         data = read_data(resid, missing=missing)
-        family = BEKKFamily.of(
+        spec = BEKKSpec.of(
             len(data.endog.names), arch_lags, garch_lags, terms, structure, asymmetric, dist
         )
-        super().__init__(data, family)
+        super().__init__(data, spec)
         self.terms, self.structure = terms, structure
         self.asymmetric, self.dist = asymmetric, dist

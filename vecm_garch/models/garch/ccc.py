@@ -6,7 +6,7 @@ from vecm_garch.inputs.data import read_data
 from vecm_garch.models.garch.linear import LinearModel
 from vecm_garch.models.garch.linear_results import LinearResults
 from vecm_garch.models.garch.results import ATTRIBUTES
-from vecm_garch.volatility.ccc import CCCFamily
+from vecm_garch.volatility.ccc import CCCSpec
 
 
 class CCCResults(LinearResults, tag="ccc-results"):
@@ -55,7 +55,7 @@ class CCC(LinearModel, tag="ccc"):
         data = read_data(resid, missing=missing)
         super().__init__(
             data,
-            CCCFamily.of(len(data.endog.names), arch_lags, garch_lags, extended, asymmetric, dist),
+            CCCSpec.of(len(data.endog.names), arch_lags, garch_lags, extended, asymmetric, dist),
         )
         self.extended = extended
         self.asymmetric, self.dist = asymmetric, dist

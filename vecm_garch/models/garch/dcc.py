@@ -13,16 +13,16 @@ from vecm_garch.models.garch.model import VolatilityModel, check_optimiser_argum
 from vecm_garch.models.garch.results import ATTRIBUTES, VolatilityResults
 from vecm_garch.volatility.dcc import estimation
 from vecm_garch.volatility.dcc.process import DCCProcess
-from vecm_garch.volatility.dcc.specification import Shape
-from vecm_garch.volatility.estimation import MAXITER, Fit, check_options
+from vecm_garch.volatility.dcc.specification import DCCSpec
+from vecm_garch.volatility.estimation import MAXITER, VolatilityFit, check_options
 from vecm_garch.volatility.moment_conditions import MomentConditions
 
 
 class DCCResults(VolatilityResults, tag="dcc-results"):
     __doc__ = "A fitted DCC model. `DCC.fit` returns it." + ATTRIBUTES.format("DCCProcess")
 
-    def __init__(self, model: "DCC", fit: Fit, parts: estimation.Estimates) -> None:
-        units, shape, form = model._units, model._family, parts.form
+    def __init__(self, model: "DCC", fit: VolatilityFit, parts: estimation.DCCEstimates) -> None:
+        units, shape, form = model._units, model._spec, parts.form
         super().__init__(
             model, fit, fit.cov * np.outer(units, units), "robust", lambda x: x * units
         )
@@ -45,7 +45,7 @@ class DCCResults(VolatilityResults, tag="dcc-results"):
         return DCCErrors(values, values[:0], form, scale, self._name, self.process.df)
 
     def _conditions(self, df: float | None, shocks: Array) -> MomentConditions:
-        return self._parts.conditions(self.model._family, self.process, df, shocks)
+        return self._parts.conditions(self.model._spec, self.process, df, shocks)
 
     @property
     def _ratios(self) -> Array:
@@ -81,7 +81,7 @@ class DCC(VolatilityModel, tag="dcc"):
     """
 
     _OPTIONS = ("asymmetric", "dist", "likelihood")
-    _family: Shape
+    _spec: DCCSpec
 
     def __init__(
         self,
@@ -93,16 +93,16 @@ class DCC(VolatilityModel, tag="dcc"):
         missing: str = "none",
     ) -> None:
         data = read_data(resid, missing=missing)
-        super().__init__(data, Shape.of(len(data.endog.names), asymmetric, dist, likelihood))
+        super().__init__(data, DCCSpec.of(len(data.endog.names), asymmetric, dist, likelihood))
         self.asymmetric, self.dist, self.likelihood = asymmetric, dist, likelihood
 
     def _carried(self, data: Data) -> Self:
-        return self._on(data, self._series if self._presample is None else self._presample)
+        return self._with_data(data, self._series if self._presample is None else self._presample)
 
     def _by_date(self, params: Any) -> Array:
-        parts = self._family.inner(self._scaled("params", params))
+        parts = self._spec.inner(self._scaled("params", params))
         first = self._series if self._presample is None else self._presample
-        return estimation.log_densities(self._family, *parts, self._series, first)
+        return estimation.log_densities(self._spec, *parts, self._series, first)
 
     def fit(
         self,
@@ -131,14 +131,14 @@ class DCC(VolatilityModel, tag="dcc"):
         if start_params is not None:
             start = self._scaled("start_params", start_params)
             if (
-                np.concatenate([x.ravel() for x in self._family.inner(start)]) < 0
+                np.concatenate([x.ravel() for x in self._spec.inner(start)]) < 0
             ).any() or not np.isfinite(self.loglike(start_params)):
                 raise ValueError("The starting values are out of bounds. Leave out start_params.")
-        notes, own = (
+        notes, inputs = (
             self._level_notes(),
-            (self._family, as_contiguous(self._series), self._data.endog.labels),
+            (self._spec, as_contiguous(self._series), self._data.endog.labels),
         )
-        fit, parts = estimation.estimate(*own, how, start, maxiter)
+        fit, parts = estimation.estimate(*inputs, how, start, maxiter)
         results = DCCResults(self, replace(fit, notes=(*notes, *fit.notes)), parts)
         if disp:
             print(results)

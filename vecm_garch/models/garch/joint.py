@@ -19,7 +19,7 @@ from vecm_garch.reporting.comparison import refuse_summary_col
 from vecm_garch.reporting.results import RobustTestResults
 from vecm_garch.reporting.side_by_side import Display
 from vecm_garch.risk.value_at_risk import ValueAtRisk
-from vecm_garch.volatility.estimation import MAXITER, Fit, check_options, estimate
+from vecm_garch.volatility.estimation import MAXITER, VolatilityFit, check_options, estimate
 from vecm_garch.volatility.joint import JointLikelihood, joint_maxima, recentred
 from vecm_garch.volatility.joint_layout import JointLayout
 from vecm_garch.volatility.moment_conditions import MomentConditions
@@ -54,14 +54,14 @@ class JointResults(JointDynamics, tag="joint-results"):
         names: list[str],
         public: Callable[[Array], Array],
         cov: Array,
-        fit: Fit,
+        fit: VolatilityFit,
         volatility: LinearResults,
     ) -> None:
         super().__init__(
             first.model, names, cov, volatility.llf, first.nobs, fit, volatility.cov_type, public
         )
         self.volatility, self.process = volatility, volatility.process
-        self._title = f"{first._title} with {volatility.model._family} errors"
+        self._title = f"{first._title} with {volatility.model._spec} errors"
         self.mean_params, self.mean_bse = (
             part[: first._params.size].reshape(first._params.shape).copy()
             for part in (self._values, np.sqrt(np.diag(cov)))
@@ -162,11 +162,15 @@ class JointResults(JointDynamics, tag="joint-results"):
         return super()._facts() | {"Deterministic terms": in_words(self._first._terms)}
 
     def _display(self) -> Display:
-        fit, own = self._fitted, self.volatility._display()
+        fit, volatility_display = self._fitted, self.volatility._display()
         mean = self._mean_tables().display(
             self._title, fit._facts(), self._wide_notes(), fit.llf, self.df_model
         )
-        return replace(mean, entries=mean.entries + own.entries, doubts=own.doubts)
+        return replace(
+            mean,
+            entries=mean.entries + volatility_display.entries,
+            doubts=volatility_display.doubts,
+        )
 
 
 def fit_joint(
@@ -184,20 +188,20 @@ def fit_joint(
         raise ValueError("DCC is fitted in steps, not jointly. Use fit().fit_volatility('dcc').")
     data = first.model._data
     mean, normal = mean_of(first), first._normal
-    family = volatility_model(name, data.residuals(first._resid), options)._family
-    layout = JointLayout(first, normal, mean, family)
-    family.check(first.nobs, mean.n_params)
-    likelihood = JointLikelihood(mean, family)
+    spec = volatility_model(name, data.residuals(first._resid), options)._spec
+    layout = JointLayout(first, normal, mean, spec)
+    spec.check(first.nobs, mean.n_params)
+    likelihood = JointLikelihood(mean, spec)
     start = None if start_params is None else layout.start(start_params)
-    best, peaks = joint_maxima(likelihood, start, how, maxiter)
-    likelihood, best, peaks = recentred(likelihood, best, peaks, normal, maxiter)
+    best, local_maxima = joint_maxima(likelihood, start, how, maxiter)
+    likelihood, best, local_maxima = recentred(likelihood, best, local_maxima, normal, maxiter)
     mean = likelihood.mean
     layout = replace(layout, mean=mean)
-    fit = estimate(likelihood, family, best, peaks, layout.inner_names, cov_type)
-    own = fit.theta[: mean.n_params]
+    fit = estimate(likelihood, spec, best, local_maxima, layout.inner_names, cov_type)
+    mean_theta = fit.theta[: mean.n_params]
 
     # The volatility's results scale the series by the new residuals.
-    resid = mean.resid(own).T * mean.scale
+    resid = mean.resid(mean_theta).T * mean.scale
     model = volatility_model(name, data.residuals(resid), options)
     ratio, block = layout.units / model._units, slice(mean.n_params, None)
     part = replace(
@@ -205,7 +209,10 @@ def fit_joint(
         theta=fit.theta[block] * ratio,
         cov=fit.cov[block, block] * np.outer(ratio, ratio),
         value=fit.value + first.nobs * np.log(model._scale / mean.scale).sum(),
-        peaks=tuple(replace(peak, theta=peak.theta[block] * ratio) for peak in fit.peaks),
+        local_maxima=tuple(
+            replace(local_maximum, theta=local_maximum.theta[block] * ratio)
+            for local_maximum in fit.local_maxima
+        ),
     )
     volatility = model._results(part, cov_type)
     volatility._mean = first
@@ -213,7 +220,7 @@ def fit_joint(
         first, layout.names, layout.public, layout.covariance(fit), fit, volatility
     )
     results.df_model, results.df_resid = len(fit.theta), first.nobs - len(fit.theta)
-    estimates = mean.estimates(own, normal)
+    estimates = mean.estimates(mean_theta, normal)
     results.coefs = estimates.coefs(first._sample.terms)[0]
     if estimates.beta is not None:
         results._set_vecm(estimates.beta[0], layout.free, first.k_ar)

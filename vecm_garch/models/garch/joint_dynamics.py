@@ -15,7 +15,7 @@ from vecm_garch.forecasting.forecaster import MeanParameters
 from vecm_garch.forecasting.future_errors import FutureErrors
 from vecm_garch.inputs.new_data import NewData
 from vecm_garch.irf.bands import normal_bands
-from vecm_garch.irf.responses import Cumulation, Responses, Shares
+from vecm_garch.irf.responses import Cumulation, Responses, VarianceShares
 from vecm_garch.irf.results import ResponseBands
 from vecm_garch.models.garch.linear_results import LinearResults
 from vecm_garch.models.mean.forecasts import Forecasts, unwrapped
@@ -72,16 +72,16 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
                 "The mean's estimates have no standard errors to draw from: see the notes of "
                 "summary(). Fit a simpler volatility model, or use the model's fit()."
             )
-        noise = special.ndtri(bootstrap.draws.uniforms(0, bootstrap.reps, count))
+        noise = special.ndtri(bootstrap.scheme.uniforms(0, bootstrap.reps, count))
         errors = np.sqrt(np.diag(cov))
         root = correlation_root(cov + np.diag(errors == 0))  # restrictions can fix some
         drawn = self._as_estimates(self._values[:count] + noise @ root * errors)
-        own = self._estimates
-        if own.alpha is not None and own.beta is not None:
+        estimates = self._estimates
+        if estimates.alpha is not None and estimates.beta is not None:
             # The short-run terms offset αβ' times the levels' mean, but the covariance knows that
             # only to first order, and far from the origin the product of two errors is large.
-            product = (drawn.alpha - own.alpha) @ transpose(drawn.beta - own.beta)
-            moved = [Estimates.given(sample.factor, pi).short for pi in (product, 0 * own.pi)]
+            product = (drawn.alpha - estimates.alpha) @ transpose(drawn.beta - estimates.beta)
+            moved = [Estimates.given(sample.factor, pi).short for pi in (product, 0 * estimates.pi)]
             drawn = Estimates(drawn.short + moved[0] - moved[1], drawn.pi)
         method = f"{bootstrap.reps} draws from their normal limit"
         return MeanParameters.of(drawn, sample.terms), method, []
@@ -91,16 +91,16 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
         resid = pd.DataFrame(data.endog.values, data.index, self._first.names)
         return resid, self.volatility._errors_of(resid)
 
-    def _carry(self, new: NewData) -> Self:
-        first, results = unwrapped(self._first._carry(new)), copy.copy(self)
+    def _apply_params(self, new: NewData) -> Self:
+        first, results = unwrapped(self._first._apply_params(new)), copy.copy(self)
         data = new.data.residuals(self._estimates.resid(first._sample)[0].T)
-        results.volatility = volatility = self.volatility._carry(data, False)
+        results.volatility = volatility = self.volatility._apply_params(data, False)
         volatility._mean, results.model, results._source = first, first.model, self._fitted
         results.nobs, results._llf = volatility.nobs, volatility.llf
         return results
 
     def _bands(
-        self, statistic: Responses | Shares, signif: float, reps: int, rng: Seed
+        self, statistic: Responses | VarianceShares, signif: float, reps: int, rng: Seed
     ) -> ResponseBands:
         fit = self._fitted
 
@@ -108,9 +108,12 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
             return fit._parameter_draws(bootstrap)[0].coefs if bootstrap else fit.coefs[None]
 
         options, resid = DrawOptions(reps, "normal", rng, None, None), fit.volatility.model.endog
-        found = normal_bands(statistic, fit._first, coefs, resid, options, signif)
+        estimate_and_bands = normal_bands(statistic, fit._first, coefs, resid, options, signif)
         return ResponseBands(
-            statistic.title, fit._first.names, *found, isinstance(statistic, Shares)
+            statistic.title,
+            fit._first.names,
+            *estimate_and_bands,
+            isinstance(statistic, VarianceShares),
         )
 
     def impulse_responses(
@@ -147,7 +150,7 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
     ) -> ResponseBands:
         """Return each shock's share of the forecast error variances, as `impulse_responses`."""
         return self._bands(
-            Shares.read(kind, periods, Cumulation.read(cumulative, self._first.names)),
+            VarianceShares.read(kind, periods, Cumulation.read(cumulative, self._first.names)),
             signif,
             reps,
             rng,

@@ -12,36 +12,40 @@ from vecm_garch.core.linalg import Array
 from vecm_garch.inputs.data import Data
 from vecm_garch.models.garch.linear_results import LinearResults
 from vecm_garch.models.garch.model import VolatilityModel, check_optimiser_arguments
-from vecm_garch.volatility.estimation import MAXITER, Fit, best_of, check_options, estimate
+from vecm_garch.volatility.estimation import (
+    MAXITER,
+    VolatilityFit,
+    best_of,
+    check_options,
+    estimate,
+)
 from vecm_garch.volatility.likelihood import VolatilityLikelihood
-from vecm_garch.volatility.search import Peak, search
-from vecm_garch.volatility.specification import Family
+from vecm_garch.volatility.search import LocalMaximum, search
+from vecm_garch.volatility.specification import GARCHSpec
 
 
 class LinearModel(VolatilityModel):
-    """A model of a `Family`."""
+    """A model of a `GARCHSpec`."""
 
     _RESULTS: type[LinearResults]
-    _family: Family
+    _spec: GARCHSpec
 
     @cached_property
     def _likelihood(self) -> VolatilityLikelihood:
-        return VolatilityLikelihood(self._family, self._series, self._presample)
+        return VolatilityLikelihood(self._spec, self._series, self._presample)
 
     def _carried(self, data: Data) -> Self:
-        return self._on(data, self._likelihood.products[:, 0])
+        return self._with_data(data, self._likelihood.products[:, 0])
 
     def _inner(self, name: str, params: Any) -> Array:
-        return self._family.shown(self._scaled(name, params), 1)
+        return self._spec.shown(self._scaled(name, params), 1)
 
     def _by_date(self, params: Any) -> Array:
         return self._likelihood.by_date(self._inner("params", params))
 
     def _slopes(self, shown: Array) -> Array:
-        theta = self._family.shown(shown, 1)
-        return np.linalg.solve(
-            self._family.slopes(theta).T, self._likelihood.with_gradient(theta)[1]
-        )
+        theta = self._spec.shown(shown, 1)
+        return np.linalg.solve(self._spec.slopes(theta).T, self._likelihood.with_gradient(theta)[1])
 
     def score(self, params: Any) -> Array:
         """Return the analytic gradient of `loglike`."""
@@ -50,7 +54,7 @@ class LinearModel(VolatilityModel):
     def score_obs(self, params: Any) -> Array:
         """Return the analytic gradient of `loglikeobs`, a row per date."""
         theta = self._inner("params", params)
-        scores = np.linalg.solve(self._family.slopes(theta).T, self._likelihood.scores(theta))
+        scores = np.linalg.solve(self._spec.slopes(theta).T, self._likelihood.scores(theta))
         return scores.T / self._units
 
     def hessian(self, params: Any) -> Array:
@@ -111,20 +115,22 @@ class LinearModel(VolatilityModel):
             )
         how = check_options(cov_type, maxiter, search, start_params is not None)
         starts = (
-            [] if start_params is None else [Peak(self._inner("start_params", start_params), 0)]
+            []
+            if start_params is None
+            else [LocalMaximum(self._inner("start_params", start_params), 0)]
         )
         notes = self._level_notes()
-        found = [] if starts and how == "single" else self._search(how, maxiter)
-        best, peaks = best_of(self._likelihood, found[1:], starts + found[:1], maxiter)
-        names = self._family.inner_names(self._data.endog.labels)
-        fit = estimate(self._likelihood, self._family, best, peaks, names, cov_type)
+        searched = [] if starts and how == "single" else self._search(how, maxiter)
+        best, local_maxima = best_of(self._likelihood, searched[1:], starts + searched[:1], maxiter)
+        names = self._spec.inner_names(self._data.endog.labels)
+        fit = estimate(self._likelihood, self._spec, best, local_maxima, names, cov_type)
         results = self._results(replace(fit, notes=(*notes, *fit.notes)), cov_type)
         if disp:
             print(results)
         return results
 
-    def _search(self, how: str, maxiter: int) -> list[Peak]:
-        return search(self._family, self._likelihood.resid, how, maxiter)
+    def _search(self, how: str, maxiter: int) -> list[LocalMaximum]:
+        return search(self._spec, self._likelihood.resid, how, maxiter)
 
-    def _results(self, fit: Fit, cov_type: str) -> LinearResults:
+    def _results(self, fit: VolatilityFit, cov_type: str) -> LinearResults:
         return self._RESULTS(self, fit, cov_type)

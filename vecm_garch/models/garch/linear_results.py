@@ -20,7 +20,7 @@ from vecm_garch.models.garch.results import VolatilityResults
 from vecm_garch.reporting.results import RobustTestResults
 from vecm_garch.volatility import display
 from vecm_garch.volatility.estimated_moments import EstimatedMoments
-from vecm_garch.volatility.estimation import Fit
+from vecm_garch.volatility.estimation import VolatilityFit
 from vecm_garch.volatility.joint import JointLikelihood
 from vecm_garch.volatility.moment_conditions import MomentConditions
 from vecm_garch.volatility.restricted_mean import mean_of
@@ -29,36 +29,36 @@ from vecm_garch.volatility.restricted_mean import mean_of
 class LinearResults(VolatilityResults, tag="linear-volatility-results"):
     """The results of a `LinearModel`."""
 
-    def __init__(self, model: Any, fit: Fit, cov_type: str) -> None:
-        family, units = model._family, model._units
-        slopes = units[:, None] * family.slopes(fit.theta)
-        known = np.where(family.unknown(fit.theta, np.isnan(np.diag(fit.cov))), np.nan, 1)
+    def __init__(self, model: Any, fit: VolatilityFit, cov_type: str) -> None:
+        spec, units = model._spec, model._units
+        slopes = units[:, None] * spec.slopes(fit.theta)
+        known = np.where(spec.unknown(fit.theta, np.isnan(np.diag(fit.cov))), np.nan, 1)
         cov = slopes @ np.nan_to_num(fit.cov) @ slopes.T * np.outer(known, known)
-        super().__init__(model, fit, cov, cov_type, lambda theta: family.shown(theta * units))
+        super().__init__(model, fit, cov, cov_type, lambda theta: spec.shown(theta * units))
         self._inner_cov = fit.cov
-        self.process = family.process(fit.theta * units)
+        self.process = spec.process(fit.theta * units)
         self.process._estimated = self._moments()
 
     @property
     def _theta(self) -> Array:
-        return self.model._family.shown(self._values / self.model._units, 1)
+        return self.model._spec.shown(self._values / self.model._units, 1)
 
     def _moments(self) -> EstimatedMoments:
         units = self.model._units
         cov = self._inner_cov * (1 if self.converged else np.nan)
-        return EstimatedMoments(self.model._family, self._theta, cov, units)
+        return EstimatedMoments(self.model._spec, self._theta, cov, units)
 
     def _conditions(self, df: float | None, shocks: Array) -> MomentConditions:
         return self._moments().conditions(df, shocks)
 
     def _run(self, values: Array, order: np.ndarray) -> GarchErrors:
-        family, scale = self.model._family, self.model._scale[order]
-        vec = family.vec(self._theta)
+        spec, scale = self.model._spec, self.model._scale[order]
+        vec = spec.vec(self._theta)
         start = vec.covariance(self.model._likelihood.products[:, 0][: len(vec.const)])[
             np.ix_(order, order)
         ]
         if (np.diff(order) != 1).any():
-            vec = family.vec(family.permuted(self._theta, order))
+            vec = spec.vec(spec.permuted(self._theta, order))
         products = vec.history((values / scale).T, start[vec.pairs])
         return GarchErrors(
             values,
@@ -73,18 +73,18 @@ class LinearResults(VolatilityResults, tag="linear-volatility-results"):
 
     def _doubts(self) -> list[str]:
         everyone = range(self.model.neqs)
-        return [display.SPILLOVERS] * bool(len(self.model._family.spillovers(everyone, everyone)))
+        return [display.SPILLOVERS] * bool(len(self.model._spec.spillovers(everyone, everyone)))
 
     @cached_property
     def _diagonal(self) -> tuple[GaussianLikelihood, Array]:
         """The likelihood that was maximised, and a start for it without spillovers."""
-        family, likelihood = self.model._family, self.model._likelihood
+        spec, likelihood = self.model._spec, self.model._likelihood
         if self._mean is None:
-            return likelihood, without_spillovers(family, likelihood.resid)
+            return likelihood, without_spillovers(spec, likelihood.resid)
         mean = mean_of(self._mean)
         first = np.zeros(mean.n_params)
-        return JointLikelihood(mean, family), np.r_[
-            first, without_spillovers(family, mean.resid(first))
+        return JointLikelihood(mean, spec), np.r_[
+            first, without_spillovers(spec, mean.resid(first))
         ]
 
     def test_spillover(
@@ -110,24 +110,24 @@ class LinearResults(VolatilityResults, tag="linear-volatility-results"):
             raise ValueError(NOT_ESTIMATED_HERE)
         validation.choice("method", method, ("score", "wald"))
         signif = validation.probability("signif", signif)
-        family, labels = self.model._family, self.model._data.endog.labels
+        spec, labels = self.model._spec, self.model._data.endog.labels
         sources, targets = (
             range(len(labels))
             if group is None
             else positions(self.model._data.endog.names, **{role: group})[0]
             for role, group in (("source", source), ("target", target))
         )
-        tested = family.spillovers(sources, targets)
+        tested = spec.spillovers(sources, targets)
         if not len(tested):
             raise ValueError(
-                f"The {family} has no such spillover to test. It needs two different series, and "
+                f"The {spec} has no such spillover to test. It needs two different series, and "
                 "structure='full' or extended=True."
             )
         if method == "wald":
             outcome, notes = wald_outcome(self._values, self._cov, tested, signif), self.notes
         else:
             likelihood, start = self._diagonal
-            tested = tested + len(start) - family.n_params
+            tested = tested + len(start) - spec.n_params
             outcome, notes = score_outcome(likelihood, start, tested, signif), []
         ends = [", ".join(labels[k] for k in group) for group in (sources, targets)]
         h0 = "no volatility spillover" + f" from {ends[0]} to {ends[1]}" * (ends[0] != ends[1])

@@ -51,33 +51,33 @@ class VolatilityModel(Stored, LikelihoodModel):
     _OPTIONS: tuple[str, ...]  # the arguments that give the model its shape
     _presample: Array | None = None  # what the recursion starts from, if that is another sample's
 
-    def __init__(self, data: Data, family: Any) -> None:
-        family.check(len(data.index))
+    def __init__(self, data: Data, spec: Any) -> None:
+        spec.check(len(data.index))
         values, labels = data.endog.values, data.endog.labels
         check_varies(data.endog)
         check_independent(values, upper_factor(values), labels, labels)
         super().__init__(data.given(data.endog))
-        self._data, self._family, self.endog = data, family, values
+        self._data, self._spec, self.endog = data, spec, values
         self.nobs, self.neqs = values.shape
-        self.arch_lags, self.garch_lags = family.arch_lags, family.garch_lags
+        self.arch_lags, self.garch_lags = spec.arch_lags, spec.garch_lags
         self._scale = np.sqrt((values**2).mean(axis=0))
-        self._units = family.units(self._scale)
-        self.data.xnames = self.param_names = family.names(labels)
+        self._units = spec.units(self._scale)
+        self.data.xnames = self.param_names = spec.names(labels)
 
     @property
     def _series(self) -> Array:
         return (self.endog / self._scale).T
 
-    def _like(self, resid: Any) -> Self:
+    def _clone(self, resid: Any) -> Self:
         """Return a model of the same shape for other errors."""
         options = {name: getattr(self, name) for name in self._OPTIONS}
         return type(self)(resid, **options)
 
     def _anew(self) -> Self:
         """Return a carried model with its own scale and start values, and its data checked."""
-        return self._like(self._data)
+        return self._clone(self._data)
 
-    def _on(self, data: Data, presample: Array) -> Self:
+    def _with_data(self, data: Data, presample: Array) -> Self:
         model = copy.copy(self)
         LikelihoodModel.__init__(model, data.given(data.endog))
         model._data, model.endog, model.nobs = data, data.endog.values, len(data.index)
@@ -124,4 +124,4 @@ class VolatilityModel(Stored, LikelihoodModel):
         )
 
     def __repr__(self) -> str:
-        return f"<{self._family} of {', '.join(self._data.endog.labels)}: {self.nobs} rows>"
+        return f"<{self._spec} of {', '.join(self._data.endog.labels)}: {self.nobs} rows>"

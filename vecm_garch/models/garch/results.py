@@ -18,7 +18,7 @@ from vecm_garch.reporting.side_by_side import Display
 from vecm_garch.risk.measures import RiskMeasures
 from vecm_garch.volatility import display
 from vecm_garch.volatility.constant_correlation import constant_correlation
-from vecm_garch.volatility.estimation import Fit
+from vecm_garch.volatility.estimation import VolatilityFit
 from vecm_garch.volatility.moment_conditions import MomentConditions
 from vecm_garch.volatility.results import LikelihoodEstimates
 
@@ -27,7 +27,12 @@ class VolatilityResults(RiskMeasures, LikelihoodModelResults, tag="volatility-re
     """What the results of the volatility models share."""
 
     def __init__(
-        self, model: Any, fit: Fit, cov: Array, cov_type: str, public: Callable[[Array], Array]
+        self,
+        model: Any,
+        fit: VolatilityFit,
+        cov: Array,
+        cov_type: str,
+        public: Callable[[Array], Array],
     ) -> None:
         llf = fit.value + model.nobs * model._constant
         LikelihoodEstimates.__init__(
@@ -103,11 +108,11 @@ class VolatilityResults(RiskMeasures, LikelihoodModelResults, tag="volatility-re
 
     @property
     def _title(self) -> str:
-        return str(self.model._family)
+        return str(self.model._spec)
 
     def _display(self) -> Display:
-        fit, family, labels = self._fitted, self.model._family, self.model._data.endog.labels
-        entries = list(display.entries(family, labels, self._values, np.sqrt(np.diag(self._cov))))
+        fit, spec, labels = self._fitted, self.model._spec, self.model._data.endog.labels
+        entries = list(display.entries(spec, labels, self._values, np.sqrt(np.diag(self._cov))))
         shown = fit._title, entries, fit._facts(), self._wide_notes(), pd.DataFrame(fit.model.endog)
         return Display(*shown, fit.llf, self.df_model, doubts=self._doubts())
 

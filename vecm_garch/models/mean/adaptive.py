@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vecm_garch.bootstrap.prepared_test import Plan, builder, planned
+from vecm_garch.bootstrap.prepared_test import PreparedTest, hypothesis_test, preparer
 from vecm_garch.coefficients.volatility_path import VolatilityPath
 from vecm_garch.coefficients.wald import Wald, WaldTestResults
 from vecm_garch.coefficients.weighted_wald import WeightedRegression, WeightedWald
@@ -64,10 +64,10 @@ class Adaptive(MeanResults):
             raise ValueError("R tests what the fit's own restrictions fix. Drop those rows of it.")
         return WeightedWald(estimator, R, *form, bandwidth=self._given, fixed=fixed)
 
-    @planned
+    @hypothesis_test
     def wald(  # type: ignore[override]
         self, R: Any, q: Any = None, *, bootstrap: str | None = "wild", **options: Any
-    ) -> Plan[WaldTestResults]:
+    ) -> PreparedTest[WaldTestResults]:
         """Test ``R @ params.ravel() = q`` on the weighted estimates.
 
         The arguments are those of an unweighted fit's ``wald``, without `cov`, `residuals` and
@@ -75,7 +75,7 @@ class Adaptive(MeanResults):
         """
         validation.choice("On an adaptive fit, design", options.pop("design", None), RECURSIVE)
         options = {"cov": "adaptive", "design": "recursive"} | options
-        return builder(super().wald)(R, q, bootstrap=bootstrap, **options)
+        return preparer(super().wald)(R, q, bootstrap=bootstrap, **options)
 
     def causality_table(self, cov: str = "adaptive", *args: Any, **options: Any) -> pd.DataFrame:
         """Test Granger causality for every ordered pair, as an unweighted fit does."""

@@ -11,7 +11,7 @@ from vecm_garch.core import parallel, validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.exceptions import ConvergenceWarning, warn
 from vecm_garch.forecasting.backtest import Backtest
-from vecm_garch.forecasting.backtest_refits import Run, looking_ahead
+from vecm_garch.forecasting.backtest_refits import RollingRefits, looking_ahead
 from vecm_garch.forecasting.forecaster import PATHS_PER_DRAW
 from vecm_garch.inputs.dates import row_number
 from vecm_garch.inputs.new_data import NewData
@@ -25,8 +25,8 @@ def _read_model(model: Any, options: dict[str, Any]) -> tuple[Any, Callable[[New
     """Return the model that holds the data, and how to fit it on some of them."""
     model = unwrapped(model)
     if isinstance(model, MeanModel):
-        own: Any = model
-        return model, lambda new: own._on(new, True).fit(**options)
+        mean_model: Any = model
+        return model, lambda new: mean_model._with_data(new, True).fit(**options)
     if not isinstance(model, Forecasts):
         raise TypeError(
             f"model must be a RobustVAR, a RobustVECM, or a fit of one; got {type(model).__name__}."
@@ -115,9 +115,9 @@ def backtest(
         mean = unwrapped(fit(new))
         if isinstance(volatility, str):
             return mean, volatility_model(volatility, mean._errors()[0], {}).fit()
-        return mean, volatility and volatility.model._like(mean._errors()[0]).fit()
+        return mean, volatility and volatility.model._clone(mean._errors()[0]).fit()
 
-    run = Run(data, both, window, every, steps, alpha, draws)
+    run = RollingRefits(data, both, window, every, steps, alpha, draws)
     starts = range(first, rows, every)
     with parallel.single_blas_thread():
         fits = parallel.thread_map(run.stretch, starts, parallel.count_workers(n_jobs))
@@ -128,13 +128,13 @@ def backtest(
         f"Estimated {len(done)} time(s), on {scheme}.",
         *given,
     ]
-    if failed := sum(not own.converged for own in done):
+    if failed := sum(not refit_result.converged for refit_result in done):
         notes.append(
             f"{failed} of the {len(done)} fits did not converge. Use a simpler volatility model."
         )
         warn(notes[-1], ConvergenceWarning)
-    if doubted := sum(own.cautioned for own in done):
+    if doubted := sum(refit_result.cautioned for refit_result in done):
         notes.append(f"In {doubted} bootstrap(s) the model was explosive, or draws were left out.")
-    titles = list(dict.fromkeys(own.title for own in done))
-    found = np.concatenate([own.found for own in done], axis=1)
-    return Backtest(" or ".join(titles), data, first, found, alpha, notes, window)
+    titles = list(dict.fromkeys(refit_result.title for refit_result in done))
+    predictions = np.concatenate([refit_result.predictions for refit_result in done], axis=1)
+    return Backtest(" or ".join(titles), data, first, predictions, alpha, notes, window)

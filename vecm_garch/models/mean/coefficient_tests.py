@@ -9,7 +9,7 @@ import pandas as pd
 from statsmodels.stats.contrast import ContrastResults
 
 from vecm_garch.bootstrap.engine import DrawOptions
-from vecm_garch.bootstrap.prepared_test import Plan, planned
+from vecm_garch.bootstrap.prepared_test import PreparedTest, hypothesis_test
 from vecm_garch.bootstrap.resampling import WILD, Seed
 from vecm_garch.causality import granger, instantaneous
 from vecm_garch.coefficients.fitted import FittedMean
@@ -42,7 +42,7 @@ class CoefficientTests(FittedMean):
     def _lagged(self) -> slice:
         """The lag coefficients among ``params.ravel()``."""
 
-    @planned
+    @hypothesis_test
     @shared_parameters
     def wald(
         self,
@@ -59,7 +59,7 @@ class CoefficientTests(FittedMean):
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
-    ) -> Plan[WaldTestResults]:
+    ) -> PreparedTest[WaldTestResults]:
         """Test ``R @ params.ravel() = q`` (Hafner and Herwartz 2002).
 
         Parameters
@@ -100,8 +100,8 @@ class CoefficientTests(FittedMean):
         wald = self._wald(self._estimator, R, q, cov, residuals, design)
         return plan_wald(wald, self, draws, signif)
 
-    @planned
-    def f_test(self, r_matrix: Any, *, signif: float = 0.05) -> Plan[WaldTestResults]:
+    @hypothesis_test
+    def f_test(self, r_matrix: Any, *, signif: float = 0.05) -> PreparedTest[WaldTestResults]:
         """Return the F form of `wald`, with the covariance of `cov_type`; see its `fvalue`."""
         R, q = read_constraints(r_matrix, None, self.param_names, self._lagged)
         wald = self._wald(self._estimator, R, q, self._wald_cov, "restricted", "fixed", True)
@@ -161,11 +161,11 @@ class CoefficientTests(FittedMean):
         extra_lags = int(self._beta is not None) if extra_lags is None else extra_lags
         return granger.Granger(extra_lags, cov).table(self, draws, signif)
 
-    @planned
+    @hypothesis_test
     @shared_parameters
     def test_inst_causality(
         self, causing: Any, signif: float = 0.05, *, cov: str | None = None
-    ) -> Plan[instantaneous.InstantaneousCausalityResults]:
+    ) -> PreparedTest[instantaneous.InstantaneousCausalityResults]:
         """Test that the errors of `causing` are uncorrelated with those of the other series.
 
         Parameters
@@ -186,4 +186,4 @@ class CoefficientTests(FittedMean):
         chosen = validation.choice(
             "cov", cov or self.cov_type.replace("adaptive", "white"), COV_TYPES
         )
-        return Plan(partial(instantaneous.run_instantaneous, self, causing, chosen, signif))
+        return PreparedTest(partial(instantaneous.run_instantaneous, self, causing, chosen, signif))

@@ -22,7 +22,7 @@ from vecm_garch.inputs.levels import warn_of_other_units
 from vecm_garch.inputs.new_data import NewData
 from vecm_garch.models.garch.by_name import volatility_model
 from vecm_garch.models.garch.results import VolatilityResults
-from vecm_garch.regression.size_diagnostics import Strain
+from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 from vecm_garch.regression.system import largest_free_root
 
 SCHEMES = (None, "wild", "iid")
@@ -59,7 +59,7 @@ class Forecasts(ABC):
         """Estimate the same model on other data."""
 
     @abstractmethod
-    def _carry(self, new: NewData) -> Any:
+    def _apply_params(self, new: NewData) -> Any:
         """Return these estimates on other data."""
 
     def _forecaster(self, ahead: Data, volatility: Any) -> Forecaster:
@@ -140,14 +140,16 @@ class Forecasts(ABC):
             for note in notes:
                 warn(note, BootstrapWarning)
             root = largest_free_root(forecaster.estimates.coefs[0], fit._unit_roots)
-            fragile = caution(Strain.of(fit._fitted._sample), root, steps, constant, bool(draws))
-            stream = np.random.default_rng(draws.draws.branch(0).seed) if draws else None
+            fragile = caution(
+                SizeDiagnostics.of(fit._fitted._sample), root, steps, constant, bool(draws)
+            )
+            stream = np.random.default_rng(draws.scheme.branch(0).seed) if draws else None
             words = describe(forecaster.errors, method), fragile, notes
             return Forecast(self._title, fit.model._data, forecaster, steps, stream, words)
 
-    def _checked_carry(self, new: NewData, first: int) -> Any:
-        """Return `_carry`, and warn if the residuals from `first` on suggest other units."""
-        results = self._carry(new)
+    def _apply_params_and_check(self, new: NewData, first: int) -> Any:
+        """Return `_apply_params`, and warn if the residuals from `first` on suggest other units."""
+        results = self._apply_params(new)
         resid, fitted = unwrapped(results)._mean_fit._resid, self._mean_fit._fitted._resid
         warn_of_other_units(resid[first:], fitted, new.data.endog.labels)
         return results
@@ -186,7 +188,7 @@ class Forecasts(ABC):
         new = appended(sample, endog, exog, exog_coint)
         if refit:
             return self._refit(new)
-        return self._checked_carry(new, len(sample.data.index) - self._mean_fit.k_ar)
+        return self._apply_params_and_check(new, len(sample.data.index) - self._mean_fit.k_ar)
 
     def apply(
         self, endog: Any, exog: Any = None, *, exog_coint: Any = None, refit: bool = False
@@ -209,4 +211,4 @@ class Forecasts(ABC):
         """
         fit, refit = self._mean_fit, validation.flag("refit", refit)
         new = replaced(fit.model._new, fit._timed, endog, exog, exog_coint)
-        return self._refit(new) if refit else self._checked_carry(new, 0)
+        return self._refit(new) if refit else self._apply_params_and_check(new, 0)

@@ -50,7 +50,7 @@ class MeanModel(HoldsData, Stored):
         """Return statsmodels' arguments for this model on other data."""
         return {}
 
-    def _on(self, new: NewData, restart: bool) -> Self:
+    def _with_data(self, new: NewData, restart: bool) -> Self:
         """Return the same model on other data; to `restart` is to count its trend from them."""
         model, data = type(self).__new__(type(self)), new.data
         options = self._options(data)
@@ -174,8 +174,8 @@ class MeanModel(HoldsData, Stored):
         for note in selection.notes:
             warn(note, BootstrapWarning)
         if adaptive[0]:
-            own = self._own_design(design, longest)
-            each = [own.sample(lags, longest - lags) for lags in range(extra, longest + 1)]
+            model_design = self._own_design(design, longest)
+            each = [model_design.sample(lags, longest - lags) for lags in range(extra, longest + 1)]
             path = VolatilityPath(self._data, each[-1], adaptive[1])
             criteria = adaptive_criteria(each, path.bandwidth, self._held)
             selection._add(criteria, path.bandwidth, path._words())

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 
 from vecm_garch.bootstrap.engine import DrawOptions
-from vecm_garch.bootstrap.prepared_test import Plan, planned
+from vecm_garch.bootstrap.prepared_test import PreparedTest, hypothesis_test
 from vecm_garch.bootstrap.resampling import WILD, Seed
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
@@ -29,7 +29,7 @@ class ResidualTests(FittedMean):
     @abstractmethod
     def _whiteness_df(self, nlags: int) -> int: ...
 
-    @planned
+    @hypothesis_test
     @shared_parameters
     def lm_autocorr(
         self,
@@ -45,7 +45,7 @@ class ResidualTests(FittedMean):
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
-    ) -> Plan[RobustTestResults]:
+    ) -> PreparedTest[RobustTestResults]:
         """Test for autocorrelated errors at lags 1 to `h` (Ahlgren and Catani 2012).
 
         Parameters
@@ -83,7 +83,7 @@ class ResidualTests(FittedMean):
         )
         return plan_lm(hypothesis, self._sample, draws, signif)
 
-    @planned
+    @hypothesis_test
     @shared_parameters
     def test_whiteness(
         self,
@@ -97,7 +97,7 @@ class ResidualTests(FittedMean):
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
-    ) -> Plan[autocorrelation.WhitenessTestResults]:
+    ) -> PreparedTest[autocorrelation.WhitenessTestResults]:
         """Run the portmanteau test for autocorrelated errors.
 
         Parameters
@@ -124,7 +124,7 @@ class ResidualTests(FittedMean):
         )
         return plan_portmanteau(hypothesis, self._sample, draws, signif)
 
-    @planned
+    @hypothesis_test
     @shared_parameters
     def lm_arch(
         self,
@@ -138,7 +138,7 @@ class ResidualTests(FittedMean):
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
-    ) -> Plan[RobustTestResults]:
+    ) -> PreparedTest[RobustTestResults]:
         """Test for ARCH in the residuals at lags 1 to `h`.
 
         Parameters
@@ -164,7 +164,7 @@ class ResidualTests(FittedMean):
             self, h, kind, options.chosen("bootstrap", bootstrap, (None, "iid")), signif
         )
 
-    @planned
+    @hypothesis_test
     @shared_parameters
     def test_constant_variance(
         self,
@@ -174,7 +174,7 @@ class ResidualTests(FittedMean):
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
-    ) -> Plan[VarianceTestResults]:
+    ) -> PreparedTest[VarianceTestResults]:
         """Test for a lasting shift in the residuals' variances, allowing for stationary GARCH.
 
         Parameters
@@ -190,7 +190,7 @@ class ResidualTests(FittedMean):
             self, DrawOptions(reps, "rademacher", rng, n_jobs, progress), signif
         )
 
-    @planned
+    @hypothesis_test
     @shared_parameters
     def test_stability(
         self,
@@ -204,7 +204,7 @@ class ResidualTests(FittedMean):
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
-    ) -> Plan[StabilityTestResults]:
+    ) -> PreparedTest[StabilityTestResults]:
         """Test that the coefficients are constant, without taking a volatility shift for a break.
 
         Parameters

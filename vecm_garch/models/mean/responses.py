@@ -10,7 +10,7 @@ from vecm_garch.connectedness.diebold_yilmaz import Connectedness, connectedness
 from vecm_garch.core import parallel
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.irf.bands import bands
-from vecm_garch.irf.responses import Cumulation, Responses, Shares
+from vecm_garch.irf.responses import Cumulation, Responses, VarianceShares
 from vecm_garch.irf.results import ResponseBands
 from vecm_garch.structural.likelihood import MAXITER
 from vecm_garch.structural.results import StructuralResults
@@ -74,8 +74,10 @@ class ResponseMethods(FittedMean):
         """
         statistic = Responses.read(kind, periods, Cumulation.read(cumulative, self.names))
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
-        found = bands(statistic, self, options, bootstrap, block_length, interval, signif)
-        return ResponseBands(statistic.title, self.names, *found, shares=False)
+        estimate_and_bands = bands(
+            statistic, self, options, bootstrap, block_length, interval, signif
+        )
+        return ResponseBands(statistic.title, self.names, *estimate_and_bands, shares=False)
 
     @shared_parameters
     def variance_decomposition(
@@ -114,10 +116,12 @@ class ResponseMethods(FittedMean):
         -------
         ResponseBands
         """
-        statistic = Shares.read(kind, periods, Cumulation.read(cumulative, self.names))
+        statistic = VarianceShares.read(kind, periods, Cumulation.read(cumulative, self.names))
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
-        found = bands(statistic, self, options, bootstrap, block_length, "percentile", signif)
-        return ResponseBands(statistic.title, self.names, *found, shares=True)
+        estimate_and_bands = bands(
+            statistic, self, options, bootstrap, block_length, "percentile", signif
+        )
+        return ResponseBands(statistic.title, self.names, *estimate_and_bands, shares=True)
 
     def identify(
         self,
@@ -187,4 +191,6 @@ class ResponseMethods(FittedMean):
         -------
         Connectedness
         """
-        return connectedness(self, Shares.read(kind, periods, Cumulation()), window, step, progress)
+        return connectedness(
+            self, VarianceShares.read(kind, periods, Cumulation()), window, step, progress
+        )

@@ -40,7 +40,7 @@ class MeanResults(ResidualTests, CoefficientTests, ResponseMethods, Summaries, F
     def _parameter_draws(self, bootstrap: Bootstrap) -> tuple[MeanParameters, str, list[str]]:
         fit = self._fitted
         draws, notes = refitted_parameters(fit._estimator, fit._sample, bootstrap)
-        return draws, f"the {bootstrap.draws.describe()}, {len(draws.coefs)} replications", notes
+        return draws, f"the {bootstrap.scheme.describe()}, {len(draws.coefs)} replications", notes
 
     def _errors(self) -> tuple[pd.DataFrame, FutureErrors]:
         return self._resid_frame, ConstantErrors.of(self._resid, self._fitted._resid, self.sigma_u)
@@ -81,7 +81,7 @@ class MeanResults(ResidualTests, CoefficientTests, ResponseMethods, Summaries, F
                 fit = self.fit_volatility(volatility)
         except ValueError as error:
             return None, f"No moment conditions. {error}"
-        note = f"Moments: {fit.model._family} on the residuals, with the tails of its shocks."
+        note = f"Moments: {fit.model._spec} on the residuals, with the tails of its shocks."
         return fit.moment_conditions(), " ".join([note, *fit.notes])
 
     @shared_parameters

@@ -19,7 +19,9 @@ class AdaptiveVARResults(Adaptive, RobustVARResults, tag="adaptive-var-results")
         return unwrapped(self.model.fit_adaptive(self.k_ar, self.trend, bandwidth=bandwidth))
 
     def _refit(self, new: NewData) -> RobustVARResults:
-        return self.model._on(new, True).fit_adaptive(self.k_ar, self.trend, bandwidth=self._given)
+        return self.model._with_data(new, True).fit_adaptive(
+            self.k_ar, self.trend, bandwidth=self._given
+        )
 
     @property
     def _estimator(self) -> Estimator:

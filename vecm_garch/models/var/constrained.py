@@ -24,7 +24,9 @@ class ConstrainedVARResults(RobustVARResults, tag="constrained-var-results"):
 
     def _refit(self, new: NewData) -> RobustVARResults:
         options = {"trend": self.trend, "cov_type": self.cov_type}
-        return self.model._on(new, True).fit_constrained(self._R, self.k_ar, q=self._q, **options)
+        return self.model._with_data(new, True).fit_constrained(
+            self._R, self.k_ar, q=self._q, **options
+        )
 
     @cached_property
     def _estimator(self) -> Constrained:
@@ -59,8 +61,8 @@ class ConstrainedVARResults(RobustVARResults, tag="constrained-var-results"):
             self._fitted.nobs,
             self._n_free / self.neqs,
         )
-        found = {name: logdet + cost * self._n_free for name, cost in penalties(rows).items()}
-        return found | {"fpe": ((rows + each) / (rows - each)) ** self.neqs * np.exp(logdet)}
+        criteria = {name: logdet + cost * self._n_free for name, cost in penalties(rows).items()}
+        return criteria | {"fpe": ((rows + each) / (rows - each)) ** self.neqs * np.exp(logdet)}
 
     @property
     def tvalues(self) -> Any:

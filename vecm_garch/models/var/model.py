@@ -10,7 +10,7 @@ from vecm_garch.bootstrap.engine import DrawOptions
 from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.coefficients.volatility_path import VolatilityPath
 from vecm_garch.coefficients.wald import read_constraints
-from vecm_garch.compat.var import MendedVAR
+from vecm_garch.compat.var import VARCompat
 from vecm_garch.core import validation
 from vecm_garch.core.constraints import describe
 from vecm_garch.core.docs import shared_parameters
@@ -45,7 +45,7 @@ def _estimated(estimator: Estimator, sample: ObservedSample) -> tuple[Array, Arr
     return params, estimates.sigma(sample.factor)[0] * sample.nobs / (sample.nobs - len(params))
 
 
-class RobustVAR(MeanModel, MendedVAR, tag="var"):
+class RobustVAR(MeanModel, VARCompat, tag="var"):
     """A vector autoregression whose tests allow for changing volatility.
 
     It is a subclass of statsmodels' ``VAR``, with the same arguments and estimates.
@@ -125,8 +125,8 @@ class RobustVAR(MeanModel, MendedVAR, tag="var"):
         else:
             lags = validation.integer("maxlags", 1 if maxlags is None else maxlags)
         sample = design.sample(lags)
-        found = _estimated(LeastSquares(), sample)
-        return self._assemble(design, sample, *found, trend, cov_type)
+        estimated = _estimated(LeastSquares(), sample)
+        return self._assemble(design, sample, *estimated, trend, cov_type)
 
     def fit_constrained(
         self,
@@ -164,9 +164,9 @@ class RobustVAR(MeanModel, MendedVAR, tag="var"):
         for row, value in zip(R, q, strict=True):  # not just to rounding error
             if np.count_nonzero(row) == 1:
                 params.flat[np.flatnonzero(row)] = value / row.sum() + 0.0
-        own = {"_R": pd.DataFrame(R, columns=names), "_q": q, "_text": describe(R, q, names)}
-        found = params, sigma, trend, cov_type, ConstrainedVARResults
-        return self._assemble(free._design, sample, *found, **own)
+        attributes = {"_R": pd.DataFrame(R, columns=names), "_q": q, "_text": describe(R, q, names)}
+        arguments = params, sigma, trend, cov_type, ConstrainedVARResults
+        return self._assemble(free._design, sample, *arguments, **attributes)
 
     def fit_adaptive(
         self, maxlags: int = 1, trend: str = "c", *, bandwidth: float | None = None
@@ -189,9 +189,9 @@ class RobustVAR(MeanModel, MendedVAR, tag="var"):
         design = Design.of_var(self._data, trend)
         sample = design.sample(validation.integer("maxlags", maxlags))
         path = VolatilityPath(self._data, sample, bandwidth)
-        found = *_estimated(WeightedLeastSquares(path.bandwidth), sample), trend, "adaptive"
-        own: dict[str, Any] = {"_given": read_bandwidth(bandwidth), "volatility_path": path}
-        return self._assemble(design, sample, *found, AdaptiveVARResults, **own)
+        arguments = *_estimated(WeightedLeastSquares(path.bandwidth), sample), trend, "adaptive"
+        attributes: dict[str, Any] = {"_given": read_bandwidth(bandwidth), "volatility_path": path}
+        return self._assemble(design, sample, *arguments, AdaptiveVARResults, **attributes)
 
     def _assemble(
         self,
@@ -202,9 +202,9 @@ class RobustVAR(MeanModel, MendedVAR, tag="var"):
         trend: str,
         cov_type: str,
         kind: type[RobustVARResults] = RobustVARResults,
-        **own: Any,
+        **attributes: Any,
     ) -> Any:
-        """`own` holds the attributes that this `kind` of results adds."""
+        """`attributes` holds the attributes that this `kind` of results adds."""
         lags = sample.terms.lags
         model = copy.copy(self)  # a fit's labels live on its model, which other fits must not share
         model.data = copy.copy(self.data)
@@ -218,7 +218,7 @@ class RobustVAR(MeanModel, MendedVAR, tag="var"):
         model.data.cov_names = pd.MultiIndex.from_product((model.exog_names, model.endog_names))
         lagged = np.ascontiguousarray(regressors(sample, None)[0].T)
         results: Any = kind(model, lagged, params, sigma, lags, trend, cov_type)
-        results.__dict__.update(own, _sample=sample)
+        results.__dict__.update(attributes, _sample=sample)
         adaptive = kind is AdaptiveVARResults
         return (AdaptiveVARResultsWrapper if adaptive else RobustVARResultsWrapper)(results)
 

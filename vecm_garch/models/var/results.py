@@ -8,10 +8,10 @@ from statsmodels.base import wrapper
 from statsmodels.tsa.vector_ar.var_model import VARResultsWrapper
 
 from vecm_garch.bootstrap.engine import DrawOptions
-from vecm_garch.bootstrap.prepared_test import Plan, planned
+from vecm_garch.bootstrap.prepared_test import PreparedTest, hypothesis_test
 from vecm_garch.bootstrap.resampling import WILD, Seed
 from vecm_garch.causality.granger import CausalityTestResults, Granger
-from vecm_garch.compat.var import MendedVARResults
+from vecm_garch.compat.var import VARResultsCompat
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.linalg import Array, correlations
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from vecm_garch.models.var.model import RobustVAR
 
 
-class RobustVARResults(MeanResults, MendedVARResults, tag="var-results"):
+class RobustVARResults(MeanResults, VARResultsCompat, tag="var-results"):
     """A fitted VAR: statsmodels' ``VARResults`` with robust tests. `RobustVAR.fit` returns it.
 
     With pandas input, `params`, `bse`, `resid` and the like are labelled, as in statsmodels.
@@ -67,16 +67,18 @@ class RobustVARResults(MeanResults, MendedVARResults, tag="var-results"):
         return "t" in self.trend
 
     def _refit(self, new: NewData) -> "RobustVARResults":
-        return self.model._on(new, True).fit(self.k_ar, trend=self.trend, cov_type=self.cov_type)
+        return self.model._with_data(new, True).fit(
+            self.k_ar, trend=self.trend, cov_type=self.cov_type
+        )
 
-    def _carry(self, new: NewData) -> "RobustVARResults":
+    def _apply_params(self, new: NewData) -> "RobustVARResults":
         check_initial_values(new.data, self.k_ar)
-        design, model = self._design_of(new.data), self.model._on(new, False)
+        design, model = self._design_of(new.data), self.model._with_data(new, False)
         estimates = self.params.copy(), self.sigma_u.copy()
         sample = design.unchecked(self.k_ar)
-        own = {name: getattr(self, name) for name in self._OWN} | {"_source": self._fitted}
+        attributes = {name: getattr(self, name) for name in self._OWN} | {"_source": self._fitted}
         return model._assemble(
-            design, sample, *estimates, self.trend, self.cov_type, type(self), **own
+            design, sample, *estimates, self.trend, self.cov_type, type(self), **attributes
         )
 
     @property
@@ -135,7 +137,7 @@ class RobustVARResults(MeanResults, MendedVARResults, tag="var-results"):
         new = NewData(replace(self.model._data, endog=endog), self.model._formula)
         return unwrapped(self._refit(new))
 
-    @planned
+    @hypothesis_test
     @shared_parameters
     def test_causality(
         self,
@@ -154,7 +156,7 @@ class RobustVARResults(MeanResults, MendedVARResults, tag="var-results"):
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
-    ) -> Plan[CausalityTestResults]:
+    ) -> PreparedTest[CausalityTestResults]:
         """Test that `causing` does not Granger-cause `caused`.
 
         Parameters

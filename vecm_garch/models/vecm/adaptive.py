@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from vecm_garch.cointegration.adaptive import Nearest, WeightedRank, WeightedRatio
+from vecm_garch.cointegration.adaptive import WeightedFullRankFit, WeightedRank, WeightedRatio
 from vecm_garch.cointegration.johansen import ReducedRank
 from vecm_garch.cointegration.restrictions.likelihood_ratio import LikelihoodRatio
 from vecm_garch.cointegration.restrictions.linear import Restrictions
@@ -27,7 +27,7 @@ class AdaptiveVECMResults(Adaptive, RobustVECMResults, tag="adaptive-vecm-result
     its bootstraps all use the weighted estimator.
     """
 
-    def _like(self, model: "RobustVECM", restrictions: Restrictions) -> "AdaptiveVECMResults":
+    def _clone(self, model: "RobustVECM", restrictions: Restrictions) -> "AdaptiveVECMResults":
         return model._fit_adaptive(restrictions, self._given)
 
     def _at(self, bandwidth: float) -> "AdaptiveVECMResults":
@@ -50,15 +50,17 @@ class AdaptiveVECMResults(Adaptive, RobustVECMResults, tag="adaptive-vecm-result
     def _fixed(self) -> Array:
         if not self._restrictions.restricts_alpha:
             return super()._fixed()
-        rows = null_space(self._restrictions.moves()[1].T).T
+        rows = null_space(self._restrictions.free_directions()[1].T).T
         return np.pad(rows, ((0, 0), (0, self._params.size - rows.shape[1])))
 
     @cached_property
     def _long_run(self) -> LongRunErrors:
         sample = self._fitted._sample
         l11, l00 = sample.factor.block(1, 1)[0], sample.factor.block(0, 0)[0]
-        own = self.alpha, self._beta[0], l00 @ l00.T / sample.nobs, self._restrictions
-        return long_run_errors(l11, *own, None, Nearest(sample, self._weights).root[0])
+        estimates = self.alpha, self._beta[0], l00 @ l00.T / sample.nobs, self._restrictions
+        return long_run_errors(
+            l11, *estimates, None, WeightedFullRankFit(sample, self._weights).root[0]
+        )
 
     def _conditional(self) -> list[pd.DataFrame] | None:
         return None  # they change with the covariance

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from vecm_garch.bootstrap.engine import DrawOptions
-from vecm_garch.bootstrap.prepared_test import Plan, builder, planned
+from vecm_garch.bootstrap.prepared_test import PreparedTest, hypothesis_test, preparer
 from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.cointegration.restrictions.across_vectors import read_any
@@ -45,7 +45,7 @@ class AlphaBetaTests(FittedMean):
         normal, held = self._restrictions.normal, self.model._held
         return read_any(beta, alpha, names, units, self.neqs, normal, maxiter, held)
 
-    def _like(self, model: "RobustVECM", restrictions: Restrictions) -> Any:
+    def _clone(self, model: "RobustVECM", restrictions: Restrictions) -> Any:
         """Fit a model by this fit's estimator."""
         sample = self._sample if model is self.model else model._design().sample(self.k_ar)
         return model._fit(sample, restrictions, self.cov_type)
@@ -58,20 +58,20 @@ class AlphaBetaTests(FittedMean):
 
     def _plan(
         self, restrictions: Restrictions, method: str, options: DrawOptions, signif: float
-    ) -> Plan[RestrictionTestResults]:
+    ) -> PreparedTest[RestrictionTestResults]:
         hypothesis = self._ratio(restrictions, method)
-        refit = partial(self._like, self.model, restrictions)
+        refit = partial(self._clone, self.model, restrictions)
         draws = options.chosen("method", method, (*METHODS, "bartlett"))
         return plan_likelihood_ratio(hypothesis, self._sample, refit, draws, signif)
 
     def _planned(
         self, restrictions: Restrictions, text: str, method: str, signif: float = 0.05, **given: Any
-    ) -> Plan[RestrictionTestResults]:
+    ) -> PreparedTest[RestrictionTestResults]:
         """Plan a test from the keywords of `test_restrictions`, with its null in words."""
         options = replace(DrawOptions(999, "rademacher", None, None, None), **given)
         return self._plan(replace(restrictions, text=text), method, options, signif)
 
-    @planned
+    @hypothesis_test
     @shared_parameters
     def test_beta(
         self,
@@ -84,7 +84,7 @@ class AlphaBetaTests(FittedMean):
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
-    ) -> Plan[RestrictionTestResults]:
+    ) -> PreparedTest[RestrictionTestResults]:
         """Test β = Hφ: the same restrictions on every cointegrating vector (Kurita 2011).
 
         Parameters
@@ -113,10 +113,10 @@ class AlphaBetaTests(FittedMean):
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
         return self._plan(self._read(H, None), method, options, signif)
 
-    @planned
+    @hypothesis_test
     def test_alpha(
         self, A: Any, method: str = "wild", **options: Any
-    ) -> Plan[RestrictionTestResults]:
+    ) -> PreparedTest[RestrictionTestResults]:
         """Test α = Aψ: the same restrictions on every vector of loadings.
 
         Parameters
@@ -132,9 +132,9 @@ class AlphaBetaTests(FittedMean):
         -------
         RestrictionTestResults
         """
-        return builder(self.test_restrictions)(None, A, method, **options)
+        return preparer(self.test_restrictions)(None, A, method, **options)
 
-    @planned
+    @hypothesis_test
     @shared_parameters
     def test_weak_exogeneity(
         self,
@@ -147,7 +147,7 @@ class AlphaBetaTests(FittedMean):
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
-    ) -> Plan[RestrictionTestResults]:
+    ) -> PreparedTest[RestrictionTestResults]:
         """Test that some series do not adjust to the relations: their rows of α are zero.
 
         Parameters
@@ -172,7 +172,7 @@ class AlphaBetaTests(FittedMean):
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
         return self._plan(replace(restrictions, text=text), method, options, signif)
 
-    @planned
+    @hypothesis_test
     @shared_parameters
     def test_restrictions(
         self,
@@ -187,7 +187,7 @@ class AlphaBetaTests(FittedMean):
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
-    ) -> Plan[RestrictionTestResults]:
+    ) -> PreparedTest[RestrictionTestResults]:
         """Test linear restrictions on β and α, jointly or vector by vector.
 
         Parameters

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from vecm_garch.bootstrap.engine import DrawOptions
-from vecm_garch.bootstrap.prepared_test import Plan, planned
+from vecm_garch.bootstrap.prepared_test import PreparedTest, hypothesis_test
 from vecm_garch.bootstrap.resampling import Seed, generator
 from vecm_garch.cointegration import common_trends
 from vecm_garch.cointegration.cautions import sound_method
-from vecm_garch.cointegration.deterministic import FewerTerms, plan_terms
+from vecm_garch.cointegration.deterministic import DeterministicCaseTest, plan_terms
 from vecm_garch.cointegration.rank.asymptotic import CASES
 from vecm_garch.cointegration.relations import plot_relations, relations
 from vecm_garch.cointegration.restrictions.likelihood_ratio import RestrictionTestResults
@@ -21,7 +21,7 @@ from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.linalg import Array, companion
 from vecm_garch.inputs.data import positions
 from vecm_garch.models.vecm.alpha_beta_tests import METHODS, AlphaBetaTests
-from vecm_garch.regression.size_diagnostics import Strain
+from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 from vecm_garch.regression.system import largest_free_root
 from vecm_garch.reporting.results import RobustTestResults
 
@@ -101,27 +101,27 @@ class LongRun(AlphaBetaTests):
 
     def _sound(self, method: str) -> str:
         chosen = validation.choice("method", method, ("auto", *METHODS))
-        return sound_method(Strain.of(self._sample)) if chosen == "auto" else chosen
+        return sound_method(SizeDiagnostics.of(self._sample)) if chosen == "auto" else chosen
 
-    def _about(self, beta: Any, text: str, method: str, **options: Any) -> Plan[Any]:
+    def _about(self, beta: Any, text: str, method: str, **options: Any) -> PreparedTest[Any]:
         if self.coint_rank == self.neqs:
             raise ValueError("At full rank every series is stationary. Lower coint_rank.")
         return self._planned(self._read(beta, None), text, self._sound(method), **options)
 
-    @planned
+    @hypothesis_test
     def test_exclusion(
         self, names: Any, method: str = "auto", **options: Any
-    ) -> Plan[RestrictionTestResults]:
+    ) -> PreparedTest[RestrictionTestResults]:
         """Test that these entries of `beta_names` are in no relation; see `test_variables`."""
         levels = self._design.level_names
         [rows] = positions([*self.names, *levels[self.neqs :]], names=names)
         text = f"no relation holds {', '.join(levels[row] for row in rows)}"
         return self._about(np.delete(np.eye(len(levels)), rows, axis=1), text, method, **options)
 
-    @planned
+    @hypothesis_test
     def test_stationarity(
         self, name: Any, method: str = "auto", **options: Any
-    ) -> Plan[RestrictionTestResults]:
+    ) -> PreparedTest[RestrictionTestResults]:
         """Test that one relation is this series alone, with the deterministic terms inside.
 
         With a restricted trend that is trend stationarity. See `test_variables`.
@@ -161,7 +161,7 @@ class LongRun(AlphaBetaTests):
             rows.append(tests)
         return variables_table(self.names, rows)
 
-    @planned
+    @hypothesis_test
     @shared_parameters
     def test_deterministic(
         self,
@@ -174,7 +174,7 @@ class LongRun(AlphaBetaTests):
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
-    ) -> Plan[RobustTestResults]:
+    ) -> PreparedTest[RobustTestResults]:
         """Test the smaller of two deterministic cases, this fit's and `other`, against the larger.
 
         Parameters
@@ -195,13 +195,17 @@ class LongRun(AlphaBetaTests):
         model, null = self.model, self._rank_null()
         if self._restrictions.text or self.cov_type == "adaptive":
             raise ValueError("This test compares two unrestricted fits. Run it on model.fit().")
-        own = validation.choice("The model's deterministic", model.deterministic, CASES)
-        valid = [case for case in (("ci", "coli") if model._breaks else CASES) if case != own]
-        small, large = sorted([own, validation.choice("other", other, valid)], key=CASES.index)
+        fitted_case = validation.choice("The model's deterministic", model.deterministic, CASES)
+        valid = [
+            case for case in (("ci", "coli") if model._breaks else CASES) if case != fitted_case
+        ]
+        small, large = sorted(
+            [fitted_case, validation.choice("other", other, valid)], key=CASES.index
+        )
         sample, larger = (
             model._terms(model._data, c, self.k_ar).sample(self.k_ar) for c in (small, large)
         )
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
         draws = options.chosen("method", self._sound(method), METHODS)
-        hypothesis = FewerTerms(null.estimator(sample, null.rank), larger.terms)
+        hypothesis = DeterministicCaseTest(null.estimator(sample, null.rank), larger.terms)
         return plan_terms(hypothesis, sample, (small, large), draws, signif)

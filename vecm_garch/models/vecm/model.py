@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from vecm_garch.bootstrap.engine import DrawOptions
-from vecm_garch.bootstrap.prepared_test import Plan, planned
+from vecm_garch.bootstrap.prepared_test import PreparedTest, hypothesis_test
 from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.coefficients.volatility_path import VolatilityPath
 from vecm_garch.cointegration.adaptive import WeightedRank
@@ -185,14 +185,14 @@ class RobustVECM(VECMTerms, tag="vecm"):
         self, sample: ObservedSample, restrictions: Restrictions, cov_type: str
     ) -> RobustVECMResults:
         validation.choice("cov_type", cov_type, COV_TYPES)
-        found = _estimated(restrictions.estimator(), sample, restrictions)
-        return RobustVECMResults(self, sample, *found, restrictions, cov_type)
+        estimated = _estimated(restrictions.estimator(), sample, restrictions)
+        return RobustVECMResults(self, sample, *estimated, restrictions, cov_type)
 
     def _fit_adaptive(self, restrictions: Restrictions, given: float | None) -> AdaptiveVECMResults:
         sample = self._design().sample(self.k_ar)
         path = VolatilityPath(self._data, sample, given)
-        found = _estimated(WeightedRank(restrictions, path.bandwidth), sample, restrictions)
-        results = AdaptiveVECMResults(self, sample, *found, restrictions, "adaptive")
+        estimated = _estimated(WeightedRank(restrictions, path.bandwidth), sample, restrictions)
+        results = AdaptiveVECMResults(self, sample, *estimated, restrictions, "adaptive")
         results._given, results.volatility_path = given, path
         return results
 
@@ -306,7 +306,7 @@ class RobustVECM(VECMTerms, tag="vecm"):
                 )
         return fit_joint(first, volatility, options, cov_type, maxiter, start_params, search)
 
-    @planned
+    @hypothesis_test
     @shared_parameters
     def test_rank(
         self,
@@ -321,7 +321,7 @@ class RobustVECM(VECMTerms, tag="vecm"):
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
-    ) -> Plan[RankTestResults]:
+    ) -> PreparedTest[RankTestResults]:
         """Test each cointegration rank in turn, and select the first that is not rejected.
 
         Parameters

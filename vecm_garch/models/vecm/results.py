@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import special
 
 from vecm_garch.bootstrap.engine import DrawOptions
-from vecm_garch.bootstrap.prepared_test import Plan, builder, planned
+from vecm_garch.bootstrap.prepared_test import PreparedTest, hypothesis_test, preparer
 from vecm_garch.bootstrap.resampling import WILD, Seed
 from vecm_garch.causality.granger import CausalityTestResults, Granger
 from vecm_garch.coefficients.summary import MeanTables
@@ -18,7 +18,7 @@ from vecm_garch.cointegration.johansen import ReducedRank
 from vecm_garch.cointegration.partial import conditional
 from vecm_garch.cointegration.rank.johansen_test import RankHypothesis, RankTestResults
 from vecm_garch.cointegration.restrictions.linear import Restrictions
-from vecm_garch.compat.vecm import MendedVECMResults
+from vecm_garch.compat.vecm import VECMResultsCompat
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.linalg import Array
 from vecm_garch.inputs.append_apply import check_initial_values
@@ -28,14 +28,14 @@ from vecm_garch.inputs.new_data import NewData
 from vecm_garch.models.mean.results import MeanResults
 from vecm_garch.models.vecm.long_run import LongRun
 from vecm_garch.regression.samples import ObservedSample
-from vecm_garch.regression.size_diagnostics import Strain
+from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 from vecm_garch.regression.system import Estimates, Estimator
 
 if TYPE_CHECKING:
     from vecm_garch.models.vecm.model import RobustVECM
 
 
-class RobustVECMResults(LongRun, MeanResults, MendedVECMResults, tag="vecm-results"):
+class RobustVECMResults(LongRun, MeanResults, VECMResultsCompat, tag="vecm-results"):
     """A fitted VECM: statsmodels' ``VECMResults`` with robust tests. `RobustVECM.fit` returns it.
 
     Inherited attributes, such as `alpha`, `beta` and `resid`, stay arrays.
@@ -95,19 +95,19 @@ class RobustVECMResults(LongRun, MeanResults, MendedVECMResults, tag="vecm-resul
         return "l" in self.deterministic or self.seasons > 1 or bool(self.model._breaks)
 
     def _refit(self, new: NewData) -> "RobustVECMResults":
-        model = self.model._on(new, True)
+        model = self.model._with_data(new, True)
         if model.breaks != self.model.breaks:  # the restrictions have a row for each
             if self._restrictions.text:
                 raise ValueError(
                     "These rows do not span every break, so the restrictions do not carry over. "
                     "Fit a model with the breaks that they have."
                 )
-            return self._like(model, model._unrestricted(self._restrictions.normal))
-        return self._like(model, self._restrictions)
+            return self._clone(model, model._unrestricted(self._restrictions.normal))
+        return self._clone(model, self._restrictions)
 
-    def _carry(self, new: NewData) -> "RobustVECMResults":
+    def _apply_params(self, new: NewData) -> "RobustVECMResults":
         check_initial_values(new.data, self.k_ar)
-        model = self.model._on(new, False)
+        model = self.model._with_data(new, False)
         estimates = self._estimates, self.sigma_u.copy(), self._restrictions, self.cov_type
         results = type(self)(model, model._design().unchecked(self.k_ar), *estimates)
         results.__dict__.update(
@@ -162,9 +162,13 @@ class RobustVECMResults(LongRun, MeanResults, MendedVECMResults, tag="vecm-resul
         return self._restrictions.normal
 
     @property
-    def _moves(self) -> tuple[Array, Array] | None:
-        own = self._restrictions
-        return own.moves() if self.coint_rank and (own.text or own.held) else None
+    def _free_directions(self) -> tuple[Array, Array] | None:
+        restrictions = self._restrictions
+        return (
+            restrictions.free_directions()
+            if self.coint_rank and (restrictions.text or restrictions.held)
+            else None
+        )
 
     @property
     def _usual_estimator(self) -> Estimator:
@@ -221,8 +225,8 @@ class RobustVECMResults(LongRun, MeanResults, MendedVECMResults, tag="vecm-resul
             return None
         rows = self._regressor_names + [f"D.{self.names[i]}" for i in held]
         columns = [name for i, name in enumerate(self.names) if i not in held]
-        found = conditional(fit._sample, self._beta, held, self.cov_type)
-        return [pd.DataFrame(values, rows, columns) for values in found]
+        params_and_errors = conditional(fit._sample, self._beta, held, self.cov_type)
+        return [pd.DataFrame(values, rows, columns) for values in params_and_errors]
 
     def conditional_params(self) -> pd.DataFrame:
         """Return a partial system's equations given the weakly exogenous series' current changes.
@@ -230,9 +234,9 @@ class RobustVECMResults(LongRun, MeanResults, MendedVECMResults, tag="vecm-resul
         ``result["coef"]`` and ``["std err"]`` are laid out as `params`, with a row more for each
         of those series. α is the same as there.
         """
-        if not (found := self._conditional()):
+        if not (params_and_errors := self._conditional()):
             raise ValueError("This needs the fit() of a model with weakly_exogenous=.")
-        return pd.concat(found, axis=1, keys=["coef", "std err"])
+        return pd.concat(params_and_errors, axis=1, keys=["coef", "std err"])
 
     def predict(
         self,
@@ -247,20 +251,20 @@ class RobustVECMResults(LongRun, MeanResults, MendedVECMResults, tag="vecm-resul
         mean = forecast.predicted_mean.to_numpy().copy()
         return mean if alpha is None else (mean, *forecast._bounds(alpha))
 
-    predict.__doc__ = MendedVECMResults.predict.__doc__
+    predict.__doc__ = VECMResultsCompat.predict.__doc__
 
-    @planned
+    @hypothesis_test
     def test_rank(
         self,
         method: str = "wild",
         stat: str = "trace",
         residuals: str = "restricted",
         **options: Any,
-    ) -> Plan[RankTestResults]:
+    ) -> PreparedTest[RankTestResults]:
         """Test each cointegration rank: `RobustVECM.test_rank`, with the same arguments."""
-        return builder(self.model.test_rank)(method, stat, residuals, **options)
+        return preparer(self.model.test_rank)(method, stat, residuals, **options)
 
-    @planned
+    @hypothesis_test
     @shared_parameters
     def test_granger_causality(
         self,
@@ -278,7 +282,7 @@ class RobustVECMResults(LongRun, MeanResults, MendedVECMResults, tag="vecm-resul
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
-    ) -> Plan[CausalityTestResults]:
+    ) -> PreparedTest[CausalityTestResults]:
         """Test that `causing` does not Granger-cause `caused`, in the unrestricted VAR in levels.
 
         Parameters
@@ -317,8 +321,13 @@ class RobustVECMResults(LongRun, MeanResults, MendedVECMResults, tag="vecm-resul
         )
 
     def _facts(self) -> dict[str, Any]:
-        own = {"Breaks": self.model.breaks, "Weakly exogenous": self.model.weakly_exogenous}
-        return super()._facts() | {key: ", ".join(map(str, x)) for key, x in own.items() if x}
+        optional_facts = {
+            "Breaks": self.model.breaks,
+            "Weakly exogenous": self.model.weakly_exogenous,
+        }
+        return super()._facts() | {
+            key: ", ".join(map(str, x)) for key, x in optional_facts.items() if x
+        }
 
     def _long_notes(self) -> list[str]:
         lags = " The lags are of differences; params and wald() call them L1.name and so on."
@@ -328,8 +337,8 @@ class RobustVECMResults(LongRun, MeanResults, MendedVECMResults, tag="vecm-resul
     def _notes(self) -> list[str]:
         notes, axis = [], self.model._data.axis
         if self.seasons > 1 and axis.dates is not None and axis.calendar:
-            *own, base = axis.calendar.season_names(self.seasons, self.first_season)
-            named = ", ".join(f"season{i + 1} is {name}" for i, name in enumerate(own))
+            *with_dummies, base = axis.calendar.season_names(self.seasons, self.first_season)
+            named = ", ".join(f"season{i + 1} is {name}" for i, name in enumerate(with_dummies))
             notes.append(f"Centred dummies: {named}; {base} has none.")
         if self._restrictions.text:
             notes.append(f"Restrictions: {self._restrictions.text}.")
@@ -340,11 +349,11 @@ class RobustVECMResults(LongRun, MeanResults, MendedVECMResults, tag="vecm-resul
                 "The first equations are the whole system's, which forecasts and responses use. "
                 "The conditional ones have the same alpha."
             )
-        strain = Strain.of(self._sample)
+        diagnostics = SizeDiagnostics.of(self._sample)
         tested = 0 < self.coint_rank < self.neqs and self.cov_type != "adaptive"
-        if tested and strain.absorbed > ABSORBED["asymptotic"]:
+        if tested and diagnostics.absorbed > ABSORBED["asymptotic"]:
             notes.append(
-                f"The z-tests of alpha and beta reject too often, as {strain.shortage()}. Use "
+                f"The z-tests of alpha and beta reject too often, as {diagnostics.shortage()}. Use "
                 "test_alpha() and test_beta()."
             )
         return notes + super()._notes()

@@ -51,8 +51,8 @@ class VECMTerms(MeanModel, VECM):
         """Whether it has only the terms for which Bartlett factors are known."""
         return self.exog is None and self.exog_coint is None and not (self._breaks or self._held)
 
-    def _on(self, new: NewData, restart: bool) -> Self:
-        model, shift = super()._on(new, restart), new.data.start - self._data.start
+    def _with_data(self, new: NewData, restart: bool) -> Self:
+        model, shift = super()._with_data(new, restart), new.data.start - self._data.start
         model._held, model._breaks = self._held, {at: r - shift for at, r in self._breaks.items()}
         if restart and self._breaks:
             need = self.k_ar + shifts.LEAST[self.deterministic]

@@ -23,7 +23,7 @@ Values = dict[str, Array]
 
 
 @dataclass(frozen=True, eq=False)
-class Drawn:
+class StructuralDraws:
     """Lag matrices and, for each regime, impacts: at the centre of the draws, and in each draw."""
 
     centre: tuple[Array, Array]
@@ -110,18 +110,18 @@ class Scheme(Stored, ABC):
     def _bootstrap(self, options: DrawOptions, name: str) -> Bootstrap: ...
 
     def describe(self, bootstrap: Bootstrap) -> str:
-        return bootstrap.draws.describe()
+        return bootstrap.scheme.describe()
 
     @abstractmethod
-    def drawn(self, bootstrap: Bootstrap, shares: bool) -> Drawn: ...
+    def drawn(self, bootstrap: Bootstrap, shares: bool) -> StructuralDraws: ...
 
     @abstractmethod
-    def restriction(self, B: Array | None) -> "Restriction":
+    def restriction(self, B: Array | None) -> "StructuralRestrictionTest":
         """Return the test of this pattern or, without one, of the scheme's own."""
 
 
 @dataclass(frozen=True, eq=False)
-class Restriction:
+class StructuralRestrictionTest:
     """A likelihood ratio, and the model that draws it when the restrictions hold."""
 
     statistic: float
@@ -169,9 +169,9 @@ def heavy_tails(white: Array) -> bool:
     return bool(((white**4).mean(axis=1) > 4 + 2 * (24 / white.shape[1]) ** 0.5).any())
 
 
-def tail_notes(cov_type: str, white: Array, clusters: bool) -> list[str]:
+def tail_notes(cov_type: str, white: Array, has_arch: bool) -> list[str]:
     """Return why standard errors that rest on these shocks' moments are too small, if they are."""
-    if clusters:
+    if has_arch:
         return ["The shocks' sizes cluster, so these errors are too small. Use conf_int()."]
     note = (
         "These errors are for Gaussian shocks, and the tails are heavier. Use conf_int(), or fit "

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from vecm_garch.bootstrap.engine import Bootstrap, DrawOptions
-from vecm_garch.bootstrap.resampling import Draws
+from vecm_garch.bootstrap.resampling import ResamplingScheme
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, as_contiguous, diagonal, transpose
 from vecm_garch.kernels import garch_shocks
-from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.structural import likelihood, ordering
 from vecm_garch.structural.identification_tests import IdentificationResults, clustering_left
 from vecm_garch.structural.patterns import Pattern
 from vecm_garch.structural.schemes.base import Values, heavy_tails
-from vecm_garch.structural.schemes.heteroskedastic import ByVolatility, Solutions, white
+from vecm_garch.structural.schemes.heteroskedastic import HeteroskedasticScheme, Solutions, white
 
 ROTATIONS = 16
 GUESSES = np.array([[0.05, 0.1, 0.85], [0.4, 0.3, 0.3], [0.01, 0.04, 0.95], [0.85, 0.1, 0.05]])
@@ -32,22 +32,28 @@ class GarchVariances:
     bounds = np.array([[0, 0, 0], [np.inf, 1, 1]])
     scale_free = True
 
-    def by_date(self, inverse: Array, own: Array, which: np.ndarray) -> tuple[Array, ...]:
+    def by_date(
+        self, inverse: Array, variance_params: Array, which: np.ndarray
+    ) -> tuple[Array, ...]:
         """Return the losses, slopes and curvatures; and the last one's variances and scores."""
         shocks = self.resid[which if len(self.resid) > 1 else [0]] @ transpose(inverse)
         (count, nobs, neqs), size = shocks.shape, shocks.shape[2] + 3
         out = tuple(np.zeros((count, neqs, *[size] * n)) for n in range(3))
         paths, scores = np.empty((neqs, nobs)), np.empty((neqs, nobs, size))
-        garch_shocks.derivatives(as_contiguous(shocks), as_contiguous(own), out, paths, scores)
+        garch_shocks.derivatives(
+            as_contiguous(shocks), as_contiguous(variance_params), out, paths, scores
+        )
         return *out, paths, scores
 
-    def at(self, inverse: Array, own: Array, which: np.ndarray) -> tuple[Array, Array, Array]:
-        losses, slopes, curves, *_ = self.by_date(inverse, own, which)
+    def at(
+        self, inverse: Array, variance_params: Array, which: np.ndarray
+    ) -> tuple[Array, Array, Array]:
+        losses, slopes, curves, *_ = self.by_date(inverse, variance_params, which)
         return losses.sum(axis=1), slopes, curves
 
 
-class GarchShocks(ByVolatility, tag="scheme-garch"):
-    """`own` holds each shock's (ω, a, g), where its mean square in the sample is one."""
+class GarchScheme(HeteroskedasticScheme, tag="scheme-garch"):
+    """`variance_params` holds each shock's (ω, a, g), for a mean square of one in the sample."""
 
     BOOTSTRAPS = ("iid",)
     title = "their GARCH"
@@ -60,11 +66,17 @@ class GarchShocks(ByVolatility, tag="scheme-garch"):
         )
         self._estimate(B)
 
-    def _refit(self, samples: Samples, pattern: Pattern, impact: Array, own: Array) -> Solutions:
+    def _refit(
+        self, samples: SampleBatch, pattern: Pattern, impact: Array, variance_params: Array
+    ) -> Solutions:
         estimates, space = self.fit._estimator.on(samples), self._space(pattern)
-        resid, count = transpose(estimates.resid(samples)) / self.scale, max(len(samples), len(own))
-        theta, own = (
-            np.broadcast_to(x, (count, *x.shape[1:])) for x in (space.nearest(None, impact), own)
+        resid, count = (
+            transpose(estimates.resid(samples)) / self.scale,
+            max(len(samples), len(variance_params)),
+        )
+        theta, variance_params = (
+            np.broadcast_to(x, (count, *x.shape[1:]))
+            for x in (space.nearest(None, impact), variance_params)
         )
 
         def normalised(impact: Array) -> tuple[Array, Array]:
@@ -72,13 +84,17 @@ class GarchShocks(ByVolatility, tag="scheme-garch"):
             return impact * np.sqrt(sizes)[:, None], sizes
 
         theta = space.nearest(None, normalised(space.matrices(theta)[1])[0])
-        found = likelihood.climb(space, GarchVariances(resid), theta, self.maxiter, own)
-        impact, sizes = normalised(found.B)
-        found.own[:, :, 0] /= sizes
+        maxima = likelihood.local_maximize(
+            space, GarchVariances(resid), theta, self.maxiter, variance_params
+        )
+        impact, sizes = normalised(maxima.B)
+        maxima.variance_params[:, :, 0] /= sizes
         # The likelihood has spikes where a shock and its variance both vanish at one date.
-        spike = (found.own[:, :, 0] + found.own[:, :, 2] < SPIKE).any(axis=1) & ~found.converged
-        loss = np.where(spike, np.inf, found.loss)
-        return Solutions(estimates, impact, found.own, loss, found.converged)
+        spike = (maxima.variance_params[:, :, 0] + maxima.variance_params[:, :, 2] < SPIKE).any(
+            axis=1
+        ) & ~maxima.converged
+        loss = np.where(spike, np.inf, maxima.loss)
+        return Solutions(estimates, impact, maxima.variance_params, loss, maxima.converged)
 
     def _starts(self) -> tuple[Array, Array]:
         """Rotate from the axes of the errors' fourth moments, which no order or unit changes."""
@@ -95,53 +111,56 @@ class GarchShocks(ByVolatility, tag="scheme-garch"):
 
     def _search(self, starts: tuple[Array, Array] | None) -> tuple[Solutions, int]:
         """From the best maximum, try each shock's variance afresh, until that gains nothing."""
-        (found, best), neqs = super()._search(starts), self.fit.neqs
+        (solutions, best), neqs = super()._search(starts), self.fit.neqs
         for _ in range(neqs):
-            own = np.tile(found.own[best], (neqs * len(GUESSES) + 1, 1, 1))
+            start_params = np.tile(solutions.variance_params[best], (neqs * len(GUESSES) + 1, 1, 1))
             shocks, picks = np.indices((neqs, len(GUESSES))).reshape(2, -1)
-            own[range(1, len(own)), shocks] = GUESSES[picks]
-            loss, (found, best) = found.loss[best], super()._search((found.impact[[best]], own))
-            if found.loss[best] > loss - 1e-9:
+            start_params[range(1, len(start_params)), shocks] = GUESSES[picks]
+            loss, (solutions, best) = (
+                solutions.loss[best],
+                super()._search((solutions.impact[[best]], start_params)),
+            )
+            if solutions.loss[best] > loss - 1e-9:
                 break
-        return found, best
+        return solutions, best
 
-    def _by_date(self, impact: Array, own: Array) -> tuple[Array, ...]:
+    def _by_date(self, impact: Array, variance_params: Array) -> tuple[Array, ...]:
         model = GarchVariances((self.fit._resid / self.scale)[None])
-        return model.by_date(np.linalg.inv(impact)[None], own[None], np.zeros(1, int))
+        return model.by_date(np.linalg.inv(impact)[None], variance_params[None], np.zeros(1, int))
 
-    def _strength(self, impact: Array, own: Array) -> Array:
+    def _strength(self, impact: Array, variance_params: Array) -> Array:
         """Return what each shock's likelihood gains over a constant variance."""
-        return 0.5 - self._by_date(impact, own)[0][0]
+        return 0.5 - self._by_date(impact, variance_params)[0][0]
 
     @property
     def volatility(self) -> Array:
-        return np.sqrt(self._by_date(self.impact, self.own)[3])
+        return np.sqrt(self._by_date(self.impact, self.variance_params)[3])
 
     @property
     def _stationary(self) -> Array:
         """The parameters to simulate from: of variance one, and not too persistent."""
-        a, g = self.own[:, 1:].T
+        a, g = self.variance_params[:, 1:].T
         shrink = (1 - MEMORY / self.fit.nobs) / np.maximum(a + g, 1 - MEMORY / self.fit.nobs)
         return np.column_stack([1 - shrink * (a + g), shrink * a, shrink * g])
 
     def values(self) -> Values:
-        return {"impact": self.impact * self.scale[:, None], "garch_params": self.own}
+        return {"impact": self.impact * self.scale[:, None], "garch_params": self.variance_params}
 
     def errors(self) -> Values:
         """Return the sandwich's. A shock's size is its mean square's, with the memory of GARCH."""
         space, neqs, nobs = self._space(), self.fit.neqs, self.fit.nobs
         model = GarchVariances((self.fit._resid / self.scale)[None])
-        point = np.c_[space.nearest(None, self.impact[None]), self.own.reshape(1, -1)]
+        point = np.c_[space.nearest(None, self.impact[None]), self.variance_params.reshape(1, -1)]
         [hessian] = likelihood.evaluate(space, model, point, np.zeros(1, int))[2]
         [delta], (*_, variances, scores) = (
             np.linalg.inv(self.impact) @ space.dB,
-            self._by_date(self.impact, self.own),
+            self._by_date(self.impact, self.variance_params),
         )
         on_impact = diagonal(delta).sum(axis=1) - np.einsum(
             "pik,itk->tp", delta, scores[..., :neqs]
         )
         scores = np.c_[on_impact, scores[..., neqs:].swapaxes(0, 1).reshape(nobs, -1)]
-        inside = (self.own > model.bounds[0]) & (self.own < model.bounds[1])
+        inside = (self.variance_params > model.bounds[0]) & (self.variance_params < model.bounds[1])
         free = np.r_[np.ones(space.size, bool), inside.ravel()]
         terms = np.zeros_like(scores)
         terms[:, free] = (
@@ -154,17 +173,17 @@ class GarchShocks(ByVolatility, tag="scheme-garch"):
         spread = (squares**2).sum(axis=0)  # of a mean square; that of its log is as if lognormal
         size = squares * np.sqrt(np.log1p(spread) / spread) / 2 - kept
         impact = self.impact @ (turns + size[:, None] * np.eye(neqs)) * self.scale[:, None]
-        own = terms[:, space.size :].reshape(nobs, neqs, 3)
-        own[:, :, 0] -= 2 * self.own[:, 0] * (size + diagonal(turns))
-        impact, own = (np.linalg.norm(x, axis=0) for x in (impact, own))
-        return {"impact": impact * np.isnan(self.pattern.B), "garch_params": own * inside}
+        param_terms = terms[:, space.size :].reshape(nobs, neqs, 3)
+        param_terms[:, :, 0] -= 2 * self.variance_params[:, 0] * (size + diagonal(turns))
+        impact, param_terms = (np.linalg.norm(x, axis=0) for x in (impact, param_terms))
+        return {"impact": impact * np.isnan(self.pattern.B), "garch_params": param_terms * inside}
 
     def error_notes(self) -> list[str]:
         notes = ["They are the sandwich's. A parameter at its bound has none."]
         return notes + self._remarks()
 
     def _remarks(self) -> list[str]:
-        a, g = self.own[:, 1:].T
+        a, g = self.variance_params[:, 1:].T
         if (a**2 * ((self._standard**4).mean(axis=1) - 1) + (a + g) ** 2 < 1)[a > 0].all():
             return []
         return [
@@ -190,12 +209,12 @@ class GarchShocks(ByVolatility, tag="scheme-garch"):
     def describe(self, bootstrap: Bootstrap) -> str:
         return "iid bootstrap of the standardised shocks, through their GARCH"
 
-    def _resample(self) -> Callable[[Draws, int, int], Array]:
-        pool, own = white(self._standard)[None], self._stationary
+    def _resample(self) -> Callable[[ResamplingScheme, int, int], Array]:
+        pool, stationary_params = white(self._standard)[None], self._stationary
 
-        def resample(draws: Draws, first: int, count: int) -> Array:
-            shocks = as_contiguous(draws.shocks(pool, first, count).base)
-            garch_shocks.scale_shocks(shocks, own)
+        def resample(scheme: ResamplingScheme, first: int, count: int) -> Array:
+            shocks = as_contiguous(scheme.shocks(pool, first, count).base)
+            garch_shocks.scale_shocks(shocks, stationary_params)
             return self.impact @ shocks
 
         return resample

@@ -11,27 +11,27 @@ from typing import Self
 import numpy as np
 
 from vecm_garch.bootstrap.engine import Bootstrap
-from vecm_garch.bootstrap.null_model import NullModel, OwnDraws, recursive_null
-from vecm_garch.bootstrap.resampling import Draws, Shocks
+from vecm_garch.bootstrap.null_model import CustomDrawsNull, NullModel, recursive_null
+from vecm_garch.bootstrap.resampling import ResamplingScheme, Shocks
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core.linalg import Array, correlations
 from vecm_garch.irf.band_draws import without_bias
-from vecm_garch.regression.samples import Samples
+from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.regression.system import Estimates, Estimator
 from vecm_garch.structural import likelihood, ordering
-from vecm_garch.structural.patterns import Pattern, Space, cholesky_pattern
-from vecm_garch.structural.schemes.base import Drawn, Restriction, Scheme
+from vecm_garch.structural.patterns import Pattern, PatternSpace, cholesky_pattern
+from vecm_garch.structural.schemes.base import Scheme, StructuralDraws, StructuralRestrictionTest
 
 ORDERS = 120  # of the free shocks, from which a restricted search starts
 
 
 @dataclass(frozen=True, eq=False)
 class Solutions:
-    """A batch of fits. `own` holds each shock's variance parameters, (·, K, n)."""
+    """A batch of fits. `variance_params` holds each shock's variance parameters, (·, K, n)."""
 
     estimates: Estimates
     impact: Array
-    own: Array
+    variance_params: Array
     loss: Array
     converged: np.ndarray
 
@@ -53,10 +53,10 @@ def read_zeros(B: Array | None, neqs: int) -> Pattern:
     return Pattern(B, ranks=tuple((B == 0).sum(axis=0).tolist()))
 
 
-class ByVolatility(Scheme):
+class HeteroskedasticScheme(Scheme):
     """It is fitted without restrictions first. Under any, `free` keeps that fit."""
 
-    own: Array
+    variance_params: Array
     free: Self | None = None
 
     def _estimate(self, B: Array | None) -> None:
@@ -73,7 +73,7 @@ class ByVolatility(Scheme):
     def _standard(self) -> Array:
         return self.shocks / self.volatility
 
-    def _space(self, pattern: Pattern | None = None) -> Space:
+    def _space(self, pattern: Pattern | None = None) -> PatternSpace:
         return (pattern or self.pattern).space(self._root)
 
     @abstractmethod
@@ -81,25 +81,31 @@ class ByVolatility(Scheme):
         """Return impacts and variance parameters from which to look for the free maximum."""
 
     @abstractmethod
-    def _refit(self, samples: Samples, pattern: Pattern, impact: Array, own: Array) -> Solutions:
+    def _refit(
+        self, samples: SampleBatch, pattern: Pattern, impact: Array, variance_params: Array
+    ) -> Solutions:
         """Fit each sample from one start, or one sample from each start."""
 
     @abstractmethod
-    def _strength(self, impact: Array, own: Array) -> Array:
+    def _strength(self, impact: Array, variance_params: Array) -> Array:
         """Return what the shocks are sorted by."""
 
     def _search(self, starts: tuple[Array, Array] | None) -> tuple[Solutions, int]:
-        found = self._refit(self.fit._sample, self.pattern, *(starts or self._starts()))
-        return found, likelihood.highest(found.loss, found.converged, self.maxiter)
+        solutions = self._refit(self.fit._sample, self.pattern, *(starts or self._starts()))
+        return solutions, likelihood.highest(solutions.loss, solutions.converged, self.maxiter)
 
-    def _keep(self, found: Solutions, best: int) -> None:
-        impact, own, groups = found.impact[best], found.own[best], self.pattern.groups
-        order = ordering.by_strength(self._strength(impact, own), groups)
+    def _keep(self, solutions: Solutions, best: int) -> None:
+        impact, variance_params, groups = (
+            solutions.impact[best],
+            solutions.variance_params[best],
+            self.pattern.groups,
+        )
+        order = ordering.by_strength(self._strength(impact, variance_params), groups)
         impact, alone = impact[:, order], (groups == groups[:, None]).sum(axis=0) == 1
         self.impact = self.pattern.exact(impact * ordering.signs(impact, [np.diag(impact) * alone]))
-        parts = {key: x for key, x in vars(found.estimates).items() if x is not None}
+        parts = {key: x for key, x in vars(solutions.estimates).items() if x is not None}
         self.estimates = Estimates(**{key: x[[best % len(x)]] for key, x in parts.items()})
-        self.own, self.llf = own[order], self._llf(found.loss[best])
+        self.variance_params, self.llf = variance_params[order], self._llf(solutions.loss[best])
         self.df = sum(self.pattern.ranks)
 
     def _under(self, pattern: Pattern) -> Self:
@@ -112,22 +118,24 @@ class ByVolatility(Scheme):
         rotated = pattern.rotation(self._root, None)
         orders = np.r_[ordering.matched(self.impact[None], rotated[0], 0 * orders[0])[0], orders]
         impacts = np.r_[rotated, self.impact[:, orders[1:]].swapaxes(0, 1)]
-        new._keep(*new._search((impacts, self.own[orders])))
+        new._keep(*new._search((impacts, self.variance_params[orders])))
         new.free = free = copy.copy(self)
-        found = free._refit(self.fit._sample, free.pattern, new.impact[None], new.own[None])
-        if self._llf(found.losses[0]) > free.llf + 1e-6:
-            free._keep(found, 0)
+        solutions = free._refit(
+            self.fit._sample, free.pattern, new.impact[None], new.variance_params[None]
+        )
+        if self._llf(solutions.losses[0]) > free.llf + 1e-6:
+            free._keep(solutions, 0)
         return new
 
     @abstractmethod
-    def _resample(self) -> Callable[[Draws, int, int], Array]:
+    def _resample(self) -> Callable[[ResamplingScheme, int, int], Array]:
         """Return what draws batches of errors, over their scale, that follow this fit."""
 
-    def _model(self, mean: Estimates, statistic: Callable[[Samples], Array]) -> NullModel:
+    def _model(self, mean: Estimates, statistic: Callable[[SampleBatch], Array]) -> NullModel:
         sample, resample = self.fit._sample, self._resample()
         floats = max(sample.nobs * len(self.fit._params), 9 * self.fit.neqs**4)
         null = recursive_null(sample, mean, statistic, floats=floats)
-        return OwnDraws.of(
+        return CustomDrawsNull.of(
             null, lambda *batch: null.evaluate(Shocks(resample(*batch) * self.scale[:, None]))
         )
 
@@ -135,31 +143,37 @@ class ByVolatility(Scheme):
     def _mean_estimator(self) -> Estimator:
         return self.fit._estimator
 
-    def _by_regime(self, impact: Array, own: Array) -> Array:
+    def _by_regime(self, impact: Array, variance_params: Array) -> Array:
         return impact[:, None]
 
     def _remarks(self) -> list[str]:
         return []
 
-    def drawn(self, bootstrap: Bootstrap, shares: bool) -> Drawn:
+    def drawn(self, bootstrap: Bootstrap, shares: bool) -> StructuralDraws:
         """A draw whose shock is c times the estimate's says that the true one is 1/c times it."""
         fit, lags, scale = self.fit, self.fit.k_ar, self.scale[:, None]
         resid = fit._regression.weigh((self.resid * scale)[None], "HC2")
         mean, corrected = without_bias(self._mean_estimator, fit._sample, resid, bootstrap)
-        inverse = np.linalg.inv(centre := self._by_regime(self.impact[None], self.own[None]))
+        inverse = np.linalg.inv(
+            centre := self._by_regime(self.impact[None], self.variance_params[None])
+        )
 
-        def statistic(samples: Samples) -> Array:
-            found = self._refit(samples, self.pattern, self.impact[None], self.own[None])
-            order, signs = ordering.matched(found.impact, self.impact, self.pattern.groups)
-            impacts = self._by_regime(self.pattern.exact(found.impact), found.own)
+        def statistic(samples: SampleBatch) -> Array:
+            solutions = self._refit(
+                samples, self.pattern, self.impact[None], self.variance_params[None]
+            )
+            order, signs = ordering.matched(solutions.impact, self.impact, self.pattern.groups)
+            impacts = self._by_regime(
+                self.pattern.exact(solutions.impact), solutions.variance_params
+            )
             impacts = np.take_along_axis(impacts, order[:, None, None], 3) * signs[:, None, None]
             impacts /= ((inverse @ impacts) ** 2).sum(axis=2, keepdims=True)
-            impacts[~found.converged] = np.nan
-            return np.concatenate([corrected(found.estimates), impacts * scale], axis=1)
+            impacts[~solutions.converged] = np.nan
+            return np.concatenate([corrected(solutions.estimates), impacts * scale], axis=1)
 
         null = self._model(mean, statistic)
         draws = bootstrap.replicate(null)
-        return Drawn(
+        return StructuralDraws(
             (mean.coefs(fit._sample.terms), centre * scale),
             (draws[:, :lags], draws[:, lags:]),
             f"bias-corrected {self.describe(bootstrap)}",
@@ -176,7 +190,7 @@ class ByVolatility(Scheme):
         """Return why the χ² limit of a likelihood ratio fails here."""
         return None
 
-    def restriction(self, B: Array | None) -> Restriction:
+    def restriction(self, B: Array | None) -> StructuralRestrictionTest:
         if B is None and self.free is None:
             raise ValueError("Give the zeros to test, as B='cholesky' or a pattern of 0 and NaN.")
         null = self if B is None else (self.free or self)._under(read_zeros(B, self.fit.neqs))
@@ -185,9 +199,13 @@ class ByVolatility(Scheme):
         if not df:
             raise ValueError("B has no zeros to test. Put 0 where a shock has no impact.")
 
-        def statistic(samples: Samples) -> Array:
-            inner = null._refit(samples, null.pattern, null.impact[None], null.own[None])
-            outer = null._refit(samples, free.pattern, np.nan_to_num(inner.impact), inner.own)
+        def statistic(samples: SampleBatch) -> Array:
+            inner = null._refit(
+                samples, null.pattern, null.impact[None], null.variance_params[None]
+            )
+            outer = null._refit(
+                samples, free.pattern, np.nan_to_num(inner.impact), inner.variance_params
+            )
             return 2 * samples.nobs * (inner.losses - outer.losses).clip(0)
 
         ratio = max(2 * (free.llf - null.llf), 0)
@@ -204,7 +222,7 @@ class ByVolatility(Scheme):
         def model(_: Bootstrap) -> NullModel:
             return null._model(null.estimates, statistic)
 
-        return Restriction(ratio, df, words, model, free._fault(), doubt)
+        return StructuralRestrictionTest(ratio, df, words, model, free._fault(), doubt)
 
 
 def weighs(fit: FittedMean) -> bool:

@@ -13,11 +13,11 @@ from vecm_garch.core.linalg import Array, solve_upper, transpose
 from vecm_garch.optimize.newton import solve_definite
 from vecm_garch.regression import moments
 from vecm_garch.regression.least_squares import Regression, as_estimates
-from vecm_garch.regression.samples import ObservedSample, Samples
+from vecm_garch.regression.samples import ObservedSample, SampleBatch
 from vecm_garch.regression.system import Estimates, Estimator
 from vecm_garch.structural import likelihood
 from vecm_garch.structural.likelihood import RegimeVariances
-from vecm_garch.structural.patterns import Space
+from vecm_garch.structural.patterns import PatternSpace
 from vecm_garch.structural.schemes.heteroskedastic import Solutions
 
 TOLERANCE = {True: 1e-8, False: 1e-3}  # in standard errors: for the observed sample, and for draws
@@ -41,7 +41,7 @@ class RegimeEstimator:
     weighs: bool
     edges: tuple[int, ...]
     scale: Array
-    space: Space | None
+    space: PatternSpace | None
     start: Array
     maxiter: int
 
@@ -49,10 +49,10 @@ class RegimeEstimator:
     def mixes_vectors(self) -> bool:
         return self.mean.mixes_vectors
 
-    def n_regressors(self, samples: Samples) -> int:
+    def n_regressors(self, samples: SampleBatch) -> int:
         return self.mean.n_regressors(samples)
 
-    def on(self, samples: Samples) -> Estimates:
+    def on(self, samples: SampleBatch) -> Estimates:
         return self.fit(samples).estimates
 
     def shocks_of(self, sigmas: Array, start: Array) -> tuple[Array, Array, Array]:
@@ -62,7 +62,7 @@ class RegimeEstimator:
             impact = diagonalised(sigmas[:, 0], sigmas[:, 1])
         else:
             theta = np.broadcast_to(self.space.nearest(None, start), (len(sigmas), self.space.size))
-            impact = likelihood.climb(self.space, model, theta, self.maxiter).impact
+            impact = likelihood.local_maximize(self.space, model, theta, self.maxiter).impact
         inverse = likelihood.inverted(impact)[0]
         return impact, inverse, model.shocks(inverse)[1]
 
@@ -71,7 +71,7 @@ class RegimeEstimator:
         parts = [left[..., a:b] @ transpose(right[..., a:b]) for a, b in pairwise(self.edges)]
         return np.broadcast_to(np.stack(parts, axis=1), (count, len(parts), *parts[0].shape[1:]))
 
-    def fit(self, samples: Samples) -> Solutions:
+    def fit(self, samples: SampleBatch) -> Solutions:
         estimates, count = self.mean.on(samples), max(len(samples), len(self.start))
         resid, lengths = estimates.resid(samples) / self.scale[:, None], np.diff(self.edges)
         plain = self.products(resid, resid, count)
@@ -79,8 +79,10 @@ class RegimeEstimator:
         impact, inverse, variances = self.shocks_of(sigmas, self.start)
         moving = np.flatnonzero(np.isfinite(variances.sum(axis=(1, 2))))
         if self.weighs and self.n_regressors(samples):
-            own = Regression.given(samples, estimates.beta)
-            grams, cross = (self.products(own.basis, x, count) for x in (own.basis, resid))
+            regression = Regression.given(samples, estimates.beta)
+            grams, cross = (
+                self.products(regression.basis, x, count) for x in (regression.basis, resid)
+            )
             shift, tolerance = (
                 np.zeros(cross[:, 0].shape),
                 TOLERANCE[isinstance(samples, ObservedSample)],
@@ -94,10 +96,10 @@ class RegimeEstimator:
                 shift[moving] = new = new @ transpose(impact[moving])
                 half = transpose(new)[:, None] @ (gram @ new[:, None] / 2 - both)
                 sigmas[moving] = (plain[moving] + half + transpose(half)) / lengths[:, None, None]
-                found = self.shocks_of(sigmas[moving], impact[moving])
-                impact[moving], inverse[moving], variances[moving] = found
+                solutions = self.shocks_of(sigmas[moving], impact[moving])
+                impact[moving], inverse[moving], variances[moving] = solutions
                 moving = moving[np.abs(change).max(axis=(1, 2)) > tolerance]
-            params = own.params + solve_upper(own.upper, shift * self.scale)
+            params = regression.params + solve_upper(regression.upper, shift * self.scale)
             estimates = as_estimates(params, samples.terms, estimates.beta)
         else:
             moving = moving[:0]

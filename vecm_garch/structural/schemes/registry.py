@@ -11,9 +11,9 @@ from vecm_garch.core.linalg import Array
 from vecm_garch.structural.historical_decomposition import BASELINE
 from vecm_garch.structural.patterns import Pattern, cholesky_pattern, read_pattern
 from vecm_garch.structural.schemes.base import Scheme
-from vecm_garch.structural.schemes.garch import GarchShocks
-from vecm_garch.structural.schemes.restrictions import Restricted
-from vecm_garch.structural.schemes.volatility_breaks import VolatilityBreaks
+from vecm_garch.structural.schemes.garch import GarchScheme
+from vecm_garch.structural.schemes.restrictions import RestrictionScheme
+from vecm_garch.structural.schemes.volatility_breaks import VolatilityBreakScheme
 
 MAX_SERIES = 20
 ARGUMENTS = {
@@ -27,9 +27,10 @@ ARGUMENTS = {
 def shock_names(names: Any, patterns: list[Any], neqs: int) -> list[Any]:
     """Return those given, or else the columns of a labelled pattern, or else shock1, shock2, …."""
     labelled = [
-        list(own.columns)
-        for own in patterns
-        if isinstance(own, pd.DataFrame) and list(own.columns) != list(range(own.shape[1]))
+        list(pattern.columns)
+        for pattern in patterns
+        if isinstance(pattern, pd.DataFrame)
+        and list(pattern.columns) != list(range(pattern.shape[1]))
     ]
     if names is None:
         names = labelled[0] if labelled else [f"shock{j + 1}" for j in range(neqs)]
@@ -96,7 +97,7 @@ def chosen(
     )
     for key, value in given.items():
         if value is not None and key not in valid:
-            home = next(scheme for scheme, own in ARGUMENTS.items() if key in own)
+            home = next(scheme for scheme, arguments in ARGUMENTS.items() if key in arguments)
             raise ValueError(f"{key} belongs to identify({home!r}), not to {name!r}.")
     if not 2 <= fit.neqs <= MAX_SERIES:
         raise ValueError(f"identify takes 2 to {MAX_SERIES} series; the fit has {fit.neqs}.")
@@ -105,10 +106,10 @@ def chosen(
     shocks = shock_names(names, [given["B"], given["long_run"]], fit.neqs)
     B, long_run = (in_order(key, given[key], shocks, labels) for key in ("B", "long_run"))
     if name == "garch":
-        return GarchShocks(fit, B, maxiter), shocks
+        return GarchScheme(fit, B, maxiter), shocks
     if name == "volatility-break":
-        return VolatilityBreaks(fit, given["breaks"], B, maxiter), shocks
+        return VolatilityBreakScheme(fit, given["breaks"], B, maxiter), shocks
     if name == "long-run":
-        return Restricted(fit, *_long_run(fit, B, long_run), maxiter), shocks
+        return RestrictionScheme(fit, *_long_run(fit, B, long_run), maxiter), shocks
     A = read_pattern("A", given["A"], labels)
-    return Restricted(fit, *_short_run(A, B, fit.neqs), maxiter), shocks
+    return RestrictionScheme(fit, *_short_run(A, B, fit.neqs), maxiter), shocks

@@ -7,26 +7,26 @@ from itertools import combinations
 import numpy as np
 
 from vecm_garch.bootstrap.engine import BATCH_FLOATS, Bootstrap, DrawOptions
-from vecm_garch.bootstrap.null_model import NullModel, OwnDraws, recursive_null
-from vecm_garch.bootstrap.resampling import Draws
+from vecm_garch.bootstrap.null_model import CustomDrawsNull, NullModel, recursive_null
+from vecm_garch.bootstrap.resampling import ResamplingScheme
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.cointegration.common_trends import in_units, lasting_effects, long_run_impact
 from vecm_garch.core.linalg import Array, correlation_root, correlations, invert_lower, transpose
 from vecm_garch.irf import band_draws
-from vecm_garch.irf.responses import Responses, Shares, exponential_root
+from vecm_garch.irf.responses import Responses, VarianceShares, exponential_root
 from vecm_garch.regression import moments
 from vecm_garch.regression.least_squares import as_estimates
-from vecm_garch.regression.size_diagnostics import Strain
+from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 from vecm_garch.regression.system import largest_free_root
 from vecm_garch.structural import likelihood, ordering
 from vecm_garch.structural.identification_tests import WEAK, IdentificationResults, table_of
 from vecm_garch.structural.likelihood import Maxima, RegimeVariances
-from vecm_garch.structural.patterns import Pattern, Space
+from vecm_garch.structural.patterns import Pattern, PatternSpace
 from vecm_garch.structural.schemes.base import (
     STEP,
-    Drawn,
-    Restriction,
     Scheme,
+    StructuralDraws,
+    StructuralRestrictionTest,
     Values,
     moment_variance,
     perturbed,
@@ -37,7 +37,7 @@ from vecm_garch.structural.schemes.base import (
 STARTS = 48
 NEAR_ONE = 10  # rows times the distance of a root from one
 EIGHTH = np.pi / 4  # turned by more, two shocks have changed places
-MOVING = (
+SHOCK_SIZE_UNCERTAIN = (
     "The residuals' variance moves, so the shocks' usual size is hard to estimate. Under GARCH the "
     "bands at the first horizons cover less than their level: about 80% for 90%."
 )
@@ -48,7 +48,7 @@ WANDERING = (
 )
 
 
-def _rank(space: Space, theta: Array) -> int:
+def _rank(space: PatternSpace, theta: Array) -> int:
     """Return the highest rank of the Jacobian of Σ at these points; −1 if all are singular."""
     A, B = space.matrices(theta)
     good = np.linalg.cond(B if A is None else A @ B) < 1e10
@@ -60,7 +60,7 @@ def _rank(space: Space, theta: Array) -> int:
     return int(np.linalg.matrix_rank(jacobian / np.where(sizes > 1e-12, sizes, 1), 1e-7).max())
 
 
-def _check_identified(space: Space, theta: Array) -> None:
+def _check_identified(space: PatternSpace, theta: Array) -> None:
     neqs, size = space.B.shape[1], space.size
     most = neqs * (neqs + 1) // 2
     if not size:
@@ -84,7 +84,7 @@ def _check_identified(space: Space, theta: Array) -> None:
         )
 
 
-class Restricted(Scheme, tag="scheme-restrictions"):
+class RestrictionScheme(Scheme, tag="scheme-restrictions"):
     """A u = B e, or u = B e with restrictions on ΞB. Row i of A and of B is over `rows`[i]."""
 
     BOOTSTRAPS = ()
@@ -116,9 +116,9 @@ class Restricted(Scheme, tag="scheme-restrictions"):
             return None
         return lasting_effects(in_units(coefs, self.scale), self.fit._unit_roots)
 
-    def _ratios(self, found: Maxima, sigma: Array) -> Array:
+    def _ratios(self, maxima: Maxima, sigma: Array) -> Array:
         least = (np.linalg.slogdet(sigma)[1] + self.fit.neqs) / 2
-        return np.where(found.converged, 2 * self.fit.nobs * (found.loss - least).clip(0), np.nan)
+        return np.where(maxima.converged, 2 * self.fit.nobs * (maxima.loss - least).clip(0), np.nan)
 
     def _search(self, root: Array, lasting: Array | None) -> Maxima:
         pattern, neqs, sigma = self.pattern, self.fit.neqs, root @ transpose(root)
@@ -133,10 +133,10 @@ class Restricted(Scheme, tag="scheme-restrictions"):
         else:
             spread = np.linspace(0.01, 1, STARTS)[:, None]
             theta = space.nearest(np.eye(neqs)[None], np.eye(neqs)[None]) + spread * theta
-        found = likelihood.climb(space, _one_regime(sigma), theta, self.maxiter)
-        best = likelihood.highest(found.loss, found.converged, self.maxiter)
-        tied = np.flatnonzero(found.converged & (found.loss < found.loss[best] + 1e-10))
-        impacts = found.impact[tied]
+        maxima = likelihood.local_maximize(space, _one_regime(sigma), theta, self.maxiter)
+        best = likelihood.highest(maxima.loss, maxima.converged, self.maxiter)
+        tied = np.flatnonzero(maxima.converged & (maxima.loss < maxima.loss[best] + 1e-10))
+        impacts = maxima.impact[tied]
         turned = np.abs(np.linalg.solve(impacts[:1], impacts))
         if (turned.max(axis=2) < 0.999).any():
             self.notes.append(
@@ -145,11 +145,11 @@ class Restricted(Scheme, tag="scheme-restrictions"):
                     "largest diagonal. Add a restriction, or use a recursive pattern."
                 )
             )
-        return found[tied[np.abs(np.einsum("bii->bi", impacts)).sum(axis=1).round(6).argmax()]]
+        return maxima[tied[np.abs(np.einsum("bii->bi", impacts)).sum(axis=1).round(6).argmax()]]
 
-    def _signed(self, found: Maxima, lasting: Array | None) -> Maxima:
+    def _signed(self, maxima: Maxima, lasting: Array | None) -> Maxima:
         """Apply the rule of signs to each shock whose fixed entries allow it."""
-        [impact], pattern, A, B = found.impact, self.pattern, found.A, found.B
+        [impact], pattern, A, B = maxima.impact, self.pattern, maxima.A, maxima.B
         anchors = [np.diag(x) for x in ([] if lasting is None else [lasting[0] @ impact])]
         for j in np.flatnonzero(ordering.signs(impact, [*anchors, np.diag(impact)]) < 0):
             flip = np.where(np.arange(len(impact)) == j, -1, 1)
@@ -164,7 +164,7 @@ class Restricted(Scheme, tag="scheme-restrictions"):
                 )
                 if np.array_equal(*both, equal_nan=True):
                     A, B = A * flip[:, None], B * flip * flip[:, None]
-        return replace(found, A=A, B=pattern.exact(B))
+        return replace(maxima, A=A, B=pattern.exact(B))
 
     def _solve(self, sigma: Array, lasting: Array | None) -> Maxima:
         """Fit each covariance: at once if the pattern is recursive, or else from the estimate."""
@@ -175,31 +175,31 @@ class Restricted(Scheme, tag="scheme-restrictions"):
             return Maxima(None, B, np.empty((count, 0)), loss, np.ones(count, bool))
         space = pattern.space(root, lasting)
         theta = np.broadcast_to(space.nearest(self.best.A, self.best.B), (count, space.size))
-        return likelihood.climb(space, _one_regime(sigma), theta, self.maxiter)
+        return likelihood.local_maximize(space, _one_regime(sigma), theta, self.maxiter)
 
     def _refitted(self, sigma: Array, coefs: Array) -> Values:
         """Return the values for each covariance and lag matrices, with the estimate's signs."""
         size, parts = max(4 * BATCH_FLOATS // self.fit.neqs**4, 1), []
         for first in range(0, len(sigma), size):
             lasting = self._lasting(coefs[first : first + size])
-            found = self._solve(sigma[first : first + size], lasting)
-            signs = ordering.matched(found.impact, self.impact, np.arange(self.fit.neqs))[1]
-            parts.append(self._values(found, lasting, signs[:, None]))
+            maxima = self._solve(sigma[first : first + size], lasting)
+            signs = ordering.matched(maxima.impact, self.impact, np.arange(self.fit.neqs))[1]
+            parts.append(self._values(maxima, lasting, signs[:, None]))
         return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
-    def _values(self, found: Maxima, lasting: Array | None, signs: Array) -> Values:
-        impact, scale, rows = self._impacts(found) * signs, self.scale[:, None], self.rows[:, None]
+    def _values(self, maxima: Maxima, lasting: Array | None, signs: Array) -> Values:
+        impact, scale, rows = self._impacts(maxima) * signs, self.scale[:, None], self.rows[:, None]
         values = {"impact": impact * scale}
-        if found.A is not None:
-            values |= {"A": found.A * rows / self.scale, "B": found.B * rows}
+        if maxima.A is not None:
+            values |= {"A": maxima.A * rows / self.scale, "B": maxima.B * rows}
         if lasting is not None and self.pattern.long_run is not None:
             fixed = self.pattern.long_run
             values["long_run"] = np.where(np.isnan(fixed), lasting @ impact, fixed) * scale
         return values
 
-    def _impacts(self, found: Maxima) -> Array:
+    def _impacts(self, maxima: Maxima) -> Array:
         """Return the impacts, with exact zeros where the patterns imply them."""
-        return np.where(np.abs(self.impact) < 1e-13, 0, found.impact)
+        return np.where(np.abs(self.impact) < 1e-13, 0, maxima.impact)
 
     def values(self) -> Values:
         lasting = self._lasting(self.estimates.coefs(self.fit._sample.terms))
@@ -214,28 +214,30 @@ class Restricted(Scheme, tag="scheme-restrictions"):
             values = self._refitted(sigma, coefs)
             turned = np.linalg.solve(self.impact, values["impact"] / self.scale[:, None])
             values["angles"] = (turned - transpose(turned)) / 2
-            return {name: slopes_of(own) for name, own in values.items()}
+            return {name: slopes_of(array) for name, array in values.items()}
 
-        own = self.estimates.coefs(terms)
-        how = self.shocks, fit.cov_type != "nonrobust", Strain.of(fit._sample).clusters
-        found = slopes(sigma, np.broadcast_to(own, (len(sigma), *own.shape[1:])))
-        found = {name: moment_variance(own, *how) for name, own in found.items()}
+        array = self.estimates.coefs(terms)
+        how = self.shocks, fit.cov_type != "nonrobust", SizeDiagnostics.of(fit._sample).has_arch
+        by_name = slopes(sigma, np.broadcast_to(array, (len(sigma), *array.shape[1:])))
+        by_name = {name: moment_variance(array, *how) for name, array in by_name.items()}
         if self.pattern.long_run is not None and fit._params.size:
             errors = np.sqrt(np.abs(np.diag(fit._cov)))
             steps = STEP * correlation_root(fit._cov + np.diag(errors == 0)) * errors
             params = fit._params + np.r_[steps, -steps].reshape(-1, *fit._params.shape)
             sigma = np.broadcast_to(self.impact @ self.impact.T, (len(params), *self.impact.shape))
-            for name, own in slopes(
+            for name, array in slopes(
                 sigma, as_estimates(params, terms, fit._beta).coefs(terms)
             ).items():
-                found[name] += (own**2).sum(axis=0)
-        return {name: own.reshape(self.impact.shape) for name, own in found.items()}
+                by_name[name] += (array**2).sum(axis=0)
+        return {name: array.reshape(self.impact.shape) for name, array in by_name.items()}
 
     def errors(self) -> Values:
         return {name: np.sqrt(self._variances[name]) for name in self.values()}
 
     def error_notes(self) -> list[str]:
-        notes = tail_notes(self.fit.cov_type, self.shocks, Strain.of(self.fit._sample).clusters)
+        notes = tail_notes(
+            self.fit.cov_type, self.shocks, SizeDiagnostics.of(self.fit._sample).has_arch
+        )
         if self.pattern.long_run is not None:
             notes.append(
                 "Under long-run restrictions these standard errors need a long sample"
@@ -264,7 +266,9 @@ class Restricted(Scheme, tag="scheme-restrictions"):
         return options.bootstrap("wild")
 
     def describe(self, bootstrap: Bootstrap) -> str:
-        return f"{bootstrap.draws.describe()}, with the covariance drawn from its long-run variance"
+        return (
+            f"{bootstrap.scheme.describe()}, with the covariance drawn from its long-run variance"
+        )
 
     @cached_property
     def _weighed(self) -> Array:
@@ -274,7 +278,9 @@ class Restricted(Scheme, tag="scheme-restrictions"):
     def _df(self) -> int:
         return self.fit.nobs - self.fit._estimator.n_regressors(self.fit._sample)
 
-    def _roots(self, rate: float, draws: Draws, count: int, pooled: int = 1) -> tuple[Array, Array]:
+    def _roots(
+        self, rate: float, scheme: ResamplingScheme, count: int, pooled: int = 1
+    ) -> tuple[Array, Array]:
         """Return a root of Σ̂ without its bias, and draws of a root of its relative error."""
         sample, scale = self.fit._sample, self.scale[:, None]
         root = np.linalg.cholesky(self.estimates.sigma(sample.factor) * sample.nobs / self._df)
@@ -282,17 +288,17 @@ class Restricted(Scheme, tag="scheme-restrictions"):
             (invert_lower(root) @ self._weighed)[0],
             band_draws.cosines(rate, sample.nobs),
         )
-        errors = band_draws.covariance_errors(white, self._df, terms, draws, count, pooled)
+        errors = band_draws.covariance_errors(white, self._df, terms, scheme, count, pooled)
         return root / scale, exponential_root(errors)
 
-    def drawn(self, bootstrap: Bootstrap, shares: bool) -> Drawn:
-        fit, clusters = self.fit, Strain.of(self.fit._sample).clusters
+    def drawn(self, bootstrap: Bootstrap, shares: bool) -> StructuralDraws:
+        fit, has_arch = self.fit, SizeDiagnostics.of(self.fit._sample).has_arch
         centre, coefs, cautions = band_draws.slope_draws(
             fit._estimator, fit._sample, self._weighed, bootstrap
         )
-        rate = band_draws.COSINES[Shares if shares else Responses]
+        rate = band_draws.COSINES[VarianceShares if shares else Responses]
         root, errors = self._roots(
-            band_draws.CLUSTERED_COSINES if clusters else rate, bootstrap.draws, len(coefs)
+            band_draws.CLUSTERED_COSINES if has_arch else rate, bootstrap.scheme, len(coefs)
         )
         # As an inverse Wishart does, this allows for later shocks being residuals of earlier ones.
         roots = root @ np.r_[np.eye(fit.neqs)[None], errors] * np.exp((fit.neqs + 1) / self._df / 4)
@@ -305,7 +311,9 @@ class Restricted(Scheme, tag="scheme-restrictions"):
             cautions.append(f"In {lost} draws the shocks did not converge; they are left out.")
         drawn = (coefs[:1], impacts[:1]), (coefs[1:][kept[1:]], impacts[1:][kept[1:]])
         method = f"bias-corrected {self.describe(bootstrap)}"
-        return Drawn(*drawn, method, [MOVING] * clusters + self._persistent(), cautions)
+        return StructuralDraws(
+            *drawn, method, [SHOCK_SIZE_UNCERTAIN] * has_arch + self._persistent(), cautions
+        )
 
     def _persistent(self) -> list[str]:
         if self.pattern.long_run is None:
@@ -320,7 +328,7 @@ class Restricted(Scheme, tag="scheme-restrictions"):
         )
         return [note] * (self.fit.nobs * (1 - root) < NEAR_ONE)
 
-    def restriction(self, B: Array | None) -> Restriction:
+    def restriction(self, B: Array | None) -> StructuralRestrictionTest:
         if B is not None:
             raise ValueError(
                 "Here B belongs to identify(): pass it there, and call test_restrictions() on that."
@@ -333,22 +341,22 @@ class Restricted(Scheme, tag="scheme-restrictions"):
         caution = None
         if self.pattern.long_run is not None:
             caution = "its limit takes the long-run effects of the errors as known"
-        elif Strain.of(self.fit._sample).moves:
+        elif SizeDiagnostics.of(self.fit._sample).is_heteroskedastic:
             caution = "the residuals' variance moves, and the test assumes that it does not"
         doubt = None
         if self.warning():
             doubt = "the shocks are weakly identified", "See test_identification()."
-        elif Strain.of(self.fit._sample).clusters:
+        elif SizeDiagnostics.of(self.fit._sample).has_arch:
             doubt = WANDERING
         words = f"the {self.df} restriction(s) beyond those that identify the shocks hold"
-        return Restriction(self.ratio, self.df, words, self._null, caution, doubt)
+        return StructuralRestrictionTest(self.ratio, self.df, words, self._null, caution, doubt)
 
     def _null(self, bootstrap: Bootstrap) -> NullModel:
         """Draw Σ around the model's own and, for long-run effects, the slopes around theirs."""
-        fit, sample, rate = self.fit, self.fit._sample, band_draws.COSINES[Shares]
-        if Strain.of(sample).clusters:  # the correlations may then wander too
+        fit, sample, rate = self.fit, self.fit._sample, band_draws.COSINES[VarianceShares]
+        if SizeDiagnostics.of(sample).has_arch:  # the correlations may then wander too
             rate = band_draws.CLUSTERED_COSINES
-        root, errors = self._roots(rate, bootstrap.draws, bootstrap.reps, self.df)
+        root, errors = self._roots(rate, bootstrap.scheme, bootstrap.reps, self.df)
         left, _, right = np.linalg.svd(np.linalg.solve(self.impact, root[0]))
         roots = self.impact @ left @ right @ errors
         null = recursive_null(
@@ -359,20 +367,20 @@ class Restricted(Scheme, tag="scheme-restrictions"):
             fit.neqs**4,
         )
 
-        def draw(draws: Draws, first: int, count: int) -> Array:
-            own, lasting, good = roots[first : first + count], None, np.ones(count, bool)
+        def draw(scheme: ResamplingScheme, first: int, count: int) -> Array:
+            batch_roots, lasting, good = roots[first : first + count], None, np.ones(count, bool)
             if self.pattern.long_run is not None and sample.terms.lags:
-                coefs = null.statistics(draws, first, count)
+                coefs = null.statistics(scheme, first, count)
                 good = np.isfinite(coefs.reshape(count, -1).sum(axis=1))
                 if not good.any():
                     return np.full(count, np.nan)
                 lasting = self._lasting(coefs[good])
             elif self.pattern.long_run is not None:
                 lasting = np.eye(fit.neqs)[None]
-            sigma = own[good] @ transpose(own[good])
+            sigma = batch_roots[good] @ transpose(batch_roots[good])
             return self._ratios(self._solve(sigma, lasting), sigma)
 
-        return OwnDraws.of(
+        return CustomDrawsNull.of(
             null if self.pattern.long_run is not None else replace(null, system=None), draw
         )
 

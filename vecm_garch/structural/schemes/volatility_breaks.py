@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from vecm_garch.bootstrap.engine import Bootstrap, DrawOptions
-from vecm_garch.bootstrap.resampling import Draws, default_block_length
+from vecm_garch.bootstrap.resampling import ResamplingScheme, default_block_length
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core.linalg import Array, transpose
 from vecm_garch.inputs.breaks import read_rows
-from vecm_garch.regression.samples import Samples
-from vecm_garch.regression.size_diagnostics import clustered
+from vecm_garch.regression.samples import SampleBatch
+from vecm_garch.regression.size_diagnostics import has_volatility_clustering
 from vecm_garch.structural import ordering
 from vecm_garch.structural.identification_tests import IdentificationResults, equal_shifts
 from vecm_garch.structural.patterns import Pattern
@@ -24,15 +24,20 @@ from vecm_garch.structural.schemes.base import (
     slopes_of,
     tail_notes,
 )
-from vecm_garch.structural.schemes.heteroskedastic import ByVolatility, Solutions, weighs, white
+from vecm_garch.structural.schemes.heteroskedastic import (
+    HeteroskedasticScheme,
+    Solutions,
+    weighs,
+    white,
+)
 from vecm_garch.structural.schemes.regime_estimator import RegimeEstimator, diagonalised
 
 SHORT = 0.2  # regressors per row of a regime, from which its variances are overfitted
 MOVES = "the shocks' variances also move within the regimes"
 
 
-class VolatilityBreaks(ByVolatility, tag="scheme-volatility-breaks"):
-    """`own` holds each shock's variance in the regimes after the first, where it is one."""
+class VolatilityBreakScheme(HeteroskedasticScheme, tag="scheme-volatility-breaks"):
+    """`variance_params` holds each shock's variances, relative to the first regime's."""
 
     BOOTSTRAPS = ("iid", "block")
 
@@ -66,7 +71,9 @@ class VolatilityBreaks(ByVolatility, tag="scheme-volatility-breaks"):
     def _mean_estimator(self) -> RegimeEstimator:
         return self._estimator(self.pattern, self.impact[None])
 
-    def _refit(self, samples: Samples, pattern: Pattern, impact: Array, own: Array) -> Solutions:
+    def _refit(
+        self, samples: SampleBatch, pattern: Pattern, impact: Array, variance_params: Array
+    ) -> Solutions:
         return self._estimator(pattern, impact).fit(samples)
 
     def _split(self, series: Array) -> list[Array]:
@@ -74,7 +81,7 @@ class VolatilityBreaks(ByVolatility, tag="scheme-volatility-breaks"):
 
     def _starts(self) -> tuple[Array, Array]:
         parts = self._split(self.fit._resid.T / self.scale[:, None])
-        sigmas = np.array([own @ own.T / own.shape[1] for own in parts])
+        sigmas = np.array([part @ part.T / part.shape[1] for part in parts])
         starts = diagonalised(sigmas[:1].repeat(len(parts) - 1, axis=0), sigmas[1:])
         if len(starts) > 1:
             starts = (starts[:, None] @ ordering.rotations(self.fit.neqs, 6)).reshape(
@@ -82,15 +89,15 @@ class VolatilityBreaks(ByVolatility, tag="scheme-volatility-breaks"):
             )
         return starts, starts[..., :0]
 
-    def _strength(self, impact: Array, own: Array) -> Array:
-        return own[:, 0]
+    def _strength(self, impact: Array, variance_params: Array) -> Array:
+        return variance_params[:, 0]
 
     @property
     def sizes(self) -> Array:
-        return np.sqrt(np.r_[np.ones((1, len(self.own))), self.own.T])
+        return np.sqrt(np.r_[np.ones((1, len(self.variance_params))), self.variance_params.T])
 
-    def _by_regime(self, impact: Array, own: Array) -> Array:
-        later = impact[:, None] * np.sqrt(transpose(own))[:, :, None]
+    def _by_regime(self, impact: Array, variance_params: Array) -> Array:
+        later = impact[:, None] * np.sqrt(transpose(variance_params))[:, :, None]
         return np.concatenate([impact[:, None], later], axis=1)
 
     @property
@@ -103,10 +110,13 @@ class VolatilityBreaks(ByVolatility, tag="scheme-volatility-breaks"):
 
     @property
     def _clusters(self) -> bool:
-        return clustered((self._standard**2).mean(axis=0))
+        return has_volatility_clustering((self._standard**2).mean(axis=0))
 
     def values(self) -> Values:
-        return {"impact": self.impact * self.scale[:, None], "relative_variances": self.own}
+        return {
+            "impact": self.impact * self.scale[:, None],
+            "relative_variances": self.variance_params,
+        }
 
     def errors(self) -> Values:
         sigmas = perturbed(self.impact * self.sizes[:, None])
@@ -119,15 +129,17 @@ class VolatilityBreaks(ByVolatility, tag="scheme-volatility-breaks"):
                 np.take_along_axis(variances[:, 1:], order[:, None], 2)
             ),
         }
-        how, found = (self.fit.cov_type != "nonrobust", self._clusters), {}
-        for name, own in values.items():
+        how, standard_errors = (self.fit.cov_type != "nonrobust", self._clusters), {}
+        for name, array in values.items():
             parts = zip(
-                np.split(slopes_of(own), len(self.sizes)), self._split(self._standard), strict=True
+                np.split(slopes_of(array), len(self.sizes)),
+                self._split(self._standard),
+                strict=True,
             )
-            found[name] = np.sqrt(sum(moment_variance(*part, *how) for part in parts)).reshape(
-                own.shape[1:]
-            )
-        return found
+            standard_errors[name] = np.sqrt(
+                sum(moment_variance(*part, *how) for part in parts)
+            ).reshape(array.shape[1:])
+        return standard_errors
 
     @property
     def _short(self) -> str | None:
@@ -160,14 +172,17 @@ class VolatilityBreaks(ByVolatility, tag="scheme-volatility-breaks"):
         return options.bootstrap("block", default_block_length(int(min(np.diff(self.edges)))))
 
     def describe(self, bootstrap: Bootstrap) -> str:
-        return f"{bootstrap.draws.describe()} within each regime"
+        return f"{bootstrap.scheme.describe()} within each regime"
 
-    def _resample(self) -> Callable[[Draws, int, int], Array]:
+    def _resample(self) -> Callable[[ResamplingScheme, int, int], Array]:
         parts = zip(self.sizes, self._split(self._standard), strict=True)
-        pools = [(self.impact * size @ white(own))[None] for size, own in parts]
+        pools = [(self.impact * size @ white(part))[None] for size, part in parts]
 
-        def resample(draws: Draws, first: int, count: int) -> Array:
-            drawn = [draws.branch(m).shocks(own, first, count).base for m, own in enumerate(pools)]
+        def resample(scheme: ResamplingScheme, first: int, count: int) -> Array:
+            drawn = [
+                scheme.branch(m).shocks(regime_pool, first, count).base
+                for m, regime_pool in enumerate(pools)
+            ]
             return np.concatenate(drawn, axis=2)
 
         return resample

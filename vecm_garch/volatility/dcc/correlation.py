@@ -41,19 +41,19 @@ class Correlations:
 
     def _density(self, Q: Array, z: Array, tail: float | None) -> tuple[Array, Array, Array, Array]:
         """Return the values, and their slopes in Q, in z and in any `tail`."""
-        neqs, own = len(z), np.diag(vech_layout(len(z))[2])
+        neqs, variance_rows = len(z), np.diag(vech_layout(len(z))[2])
         if not self.composite:
-            spread = np.sqrt(Q[own])
+            spread = np.sqrt(Q[variance_rows])
             values, d_Q, pull, d_tail = elliptical(Q, z * spread, tail)
-            d_Q[own] += (1 - pull * z * spread) / (2 * Q[own])
+            d_Q[variance_rows] += (1 - pull * z * spread) / (2 * Q[variance_rows])
             return values + np.log(spread).sum(axis=0), d_Q, -pull * spread, d_tail
         d_Q, d_z, sums = np.zeros_like(Q), np.zeros_like(z), np.zeros((3, z.shape[1]))
         dcc_recursion.pairwise(Q, z, tail or 0.0, d_Q, d_z, sums)
         values, d_tail = -sums[2] / 2, sums[0]
         if tail is not None:
             values, d_tail = student_t.from_sums(tail, 2, len(Q) - neqs, sums[1], sums[2])
-        found = values - sums[0] / 2, d_Q, d_z, d_tail[None][: tail is not None]
-        return tuple(np.divide(x, neqs - 1, out=x) for x in found)  # type: ignore[return-value]
+        results = values - sums[0] / 2, d_Q, d_z, d_tail[None][: tail is not None]
+        return tuple(np.divide(x, neqs - 1, out=x) for x in results)  # type: ignore[return-value]
 
     def by_date(self, theta: Array, back: tuple[Array, Array] | None = None) -> tuple[Array, Array]:
         """Return the values and the scores; `back` receives the direct slopes in Q and in z."""
@@ -62,12 +62,12 @@ class Correlations:
         length, moving = max(CHUNK // size, 32), 2 + self.used[2]
         for dates in (slice(first, first + length) for first in range(0, nobs, length)):
             z = as_contiguous(self.z[:, dates])
-            Q, *_ = found = np.empty((4, size, z.shape[1]))
-            dcc_recursion.advance(z, self.packed, point[:3], state, Q, found[1:])
+            Q, *_ = paths = np.empty((4, size, z.shape[1]))
+            dcc_recursion.advance(z, self.packed, point[:3], state, Q, paths[1:])
             values[dates], d_Q, d_z, d_tail = self._density(
                 Q, z, point[3] if self.used[3] else None
             )
-            scores[:moving, dates] = np.einsum("pst,st->pt", found[1 : 1 + moving], d_Q)
+            scores[:moving, dates] = np.einsum("pst,st->pt", paths[1 : 1 + moving], d_Q)
             scores[3 : 3 + len(d_tail), dates] = d_tail
             if back:
                 back[0][:, dates], back[1][:, dates] = d_Q, d_z
@@ -122,11 +122,11 @@ class Correlations:
         tried = [(theta, self.by_date(theta)) for theta in starts]
         if ample:
             tried = [max(tried, key=lambda item: np.nan_to_num(item[1][0].sum(), nan=-np.inf))]
-        if not all(np.isfinite(own[0].sum()) for _, own in tried):
+        if not all(np.isfinite(trial[0].sum()) for _, trial in tried):
             raise ValueError(
                 "The correlations are singular at the start. Drop a series that repeats others."
             )
-        return max((self._climb(*own, maxiter) for own in tried), key=lambda end: end[0])[1:]
+        return max((self._climb(*trial, maxiter) for trial in tried), key=lambda end: end[0])[1:]
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,7 +152,7 @@ class Linearised:
 
         centre, *moved = map(gradients, theta + STEP * np.eye(len(theta) + 1, len(theta), -1))
         hessian, *rest = (
-            (np.array([own[k] for own in moved]) - centre[k]) / STEP for k in (2, 3, 4)
+            (np.array([shifted[k] for shifted in moved]) - centre[k]) / STEP for k in (2, 3, 4)
         )
         return cls(centre[0], centre[1], -(hessian + hessian.T) / 2, *rest)
 
@@ -163,5 +163,5 @@ class Linearised:
             np.zeros((*self.on_targets.shape[:2], len(z), len(z))),
         )
         lower[:, :, i, j], parts = self.on_targets, np.array([z, z.clip(None, 0)])
-        terms = np.array([(own @ parts * parts).sum(axis=(0, 1)) for own in lower])
+        terms = np.array([(row @ parts * parts).sum(axis=(0, 1)) for row in lower])
         return (terms - terms.mean(axis=1, keepdims=True)) / z.shape[1]

@@ -12,26 +12,26 @@ from vecm_garch.optimize import maximum_likelihood
 from vecm_garch.volatility.dcc import process
 from vecm_garch.volatility.dcc.correlation import MARGIN, Correlations, Linearised
 from vecm_garch.volatility.dcc.margins import CAP, Margins
-from vecm_garch.volatility.dcc.process import ASSUMES, DCCProcess, Form
-from vecm_garch.volatility.dcc.specification import Shape
+from vecm_garch.volatility.dcc.process import ASSUMES, DCCParams, DCCProcess
+from vecm_garch.volatility.dcc.specification import DCCSpec
 from vecm_garch.volatility.estimated_moments import EstimatedMoments
-from vecm_garch.volatility.estimation import Fit, listed, missing_errors
+from vecm_garch.volatility.estimation import VolatilityFit, listed, missing_errors
 from vecm_garch.volatility.moment_conditions import FAILS, UNCLEAR, MomentConditions
-from vecm_garch.volatility.search import Peak
+from vecm_garch.volatility.search import LocalMaximum
 
 MANY = 20  # series from which the full likelihood's bias is worth a note
 
 
 @dataclass(frozen=True, eq=False)
-class Estimates(Stored, tag="dcc-estimates"):
+class DCCEstimates(Stored, tag="dcc-estimates"):
     """The recursions of the scaled series, and each one's free estimates and their covariance."""
 
-    form: Form
+    form: DCCParams
     margins: Array
     margin_cov: Array
 
     def conditions(
-        self, shape: Shape, process: DCCProcess, df: float | None, z: Array
+        self, shape: DCCSpec, process: DCCProcess, df: float | None, z: Array
     ) -> MomentConditions:
         """Return, for each moment, the condition of the series that is nearest to failing it."""
         units, parts = (
@@ -39,8 +39,8 @@ class Estimates(Stored, tag="dcc-estimates"):
             zip(self.margins, self.margin_cov, z, strict=True),
         )
         each = [
-            EstimatedMoments(shape.margin, x, cov, units).conditions(df, own[None])
-            for x, cov, own in parts
+            EstimatedMoments(shape.margin, x, cov, units).conditions(df, ratios[None])
+            for x, cov, ratios in parts
         ]
         worst = {FAILS: 2, UNCLEAR: 1}
         second = max(each, key=lambda c: (worst.get(c.second_moment_verdict, 0), c.spectral_radius))
@@ -54,16 +54,16 @@ class Estimates(Stored, tag="dcc-estimates"):
             vec.covariance(vec.unconditional()) if vec.radius() < 1 else None,
             fourth.shocks,
             (second.spectral_radius_stderr, fourth.fourth_moment_radius_stderr),
-            max(own.fourth_moment_radius_gaussian for own in each),
+            max(margin.fourth_moment_radius_gaussian for margin in each),
             ASSUMES,
         )
 
 
-def log_densities(shape: Shape, margins: Array, rest: Array, resid: Array, first: Array) -> Array:
+def log_densities(shape: DCCSpec, margins: Array, rest: Array, resid: Array, first: Array) -> Array:
     """Return each date's, without 2π; the targets are those of the errors `first`."""
-    h, own = (process.variances(shape.wide(margins), x)[:, :-1] for x in (resid, first))
+    h, sample_h = (process.variances(shape.wide(margins), x)[:, :-1] for x in (resid, first))
     model = Correlations(
-        resid / np.sqrt(h), shape.used, False, process.targets_of(first / np.sqrt(own))
+        resid / np.sqrt(h), shape.used, False, process.targets_of(first / np.sqrt(sample_h))
     )
     return model.by_date(rest)[0] - np.log(h).sum(axis=0) / 2
 
@@ -90,8 +90,8 @@ def _second_step(
 
 @parallel.single_blas_thread()
 def estimate(
-    shape: Shape, resid: Array, labels: list[str], how: str, start: Array | None, maxiter: int
-) -> tuple[Fit, Estimates]:
+    shape: DCCSpec, resid: Array, labels: list[str], how: str, start: Array | None, maxiter: int
+) -> tuple[VolatilityFit, DCCEstimates]:
     """Return the fit of scaled errors, in the parameters that users see, and its parts."""
     given = (None, None) if start is None else shape.inner(start)
     with np.errstate(all="ignore"):
@@ -108,7 +108,7 @@ def estimate(
     held, constant = tight[: len(rest)], not model.filled(rest)[[0, 2]].any()
     edge = np.arange(len(rest)) < (2 + shape.joint_falls) * constant
     inverse, unknown = maximum_likelihood.usable_inverse(local.information, rest, held, edge)
-    own = (
+    scaled_influence = (
         inverse
         @ terms
         * np.where(
@@ -120,7 +120,8 @@ def estimate(
 
     margin = shape.margin
     rows = np.r_[
-        (margin.slopes(margins.theta[0]) @ influence).swapaxes(0, 1).reshape(-1, z.shape[1]), own
+        (margin.slopes(margins.theta[0]) @ influence).swapaxes(0, 1).reshape(-1, z.shape[1]),
+        scaled_influence,
     ]
     shown = np.transpose(
         [margin.unknown(*pair) for pair in zip(margins.theta, lacking, strict=True)]
@@ -129,14 +130,14 @@ def estimate(
     theta = np.concatenate([part.T.ravel() for part in shape.shown(margins.theta, rest)])
     value = float(values.sum() - np.log(process.variances(margins.wide, resid)[:, :-1]).sum() / 2)
     converged = converged and bool(margins.converged.all())
-    fit = Fit(
+    fit = VolatilityFit(
         theta,
         rows @ rows.T * np.outer(known, known),
         value,
         converged,
         steps,
         (),
-        (Peak(theta, value),),
+        (LocalMaximum(theta, value),),
     )
     faults = np.r_[lacking.T.ravel(), unknown & ~edge], np.r_[margins.held.T.ravel(), held]
     notes = _notes(shape, labels, converged, faults, constant, bool(tight[len(rest)]))
@@ -147,14 +148,14 @@ def estimate(
             "moment conditions are those of the series' fits without that limit."
         )
     rows = first[2] * np.where(first[3], np.nan, 1)[..., None]
-    dynamics = Form(margins.wide, model.filled(rest)[:3], model.targets)
-    return replace(fit, notes=tuple(notes)), Estimates(
+    dynamics = DCCParams(margins.wide, model.filled(rest)[:3], model.targets)
+    return replace(fit, notes=tuple(notes)), DCCEstimates(
         dynamics, free.theta, rows @ rows.swapaxes(1, 2)
     )
 
 
 def _notes(
-    shape: Shape,
+    shape: DCCSpec,
     labels: list[str],
     converged: bool,
     faults: tuple[np.ndarray, np.ndarray],

@@ -11,7 +11,7 @@ from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, as_contiguous, correlations, diagonal, vech_layout
 from vecm_garch.core.storage import Stored
 from vecm_garch.kernels import dcc_recursion
-from vecm_garch.volatility.ccc import CorrelatedVec
+from vecm_garch.volatility.ccc import CCCRecursion
 from vecm_garch.volatility.process import VolatilityProcess, check_df, spherical
 from vecm_garch.volatility.vech_recursion import negative_moments
 
@@ -24,9 +24,13 @@ ASSUMES = (
 
 def news(resid: Array) -> Array:
     """Return 1, and the squared rise and fall before each date and the next, (K, 3, T + 1)."""
-    found = np.full((len(resid), 3, resid.shape[1] + 1), 0.5)
-    found[:, 0], found[:, 1, 1:], found[:, 2, 1:] = 1, resid.clip(0) ** 2, resid.clip(None, 0) ** 2
-    return found
+    arch_terms = np.full((len(resid), 3, resid.shape[1] + 1), 0.5)
+    arch_terms[:, 0], arch_terms[:, 1, 1:], arch_terms[:, 2, 1:] = (
+        1,
+        resid.clip(0) ** 2,
+        resid.clip(None, 0) ** 2,
+    )
+    return arch_terms
 
 
 def variances(margins: Array, resid: Array) -> Array:
@@ -49,15 +53,15 @@ def reach(targets: Array) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Form(Stored, tag="dcc-params"):
+class DCCParams(Stored, tag="dcc-params"):
     """`margins` has a row (ω, weights on rises and falls, b) per series; `weights` is (a, b, g)."""
 
     margins: Array
     weights: Array
     targets: Array
 
-    def permuted(self, order: np.ndarray) -> "Form":
-        return Form(self.margins[order], self.weights, self.targets[:, order][:, :, order])
+    def permuted(self, order: np.ndarray) -> "DCCParams":
+        return DCCParams(self.margins[order], self.weights, self.targets[:, order][:, :, order])
 
     def states(self, resid: Array) -> tuple[Array, Array]:
         """Return h and the lower triangle of Q, at each date and after the last."""
@@ -70,9 +74,9 @@ class Form(Stored, tag="dcc-params"):
         )
         for first in range(0, z.shape[1], 256):
             part = as_contiguous(z[:, first : first + 256])
-            found = np.empty((4, len(i), part.shape[1]))
-            dcc_recursion.advance(part, targets, self.weights, state, found[0], found[1:])
-            Q[:, first : first + 256] = found[0]
+            paths = np.empty((4, len(i), part.shape[1]))
+            dcc_recursion.advance(part, targets, self.weights, state, paths[0], paths[1:])
+            Q[:, first : first + 256] = paths[0]
         return h, Q
 
     def forecast(self, h: Array, Q: Array, steps: int) -> Array:
@@ -80,15 +84,18 @@ class Form(Stored, tag="dcc-params"):
 
         Beyond one step Q returns to its target at the rate a + b (Engle and Sheppard 2001).
         """
-        (omega, rise, fall, b), found = self.margins.T, np.empty((len(h), steps, *Q.shape[1:]))
+        (omega, rise, fall, b), covariances = (
+            self.margins.T,
+            np.empty((len(h), steps, *Q.shape[1:])),
+        )
         for step in range(steps):
             ratios = np.sqrt(h / diagonal(Q))
-            np.multiply(Q, ratios[:, :, None], out=found[:, step])
-            found[:, step] *= ratios[:, None]
+            np.multiply(Q, ratios[:, :, None], out=covariances[:, step])
+            covariances[:, step] *= ratios[:, None]
             if step < steps - 1:
                 h = omega + ((rise + fall) / 2 + b) * h
                 Q = self.targets[0] + self.weights[:2].sum() * (Q - self.targets[0])
-        return found
+        return covariances
 
     def continued(self, h: Array, Q: Array, shocks: Array, root: Callable[[Array], Array]) -> Array:
         """Return the errors that paths of shocks, (paths, steps, K), give from the next h and Q."""
@@ -97,13 +104,16 @@ class Form(Stored, tag="dcc-params"):
         errors = np.empty_like(shocks)
         for step in range(shocks.shape[1]):
             z = root(correlations(Q)) @ shocks[:, step, :, None]
-            errors[:, step] = own = z[..., 0] * np.sqrt(h)
-            h, n = omega + np.where(own < 0, fall, rise) * own**2 + b * h, np.minimum(z, 0)
+            errors[:, step] = step_errors = z[..., 0] * np.sqrt(h)
+            h, n = (
+                omega + np.where(step_errors < 0, fall, rise) * step_errors**2 + b * h,
+                np.minimum(z, 0),
+            )
             Q = constant + a * z * z.swapaxes(1, 2) + g * n * n.swapaxes(1, 2) + memory * Q
         return errors
 
 
-class _Margins(CorrelatedVec):
+class _Margins(CCCRecursion):
     def assumptions(self) -> str:
         return ASSUMES
 
@@ -181,16 +191,16 @@ class DCCProcess(VolatilityProcess, tag="dcc-process"):
         return array * np.ones(neqs)
 
     @property
-    def _form(self) -> Form:
+    def _form(self) -> DCCParams:
         falls = self.arch if self.asym is None else self.arch + self.asym
         weights = np.array([self.dcc_a, self.dcc_b, self.dcc_g])
-        return Form(
+        return DCCParams(
             np.c_[self.omega, self.arch, falls, self.garch],
             weights,
             np.array([self.corr, self.negative]),
         )
 
-    def _vec(self) -> CorrelatedVec:
+    def _vec(self) -> CCCRecursion:
         arch, garch, asym = (
             x if x is None else np.diag(x)[None] for x in (self.arch, self.garch, self.asym)
         )

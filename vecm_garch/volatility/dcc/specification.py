@@ -10,7 +10,7 @@ import numpy as np
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Stored
-from vecm_garch.volatility.ccc import CCCFamily
+from vecm_garch.volatility.ccc import CCCSpec
 from vecm_garch.volatility.dcc.margins import spread
 from vecm_garch.volatility.student_t import read_dist
 
@@ -19,7 +19,7 @@ MIN_ROWS = 60
 
 
 @dataclass(frozen=True)
-class Shape(Stored, tag="dcc-spec"):
+class DCCSpec(Stored, tag="dcc-spec"):
     """The parameters are every series' ω, then their α, any γ and their β; then a, b, g and df."""
 
     neqs: int
@@ -68,8 +68,8 @@ class Shape(Stored, tag="dcc-spec"):
         )
 
     @cached_property
-    def margin(self) -> CCCFamily:
-        return CCCFamily(1, 1, 1, "diagonal", asymmetric=self.gjr)
+    def margin(self) -> CCCSpec:
+        return CCCSpec(1, 1, 1, "diagonal", asymmetric=self.gjr)
 
     @property
     def used(self) -> np.ndarray:
@@ -86,9 +86,9 @@ class Shape(Stored, tag="dcc-spec"):
         return np.r_[scale**2, np.ones((2 + self.gjr) * self.neqs + self.used.sum())]
 
     def shown(self, margins: Array, rest: Array, sign: int = -1) -> tuple[Array, Array]:
-        """Return each series' parameters, and the rest, as `Family.shown` does."""
+        """Return each series' parameters, and the rest, as `GARCHSpec.shown` does."""
         rest = np.r_[rest[:-1], 1 / rest[-1]] if self.student else rest
-        return np.array([self.margin.shown(own, sign) for own in margins]), rest
+        return np.array([self.margin.shown(margin, sign) for margin in margins]), rest
 
     def inner(self, values: Array) -> tuple[Array, Array]:
         """Return those from the shown parameters."""
