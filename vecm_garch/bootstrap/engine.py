@@ -27,7 +27,8 @@ def batch_size(null: NullModel, scheme: ResamplingScheme, reps: int) -> int:
     """
     work = floats = max(null.resid[0].size, null.floats)
     if null.is_streamed and scheme.signs and scheme.name == "wild" and not null.exact:
-        work, floats = max(work // 4, BATCH_FLOATS // MAX_UNSTORED), null.floats
+        work = max(work // 4, BATCH_FLOATS // MAX_UNSTORED)
+        floats = null.floats
     most = min(max(BATCH_FLOATS // work, MIN_BATCH), BATCH_FLOATS_MAX // floats)
     if most < WIDTH or most >= reps:
         return max(most, 1)

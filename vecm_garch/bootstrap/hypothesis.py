@@ -151,7 +151,8 @@ def bootstrap_outcome(
     """Compare a statistic with its draws, which have a column per level if there are two."""
     pvalue = pvalue_of(asymptotic.statistic, draws)
     draws, second = draws.T.copy() if draws.ndim == 2 else (draws, None)
-    critical, own_size = bootstrap_critical_value(draws, asymptotic.signif), np.nan
+    critical = bootstrap_critical_value(draws, asymptotic.signif)
+    own_size = np.nan
     if second is not None:
         critical = float(match_quantiles(critical, second, draws))
         own_size = float(np.mean(draws > bootstrap_critical_value(second, asymptotic.signif)))

@@ -22,7 +22,8 @@ def _filled(
 
     It is a wild sum of the residuals, so the order of the series does not change it.
     """
-    values, (unit, spread) = shocks.values(), exact.parts(shocks.base)
+    values = shocks.values()
+    unit, spread = exact.parts(shocks.base)
     for k, date in enumerate(exact.dates.tolist()):
         weights = scheme.branch(1 + k).multipliers(first, count, unit.shape[2])
         values[:, :, date] = spread[:, :, k] * (unit @ weights[:, :, None])[:, :, 0]

@@ -112,7 +112,8 @@ class ResamplingScheme:
 
     def shocks(self, resid: Array, first: int, count: int) -> Shocks:
         """Resample centred residuals, (1 or count, K, T), into `count` samples of shocks."""
-        nobs, length = resid.shape[2], self.block_length
+        nobs = resid.shape[2]
+        length = self.block_length
         if self.signs:
             return Shocks(resid, self._words(first, count, -(-nobs // 64)))
         if self.name in WILD:

@@ -77,8 +77,11 @@ class CausalityTestResults(WaldTestResults, sm.CausalityTestResults, tag="causal
         method = "F" if run.wald.as_f else "Wald"
         h0 = group_in_words(causing, caused, "Granger-cause")
         super().__init__(run, f"Granger causality {method}-test", h0)
-        self.causing, self.caused, self.extra_lags = causing, caused, extra_lags
-        self.test, self.method = "granger", method
+        self.causing = causing
+        self.caused = caused
+        self.extra_lags = extra_lags
+        self.test = "granger"
+        self.method = method
         if extra_lags:
             self.notes.append(f"In levels, with {extra_lags} extra lag(s) that are not tested.")
 

@@ -27,7 +27,10 @@ class InstantaneousCausalityResults(
     ) -> None:
         h0 = group_in_words(causing, caused, "instantaneously cause")
         super().__init__(outcome, "Instantaneous causality Wald-test", h0, [f"Covariance: {cov}."])
-        self.causing, self.caused, self.test, self.method = causing, caused, "inst", "Wald"
+        self.causing = causing
+        self.caused = caused
+        self.test = "inst"
+        self.method = "Wald"
 
 
 def instantaneous_causality(
@@ -55,7 +58,8 @@ def instantaneous_causality(
 def run_instantaneous(
     fit: FittedMean, causing: Any, cov: str, signif: float
 ) -> InstantaneousCausalityResults:
-    groups, sample = series_groups(fit.names, "causing", causing, "caused", None), fit._in_levels(0)
+    groups = series_groups(fit.names, "causing", causing, "caused", None)
+    sample = fit._in_levels(0)
     resid = Regression.given(sample, None).resid[0].T
     outcome = instantaneous_causality(resid, groups[0], groups[1], cov in SANDWICHES, signif)
     if cov not in SANDWICHES and SizeDiagnostics.of(sample).is_heteroskedastic:

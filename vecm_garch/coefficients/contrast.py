@@ -18,7 +18,8 @@ class Contrast:
     def __init__(self, R: Array, regression: Regression) -> None:
         count, size, _ = regression.upper.shape
         cube = R.reshape(len(R), size, -1)
-        self.R, self.regression = R, regression
+        self.R = R
+        self.regression = regression
         self.equations = np.flatnonzero(cube.any(axis=(0, 1)))
         used = cube[:, :, self.equations].transpose(1, 2, 0).reshape(1, size, -1)
         loadings = solve_lower(transpose(regression.upper), used).reshape(count, size, -1, len(R))

@@ -219,7 +219,7 @@ def stderr_notes(
     notes = list(sample.terms.exact.remarks())
     thin = [name for name, n in zip(names, regression.carrying_rows(), strict=True) if n < FEW]
     if thin:
-        shown = ", ".join(thin[:6]) + ", …" * (len(thin) > 6)
+        shown = ", ".join(thin[:6]) + (", …" if len(thin) > 6 else "")
         notes.append(
             f"Few rows carry the standard errors of {shown}, so their z-tests reject too often. "
             "Use wald(...).pvalue_small_sample."

@@ -61,8 +61,11 @@ class SmallSample:
         gap, over √M_tt (Pustejovsky and Tipton 2018). Pairs of different dates count in proportion
         to their leverage, so only those with the most are taken, and no T × T matrix is needed.
         """
-        contrast, regression = self.contrast, self.contrast.regression
-        basis, room, exact = regression.basis[0], regression.room[0, 0], regression.exact
+        contrast = self.contrast
+        regression = self.contrast.regression
+        basis = regression.basis[0]
+        room = regression.room[0, 0]
+        exact = regression.exact
         _, size, neqs, count = contrast.loadings.shape
         loadings = moments.cholesky(moments.gram(contrast.resid))[0].T @ contrast.loadings[0]
         loadings = np.linalg.qr(loadings.reshape(-1, count))[0].reshape(size, -1)
@@ -97,7 +100,8 @@ class SmallSample:
         """Return a rough chance that the statistic with this covariance passes `critical`."""
         if cov not in SANDWICHES:
             return weighted_chi2_sf(critical, self._relative("HC2", cov))
-        count, scores = len(self.q), self.contrast.scores(self.contrast.resid, "HC2")
+        count = len(self.q)
+        scores = self.contrast.scores(self.contrast.resid, "HC2")
         shares = (
             moments.forward_solve(moments.cholesky(self._covariance("HC2")), scores) ** 2
         ).sum(1)

@@ -29,7 +29,8 @@ TERMS = {
     "colo": "unrestricted constant and trend",
 }
 CONDITIONAL = "Conditional equations"
-RELATIONS, LOADINGS = "Cointegrating relations (beta')", "Adjustment (alpha')"
+RELATIONS = "Cointegrating relations (beta')"
+LOADINGS = "Adjustment (alpha')"
 
 
 def in_words(code: str) -> str:
@@ -41,7 +42,8 @@ def rsquared(fit: FittedMean, resid: Array) -> Array:
     """Return each equation's R²: about the mean if the terms hold a constant, else about zero."""
     sample = fit._sample
     target = sample.paths[0, :, fit.k_ar :] if fit._beta is None else sample.target[0]
-    ones, basis = np.ones(sample.nobs), np.linalg.qr(sample.terms.fixed.T)[0]
+    ones = np.ones(sample.nobs)
+    basis = np.linalg.qr(sample.terms.fixed.T)[0]
     if np.allclose(basis @ (ones @ basis), ones):
         target = target - target.mean(axis=1, keepdims=True)
     return 1 - (resid**2).sum(axis=0) / (target**2).sum(axis=1)
@@ -84,7 +86,8 @@ class MeanTables:
 
     def long(self, alpha: float) -> list[tables.Table]:
         """Return a table for each relation and for each equation."""
-        blocks, rows = [], self.fit._design.level_names
+        blocks = []
+        rows = self.fit._design.level_names
         for i, name in enumerate(self.relations):
             assert self.beta
             title = f"Cointegrating relation {name} (beta)"
@@ -119,7 +122,8 @@ class MeanTables:
         return "Coefficients" if self.beta is None else "Short-run terms"
 
     def _entries(self) -> Iterator[Entry]:
-        names, rank = [str(name) for name in self.fit.names], len(self.relations)
+        names = [str(name) for name in self.fit.names]
+        rank = len(self.relations)
         for i, relation in enumerate(self.relations):
             assert self.beta
             for j, name in enumerate(self.fit._design.level_names):

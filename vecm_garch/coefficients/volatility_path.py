@@ -36,16 +36,17 @@ class VolatilityPath(Result, tag="volatility-path"):
 
     def __init__(self, data: Data, sample: SampleBatch, given: Any) -> None:
         validation.check_size("The weighted fit", floats_of(sample), "Use fewer lags or series.")
-        smoother, given = Smoother.of(sample), read_bandwidth(given)
-        bandwidth, root = smoother.bandwidth(given), invert_lower(smoother.white)[0]
+        smoother = Smoother.of(sample)
+        given = read_bandwidth(given)
+        bandwidth = smoother.bandwidth(given)
+        root = invert_lower(smoother.white)[0]
         if not np.isfinite(smoother.precisions(bandwidth)).all():
             raise ValueError(NO_WEIGHTS)
-        self.bandwidth, self._chosen = float(bandwidth[0]), given is None
+        self.bandwidth = float(bandwidth[0])
+        self._chosen = given is None
         self.cov = root @ smoother.covariances(bandwidth)[0].transpose(2, 0, 1) @ root.T
-        index, names = (
-            data.timeline[-sample.nobs :],
-            data.endog.names,
-        )
+        index = data.timeline[-sample.nobs :]
+        names = data.endog.names
         self.table = pd.DataFrame(np.sqrt(np.einsum("tii->ti", self.cov)), index, names)
         self._resid = (root @ smoother.resid[0]).T
         candidates = pd.Index(smoother.candidates(), name="bandwidth")

@@ -109,7 +109,8 @@ class Wald(Hypothesis):
     def null_model(self, samples: SampleBatch) -> NullModel:
         contrast = self.contrast(samples)
         regression = contrast.regression
-        params, resid = regression.params, regression.resid
+        params = regression.params
+        resid = regression.resid
         if self.residuals == "restricted":
             shift = contrast.restricted_shift(resid, contrast.gap(self.q))
             params = params - solve_upper(regression.upper, shift)
@@ -148,7 +149,8 @@ class Wald(Hypothesis):
         return null
 
     def limit(self, samples: SampleBatch) -> AsymptoticDistribution:
-        count, size = len(self.R), self.estimator.n_regressors(samples)
+        count = len(self.R)
+        size = self.estimator.n_regressors(samples)
         validation.check_size(
             f"A Wald test of {count:,} restrictions",
             count * max(self.R.shape[1], samples.nobs),
@@ -185,7 +187,8 @@ def _judged(
     better: float,
 ) -> HypothesisOutcome:
     """Return the outcome, with a caution if it is fragile on this sample."""
-    diagnostics, robust = SizeDiagnostics.of(sample), wald.cov in SANDWICHES
+    diagnostics = SizeDiagnostics.of(sample)
+    robust = wald.cov in SANDWICHES
     remedy = "Use cov='HC3' with bootstrap='wild'."
     if outcome.draws is not None:
         restricted = wald.residuals == "restricted"
@@ -247,7 +250,8 @@ class WaldTestResults(RobustTestResults, tag="wald-test"):
     df_denom: int
 
     def __init__(self, run: WaldOutcome, title: str, h0: str) -> None:
-        self.cov, self.pvalue_weighted = run.wald.cov, run.weighted
+        self.cov = run.wald.cov
+        self.pvalue_weighted = run.weighted
         self.pvalue_small_sample = run.small_sample
         note = f"Covariance: {self.cov}."
         if self.cov != "adaptive":
@@ -267,7 +271,8 @@ def _on_free_regression(wald: Wald, fit: FittedMean, pull: Array) -> Wald:
         raise ValueError(
             "Under restrictions the bootstrap keeps the regressors: use design='fixed'."
         )
-    regression, R = fit._regression, wald.R @ pull
+    regression = fit._regression
+    R = wald.R @ pull
     root = np.kron(invert_lower(regression.upper[0].T).T, np.linalg.cholesky(fit.sigma_u))
     left = solve_lower(upper_factor((wald.R @ root).T).T, R @ root)
     if np.linalg.svd(left, compute_uv=False).min() < 1e-6:

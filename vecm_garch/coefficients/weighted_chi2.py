@@ -19,7 +19,8 @@ def weighted_chi2_sf(x: float, weights: Array) -> float:
     """
     if x <= 0:
         return 1.0
-    x, weights = x / weights.max(), weights[weights > 0] / weights.max()
+    x = x / weights.max()
+    weights = weights[weights > 0] / weights.max()
 
     def slope(s: float) -> float:
         return float(np.sum(weights / (1 - 2 * weights * s))) - 1 / s - x

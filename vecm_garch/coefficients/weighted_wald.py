@@ -26,7 +26,8 @@ class WeightedRegression:
 
     def __init__(self, samples: SampleBatch, beta: Array | None, weights: Weights) -> None:
         self.regression = regression = Regression.given(samples, beta)
-        self.weights, self.root = weights, invert_lower(weights.white)
+        self.weights = weights
+        self.root = invert_lower(weights.white)
         self.fit = WeightedFit.of(regression.basis, regression.target, weights)
         self.params = self._as_params(self.fit.coefs)
 
@@ -80,7 +81,8 @@ class WeightedWald(Wald):
         beta = None
         if not isinstance(estimator, LeastSquares):
             beta = estimator.weighed(samples, weights).beta
-        R, q = np.vstack([self.fixed, self.R]), np.r_[np.zeros(len(self.fixed)), self.q]
+        R = np.vstack([self.fixed, self.R])
+        q = np.r_[np.zeros(len(self.fixed)), self.q]
         return *WeightedRegression(samples, beta, weights).restrict(R, q), beta
 
     def statistic(self, samples: SampleBatch) -> Array:

@@ -26,14 +26,18 @@ class WeightedFullRankFit:
     """The weighted fit of a batch at full rank, from which the restricted ones follow."""
 
     def __init__(self, samples: SampleBatch, weights: Weights) -> None:
-        self.samples, self.weights, self.fit = samples, weights, WeightedFit.free(samples, weights)
+        self.samples = samples
+        self.weights = weights
+        self.fit = WeightedFit.free(samples, weights)
         self.split = samples.factor.n_short * samples.neqs
         self.signal = self.fit.coefs[:, samples.factor.n_short :]
         self.root = transpose(self.fit.lower[:, self.split :, self.split :])
 
     def _solve(self, restrictions: Restrictions) -> tuple[Array, Array, Array]:
-        factor, rank = self.samples.factor, len(restrictions.beta)
-        (count, size, neqs), levels = self.signal.shape, transpose(factor.block(1, 1))
+        factor = self.samples.factor
+        rank = len(restrictions.beta)
+        count, size, neqs = self.signal.shape
+        levels = transpose(factor.block(1, 1))
         if not rank:
             whole = self.root @ self.signal.reshape(count, -1, 1)
             return (
@@ -45,7 +49,8 @@ class WeightedFullRankFit:
         leading = np.linalg.svd(np.nan_to_num(self.signal), full_matrices=False)[0][:, :, :rank]
         plain = levels @ restrictions.estimator().fit(factor).beta
         starts = [np.where(np.isfinite(plain), plain, leading), leading]
-        metric, coordinates = transpose(self.root) @ self.root, (self.weights.white, levels)
+        metric = transpose(self.root) @ self.root
+        coordinates = (self.weights.white, levels)
         return restrictions.bilinear().solve(self.signal, metric, coordinates, starts, TOLERANCE)
 
     def distance(self, restrictions: Restrictions) -> Array:
@@ -56,7 +61,9 @@ class WeightedFullRankFit:
 
     def estimates(self, restrictions: Restrictions) -> Estimates:
         alpha, beta, _ = self._solve(restrictions)
-        pi, lower, n = alpha @ transpose(beta), self.fit.lower, self.split
+        pi = alpha @ transpose(beta)
+        lower = self.fit.lower
+        n = self.split
         long = transpose(self.weights.white @ pi @ self.samples.factor.block(1, 1))
         gap = (long - self.signal).reshape(len(pi), -1, 1)
         pushed = solve_upper(transpose(lower[:, :n, :n]), transpose(lower[:, n:, :n]) @ gap)

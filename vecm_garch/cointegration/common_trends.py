@@ -27,7 +27,8 @@ def lasting_effects(coefs: Array, unit_roots: int) -> Array:
     if not unit_roots:
         return -np.linalg.inv(pi)
     left, _, right = np.linalg.svd(pi)
-    alpha, beta = transpose(left[:, :, -unit_roots:]), transpose(right[:, -unit_roots:])
+    alpha = transpose(left[:, :, -unit_roots:])
+    beta = transpose(right[:, -unit_roots:])
     gamma = np.eye(neqs) + np.tensordot(coefs, np.arange(lags), (1, 0))
     return beta @ np.linalg.solve(alpha @ gamma @ beta, alpha)
 
@@ -56,7 +57,8 @@ def information_shares(weights: Array, sigma: Array) -> tuple[Array, Array]:
 
     A price's share depends only on which others come before it, not on their order.
     """
-    neqs, spread = sigma.shape[1], np.sqrt(diagonal(sigma))
+    neqs = sigma.shape[1]
+    spread = np.sqrt(diagonal(sigma))
     corr = sigma / spread[:, :, None] / spread[:, None, :]
     loadings = corr @ (weights * spread)[..., None]
     explained: dict[tuple[int, ...], Array] = {(): np.zeros(len(loadings))}

@@ -42,7 +42,10 @@ class ReducedRank(FromFactor):
         H: Array | None = None,
         A: Array | None = None,
     ) -> None:
-        self.rank, self.normal, self.H, self.A = rank, normal, H, A
+        self.rank = rank
+        self.normal = normal
+        self.H = H
+        self.A = A
         if A is not None:
             # The equations without adjustment, A⊥'Δy, are conditioned on; Ā'Δy, with Ā'A = I, stay.
             rows = independent_rows(A)
@@ -57,11 +60,14 @@ class ReducedRank(FromFactor):
         if self.H is None and self.A is None:
             return factor
         unit = np.eye(factor.lower.shape[1] - factor.n_short)
-        levels, target, held = unit[: -factor.neqs], unit[-factor.neqs :], unit[:0]
+        levels = unit[: -factor.neqs]
+        target = unit[-factor.neqs :]
+        held = unit[:0]
         if self.H is not None:
             levels = self.H.T @ levels
         if self.A is not None:
-            held, target = self._held.T @ target, self._adjusting.T @ target
+            held = self._held.T @ target
+            target = self._adjusting.T @ target
         root = factor.lower[:, factor.n_short :, factor.n_short :]
         rows = np.concatenate([held, levels, target]) @ root
         return MomentCholesky(moments.row_factor(rows), len(held), len(target), factor.nobs)
@@ -95,7 +101,8 @@ def normalise(alpha: Array, beta: Array, rows: tuple[int, ...] | None) -> tuple[
     if not rows:
         return alpha, beta
     top = transpose(beta[:, rows, :])
-    alpha, beta = alpha @ top, transpose(np.linalg.solve(top, transpose(beta)))
+    alpha = alpha @ top
+    beta = transpose(np.linalg.solve(top, transpose(beta)))
     beta[:, rows, :] = np.eye(len(rows))
     return alpha, beta
 
@@ -106,7 +113,8 @@ def weak_normalisation(factor: MomentCholesky, beta: Array, normal: tuple[int, .
     Small: in units of each series' spread, it holds under 5% of the cointegrating space in some
     direction. May be singular: the likelihood ratio does not reject that at the 1% level.
     """
-    rank, neqs = beta.shape[1], factor.neqs
+    rank = beta.shape[1]
+    neqs = factor.neqs
     if rank in (0, neqs):
         return False
     spread = np.linalg.norm(factor.block(1, 1)[0, :neqs], axis=1)

@@ -15,18 +15,21 @@ def relations(fit: FittedMean, corrected: bool) -> pd.DataFrame:
     assert fit._beta is not None
     if not fit._beta.size:
         raise ValueError("With coint_rank=0 there are no relations.")
-    data, names = fit.model._data, fit._regressor_names[: fit._beta.shape[2]]
+    data = fit.model._data
+    names = fit._regressor_names[: fit._beta.shape[2]]
     dates = data.timeline
     if not corrected:
         fixed = fit._design_of(data.padded(len(dates) + 1)).terms(1).restricted
         return pd.DataFrame(np.hstack([data.endog.values, fixed.T]) @ fit._beta[0], dates, names)
     fit._check_estimated_here()
-    values, short = fit._sample.levels[0].T @ fit._beta[0], orthonormal(fit._sample.short[0].T)
+    values = fit._sample.levels[0].T @ fit._beta[0]
+    short = orthonormal(fit._sample.short[0].T)
     return pd.DataFrame(values - short @ (short.T @ values), dates[fit.k_ar - 1 : -1], names)
 
 
 def plot_relations(fit: FittedMean, ax: Any) -> Any:
-    uncorrected, corrected = relations(fit, False), relations(fit._fitted, True)
+    uncorrected = relations(fit, False)
+    corrected = relations(fit._fitted, True)
     figure, axes = plotting.stacked(uncorrected.shape[1], ax)
     for panel, name in zip(axes, uncorrected, strict=True):
         places, label = plotting.time_axis(uncorrected.index)

@@ -51,11 +51,13 @@ def long_run_errors(
 
     For an estimator that weighs the dates, root' root is its information on Θ.
     """
-    (neqs, rank), n_levels = alpha.shape, len(beta)
+    neqs, rank = alpha.shape
+    n_levels = len(beta)
     if not rank:
         return LongRunErrors(beta * 0, alpha * 0, np.empty((0, 0)))
     white = whitener(sigma)
-    a, b = white @ alpha, l11.T @ beta
+    a = white @ alpha
+    b = l11.T @ beta
     on_beta = np.hstack([np.kron(l11.T, a[:, [i]]) for i in range(rank)])
     on_alpha = np.kron(b, white)
     d_beta, j_beta = _orthonormalise(on_beta, restrictions.free_directions()[0])
@@ -83,7 +85,8 @@ def long_run_errors(
         )
 
     if robust is not None:
-        levels, resid = robust[0], robust[1] @ white.T
+        levels = robust[0]
+        resid = robust[1] @ white.T
         scores = (levels[:, :, None] * resid[:, None, :]).reshape(len(levels), -1)
         influence = influence @ scores.T
     errors = np.where(unidentified, np.nan, np.linalg.norm(influence, axis=1))
@@ -105,7 +108,8 @@ def restricted_pull(upper: Array, projector: Array, neqs: int) -> Array:
     regression of the relations on their regressors.
     """
     n_alpha = len(projector)
-    rank, move = n_alpha // neqs, np.eye(neqs * len(upper))
+    rank = n_alpha // neqs
+    move = np.eye(neqs * len(upper))
     move[:n_alpha, :n_alpha] = projector
     if rank < len(upper):
         q, triangle = np.linalg.qr(upper[:, rank:])

@@ -82,7 +82,8 @@ class IRAnalysis(Stored, irf.IRAnalysis, tag="ir-analysis"):
         vars(stand_in).update(k_ar=len(padded), coefs=padded, var_rep=padded)
         stand_in.long_run_effects = getattr(results, "long_run_effects", None)
         irf.BaseIRAnalysis.__init__(self, stand_in, P=P, periods=periods, vecm=vecm)
-        self.model, self._vecm = results, vecm
+        self.model = results
+        self._vecm = vecm
         if vecm:  # cumulated responses to a lasting shock grow without limit
             self.lr_effects = self.orth_lr_effects = None
 
@@ -104,7 +105,8 @@ class IRAnalysis(Stored, irf.IRAnalysis, tag="ir-analysis"):
         """The derivative of vec(P) in vech(Σ), found in units where Σ has a unit diagonal."""
         scale = np.sqrt(np.diag(self.model.sigma_u))
         unit = irf.IRAnalysis.__new__(irf.IRAnalysis)
-        unit.neqs, unit.P = self.neqs, self.P / scale[:, None]
+        unit.neqs = self.neqs
+        unit.P = self.P / scale[:, None]
         j, i = np.triu_indices(self.neqs)
         return unit.H * np.tile(scale, self.neqs)[:, None] / (scale[i] * scale[j])
 
@@ -121,7 +123,8 @@ class IRAnalysis(Stored, irf.IRAnalysis, tag="ir-analysis"):
     def G(self) -> list[Array]:
         """The derivatives of the responses in the lag matrices, by a recursion in the horizon."""
         self._check_covariances(self.periods)
-        k, lags = self.neqs, self.lags
+        k = self.neqs
+        lags = self.lags
         padded = np.concatenate([np.zeros((lags - 1, k, k)), self.irfs])
         coefs = self._A[:k].reshape(k, lags, k).swapaxes(0, 1)
         derivatives: list[Array] = []
@@ -142,7 +145,8 @@ class IRAnalysis(Stored, irf.IRAnalysis, tag="ir-analysis"):
         shown: Any = copy.copy(self)
         simulate = {name: getattr(self.model, name) for name in ("irf_resim", "irf_errband_mc")}
         shown.model = SimpleNamespace(names=self.model._plot_names, **simulate)
-        shown.cov, shown.cum_effect_cov = self.cov, self.cum_effect_cov
+        shown.cov = self.cov
+        shown.cum_effect_cov = self.cum_effect_cov
         figure = draw(shown, orth, **options)
         figure.set_layout_engine("constrained")
         for ax in figure.axes:
@@ -184,7 +188,8 @@ class IRAnalysis(Stored, irf.IRAnalysis, tag="ir-analysis"):
     ) -> Any:
         """Return the third of Sims and Zha's bands, as statsmodels computes it."""
         _check_flags(orth=orth, svar=svar)
-        k, periods = self.neqs, self.periods
+        k = self.neqs
+        periods = self.periods
         validation.check_size("These bands", 2 * k**3 * periods**2, "Lower periods.")
         half = validation.probability("signif", signif) / 2
         draws = self.model.irf_resim(orth, repl, periods, rng, burn, seed=seed)
@@ -251,7 +256,8 @@ class FEVD(Result, var_model.FEVD, tag="fevd"):
         """Draw the shares as stacked bars, and return the figure."""
         periods = validation.integer("periods", periods or self.periods, 1, self.periods)
         figure, axes = plotting.stacked(self.neqs, figsize=figsize)
-        names, steps = self.model._plot_names, np.arange(1, periods + 1)
+        names = self.model._plot_names
+        steps = np.arange(1, periods + 1)
         for ax, name, shares in zip(axes, names, self.decomp[:, :periods], strict=True):
             below = shares.cumsum(axis=1) - shares
             for j, shock in enumerate(names):

@@ -139,12 +139,15 @@ class ResultsCompat(FittedMean):
         if self._source:
             return self._source.irf_resim(orth, repl, steps, rng, burn, cum, seed=seed)
         self._horizons("steps", steps, validation.replications("repl", repl))
-        sample, stream = self._sample, generator(seed if rng is None else rng)
-        system, root = self._estimates.system(sample), np.linalg.cholesky(self.sigma_u)
+        sample = self._sample
+        stream = generator(seed if rng is None else rng)
+        system = self._estimates.system(sample)
+        root = np.linalg.cholesky(self.sigma_u)
         responses = Responses(
             "orthogonalized" if orth else "unit", steps, Cumulation.read(cum, self.names)
         )
-        draws, size = [], max(2**20 // sample.columns.size, 1)
+        draws = []
+        size = max(2**20 // sample.columns.size, 1)
         for first in range(0, repl, size):
             shocks = root @ stream.standard_normal((min(size, repl - first), self.neqs, self.nobs))
             samples = SampleBatch(sample.terms, system.simulate(shocks))

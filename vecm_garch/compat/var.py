@@ -71,7 +71,8 @@ class VARCompat(HoldsData, var_model.VAR):
         if isinstance(end, int):
             validation.at_most("end", end, len(self.endog) + validation.MAX_HORIZON, "Lower end.")
             validation.check_size("The forecast", end * self.neqs**2, "Lower end.")
-        start, end = self._as_index_label("start", start), self._as_index_label("end", end)
+        start = self._as_index_label("start", start)
+        end = self._as_index_label("end", end)
         start, end, steps, _ = self._get_prediction_index(lags if start is None else start, end)
         if not lags <= start <= end + steps:
             raise ValueError(f"start must be row {lags} or later, and no later than end.")
@@ -84,7 +85,8 @@ class VARCompat(HoldsData, var_model.VAR):
             params = validation.reordered("params", params, names, 0)
             params = validation.reordered("params", params, self._data.endog.labels, 1)
         params = validation.finite_array("params", params)
-        n_fixed, rows = len(design.unrestricted), len(self.endog)
+        n_fixed = len(design.unrestricted)
+        rows = len(self.endog)
         if params.shape != (n_fixed + lags * self.neqs, self.neqs):
             raise ValueError(
                 f"params has shape {params.shape}, which does not fit lags={lags} and "
@@ -188,7 +190,8 @@ class VARResultsCompat(ResultsCompat, var_model.VARResults):
         those that follow. Otherwise `y` is taken to end with the sample. A formula model takes both
         through its formula.
         """
-        steps, process = self._horizons("steps", steps), copy.copy(self)
+        steps = self._horizons("steps", steps)
+        process = copy.copy(self)
         origin = self.model._new.origin(y, self.k_ar)
         if origin.row is None and "t" in self.trend:
             raise ValueError(
@@ -256,9 +259,11 @@ class VARResultsCompat(ResultsCompat, var_model.VARResults):
             resid, linewidth = True, float(resid)  # the line width may also come second
         nlags = validation.integer("nlags", nlags, 1)
         if validation.flag("resid", resid):
-            values, subject = self.resid_acorr(nlags), "residuals"
+            values = self.resid_acorr(nlags)
+            subject = "residuals"
         else:
-            values, subject = self.sample_acorr(nlags), "series"
+            values = self.sample_acorr(nlags)
+            subject = "series"
         title = f"Autocorrelations of the {subject}, with ±2/√T bounds for iid data"
         return self._plot_acorr(values, 1, linewidth, title, 2 / np.sqrt(self.nobs))
 
@@ -299,7 +304,8 @@ class VARResultsCompat(ResultsCompat, var_model.VARResults):
         validation.check_size("The estimates' error", size**2 * self.neqs**2, "Use method='mse'.")
         root = np.linalg.cholesky(self._zz)
         step = solve_lower(root, self._bmat_forc_cov() @ root)
-        weights, omegas = np.zeros((size, size, self.neqs, self.neqs)), []
+        weights = np.zeros((size, size, self.neqs, self.neqs))
+        omegas = []
         for shocks in self.ma_rep(steps)[:steps] @ np.linalg.cholesky(self.sigma_u):
             weights = np.tensordot(step, weights, 1)
             weights[range(size), range(size)] += shocks
@@ -338,7 +344,8 @@ class VARResultsCompat(ResultsCompat, var_model.VARResults):
         state = companion(coefs * scale / scale[:, None])
         shocks = np.zeros_like(state)
         shocks[: self.neqs, : self.neqs] = self.sigma_u / units
-        moments, autocovariances = solve_discrete_lyapunov(state, shocks)[:, : self.neqs], []
+        moments = solve_discrete_lyapunov(state, shocks)[:, : self.neqs]
+        autocovariances = []
         for _ in range(nlags + 1):
             autocovariances.append(moments[: self.neqs])
             moments = state @ moments

@@ -25,7 +25,8 @@ from vecm_garch.reporting import plotting
 
 def _ratio(name: str) -> Any:
     def tvalues(self: "VECMResultsCompat") -> Array:
-        values, errors = getattr(self, name), getattr(self, f"stderr_{name}")
+        values = getattr(self, name)
+        errors = getattr(self, f"stderr_{name}")
         return np.divide(
             values, errors, out=np.full(values.shape, self._no_test), where=errors != 0
         )
@@ -85,7 +86,8 @@ class VECMResultsCompat(ResultsCompat, vecm.VECMResults):
     @cached_property
     def _long_run(self) -> LongRunErrors:
         assert self._beta is not None
-        sample, robust = self._fitted._sample, None
+        sample = self._fitted._sample
+        robust = None
         if self.cov_type != "nonrobust":
             resid, dates = self._regression.sandwich(self._fitted._resid.T[None], self.cov_type)
             robust = sample.basis[dates, sample.factor.n_short :], resid[0].T
@@ -152,10 +154,14 @@ class VECMResultsCompat(ResultsCompat, vecm.VECMResults):
         """The standard errors of the unrestricted terms."""
         return transpose(self._stderr[self.coint_rank + self.gamma.shape[1] :])
 
-    tvalues_alpha, pvalues_alpha = _ratio("alpha"), _tail("alpha")
-    tvalues_beta, pvalues_beta = _ratio("beta"), _tail("beta")
-    tvalues_gamma, pvalues_gamma = _ratio("gamma"), _tail("gamma")
-    tvalues_det_coef, pvalues_det_coef = _ratio("det_coef"), _tail("det_coef")
+    tvalues_alpha = _ratio("alpha")
+    pvalues_alpha = _tail("alpha")
+    tvalues_beta = _ratio("beta")
+    pvalues_beta = _tail("beta")
+    tvalues_gamma = _ratio("gamma")
+    pvalues_gamma = _tail("gamma")
+    tvalues_det_coef = _ratio("det_coef")
+    pvalues_det_coef = _tail("det_coef")
     tvalues_det_coef_coint = _ratio("det_coef_coint")
     pvalues_det_coef_coint = _tail("det_coef_coint")
 
@@ -195,10 +201,12 @@ class VECMResultsCompat(ResultsCompat, vecm.VECMResults):
             validation.probability("alpha", alpha)
         lacking = self.exog_coint is not None and exog_coint_fc is None
         if self.model._formula and lacking and hasattr(exog_fc, "keys"):
-            exog_coint_fc, exog_fc = exog_fc, None if self.exog is None else exog_fc
+            exog_coint_fc = exog_fc
+            exog_fc = None if self.exog is None else exog_fc
         given = exog_fc is not None, exog_coint_fc is not None
         if given == (self.exog is not None, self.exog_coint is not None):  # or statsmodels refuses
-            new, tables = self.model._new, (exog_fc, exog_coint_fc)
+            new = self.model._new
+            tables = (exog_fc, exog_coint_fc)
             if given[0]:
                 exog_fc = new.future("exog", "exog_fc", exog_fc, steps, new.end())
             if given[1]:  # it enters lagged

@@ -47,7 +47,9 @@ class Connectedness(Result, tag="connectedness"):
     """
 
     def __init__(self, shares: Array, names: Sequence[Any], dates: Any, words: str) -> None:
-        self._shares, self.names, self._words = shares, list(names), words
+        self._shares = shares
+        self.names = list(names)
+        self._words = words
         given, received = _flows(shares)
         if dates is None:
             self.table = pd.DataFrame(shares[0], self.names, self.names)
@@ -114,14 +116,19 @@ class Connectedness(Result, tag="connectedness"):
         return figure
 
     def __repr__(self) -> str:
-        windows = f" on average in {len(self._shares)} windows" * isinstance(self.total, pd.Series)
+        windows = (
+            f" on average in {len(self._shares)} windows"
+            if isinstance(self.total, pd.Series)
+            else ""
+        )
         return f"<Connectedness of {len(self.names)} series: {np.mean(self.total):.1f}%{windows}>"
 
 
 def _window(fit: FittedMean, first: int, nobs: int) -> ObservedSample:
     """Return the sample of some rows, without the fixed terms that they cannot tell apart."""
     terms = fit._sample.terms
-    fixed, outside = terms.fixed[:, first : first + nobs], len(terms.unrestricted)
+    fixed = terms.fixed[:, first : first + nobs]
+    outside = len(terms.unrestricted)
     kept = np.array(
         independent_rows(fixed) if len(fixed) > 1 else np.flatnonzero(fixed.any(axis=1)), int
     )
@@ -139,7 +146,8 @@ def _window(fit: FittedMean, first: int, nobs: int) -> ObservedSample:
 
 def _estimator_for(fit: FittedMean, window: ObservedSample) -> Estimator:
     """Return the fit's estimator. An adaptive one must know how many terms the window has."""
-    estimator, n_levels = fit._fitted._estimator, window.terms.n_levels(fit.neqs)
+    estimator = fit._fitted._estimator
+    n_levels = window.terms.n_levels(fit.neqs)
     if not isinstance(estimator, WeightedRank) or n_levels == fit._sample.terms.n_levels(fit.neqs):
         return estimator
     held = getattr(fit.model, "_held", ())
@@ -151,7 +159,9 @@ def _estimator_for(fit: FittedMean, window: ObservedSample) -> Estimator:
 def connectedness(
     fit: FittedMean, shares: VarianceShares, window: int | None, step: int, progress: bool | None
 ) -> Connectedness:
-    data, step, dates = fit.model._data, validation.integer("step", step, 1), None
+    data = fit.model._data
+    step = validation.integer("step", step, 1)
+    dates = None
     validation.optional_flag("progress", progress)
     words = f"{shares.kind.capitalize()} shares of the {shares.periods}-step forecast error"
     validation.check_size("The responses", shares.periods * fit.neqs**2, "Lower periods.")
@@ -163,11 +173,13 @@ def connectedness(
         )
         least = fit._sample.factor.lower.shape[1] + fit.k_ar + 1
         window = validation.integer("window", window, least, len(data.index))
-        firsts, parts = range(len(data.index) - window, -1, -step)[::-1], []
+        firsts = range(len(data.index) - window, -1, -step)[::-1]
+        parts = []
         validation.check_size("The windows", len(firsts) * fit.neqs**2, "Raise step.")
         for first in parallel.with_progress(firsts, len(firsts), progress, "windows", "window"):
             sample = _window(fit, first, window - fit.k_ar)
-            pivots, sizes = diagonal(sample.factor.lower[0]), np.linalg.norm(sample.columns, axis=0)
+            pivots = diagonal(sample.factor.lower[0])
+            sizes = np.linalg.norm(sample.columns, axis=0)
             estimates = (
                 _estimator_for(fit, sample).on(sample)
                 if (np.abs(pivots) > 1e-10 * sizes).all()

@@ -96,7 +96,8 @@ class PriceDiscovery(Result, tag="price-discovery"):
 
 def _intervals(fit: FittedMean, bootstrap: Bootstrap, signif: float) -> tuple[Array, list[str]]:
     """α comes from wild samples, and Σ, which they leave as it is, from its long-run variance."""
-    sample, estimator = fit._sample, fit._estimator
+    sample = fit._sample
+    estimator = fit._estimator
 
     def weights(samples: SampleBatch) -> Array:
         alpha = estimator.on(samples).alpha
@@ -105,7 +106,8 @@ def _intervals(fit: FittedMean, bootstrap: Bootstrap, signif: float) -> tuple[Ar
 
     resid = fit._regression.weigh(fit._resid.T[None], "HC2")
     null = recursive_null(sample, fit._estimates, weights, resid)
-    drawn, df = bootstrap.replicate(null), fit.nobs - len(fit._params)
+    drawn = bootstrap.replicate(null)
+    df = fit.nobs - len(fit._params)
     shock_arguments = (
         VarianceShares("orthogonalized", 1),
         fit.sigma_u[None],
@@ -134,7 +136,9 @@ def _intervals(fit: FittedMean, bootstrap: Bootstrap, signif: float) -> tuple[Ar
 
 @parallel.single_blas_thread()
 def price_discovery(fit: FittedMean, bootstrap: Bootstrap | None, signif: float) -> PriceDiscovery:
-    alpha, beta, signif = fit._estimates.alpha, fit._beta, validation.probability("signif", signif)
+    alpha = fit._estimates.alpha
+    beta = fit._beta
+    signif = validation.probability("signif", signif)
     assert alpha is not None
     assert beta is not None
     remedy = "Fit a VECM to fewer of them."

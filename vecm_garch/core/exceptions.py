@@ -46,8 +46,10 @@ def warn(message: str, category: type[VecmGarchWarning]) -> None:
     """Issue a warning that points at the first caller outside the library."""
     if issubclass(category, _silent.get()):
         return
-    frame, level = inspect.currentframe(), 1
+    frame = inspect.currentframe()
+    level = 1
     inside = ("vecm_garch", "statsmodels", "functools", "contextlib")
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in inside:
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     warnings.warn(message, category, stacklevel=level)

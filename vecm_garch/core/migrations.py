@@ -68,10 +68,8 @@ def _from_format_1(state: State, tags: set[str]) -> State:
     if "response-bands" in tags and state.get("_bounds") is None:
         state |= _bounds_from_caption(state)
     if "likelihood-estimates" in tags and state.get("_maxima") is None:  # it had one start
-        row, columns = (
-            [state["_llf"], 1, *state["_values"]],
-            ["llf", "climbs", *state["param_names"]],
-        )
+        row = [state["_llf"], 1, *state["_values"]]
+        columns = ["llf", "climbs", *state["param_names"]]
         state["_maxima"] = pd.DataFrame([row], columns=columns)
     if "linear-volatility-results" in tags and state.get("_inner_cov") is None:
         units = state["model"]._units

@@ -41,21 +41,26 @@ class _AsymptoticTest:
 
 def _granger(estimator: Estimator, truth: Estimates, sample: SampleBatch) -> _AsymptoticTest | None:
     """Return, for each equation, the F test of the lags of the other series."""
-    neqs, n_fixed, n_short = sample.neqs, len(sample.terms.unrestricted), sample.factor.n_short
+    neqs = sample.neqs
+    n_fixed = len(sample.terms.unrestricted)
+    n_short = sample.factor.n_short
     size = estimator.n_regressors(sample)
     lagged = np.arange(n_fixed, size if truth.beta is None else n_short)
     if not len(lagged):
         return None
     tested = [lagged[(lagged - n_fixed) % neqs != i] for i in range(neqs)]
     true = np.concatenate([truth.short, truth.pi], axis=2)
-    count, left = len(tested[0]), sample.nobs - size
+    count = len(tested[0])
+    left = sample.nobs - size
 
     def statistic(samples: SampleBatch) -> Array:
-        fit, root = estimator.on(samples), samples.factor.lower[:, :-neqs, :-neqs]
+        fit = estimator.on(samples)
+        root = samples.factor.lower[:, :-neqs, :-neqs]
         if fit.beta is not None:
             rows = join([root[:, :n_short], transpose(fit.beta) @ root[:, n_short:]], axis=1)
             root = transpose(upper_factor(transpose(rows)))
-        inverse, error = invert_lower(root), np.concatenate([fit.short, fit.pi], axis=2) - true
+        inverse = invert_lower(root)
+        error = np.concatenate([fit.short, fit.pi], axis=2) - true
         sums = []
         for i, series in enumerate(tested):
             lower = transpose(upper_factor(inverse[:, :, series]))
@@ -78,7 +83,8 @@ def _known(
     """Return the likelihood-ratio tests that the spaces of β and α are the fitted ones."""
     assert truth.alpha is not None
     assert truth.beta is not None
-    (neqs, rank), free = truth.alpha[0].shape, null.estimator(sample, null.rank)
+    neqs, rank = truth.alpha[0].shape
+    free = null.estimator(sample, null.rank)
     if not 0 < rank < neqs:
         return {}
     H = block_diag(truth.beta[0, :neqs], np.eye(len(sample.terms.restricted)))
@@ -121,8 +127,11 @@ def real_sizes(
 
     `autocorrelation` is the sound test of it, and the size that it measured.
     """
-    sample, rank = fit._sample, fit._rank_null()
-    truth, tests, rows = fit._estimator.on(sample), {}, {}
+    sample = fit._sample
+    rank = fit._rank_null()
+    truth = fit._estimator.on(sample)
+    tests = {}
+    rows = {}
     if rank:
         call = f"method={sound_method(SizeDiagnostics.of(sample))!r}"
         if worst := _worst_rank(sample, rank, bootstrap, signif):

@@ -100,7 +100,8 @@ class Arch(Hypothesis):
         return self.recursive(samples, estimates, floats=self._floats(samples))
 
     def limit(self, samples: SampleBatch) -> AsymptoticDistribution | LargestOf:
-        width, lags = self._width(samples), samples.terms.lags
+        width = self._width(samples)
+        lags = samples.terms.lags
         remedy = "Lower h" + (", or use kind='combined'." if width > 1 else ".")
         what = f"the {self.kind} ARCH test with h={self.h}"
         need = self.h + 1 + width * (self.h + 1)
@@ -133,7 +134,8 @@ class EquationTestResults(RobustTestResults, tag="test-by-equation"):
         if self.reps:
             self.null_distribution = np.array([t.null_distribution for t in tests]).T
         self.table = pd.DataFrame({name: getattr(self, name) for name in self._COLUMNS})
-        share, df = self.table["test_statistic"] / nobs, (self.df, nobs - self.df - 1)
+        share = self.table["test_statistic"] / nobs
+        df = (self.df, nobs - self.df - 1)
         self.table["f_statistic"] = share / (1 - share) * df[1] / df[0]
         self.table["f_pvalue"] = AsymptoticDistribution(df).sf(self.table["f_statistic"])
         rejected = [str(n) for n, t in zip(names, tests, strict=True) if t.conclusion == "reject"]
@@ -170,11 +172,14 @@ def run_arch(
     title = f"{hypothesis.kind.capitalize()} LM test for ARCH"
     h0 = f"the errors have no ARCH up to lag {hypothesis.h}"
     if hypothesis.kind != "univariate":
-        notes = ["The statistic is the largest of the equations' own."] * (
-            hypothesis.kind == "combined"
+        notes = (
+            ["The statistic is the largest of the equations' own."]
+            if hypothesis.kind == "combined"
+            else []
         )
         return RobustTestResults(run_test(hypothesis, sample, bootstrap, signif), title, h0, notes)
-    signif, limit = validation.probability("signif", signif), hypothesis.limit(sample)
+    signif = validation.probability("signif", signif)
+    limit = hypothesis.limit(sample)
     statistics = hypothesis.statistic(sample)[0]
     if not np.isfinite(statistics).all():
         raise ValueError(SINGULAR)
@@ -204,6 +209,7 @@ def arch_in_series(
 def plan_arch(
     fit: FittedMean, h: int, kind: str, bootstrap: Bootstrap | None, signif: float
 ) -> PreparedTest[RobustTestResults]:
-    hypothesis, sample = Arch(fit._estimator, h, kind), fit._sample
+    hypothesis = Arch(fit._estimator, h, kind)
+    sample = fit._sample
     batch = None if kind == "univariate" else BatchedTest(hypothesis, sample, bootstrap)
     return PreparedTest(partial(run_arch, hypothesis, sample, fit.names, bootstrap, signif), batch)

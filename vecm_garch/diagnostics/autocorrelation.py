@@ -63,14 +63,17 @@ class Autocorrelation(Hypothesis):
 
     def _robust(self, fit: LagRegression, projected: Array, given: Series) -> Array:
         """Refer the lags' products with the residuals, both made white, to their own covariance."""
-        (series, to_basis), neqs = given, fit.total.shape[1]
-        (count, size, width), nobs = projected.shape, series[0].shape[2]
+        series, to_basis = given
+        neqs = fit.total.shape[1]
+        count, size, width = projected.shape
+        nobs = series[0].shape[2]
         mixes = np.zeros((count, size + width, to_basis.shape[2] + width))
         mixes[:, :size, :-width] = to_basis
         rest = join([-transpose(projected) @ to_basis, np.eye(width)[None]], axis=2)
         mixes[:, size : size + neqs] = moments.forward_solve(fit.total, rest[:, :neqs])
         mixes[:, size + neqs :] = moments.forward_solve(fit.lags, rest[:, neqs:])
-        pooled, power = self.cov == "pooled", {"HC2": 1, "pooled": 1, "HC3": 2}.get(self.cov, 0)
+        pooled = self.cov == "pooled"
+        power = {"HC2": 1, "pooled": 1, "HC3": 2}.get(self.cov, 0)
         cov = sandwich(series, mixes, power, pooled)
         total = transpose(moments.forward_solve(fit.total, fit.explained))
         total = total if pooled else total.reshape(count, -1, 1)
@@ -92,10 +95,12 @@ class Autocorrelation(Hypothesis):
         return nobs * fit.share(fit.total if self.kind == "lm" else fit.unexplained)
 
     def _given_regressors(self, basis: Array, resid: Array, observed: bool = False) -> Array:
-        padded, (size, nobs) = moments.pad(resid, self.h), basis.shape[1:]
+        padded = moments.pad(resid, self.h)
+        size, nobs = basis.shape[1:]
         if observed:  # no kernel need be compiled for one sample
             stack = moments.stack_lags(padded, 0, self.h, nobs)
-            gram, projected = stack @ transpose(stack), basis @ transpose(stack)
+            gram = stack @ transpose(stack)
+            projected = basis @ transpose(stack)
         else:
             gram = moments.lagged_products(padded, self.h + 1, padded, self.h + 1, nobs)
             projected = moments.lagged_products(basis, 1, padded, self.h + 1, nobs)
@@ -105,7 +110,9 @@ class Autocorrelation(Hypothesis):
         return self._statistic(fit, projected, nobs, (series, np.eye(size)[None]))
 
     def statistic(self, samples: SampleBatch) -> Array:
-        estimates, terms, factor = self.estimator.on(samples), samples.terms, samples.factor
+        estimates = self.estimator.on(samples)
+        terms = samples.terms
+        factor = samples.factor
 
         def regressors_only(rows: Array) -> Array:
             """Of the levels, only β'y is a regressor."""
@@ -120,10 +127,12 @@ class Autocorrelation(Hypothesis):
             return self._given_regressors(basis, estimates.resid(samples), observed=True)
 
         def rows(which: np.ndarray) -> tuple[Array, Array]:
-            some, chosen_estimates = samples[which], estimates[which]
+            some = samples[which]
+            chosen_estimates = estimates[which]
             return regressors(some, chosen_estimates.beta), chosen_estimates.resid(some, self.h)
 
-        (gram, projected), given = samples.residual_moments(estimates, self.h), None
+        gram, projected = samples.residual_moments(estimates, self.h)
+        given = None
         if self.cov != "nonrobust":
             unit = np.eye(projected.shape[1])[None]
             from_lags = samples.as_regressors(*np.split(unit, [len(terms.fixed)], axis=1))
@@ -143,7 +152,8 @@ class Autocorrelation(Hypothesis):
         return max(4 * scores**2, 2 * mixed**2, 2 * samples.nobs * samples.neqs)
 
     def null_model(self, samples: SampleBatch) -> NullModel:
-        estimates, floats = self.estimator.on(samples), self._floats(samples)
+        estimates = self.estimator.on(samples)
+        floats = self._floats(samples)
         if self.design == "recursive":
             return self.recursive(samples, estimates, floats=floats)
         regression = Regression.given(samples, estimates.beta)
@@ -158,7 +168,9 @@ class Autocorrelation(Hypothesis):
         return null
 
     def limit(self, samples: SampleBatch) -> AsymptoticDistribution | None:
-        neqs, size, lags = samples.neqs, self.estimator.n_regressors(samples), samples.terms.lags
+        neqs = samples.neqs
+        size = self.estimator.n_regressors(samples)
+        lags = samples.terms.lags
         need = size + neqs * (self.h + 1)
         if self.cov in SANDWICHES:
             need = max(need, neqs**2 * self.h + 1)
@@ -173,8 +185,10 @@ class Autocorrelation(Hypothesis):
     def labelled(self, outcome: HypothesisOutcome) -> RobustTestResults:
         title = f"{KINDS[self.kind]} test for residual autocorrelation"
         note = f"Covariance: {self.cov}."
-        note += " The asymptotic p-value is the usual LM test's." * (self.cov == "pooled")
-        note += f" Bootstrap: {self.design} design." * bool(outcome.reps)
+        if self.cov == "pooled":
+            note += " The asymptotic p-value is the usual LM test's."
+        if outcome.reps:
+            note += f" Bootstrap: {self.design} design."
         return RobustTestResults(
             outcome, title, f"no autocorrelation at lags 1 to {self.h}", [note]
         )
@@ -190,7 +204,8 @@ class Portmanteau(Hypothesis):
     df: int
 
     def statistic(self, samples: SampleBatch) -> Array:
-        estimates, nobs = self.estimator.on(samples), samples.nobs
+        estimates = self.estimator.on(samples)
+        nobs = samples.nobs
         resid = estimates.resid(samples)
         centred = resid - resid.mean(axis=2, keepdims=True)
         root = moments.cholesky(moments.gram(centred if estimates.beta is None else resid))
@@ -219,4 +234,6 @@ class WhitenessTestResults(RobustTestResults, sm.WhitenessTestResults, tag="whit
     def __init__(self, outcome: HypothesisOutcome, nlags: int, adjusted: bool) -> None:
         title = "Adjusted " * adjusted + "Portmanteau-test for residual autocorrelation"
         super().__init__(outcome, title, f"residual autocorrelation up to lag {nlags} is zero")
-        self.lags, self.adjusted, self.method = nlags, adjusted, "Portmanteau"
+        self.lags = nlags
+        self.adjusted = adjusted
+        self.method = "Portmanteau"

@@ -35,17 +35,18 @@ class ConstrainedLM(Autocorrelation):
         return False
 
     def statistic(self, samples: SampleBatch) -> Array:
-        (count, neqs, _), nobs, R = samples.paths.shape, samples.nobs, self.estimator.R
-        resid, regression = (
-            self.estimator.on(samples).resid(samples),
-            Regression.given(samples, None),
-        )
+        count, neqs, _ = samples.paths.shape
+        nobs = samples.nobs
+        R = self.estimator.R
+        resid = self.estimator.on(samples).resid(samples)
+        regression = Regression.given(samples, None)
         root = moments.cholesky(moments.gram(resid) / nobs)
         white = moments.forward_solve(root, resid)
         lags = moments.stack_lags(moments.pad(white, self.h), 1, self.h, nobs)
         inside = regression.project(lags)
         rows = np.concatenate([regression.partial(lags, inside), regression.basis], axis=1)
-        size, width = regression.basis.shape[1], lags.shape[1] * neqs
+        size = regression.basis.shape[1]
+        width = lags.shape[1] * neqs
         cube = R.reshape(len(R), size, neqs).transpose(1, 0, 2).reshape(1, size, -1)
         normals = solve_lower(transpose(regression.upper), cube).reshape(count, size, -1, neqs)
         fixed = np.linalg.qr(transpose(normals @ root[:, None]).reshape(count, -1, len(R)))[0]
@@ -63,7 +64,8 @@ class ConstrainedLM(Autocorrelation):
                 transpose(rows * np.sqrt(pooled) if self.cov == "pooled" else rows)
             )
             half = (upper[:, None] @ mix.reshape(count, width, -1, neqs)).reshape(count, width, -1)
-        cov, observed = half @ transpose(half), isinstance(samples, ObservedSample)
+        cov = half @ transpose(half)
+        observed = isinstance(samples, ObservedSample)
         lower = moments.cholesky(cov)
         refine_factor(lower, np.sqrt(diagonal(cov)), half.__getitem__, half.shape[2], observed)
         return moments.squared_norm(moments.forward_solve(lower, total))

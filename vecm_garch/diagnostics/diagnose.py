@@ -29,13 +29,17 @@ def diagnose(
     fit: FittedMean, h: int, moments: Moments | None, options: DrawOptions, signif: float
 ) -> Diagnosis:
     """Test a fit's residuals. If they have ARCH, `moments` fits and describes a model of it."""
-    sample, estimator, half = fit._sample, fit._estimator, signif / 2
+    sample = fit._sample
+    estimator = fit._estimator
+    half = signif / 2
     options = replace(options, rng=generator(options.rng))  # each test takes its seed in turn
     tests: dict[str, RobustTestResults] = {}
-    wild, measured = options.bootstrap("wild"), None
+    wild = options.bootstrap("wild")
+    measured = None
     with contextlib.suppress(validation.TooFewRowsError):  # the page says so
         lm, outcome = run_soundly(lm_test(estimator, h), sample, wild, signif)
-        tests["autocorrelation"], measured = lm.labelled(outcome), (lm, outcome.size_asymptotic)
+        tests["autocorrelation"] = lm.labelled(outcome)
+        measured = (lm, outcome.size_asymptotic)
         for note in outcome.notes:
             warn(note, BootstrapWarning)
     arch = Arch(estimator, h, "combined")
@@ -48,7 +52,7 @@ def diagnose(
         with contextlib.suppress(validation.TooFewRowsError):
             tests[name] = call()
     sizes = real_sizes(fit, measured, wild, signif)
-    pooled = "pooled " * bool(measured and measured[0].cov == "pooled")
+    pooled = "pooled " if measured and measured[0].cov == "pooled" else ""
     names = f"{pooled}wild LM({h}), combined ARCH({h}), Doornik-Hansen"
     notes = [f"Tests: {names}; {wild.reps} replications."]
     conditions = None

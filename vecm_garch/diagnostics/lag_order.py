@@ -29,7 +29,9 @@ def log_criteria(sample: SampleBatch, shortest: int) -> dict[str, Array]:
 
     The models are nested, so one factorisation holds the residuals of them all.
     """
-    neqs, nobs, terms = sample.neqs, sample.nobs, sample.terms
+    neqs = sample.neqs
+    nobs = sample.nobs
+    terms = sample.terms
     columns = np.concatenate([regressors(sample, None)[0], sample.paths[0, :, terms.lags :]])
     target = upper_factor(columns.T)[:, -neqs:] / nobs**0.5
     sizes = len(terms.unrestricted) + neqs * np.arange(shortest, terms.lags + 1)
@@ -112,7 +114,9 @@ class LagSelection(LagOrderResults, tag="lag-selection"):
         h: int,
     ) -> None:
         super().__init__(logs, first, vecm)
-        self.h, self.signif, self.method = h, tests[0].signif, tests[0].method
+        self.h = h
+        self.signif = tests[0].signif
+        self.method = tests[0].method
         self.table["pvalue"] = [test.pvalue for test in tests]
         self.table["pvalue_asymptotic"] = [test.pvalue_asymptotic for test in tests]
         self.size_asymptotic = pd.Series([t.size_asymptotic for t in tests], self.table.index)
@@ -130,7 +134,8 @@ class LagSelection(LagOrderResults, tag="lag-selection"):
         ]
 
     def _add(self, criteria: pd.DataFrame, bandwidth: float, words: str) -> None:
-        self.adaptive, self._words = criteria.rename_axis([self.table.index.name, "rank"]), words
+        self.adaptive = criteria.rename_axis([self.table.index.name, "rank"])
+        self._words = words
         if bandwidth < NARROW:
             self.notes.append(
                 "With so small a bandwidth the weights follow the noise, and the adaptive criteria "
@@ -144,7 +149,8 @@ class LagSelection(LagOrderResults, tag="lag-selection"):
     def _adaptive_table(self) -> list[tables.Table]:
         if self.adaptive is None:
             return []
-        names, rows = [f"adaptive {name}" for name in self.adaptive], []
+        names = [f"adaptive {name}" for name in self.adaptive]
+        rows = []
         for order in self.table.index:
             ranks = self.adaptive.loc[order].idxmin().tolist() * self.vecm
             rows.append([order, *self._cells(order, names), *ranks])

@@ -21,8 +21,10 @@ def _shape(series: Array) -> tuple[Array, Array, Array]:
     The skewness is made normal as by D'Agostino (1970), and the kurtosis, given it, through a gamma
     distribution (Shenton and Bowman 1977) and Wilson and Hilferty's cube root.
     """
-    n, series = float(len(series)), (series - series.mean(axis=0)) / series.std(axis=0)
-    skew, kurtosis = (series**3).mean(axis=0), (series**4).mean(axis=0)
+    n = float(len(series))
+    series = (series - series.mean(axis=0)) / series.std(axis=0)
+    skew = (series**3).mean(axis=0)
+    kurtosis = (series**4).mean(axis=0)
     beta = 3 * (n**2 + 27 * n - 70) * (n + 1) * (n + 3) / ((n - 2) * (n + 5) * (n + 7) * (n + 9))
     w2 = np.sqrt(2 * (beta - 1)) - 1
     y = skew * np.sqrt((w2 - 1) * (n + 1) * (n + 3) / (12 * (n - 2)))
@@ -45,10 +47,8 @@ class DoornikHansenResults(RobustTestResults, tag="doornik-hansen-test"):
         standard = (resid - resid.mean(axis=0)) / resid.std(axis=0)
         # The symmetric root of the correlations makes it independent of the order and the units.
         left, _, right = np.linalg.svd(standard, full_matrices=False)
-        statistic, limit = (
-            float(_shape(left @ right)[2].sum()),
-            AsymptoticDistribution(2 * len(names)),
-        )
+        statistic = float(_shape(left @ right)[2].sum())
+        limit = AsymptoticDistribution(2 * len(names))
         outcome = asymptotic_outcome(statistic, limit, signif)
         super().__init__(outcome, "Doornik-Hansen test", "the errors are normally distributed")
         columns = "skewness", "kurtosis", "test_statistic"

@@ -77,11 +77,15 @@ class Diagnosis(Result, tag="diagnosis"):
         notes: list[str],
         measured: tuple[pd.DataFrame, float, int],
     ) -> None:
-        self.model, self.resid, self.tests = model, resid, tests
-        self.roots, self.unit_roots = roots[np.argsort(-np.abs(roots))], unit_roots
+        self.model = model
+        self.resid = resid
+        self.tests = tests
+        self.roots = roots[np.argsort(-np.abs(roots))]
+        self.unit_roots = unit_roots
         free = roots[np.argsort(np.abs(roots - 1))[unit_roots:]]
         self.largest_root = float(np.abs(free).max(initial=0))
-        self.moment_conditions, self.notes = conditions, notes
+        self.moment_conditions = conditions
+        self.notes = notes
         names = ["test_statistic", "pvalue_asymptotic", "pvalue", "signif"]
         rows = [[getattr(test, name) for name in names] for test in tests.values()]
         self.table = table = pd.DataFrame(rows, list(tests), names, dtype=float)
@@ -121,7 +125,9 @@ class Diagnosis(Result, tag="diagnosis"):
         else:
             advice += " Use the wild bootstrap, which is valid whether or not the volatility moves."
         if self.verdict == "shift":
-            adaptive = "test_rank('adaptive') and " * ("VECM" in self.model) + "fit_adaptive()"
+            adaptive = (
+                "test_rank('adaptive') and " if "VECM" in self.model else ""
+            ) + "fit_adaptive()"
             advice += f" For more power, weigh the dates by their volatility: {adaptive}."
         if self._rejects("autocorrelation"):
             advice = (
@@ -160,9 +166,12 @@ class Diagnosis(Result, tag="diagnosis"):
             level = tables.percent(row["signif"])
             rows.append([h0, tables.number(row["test_statistic"], 4), *pvalues, level, conclusion])
         headers = [NULL_HEADER, "statistic", "usual p", "robust p", "level", "conclusion  "]
-        root = "largest root" + f" beside {self.unit_roots} unit root(s)" * bool(self.unit_roots)
+        root = "largest root" + (
+            f" beside {self.unit_roots} unit root(s)" if self.unit_roots else ""
+        )
         radii = [[root, f"{self.largest_root:.4f}", "", self._root_verdict()]]
-        radii += self.moment_conditions._rows() if self.moment_conditions else []
+        if self.moment_conditions:
+            radii += self.moment_conditions._rows()
         blocks = [
             tables.Table(f"Diagnosis of the {self.model}", headers, rows),
             *(self.tests["normality"]._details() if "normality" in self.tests else []),

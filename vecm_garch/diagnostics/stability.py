@@ -23,7 +23,8 @@ MAX_DATES = 100  # candidates, evenly spaced
 
 def running_products(left: Array, right: Array, ends: np.ndarray) -> Array:
     """Return Σ left_t right_t' over the dates before each of the evenly spaced `ends`."""
-    step, count = ends[1] - ends[0] if len(ends) > 1 else 1, len(ends) - 1
+    step = ends[1] - ends[0] if len(ends) > 1 else 1
+    count = len(ends) - 1
     first = left[:, :, : ends[0]] @ transpose(right[:, :, : ends[0]])
     blocks = [
         side[:, :, ends[0] : ends[-1]].reshape(*side.shape[:2], count, step).swapaxes(1, 2)
@@ -63,7 +64,8 @@ class Stability(Hypothesis):
         return self.recursive(samples, self.estimator.on(samples), floats=self._floats(samples))
 
     def limit(self, samples: SampleBatch) -> None:
-        lags, what = samples.terms.lags, "a test of stability"
+        lags = samples.terms.lags
+        what = "a test of stability"
         need = 2 * self._least(samples) + lags
         validation.check_rows(what, samples.nobs + lags, need, "Use fewer lags, series or terms.")
         validation.check_size(what.capitalize(), self._floats(samples), "Use fewer lags or series.")
@@ -80,8 +82,12 @@ class SupWald(Stability):
     tested: tuple[int, ...] = ()
 
     def path(self, samples: SampleBatch) -> Array:
-        beta, nobs, terms = self.estimator.on(samples).beta, samples.nobs, samples.terms
-        rows, ones, fixed = regressors(samples, beta), np.ones((1, 1, nobs)), terms.orthonormal[0]
+        beta = self.estimator.on(samples).beta
+        nobs = samples.nobs
+        terms = samples.terms
+        rows = regressors(samples, beta)
+        ones = np.ones((1, 1, nobs))
+        fixed = terms.orthonormal[0]
         others = np.delete(rows, list(self.tested), axis=1)
         if np.allclose(fixed.T @ fixed.sum(axis=1), 1):  # they hold a constant: leave out its place
             weights = np.linalg.lstsq(others[0].T, ones[0, 0], rcond=None)[0]
@@ -93,15 +99,14 @@ class SupWald(Stability):
         fit = Regression(np.ascontiguousarray(transpose(q)), upper, target, beta, terms.exact)
         white = moments.forward_solve(moments.cholesky(moments.gram(fit.resid) / nobs), fit.resid)
         weighed = fit.basis * (fit.weigh(white, "HC2") ** 2).mean(axis=1, keepdims=True)
-        tested_basis, size, ends = (
-            fit.basis[:, : len(self.tested) + 1],
-            len(self.tested) + 1,
-            self.ends(samples),
-        )
+        tested_basis = fit.basis[:, : len(self.tested) + 1]
+        size = len(self.tested) + 1
+        ends = self.ends(samples)
         plain, heavy, score = (
             running_products(tested_basis, x, ends) for x in (fit.basis, weighed, white)
         )
-        mixed, whole = plain @ transpose(heavy), (weighed @ transpose(fit.basis))[:, None]
+        mixed = plain @ transpose(heavy)
+        whole = (weighed @ transpose(fit.basis))[:, None]
         cov = heavy[..., :size] - mixed - transpose(mixed) + plain @ whole @ transpose(plain)
         lower = moments.cholesky(cov.reshape(-1, size, size))
         values = moments.squared_norm(
@@ -142,13 +147,16 @@ class Fluctuation(Stability):
 
     def odds(self, samples: SampleBatch) -> Array:
         """Return λ/(1 − λ) for each relation on the rows before each end, (·, rank, dates)."""
-        factor, held = samples.factor, list(self.held)
+        factor = samples.factor
+        held = list(self.held)
         rows = join([samples.short, samples.levels, samples.target], axis=1)
         levels = moments.forward_solve(factor.lower, rows)[:, factor.n_short :]
         change = factor.lower[:, -samples.neqs :, factor.n_short :] @ levels
         parts = change[:, held], levels[:, : -samples.neqs], np.delete(change, held, axis=1)
-        ordered, ends = np.concatenate(parts, axis=1), self.ends(samples)
-        size, free = ordered.shape[1], samples.neqs - len(held)
+        ordered = np.concatenate(parts, axis=1)
+        ends = self.ends(samples)
+        size = ordered.shape[1]
+        free = samples.neqs - len(held)
         lower = moments.cholesky(running_products(ordered, ordered, ends).reshape(-1, size, size))
         signal = moments.forward_solve(
             lower[:, -free:, -free:], lower[:, -free:, len(held) : -free]

@@ -49,7 +49,9 @@ class StabilityTestResults(RobustTestResults, tag="stability-test"):
         super().__init__(
             outcome, f"{TITLES[kind]} test of stability", "the coefficients are constant"
         )
-        self.kind, self.path, self.break_date = kind, path, date
+        self.kind = kind
+        self.path = path
+        self.break_date = date
         self.eigenvalues: pd.DataFrame | None = None
         self._others: list[StabilityTestResults] = []
 
@@ -79,15 +81,14 @@ class StabilityTestResults(RobustTestResults, tag="stability-test"):
         ]
         headers = ["", "statistic", "critical value", "p-value", "highest at"]
         h0, conclusion, *rest = self._sentences()
-        notes = [h0, f"{TITLES[self.kind]}. " * bool(self._others) + conclusion, *rest]
+        notes = [h0, (f"{TITLES[self.kind]}. " if self._others else "") + conclusion, *rest]
         return tables.Summary([tables.Table("Tests of stability", headers, rows)], notes)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw each path against its critical value, and the eigenvalues; return the figure."""
         shown = [(f"{TITLES[k]}: p = {t.pvalue:.3f}", t.path, t) for k, t in self.tests.items()]
-        shown += [("Recursive eigenvalues", self.eigenvalues, self)] * (
-            self.eigenvalues is not None
-        )
+        if self.eigenvalues is not None:
+            shown.append(("Recursive eigenvalues", self.eigenvalues, self))
         figure, axes = plotting.panels(len(shown), 1, ax, figsize=(9, 1 + 2.2 * len(shown)))
         for panel, (title, path, test) in zip(axes.flat, shown, strict=True):
             places, label = plotting.time_axis(path.index)
@@ -120,19 +121,21 @@ def _hypotheses(fit: FittedMean, trim: float) -> dict[str, Stability]:
 def _run(
     fit: FittedMean, kind: str, hypothesis: Stability, draws: Bootstrap, signif: float
 ) -> StabilityTestResults:
-    sample, data = fit._sample, fit.model._data
-    outcome, ends = run_test(hypothesis, sample, draws, signif), hypothesis.ends(sample)
-    diagnostics, double = SizeDiagnostics.of(sample), draws.scheme.name == "double"
+    sample = fit._sample
+    data = fit.model._data
+    outcome = run_test(hypothesis, sample, draws, signif)
+    ends = hypothesis.ends(sample)
+    diagnostics = SizeDiagnostics.of(sample)
+    double = draws.scheme.name == "double"
     if diagnostics.absorbed > (DOUBLE_ABSORBED if double else ABSORBED[kind]):
         remedy = "Use fewer lags or series." if double else "Use bootstrap='double'."
         outcome = cautioned(outcome, diagnostics.shortage(), remedy)
-    dates, path = (
-        data.timeline[fit.k_ar :],
-        hypothesis.path(sample)[0],
-    )
+    dates = data.timeline[fit.k_ar :]
+    path = hypothesis.path(sample)[0]
     date = dates[min(ends[np.nan_to_num(np.abs(path)).max(axis=0).argmax()], len(dates) - 1)]
     names = {"sup-wald": ["Wald statistic"], "cusum": fit.names}.get(kind, fit._regressor_names)
-    index, names = dates[ends - (kind != "sup-wald")], names[: len(path)]
+    index = dates[ends - (kind != "sup-wald")]
+    names = names[: len(path)]
     result = StabilityTestResults(kind, outcome, pd.DataFrame(path.T, index, names).dropna(), date)
     if isinstance(hypothesis, Fluctuation):
         odds = hypothesis.odds(sample)[0].T
@@ -151,7 +154,8 @@ def plan_stability(
 
     def run() -> StabilityTestResults:
         first, *others = (_run(fit, *item, draws, signif) for item in chosen.items())
-        first._others, first.eigenvalues = others, [first, *others][-1].eigenvalues
+        first._others = others
+        first.eigenvalues = [first, *others][-1].eigenvalues
         return first
 
     return PreparedTest(run, BatchedTest(next(iter(chosen.values())), fit._sample, draws))

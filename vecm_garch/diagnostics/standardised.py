@@ -14,7 +14,8 @@ ESTIMATED = (
 
 def portmanteau(standard: Array, nlags: int, squared: bool, signif: float) -> RobustTestResults:
     """Test the residuals, a row per date, or each date's sum of their squares."""
-    nobs, signif = len(standard), validation.probability("signif", signif)
+    nobs = len(standard)
+    signif = validation.probability("signif", signif)
     nlags = validation.integer("nlags", nlags, 1, nobs // 2)
     series = (standard**2).sum(axis=1, keepdims=True) if squared else standard
     series = series - series.mean(axis=0)

@@ -32,7 +32,8 @@ MEMORIES = 5  # the sample spans at least this many of the null's memories, 1/(1
 @functools.cache
 def _splits() -> tuple[Array, Array]:
     """Return which blocks lie before and after each block that may hold the shift."""
-    place, shift = np.arange(BLOCKS)[:, None], np.arange(1, BLOCKS - 1)
+    place = np.arange(BLOCKS)[:, None]
+    shift = np.arange(1, BLOCKS - 1)
     return 1.0 * (place < shift), 1.0 * (place > shift)
 
 
@@ -50,8 +51,10 @@ def shift_ratios(resid: Array) -> Array:
     logs = np.log(np.add.reduceat(np.abs(resid), edges[:-1], axis=2) / np.diff(edges))
     logs -= logs.mean(axis=2, keepdims=True)
     before, after = _splits()
-    n_before, n_after = before.sum(axis=0), after.sum(axis=0)
-    first, second = logs @ before / n_before, logs @ after / n_after
+    n_before = before.sum(axis=0)
+    n_after = after.sum(axis=0)
+    first = logs @ before / n_before
+    second = logs @ after / n_after
     within = logs**2 @ (before + after) - n_before * first**2 - n_after * second**2
     between = (first - second) ** 2 * n_before * n_after / (BLOCKS - 1)
     return (between * (BLOCKS - 3) / within).sum(axis=1)
@@ -59,12 +62,15 @@ def shift_ratios(resid: Array) -> Array:
 
 def stationary_garch(series: Array) -> tuple[float, float, Array]:
     """Fit a GARCH(1, 1) with mean variance one to a series of mean square one; return a, b, h."""
-    squares, ceiling = series**2, 1 - MEMORIES / len(series)
+    squares = series**2
+    ceiling = 1 - MEMORIES / len(series)
     news = np.r_[0.0, squares[:-1] - 1]
 
     def model(x: Sequence[float]) -> tuple[float, float, Array]:
-        persistence, share = ceiling * special.expit(x[0]), special.expit(x[1])
-        a, b = persistence * share, persistence * (1 - share)
+        persistence = ceiling * special.expit(x[0])
+        share = special.expit(x[1])
+        a = persistence * share
+        b = persistence * (1 - share)
         return a, b, 1 + signal.lfilter([a], [1, -b], news)
 
     def loss(x: Sequence[float]) -> float:
@@ -89,7 +95,8 @@ class ConstantVariance(Hypothesis):
         return shift_ratios(self._resid(samples)).max(axis=1)
 
     def null_model(self, samples: SampleBatch) -> NullModel:
-        resid, neqs = self._resid(samples), samples.neqs
+        resid = self._resid(samples)
+        neqs = samples.neqs
         resid = resid / np.sqrt((resid**2).mean(axis=2, keepdims=True))
         processes = []
         for series in resid:
@@ -108,7 +115,8 @@ class ConstantVariance(Hypothesis):
 
     def limit(self, samples: SampleBatch) -> None:
         lags = samples.terms.lags
-        what, remedy = "the test of constant variance", "Look at variance_profile() instead."
+        what = "the test of constant variance"
+        remedy = "Look at variance_profile() instead."
         validation.check_rows(what, samples.nobs + lags, MIN_ROWS + lags, remedy)
 
 
@@ -124,7 +132,8 @@ class VarianceTestResults(RobustTestResults, tag="variance-test"):
     """
 
     def __init__(self, outcome: HypothesisOutcome, resid: pd.DataFrame) -> None:
-        title, h0 = "Test of constant variance", "the unconditional variances do not shift"
+        title = "Test of constant variance"
+        h0 = "the unconditional variances do not shift"
         super().__init__(outcome, title, h0)
         block = 1 + shift_ratios(resid.to_numpy().T[None])[0].argmax()
         first, last = _edges(len(resid))[block : block + 2]
@@ -178,11 +187,9 @@ class VarianceProfile(Result, tag="variance-profile"):
 def plan_constant_variance(
     fit: FittedMean, options: DrawOptions, signif: float
 ) -> PreparedTest[VarianceTestResults]:
-    hypothesis, sample, draws = (
-        ConstantVariance(fit._estimator),
-        fit._sample,
-        options.bootstrap("iid"),
-    )
+    hypothesis = ConstantVariance(fit._estimator)
+    sample = fit._sample
+    draws = options.bootstrap("iid")
     return PreparedTest(
         lambda: VarianceTestResults(run_test(hypothesis, sample, draws, signif), fit._resid_frame),
         BatchedTest(hypothesis, sample, draws),

@@ -62,7 +62,8 @@ def _run(
     outcome = run_test(test, sample, draws, signif)
     if lm.cov != "nonrobust":
         return outcome
-    diagnostics, call = SizeDiagnostics.of(sample), f"lm_autocorr({lm.h}, cov='pooled')"
+    diagnostics = SizeDiagnostics.of(sample)
+    call = f"lm_autocorr({lm.h}, cov='pooled')"
     if draws and draws.scheme.name in WILD:
         if _distortion(diagnostics, sample.neqs, lm.h) <= FLAGGED:
             return outcome

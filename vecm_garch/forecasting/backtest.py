@@ -21,12 +21,14 @@ FIFTH = 5  # forecasts in a fifth, below which its coverage is not reported
 def _extremes(errors: Array) -> tuple[np.ndarray, np.ndarray]:
     """Return the origins in the calmest and the wildest fifth, by the one-step errors before."""
     weights = signal.lfilter([0, 1], [1, -MEMORY], [errors**2, np.ones(len(errors))])[:, 1:]
-    order, count = 1 + np.argsort(weights[0] / weights[1]), len(errors) // 5
+    order = 1 + np.argsort(weights[0] / weights[1])
+    count = len(errors) // 5
     return order[:count], order[len(order) - count :]
 
 
 def _scores(forecasts: pd.DataFrame, extremes: tuple[np.ndarray, np.ndarray]) -> dict[str, float]:
-    error, covered = forecasts["error"].to_numpy(), forecasts["covered"].to_numpy()
+    error = forecasts["error"].to_numpy()
+    covered = forecasts["covered"].to_numpy()
     columns = ["error", "error_random_walk", "error_historical_mean"]
     rmse, walk, mean = np.sqrt(np.mean(forecasts[columns].to_numpy() ** 2, axis=0))
     calm, wild = (covered[rows[rows < len(forecasts)]] for rows in extremes)
@@ -94,8 +96,12 @@ class Backtest(Result, tag="backtest"):
         window: int | None,
     ) -> None:
         """`predictions` holds the mean, standard error and bounds, each (origins, steps, K)."""
-        self.title, self.names, self.alpha = title, list(data.endog.names), alpha
-        self.notes, parts, scores = list(notes), {}, {}
+        self.title = title
+        self.names = list(data.endog.names)
+        self.alpha = alpha
+        self.notes = list(notes)
+        parts = {}
+        scores = {}
         dates = data.timeline
         for i, name in enumerate(self.names):
             series = data.endog.values[:, i]
@@ -103,7 +109,8 @@ class Backtest(Result, tag="backtest"):
             for step in range(predictions.shape[2]):
                 rows = np.arange(start + step, len(series))
                 mean, se, lower, upper = predictions[:, : len(rows), step, i]
-                actual, before = series[rows], rows - step - 1
+                actual = series[rows]
+                before = rows - step - 1
                 columns = {"origin": dates[before].to_flat_index(), "actual": actual, "mean": mean}
                 columns |= {"se": se, "lower": lower, "upper": upper, "error": actual - mean}
                 columns["error_random_walk"] = actual - series[before]
@@ -186,7 +193,8 @@ class Backtest(Result, tag="backtest"):
             places, label = plotting.time_axis(forecasts.index)
             band = [(forecasts[side] - forecasts["mean"]).to_numpy() for side in ("lower", "upper")]
             plotting.shade(panel, places, {1 - self.alpha: band}, "interval")
-            error, covered = forecasts["error"].to_numpy(), forecasts["covered"].to_numpy()
+            error = forecasts["error"].to_numpy()
+            covered = forecasts["covered"].to_numpy()
             size = 2 if len(forecasts) > 300 else 4
             panel.plot(places[covered], error[covered], ".", color="k", ms=size, label="inside")
             panel.plot(places[~covered], error[~covered], "x", color="C3", ms=4, label="outside")

@@ -63,7 +63,8 @@ class RollingRefits:
             origins = np.arange(row, last + 1) - first - fit._mean_fit.k_ar
             mean = forecaster.mean(origins, self.steps)
             spread = np.sqrt(diagonal(forecaster.mse(origins, self.steps)))
-            limits, method = bounds(mean, spread, None, self.alpha, forecaster.errors.df), None
+            limits = bounds(mean, spread, None, self.alpha, forecaster.errors.df)
+            method = None
             notes: list[str] = []
             if self.bootstrap:
                 bootstrap = replace(self.bootstrap, scheme=self.bootstrap.scheme.branch(row))
@@ -86,7 +87,8 @@ class RollingRefits:
 
 def looking_ahead(model: Any, start: int) -> list[str]:
     """Say what the forecasts know of later rows."""
-    data, notes = model._data, []
+    data = model._data
+    notes = []
     if model._formula:
         rows = np.delete(np.arange(len(model._formula.index)), data.dropped)
         if terms := model._formula.looking_ahead(int(rows[start])):

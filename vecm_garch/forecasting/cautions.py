@@ -12,16 +12,20 @@ from vecm_garch.volatility import student_t
 
 CROWDED = 0.08  # regressors per row from which estimation error costs two points of 95%
 FAR = 0.12  # and steps per row
-FAR_IF_PERSISTENT, PERSISTENT = 0.03, 0.75  # the same, if an estimated root is at least so large
+FAR_IF_PERSISTENT = 0.03
+PERSISTENT = 0.75  # the same, if an estimated root is at least so large
 MEMORY = 0.9  # of the weights that measure the latest variance
-VOLATILITY, BOOTSTRAP = "volatility='ccc'", "bootstrap='wild'"
+VOLATILITY = "volatility='ccc'"
+BOOTSTRAP = "bootstrap='wild'"
 
 
 def caution(
     diagnostics: SizeDiagnostics, root: float, steps: int, constant: bool, bootstrapped: bool
 ) -> str | None:
     """Return why the intervals are fragile, with the arguments that mend them."""
-    rows, faults, persistent = len(diagnostics.variance), {}, root > PERSISTENT
+    rows = len(diagnostics.variance)
+    faults = {}
+    persistent = root > PERSISTENT
     far = FAR_IF_PERSISTENT if persistent else FAR
     if constant and diagnostics.has_arch:
         faults[VOLATILITY] = "the residuals' variance moves, and they assume that it does not"
@@ -52,7 +56,8 @@ def shortfall(
     They can by their size of late, if the variance `moves` unmodelled, or by their tails, if the
     intervals are `normal`.
     """
-    quantile, level = -student_t.quantile(alpha / 2, df), tables.percent(1 - alpha)
+    quantile = -student_t.quantile(alpha / 2, df)
+    level = tables.percent(1 - alpha)
     if moves:
         weights = MEMORY ** np.arange(len(ratios))[::-1]
         lately = np.sqrt(weights @ ratios**2 / weights.sum())

@@ -47,7 +47,7 @@ class CovariancePaths(LikelihoodEstimates):
 
     @property
     def _name(self) -> str:
-        return f"{self.model._spec} volatility" + " (NOT converged)" * (not self.converged)
+        return f"{self.model._spec} volatility" + (" (NOT converged)" if not self.converged else "")
 
     @cached_property
     def _own_errors(self) -> FutureErrors:
@@ -144,7 +144,8 @@ class CovariancePaths(LikelihoodEstimates):
         ndarray
             steps×K×K: the forecast given the shock, less the forecast made the date before.
         """
-        axis, steps = self.model._data.axis, self._steps(steps)
+        axis = self.model._data.axis
+        steps = self._steps(steps)
         row = len(axis) - 1 if date is None else labelled_row(axis, "date", date)
         shock = self.model.endog[row] if shock is None else shock
         shock = validation.by_label("shock", shock, self.model._data.endog.labels)
@@ -163,7 +164,8 @@ class CovariancePaths(LikelihoodEstimates):
         return self._news_impact(place)
 
     def _news_impact(self, place: int) -> pd.DataFrame:
-        names, scale = self.model._data.endog.names, self.model._scale
+        names = self.model._data.endog.names
+        scale = self.model._scale
         errors = pd.Index(np.linspace(-4, 4, 41) * scale[place], name=names[place])
         after = [self._after(np.eye(1, len(names), place) * error, 1)[0] for error in errors]
         return pd.DataFrame(np.sqrt(diagonal(np.array(after))), errors, names)
@@ -217,7 +219,8 @@ class CovariancePaths(LikelihoodEstimates):
         if refit:
             return self.model._clone(data).fit(cov_type=self.cov_type)
         results = copy.copy(self)
-        results.model, results._source = self.model._carried(data), self._fitted
+        results.model = self.model._carried(data)
+        results._source = self._fitted
         results.nobs, results._llf = len(data.index), results.model.loglike(self._values)
         if not np.isfinite(results.llf):
             raise ValueError(
@@ -238,7 +241,8 @@ class CovariancePaths(LikelihoodEstimates):
         """
         refit = validation.flag("refit", refit)
         data = appended(NewData(self.model._data, None), resid).data
-        values, fitted = data.endog.values, self._fitted.model._data
+        values = data.endog.values
+        fitted = self._fitted.model._data
         recent = values[len(fitted.index) :][-levels.FEW_ROWS :]  # they may come one at a time
         levels.warn_unless_errors([values[self.nobs :], recent], fitted, "append")
         return self._apply_params(data, refit)
@@ -263,7 +267,8 @@ class CovariancePaths(LikelihoodEstimates):
 
     def _errors_of(self, resid: pd.DataFrame) -> FutureErrors:
         """Run the recursion over a mean model's residuals, whose columns may be in any order."""
-        model, names = self.model, self.model._data.endog.names
+        model = self.model
+        names = self.model._data.endog.names
         if len(names) != resid.shape[1] or 0 < len(set(names) & set(resid)) < len(names):
             raise ValueError(
                 f"volatility was fitted to {names}, and the model's series are {list(resid)}. Use "
@@ -271,7 +276,8 @@ class CovariancePaths(LikelihoodEstimates):
             )
         known = set(resid.columns) == set(names)
         order = np.array([names.index(name) if known else i for i, name in enumerate(resid)])
-        values, rows = resid.to_numpy(), min(len(resid), model.nobs)
+        values = resid.to_numpy()
+        rows = min(len(resid), model.nobs)
         ratios = np.sqrt(
             (values[:rows] ** 2).sum(axis=0) / (model.endog[:rows, order] ** 2).sum(axis=0)
         )

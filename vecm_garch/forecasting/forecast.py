@@ -76,25 +76,31 @@ class Forecast(Result, tag="forecast"):
         described: tuple[str, str | None, Sequence[str]],
     ) -> None:
         """`described` holds the method, the caution and other notes."""
-        self.title, self._forecaster, self.names = title, forecaster, list(data.endog.names)
+        self.title = title
+        self._forecaster = forecaster
+        self.names = list(data.endog.names)
         self.method, self.caution, notes = described
         self.notes = [*notes, *filter(None, [self.caution])]
-        self._origin, self._paths = len(forecaster.errors.resid), None
+        self._origin = len(forecaster.errors.resid)
+        self._paths = None
         self._past = data.timeline
         at = np.array([self._origin])
         with np.errstate(all="ignore"):
-            mean, self.cov = finite(forecaster.mean(at, steps)[0]), forecaster.mse(at, steps)[0]
+            mean = finite(forecaster.mean(at, steps)[0])
+            self.cov = forecaster.mse(at, steps)[0]
             if forecaster.draws is not None and stream is not None:
                 count = PATHS_PER_DRAW * len(forecaster.draws.coefs)
                 self._paths = finite(forecaster.paths(self._origin, steps, count, stream))
                 missed = self._paths - mean
                 self.cov = np.einsum("nhi,nhj->hij", missed, missed) / count
-        self.cov, index = finite(np.array(self.cov)), data.labels_ahead(steps)
+        self.cov = finite(np.array(self.cov))
+        index = data.labels_ahead(steps)
         self.predicted_mean = pd.DataFrame(mean, index, self.names)
         self.se_mean = pd.DataFrame(np.sqrt(diagonal(self.cov)), index, self.names)
 
     def _bounds(self, alpha: float) -> Array:
-        mean, spread = self.predicted_mean.to_numpy(), self.se_mean.to_numpy()
+        mean = self.predicted_mean.to_numpy()
+        spread = self.se_mean.to_numpy()
         return bounds(
             mean,
             spread,
@@ -120,7 +126,8 @@ class Forecast(Result, tag="forecast"):
 
         It warns if the sample's own errors show that they are well short of their level.
         """
-        index, interval = self.predicted_mean.index, self._bounds(alpha)
+        index = self.predicted_mean.index
+        interval = self._bounds(alpha)
         for note in self._shortfall(alpha):
             warn(note, InferenceWarning)
         columns = pd.MultiIndex.from_product([["lower", "upper"], self.names])
@@ -161,7 +168,8 @@ class Forecast(Result, tag="forecast"):
             A row per date; ``result[name]`` holds that series' paths, one to a column. The shocks
             are the model's or, after a bootstrap, drawn from the standardised residuals.
         """
-        count, (steps, neqs) = validation.integer("repetitions", repetitions, 1), self.se_mean.shape
+        count = validation.integer("repetitions", repetitions, 1)
+        steps, neqs = self.se_mean.shape
         validation.check_size("The paths", count * neqs * max(steps, neqs), "Lower repetitions.")
         with np.errstate(all="ignore"):
             paths = finite(self._forecaster.paths(self._origin, steps, count, generator(rng)))
@@ -172,7 +180,8 @@ class Forecast(Result, tag="forecast"):
     def summary(self, alpha: float = 0.05, *, digits: int = 3) -> tables.Summary:
         """Return a table per series, with intervals at level `alpha` and `digits` decimals."""
         parts = self.predicted_mean.to_numpy(), self.se_mean.to_numpy(), *self._bounds(alpha)
-        index, blocks = self.predicted_mean.index, []
+        index = self.predicted_mean.index
+        blocks = []
         headers = [index.name or "", "forecast", "std err", "lower", "upper"]
         for i, name in enumerate(self.names):
             places = tables.decimals(parts[1][0, i], digits)
@@ -215,7 +224,7 @@ class Forecast(Result, tag="forecast"):
         first = max(len(self._past) - validation.integer("history", history, 1), 0)
         past = pd.DataFrame(self._forecaster.series.T, self._past, self.names).iloc[first:]
         bands = {level: self._bounds(1 - level) for level in validation.levels(levels)}
-        fragile = " They may not hold their level: see summary()." * bool(self.caution)
+        fragile = " They may not hold their level: see summary()." if self.caution else ""
         words = f"Forecasts from the {self.title}", f"Intervals: {self.method}.{fragile}"
         return fan_chart.draw(past, self.predicted_mean, bands, chosen, words, ax)
 

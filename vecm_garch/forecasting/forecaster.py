@@ -36,7 +36,9 @@ def refitted_parameters(
     estimator: Estimator, sample: SampleBatch, bootstrap: Bootstrap
 ) -> tuple[MeanParameters, list[str]]:
     """Return the estimates on each bootstrap sample, and cautions."""
-    estimates, terms, neqs = estimator.on(sample), sample.terms, sample.neqs
+    estimates = estimator.on(sample)
+    terms = sample.terms
+    neqs = sample.neqs
     unbiased = sample.nobs / (sample.nobs - estimator.n_regressors(sample))
 
     def packed(samples: SampleBatch) -> Array:
@@ -56,7 +58,8 @@ def refitted_parameters(
 
 def accumulated(coefs: Array, covariances: Array) -> Array:
     """Return Σ Φᵢ H_{h−i} Φᵢ' for each step h, from the errors' H, both (·, steps, K, K)."""
-    count, (steps, neqs) = max(len(coefs), len(covariances)), covariances.shape[1:3]
+    count = max(len(coefs), len(covariances))
+    steps, neqs = covariances.shape[1:3]
     totals = np.array(np.broadcast_to(covariances, (count, steps, neqs, neqs)))
     if coefs.shape[1]:
         step = companion(coefs)
@@ -82,7 +85,8 @@ class Forecaster(Stored, tag="forecaster"):
 
     def _run(self, parameters: MeanParameters, origins: np.ndarray, errors: Array) -> Array:
         """Return the paths after the origins that these errors give, (·, steps, K)."""
-        lags, steps = parameters.coefs.shape[1], errors.shape[1]
+        lags = parameters.coefs.shape[1]
+        steps = errors.shape[1]
         initial = self.series[:, origins[:, None] + np.arange(lags)].swapaxes(0, 1)
         fixed = self.fixed[:, origins[:, None] + np.arange(steps)].swapaxes(0, 1)
         system = System(parameters.coefs, parameters.loadings @ fixed, initial)
@@ -107,7 +111,8 @@ class Forecaster(Stored, tag="forecaster"):
         A bootstrap path adds to the forecast the error that one draw's forecast would make if the
         estimates were true, studentised by that draw's own standard error (Pan and Politis 2016).
         """
-        at, shape = np.array([origin]), (count, steps, len(self.series))
+        at = np.array([origin])
+        shape = (count, steps, len(self.series))
         if self.draws is None:
             shocks = stream.standard_normal(shape)
             if df := self.errors.df:

@@ -75,7 +75,8 @@ def _raw_columns(tables: dict[str, NewTable]) -> pd.DataFrame:
 
 def _model_columns(new: NewData, table: NewTable, history: History) -> pd.DataFrame:
     """Return a table as the model's own columns, through the formula if it has one."""
-    frame, names = table.frame, new.data.blocks[table.role].names
+    frame = table.frame
+    names = new.data.blocks[table.role].names
     if new.formula and new.is_raw(table):
         frame = new.formula.transform(table.role, frame, history, slice(None))
     return in_order(table.role, frame, names).set_axis(names, axis=1)
@@ -91,7 +92,8 @@ def _check_new(data: Data, endog: NewTable, values: Array) -> None:
         return
     shared = dates.find(data.axis, endog.axis) if endog.axis.dates is None else None
     if shared is not None and shared.max() >= 0:
-        old, new = data.endog.values[shared >= 0], values[shared[shared >= 0]]
+        old = data.endog.values[shared >= 0]
+        new = values[shared[shared >= 0]]
         if np.allclose(old, new, rtol=1e-12, atol=0):
             raise ValueError(
                 f"endog repeats rows of the sample, which ends at {dates.show(data.index[-1])}. "
@@ -110,9 +112,11 @@ def _history_for_append(new: NewData, endog: NewTable) -> History:
 
 def appended(new: NewData, endog: Any, exog: Any = None, exog_coint: Any = None) -> NewData:
     """Return the sample and the rows that follow it."""
-    data, tables = new.data, _tables(new, endog, exog, exog_coint)
+    data = new.data
+    tables = _tables(new, endog, exog, exog_coint)
     series = tables["endog"]
-    size, count = len(data.index), len(series.frame)
+    size = len(data.index)
+    count = len(series.frame)
     history = _history_for_append(new, series)
     frames = {"endog": _model_columns(new, series, history)}
     _check_new(data, series, columns.as_floats(frames["endog"]))
@@ -135,7 +139,8 @@ def appended(new: NewData, endog: Any, exog: Any = None, exog_coint: Any = None)
     is_kept = np.ones(count, bool)
     if data.drops_missing:
         is_kept = np.all([_has_values(frame) for frame in frames.values()], axis=0)
-    kept, dropped = np.flatnonzero(is_kept), np.flatnonzero(~is_kept)
+    kept = np.flatnonzero(is_kept)
+    dropped = np.flatnonzero(~is_kept)
     gaps = dropped[dropped < kept.max(initial=-1)]
     if not len(kept):
         warn("Every new row has a missing value, so none was appended.", DataWarning)
@@ -147,9 +152,11 @@ def appended(new: NewData, endog: Any, exog: Any = None, exog_coint: Any = None)
         new_values = read_rows(role, frame.iloc[kept], block.names, remedy)
         values[role] = np.vstack([block.values, new_values])
 
-    formula, earlier = None, size + len(data.dropped)
+    formula = None
+    earlier = size + len(data.dropped)
     if new.formula and new.formula.covers(raw := _raw_columns(tables)):
-        formula, earlier = new.formula.moved(raw, axis[size:], history.rows), history.rows
+        formula = new.formula.moved(raw, axis[size:], history.rows)
+        earlier = history.rows
     longer = data.with_axis(
         axis[np.r_[np.arange(size), size + kept]],
         values,
@@ -187,7 +194,9 @@ def _first_row(data: Data, other: TimeAxis) -> int:
 
 def replaced(new: NewData, timed: bool, endog: Any, exog: Any, exog_coint: Any) -> NewData:
     """Return another stretch of the same columns; a `timed` model needs to know where it lies."""
-    data, tables, alone = new.data, _tables(new, endog, exog, exog_coint), History(0, True)
+    data = new.data
+    tables = _tables(new, endog, exog, exog_coint)
+    alone = History(0, True)
     series = tables["endog"]
     axis = series.axis or TimeAxis(series.frame.index)
     frames = {"endog": _model_columns(new, series, alone)}

@@ -83,9 +83,13 @@ def terms(
     inside: list[tuple[str, Array]] = []
     for label, row in breaks.items():
         since = np.arange(float(rows)) - row
-        inside += [(f"step_{label}", 1.0 * (since > 0))] * ("ci" in deterministic)
-        outside += [(f"step_{label}", 1.0 * (since >= 0))] * ("co" in deterministic)
-        inside += [(f"trend_{label}", since.clip(0))] * ("li" in deterministic)
-        outside += [(f"trend_{label}", since.clip(0))] * ("lo" in deterministic)
+        if "ci" in deterministic:
+            inside.append((f"step_{label}", 1.0 * (since > 0)))
+        if "co" in deterministic:
+            outside.append((f"step_{label}", 1.0 * (since >= 0)))
+        if "li" in deterministic:
+            inside.append((f"trend_{label}", since.clip(0)))
+        if "lo" in deterministic:
+            outside.append((f"trend_{label}", since.clip(0)))
         outside += [(f"impulse{i + 1}_{label}", 1.0 * (since == i)) for i in range(lags)]
     return outside, inside

@@ -123,7 +123,8 @@ def check_layout(role: str, frame: pd.DataFrame, wide_ok: bool = False) -> None:
 
 def read_cells(column: pd.Series) -> tuple[Array, list[tuple[Any, str]]]:
     """Return a column of objects as numbers, and the label and text of each cell that is not."""
-    values, unread = np.full(len(column), np.nan), []
+    values = np.full(len(column), np.nan)
+    unread = []
     for row, (label, cell, blank) in enumerate(
         zip(column.index, column, column.isna(), strict=True)
     ):

@@ -18,7 +18,8 @@ from vecm_garch.core.storage import Stored
 from vecm_garch.inputs import alignment, columns
 from vecm_garch.inputs.dates import DateFormat, RowOrder, TimeAxis, is_dated, read_dates, show
 
-LARGEST, SMALLEST = 1e60, 1e-60  # fourth powers must stay finite and non-zero
+LARGEST = 1e60
+SMALLEST = 1e-60  # fourth powers must stay finite and non-zero
 
 
 class MissingValuesError(MissingDataError, ValueError):
@@ -227,7 +228,8 @@ def read_data(
                 frames[role] = frame
     leader = next((role for role in frames if columns.has_index(given[role])), "endog")
     alignment.check_same_length(leader, len(frames[leader]), len(frames["endog"]))
-    index, order = frames[leader].index, dates
+    index = frames[leader].index
+    order = dates
     if not isinstance(order, RowOrder):
         order = RowOrder.of(index, read_dates(dates, index))
         order.warn_if_sorted()
@@ -238,11 +240,13 @@ def read_data(
     blocks = [Block(series.values[order.rows], series.names)]
     needed = np.isfinite(blocks[0].values).all(axis=1)
     for role in ("exog", "exog_coint"):
-        values, names = np.empty((len(index), 0)), []
+        values = np.empty((len(index), 0))
+        names = []
         if role in frames:
             rows = _regressor_rows(role, given[role], frames[role], index, order, needed)
             frame = alignment.take(frames[role], rows, order.axis.labels)
-            values, names = columns.as_floats(frame), list(frame.columns)
+            values = columns.as_floats(frame)
+            names = list(frame.columns)
         blocks.append(Block(values, names))
     labelled = columns.is_labelled(endog) or columns.is_labelled(exog)
     return _without_missing(blocks, order, labelled, drops_missing=missing == "drop")

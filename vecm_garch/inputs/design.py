@@ -83,11 +83,13 @@ class Design:
         time = data.start + np.arange(float(len(data.index)))
         validation.check_size("The seasonal dummies", 2 * seasons * len(time), "Lower seasons.")
         dummies = seasonal_dummies(seasons, len(time), first_season, centered=True).T
-        outside = [("const", time**0)] * ("co" in deterministic)
+        outside = [("const", time**0)] if "co" in deterministic else []
         outside += [(f"season{i + 1}", dummy) for i, dummy in enumerate(dummies)]
-        outside += [("lin_trend", time + 1)] * ("lo" in deterministic)
-        inside = [("const", time**0)] * ("ci" in deterministic)
-        inside += [("lin_trend", time)] * ("li" in deterministic)
+        if "lo" in deterministic:
+            outside.append(("lin_trend", time + 1))
+        inside = [("const", time**0)] if "ci" in deterministic else []
+        if "li" in deterministic:
+            inside.append(("lin_trend", time))
         inside += [(name, np.roll(values, 1)) for name, values in data.exog_coint.items()]
         free, broken = breaks.terms(shifts, len(time), deterministic, lags)
         return cls(data.endog, outside + data.exog.items() + free, inside + broken)
@@ -128,7 +130,8 @@ class Design:
 
     def sample(self, lags: int, skip: int = 0) -> ObservedSample:
         """Return the checked sample with `lags` initial values, after `skip` unused rows."""
-        (rows, neqs), series = self.endog.values.shape, self.endog.labels
+        rows, neqs = self.endog.values.shape
+        series = self.endog.labels
         what = f"a model of {neqs} series with {lags} lag(s) in levels"
         need = self.rows_needed(lags)
         validation.check_rows(what, rows, need + skip, "Use fewer lags, series or terms.")

@@ -46,7 +46,8 @@ class _Selection:
 
     def of(self, argument: str, table: Any, has_labels: bool = True) -> Any:
         """Return the same rows of a DataFrame or Series, by label if it has any."""
-        order, index = self.order, self.index
+        order = self.order
+        index = self.index
         if has_labels and not table.index.equals(index):
             rows = alignment.matching_rows(
                 argument, table.index, index[self.chosen], order, self.needed
@@ -146,15 +147,19 @@ class Formula(Stored, tag="formula"):
             raise TypeError(f"formula must be a string such as 'a + b ~ x'; got {text!r}.")
         frame = columns.as_frame("data", data, lambda i: f"y{i + 1}")
         columns.check_layout("data", frame.loc[:, ~frame.columns.duplicated()], wide_ok=True)
-        self.text, self.argument, self.drop_cols = text, argument, list(drop_cols or [])
+        self.text = text
+        self.argument = argument
+        self.drop_cols = list(drop_cols or [])
         self.fetched: dict[str, Any] = {}
         fetched = outside_tables(self._termlists, namespace, frame.columns)
         self.fetched = {text: getattr(value, "name", None) for text, value in fetched.items()}
         del self._termlists  # they are parsed again, with those expressions as variables
 
         self._rows = selection = self._select(frame, subset, dates)
-        axis, taken = selection.order.axis, selection.chosen[selection.order.rows]
-        self.index, self.time = axis.labels, axis.dates
+        axis = selection.order.axis
+        taken = selection.chosen[selection.order.rows]
+        self.index = axis.labels
+        self.time = axis.dates
         self.variables = self._columns(frame.iloc[taken].set_axis(self.index))
         scope = {}
         for name in sorted(self._used() - set(self.variables)):
@@ -227,7 +232,8 @@ class Formula(Stored, tag="formula"):
         coded = variables_of(
             [arg for arg in firsts if isinstance(arg, ast.Name) or calls_of(arg, "Q") == [arg]]
         )
-        outside, prepared = variables_of([tree for tree in trees if not calls_of(tree, "C")]), {}
+        outside = variables_of([tree for tree in trees if not calls_of(tree, "C")])
+        prepared = {}
         for name in sorted(self._used(*roles) & set(frame.columns)):
             if frame[name].ndim > 1:
                 raise ValueError(f"The name {name!r} is repeated among the columns. Rename one.")
@@ -244,7 +250,8 @@ class Formula(Stored, tag="formula"):
                 "data already transformed, as an array."
             )
         scope = pickle.loads(self.scope) if isinstance(self.scope, bytes) else self.scope
-        termlists, environment = list(self._termlists.values()), patsy.EvalEnvironment([scope])
+        termlists = list(self._termlists.values())
+        environment = patsy.EvalEnvironment([scope])
         variables = self.learned or self.variables
         for term in (term for terms in termlists for term in terms):
             width = math.prod(_levels(factor, variables, environment) for factor in term.factors)
@@ -273,7 +280,7 @@ class Formula(Stored, tag="formula"):
         values[missing.kept] = matrix
         frame = pd.DataFrame(values, index, design.column_names)
         return frame.drop(
-            columns=["Intercept", *self.drop_cols] * (role != "endog"), errors="ignore"
+            columns=(["Intercept", *self.drop_cols] if role != "endog" else []), errors="ignore"
         )
 
     def arguments(self, given: dict[str, Any]) -> dict[str, Any]:
@@ -329,7 +336,8 @@ class Formula(Stored, tag="formula"):
                 f"The new data need the formula's column(s) {', '.join(absent)}. Add them to the "
                 "table, even if the fit found them in your namespace."
             )
-        new, (count, adjoining) = self._columns(frame, role), history
+        new = self._columns(frame, role)
+        count, adjoining = history
         values = self._after(role, new, frame.index, count)
         if not adjoining:
             alone = self._build(role, new, frame.index).iloc[needed]
@@ -346,8 +354,10 @@ class Formula(Stored, tag="formula"):
 
     def moved(self, frame: pd.DataFrame, axis: TimeAxis, count: int) -> "Formula":
         """Return the formula on its first `count` rows and a table that it `covers`."""
-        frame, time = self._with_fetched(frame).set_axis(axis.labels), axis.dates
-        new, moved = self._columns(frame), copy.copy(self)
+        frame = self._with_fetched(frame).set_axis(axis.labels)
+        time = axis.dates
+        new = self._columns(frame)
+        moved = copy.copy(self)
         for role in self._termlists if not count else ():  # refuse terms that need a whole sample
             self._after(role, new, frame.index, len(self.index))
         moved.learned = self.learned or self.variables
@@ -359,7 +369,8 @@ class Formula(Stored, tag="formula"):
 
     def looking_ahead(self, count: int) -> list[str]:
         """Return the terms whose first `count` values depend on later rows."""
-        early, terms = copy.copy(self), []
+        early = copy.copy(self)
+        terms = []
         early.variables = {name: values[:count] for name, values in self.variables.items()}
         early.index = self.index[:count]
         for role in self._termlists:

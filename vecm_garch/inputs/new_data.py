@@ -69,13 +69,15 @@ class NewData:
 
     def table(self, role: str, argument: str, value: Any) -> NewTable:
         """Put new data in time order, reading their labels as the sample's were read."""
-        names, sample = self.data.blocks[role].names, self.data.axis
+        names = self.data.blocks[role].names
+        sample = self.data.axis
         frame = columns.as_frame(
             argument,
             value,
             lambda i: names[0] if isinstance(value, pd.Series) else f"column {i + 1}",
         )
-        frame, has_names = columns.without_padding(frame), columns.is_labelled(value)
+        frame = columns.without_padding(frame)
+        has_names = columns.is_labelled(value)
         may_hold_dates = has_names and sample.dates is not None
         others = frame.drop(columns=names, errors="ignore") if may_hold_dates else None
         order = RowOrder.of(frame.index, table=others, sample=sample)
@@ -97,8 +99,10 @@ class NewData:
 
     def origin(self, y: Any, lags: int) -> Origin:
         """Read the rows that a forecast starts from; without labels, they end with the sample."""
-        data, table = self.data, self.table("endog", "y", y)
-        frame, rows = table.frame, slice(-max(lags, 1), None)
+        data = self.data
+        table = self.table("endog", "y", y)
+        frame = table.frame
+        rows = slice(-max(lags, 1), None)
         if self.formula and self.is_raw(table):
             frame = self.formula.transform("endog", frame, self.history_before(table), rows)
         values = read_rows("y", frame.iloc[rows], data.endog.names)
@@ -131,7 +135,9 @@ class NewData:
 
     def _repeats_sample(self, table: NewTable, by_label: bool) -> bool:
         """Tell whether a table has the sample's own regressors, at their row numbers or first."""
-        frame, index, block = table.frame, self.data.index, self.data.blocks[table.role]
+        frame = table.frame
+        index = self.data.index
+        block = self.data.blocks[table.role]
         if self.formula and self.is_raw(table):
             index = self.formula.index
             known = {name: np.asarray(values) for name, values in self.formula.variables.items()}
@@ -170,7 +176,9 @@ class NewData:
         return True
 
     def _rows_after(self, table: NewTable, steps: int, origin: Origin) -> np.ndarray | None:
-        sample, axis, argument = self.data.axis, table.axis, table.argument
+        sample = self.data.axis
+        axis = table.axis
+        argument = table.argument
         assert axis
         if table.has_labels and not self.data.labelled:
             return None
@@ -216,7 +224,9 @@ class NewData:
     def _through_formula(self, table: NewTable, rows: np.ndarray, origin: Origin) -> pd.DataFrame:
         """Transform the rows that follow the origin, so that lags go on from the rows before."""
         assert self.formula
-        formula, role, size = self.formula, table.role, len(self.data.index)
+        formula = self.formula
+        role = table.role
+        size = len(self.data.index)
         if origin.axis is None or origin.row is None or not 0 <= origin.row < size:
             history = self.history_before(table)
             if not table.has_labels:
@@ -228,7 +238,8 @@ class NewData:
             matches = dates.find(formula.axis[:count], table.axis)
             if matches is not None:
                 earlier = matches[np.flatnonzero(matches < 0).max(initial=-1) + 1 :]
-        frame, later = table.frame.iloc[np.r_[earlier, rows]], slice(len(earlier), None)
+        frame = table.frame.iloc[np.r_[earlier, rows]]
+        later = slice(len(earlier), None)
         history = History(count - len(earlier), True)
         return formula.transform(role, frame, history, later).iloc[later]
 
@@ -276,12 +287,14 @@ class NewData:
 
         A formula takes both kinds of regressor from one table.
         """
-        data, given = self.data, {"exog": exog, "exog_coint": exog_coint}
+        data = self.data
+        given = {"exog": exog, "exog_coint": exog_coint}
         if self.formula and data.exog_coint.names and exog_coint is None and hasattr(exog, "keys"):
             given = {"exog": exog if data.exog.names else None, "exog_coint": exog}
         longer = data.padded(len(data.index) + steps)
         for role, value in given.items():
-            block, needed = longer.blocks[role], steps - (role == "exog_coint")  # it enters lagged
+            block = longer.blocks[role]
+            needed = steps - (role == "exog_coint")  # it enters lagged
             if value is not None and not block.names:
                 raise no_such_regressor(role, value)
             if block.names and needed:

@@ -26,7 +26,8 @@ BIAS_REPS = 500
 COSINES = {Responses: 0.18, VarianceShares: 0.4}
 CLUSTERED_COSINES = 0.1
 SHRINKAGE = np.linspace(1, 0, 21)
-_BIAS, _SIGMA = 2**30, 2**30 + 1  # the keys of their random streams
+_BIAS = 2**30
+_SIGMA = 2**30 + 1  # the keys of their random streams
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,8 @@ class _Slopes:
 
     def _nearest(self, relations: Array, to: Array) -> Array:
         """Return the weights on `relations` that come nearest to the vectors `to`."""
-        weighted_relations, target = self.metric @ relations, self.metric @ to
+        weighted_relations = self.metric @ relations
+        target = self.metric @ to
         if not self.mixed:
             scales = (weighted_relations * target).sum(axis=1) / (weighted_relations**2).sum(axis=1)
             return scales[:, :, None] * np.eye(weighted_relations.shape[2])
@@ -89,7 +91,8 @@ def without_bias(
     The model is corrected only so far as it stays non-explosive. The draws are corrected in full,
     so that a band can reach a unit root.
     """
-    terms, estimates = sample.terms, estimator.on(sample)
+    terms = sample.terms
+    estimates = estimator.on(sample)
     if not terms.lags:
         return estimates, lambda drawn: drawn.coefs(terms)
     metric = transpose(sample.factor.block(1, 1))
@@ -144,7 +147,8 @@ def covariance_errors(
     first `terms` cosine transforms estimate (Lazarus, Lewis, Stock and Watson 2018). A statistic
     that adds up `pooled` of its squares knows their variance that many times better.
     """
-    used, nobs = white.any(axis=0), white.shape[1]
+    used = white.any(axis=0)
+    nobs = white.shape[1]
     waves = np.cos(np.pi * np.outer(np.arange(1, terms + 1), np.arange(nobs) + 0.5) / nobs) * used
     waves -= used * waves.sum(axis=1, keepdims=True) / used.sum()
     transforms = np.array([(white * wave) @ white.T for wave in waves]) * (2 / used.sum()) ** 0.5
@@ -164,7 +168,8 @@ def shock_draws(
     count: int,
 ) -> tuple[Array, Array]:
     """Return the statistic's shocks at Σ̂, which has this `df`, and their draws."""
-    root, nobs = np.linalg.cholesky(sigma), resid.shape[2]
+    root = np.linalg.cholesky(sigma)
+    nobs = resid.shape[2]
     rate = CLUSTERED_COSINES if has_arch else COSINES[type(statistic)]
     terms = cosines(rate, nobs)
     errors = covariance_errors((invert_lower(root) @ resid)[0], df, terms, scheme, count)
@@ -180,7 +185,8 @@ def parameter_draws(
     has_arch: bool,
 ) -> tuple[Parameters, Parameters, list[str]]:
     """Return the statistic's parameters at the draws' centre, their draws, and cautions."""
-    estimates, nobs = estimator.on(sample), sample.nobs
+    estimates = estimator.on(sample)
+    nobs = sample.nobs
     resid = Regression.given(sample, estimates.beta).weigh(estimates.resid(sample), "HC2")
     centre, coefs, cautions = slope_draws(estimator, sample, resid, bootstrap)
     df = nobs - estimator.n_regressors(sample)

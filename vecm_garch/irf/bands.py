@@ -43,7 +43,8 @@ def _bounds(estimate: Array, draws: Array, interval: str, signifs: Array) -> Arr
 
 
 def _on_draws(function: Callable[[Array, Array], Array], draws: Parameters, floats: int) -> Array:
-    size, (coefs, roots) = max(BATCH_FLOATS // floats, 1), draws
+    size = max(BATCH_FLOATS // floats, 1)
+    coefs, roots = draws
     with np.errstate(all="ignore"):
         values = np.concatenate(
             [function(coefs[i : i + size], roots[i : i + size]) for i in range(0, len(coefs), size)]
@@ -193,7 +194,9 @@ def percentile_bands(
 
 
 def _with_covariance(scheme: str, kind: str) -> str:
-    return scheme + ", with the covariance drawn from its long-run variance" * (kind != "unit")
+    return scheme + (
+        ", with the covariance drawn from its long-run variance" if kind != "unit" else ""
+    )
 
 
 @parallel.single_blas_thread()
@@ -208,26 +211,27 @@ def bands(
 ) -> tuple[Array, Bands | None]:
     """Return the observed statistic and its bands."""
     fit = fit._fitted
-    estimator, sample = fit._estimator, fit._sample
+    estimator = fit._estimator
+    sample = fit._sample
     bootstrap, corrected = _read_scheme(options, scheme, block_length, fit.nobs)
     check_size(statistic, fit.neqs, fit.k_ar, bootstrap.reps if bootstrap else 1)
     if interval is None:
         interval = "percentile" if corrected else "bc"
     validation.choice("interval", interval, INTERVALS)
-    signifs, estimate = _signifs(signif), finite(partial(statistic.fitted, estimator, sample))
+    signifs = _signifs(signif)
+    estimate = finite(partial(statistic.fitted, estimator, sample))
     if bootstrap is None:
         return estimate, None
-    scheme, remarks = bootstrap.scheme.describe(), []
+    scheme = bootstrap.scheme.describe()
+    remarks = []
     if corrected:
         has_arch = SizeDiagnostics.of(sample).has_arch
         centre, parameters, cautions = parameter_draws(
             statistic, estimator, sample, bootstrap, has_arch
         )
         bounds = _from_parameters(statistic, centre, parameters, interval, signifs)
-        count, remarks = (
-            len(parameters[0]),
-            [SHOCK_SIZE_UNCERTAIN] * (statistic.kind != "unit" and has_arch),
-        )
+        count = len(parameters[0])
+        remarks = [SHOCK_SIZE_UNCERTAIN] * (statistic.kind != "unit" and has_arch)
         scheme = _with_covariance(f"bias-corrected {scheme}", statistic.kind)
     else:
         null = recursive_null(
@@ -237,7 +241,8 @@ def bands(
             floats=estimate.size,
         )
         draws = bootstrap.replicate(null)
-        bounds, count = _bounds(estimate, draws, interval, signifs), len(draws)
+        bounds = _bounds(estimate, draws, interval, signifs)
+        count = len(draws)
         cautions = bootstrap.cautions(null, count)
         cautions += _known_faults(bootstrap.scheme.name, statistic.kind, sample)
     method = f"{INTERVALS[interval]} bands: {scheme}"
@@ -256,7 +261,8 @@ def normal_bands(
     """Return the same for estimates that are too slow to refit; `coefs` gives them or draws."""
     bootstrap = options.bootstrap("wild")
     check_size(statistic, fit.neqs, fit.k_ar, bootstrap.reps)
-    df, has_arch = len(resid) - len(fit._params), SizeDiagnostics.of(fit._sample).has_arch
+    df = len(resid) - len(fit._params)
+    has_arch = SizeDiagnostics.of(fit._sample).has_arch
     sigma = (resid.T @ resid / df)[None]
     central_shocks, shocks = shock_draws(
         statistic, sigma, resid.T[None], df, has_arch, bootstrap.scheme, bootstrap.reps

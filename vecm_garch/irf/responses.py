@@ -90,7 +90,8 @@ class Cumulation:
         if self.is_complete:
             return responses.cumsum(axis=1)
         if self.positions:
-            responses, chosen = responses.copy(), list(self.positions)
+            responses = responses.copy()
+            chosen = list(self.positions)
             responses[:, :, chosen] = responses[:, :, chosen].cumsum(axis=1)
         return responses
 
@@ -135,7 +136,8 @@ class Responses:
         size_changes = (weights * moved).sum(axis=1, keepdims=True)
         across = moved - weights * size_changes
         if self.kind == "orthogonalized":
-            weights, across = weights / np.sqrt(1 - np.arange(len(root[0])) / df), np.tril(across)
+            weights = weights / np.sqrt(1 - np.arange(len(root[0])) / df)
+            across = np.tril(across)
         return root @ (weights * np.exp(size_changes.clip(max=MAX_LOG) / 2) + across)
 
     def __call__(self, coefs: Array, impacts: Array) -> Array:

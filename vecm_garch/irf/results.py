@@ -48,12 +48,16 @@ class ResponseBands(Result, tag="response-bands"):
         shocks: Sequence[Any] | None = None,
         lead: str = "",
     ) -> None:
-        self._shocks, self._lead = shocks, lead
-        self.title, self.names, self.shares = title, list(names), shares
+        self._shocks = shocks
+        self._lead = lead
+        self.title = title
+        self.names = list(names)
+        self.shares = shares
         self._bounds, self._method = (bands.by_level, bands.method) if bands else ({}, "")
         self.notes = [self._caption(list(self._bounds)[:1]), *bands.notes] if bands else []
         bounds = next(iter(self._bounds.values()), None)
-        self.estimate, self.horizons = estimate, np.arange(len(estimate)) + shares
+        self.estimate = estimate
+        self.horizons = np.arange(len(estimate)) + shares
         self.lower = None if bounds is None else bounds[0]
         self.upper = None if bounds is None else bounds[1]
         parts = {"estimate": estimate, "lower": self.lower, "upper": self.upper}
@@ -130,25 +134,30 @@ class ResponseBands(Result, tag="response-bands"):
         `impulse` and `response` name the series to show; `ax` holds one axis per panel. `levels`
         chooses the bands among 0.68, 0.9, 0.95 and the one computed, as in ``(0.68, 0.95)``.
         """
-        rows, columns = self._places("response", response), self._places("impulse", impulse)
+        rows = self._places("response", response)
+        columns = self._places("impulse", impulse)
         bands, words = self._at(levels)
         size = max(8, 2.9 * len(columns)), 1.6 + 2.1 * len(rows)
         figure, axes = plotting.panels(len(rows), len(columns), ax, sharex=True, figsize=size)
         for (row, column), panel in np.ndenumerate(axes):
-            i, j = rows[row], columns[column]
+            i = rows[row]
+            j = columns[column]
             panel.axhline(0, color="k", linewidth=0.6)
             panel.plot(self.horizons, self.estimate[:, i, j], label="estimate")
             panel_bands = {level: [side[:, i, j] for side in both] for level, both in bands.items()}
             plotting.shade(panel, self.horizons, panel_bands, "band")
-            source, target = plotting.label(self._impulses[j]), plotting.label(self.names[i])
+            source = plotting.label(self._impulses[j])
+            target = plotting.label(self.names[i])
             panel.set_title(f"{source} → {target}")
             panel.locator_params(axis="x", integer=True)
             panel.set_xlabel("horizon" if row == len(rows) - 1 else "")
             panel.set_ylabel(("share" if self.shares else "response") if column == 0 else "")
             if self.shares:
                 panel.set_ylim(0, 1)
-        words += " They may not hold their level: see summary()." * (len(self.notes) > 1)
-        words += " The shocks are weakly identified." * bool(self._lead)
+        if len(self.notes) > 1:
+            words += " They may not hold their level: see summary()."
+        if self._lead:
+            words += " The shocks are weakly identified."
         plotting.finish(figure, list(axes.flat), self.title, words, owns_figure=ax is None)
         return figure
 

@@ -40,9 +40,8 @@ def markdown(study: Study, table: pd.DataFrame) -> str:
     rows += [[*side, *(row.get(name, "") for name in columns)] for side, row in cells.items()]
     failed = table.drop_duplicates(KEYS[:3])["failed"]
     lead = "Published / reproduced rates" if compared else "Rejection rates"
-    lead += f" at the {tables.percent(table['level'].iloc[0])} level" * (
-        table["level"].nunique() == 1
-    )
+    if table["level"].nunique() == 1:
+        lead += f" at the {tables.percent(table['level'].iloc[0])} level"
     lead += f", in percent. The largest Monte Carlo error is {100 * table['stderr'].max():.2f}."
     if failed.any():
         lead += f" Samples that failed are left out: at most {failed.max()} in a cell."

@@ -50,7 +50,8 @@ class IIDErrors(Errors, tag="errors-iid"):
     """
 
     def __init__(self, cov: Any, df: float | None = None) -> None:
-        self.cov, self.df = validation.covariance("cov", cov), check_df(df)
+        self.cov = validation.covariance("cov", cov)
+        self.df = check_df(df)
         self.neqs = len(self.cov)
 
     def _draw(self, rng: np.random.Generator, count: int, burn: int, nobs: int) -> Array:
@@ -82,8 +83,11 @@ class GARCHErrors(Errors, tag="errors-garch"):
         if not isinstance(process, VolatilityProcess):
             raise TypeError(f"process must be a BEKK, CCC or DCC process; got {process!r}.")
         process._presample(initial_cov)
-        self.process, self.df, self.burn = process, check_df(df), validation.integer("burn", burn)
-        self.neqs, self.initial_cov = process.neqs, initial_cov
+        self.process = process
+        self.df = check_df(df)
+        self.burn = validation.integer("burn", burn)
+        self.neqs = process.neqs
+        self.initial_cov = initial_cov
 
     def _draw(self, rng: np.random.Generator, count: int, burn: int, nobs: int) -> Array:
         total = self.burn + burn + nobs
@@ -113,10 +117,8 @@ class AutocorrelatedErrors(_Wrapper, tag="errors-autocorrelated"):
         self.coefs = validation.lag_matrices("coefs", coefs, self.neqs)
 
     def _draw(self, rng: np.random.Generator, count: int, burn: int, nobs: int) -> Array:
-        drift, initial = (
-            np.zeros((1, self.neqs, burn + nobs)),
-            np.zeros((1, self.neqs, len(self.coefs))),
-        )
+        drift = np.zeros((1, self.neqs, burn + nobs))
+        initial = np.zeros((1, self.neqs, len(self.coefs)))
         paths = System(self.coefs[None], drift, initial).simulate(
             self.errors._draw(rng, count, burn, nobs)
         )

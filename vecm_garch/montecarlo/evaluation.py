@@ -52,10 +52,8 @@ class StudyTest:
         if self.bootstrap is None:
             values[:, PVALUE] = self.limit.sf(statistics)
         elif self.fast:
-            null, draws = (
-                self.hypothesis.null_model(samples),
-                replace(self.bootstrap.scheme, seed=key),
-            )
+            null = self.hypothesis.null_model(samples)
+            draws = replace(self.bootstrap.scheme, seed=key)
             values[:, self.pooled] = null.statistics(draws, 0, len(samples)).reshape(
                 len(samples), -1
             )
@@ -89,7 +87,8 @@ def _call_each(test: Callable[..., Any], paths: Array, key: Key) -> tuple[Array,
         seeded = "rng" in inspect.signature(test).parameters
     except ValueError:
         seeded = False
-    values, first_error = np.full((len(paths), COLUMNS), np.nan), ""
+    values = np.full((len(paths), COLUMNS), np.nan)
+    first_error = ""
     for i, path in enumerate(paths):
         try:
             result = test(
@@ -108,10 +107,8 @@ def _call_each(test: Callable[..., Any], paths: Array, key: Key) -> tuple[Array,
             raise TypeError(
                 f"A test must return one p-value, or a result with a pvalue; got {result!r}."
             )
-        values[i, PVALUE], values[i, STATISTIC] = (
-            pvalue.item(),
-            getattr(result, "test_statistic", np.nan),
-        )
+        values[i, PVALUE] = pvalue.item()
+        values[i, STATISTIC] = getattr(result, "test_statistic", np.nan)
     return values, first_error
 
 

@@ -50,7 +50,7 @@ def plot_qq(
         run_cells(cells, samples, entropy(rng), n_jobs, progress), designs, strict=True
     ):
         kept = values[np.isfinite(values[:, STATISTIC]), STATISTIC]
-        failed = f" ({samples - len(kept)} failed)" * (len(kept) < samples)
+        failed = f" ({samples - len(kept)} failed)" if len(kept) < samples else ""
         ax.plot(
             limit,
             np.quantile(kept, 1 - tails),

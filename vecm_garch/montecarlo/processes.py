@@ -66,14 +66,10 @@ class VARProcess(Stored, tag="var-process"):
         self.errors = IIDErrors(np.eye(neqs)) if errors is None else as_errors(errors)
         if self.errors.neqs != neqs:
             raise ValueError(f"The errors have {self.errors.neqs} series, and the mean has {neqs}.")
-        self.intercept, self.trend = (
-            _vector("intercept", intercept, neqs),
-            _vector("trend", trend, neqs),
-        )
-        self.initial, self.burn = (
-            np.zeros((len(self.coefs), neqs)),
-            validation.integer("burn", burn),
-        )
+        self.intercept = _vector("intercept", intercept, neqs)
+        self.trend = _vector("trend", trend, neqs)
+        self.initial = np.zeros((len(self.coefs), neqs))
+        self.burn = validation.integer("burn", burn)
         if initial is not None:
             initial = validation.finite_array("initial", initial)
             if initial.shape not in (self.initial.shape, (neqs,)):
@@ -145,7 +141,8 @@ class VECMProcess(VARProcess, tag="vecm-process"):
         initial: Any = None,
         burn: int = 0,
     ) -> None:
-        alpha, beta = validation.finite_array("alpha", alpha), validation.finite_array("beta", beta)
+        alpha = validation.finite_array("alpha", alpha)
+        beta = validation.finite_array("beta", beta)
         self.alpha, self.beta = (a[:, None] if a.ndim == 1 else a for a in (alpha, beta))
         if self.alpha.shape != self.beta.shape or self.alpha.ndim != 2:
             raise ValueError(

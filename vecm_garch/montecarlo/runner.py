@@ -87,7 +87,8 @@ def run_cells(
     validation.check_size(
         f"{samples:,} samples", COLUMNS * samples * max(len(c[1]) for c in cells), "Lower samples."
     )
-    tasks, ends = [], set()
+    tasks = []
+    ends = set()
     for source, tests, nobs in cells:
         size = min(max(CHUNK_FLOATS // (nobs * source.neqs), 1), MAX_CHUNK)
         for first in range(0, samples, size):
@@ -110,7 +111,8 @@ def _fast_rate(statistics: Array, draws: Array, level: float) -> tuple[float, fl
 
     The critical value is estimated too. Its error counts through the rate's slope in the level.
     """
-    pvalues, draw_pvalues = bootstrap_pvalue(statistics, draws), bootstrap_pvalue(draws, draws)
+    pvalues = bootstrap_pvalue(statistics, draws)
+    draw_pvalues = bootstrap_pvalue(draws, draws)
     step = min(level, 1 - level) / 2
     slope = np.mean(np.abs(pvalues - level) <= step) / (2 * step)
     influence = (pvalues <= level) - slope * (draw_pvalues <= level)
@@ -123,7 +125,8 @@ def _fast_double_rate(statistics: Array, draws: Array, level: float) -> tuple[fl
     def rate(rows: Any) -> float:
         return float(np.mean(pvalue_of(statistics[rows], draws[rows]) <= level))
 
-    stream, count = np.random.default_rng(0), len(draws)
+    stream = np.random.default_rng(0)
+    count = len(draws)
     again = [rate(stream.integers(count, size=count)) for _ in range(RESAMPLES)]
     return rate(slice(None)), float(np.std(again))
 
@@ -230,7 +233,8 @@ def rejection_rates(
     """
     validation.optional_flag("progress", progress)
     fast = validation.choice("bootstrap", bootstrap, ("full", "fast")) == "fast"
-    designs, levels = as_designs(process), read_levels(levels)
+    designs = as_designs(process)
+    levels = read_levels(levels)
     tests = tests if isinstance(tests, Mapping) else {"test": tests}
     sizes = [validation.integer("nobs", size, 1) for size in np.ravel(nobs).tolist()]
     if not (tests and sizes and levels):

@@ -37,7 +37,8 @@ def _errors(results: MeanResults, volatility: Any, df: float | None) -> Errors:
         volatility = results.fit_volatility(volatility)
     if not isinstance(volatility, VolatilityResults):
         return as_errors(volatility)
-    fitted_names, wanted = volatility.model._data.endog.labels, results.model._data.endog.labels
+    fitted_names = volatility.model._data.endog.labels
+    wanted = results.model._data.endog.labels
     if fitted_names != wanted and sorted(fitted_names) == sorted(wanted):
         raise ValueError(
             f"volatility was fitted to {fitted_names}; it needs the model's order, {wanted}."
@@ -99,7 +100,8 @@ def size_check(
     validation.optional_flag("progress", progress)
     if not hasattr(results, "fit_volatility"):
         raise TypeError(f"results must come from RobustVAR.fit or RobustVECM.fit; got {results!r}.")
-    levels, plan = read_levels(levels), call_of(test, args, options).plan(results)
+    levels = read_levels(levels)
+    plan = call_of(test, args, options).plan(results)
     if plan is None or not plan.hypothesis.TAKES_WILD:
         raise ValueError(
             f"size_check covers the tests that have a wild bootstrap; {test} has none."

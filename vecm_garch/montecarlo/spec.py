@@ -66,7 +66,8 @@ class Spec(Stored, tag="spec"):
     def __init__(self, model: type, **options: Any) -> None:
         if model not in (RobustVAR, RobustVECM):
             raise TypeError(f"model must be the class RobustVAR or RobustVECM; got {model!r}.")
-        self.model, self.options = model, options
+        self.model = model
+        self.options = options
 
     def __getstate__(self) -> dict[str, Any]:
         return super().__getstate__() | {"model": vars(self.model)["_tag"]}

@@ -35,7 +35,9 @@ class RestrictedLikelihood:
     """A likelihood in its `free` parameters, with the others at zero."""
 
     def __init__(self, whole: Likelihood, free: np.ndarray) -> None:
-        self.whole, self.free, self.lower = whole, free, whole.lower[free]
+        self.whole = whole
+        self.free = free
+        self.lower = whole.lower[free]
 
     def filled(self, theta: Array) -> Array:
         point = np.zeros((*theta.shape[:-1], len(self.free)))
@@ -75,7 +77,8 @@ def information(likelihood: Likelihood, theta: Array, curvature: Array) -> Array
     axes = whitening(curvature)
     axes = axes * np.minimum(1e-3, 1e-4 / np.linalg.norm(axes, axis=0))
     down, up = np.split(likelihood.gradients(np.vstack([theta - axes.T, theta + axes.T])), 2)
-    along, back = (down - up) @ axes / 2, np.linalg.inv(axes)
+    along = (down - up) @ axes / 2
+    back = np.linalg.inv(axes)
     return back.T @ (along + along.T) @ back / 2
 
 
@@ -96,7 +99,8 @@ def local_maximize(
     likelihood: Likelihood, theta: Array, curvature: Array, tolerance: float, maxiter: int
 ) -> tuple[Array, int]:
     """Run quasi-Newton steps in coordinates that `curvature` makes round; return the best point."""
-    axes, bounded = whitening(curvature), np.isfinite(likelihood.lower)
+    axes = whitening(curvature)
+    bounded = np.isfinite(likelihood.lower)
     base = likelihood.with_gradient(theta)[0]
     best: list[Any] = [base, theta]
 
@@ -110,9 +114,11 @@ def local_maximize(
             best[:] = value, point
         return base - value, -gradient @ axes
 
-    room, slopes = (theta - likelihood.lower)[bounded], axes[bounded]
+    room = (theta - likelihood.lower)[bounded]
+    slopes = axes[bounded]
     size = np.linalg.norm(slopes, axis=1)
-    room, slopes = room / size, slopes / size[:, None]
+    room = room / size
+    slopes = slopes / size[:, None]
     bounds = {"type": "ineq", "fun": lambda x: room + slopes @ x, "jac": lambda x: slopes}
     result = optimize.minimize(
         objective,
@@ -143,7 +149,8 @@ def _escape(likelihood: Likelihood, theta: Array, value: float, direction: Array
 
 def maximise(likelihood: Likelihood, theta: Array, maxiter: int) -> VerifiedMaximum:
     """Climb until a Newton step promises nothing more and no direction curves upward."""
-    curvature, used = outer_product(likelihood, theta), 0
+    curvature = outer_product(likelihood, theta)
+    used = 0
     for attempt in range(ROUNDS):
         theta, steps = local_maximize(likelihood, theta, curvature, TOLERANCE / 100, maxiter - used)
         used += steps
@@ -193,8 +200,10 @@ def usable_inverse(
         part, unidentified = generalised_inverse(information[np.ix_(used, used)], theta[used])
         if not unidentified.any():
             break
-    inverse, unknown = np.zeros_like(information), ~used
-    inverse[np.ix_(used, used)], unknown[used] = part, unidentified
+    inverse = np.zeros_like(information)
+    unknown = ~used
+    inverse[np.ix_(used, used)] = part
+    unknown[used] = unidentified
     return inverse, unknown
 
 

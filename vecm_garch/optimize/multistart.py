@@ -38,10 +38,14 @@ def multistart_bfgs(
     """
     points = starts.copy()
     values, gradient = objective(points)
-    arrived, active = np.zeros(len(points), bool), np.flatnonzero(np.isfinite(values))
-    gradient, inverse = gradient[active], np.tile(metric, (len(active), 1, 1))
-    length, calm = np.ones(len(active)), np.zeros(len(active), int)
-    earlier, evaluations = np.full(len(points), -np.inf), len(points)
+    arrived = np.zeros(len(points), bool)
+    active = np.flatnonzero(np.isfinite(values))
+    gradient = gradient[active]
+    inverse = np.tile(metric, (len(active), 1, 1))
+    length = np.ones(len(active))
+    calm = np.zeros(len(active), int)
+    earlier = np.full(len(points), -np.inf)
+    evaluations = len(points)
     for step in range(1, maxiter + 1):
         if not len(active) or (step > grace and arrived[values.argmax()]):
             break
@@ -51,8 +55,10 @@ def multistart_bfgs(
         length = np.minimum(length, REACH / np.abs(direction).max(axis=1))
         move = length[:, None] * direction
         trial, slope = objective(points[active] + move)
-        gain, expected = trial - values[active], length * promise
-        taken, evaluations = gain >= 1e-4 * expected, evaluations + len(active)
+        gain = trial - values[active]
+        expected = length * promise
+        taken = gain >= 1e-4 * expected
+        evaluations = evaluations + len(active)
 
         change = np.where(taken[:, None], gradient - slope, 0)
         curvature = np.einsum("sp,sp->s", move, change)
@@ -67,7 +73,8 @@ def multistart_bfgs(
         inverse += np.stack([move, other], axis=2) @ np.stack([other, move], axis=1)
 
         points[active[taken]] += move[taken]
-        values[active[taken]], gradient[taken] = trial[taken], slope[taken]
+        values[active[taken]] = trial[taken]
+        gradient[taken] = slope[taken]
         shorter = np.clip(expected / (2 * (expected - gain)), 0.1, 0.5)  # the parabola's top
         steep = curvature < 0.1 * expected
         length = np.where(taken, np.where(steep, 4 * length, 1.0), length * shorter)
@@ -75,9 +82,13 @@ def multistart_bfgs(
         arrived[active] = calm >= CALM
         going = (calm < CALM) & (length > 1e-12)
         if step % CHECK == 0:
-            pace, earlier = (values - earlier)[active], values.copy()
+            pace = (values - earlier)[active]
+            earlier = values.copy()
             going &= values[active] + PACE * pace + 2 > max(record, values.max())
         if not going.all():
-            active, gradient, inverse = active[going], gradient[going], inverse[going]
-            length, calm = length[going], calm[going]
+            active = active[going]
+            gradient = gradient[going]
+            inverse = inverse[going]
+            length = length[going]
+            calm = calm[going]
     return MultistartResult(points, values, arrived, evaluations)

@@ -23,7 +23,8 @@ def solve_definite(matrices: Array, rhs: Array) -> Array:
 
 def _step(gradient: Array, hessian: Array, damping: Array) -> Array:
     """Return the damped steps, after raising `damping` in place until they lead downhill."""
-    step, left = np.zeros_like(gradient), np.arange(len(gradient))
+    step = np.zeros_like(gradient)
+    left = np.arange(len(gradient))
     weights = np.eye(gradient.shape[1]) * np.maximum(np.abs(diagonal(hessian)), 1)[:, None]
     while len(left):
         damped = hessian[left] + damping[left, None, None] * weights[left]
@@ -38,15 +39,19 @@ def minimise(
 ) -> tuple[Array, Array, np.ndarray]:
     """Return each problem's point, its loss, and whether it converged. A loss is of order one."""
     lower, upper = bounds or (-np.inf, np.inf)
-    points, left = start.clip(lower, upper), np.arange(len(start))
-    converged, damping = np.zeros(len(start), bool), np.full(len(start), DAMPING[1])
+    points = start.clip(lower, upper)
+    left = np.arange(len(start))
+    converged = np.zeros(len(start), bool)
+    damping = np.full(len(start), DAMPING[1])
     with np.errstate(all="ignore"):
         loss, gradient, hessian = objective(points, left)
         left = left[np.isfinite(loss + hessian.sum(axis=(1, 2)))]
         for count in range(maxiter + 1):
-            at, slope = points[left], gradient[left]
+            at = points[left]
+            slope = gradient[left]
             free = ~((at <= lower) & (slope > 0) | (at >= upper) & (slope < 0))
-            slope, curve = slope * free, hessian[left] * free[:, None] * free[:, :, None]
+            slope = slope * free
+            curve = hessian[left] * free[:, None] * free[:, :, None]
             done = (slope**2 <= TOLERANCE**2 * np.maximum(diagonal(curve), 1)).all(axis=1)
             converged[left[done]] = True
             going = ~done & (damping[left] < DAMPING[2])

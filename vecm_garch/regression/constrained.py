@@ -9,7 +9,8 @@ from vecm_garch.regression.least_squares import as_params
 from vecm_garch.regression.samples import DeterministicTerms, MomentCholesky
 from vecm_garch.regression.system import Estimates, LeastSquares
 
-MAXITER, TOLERANCE = 1000, 1e-10
+MAXITER = 1000
+TOLERANCE = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,17 +32,22 @@ class Constrained(LeastSquares):
         return cls(R, q, normals, q - R @ origin)
 
     def fit(self, factor: MomentCholesky) -> Estimates:
-        free, neqs = super().fit(factor), factor.neqs
-        slopes, root = np.concatenate([free.short, free.pi], axis=2), factor.block(0, 0)
-        count, inverse = len(slopes), invert_lower(factor.lower[:, :-neqs, :-neqs])
+        free = super().fit(factor)
+        neqs = factor.neqs
+        slopes = np.concatenate([free.short, free.pi], axis=2)
+        root = factor.block(0, 0)
+        count = len(slopes)
+        inverse = invert_lower(factor.lower[:, :-neqs, :-neqs])
         # In orthonormal regressors and whitened errors, the shift D minimises log|I + DD'|.
         normals = transpose(root)[:, None] @ self.normals @ transpose(inverse)[:, None]
         basis, triangle = np.linalg.qr(transpose(normals.reshape(count, len(self.q), -1)))
         gap = np.tensordot(slopes, self.normals, ((1, 2), (1, 2))) - self.target
         gap = solve_lower(transpose(triangle), gap[..., None])
-        shift, moving = (basis @ gap).reshape(slopes.shape), np.arange(count)
+        shift = (basis @ gap).reshape(slopes.shape)
+        moving = np.arange(count)
         for _ in range(MAXITER):
-            moving_basis, old = basis[moving], shift[moving]
+            moving_basis = basis[moving]
+            old = shift[moving]
             omega = np.eye(neqs) + old @ transpose(old)
             pulled = (omega @ moving_basis.reshape(len(moving_basis), neqs, -1)).reshape(
                 moving_basis.shape

@@ -29,7 +29,8 @@ class DummiedObservations:
         exact = np.zeros(fixed.shape[1], bool)
         if len(fixed):
             exact = (np.linalg.qr(fixed.T)[0] ** 2).sum(axis=1) > 1 - EXACT
-        dates, others = np.flatnonzero(exact), np.flatnonzero(~exact)
+        dates = np.flatnonzero(exact)
+        others = np.flatnonzero(~exact)
         count = min(NEIGHBOURS, len(others))
         first = np.clip(np.searchsorted(others, dates) - count // 2, 0, len(others) - count)
         return cls(dates, others[first[:, None] + np.arange(count)])

@@ -33,7 +33,8 @@ def regressors(samples: SampleBatch, beta: Array | None) -> Array:
 def as_estimates(params: Array, terms: DeterministicTerms, beta: Array | None) -> Estimates:
     """Return the estimates that coefficients of `regressors`, (·, m, K), stand for."""
     count, size, neqs = params.shape
-    n_fixed, rows = len(terms.unrestricted), transpose(params)
+    n_fixed = len(terms.unrestricted)
+    rows = transpose(params)
     if beta is not None:
         alpha, gamma, fixed = np.split(rows, [beta.shape[2], size - n_fixed], axis=2)
         return Estimates(join([fixed, gamma], axis=2), alpha @ transpose(beta), alpha, beta)
@@ -123,7 +124,8 @@ class Regression:
 
         They are the weighed residuals and, after them, stand-ins for the dates that a dummy fits.
         """
-        weighed, exact = self.weigh(resid, cov), self.exact
+        weighed = self.weigh(resid, cov)
+        exact = self.exact
         if not exact:
             return weighed, slice(None)
         columns = exact.without(weighed), exact.roots(self.weigh(resid, "HC2"))
@@ -149,7 +151,9 @@ class Regression:
 
     def covariance(self, cov: str, sigma: Array) -> Array:
         """Return the covariance of the first sample's ``params.ravel()``."""
-        inverse, (size, nobs), neqs = self._inverse(), self.basis.shape[1:], len(sigma)
+        inverse = self._inverse()
+        size, nobs = self.basis.shape[1:]
+        neqs = len(sigma)
         validation.check_size(
             f"The covariance matrix of {size * neqs:,} coefficients",
             size * neqs * max(size * neqs, nobs * (cov != "nonrobust")),

@@ -33,7 +33,8 @@ class FixedTermLayout:
 
     @classmethod
     def of(cls, terms: DeterministicTerms, neqs: int, reach: int) -> "FixedTermLayout":
-        basis, dates = terms.orthonormal[0], np.arange(-terms.lags - reach, terms.nobs).clip(0)
+        basis = terms.orthonormal[0]
+        dates = np.arange(-terms.lags - reach, terms.nobs).clip(0)
         fixed = np.vstack([basis, terms.restricted])[:, dates]
         steps = np.diff(fixed, prepend=fixed[:, :1])
         moving = np.abs(steps).max(axis=1) > ROUNDING * np.abs(fixed).max(axis=1)
@@ -64,18 +65,23 @@ class Preconditioner:
 
     @classmethod
     def _made(cls, sample: SampleBatch, reach: int) -> "Preconditioner":
-        (basis, triangle), factor, neqs = sample.terms.orthonormal, sample.factor, sample.neqs
+        basis, triangle = sample.terms.orthonormal
+        factor = sample.factor
+        neqs = sample.neqs
         shared = _once(FixedTermLayout.of, sample.terms, neqs, reach)
-        levels, n = factor.lower[0, factor.n_short : -neqs, :-neqs], len(basis)
+        levels = factor.lower[0, factor.n_short : -neqs, :-neqs]
+        n = len(basis)
         on_basis = levels[:, :n] * np.sign(triangle.diagonal() * factor.lower[0].diagonal()[:n])
         level_root = upper_factor(levels[:, n:].T).T
         mixes = solve_lower(
             level_root, np.concatenate([-on_basis, np.eye(len(level_root))], axis=1)
         )
         on_fixed = np.concatenate([mixes[:, :n], mixes[:, n + neqs :]], axis=1)
-        steps, on_steps = shared.steps, on_fixed[:, shared.moving]
+        steps = shared.steps
+        on_steps = on_fixed[:, shared.moving]
         if len(steps) > len(level_root):
-            steps, on_steps = on_steps @ steps, np.eye(len(level_root))
+            steps = on_steps @ steps
+            on_steps = np.eye(len(level_root))
         weights = np.concatenate([mixes[:, n : n + neqs], on_steps], axis=1).ravel()
         return cls(
             np.concatenate([on_basis, level_root], axis=1),

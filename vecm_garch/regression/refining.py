@@ -11,7 +11,8 @@ from vecm_garch.regression.samples import MomentCholesky
 
 # The smallest eigenvalues of scaled moments. Under the first, their factor gives a statistic fewer
 # than five digits; under the second, so does QR.
-THIN, SINGULAR = 1e-11, 1e-24
+THIN = 1e-11
+SINGULAR = 1e-24
 NEAR = 10  # times a random walk's reach, σ√T: levels within it add no rounding of note
 FLOATS = 2**21  # of the rows that are factored at once
 DATES = 1024  # in a block of a long sample, which stays in cache while it is factored

@@ -31,7 +31,8 @@ class ResidualLags:
 
     @classmethod
     def of(cls, terms: DeterministicTerms, neqs: int, h: int) -> "ResidualLags":
-        (basis, triangle), n_short = terms.orthonormal, terms.n_short(neqs)
+        basis, triangle = terms.orthonormal
+        n_short = terms.n_short(neqs)
         unit = np.eye(n_short + terms.n_levels(neqs) + neqs)
         cuts = len(basis), n_short, n_short + neqs, len(unit) - neqs
         outside, short, levels, inside, target = (
@@ -40,10 +41,12 @@ class ResidualLags:
         shift = np.vstack([target, short])[: len(short)].T @ short + (levels + target).T @ levels
         # Levels far from zero would magnify any rounding between them and the constant. So the
         # fixed terms' means are shifted as the levels are, and a brings only the rest.
-        fixed, means = np.vstack([outside, inside]), np.zeros_like(unit)
+        fixed = np.vstack([outside, inside])
+        means = np.zeros_like(unit)
         for k in np.flatnonzero(np.ptp(terms.fixed, axis=1) == 0)[:1]:
             means = np.outer(fixed[k], (terms.fixed / terms.fixed[k, 0]).mean(axis=1) @ fixed)
-        units, now = unit.copy(), np.vstack([target, fixed])
+        units = unit.copy()
+        now = np.vstack([target, fixed])
         units[: len(basis), : len(basis)] = triangle
         update = np.vstack(
             [shift + now.T @ now, now @ units @ (means - unit), -units @ (shift + means)]
@@ -59,13 +62,16 @@ class ResidualLags:
 
     def moments(self, lower: Array, weights: Array, further: Array) -> tuple[Array, Array]:
         """Return the products of lags 0 to h of weights · z with themselves and the regressors."""
-        (count, neqs, size), (h, n_fixed, _) = weights.shape, self.shared.shape
-        n_now, width = neqs + n_fixed, (h + 1) * neqs
+        count, neqs, size = weights.shape
+        h, n_fixed, _ = self.shared.shape
+        n_now = neqs + n_fixed
+        width = (h + 1) * neqs
         rows = np.arange(h * n_now).reshape(h, n_now, 1)[:, neqs:]
         further[:, rows * size + self.columns] = self.shared
         both = np.stack(
             [weights, (weights.reshape(-1, size) @ self.units.T).reshape(weights.shape)], 1
         )
-        gram, products = np.empty((count, width, width)), np.empty((count, size - neqs, width))
+        gram = np.empty((count, width, width))
+        products = np.empty((count, size - neqs, width))
         lag_moments(as_contiguous(lower), both, further, self.update, n_now, gram, products)
         return gram, products

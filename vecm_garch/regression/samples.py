@@ -127,15 +127,19 @@ class SampleBatch:
         Levels can be large and nearly collinear, and their moments would lose twice as many
         digits as they do. So they are made orthonormal first. Differences need no such care.
         """
-        lags, neqs = self.terms.lags, self.neqs
+        lags = self.terms.lags
+        neqs = self.neqs
         basis, triangle = self.terms.orthonormal
         n_levels = self.terms.n_levels(neqs) if lags else neqs
-        n_fixed, n_short = len(basis), self.terms.n_short(neqs)
+        n_fixed = len(basis)
+        n_short = self.terms.n_short(neqs)
         size = n_short + self.terms.n_levels(neqs) + neqs
         upper = np.zeros((len(self), n_fixed + n_levels, n_levels))
 
-        fixed, lagged = slice(n_fixed), slice(n_fixed, n_short)
-        level, target = slice(n_short, n_short + n_levels), slice(size - neqs, size)
+        fixed = slice(n_fixed)
+        lagged = slice(n_fixed, n_short)
+        level = slice(n_short, n_short + n_levels)
+        target = slice(size - neqs, size)
         lower = np.zeros((len(self), size, size))
         lower[:] = np.eye(size)
         if lags:
@@ -168,7 +172,8 @@ class SampleBatch:
 
     def as_regressors(self, on_fixed: Array, on_lags: Array) -> Array:
         """Take rows for the fixed terms and the series' lags to rows for (short, levels)."""
-        neqs, split = self.neqs, len(self.terms.unrestricted)
+        neqs = self.neqs
+        split = len(self.terms.unrestricted)
         changes = on_lags[:, :-neqs] - on_lags[:, neqs:]
         return join([on_fixed[:, :split], changes, on_lags[:, :neqs], on_fixed[:, split:]], axis=1)
 
@@ -181,7 +186,8 @@ class SampleBatch:
 
         Return too those lags in the orthonormal basis of (short, levels).
         """
-        padded, lags = estimates.resid(self, h), self.terms.lags
+        padded = estimates.resid(self, h)
+        lags = self.terms.lags
 
         def products(series: Array, count: int) -> Array:
             return moments.lagged_products(series, count, padded, h + 1, self.nobs)

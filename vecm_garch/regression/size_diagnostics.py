@@ -43,7 +43,8 @@ class SizeDiagnostics:
     @classmethod
     @single_blas_thread()  # idle BLAS threads would spin through the next bootstrap
     def _measured(cls, sample: ObservedSample) -> "SizeDiagnostics":
-        basis, target = sample.basis, sample.columns[:, -sample.neqs :]
+        basis = sample.basis
+        target = sample.columns[:, -sample.neqs :]
         leverage = np.einsum("tm,tm->t", basis, basis)
         kept = leverage < 1 - 1e-8
         resid = (target - basis @ (basis.T @ target))[kept]
@@ -63,7 +64,8 @@ class SizeDiagnostics:
 
     def inflation(self, lags: int) -> float:
         """Return the variance of the autocorrelations to this lag, over that for iid errors."""
-        lags, variance = min(lags, len(self.variance) - 1), self.variance
+        lags = min(lags, len(self.variance) - 1)
+        variance = self.variance
         return float(np.mean([np.mean(variance[j:] * variance[:-j]) for j in range(1, lags + 1)]))
 
     @property

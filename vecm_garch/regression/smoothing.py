@@ -88,7 +88,8 @@ class Smoother:
     def covariances(self, bandwidth: Array) -> Array:
         """Return those of the white residuals, (·, K, K, T)."""
         count, neqs, nobs = self.resid.shape
-        (i, j), covariances = np.triu_indices(neqs), np.empty((count, neqs, neqs, nobs))
+        i, j = np.triu_indices(neqs)
+        covariances = np.empty((count, neqs, neqs, nobs))
         covariances[:, i, j] = covariances[:, j, i] = self._means(bandwidth)[0]
         return covariances
 
@@ -99,5 +100,7 @@ class Smoother:
             pivot = 1 / np.where(covariances[:, k, k] > SINGULAR, covariances[:, k, k], np.nan)
             row = covariances[:, k] * pivot[:, None]
             covariances -= covariances[:, :, k, None] * row[:, None]
-            covariances[:, k], covariances[:, :, k], covariances[:, k, k] = row, row, -pivot
+            covariances[:, k] = row
+            covariances[:, :, k] = row
+            covariances[:, k, k] = -pivot
         return -covariances

@@ -38,7 +38,10 @@ class StreamingMoments(SampleBatch):
         shocks: tuple[Array, Array | None],
         frame: Preconditioner,
     ) -> None:
-        self.terms, self.system, self.shocks, self.frame = terms, system, shocks, frame
+        self.terms = terms
+        self.system = system
+        self.shocks = shocks
+        self.frame = frame
         self.neqs, self.nobs = shocks[0].shape[1:]
 
     def __len__(self) -> int:
@@ -49,10 +52,16 @@ class StreamingMoments(SampleBatch):
         return self.system.simulate(*self.shocks)
 
     def _lower(self) -> Array:
-        terms, neqs, triangle = self.terms, self.neqs, self.terms.orthonormal[1]
-        n_fixed, level, frame = len(triangle), slice(terms.n_short(neqs), -neqs), self.frame
-        layout, size = frame.shared.layout, level.start + len(frame.mixes) + neqs
-        lower, system = np.empty((len(self), size, size)), self.system
+        terms = self.terms
+        neqs = self.neqs
+        triangle = self.terms.orthonormal[1]
+        n_fixed = len(triangle)
+        level = slice(terms.n_short(neqs), -neqs)
+        frame = self.frame
+        layout = frame.shared.layout
+        size = level.start + len(frame.mixes) + neqs
+        lower = np.empty((len(self), size, size))
+        system = self.system
         self._further = np.empty((len(self), layout.n_further))
         moment_sums(
             *kernel_arguments(

@@ -63,7 +63,8 @@ class WeightedFit:
 
     @classmethod
     def of(cls, basis: Array, target: Array, weights: Weights) -> "WeightedFit":
-        (count, neqs, _), size = target.shape, basis.shape[1]
+        count, neqs, _ = target.shape
+        size = basis.shape[1]
         target = weights.white @ target
         plain = basis @ transpose(target)
         resid = target - transpose(plain) @ basis
@@ -89,7 +90,8 @@ class WeightedFit:
 
 def slopes_of(samples: SampleBatch, weights: Weights, coefs: Array) -> list[Array]:
     """Return coefficients like those of `WeightedFit.free` in the data's units: short and pi."""
-    factor, neqs = samples.factor, samples.neqs
+    factor = samples.factor
+    neqs = samples.neqs
     rows = coefs @ transpose(factor.block(0, 0)) / samples.nobs**0.5
     slopes = transpose(solve_upper(transpose(factor.lower[:, :-neqs, :-neqs]), rows))
     return np.split(weights.spoil(slopes), [factor.n_short], axis=2)

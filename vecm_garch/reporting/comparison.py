@@ -52,7 +52,8 @@ def _fits(fits: Mapping[str, Display], style: Style, equation: Any) -> tables.Su
             raise ValueError(f"equation must be among {known}; got {equation!r}.")
         placed = [(place, e) for place, e in placed if e.compared.column in ("", *wanted)]
     order = {panel: i for i, panel in enumerate(dict.fromkeys(p.panel for p, _ in placed))}
-    names, shown = list(fits), list(fits.values())
+    names = list(fits)
+    shown = list(fits.values())
     # Columns come in the order given, and figures without an error, such as R², end their panel.
     placed.sort(key=lambda item: (order[item[0].panel], item[1].error is None))
     blocks = panels(placed, style, {}, names)
@@ -81,7 +82,8 @@ def _fits(fits: Mapping[str, Display], style: Style, equation: Any) -> tables.Su
 
 
 def _tests(tests: Mapping[str, Any], style: Style, named: bool) -> tables.Summary:
-    rows, notes = [], []
+    rows = []
+    notes = []
     drawn = any(test._drawn for test in tests.values())
     for name, test in tests.items():
         for part, statistic, df, pvalue, usual in test._compared():
@@ -144,7 +146,8 @@ def compare(
     >>> compare(fits).as_frame().loc["Fit"].loc["Observations", "estimate"].tolist()
     [199.0, 199.0]
     """
-    (items, names), style = _named(results, names), Style.read(digits, stars)
+    items, names = _named(results, names)
+    style = Style.read(digits, stars)
     numbers = [f"({i + 1})" for i in range(len(items))]
     if items and all(hasattr(item, "_display") for item in items):
         fits = dict(zip(names or numbers, (item._display() for item in items), strict=True))

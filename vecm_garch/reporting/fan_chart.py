@@ -28,7 +28,8 @@ def draw(
     ax: Any,
 ) -> Any:
     """Draw the `chosen` series; `bands` holds each level's bounds, (2, steps, K)."""
-    chosen, (before, after, label) = list(chosen), _axes(past.index, mean.index)
+    chosen = list(chosen)
+    before, after, label = _axes(past.index, mean.index)
     figure, axes = plotting.stacked(len(chosen), ax)
     for panel, i in zip(axes, chosen, strict=True):
         last = past.iloc[-1, i]

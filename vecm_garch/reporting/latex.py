@@ -55,7 +55,8 @@ _OWN_PHRASES = (
     ("(?<=rows ec hold )", "alpha", ""),
     ("(?<=have the same )", "alpha", ""),
 )
-_OPENING_QUOTE, _MINUS = r"(?<![\w')])'(?=\w+')", r"(?<![\w.)-])-(?=\d)"
+_OPENING_QUOTE = r"(?<![\w')])'(?=\w+')"
+_MINUS = r"(?<![\w.)-])-(?=\d)"
 _PHRASE = re.compile(
     "({})".format(
         "|".join(
@@ -98,7 +99,8 @@ def _column(cells: Sequence[str]) -> list[str]:
     plain = [
         parts.fraction for parts in numerals if parts and re.fullmatch(r"[.\d]*", parts.fraction)
     ]
-    most, column = max(map(len, plain), default=0), []
+    most = max(map(len, plain), default=0)
+    column = []
     for cell, parts in zip(cells, numerals, strict=True):
         if not parts:
             column.append(text(cell))
@@ -136,7 +138,8 @@ def _body(panels: Sequence[Panel]) -> tuple[int, list[str]]:
 
     lines: list[str] = []
     for group in groups:
-        first, rows = group[0], [row for panel in group for row in panel.cells]
+        first = group[0]
+        rows = [row for panel in group for row in panel.cells]
         lines.append(r"\midrule" if lines else r"\toprule")
         if not first.headers:  # labelled facts, each across the table
             span = rf"\multicolumn{{{width - 1}}}{{l}}"
@@ -148,7 +151,8 @@ def _body(panels: Sequence[Panel]) -> tuple[int, list[str]]:
         lines += heading(first) * (len(group) == 1)
         lines += [line([text(header) for header in first.headers]), r"\midrule"]
         for place, panel in enumerate(group):
-            lines += [r"\addlinespace" if panel.title else r"\midrule"] * bool(place)
+            if place:
+                lines.append(r"\addlinespace" if panel.title else r"\midrule")
             lines += heading(panel) * (len(group) > 1)
             lines += [line(next(body)) for _ in panel.cells]
     return width, [*lines, r"\bottomrule"]
@@ -201,14 +205,15 @@ def table(
     size = _size(across, 0 if long else rows)
     style = [f"\\{size or 'scriptsize'}", rf"\setlength{{\tabcolsep}}{{{0.8 if stars else 0.5}em}}"]
     font = "footnotesize" if size in ("normalsize", "small") else size or "scriptsize"
-    foot = [rf"\par\smallskip\noindent\parbox{{\linewidth}}{{\{font} {words}}}"] * bool(words)
+    foot = [rf"\par\smallskip\noindent\parbox{{\linewidth}}{{\{font} {words}}}"] if words else []
     if long:
         begin, end = (line.replace("tabular", "longtable") for line in (begin, end))
         lines = [r"\begingroup", *style, begin, rf"{head} \\", *lines, end, *foot, r"\endgroup"]
         return "\n".join([r"% Needs \usepackage{booktabs,longtable}", *lines])
     if across > SIZES[size or "scriptsize"][0]:  # it reaches into both margins alike
-        begin, end = rf"\makebox[\linewidth]{{{begin}", f"{end}}}"
-    advice = ["% Too long for one page: use as_latex(longtable=True)."] * (size is None)
+        begin = rf"\makebox[\linewidth]{{{begin}"
+        end = f"{end}}}"
+    advice = ["% Too long for one page: use as_latex(longtable=True)."] if size is None else []
     lines = [
         r"\begin{table}[htbp]",
         r"\centering",

@@ -134,7 +134,7 @@ class RobustTestResults(Result, sm.HypothesisTestResults, tag="test"):
 
     def _described(self, named: bool) -> list[str]:
         """Return the notes for `compare`; a test that is `named` has its null among them."""
-        method = self.inference + f", {self.reps} replications" * bool(self.reps)
+        method = self.inference + (f", {self.reps} replications" if self.reps else "")
         cov = f", {self.cov} covariance" if hasattr(self, "cov") else ""
         return [f"{self.h0}." * named, f"P-value: {method}{cov}.", self.caution or ""]
 

@@ -88,7 +88,7 @@ class Style:
 
     def legend(self) -> list[str]:
         levels = [f"{'*' * (i + 1)} p <= {level:g}" for i, level in enumerate(self.stars)]
-        return [", ".join(levels) + "."] * bool(levels)
+        return [", ".join(levels) + "."] if levels else []
 
 
 class EstimatesTable(tables.Table, tag="estimates-table"):
@@ -142,10 +142,13 @@ class SideBySide(tables.Summary, tag="side-by-side-summary"):
         starred = any(cell.endswith("*") for row in rows for cell in row[1:])
         heads = {id(t): [h + " " * 3 * starred for h in t.headers] for t in headed}
         widths = tables.widths_of([*heads.values(), *rows]) if headed else [tables.WIDTH]
-        width, body, shown = sum(widths), iter(rows), None
+        width = sum(widths)
+        body = iter(rows)
+        shown = None
         lines = [*textwrap.wrap(self.title, width), "=" * width]
         for place, table in enumerate(self.tables):
-            lines += ["-" * width] * bool(place)
+            if place:
+                lines.append("-" * width)
             if not table.headers:
                 lines += [name + fact.rjust(width - len(name)) for name, fact in table.cells]
                 continue

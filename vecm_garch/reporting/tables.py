@@ -92,7 +92,7 @@ class Table(Stored, SimpleTable, tag="table"):
         Table.__init__(self, self.title, self.headers, self.cells)
 
     def _rows(self) -> list[list[str]]:
-        return [self.headers] * bool(self.headers) + self.cells
+        return ([self.headers] if self.headers else []) + self.cells
 
     @property
     def _panel(self) -> latex.Panel:
@@ -105,7 +105,8 @@ class Table(Stored, SimpleTable, tag="table"):
         return pd.DataFrame([list(map(value_of, row[1:])) for row in self.cells], index, columns)
 
     def as_text(self, **fmt_dict: Any) -> str:
-        rows, lined_up = self._rows(), [self.headers, *by_decimals(self.cells)]
+        rows = self._rows()
+        lined_up = [self.headers, *by_decimals(self.cells)]
         if self.headers and sum(widths_of(lined_up)) <= sum(widths_of(rows)):
             rows = lined_up
         widths = widths_of(rows)
@@ -169,7 +170,9 @@ class Summary(Stored, summary.Summary, tag="summary"):
         self, tables: Iterable[Table], notes: Iterable[str] = (), title: str = "", lead: str = ""
     ) -> None:
         super().__init__()
-        self.tables, self.title, self._lead = list(tables), title, lead
+        self.tables = list(tables)
+        self.title = title
+        self._lead = lead
         self.extra_txt = "\n".join(notes) or None
 
     def _notes(self) -> list[str]:
@@ -191,13 +194,13 @@ class Summary(Stored, summary.Summary, tag="summary"):
     def as_text(self) -> str:
         """Return what ``print`` shows."""
         notes = [textwrap.fill(note, WIDTH, break_on_hyphens=False) for note in self._notes()]
-        lead = [textwrap.fill(self._lead, WIDTH) + "\n"] * bool(self._lead)
+        lead = [textwrap.fill(self._lead, WIDTH) + "\n"] if self._lead else []
         return "\n".join([*lead, self._tables_as_text(), *notes])
 
     def as_html(self) -> str:
         """Return the tables and the notes in HTML."""
         notes = [f"<p>{html.escape(note)}</p>" for note in self._notes()]
-        lead = [f"<p><b>{html.escape(self._lead)}</b></p>"] * bool(self._lead)
+        lead = [f"<p><b>{html.escape(self._lead)}</b></p>"] if self._lead else []
         return "\n".join(lead + [table.as_html() for table in self.tables] + notes)
 
     def _panels(self) -> list[latex.Panel]:
@@ -234,7 +237,7 @@ class Summary(Stored, summary.Summary, tag="summary"):
         title = self.title or self.tables[0].title
         if self._lead and caption is None:
             caption = latex.text(f"{title}. {self._lead}")
-        shown = [self._lead] * (self._lead not in str(caption)) + self._notes()
+        shown = ([self._lead] if self._lead not in str(caption) else []) + self._notes()
         return latex.table(self._panels(), shown * notes, title, caption, label, longtable)
 
     def as_latex_tabular(self, center: bool = True) -> str:

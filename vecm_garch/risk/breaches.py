@@ -37,7 +37,8 @@ def exact_pvalues(hits: np.ndarray, level: float) -> list[float]:
 
     Given n breaches in T dates, the runs are hypergeometric. The test of independence is given n.
     """
-    nobs, count = len(hits), int(hits.sum())
+    nobs = len(hits)
+    count = int(hits.sum())
     runs = int((np.diff(np.r_[0, hits]) == 1).sum())
 
     def clustering(n: int, run_counts: Any) -> Any:
@@ -51,7 +52,8 @@ def exact_pvalues(hits: np.ndarray, level: float) -> list[float]:
         return float(weights[clustering(n, run_counts) >= least - 1e-9].sum())
 
     counts = np.arange(nobs + 1)
-    weights, coverage = stats.binom.pmf(counts, nobs, level), _coverage(counts, nobs, level)
+    weights = stats.binom.pmf(counts, nobs, level)
+    coverage = _coverage(counts, nobs, level)
     both = coverage[count] + clustering(count, runs)
     short = coverage < both - 1e-9
     joint = sum(
@@ -84,12 +86,17 @@ class BreachTests(Result, tag="breach-tests"):
     def __init__(
         self, table: pd.DataFrame, level: float, words: str, inside: bool, signif: float
     ) -> None:
-        hits, self.signif = table["breach"].to_numpy(int), validation.probability("signif", signif)
-        self.nobs, self.breaches, self.level = len(hits), int(hits.sum()), level
-        self.rate, self.caution = self.breaches / self.nobs, IN_SAMPLE if inside else None
+        hits = table["breach"].to_numpy(int)
+        self.signif = validation.probability("signif", signif)
+        self.nobs = len(hits)
+        self.breaches = int(hits.sum())
+        self.level = level
+        self.rate = self.breaches / self.nobs
+        self.caution = IN_SAMPLE if inside else None
         coverage = _coverage(self.breaches, self.nobs, level)
         clustering = _independence(*np.bincount(2 * hits[:-1] + hits[1:], minlength=4))
-        values, df = np.maximum([coverage, clustering, coverage + clustering], 0), [1, 1, 2]
+        values = np.maximum([coverage, clustering, coverage + clustering], 0)
+        df = [1, 1, 2]
         self.table = pd.DataFrame(
             {
                 "test_statistic": values,
@@ -113,7 +120,7 @@ class BreachTests(Result, tag="breach-tests"):
                 null,
                 tables.number(value, 4),
                 *map(tables.pvalue, (usual, exact)),
-                "fail to " * (exact > self.signif) + "reject",
+                ("fail to " if exact > self.signif else "") + "reject",
             ]
             for null, (value, _, exact, usual) in zip(
                 nulls, self.table.to_numpy().tolist(), strict=True
@@ -127,9 +134,10 @@ class BreachTests(Result, tag="breach-tests"):
             f"at {tables.percent(self.signif)}",
         ]
         notes = [f"Breached on {self.breaches} of {self.nobs} dates: {self.rate:.2%}.", self._words]
-        notes += [
-            f"Those losses were {self.shortfall_ratio:.2f} times their expected shortfall."
-        ] * bool(self.breaches)
+        if self.breaches:
+            notes.append(
+                f"Those losses were {self.shortfall_ratio:.2f} times their expected shortfall."
+            )
         return tables.Summary(
             [tables.Table("Backtest of the value at risk", headers, rows)],
             [*notes, *filter(None, [self.caution])],

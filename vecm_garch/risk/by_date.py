@@ -30,7 +30,8 @@ def read_by_date(argument: str, value: Any, data: Data) -> tuple[Array, bool]:
 
     A table that ends with the data has its last row repeated; the second result says so.
     """
-    labels, count = data.endog.labels, len(data.index)
+    labels = data.endog.labels
+    count = len(data.index)
     if np.ndim(value) < 2:
         value = [value] * len(labels) if np.isscalar(value) else value
         value = validation.reordered(argument, value, labels, 0, fill=True)

@@ -36,7 +36,8 @@ def fresh_rows(data: Data, sample: Data) -> np.ndarray:
         matches = dates.find(data.axis, sample.axis)
         assert matches is not None
         return matches < 0
-    values, known = data.endog.values, sample.endog.values
+    values = data.endog.values
+    known = sample.endog.values
     is_fresh = np.ones(len(values), bool)
     if repeated := _overlap(values, known):
         is_fresh[repeated] = False

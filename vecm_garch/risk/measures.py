@@ -70,7 +70,8 @@ class RiskMeasures(CovariancePaths):
         or, after ``fit_volatility``, the mean model's residuals.
         """
         asset, hedges = self._pair(asset, hedge)
-        sample, is_fresh = self._fitted.model.endog, self._is_out_of_sample
+        sample = self._fitted.model.endog
+        is_fresh = self._is_out_of_sample
         row = first_row(self.model._data, start, is_fresh)
         ratios_of = partial(portfolios.hedge_ratios, asset=asset, hedges=hedges)
         ratios = {
@@ -118,7 +119,9 @@ class RiskMeasures(CovariancePaths):
         -------
         ValueAtRisk
         """
-        model, fit, level = self.model, self._fitted, validation.probability("level", level)
+        model = self.model
+        fit = self._fitted
+        level = validation.probability("level", level)
         if isinstance(weights, float) and 0 < weights < 1 and abs(weights * model.neqs - 1) > 0.02:
             warn(
                 f"The first argument is the weights, so every series gets the weight {weights:g}. "

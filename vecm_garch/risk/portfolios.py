@@ -9,10 +9,8 @@ from vecm_garch.core.linalg import Array, correlations, diagonal
 
 def hedge_ratios(cov: Array, asset: int, hedges: list[int]) -> Array:
     """Return for each matrix the regression of the asset on its hedges."""
-    spread, corr = (
-        np.sqrt(diagonal(cov)),
-        correlations(cov[:, [asset, *hedges]][:, :, [asset, *hedges]]),
-    )
+    spread = np.sqrt(diagonal(cov))
+    corr = correlations(cov[:, [asset, *hedges]][:, :, [asset, *hedges]])
     slopes = np.linalg.solve(corr[:, 1:, 1:], corr[:, 1:, :1])[..., 0]
     return slopes * spread[:, [asset]] / spread[:, hedges]
 

@@ -72,12 +72,10 @@ class ValueAtRisk(Result, tag="value-at-risk"):
         title: str,
     ) -> None:
         """`paths` holds the returns, and their means and deviations with those of the next date."""
-        (returns, mean, spread), self.level, self._data, self._is_out_of_sample = (
-            paths,
-            how[0],
-            data,
-            fresh,
-        )
+        returns, mean, spread = paths
+        self.level = how[0]
+        self._data = data
+        self._is_out_of_sample = fresh
         *tail, self.method = tail_of(pool, *how)
         losses = -(mean + np.outer(tail, spread))
         self.table = pd.DataFrame(
@@ -89,7 +87,8 @@ class ValueAtRisk(Result, tag="value-at-risk"):
         self._words = f"{tables.percent(self.level)} {self.method} value at risk from the {title}"
         self.notes: list[str] = []
         self._subject = "return"
-        count, self.caution = int((pool < tail[0]).sum()), None
+        count = int((pool < tail[0]).sum())
+        self.caution = None
         if stats.binom.sf(count - 1, len(pool), self.level) < 0.01:
             self.caution = (
                 f"This value at risk may not hold its level: in the fit's sample it is breached "
@@ -136,7 +135,8 @@ class ValueAtRisk(Result, tag="value-at-risk"):
 
     def plot(self, ax: Any = None, *, start: Any = None) -> Any:
         """Draw the returns and both figures, from `start` as in `backtest`; return the figure."""
-        row, data = first_row(self._data, start, self._is_out_of_sample), self._data
+        row = first_row(self._data, start, self._is_out_of_sample)
+        data = self._data
         figure, [[panel]] = plotting.panels(1, ax=ax, figsize=(9, 4.5))
         places, label = plotting.time_axis(data.timeline[row:])
         risk, shortfall, returns, hit = (

@@ -19,7 +19,8 @@ BASELINE = "baseline"
 
 def contributions(estimates: Estimates, sample: SampleBatch, impact: Array, shocks: Array) -> Array:
     """Return each shock's part and then the path without shocks, (K + 1, series, T)."""
-    system, lags = estimates.system(sample), sample.terms.lags
+    system = estimates.system(sample)
+    lags = sample.terms.lags
     at_rest = System(system.coefs, 0 * system.drift, 0 * system.initial)
     parts = at_rest.simulate(impact.T[:, :, None] * shocks[:, None])
     return np.r_[parts, system.simulate(0 * shocks[None])][:, :, lags:]
@@ -41,7 +42,8 @@ class HistoricalDecomposition(Result, tag="historical-decomposition"):
     ) -> None:
         columns = pd.MultiIndex.from_product([names, [*shocks, BASELINE]], names=["series", "part"])
         self.table = pd.DataFrame(parts.T.reshape(len(dates), -1), dates, columns)
-        self.names, self._lead = list(names), lead
+        self.names = list(names)
+        self._lead = lead
 
     def __getitem__(self, name: Any) -> pd.DataFrame:
         labels = [str(series) for series in self.names]
@@ -76,7 +78,7 @@ class HistoricalDecomposition(Result, tag="historical-decomposition"):
             )
             panel.set_title(plotting.label(name))
         plotting.label_time(axes, label)
-        note = "The shocks are weakly identified." * bool(self._lead)
+        note = "The shocks are weakly identified." if self._lead else ""
         plotting.finish(figure, axes, "Historical decomposition", note, ax is None)
         return figure
 

@@ -41,7 +41,10 @@ class IdentificationResults(Result, tag="identification-test"):
         notes: Sequence[str],
         caution: str | None = None,
     ) -> None:
-        self.title, self.table, self._fault, self.caution = title, table, fault, caution
+        self.title = title
+        self.table = table
+        self._fault = fault
+        self.caution = caution
         self.signif = validation.probability("signif", signif)
         self.pvalue = float(np.max(table["pvalue"].to_numpy()[table["needed"]], initial=0))
         self.identified = self.pvalue <= self.signif
@@ -77,7 +80,8 @@ def table_of(rows: dict[str, tuple[float, int, bool]]) -> pd.DataFrame:
 
 def _kurtosis(resid: Array) -> float:
     """Return κ + 1 of an elliptical distribution, from errors in rows."""
-    nobs, variance = resid.shape[1], (resid**2).mean(axis=1)
+    nobs = resid.shape[1]
+    variance = (resid**2).mean(axis=1)
     fourth = ((resid - resid.mean(axis=1, keepdims=True)) ** 4).sum(axis=1)
     fourth = (fourth - 6 * variance**2) / (nobs - 4)
     return float(np.mean(fourth / (nobs * (variance**2 - fourth / nobs) / (nobs - 1))) / 3)
@@ -89,14 +93,13 @@ def equal_shifts(shocks: Sequence[Array], resid: Sequence[Array]) -> pd.DataFram
     For two regimes this is the test of Lütkepohl, Meitz, Netšunajev and Saikkonen (2021). For more
     it adds their distance over all pairs of regimes, as an analysis of variance does.
     """
-    neqs, moments = (
-        len(shocks[0]),
-        [regime_shocks @ regime_shocks.T / regime_shocks.shape[1] for regime_shocks in shocks],
-    )
+    neqs = len(shocks[0])
+    moments = [regime_shocks @ regime_shocks.T / regime_shocks.shape[1] for regime_shocks in shocks]
     weights = [regime_resid.shape[1] / _kurtosis(regime_resid) for regime_resid in resid]
 
     def test(group: tuple[int, ...]) -> tuple[float, int, bool]:
-        total, size = 0.0, len(group)
+        total = 0.0
+        size = len(group)
         for a, b in combinations(range(len(moments)), 2):
             ratios = linalg.eigvalsh(*(moments[m][np.ix_(group, group)] for m in (b, a)))
             total += weights[a] * weights[b] * (np.log(ratios.mean()) - np.log(ratios).mean())
@@ -111,7 +114,8 @@ def equal_shifts(shocks: Sequence[Array], resid: Sequence[Array]) -> pd.DataFram
 
 def clustering_left(shocks: Array) -> pd.DataFrame:
     """Test that the shocks after the first q have no GARCH (Lanne and Saikkonen 2007)."""
-    (neqs, nobs), rows = shocks.shape, {}
+    neqs, nobs = shocks.shape
+    rows = {}
 
     def statistic(series: Array) -> float:
         series = series - series.mean(axis=1, keepdims=True)
@@ -119,7 +123,8 @@ def clustering_left(shocks: Array) -> pd.DataFrame:
         return float(nobs * ((white[:, 1:] @ white[:, :-1].T) ** 2).sum())
 
     for q in range(neqs):
-        rest, (i, j) = shocks[q:], np.triu_indices(neqs - q)
+        rest = shocks[q:]
+        i, j = np.triu_indices(neqs - q)
         null = f"GARCH in {q} shock{'s' * (q != 1)} only" if q else "No GARCH"
         rows[f"{null}, Q1"] = statistic((rest**2).sum(axis=0)[None]), 1, q == neqs - 2
         if 1 < len(i) < nobs / 5:

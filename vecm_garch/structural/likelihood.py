@@ -56,7 +56,8 @@ class RegimeVariances:
     ) -> tuple[Array, Array, Array]:
         products, variances = self.shocks(inverse, which)
         loss = (np.log(variances) + diagonal(products) / variances).sum(axis=2) @ self.shares / 2
-        ratios, weights = products / variances[..., None], self.shares[:, None] / variances
+        ratios = products / variances[..., None]
+        weights = self.shares[:, None] / variances
         curve = (transpose(weights) @ products.reshape(*weights.shape[:2], -1)).reshape(
             *inverse.shape, -1
         )
@@ -105,7 +106,8 @@ def evaluate(
     variance_params = points[:, size:].reshape(count, neqs, -1)
     loss, slope, curve = variances.at(inverse, variance_params, which)
     # To second order the shocks become (I − Δ + Db Δ) times the present ones.
-    delta, pull = by_b - by_a, slope[:, :, :neqs]
+    delta = by_b - by_a
+    pull = slope[:, :, :neqs]
     rows = np.zeros((count, neqs, total, slope.shape[2]))
     rows[:, :, :size, :neqs] = -delta.swapaxes(1, 2)
     shock, entry = np.indices(variance_params.shape[1:]).reshape(2, -1)
@@ -113,7 +115,8 @@ def evaluate(
     gradient = (rows @ slope[..., None]).sum(axis=1)[..., 0]
     gradient[:, :size] += diagonal(delta).sum(axis=2)
     flat = [x.swapaxes(1, 2).reshape(count, total, -1) for x in (rows @ curve, rows)]
-    hessian, mixed = flat[0] @ transpose(flat[1]), _traces(transpose(pull)[:, None] @ by_b, delta)
+    hessian = flat[0] @ transpose(flat[1])
+    mixed = _traces(transpose(pull)[:, None] @ by_b, delta)
     hessian[:, :size, :size] += mixed + transpose(mixed) - _traces(by_b, by_b) + _traces(by_a, by_a)
     if variances.scale_free:  # keeps the steps off the directions in which nothing changes
         hessian[:, :size, :size] += 10 * diagonal(delta) @ transpose(diagonal(delta))
@@ -147,7 +150,9 @@ def local_maximize(
     variance_params: Array | None = None,
 ) -> Maxima:
     """Maximise the likelihood from each row of `theta`, and of `variance_params`."""
-    count, size, neqs = len(theta), space.size, space.B.shape[1]
+    count = len(theta)
+    size = space.size
+    neqs = space.B.shape[1]
     start = (
         theta if variance_params is None else np.hstack([theta, variance_params.reshape(count, -1)])
     )

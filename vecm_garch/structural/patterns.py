@@ -118,7 +118,8 @@ class Pattern(Stored, tag="structural-pattern"):
 
     def _equations(self, root: Array, lasting: Array | None) -> list[tuple[Array, Array]]:
         """Return the equations that each column of root⁻¹B obeys."""
-        rows, values = root, self._stacked[None]
+        rows = root
+        values = self._stacked[None]
         if lasting is not None and self.long_run is not None:
             size = np.linalg.norm(lasting, axis=(1, 2), keepdims=True)
             long_run = lasting / size @ root
@@ -146,14 +147,13 @@ class Pattern(Stored, tag="structural-pattern"):
         """Return the B with BB' = root root' that comes nearest to the zeros, column by column."""
         equations = self._equations(root, lasting)
         count = len(equations[0][0])
-        rest, rotations = (
-            np.tile(np.eye(self.neqs), (count, 1, 1)),
-            np.empty((count, *self.B.shape)),
-        )
+        rest = np.tile(np.eye(self.neqs), (count, 1, 1))
+        rotations = np.empty((count, *self.B.shape))
         for j in np.argsort(-np.array(self.ranks), kind="stable"):
             if self.ranks[j]:
                 rest = rest @ transpose(np.linalg.svd(equations[j][0] @ rest)[2])
-            rotations[:, :, j], rest = rest[:, :, -1], rest[:, :, :-1]
+            rotations[:, :, j] = rest[:, :, -1]
+            rest = rest[:, :, :-1]
         return root @ rotations
 
     def space(self, root: Array, lasting: Array | None = None) -> PatternSpace:
@@ -168,8 +168,10 @@ class Pattern(Stored, tag="structural-pattern"):
             return PatternSpace(
                 np.nan_to_num(self.B)[None], dB, dB, np.nan_to_num(self.A)[None], dA
             )
-        equations, neqs = self._equations(root, lasting), self.neqs
-        count, first = len(equations[0][0]), 0
+        equations = self._equations(root, lasting)
+        neqs = self.neqs
+        count = len(equations[0][0])
+        first = 0
         origin = np.zeros((count, neqs, neqs))
         directions = np.zeros((count, neqs**2 - sum(self.ranks), neqs, neqs))
         for j, ((rows, values), rank) in enumerate(zip(equations, self.ranks, strict=True)):

@@ -55,10 +55,13 @@ class StructuralResults(Result, tag="structural-results"):
     """
 
     def __init__(self, scheme: Scheme, names: Sequence[Any]) -> None:
-        self._scheme, self.shock_names, self.llf = scheme, list(names), scheme.llf
+        self._scheme = scheme
+        self.shock_names = list(names)
+        self.llf = scheme.llf
         values = summaries.labelled(scheme, self.shock_names, scheme.values())
         self.impact: pd.DataFrame = values["impact"]
-        self.A, self.B = values.get("A"), values.get("B")
+        self.A = values.get("A")
+        self.B = values.get("B")
         self.relative_variances = values.get("relative_variances")
         self.garch_params = values.get("garch_params")
         faults = [note for note in scheme.notes if note.startswith(WEAK[:22])]
@@ -92,7 +95,8 @@ class StructuralResults(Result, tag="structural-results"):
     @property
     def long_run_impact(self) -> pd.DataFrame:
         """Each shock's lasting effect in a VECM, and the sum of its responses in a stable VAR."""
-        scheme, fit = self._scheme, self._scheme.fit
+        scheme = self._scheme
+        fit = self._scheme.fit
         values = scheme.values().get("long_run")
         if values is None and not fit._unit_roots and fit._beta is not None:
             values = 0 * scheme.impact
@@ -161,7 +165,8 @@ class StructuralResults(Result, tag="structural-results"):
         -------
         RobustTestResults
         """
-        scheme, signif = self._scheme, validation.probability("signif", signif)
+        scheme = self._scheme
+        signif = validation.probability("signif", signif)
         draws = scheme.bootstrap(DrawOptions(reps, weights, rng, n_jobs, progress), bootstrap)
         pattern = in_order("B", B, self.shock_names, scheme.fit.model._data.endog.labels)
         with parallel.single_blas_thread():
@@ -183,7 +188,8 @@ class StructuralResults(Result, tag="structural-results"):
     def _bands(self, statistic: Responses | VarianceShares, *how: Any) -> ResponseBands:
         estimate_and_bands, note = shock_bands(self._scheme, statistic, *how)
         title = replace(statistic, kind="structural").title + note
-        shares, names = isinstance(statistic, VarianceShares), self._scheme.fit.names
+        shares = isinstance(statistic, VarianceShares)
+        names = self._scheme.fit.names
         return ResponseBands(
             title, names, *estimate_and_bands, shares, self.shock_names, self.caution or ""
         )
@@ -266,7 +272,8 @@ class StructuralResults(Result, tag="structural-results"):
 
     def historical_decomposition(self) -> historical_decomposition.HistoricalDecomposition:
         """Return what each shock has added to each series at each date."""
-        scheme, fit = self._scheme, self._scheme.fit
+        scheme = self._scheme
+        fit = self._scheme.fit
         inputs = scheme.estimates, fit._sample, self.impact.to_numpy(), scheme.shocks
         labels = self._dates, fit.names, self.shock_names, self.caution or ""
         return historical_decomposition.HistoricalDecomposition(
@@ -281,7 +288,8 @@ class StructuralResults(Result, tag="structural-results"):
 
     def plot(self, ax: Any = None) -> Any:
         """Draw each shock between twice its standard deviation, and return the figure."""
-        data, lags = self._scheme.fit.model._data, self._scheme.fit.k_ar
+        data = self._scheme.fit.model._data
+        lags = self._scheme.fit.k_ar
         figure, axes = plotting.stacked(len(self.shock_names), ax)
         places, label = plotting.time_axis(data.timeline[lags:])
         for j, panel in enumerate(axes):
@@ -291,12 +299,12 @@ class StructuralResults(Result, tag="structural-results"):
             panel.fill_between(places, -spread, spread, **style)
             panel.set_title(plotting.label(self.shock_names[j]))
         plotting.label_time(axes, label)
-        note = "The shocks are weakly identified." * bool(self.caution)
+        note = "The shocks are weakly identified." if self.caution else ""
         plotting.finish(
             figure, axes, f"Shocks identified by {self._scheme.title}", note, ax is None
         )
         return figure
 
     def __repr__(self) -> str:
-        how = "weakly " * bool(self.caution) + f"identified by {self._scheme.title}"
+        how = ("weakly " if self.caution else "") + f"identified by {self._scheme.title}"
         return f"<Shocks of the {self._scheme.fit._title}, {how}>"

@@ -22,11 +22,10 @@ def shock_bands(
     signif: float,
 ) -> tuple[tuple[Array, Bands | None], str]:
     """Return the estimate with its bands, and words for the regime."""
-    fit, regimes = scheme.fit, scheme.regimes
-    regime, bootstrap = (
-        validation.integer("regime", regime, 0, len(regimes) - 1),
-        scheme.bootstrap(options, name),
-    )
+    fit = scheme.fit
+    regimes = scheme.regimes
+    regime = validation.integer("regime", regime, 0, len(regimes) - 1)
+    bootstrap = scheme.bootstrap(options, name)
     signif = validation.probability("signif", signif)
     bands.check_size(statistic, fit.neqs, fit.k_ar, bootstrap.reps if bootstrap else 1)
     impact = scheme.values()["impact"] * scheme.sizes[regime]

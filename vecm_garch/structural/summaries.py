@@ -58,7 +58,8 @@ def _table(title: str, values: pd.DataFrame, errors: pd.DataFrame) -> tables.Tab
 def summary(
     scheme: Scheme, shocks: Sequence[Any], errors: Values, notes: list[str], lead: str | None
 ) -> tables.Summary:
-    fit, title = scheme.fit, f"Shocks identified by {scheme.title}"
+    fit = scheme.fit
+    title = f"Shocks identified by {scheme.title}"
     facts = {
         "Model": fit._title,
         "Sample": span(fit.model._data.index[fit.k_ar :]),

@@ -13,9 +13,12 @@ class BatchedLikelihood:
 
     def __init__(self, spec: GARCHSpec, resid: Array) -> None:
         vec = spec.vec(np.zeros(spec.n_params))
-        self.spec, self.past, self.resid = spec, vec.past, np.ascontiguousarray(resid.T)
+        self.spec = spec
+        self.past = vec.past
+        self.resid = np.ascontiguousarray(resid.T)
         self.products = np.ascontiguousarray(vec.history(resid).T)
-        size, lags = len(vec.const), spec.n_arch_terms + spec.garch_lags
+        size = len(vec.const)
+        lags = spec.n_arch_terms + spec.garch_lags
         self.means, self.slopes = (aligned(len(self.products) + vec.past, size) for _ in range(2))
         self.full = spec.structure == "full"
         self.weights, self.d_weights = (
@@ -26,7 +29,8 @@ class BatchedLikelihood:
         self.shape = garch_lanes.lengths(
             usual, *self.weights.shape[1:3], *orders, 1 + spec.asymmetric
         )
-        self.const, self.d_const = aligned(size), aligned(size)
+        self.const = aligned(size)
+        self.d_const = aligned(size)
 
     @property
     def work(self) -> int:
@@ -35,17 +39,23 @@ class BatchedLikelihood:
 
     def __call__(self, thetas: Array) -> tuple[Array, Array]:
         """Return the values and gradients of points in rows; −inf outside the domain."""
-        spec, count, split = self.spec, len(thetas), self.spec.n_arch_terms
+        spec = self.spec
+        count = len(thetas)
+        split = self.spec.n_arch_terms
         thetas = thetas[np.arange(-(-count // WIDTH) * WIDTH) % count]
         const, weights = spec.linear(thetas)
         compact = weights if self.full else diagonal(weights)[..., None]
-        d_const, d_compact = np.empty(const.shape), np.empty(compact.shape)
-        values, d_rest = np.empty(len(thetas)), np.empty((len(thetas), spec.n_rest))
+        d_const = np.empty(const.shape)
+        d_compact = np.empty(compact.shape)
+        values = np.empty(len(thetas))
+        d_rest = np.empty((len(thetas), spec.n_rest))
         for first in range(0, len(thetas), WIDTH):
             lanes = slice(first, first + WIDTH)
-            self.const[:], self.weights[:] = const[lanes].T, compact[lanes].transpose(1, 2, 3, 0)
+            self.const[:] = const[lanes].T
+            self.weights[:] = compact[lanes].transpose(1, 2, 3, 0)
             self.d_const[:] = self.d_weights[:] = 0
-            arch, garch = self.weights[:split], self.weights[split:]
+            arch = self.weights[:split]
+            garch = self.weights[split:]
             garch_lanes.filter_means(self.shape, self.products, self.const, arch, garch, self.means)
             values[lanes], d_rest[lanes] = spec.lane_density(
                 thetas[lanes], self.means[self.past :], self.resid, self.slopes[self.past :]
@@ -54,7 +64,8 @@ class BatchedLikelihood:
             garch_lanes.carry_back(
                 self.shape, self.products, self.means, self.slopes, garch, *gradients
             )
-            d_const[lanes], d_compact[lanes] = self.d_const.T, self.d_weights.transpose(3, 0, 1, 2)
+            d_const[lanes] = self.d_const.T
+            d_compact[lanes] = self.d_weights.transpose(3, 0, 1, 2)
         d_weights = d_compact if self.full else d_compact * np.eye(const.shape[1])
         gradient = spec.chain(thetas, d_const, d_weights, d_rest)[:count]
         return np.where(

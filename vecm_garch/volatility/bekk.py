@@ -30,14 +30,17 @@ SETTLE = 6  # rounds that find an asymmetric model's typical correlations
 def vech_operator(matrices: Array) -> Array:
     """Return the matrix of vech(X) → vech(Σⱼ Aⱼ X Aⱼ') for each lag of (…, terms, K, K)."""
     i, j, _ = vech_layout(matrices.shape[-1])
-    top, bottom = matrices[..., i, :], matrices[..., j, :]
+    top = matrices[..., i, :]
+    bottom = matrices[..., j, :]
     return (top[..., i] * bottom[..., j] + (i != j) * top[..., j] * bottom[..., i]).sum(axis=-3)
 
 
 def elliptical(cov: Array, resid: Array, tail: float | None) -> tuple[Array, Array, Array, Array]:
     """Return the log-densities at vech(H), and their slopes in it, in −ε and in any `tail`."""
-    (i, j, place), d_cov = vech_layout(len(resid)), cov.copy()
-    det, pull = np.empty(resid.shape[1]), np.empty_like(resid)
+    i, j, place = vech_layout(len(resid))
+    d_cov = cov.copy()
+    det = np.empty(resid.shape[1])
+    pull = np.empty_like(resid)
     garch_recursion.gaussian(d_cov, resid, place, det, pull)
     logs, weights, d_tail = student_t.radial(np.einsum("kt,kt->t", pull, resid), len(resid), tail)
     if tail is not None:
@@ -74,8 +77,10 @@ class BEKKRecursion(VechRecursion, tag="bekk-recursion"):
     @cached_property
     def _negative_slopes(self) -> Array:
         """Those at the covariance that the mean recursion settles on, or grows along."""
-        (i, j, place), unit = self._layout, np.eye(len(self.const))
-        slopes, rows = unit / 2, np.arange(len(i))
+        i, j, place = self._layout
+        unit = np.eye(len(self.const))
+        slopes = unit / 2
+        rows = np.arange(len(i))
         for _ in range(SETTLE):
             total = self.persistence(slopes).sum(axis=0)
             root = max(spectral_radius(total) + 1e-3, 1)
@@ -83,7 +88,8 @@ class BEKKRecursion(VechRecursion, tag="bekk-recursion"):
                 np.linalg.solve(root * unit - total, self.const + 1e-300 * (i == j))
             )
             np.fill_diagonal(cov, spread := np.abs(np.diag(cov)))
-            corr, ratios = correlations(cov)[i, j].clip(-1, 1), np.sqrt(spread[i] / spread[j])
+            corr = correlations(cov)[i, j].clip(-1, 1)
+            ratios = np.sqrt(spread[i] / spread[j])
             slopes = np.diag(np.arccos(-corr) / (2 * np.pi))
             slopes[rows, place[i, i]] += (i != j) * np.sqrt(1 - corr**2) / ratios / (4 * np.pi)
             slopes[rows, place[j, j]] += (i != j) * np.sqrt(1 - corr**2) * ratios / (4 * np.pi)
@@ -91,7 +97,9 @@ class BEKKRecursion(VechRecursion, tag="bekk-recursion"):
 
     @property
     def spills(self) -> bool:
-        parts = np.concatenate([self.arch, self.garch, *[self.asym] * (self.asym is not None)])
+        parts = np.concatenate(
+            [self.arch, self.garch, *([self.asym] if self.asym is not None else [])]
+        )
         return bool((parts * (1 - np.eye(len(self.const)))).any())
 
     def assumptions(self) -> str:
@@ -150,8 +158,10 @@ class BEKKProcess(VolatilityProcess, tag="bekk-process"):
         self, omega: Any, arch: Any, garch: Any = None, *, asym: Any = None, df: float | None = None
     ) -> None:
         self.omega = validation.covariance("omega", omega, singular_ok=True)
-        self.arch, self.garch = validation.finite_array("arch", arch), as_given("garch", garch)
-        self.asym, self.df = as_given("asym", asym), check_df(df)
+        self.arch = validation.finite_array("arch", arch)
+        self.garch = as_given("garch", garch)
+        self.asym = as_given("asym", asym)
+        self.df = check_df(df)
         self._vec()
 
     def _terms(self) -> list[Array]:
@@ -211,7 +221,7 @@ class BEKKSpec(GARCHSpec, tag="bekk-spec"):
         )
 
     def __str__(self) -> str:
-        terms = f", {self.terms} terms" * (self.terms > 1)
+        terms = f", {self.terms} terms" if self.terms > 1 else ""
         return self._adjectives(
             f"{self.structure} BEKK({self.arch_lags}, {self.garch_lags}){terms}"
         )
@@ -221,10 +231,8 @@ class BEKKSpec(GARCHSpec, tag="bekk-spec"):
         return self.neqs * (self.neqs + 1) // 2
 
     def _root(self, theta: Array) -> Array:
-        root, (i, j, _) = (
-            np.zeros((*theta.shape[:-1], self.neqs, self.neqs)),
-            vech_layout(self.neqs),
-        )
+        root = np.zeros((*theta.shape[:-1], self.neqs, self.neqs))
+        i, j, _ = vech_layout(self.neqs)
         root[..., i, j] = theta[..., : self.n_const]
         return root
 
@@ -245,10 +253,12 @@ class BEKKSpec(GARCHSpec, tag="bekk-spec"):
 
     def random_start(self, stream: np.random.Generator, moment: Array, near: Array | None) -> Array:
         """Other maxima lie where a direction has another memory, or its weights another sign."""
-        k, frame = self.neqs, np.linalg.cholesky(moment)
+        k = self.neqs
+        frame = np.linalg.cholesky(moment)
         root, matrices = self._start(moment, *self._weights(stream))
         if near is not None:
-            root, matrices = np.hstack([self._root(near), 0.1 * frame]), self.matrices(near)
+            root = np.hstack([self._root(near), 0.1 * frame])
+            matrices = self.matrices(near)
         if self.structure != "full" or stream.random() < 0.5:
             frame = np.eye(k)  # else the series' own axes would hide what is uncorrelated with them
         noise = stream.standard_normal(matrices.shape) * stream.uniform(0.03, 0.3) / k**0.5
@@ -262,10 +272,8 @@ class BEKKSpec(GARCHSpec, tag="bekk-spec"):
                 shrink = stream.choice([1.0, 2.0]) * (stream.random() < chance)
                 mirror = np.eye(k) - shrink * np.outer(axis, axis) / (axis @ axis)
                 matrices[lag] = matrices[lag] @ frame @ mirror @ np.linalg.inv(frame)
-        const, most = (
-            self._triangle(root),
-            0.998 if near is None else max(self._rough_radius(near), 1) + 0.02,
-        )
+        const = self._triangle(root)
+        most = 0.998 if near is None else max(self._rough_radius(near), 1) + 0.02
         matrices *= min(1, (most / self._rough_radius(self._pack(const, matrices))) ** 0.5)
         return self._pack(const, matrices, like=near)
 
@@ -273,7 +281,8 @@ class BEKKSpec(GARCHSpec, tag="bekk-spec"):
         return spectral_radius(companion(self.vec(theta).persistence(np.eye(self.n_const) / 2)))
 
     def interior_start(self, theta: Array) -> Array:
-        matrices, unit = self.matrices(theta), np.eye(self.neqs)
+        matrices = self.matrices(theta)
+        unit = np.eye(self.neqs)
         small = 0.03 * (unit + 0.1 * np.arange(self.terms)[:, None, None])
         root = self._triangle(np.hstack([self._root(theta), 1e-3 * unit]))
         return self._pack(
@@ -290,17 +299,16 @@ class BEKKSpec(GARCHSpec, tag="bekk-spec"):
     def on_boundary(self, theta: Array) -> list[tuple[Array, np.ndarray]]:
         """Return the points where Ω has lost 1, 2, … dimensions, and C as many columns."""
         left, values, _ = np.linalg.svd(self._root(theta))
-        points, column = (
-            [],
-            np.r_[vech_layout(self.neqs)[1], np.full(len(self.entries) + self.student, -1)],
-        )
+        points = []
+        column = np.r_[vech_layout(self.neqs)[1], np.full(len(self.entries) + self.student, -1)]
         for rank in reversed(range(self.neqs)):
             const = self._triangle(left * np.where(np.arange(self.neqs) < rank, values, 0))
             points.append((np.r_[const, theta[self.n_const :]], column >= rank))
         return points
 
     def linear(self, theta: Array) -> tuple[Array, Array]:
-        root, (i, j, _) = self._root(theta), vech_layout(self.neqs)
+        root = self._root(theta)
+        i, j, _ = vech_layout(self.neqs)
         return (root @ transpose(root))[..., i, j], vech_operator(self.matrices(theta))
 
     def vec(self, theta: Array) -> BEKKRecursion:
@@ -314,15 +322,18 @@ class BEKKSpec(GARCHSpec, tag="bekk-spec"):
     def lane_density(
         self, thetas: Array, means: Array, resid: Array, slopes: Array
     ) -> tuple[Array, Array]:
-        loss, rows = np.zeros(len(thetas)), student_t.lane_rows(self.tail(thetas), self.neqs)
+        loss = np.zeros(len(thetas))
+        rows = student_t.lane_rows(self.tail(thetas), self.neqs)
         shape = garch_lanes.lengths(self.neqs == 2, self.neqs)
         garch_lanes.full_density(shape, means, resid, slopes, loss, rows)
         values, d_tail = student_t.lane_values(self.tail(thetas), self.neqs, len(resid), rows)
         return values - loss / 2, d_tail
 
     def chain(self, theta: Array, d_const: Array, d_weights: Array, d_rest: Array) -> Array:
-        (i, j, place), k = vech_layout(self.neqs), self.neqs
-        twice, matrices = 1 + np.eye(k), self.matrices(theta)
+        i, j, place = vech_layout(self.neqs)
+        k = self.neqs
+        twice = 1 + np.eye(k)
+        matrices = self.matrices(theta)
         # Entry (ik, jl) is the gradient in the product of the matrix' entries (i, k) and (j, l).
         spread = (
             d_weights[..., place[:, None, :, None], place[None, :, None, :]]

@@ -83,8 +83,10 @@ class CCCProcess(VolatilityProcess, tag="ccc-process"):
         self.omega = np.atleast_1d(validation.finite_array("omega", omega))
         if self.omega.ndim != 1 or not (self.omega > 0).all():
             raise ValueError("omega must be a vector of positive numbers, one per series.")
-        self.arch, self.garch = validation.finite_array("arch", arch), as_given("garch", garch)
-        self.asym, self.df = as_given("asym", asym), check_df(df)
+        self.arch = validation.finite_array("arch", arch)
+        self.garch = as_given("garch", garch)
+        self.asym = as_given("asym", asym)
+        self.df = check_df(df)
         self.corr = validation.covariance("corr", corr)
         if len(self.corr) != self.neqs or not np.allclose(np.diag(self.corr), 1):
             raise ValueError(f"corr must be {self.neqs}×{self.neqs}, with ones on its diagonal.")
@@ -136,7 +138,7 @@ class CCCSpec(GARCHSpec, tag="ccc-spec"):
 
     def __str__(self) -> str:
         name = f"CCC({self.arch_lags}, {self.garch_lags})"
-        return self._adjectives("extended " * (self.structure == "full") + name)
+        return self._adjectives(("extended " if self.structure == "full" else "") + name)
 
     @cached_property
     def _sums(self) -> tuple[np.ndarray, np.ndarray]:
@@ -166,7 +168,8 @@ class CCCSpec(GARCHSpec, tag="ccc-spec"):
         return self._with_tail(np.concatenate(parts), student_t.LEAST)
 
     def start(self, moment: Array, arch: Any, garch: Any) -> Array:
-        (on_arch, on_garch), spread = self._first_lags, np.sqrt(np.diag(moment))
+        on_arch, on_garch = self._first_lags
+        spread = np.sqrt(np.diag(moment))
         matrices = (on_arch * arch + on_garch * garch) * np.eye(self.neqs)
         corr = (moment / np.outer(spread, spread))[self._below]
         return self._pack((1 - arch - garch) * spread**2, matrices, corr)
@@ -174,7 +177,9 @@ class CCCSpec(GARCHSpec, tag="ccc-spec"):
     def random_start(self, stream: np.random.Generator, moment: Array, near: Array | None) -> Array:
         """Other maxima lie where a series has another memory, or takes it from another series."""
         theta = self.start(moment, *self._weights(stream))
-        const, matrices, k = theta[: self.neqs], self.matrices(theta), self.neqs
+        const = theta[: self.neqs]
+        matrices = self.matrices(theta)
+        k = self.neqs
         if self.structure == "full":
             shares = stream.dirichlet(np.full(k, 0.3), matrices.shape[:3])
             lent = stream.random((*matrices.shape[:3], 1)) ** stream.choice([0.3, 3.0])
@@ -210,13 +215,15 @@ class CCCSpec(GARCHSpec, tag="ccc-spec"):
         )
 
     def linear(self, theta: Array) -> tuple[Array, Array]:
-        weights, lags = self.matrices(theta)[..., 0, :, :], self.arch_lags
+        weights = self.matrices(theta)[..., 0, :, :]
+        lags = self.arch_lags
         if self.asymmetric:
             weights[..., lags : 2 * lags, :, :] -= weights[..., :lags, :, :]
         return theta[..., : self.neqs], weights
 
     def correlations(self, theta: Array) -> Array:
-        corr, (i, j) = np.ones((*theta.shape[:-1], self.neqs, self.neqs)), self._below
+        corr = np.ones((*theta.shape[:-1], self.neqs, self.neqs))
+        i, j = self._below
         corr[..., i, j] = corr[..., j, i] = self._corr(theta)
         return corr
 
@@ -225,8 +232,10 @@ class CCCSpec(GARCHSpec, tag="ccc-spec"):
         return CCCRecursion(const, corr=self.correlations(theta), **self._weights_by_kind(weights))
 
     def density(self, theta: Array, means: Array, resid: Array, dated: bool = False) -> Density:
-        (values, vectors), (i, j) = np.linalg.eigh(self.correlations(theta)), self._below
-        precision, inverse_spread = vectors / values @ vectors.T, 1 / np.sqrt(means)
+        values, vectors = np.linalg.eigh(self.correlations(theta))
+        i, j = self._below
+        precision = vectors / values @ vectors.T
+        inverse_spread = 1 / np.sqrt(means)
         standard = resid * inverse_spread
         pull = precision @ standard
         logs, weights, d_tail = student_t.radial(
@@ -247,12 +256,12 @@ class CCCSpec(GARCHSpec, tag="ccc-spec"):
         self, thetas: Array, means: Array, resid: Array, slopes: Array
     ) -> tuple[Array, Array]:
         values, vectors = np.linalg.eigh(self.correlations(thetas))
-        precision, (i, j) = vectors / values[:, None] @ transpose(vectors), self._below
-        by_lane, rows = (
-            np.ascontiguousarray(precision.T),
-            student_t.lane_rows(self.tail(thetas), self.neqs),
-        )
-        loss, outer = np.zeros(len(thetas)), np.zeros_like(by_lane)
+        precision = vectors / values[:, None] @ transpose(vectors)
+        i, j = self._below
+        by_lane = np.ascontiguousarray(precision.T)
+        rows = student_t.lane_rows(self.tail(thetas), self.neqs)
+        loss = np.zeros(len(thetas))
+        outer = np.zeros_like(by_lane)
         garch_lanes.correlated_density(means, resid, by_lane, slopes, loss, outer, rows)
         outer[j, i] = outer[i, j]
         logs, d_tail = student_t.lane_values(self.tail(thetas), self.neqs, len(resid), rows)

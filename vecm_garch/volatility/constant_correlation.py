@@ -26,15 +26,14 @@ def constant_correlation(z: Array, memory: float, signif: float) -> RobustTestRe
     decorrelated z, times their past average. Dividing by its own sum of squares allows for any
     tails. Centring the products makes each pair of dates correlate by −1/T, which is added back.
     """
-    memory, signif = (
-        validation.probability("memory", memory),
-        validation.probability("signif", signif),
-    )
+    memory = validation.probability("memory", memory)
+    signif = validation.probability("signif", signif)
     neqs, nobs = z.shape
     if neqs < 2:
         raise ValueError("One series has no correlation to test.")
     white = np.linalg.solve(correlation_root(z @ z.T), z / z.std(axis=1, keepdims=True))
-    weights, scores = (1 - memory ** np.arange(nobs)) / (1 - memory), np.zeros(nobs)
+    weights = (1 - memory ** np.arange(nobs)) / (1 - memory)
+    scores = np.zeros(nobs)
     for i in range(1, neqs):
         products = white[i] * white[:i]
         products -= products.mean(axis=1, keepdims=True)

@@ -28,7 +28,8 @@ def entries(
     spec: GARCHSpec, series: Sequence[str], values: Array, errors: Array
 ) -> Iterator[Entry]:
     """A full matrix has a row per series; a diagonal one, a vector or a number has one row."""
-    names, places = spec.names(series), []
+    names = spec.names(series)
+    places = []
     for code in spec.names([str(i) for i in range(len(series))]):
         matrix, _, numbers = code.rstrip("]").partition("[")
         places.append((matrix, [series[int(i)] for i in numbers.split(",") if i]))

@@ -36,7 +36,8 @@ class EstimatedMoments(Stored, tag="estimated-moments"):
 
     def _variances(self, kurtosis: Any, centre: Array, near: Callable[[Any, Any], float]) -> Array:
         """Return the radii's variances from that of the estimates, by the delta method."""
-        spec, errors = self.spec, np.sqrt(np.diag(self.cov))
+        spec = self.spec
+        errors = np.sqrt(np.diag(self.cov))
         held = np.isnan(errors) & (self.theta == 0)
         place = np.arange(len(errors))
         moving = np.flatnonzero(
@@ -58,10 +59,12 @@ class EstimatedMoments(Stored, tag="estimated-moments"):
 
         `shocks` are the errors over their own volatilities, a row per series.
         """
-        vec, (kurtosis, name) = self.spec.vec(self.theta), tails(df)
+        vec = self.spec.vec(self.theta)
+        kurtosis, name = tails(df)
         ratio: Any = kurtosis
         if df is None and shocks is not None:
-            squares, name = shocks**2 / np.mean(shocks**2, axis=1, keepdims=True), OWN
+            squares = shocks**2 / np.mean(shocks**2, axis=1, keepdims=True)
+            name = OWN
             fourth = squares @ squares.T / squares.shape[1]
             fourth_powers = np.diag(fourth)
             ratio = vec.observed_kurtosis(fourth)

@@ -61,14 +61,16 @@ def _settled(
 ) -> tuple[maximum_likelihood.VerifiedMaximum, np.ndarray]:
     """Put a maximum on the edge that it cannot be told from; return too what is held there."""
     mean_theta, rest = np.split(maximum.theta, [-spec.n_params])
-    edge, theta = np.zeros(len(maximum.theta), bool), None
+    edge = np.zeros(len(maximum.theta), bool)
+    theta = None
     for point, held in spec.on_boundary(rest):
         if (
             not likelihood.by_date(np.r_[mean_theta, point]).sum()
             > maximum.value - 10 * maximum_likelihood.TOLERANCE
         ):
             break
-        edge[len(mean_theta) :], theta = held, np.r_[mean_theta, np.where(held, 0, point)]
+        edge[len(mean_theta) :] = held
+        theta = np.r_[mean_theta, np.where(held, 0, point)]
     if theta is None:
         return maximum, edge
     rough = maximum_likelihood.information(
@@ -81,7 +83,7 @@ def _settled(
 
 def listed(names: Sequence[str], which: np.ndarray) -> str:
     chosen = [name for name, wanted in zip(names, which, strict=True) if wanted]
-    return ", ".join(chosen[:6]) + f" and {len(chosen) - 6} more" * (len(chosen) > 6)
+    return ", ".join(chosen[:6]) + (f" and {len(chosen) - 6} more" if len(chosen) > 6 else "")
 
 
 def _held(names: Sequence[str], which: np.ndarray, by: str) -> list[str]:
@@ -89,7 +91,7 @@ def _held(names: Sequence[str], which: np.ndarray, by: str) -> list[str]:
         f"{listed(names, which)} {'is' if which.sum() == 1 else 'are'} held at zero by {by}, "
         "and so without a standard error; the others' take that as known."
     )
-    return [note] * bool(which.any())
+    return [note] if which.any() else []
 
 
 def missing_errors(
@@ -126,7 +128,8 @@ def _apart(local_maxima: Sequence[LocalMaximum]) -> list[LocalMaximum]:
 
 def _competition(spec: GARCHSpec, local_maxima: Sequence[LocalMaximum]) -> list[str]:
     """Point out other maxima that are nearly as high, or that one climb is as likely to end at."""
-    best, others = local_maxima[0], local_maxima[1:]
+    best = local_maxima[0]
+    others = local_maxima[1:]
     rivals = [p for p in others if best.value - p.value < CLOSE or 2 * p.climbs >= best.climbs]
     if not rivals:
         return []

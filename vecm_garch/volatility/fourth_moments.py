@@ -20,20 +20,25 @@ class FourthMoments:
     """The map of a `VechRecursion`, on the state over its `units`, which balance it."""
 
     def __init__(self, vec: Any, kurtosis: Any, units: Array | None = None) -> None:
-        F, size = companion(vec.persistence().swapaxes(1, 2)).T, len(vec.const)
+        F = companion(vec.persistence().swapaxes(1, 2)).T
+        size = len(vec.const)
         self.units = (
             matrix_balance(F, permute=False, separate=True)[1][0] if units is None else units
         )
-        self.vec, self.kurtosis, self.F = vec, kurtosis, F * self.units / self.units[:, None]
+        self.vec = vec
+        self.kurtosis = kurtosis
+        self.F = F * self.units / self.units[:, None]
         E, odd = np.zeros((2, len(F), size))
         E[: len(vec.arch) * size] = vec.mean_news().reshape(-1, size)
         if vec.asym is not None:  # ν − η/2 is odd in the errors, and so uncorrelated with η
             odd[: len(vec.arch) * size] = vec.asym.reshape(-1, size) / 2
-        self.E, self.odd = E / self.units[:, None], odd / self.units[:, None]
+        self.E = E / self.units[:, None]
+        self.odd = odd / self.units[:, None]
         self.scale = np.outer(self.units[:size], self.units[:size])
 
     def advance(self, S: Array) -> Array:
-        vec, size = self.vec, len(self.scale)
+        vec = self.vec
+        size = len(self.scale)
         outer = S[..., :size, :size] * self.scale
         fourth = self.kurtosis * (outer + vec.gaussian_surprise(outer))
         total = self.F @ S @ self.F.T + self.E @ (fourth - outer) @ self.E.T
@@ -45,16 +50,15 @@ class FourthMoments:
 
     def _back(self, S: Array) -> Array:
         """Return the adjoint. Isserlis' map is its own, if each product counts as it occurs."""
-        vec, size, total, on_outer = (
-            self.vec,
-            len(self.scale),
-            self.F.T @ S @ self.F,
-            self.E.T @ S @ self.E,
-        )
+        vec = self.vec
+        size = len(self.scale)
+        total = self.F.T @ S @ self.F
+        on_outer = self.E.T @ S @ self.E
         on_fourth = on_outer + (
             0 if vec.asym is None else self.odd.T @ S @ self.odd * vec.odd_share()
         )
-        on_fourth, counts = on_fourth * self.kurtosis, np.outer(*[2 - np.equal(*vec.pairs)] * 2)
+        on_fourth = on_fourth * self.kurtosis
+        counts = np.outer(*[2 - np.equal(*vec.pairs)] * 2)
         total[:size, :size] += (
             on_fourth + counts * vec.gaussian_surprise(on_fourth / counts) - on_outer
         ) * self.scale
@@ -87,8 +91,10 @@ class FourthMoments:
 
     def linearised(self) -> Callable[[Any, Any], float]:
         """Return the radius of nearby forms, from this one's leading matrices on either side."""
-        (radius, right), (_, left) = self._leading(self.advance), self._leading(self._back)
-        base, overlap = self.advance(right), (left * right).sum()
+        radius, right = self._leading(self.advance)
+        _, left = self._leading(self._back)
+        base = self.advance(right)
+        overlap = (left * right).sum()
 
         def near(vec: Any, kurtosis: Any) -> float:
             moved = FourthMoments(vec, kurtosis, self.units).advance(right)

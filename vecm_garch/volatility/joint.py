@@ -28,15 +28,19 @@ class StandardisedMean:
     def __init__(
         self, sample: ObservedSample, first: Estimates, scale: Array | None = None
     ) -> None:
-        factor, neqs, nobs = sample.factor, sample.neqs, sample.nobs
+        factor = sample.factor
+        neqs = sample.neqs
+        nobs = sample.nobs
         q, upper = np.linalg.qr(sample.columns)
         self.sample = sample
         self.scale = np.sqrt(np.diag(first.sigma(factor)[0])) if scale is None else scale
-        self.n_short, self.upper = factor.n_short, upper[:-neqs, :-neqs] / nobs**0.5
+        self.n_short = factor.n_short
+        self.upper = upper[:-neqs, :-neqs] / nobs**0.5
         self.regressors = np.ascontiguousarray(q[:, :-neqs].T) * nobs**0.5
         self.target = sample.target[0] / self.scale[:, None]
         levels = self.upper[self.n_short :, self.n_short :]
-        self.rank, self.axes = len(levels), np.eye(len(levels))
+        self.rank = len(levels)
+        self.axes = np.eye(len(levels))
         if first.beta is not None:
             self.rank = first.beta.shape[2]
             if self.rank:
@@ -96,7 +100,8 @@ class JointLikelihood:
     """The mean's parameters, then the volatility's."""
 
     def __init__(self, mean: StandardisedMean, spec: GARCHSpec) -> None:
-        self.mean, self.spec = mean, spec
+        self.mean = mean
+        self.spec = spec
         self.lower = np.r_[np.full(mean.n_params, -np.inf), spec.lower_bounds()]
 
     def by_date(self, theta: Array) -> Array:
@@ -115,7 +120,8 @@ class JointLikelihood:
 
     def scores(self, theta: Array) -> Array:
         """The errors are quadratic in the mean's parameters, so these differences are exact."""
-        (mean_theta, rest), resid = np.split(theta, [self.mean.n_params]), self.mean.resid
+        mean_theta, rest = np.split(theta, [self.mean.n_params])
+        resid = self.mean.resid
         moves = (
             (resid(mean_theta + step) - resid(mean_theta - step)) / 2
             for step in np.eye(len(mean_theta))
@@ -134,7 +140,8 @@ def joint_maxima(
     The mean and the volatility climb together from the best maxima of the volatility alone. If it
     has several, a better mean can bring up others, so it is searched again on the new errors.
     """
-    mean, given = likelihood.mean, [] if start is None else [LocalMaximum(start, 0)]
+    mean = likelihood.mean
+    given = [] if start is None else [LocalMaximum(start, 0)]
     if given and how == "single":
         return best_of(likelihood, [], given, maxiter)
 
@@ -170,7 +177,8 @@ def recentred(
     φ grows without limit as the turn nears a right angle, and the likelihood then looks flat in it.
     """
     for _ in range(TURNS):
-        old, count = likelihood.mean, likelihood.mean.n_params
+        old = likelihood.mean
+        count = likelihood.mean.n_params
         if old.turn(best.theta[:count]) < 1:
             break
         new = StandardisedMean(old.sample, old.estimates(best.theta[:count], normal), old.scale)

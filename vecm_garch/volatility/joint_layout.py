@@ -62,7 +62,8 @@ class JointLayout:
 
     def start(self, given: Any) -> Array:
         """Read `start_params`; with the volatility's alone, the mean starts from its own fit."""
-        first, volatility_names = self.first, self.volatility_names
+        first = self.first
+        volatility_names = self.volatility_names
         count = len(self.names) - len(volatility_names)
         labels = set(given.keys() if hasattr(given, "keys") else ()) & set(self.names)
         if labels <= set(volatility_names) and (labels or np.size(given) == len(volatility_names)):
@@ -71,7 +72,8 @@ class JointLayout:
                 self.spec.shown(validation.by_label("start_params", given, volatility_names), 1)
                 / self.units,
             ]
-        values, beta = validation.by_label("start_params", given, self.names), first._beta
+        values = validation.by_label("start_params", given, self.names)
+        beta = first._beta
         if beta is not None:
             beta = beta.copy()
             beta[0].T[self.free.T] = values[first._params.size : count]
@@ -81,7 +83,8 @@ class JointLayout:
 
     def covariance(self, fit: VolatilityFit) -> Array:
         # β is far more precise than the rest, so each step is in proportion to its standard error.
-        count, errors = self.mean.n_params, np.sqrt(np.diag(fit.cov))
+        count = self.mean.n_params
+        errors = np.sqrt(np.diag(fit.cov))
         moves = np.diag(STEP * np.nan_to_num(errors, nan=1.0))[:count]
         shown = len(self.names) - len(self.units)
         slopes = [

@@ -16,7 +16,8 @@ class VolatilityLikelihood:
     """The log-likelihood of errors with a row per series, without its constant."""
 
     def __init__(self, spec: GARCHSpec, resid: Array, presample: Array | None = None) -> None:
-        self.spec, self.resid = spec, as_contiguous(resid)
+        self.spec = spec
+        self.resid = as_contiguous(resid)
         self.lower = spec.lower_bounds()
         self.products = spec.vec(np.zeros(spec.n_params)).history(self.resid, presample)
 
@@ -41,8 +42,10 @@ class VolatilityLikelihood:
         One backward pass gives λ_t, the total derivative in h_t. Every gradient is a sum of λ_t
         times what entered h_t.
         """
-        vec, nobs = self.spec.vec(theta), self.resid.shape[1]
-        past, means = vec.past, vec.filter(self.products)
+        vec = self.spec.vec(theta)
+        nobs = self.resid.shape[1]
+        past = vec.past
+        means = vec.filter(self.products)
         density = self.spec.density(theta, means[:, past:], self.resid)
         padded = np.zeros_like(means)
         padded[:, :nobs] = density.d_means
@@ -75,7 +78,8 @@ class VolatilityLikelihood:
 
     def _sources(self, vec: VechRecursion, means: Array) -> list[Array]:
         """Return what each of the linear form's weights multiplies at each date."""
-        kinds, end = self.products.reshape(-1, *means.shape), means.shape[1]
+        kinds = self.products.reshape(-1, *means.shape)
+        end = means.shape[1]
         lags = [len(vec.arch)] * len(kinds) + [len(vec.garch)]
         return [
             source[:, vec.past - lag : end - lag]
@@ -89,9 +93,13 @@ class VolatilityLikelihood:
         The derivative of h follows h's own recursion. The linear form is at most quadratic in the
         parameters, so its central difference is its exact derivative.
         """
-        spec, vec = self.spec, self.spec.vec(theta)
-        (i, j), past, means = vec.pairs, vec.past, vec.filter(self.products)
-        density, rows = spec.density(theta, means[:, past:], self.resid, True), []
+        spec = self.spec
+        vec = self.spec.vec(theta)
+        i, j = vec.pairs
+        past = vec.past
+        means = vec.filter(self.products)
+        density = spec.density(theta, means[:, past:], self.resid, True)
+        rows = []
         still = replace(vec, const=0 * vec.const)
         for move in moves:
             pairs = zip(vec.parts(self.resid), self._counts, strict=False)
@@ -101,7 +109,8 @@ class VolatilityLikelihood:
             rows.append(
                 (change * density.d_means).sum(axis=0) + (move * density.d_resid).sum(axis=0)
             )
-        sources, change = self._sources(vec, means), np.zeros_like(means)
+        sources = self._sources(vec, means)
+        change = np.zeros_like(means)
         for step in np.eye(spec.n_params - spec.n_rest, spec.n_params):
             const, weights = (
                 (up - down) / 2 for up, down in spec.linear(np.array([theta + step, theta - step]))

@@ -6,8 +6,12 @@ from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Result
 from vecm_garch.reporting import tables
 
-HOLDS, FAILS, UNCLEAR, UNKNOWN = "holds", "fails", "too close to tell", "not known"
-GAUSSIAN, OWN = "Gaussian", "the fit's own standardised"
+HOLDS = "holds"
+FAILS = "fails"
+UNCLEAR = "too close to tell"
+UNKNOWN = "not known"
+GAUSSIAN = "Gaussian"
+OWN = "the fit's own standardised"
 _Z = 1.959963984540054
 
 _SECOND = {
@@ -80,13 +84,16 @@ class MomentConditions(Result, tag="moment-conditions"):
         self.spectral_radius, self.fourth_moment_radius = radii
         self.spectral_radius_stderr, self.fourth_moment_radius_stderr = stderrs
         self.fourth_moment_radius_gaussian = radii[1] if gaussian is None else gaussian
-        self.second_moment, self.fourth_moment = radii[0] < 1, radii[1] < 1
+        self.second_moment = radii[0] < 1
+        self.fourth_moment = radii[1] < 1
         self.second_moment_verdict, self.fourth_moment_verdict = map(_verdict, radii, stderrs)
         if self.second_moment_verdict == FAILS:
             self.fourth_moment_verdict = FAILS
         elif self.second_moment_verdict == UNCLEAR and self.fourth_moment_verdict == HOLDS:
             self.fourth_moment_verdict = UNCLEAR
-        self.norm, self.unconditional_cov, self.shocks = norm, unconditional_cov, shocks
+        self.norm = norm
+        self.unconditional_cov = unconditional_cov
+        self.shocks = shocks
 
     def _rows(self) -> list[list[str]]:
         radii = self.spectral_radius, self.fourth_moment_radius
@@ -110,7 +117,7 @@ class MomentConditions(Result, tag="moment-conditions"):
         """Return the radii, the verdicts, and which tests they support."""
         rows = self._rows()
         notes = [_SECOND[self.second_moment_verdict], _FOURTH[self.fourth_moment_verdict]]
-        fatter = "; fatter tails raise it" * (self.shocks != OWN)
+        fatter = "; fatter tails raise it" if self.shocks != OWN else ""
         if not np.isnan(self.fourth_moment_radius):
             notes.append(f"The fourth-moment radius is for {self.shocks} shocks{fatter}.")
         notes += filter(None, [self.assumptions])

@@ -76,7 +76,8 @@ class VolatilityProcess(Stored, ABC, tag="volatility-process"):
     def _draw(
         self, rng: np.random.Generator, count: int, nobs: int, df: float | None, initial_cov: Any
     ) -> Array:
-        vec, shocks = self._vec(), spherical(rng, count, self.neqs, nobs, df or self.df)
+        vec = self._vec()
+        shocks = spherical(rng, count, self.neqs, nobs, df or self.df)
         return vec.scale_shocks(vec.correlated(shocks), self._presample(initial_cov))
 
     def simulate(
@@ -136,8 +137,10 @@ class VolatilityProcess(Stored, ABC, tag="volatility-process"):
         df = check_df(df) or self.df
         if self._estimated and self._estimated.describes(self):
             return self._estimated.conditions(df)
-        vec, (kurtosis, shocks) = self._vec(), tails(df)
-        radius, gaussian = vec.radius(), vec.fourth_moment_radius()
+        vec = self._vec()
+        kurtosis, shocks = tails(df)
+        radius = vec.radius()
+        gaussian = vec.fourth_moment_radius()
         fourth = gaussian if df is None else vec.fourth_moment_radius(kurtosis)
         cov = vec.covariance(vec.unconditional()) if radius < 1 else None
         return MomentConditions(

@@ -23,8 +23,10 @@ class RestrictedMean(StandardisedMean):
         assert first.beta is not None
         self.levels = self.upper[self.n_short :, self.n_short :]
         self.start = first.alpha[0], first.beta[0]
-        a, b = first.alpha[0] / self.scale[:, None], self.levels @ first.beta[0]
-        on_alpha, on_beta = np.kron(b, np.diag(1 / self.scale)), np.kron(a, self.levels)
+        a = first.alpha[0] / self.scale[:, None]
+        b = self.levels @ first.beta[0]
+        on_alpha = np.kron(b, np.diag(1 / self.scale))
+        on_beta = np.kron(a, self.levels)
         self.free_directions = [
             np.linalg.solve(upper_factor(effect @ directions).T, directions.T).T
             if directions.size
@@ -57,7 +59,8 @@ class RestrictedMean(StandardisedMean):
     def chain(self, theta: Array, d_resid: Array) -> Array:
         _, a, b = self._parts(theta)
         d_short, d_long = np.split(-d_resid @ self.regressors.T, [self.n_short], axis=1)
-        d_alpha, d_beta = (d_long @ b).T / self.scale, a.T @ d_long @ self.levels
+        d_alpha = (d_long @ b).T / self.scale
+        d_beta = a.T @ d_long @ self.levels
         return np.r_[
             d_short.ravel(),
             d_alpha.ravel() @ self.free_directions[0],
@@ -77,7 +80,8 @@ class RestrictedMean(StandardisedMean):
         return np.concatenate(parts)
 
     def estimates(self, theta: Array, normal: tuple[int, ...] | None) -> Estimates:
-        (short, a, b), (alpha, beta) = self._parts(theta), self._vectors(theta)
+        short, a, b = self._parts(theta)
+        alpha, beta = self._vectors(theta)
         slopes = solve_upper(self.upper, np.hstack([short, a @ b.T]).T).T * self.scale[:, None]
         return Estimates(
             slopes[None, :, : self.n_short], (alpha @ beta.T)[None], alpha[None], beta[None]

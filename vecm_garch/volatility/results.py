@@ -42,14 +42,18 @@ class LikelihoodEstimates(Result, tag="likelihood-estimates"):
     ) -> None:
         """`public` takes a point of the fit to the parameters in the data's units."""
         values = public(fit.theta)
-        self.model, self.param_names, self._values, self._cov = model, names, values, cov
-        self._llf, self.nobs, self.cov_type = llf, nobs, cov_type
-        self.converged, self.iterations, self.notes = (
-            fit.converged,
-            fit.iterations,
-            list(fit.notes),
-        )
-        self.df_model, self.df_resid = len(values), nobs - len(values)
+        self.model = model
+        self.param_names = names
+        self._values = values
+        self._cov = cov
+        self._llf = llf
+        self.nobs = nobs
+        self.cov_type = cov_type
+        self.converged = fit.converged
+        self.iterations = fit.iterations
+        self.notes = list(fit.notes)
+        self.df_model = len(values)
+        self.df_resid = nobs - len(values)
         rows = [
             [llf + p.value - fit.local_maxima[0].value, p.climbs, *public(p.theta)]
             for p in fit.local_maxima
@@ -146,7 +150,8 @@ class LikelihoodEstimates(Result, tag="likelihood-estimates"):
         """Return plain statsmodels results, whose tests need the estimates as an array."""
         model = SimpleNamespace(data=SimpleNamespace(cov_names=self.param_names))
         results = LikelihoodModelResults(model, self._values, self._cov)
-        results.cov_params, results.df_resid = self.cov_params, self.df_resid
+        results.cov_params = self.cov_params
+        results.df_resid = self.df_resid
         return results
 
     def _constraint(self, given: Any) -> tuple[Array, Array]:
@@ -186,7 +191,8 @@ class LikelihoodEstimates(Result, tag="likelihood-estimates"):
                     "A restriction is empty, or involves a parameter that has no standard error: "
                     "see the notes of summary()."
                 )
-            R, q = R / errors, q / errors
+            R = R / errors
+            q = q / errors
         return self._contrasts().wald_test((R, q), cov_p, invcov, use_f, df_constraints, scalar)
 
     def conf_int(self, alpha: float = 0.05, cols: Any = None) -> Any:
@@ -236,7 +242,8 @@ class LikelihoodEstimates(Result, tag="likelihood-estimates"):
 
         The wide layout shows the parameters as matrices, with a column per series.
         """
-        errors, alpha = np.sqrt(np.diag(self._cov)), validation.probability("alpha", alpha)
+        errors = np.sqrt(np.diag(self._cov))
+        alpha = validation.probability("alpha", alpha)
         if style := side_by_side.wide_style(layout, stars, digits):
             return side_by_side.wide(self._display(), style)
         moments = self.moment_conditions().summary()

@@ -93,9 +93,11 @@ class _MultistartRunner:
     """Races starts of one model. A parameter that cannot be negative is climbed as its root."""
 
     def __init__(self, spec: GARCHSpec, resid: Array, maxiter: int) -> None:
-        self.likelihood, self.maxiter = BatchedLikelihood(spec, resid), min(maxiter, MAX_STEPS)
+        self.likelihood = BatchedLikelihood(spec, resid)
+        self.maxiter = min(maxiter, MAX_STEPS)
         self.lower = spec.lower_bounds()
-        self.bounded, self.spent = np.isfinite(self.lower), 0
+        self.bounded = np.isfinite(self.lower)
+        self.spent = 0
 
     def _theta(self, points: Array) -> Array:
         return np.where(self.bounded, self.lower + points**2, points)
@@ -133,7 +135,9 @@ class _Search:
     """Finds the maxima of models of the same errors, each once."""
 
     def __init__(self, resid: Array, effort: _SearchEffort, maxiter: int) -> None:
-        self.resid, self.effort, self.maxiter = resid, effort, maxiter
+        self.resid = resid
+        self.effort = effort
+        self.maxiter = maxiter
         self.moment = resid @ resid.T / resid.shape[1]
         self.information = _information(resid)
         self.found: dict[GARCHSpec, list[LocalMaximum]] = {}
@@ -173,17 +177,17 @@ class _Search:
         return self.found[spec]
 
     def _run(self, spec: GARCHSpec) -> list[LocalMaximum]:
-        effort, climber = self.effort, _MultistartRunner(spec, self.resid, self.maxiter)
-        known, stream = self._known_starts(spec), np.random.default_rng(0)
+        effort = self.effort
+        climber = _MultistartRunner(spec, self.resid, self.maxiter)
+        known = self._known_starts(spec)
+        stream = np.random.default_rng(0)
         values = climber.likelihood(np.array(known))[0]
         base = LocalMaximum(known[values.argmax()], float(values.max()), 0)
         if not np.isfinite(base.value):
             return [base]
         brief = effort.brief and self.information > AMPLE * spec.n_params
-        starts, size = (
-            [spec.interior_start(base.theta)],
-            WIDTH * (1 if brief else ROUND[spec.structure]),
-        )
+        starts = [spec.interior_start(base.theta)]
+        size = WIDTH * (1 if brief else ROUND[spec.structure])
         metric = climber.metric(starts[0])
         if effort.patience:
             near = [base.theta if i % 2 else None for i in range(-len(known) % size)]
@@ -204,12 +208,11 @@ class _Search:
             return local_maxima
         if not brief and local_maxima[0].climbs >= effort.agreement * len(starts):
             return local_maxima
-        idle, patience = 0, effort.patience // (1 + (spec.n_params < SMALL))
+        idle = 0
+        patience = effort.patience // (1 + (spec.n_params < SMALL))
         while idle < patience and climber.spent < effort.work:
-            record, places = (
-                local_maxima[0].value,
-                np.minimum(stream.geometric(0.4, 2 * size), len(local_maxima)),
-            )
+            record = local_maxima[0].value
+            places = np.minimum(stream.geometric(0.4, 2 * size), len(local_maxima))
             near = [
                 local_maxima[place - 1].theta if i % 3 else None for i, place in enumerate(places)
             ]

@@ -82,7 +82,8 @@ class GARCHSpec(Stored, ABC):
 
     def shown(self, theta: Array, sign: int = -1) -> Array:
         """Return the parameters as users see them; with a `sign` of 1, turn those back."""
-        values, (sums, parts) = theta.copy(), self._sums
+        values = theta.copy()
+        sums, parts = self._sums
         values[sums] += sign * theta[parts]
         return self._with_tail(values[: len(values) - self.student], self.student and 1 / theta[-1])
 
@@ -96,7 +97,9 @@ class GARCHSpec(Stored, ABC):
 
     def unknown(self, theta: Array, lacking: np.ndarray) -> np.ndarray:
         """Tell which shown parameters have no standard error, if `lacking` marks those of θ."""
-        is_unknown, flat, (sums, parts) = lacking.copy(), lacking & (theta != 0), self._sums
+        is_unknown = lacking.copy()
+        flat = lacking & (theta != 0)
+        sums, parts = self._sums
         is_unknown[sums] = flat[sums] | flat[parts] | (lacking[sums] & lacking[parts])
         return is_unknown
 
@@ -161,7 +164,8 @@ class GARCHSpec(Stored, ABC):
         for lag, term, i, j in self.entries:
             name = f"{'A' if lag < self.arch_lags else 'G'}{lag % self.arch_lags + 1}"
             name = name if lag < self.n_arch_terms else f"B{lag - self.n_arch_terms + 1}"
-            name += f"_{term + 1}" * (self.terms > 1)
+            if self.terms > 1:
+                name += f"_{term + 1}"
             names.append(name if self.structure == "scalar" else f"{name}[{series[i]},{series[j]}]")
         return names
 
@@ -184,14 +188,15 @@ class GARCHSpec(Stored, ABC):
         """Return the largest simpler models: of the next structure, first-order, or symmetric."""
         place = self.STRUCTURES.index(self.structure)
         first = replace(self, arch_lags=1, garch_lags=min(self.garch_lags, 1), terms=1)
-        simpler = [first] * (first != self)
+        simpler = [first] if first != self else []
         if place and self.neqs > 1:
             simpler.append(replace(self, structure=self.STRUCTURES[place - 1], terms=1))
         return simpler + [replace(self, asymmetric=False)] * self.asymmetric
 
     def embed(self, simpler: Self, theta: Array) -> Array:
         """Return a simpler model's parameters as this one's."""
-        old, new = simpler.matrices(theta), np.zeros(self.source.shape)
+        old = simpler.matrices(theta)
+        new = np.zeros(self.source.shape)
         new[: simpler.arch_lags, :1] = old[: simpler.arch_lags]
         new[self.n_arch_terms :][: simpler.garch_lags, :1] = old[simpler.n_arch_terms :]
         if simpler.asymmetric or len(self._sums[0]):

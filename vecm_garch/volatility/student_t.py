@@ -9,7 +9,8 @@ from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.kernels.compiler.jit import WIDTH
 
-START, LEAST = 1 / 8, 1 / 500
+START = 1 / 8
+LEAST = 1 / 500
 
 
 def read_dist(dist: str) -> bool:
@@ -23,7 +24,8 @@ def from_sums(tail: Any, neqs: int, count: Any, logs: Array, fit: Array) -> tupl
     With q = ε'H⁻¹ε, `logs` sums log(1 + q/(df − 2)) and `fit` sums q(df + K)/(df − 2 + q).
     """
     df = np.where((tail > 0) & (tail < 0.5), np.divide(1, tail), np.nan)
-    whole, half = (df + neqs) / 2, df / 2
+    whole = (df + neqs) / 2
+    half = df / 2
     each = special.gammaln(whole) - special.gammaln(half) - neqs / 2 * np.log(half - 1)
     slope = special.digamma(whole) - special.digamma(half) - neqs / (df - 2)
     return count * each - whole * logs, -(df**2) / 2 * (count * slope - logs + fit / (df - 2))

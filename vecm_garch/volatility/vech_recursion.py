@@ -77,7 +77,9 @@ class VechRecursion(Stored, ABC):
 
     def assumptions(self) -> str:
         """Return what the moment conditions assume beyond the shocks' tails."""
-        return "The radii take the shocks to be symmetric about zero." * (self.asym is not None)
+        return (
+            "The radii take the shocks to be symmetric about zero." if self.asym is not None else ""
+        )
 
     def correlated(self, shocks: Array) -> Array:
         """Return uncorrelated shocks as `scale_shocks` takes them."""
@@ -90,7 +92,8 @@ class VechRecursion(Stored, ABC):
 
     def products(self, resid: Array) -> Array:
         """Return η, and any ν below it, from errors with a row per series."""
-        (i, j), parts = self.pairs, self.parts(resid)
+        i, j = self.pairs
+        parts = self.parts(resid)
         return np.concatenate([part[i] * part[j] for part in parts])
 
     def parts(self, resid: Array) -> list[Array]:
@@ -106,23 +109,24 @@ class VechRecursion(Stored, ABC):
 
     def history(self, resid: Array, presample: Array | None = None) -> Array:
         """Return `products` after `past` pre-sample values: by default η's mean; ν is half."""
-        size, parts = len(self.const), self.parts(resid)
+        size = len(self.const)
+        parts = self.parts(resid)
         products = np.empty((len(parts), size, self.past + resid.shape[1]))
         for part, part_products in zip(parts, products, strict=True):
             for row, (i, j) in enumerate(zip(*self.pairs, strict=True)):
                 np.multiply(part[i], part[j], out=part_products[row, self.past :])
         start = products[0, :, self.past :].mean(axis=1) if presample is None else presample[:size]
-        products[0, :, : self.past], products[1:, :, : self.past] = (
-            start[:, None],
-            start[:, None] / 2,
-        )
+        products[0, :, : self.past] = start[:, None]
+        products[1:, :, : self.past] = start[:, None] / 2
         return products.reshape(-1, products.shape[2])
 
     def filter(self, products: Array) -> Array:
         """Return h for a `history`, with the same pre-sample values."""
-        past, end = self.past, products.shape[1]
+        past = self.past
+        end = products.shape[1]
         means = np.empty((len(self.const), end))
-        means[:, :past], means[:, past:] = products[: len(means), :past], self.const[:, None]
+        means[:, :past] = products[: len(means), :past]
+        means[:, past:] = self.const[:, None]
         for lag, weights in enumerate(self.news, 1):
             means[:, past:] += weights @ products[:, past - lag : end - lag]
         garch_recursion.feed_back(means, as_contiguous(self.garch), past, end, 1)
@@ -163,7 +167,8 @@ class VechRecursion(Stored, ABC):
 
     def scale_shocks(self, shocks: Array, presample: Array) -> Array:
         """Turn standardised shocks, (sample, series, date), into errors; they are overwritten."""
-        place, (i, j) = np.zeros((shocks.shape[1],) * 2, dtype=np.intp), self.pairs
+        place = np.zeros((shocks.shape[1],) * 2, dtype=np.intp)
+        i, j = self.pairs
         place[i, j] = place[j, i] = np.arange(len(i))
         shocks = as_contiguous(shocks)
         garch_recursion.simulate(

@@ -74,7 +74,8 @@ class AdaptiveRankResults(RankTestResults, tag="adaptive-rank-test"):
     ) -> None:
         sample = model._design().sample(model.k_ar)
         self.volatility_path = path = VolatilityPath(model._data, sample, hypothesis.bandwidth)
-        self.bandwidth, self._model = path.bandwidth, copy.copy(model)
+        self.bandwidth = path.bandwidth
+        self._model = copy.copy(model)
         self._draws = draws.scheme.seed, draws.scheme.weights, draws.reps, draws.workers
         outcomes = each_rank(sample, replace(hypothesis, bandwidth=path.bandwidth), draws, signif)
         note = f"Bandwidth: {path._words()}. sensitivity() shows how the answer moves with it."
@@ -88,7 +89,8 @@ class AdaptiveRankResults(RankTestResults, tag="adaptive-rank-test"):
         """
         seed, weights, reps, workers = self._draws
         draws = Bootstrap(ResamplingScheme("wild", seed, weights), reps, workers)
-        null, rows = as_adaptive(self._model._rank_null(self.stat), None), []
+        null = as_adaptive(self._model._rank_null(self.stat), None)
+        rows = []
         index = self.volatility_path._others(bandwidths)
         for bandwidth in index:
             result = self
@@ -126,9 +128,12 @@ def adaptive_criteria(
     The samples have the same rows, and the last one's volatility weighs them all. A VAR, for which
     `held` is None, has only its full rank.
     """
-    weights, nobs, criteria = Weights.of(samples[-1], bandwidth), samples[-1].nobs, {}
+    weights = Weights.of(samples[-1], bandwidth)
+    nobs = samples[-1].nobs
+    criteria = {}
     for order, sample in enumerate(samples):
-        neqs, nearest = sample.neqs, WeightedFullRankFit(sample, weights)
+        neqs = sample.neqs
+        nearest = WeightedFullRankFit(sample, weights)
         if held is None:
             criteria[order, neqs] = nearest.fit.distance[0], nearest.fit.coefs.size
             continue

@@ -27,7 +27,8 @@ class GammaLimit:
 
     @classmethod
     def of(cls, mean: float, variance: float, skew: float) -> "GammaLimit":
-        shape, scale = 4 / skew**2, variance**0.5 * skew / 2
+        shape = 4 / skew**2
+        scale = variance**0.5 * skew / 2
         return cls(shape, scale, mean - shape * scale)
 
     def sf(self, x: Any) -> Any:

@@ -27,8 +27,10 @@ def trace_factor(case: str, samples: SampleBatch, estimates: Estimates) -> Array
     """Return the factor at the estimates under the null; NaN where they are not stable."""
     assert estimates.alpha is not None
     assert estimates.beta is not None
-    (count, neqs, rank), nobs = estimates.alpha.shape, samples.nobs
-    n, gamma = neqs - rank, estimates.short[:, :, len(samples.terms.unrestricted) :]
+    count, neqs, rank = estimates.alpha.shape
+    nobs = samples.nobs
+    n = neqs - rank
+    gamma = estimates.short[:, :, len(samples.terms.unrestricted) :]
     a, *rest = COEFFICIENTS[case]
     h, g = np.array(rest) @ float(n) ** -np.arange(4)
     size = 1 + np.dot(a, [n / nobs, (n / nobs) ** 2, (n / nobs) ** 3, 1 / nobs])
@@ -40,7 +42,8 @@ def trace_factor(case: str, samples: SampleBatch, estimates: Estimates) -> Array
     lasting = np.linalg.solve(np.eye(state.P.shape[1]) - state.P, state.Q)
     inside = orthonormal(state.alpha)
     V = lasting @ (np.eye(neqs) - inside @ transpose(inside)) @ transpose(lasting) @ state.precision
-    c1, c2 = trace(V), state.P.shape[1] - trace(lasting @ transpose(lasting) @ state.precision)
+    c1 = trace(V)
+    c2 = state.P.shape[1] - trace(lasting @ transpose(lasting) @ state.precision)
     dynamics = c1 * (1 + h) + (n * c2 + 2 * state.c(V) + 2 * (case == "coli") * c1) * g / n**2
     factor = size * (1 + dynamics / nobs)
     return np.where(state.stable & (factor > 0), factor, np.nan)
@@ -63,7 +66,8 @@ class BartlettRank(RankHypothesis):
     def judged(
         self, outcome: HypothesisOutcome, sample: ObservedSample, draws: Bootstrap | None
     ) -> HypothesisOutcome:
-        factor, limit = float(self.factor(sample)[0]), self.limit(sample)
+        factor = float(self.factor(sample)[0])
+        limit = self.limit(sample)
         assert limit
         outcome = replace(
             outcome,

@@ -133,7 +133,9 @@ class RankTestResults(Result, tag="rank-test"):
             RobustTestResults(outcome, self.title, f"the cointegration rank is at most {rank}")
             for rank, outcome in enumerate(outcomes)
         ]
-        self.stat, self.signif, self.method = stat, outcomes[0].signif, outcomes[0].method
+        self.stat = stat
+        self.signif = outcomes[0].signif
+        self.method = outcomes[0].method
         kept = [rank for rank, test in enumerate(self.tests) if test.conclusion != "reject"]
         self.rank = min(kept, default=len(outcomes))
         bearing = outcomes[: self.rank + 1]
@@ -179,10 +181,8 @@ class RankTestResults(Result, tag="rank-test"):
 
     def summary(self) -> tables.Summary:
         """Return the table of tests and the selected rank."""
-        first, columns = (
-            self.tests[0],
-            {"eigenvalue": "eigenvalue"} if "eigenvalue" in self.table else {},
-        )
+        first = self.tests[0]
+        columns = {"eigenvalue": "eigenvalue"} if "eigenvalue" in self.table else {}
         columns |= {
             "test_statistic": "statistic",
             "crit_value": "critical value",

@@ -17,7 +17,9 @@ from vecm_garch.core.linalg import Array, transpose
 
 CASES = ("n", "ci", "coli")
 MAX_SERIES = 12
-PATHS, CHUNK, STEPS = 16_000, 200, 160
+PATHS = 16_000
+CHUNK = 200
+STEPS = 160
 
 
 def _statistics(shocks: Array, case: str, regimes: tuple[float, ...], held: int) -> Array:
@@ -29,7 +31,8 @@ def _statistics(shocks: Array, case: str, regimes: tuple[float, ...], held: int)
     fixed = [block_diag(*[np.linspace(-1, 1, each)[:, None] ** p] * len(regimes)) for p in powers]
     walks = ((root * shocks).cumsum(axis=1) - root * shocks) * root
     basis = np.linalg.qr(np.hstack([np.empty((steps, 0)), *fixed]) * root)[0]
-    on_fixed, free = basis.T @ walks, len(regimes) * (case == "coli")
+    on_fixed = basis.T @ walks
+    free = len(regimes) * (case == "coli")
     first = basis.T @ shocks
     lower = np.linalg.cholesky(transpose(walks) @ walks - transpose(on_fixed) @ on_fixed)
     second = np.linalg.solve(lower, transpose(walks) @ shocks - transpose(on_fixed) @ first)

@@ -42,10 +42,12 @@ class AcrossVectorsEstimator(FromFactor):
         return samples.terms.n_short(samples.neqs) + self.problem.beta.rank
 
     def _solve(self, factor: MomentCholesky) -> tuple[Array, Array, Array]:
-        signal, rank = transpose(signal_of(factor)), self.problem.beta.rank
+        signal = transpose(signal_of(factor))
+        rank = self.problem.beta.rank
         # The likelihood can have several peaks: start from Johansen's space, and from others that
         # trade one of its directions for the next best.
-        vectors, size = np.linalg.svd(signal)[0], signal.shape[1]
+        vectors = np.linalg.svd(signal)[0]
+        size = signal.shape[1]
         traded = [[*range(i), *range(i + 1, rank + 1)] for i in range(rank * (rank < size))]
         choices = [list(range(rank)), *traded[-OTHER_STARTS:]]
         coordinates = invert_lower(factor.block(0, 0)), transpose(factor.block(1, 1))
@@ -93,7 +95,8 @@ class AcrossVectorRestrictions(Restrictions, tag="restrictions-across-vectors"):
 
     def generic(self) -> tuple[Array, Array]:
         """Return an α' and a β' in general position."""
-        rank, rng = len(self.beta), np.random.default_rng(0)
+        rank = len(self.beta)
+        rng = np.random.default_rng(0)
         alpha, beta = (s @ rng.standard_normal(s.shape[1]) for s in self.free_directions()[::-1])
         return alpha.reshape(rank, -1), (self.origin + beta).reshape(rank, -1)
 
@@ -134,11 +137,14 @@ def _equations(spans: Sequence[Array]) -> Array:
 
 
 def _normalised_beta(base: Restrictions) -> tuple[Array, Array]:
-    rank, size = len(base.beta), len(base.beta[0])
+    rank = len(base.beta)
+    size = len(base.beta[0])
     if base.scale is None:
-        R, q = np.kron(np.eye(rank), np.eye(size)[list(base.normal)]), np.eye(rank).ravel()
+        R = np.kron(np.eye(rank), np.eye(size)[list(base.normal)])
+        q = np.eye(rank).ravel()
     else:
-        R, q = block_diag(*base.scale.T), np.ones(rank)
+        R = block_diag(*base.scale.T)
+        q = np.ones(rank)
     equations = _equations(base.beta)
     return np.vstack([equations, R]), np.r_[np.zeros(len(equations)), q]
 

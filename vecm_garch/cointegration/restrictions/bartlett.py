@@ -14,7 +14,8 @@ STABLE = 1 - 1e-8
 def _lyapunov(P: Array, X: Array) -> Array:
     """Solve S = X + P S P' by doubling; SciPy's solver takes one matrix at a time."""
     while np.abs(P).max() > 1e-10:
-        X, P = X + P @ X @ transpose(P), P @ P
+        X = X + P @ X @ transpose(P)
+        P = P @ P
     return X
 
 
@@ -33,7 +34,8 @@ class StationaryState(NamedTuple):
 
     def resolvent(self, V: Array, values: np.ndarray) -> Array:
         """Return tr{[M ⊗ (I − P)V][I − M ⊗ P]⁻¹}, from each sample's eigenvalues of M."""
-        identity, total = np.eye(self.P.shape[1]), np.zeros(len(V))
+        identity = np.eye(self.P.shape[1])
+        total = np.zeros(len(V))
         W = (identity - self.P) @ V + 0j
         for value in values.T[:, :, None, None]:
             total += trace(value * np.linalg.solve(identity - value * self.P, W)).real
@@ -79,7 +81,8 @@ def bartlett_terms(
 
     `roots` are the eigenvalues of M, where the unrestricted terms follow d_{t+1} = M d_t.
     """
-    state, rank = state_of(alpha, beta, gamma, sigma), alpha.shape[2]
+    state = state_of(alpha, beta, gamma, sigma)
+    rank = alpha.shape[2]
     V = np.zeros_like(state.P)
     V[:, :rank] = np.linalg.solve(transpose(state.alpha) @ state.alpha, state.precision[:, :rank])
     c_d = state.resolvent(V, np.broadcast_to(roots, (len(V), len(roots))))
@@ -95,8 +98,11 @@ def bartlett_factor(
     """
     assert estimates.alpha is not None
     assert estimates.beta is not None
-    terms, neqs, rank = samples.terms, samples.neqs, estimates.alpha.shape[2]
-    n_d, n_D = len(terms.unrestricted), len(terms.restricted)
+    terms = samples.terms
+    neqs = samples.neqs
+    rank = estimates.alpha.shape[2]
+    n_d = len(terms.unrestricted)
+    n_D = len(terms.restricted)
     seasonal = np.exp(2j * np.pi * np.arange(1, seasons) / max(seasons, 1))
     roots = np.r_[np.ones(n_d - len(seasonal)), seasonal]
     v, c, c_d = bartlett_terms(

@@ -57,7 +57,8 @@ class _Side:
 
 
 def _least_squares(design: Array, weighted: Array, target: Array) -> Array:
-    normal, size = transpose(weighted) @ design, design.shape[2]
+    normal = transpose(weighted) @ design
+    size = design.shape[2]
     normal[:, range(size), range(size)] *= 1 + 1e-13
     rhs = transpose(weighted) @ target[..., None]
     return np.linalg.solve(normal + 1e-200 * np.eye(size), rhs)[..., 0]
@@ -132,12 +133,15 @@ class _Problem:
 
     def start(self, b: Array, rotate: bool) -> Array:
         """Start from the allowed vectors nearest to `b` or, with `rotate`, to its span."""
-        side, (count, rank, size, free) = self.beta, self.beta.basis.shape
-        basis, target = side.basis, transpose(b) - side.origin
+        side = self.beta
+        count, rank, size, free = self.beta.basis.shape
+        basis = side.basis
+        target = transpose(b) - side.origin
         if rotate:
             q = np.linalg.qr(b)[0]
             outside = (np.eye(size) - q @ transpose(q))[:, None]
-            basis, target = outside @ basis, -(outside @ side.origin[..., None])
+            basis = outside @ basis
+            target = -(outside @ side.origin[..., None])
         flat = basis.reshape(count, rank * size, free)
         return self.given_beta(_least_squares(flat, flat, target.reshape(count, -1)), None)
 
@@ -162,8 +166,10 @@ class Bilinear:
 
         `coordinates` are W and l11'.
         """
-        count, rotate = len(signal), bool(self.beta.origin.any())
-        alpha, beta = _Side.of(self.alpha, coordinates[0]), _Side.of(self.beta, coordinates[1])
+        count = len(signal)
+        rotate = bool(self.beta.origin.any())
+        alpha = _Side.of(self.alpha, coordinates[0])
+        beta = _Side.of(self.beta, coordinates[1])
         problem = _Problem(signal, metric, alpha, beta)
         first = np.concatenate([problem.start(b, rotate) for b in starts])
         repeated = problem.take(np.tile(np.arange(count), len(starts)))

@@ -146,10 +146,13 @@ def plan_likelihood_ratio(
     """`refit` returns the results under the null."""
 
     def run() -> RestrictionTestResults:
-        restricted, restrictions, factor = refit(), hypothesis.restrictions, None
+        restricted = refit()
+        restrictions = hypothesis.restrictions
+        factor = None
         method = bootstrap.scheme.name if bootstrap else "asymptotic"
         if isinstance(hypothesis, BartlettCorrected):
-            method, factor = "bartlett", float(hypothesis.factor(sample)[0])
+            method = "bartlett"
+            factor = float(hypothesis.factor(sample)[0])
             if np.isnan(factor):
                 raise ValueError(
                     "There is no Bartlett factor: under the null the relations and differences are "

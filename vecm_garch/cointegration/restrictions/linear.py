@@ -39,7 +39,8 @@ class Restrictions(Stored, tag="cointegration-restrictions"):
     def none(
         cls, neqs: int, n_levels: int, normal: tuple[int, ...], held: tuple[int, ...] = ()
     ) -> "Restrictions":
-        rank, loadings = len(normal), np.delete(np.eye(neqs), list(held), axis=1)
+        rank = len(normal)
+        loadings = np.delete(np.eye(neqs), list(held), axis=1)
         return cls((np.eye(n_levels),) * rank, (loadings,) * rank, True, normal, held=held)
 
     def lifted(self) -> "Restrictions":
@@ -102,7 +103,8 @@ class Restrictions(Stored, tag="cointegration-restrictions"):
         if self.common:
             rank = len(self.beta)
             return rank * (self.beta[0].shape[1] + self.alpha[0].shape[1] - rank)
-        (alpha_spans, alpha), (beta_spans, beta) = _generic(self.alpha), _generic(self.beta)
+        alpha_spans, alpha = _generic(self.alpha)
+        beta_spans, beta = _generic(self.beta)
         blocks = [np.kron(span, a[:, None]) for span, a in zip(beta_spans, alpha.T, strict=True)]
         blocks += [np.kron(b[:, None], span) for span, b in zip(alpha_spans, beta.T, strict=True)]
         return int(np.linalg.matrix_rank(np.hstack(blocks), tol=1e-9))
@@ -176,7 +178,8 @@ def _from_matrix(label: str, matrix: Any, names: Sequence[str], neqs: int) -> Ar
     span = span[:, None] if span.ndim == 1 else span
     if span.ndim != 2 or len(span) not in (neqs, len(names)):
         rows = f"{len(names)} rows ({', '.join(names)})"
-        rows += f", or {neqs} for the series only" * (neqs < len(names))
+        if neqs < len(names):
+            rows += f", or {neqs} for the series only"
         raise ValueError(f"{label} must be a matrix with {rows}; got shape {span.shape}.")
     if matrix_rank(span) < span.shape[1]:
         raise ValueError(

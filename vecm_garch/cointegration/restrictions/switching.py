@@ -71,7 +71,8 @@ class _Problem:
         """Update Ω, then β, then α."""
         precision = np.linalg.inv(self.omega(theta))
         a = self.alpha.vectors(self.split(theta)[0])
-        identity, weighted = np.eye(self.signal.shape[2]), precision @ a
+        identity = np.eye(self.signal.shape[2])
+        weighted = precision @ a
         phi = self.beta.regress(
             identity, transpose(a) @ weighted, transpose(self.signal) @ weighted
         )
@@ -109,8 +110,11 @@ def switch(problem: Any, theta: Array, tolerance: float, maxiter: int) -> tuple[
         values = np.array([problem.objective(point) for point in tries])
         best = values.argmin(axis=0), np.arange(len(active))
         moving = value[active] - values[best] > tolerance
-        theta[active], value[active] = tries[best], values[best]
-        active, previous, problem = active[moving], swept[moving], problem.take(moving)
+        theta[active] = tries[best]
+        value[active] = values[best]
+        active = active[moving]
+        previous = swept[moving]
+        problem = problem.take(moving)
         if not len(active):
             break
     return theta, ~np.isin(np.arange(len(theta)), active)
@@ -146,7 +150,8 @@ class Switching(FromFactor):
         return samples.terms.n_short(samples.neqs) + len(self.beta)
 
     def _solve(self, factor: MomentCholesky) -> tuple[Array, Array, Array]:
-        count, rank = len(factor.lower), len(self.beta)
+        count = len(factor.lower)
+        rank = len(self.beta)
         spans = [np.broadcast_to(span, (count, *span.shape)) for span in self.alpha]
         alpha, alpha_triangles = _side([solve_lower(factor.block(0, 0), span) for span in spans])
         beta, beta_triangles = _side([transpose(factor.block(1, 1)) @ span for span in self.beta])

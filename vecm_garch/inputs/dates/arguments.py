@@ -80,13 +80,15 @@ def read_date(axis: TimeAxis, argument: str, value: Any) -> pd.DatetimeIndex | N
 
 def _row_at(axis: TimeAxis, moment: pd.DatetimeIndex) -> int:
     """Return the first row at or after a moment, or the period that holds it; −1 if earlier."""
-    dates, calendar = axis.local, axis.calendar
+    dates = axis.local
+    calendar = axis.calendar
     assert calendar
     if isinstance(dates, pd.PeriodIndex):
         period = moment.to_period(dates.freq)[0]
         return -1 if period < dates[0] else int((dates < period).sum())
     if calendar.months:
-        months, month = month_numbers(dates), month_numbers(moment)[0]
+        months = month_numbers(dates)
+        month = month_numbers(moment)[0]
         length = 1 if are_month_ends(dates) else calendar.months
         earliest = months[0] - (
             calendar.months - 1 if are_month_ends(dates) else months[0] % length

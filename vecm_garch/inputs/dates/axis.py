@@ -123,7 +123,8 @@ class TimeAxis:
 
         They take the dates and labels of `later` where it has any, and otherwise go on regularly.
         """
-        dates, date_format = None, self.date_format
+        dates = None
+        date_format = self.date_format
         if self.dates is not None:
             has_dates = later is not None and later.dates is not None
             dates = self._in_own_type(later) if later and has_dates else self.labels_ahead(count)
@@ -144,7 +145,8 @@ class TimeAxis:
 
     def _in_own_type(self, later: "TimeAxis") -> pd.Index:
         """Return later dates as periods, or as timestamps in this axis' zone."""
-        dates, sample_dates = later.timeline, self.timeline
+        dates = later.timeline
+        sample_dates = self.timeline
         if isinstance(sample_dates, pd.PeriodIndex):
             is_period = isinstance(dates, pd.PeriodIndex)
             return (

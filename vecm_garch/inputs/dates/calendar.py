@@ -65,7 +65,8 @@ class Calendar:
         """The months from one row to the next, or 0 if the labels do not go by months."""
         if not is_dated(self.labels) or self.step < 20 * DAY:
             return 0
-        months, days = np.diff(month_numbers(self.labels)), np.diff(day_numbers(self.labels))
+        months = np.diff(month_numbers(self.labels))
+        days = np.diff(day_numbers(self.labels))
         is_fixed_in_days = len(days) > 3 and not (days % days.min()).any()  # such as four weeks
         if is_fixed_in_days or not months.all() or (months % months.min()).any():
             return 0
@@ -132,7 +133,8 @@ class Calendar:
         """Tell which labels fall on the sample's weekdays and within its hours."""
         if not self.has_holidays:
             return np.ones(len(labels), bool)
-        times, hours = _seconds(labels) % DAY, self._times_of_day
+        times = _seconds(labels) % DAY
+        hours = self._times_of_day
         in_hours = (len(hours) == 1) | ((hours[0] <= times) & (times <= hours[-1]))
         return self._weekdays[wall_clock(labels).day_of_week] & in_hours
 

@@ -103,7 +103,8 @@ def check_follows(sample: TimeAxis, later: TimeAxis, may_have_gaps: bool) -> Non
     if later.is_numbered_afresh or not (pair := _alike(sample, later)):
         return
     sample, later = pair
-    last, first = sample.timeline[-1], later.timeline[0]
+    last = sample.timeline[-1]
+    first = later.timeline[0]
     if calendar := sample.calendar:
         labels = calendar.on_own_clock(later.local)
         gap = calendar.ticks(labels)[0] - calendar.ticks(sample.local)[-1]
@@ -133,7 +134,8 @@ def rows_after(
         return None
     origin = origin_pair[1]
     ahead = sample.calendar and sample.labels_ahead(steps) is not None and sample.extended(steps)
-    known, row = ahead or sample, position(sample, origin, -1)
+    known = ahead or sample
+    row = position(sample, origin, -1)
     if row is not None and 0 <= row < len(known) - steps:
         rows = find(known, table)
         assert rows is not None
@@ -164,7 +166,8 @@ def _next_rows(
             return rows, "it lacks that label, or has its rows in another order"
         return rows, "it has too few rows after that" if len(rows) < steps else ""
     labels, start = (calendar.on_own_clock(axis.local) for axis in (table, origin))
-    periods, last_period = calendar.periods(labels), calendar.periods(start)[-1]
+    periods = calendar.periods(labels)
+    last_period = calendar.periods(start)[-1]
     rows = np.argsort(periods, kind="stable")
     rows = rows[(calendar.is_open(labels) & (periods > last_period))[rows]][:steps]
     if len(rows) < steps:
@@ -190,17 +193,17 @@ def position(
     if not (pair := _alike(sample, table)):
         return None
     sample, table = pair
-    rows, target = find(sample, table), row % len(table)
+    rows = find(sample, table)
+    target = row % len(table)
     assert rows is not None
     if len(shared := np.flatnonzero(rows >= 0)):
         return int(shared[row] + target - rows[shared[row]])
     if not (calendar := sample.calendar):
         return None
-    sample_ticks, ticks = (
-        calendar.ticks(sample.local),
-        calendar.ticks(calendar.on_own_clock(table.local)),
-    )
-    is_later, is_earlier = ticks[0] >= sample_ticks[-1], ticks[-1] <= sample_ticks[0]
+    sample_ticks = calendar.ticks(sample.local)
+    ticks = calendar.ticks(calendar.on_own_clock(table.local))
+    is_later = ticks[0] >= sample_ticks[-1]
+    is_earlier = ticks[-1] <= sample_ticks[0]
     if not is_later and not is_earlier:
         return int(np.searchsorted(sample_ticks, ticks[row]))
     gap = max(ticks[0] - sample_ticks[-1] if is_later else sample_ticks[0] - ticks[-1], 1)

@@ -36,7 +36,8 @@ def _other_readings(dates: pd.DatetimeIndex) -> Iterator[pd.DatetimeIndex]:
     It takes the month from the first field where it can, or with ``dayfirst`` from the second.
     """
     year, month, day = (np.asarray(part) for part in (dates.year, dates.month, dates.day))
-    first, second = np.where(day <= 12, month, day), np.where(day <= 12, day, month)
+    first = np.where(day <= 12, month, day)
+    second = np.where(day <= 12, day, month)
     yield in_one_century(dates)
     for fields in (
         (year, second, first),
@@ -86,7 +87,8 @@ def _by_dates(dates: pd.Index, may_repeat: bool) -> np.ndarray:
 
 def _numbers_as_dates(labels: pd.Index) -> pd.Index | None:
     """Read numbers as dates. Rising years without a name are row numbers, as dropna() leaves."""
-    dates, is_named = numbered_dates(labels), is_date_name(labels.name)
+    dates = numbered_dates(labels)
+    is_named = is_date_name(labels.name)
     is_annual = isinstance(dates, pd.PeriodIndex) and labels.max() < 10_000
     are_rows = isinstance(labels, pd.RangeIndex) or (is_annual and direction(labels) == 1)
     return None if are_rows and not is_named else dates
@@ -113,7 +115,8 @@ def _year_keys(index: pd.Index) -> np.ndarray | None:
 def _by_year_keys(keys: np.ndarray, are_exact: bool) -> np.ndarray:
     """Order rows by their years. Unless the keys `are_exact`, 1995.1 may mean 1995.10 too."""
     rows = np.flatnonzero(np.isfinite(keys))
-    steps, years = np.diff(keys[rows]), np.diff(np.floor(keys[rows]))
+    steps = np.diff(keys[rows])
+    years = np.diff(np.floor(keys[rows]))
     if are_exact and len(np.unique(keys[rows])) == len(rows):
         return rows[np.argsort(keys[rows])]
     if (years >= 0).all() and (steps < 0).sum() <= (steps > 0).sum():
@@ -177,9 +180,11 @@ def _tells_time(axis: TimeAxis) -> bool:
 
 def _date_columns(table: pd.DataFrame, sample: TimeAxis | None) -> dict[Any, TimeAxis]:
     """Return the columns that may hold a date for each row."""
-    axes, names = {}, {str(name).strip().lower(): name for name in table.columns}
+    axes = {}
+    names = {str(name).strip().lower(): name for name in table.columns}
     for name, column in table.items():
-        labels, is_named = pd.Index(column), is_date_name(name) or name == "Unnamed: 0"
+        labels = pd.Index(column)
+        is_named = is_date_name(name) or name == "Unnamed: 0"
         if labels.dtype.kind in "iuf":
             if is_named and are_years(labels) and labels.dropna().has_duplicates:
                 parts = [
@@ -206,7 +211,9 @@ def _may_be_dates(column: pd.Series) -> bool:
 
 def _by_columns(table: pd.DataFrame, sample: TimeAxis | None) -> Ordered | None:
     """Order rows by the date columns, which must agree. One whose dates repeat gives no order."""
-    orders, axes, faults = {}, {}, []
+    orders = {}
+    axes = {}
+    faults = []
     for name, axis in _date_columns(table, sample).items():
         harmless_directions = (1,) if axis.dates is None else (0, 1)
         if axis.labels.dropna().has_duplicates and direction(axis.labels) in harmless_directions:
@@ -258,7 +265,8 @@ class RowOrder:
 
         The labels of new data are read as those of their `sample` were.
         """
-        axis, ordered = TimeAxis.of(index, sample, strict=dates is None), None
+        axis = TimeAxis.of(index, sample, strict=dates is None)
+        ordered = None
         if dates is not None:
             if axis.dates is not None and direction(axis.dates) * direction(dates.labels) < 0:
                 raise ValueError(
@@ -269,7 +277,8 @@ class RowOrder:
         elif table is not None and not _tells_time(axis):
             ordered = _by_columns(table, sample)
         rows, timed = ordered or _by_labels(axis, sample)
-        axis, everything = replace(timed, labels=axis.labels), np.arange(len(index))
+        axis = replace(timed, labels=axis.labels)
+        everything = np.arange(len(index))
         if rows is None:
             is_flat = not isinstance(axis.labels, pd.MultiIndex)
             return cls(everything, axis, axis.labels.isna() if is_flat else everything < 0)
@@ -286,7 +295,8 @@ class RowOrder:
         return RowOrder(self.rows[rows], self.axis[rows], self.unlabelled[rows])
 
     def warn_if_sorted(self) -> None:
-        steps, labels = np.diff(self.rows[~self.unlabelled]), self.axis.labels
+        steps = np.diff(self.rows[~self.unlabelled])
+        labels = self.axis.labels
         if (steps < 0).any():
             how = "newest first" if (steps < 0).all() else "not in time order"
             remedy = (

@@ -141,7 +141,8 @@ def _unevenness(dates: pd.Index) -> float:
 
 def _misfit(dates: pd.Index, sample: pd.Index) -> tuple[bool, float]:
     """Return whether dates have another step than the sample, and how long after it they go on."""
-    steps, sample_steps = _steps(dates), _steps(sample)
+    steps = _steps(dates)
+    sample_steps = _steps(sample)
     ratio = np.median(steps) / np.median(sample_steps) if len(steps) and len(sample_steps) else 1
     waits = (wall_clock(dates) - wall_clock(sample).max()).total_seconds()
     return not 1 / 4 < ratio < 4, min(waits[waits > 0], default=np.inf)
@@ -170,7 +171,8 @@ def parse_text(
         not rising + falling
         and len({tuple(np.argsort(r.dates.asi8, kind="stable")) for r in candidates}) > 1
     ):
-        first, second = candidates[0].dates, candidates[1].dates
+        first = candidates[0].dates
+        second = candidates[1].dates
         raise ValueError(
             f"The dates are ambiguous: {labels[first.notna() & (first != second)][0]!r} can be "
             "read day-first or month-first or year-first, and no reading has the rows in order. "

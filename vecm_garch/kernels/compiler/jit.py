@@ -63,7 +63,8 @@ class Unrolled:
     def __init__(
         self, function: Callable[..., None], holds: Callable[[int], int] | None = None
     ) -> None:
-        self._function, self._holds = function, holds
+        self._function = function
+        self._holds = holds
         functools.update_wrapper(self, function)
 
     def __call__(self, *args: Any) -> None:

@@ -93,7 +93,8 @@ def store(_: Any, array: Any, row: Any, value: Any) -> Any:
 
 def _transposed(builder: Any, vectors: list[Any]) -> list[Any]:
     """Each round of interleaving turns the index of an entry by one bit."""
-    half, kind = WIDTH // 2, ir.VectorType(ir.IntType(32), WIDTH)
+    half = WIDTH // 2
+    kind = ir.VectorType(ir.IntType(32), WIDTH)
     orders = [kind([at + k // 2 + k % 2 * WIDTH for k in range(WIDTH)]) for at in (0, half)]
     for _ in range(half.bit_length()):
         pairs = zip(vectors[:half], vectors[half:], strict=True)
@@ -112,8 +113,11 @@ def _copier(to_lanes: bool) -> Any:
             context.make_array(signature.args[k])(context, builder, args[k]) for k in (0, 4)
         )
         _, first, start, count, _, at = args
-        index, length = first.type, builder.extract_value(stack.shape, 0)
-        size, last, rows = builder.udiv(stack.nitems, length), builder.sub(length, index(1)), []
+        index = first.type
+        length = builder.extract_value(stack.shape, 0)
+        size = builder.udiv(stack.nitems, length)
+        last = builder.sub(length, index(1))
+        rows = []
         for lane in range(WIDTH):
             sample = builder.add(first, index(lane))
             sample = builder.select(builder.icmp_signed("<", sample, last), sample, last)
@@ -139,7 +143,8 @@ def _copier(to_lanes: bool) -> Any:
     return copy
 
 
-take, give = _copier(to_lanes=True), _copier(to_lanes=False)
+take = _copier(to_lanes=True)
+give = _copier(to_lanes=False)
 
 
 @intrinsic

@@ -45,7 +45,8 @@ class Value:
 
     __add__ = __radd__ = _operator("add")
     __mul__ = __rmul__ = _operator("mul")
-    __sub__, __rsub__ = _operator("sub"), _operator("sub", reverse=True)
+    __sub__ = _operator("sub")
+    __rsub__ = _operator("sub", reverse=True)
 
 
 @dataclass(frozen=True)

@@ -61,5 +61,7 @@ class BEKK(LinearModel, tag="bekk"):
             len(data.endog.names), arch_lags, garch_lags, terms, structure, asymmetric, dist
         )
         super().__init__(data, spec)
-        self.terms, self.structure = terms, structure
-        self.asymmetric, self.dist = asymmetric, dist
+        self.terms = terms
+        self.structure = structure
+        self.asymmetric = asymmetric
+        self.dist = dist

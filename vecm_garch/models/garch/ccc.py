@@ -58,4 +58,5 @@ class CCC(LinearModel, tag="ccc"):
             CCCSpec.of(len(data.endog.names), arch_lags, garch_lags, extended, asymmetric, dist),
         )
         self.extended = extended
-        self.asymmetric, self.dist = asymmetric, dist
+        self.asymmetric = asymmetric
+        self.dist = dist

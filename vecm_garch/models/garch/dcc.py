@@ -22,12 +22,15 @@ class DCCResults(VolatilityResults, tag="dcc-results"):
     __doc__ = "A fitted DCC model. `DCC.fit` returns it." + ATTRIBUTES.format("DCCProcess")
 
     def __init__(self, model: "DCC", fit: VolatilityFit, parts: estimation.DCCEstimates) -> None:
-        units, shape, form = model._units, model._spec, parts.form
+        units = model._units
+        shape = model._spec
+        form = parts.form
         super().__init__(
             model, fit, fit.cov * np.outer(units, units), "robust", lambda x: x * units
         )
         self.df_model += model.neqs * (model.neqs - 1) // 2  # the correlations that Q returns to
-        self.df_resid, self._parts = self.nobs - self.df_model, parts
+        self.df_resid = self.nobs - self.df_model
+        self._parts = parts
         omega, rise, fall, garch = form.margins.T
         self.process = DCCProcess(
             omega * model._scale**2,
@@ -41,7 +44,8 @@ class DCCResults(VolatilityResults, tag="dcc-results"):
         )
 
     def _run(self, values: Array, order: np.ndarray) -> DCCErrors:
-        form, scale = self._parts.form.permuted(order), self.model._scale[order]
+        form = self._parts.form.permuted(order)
+        scale = self.model._scale[order]
         return DCCErrors(values, values[:0], form, scale, self._name, self.process.df)
 
     def _conditions(self, df: float | None, shocks: Array) -> MomentConditions:
@@ -94,7 +98,9 @@ class DCC(VolatilityModel, tag="dcc"):
     ) -> None:
         data = read_data(resid, missing=missing)
         super().__init__(data, DCCSpec.of(len(data.endog.names), asymmetric, dist, likelihood))
-        self.asymmetric, self.dist, self.likelihood = asymmetric, dist, likelihood
+        self.asymmetric = asymmetric
+        self.dist = dist
+        self.likelihood = likelihood
 
     def _carried(self, data: Data) -> Self:
         return self._with_data(data, self._series if self._presample is None else self._presample)
@@ -126,7 +132,8 @@ class DCC(VolatilityModel, tag="dcc"):
             return self._anew().fit(
                 start_params, cov_type=cov_type, maxiter=maxiter, disp=disp, search=search
             )
-        how, start = check_options(cov_type, maxiter, search, start_params is not None), None
+        how = check_options(cov_type, maxiter, search, start_params is not None)
+        start = None
         validation.choice("For DCC's two steps, cov_type", cov_type, ("robust",))
         if start_params is not None:
             start = self._scaled("start_params", start_params)
@@ -134,10 +141,8 @@ class DCC(VolatilityModel, tag="dcc"):
                 np.concatenate([x.ravel() for x in self._spec.inner(start)]) < 0
             ).any() or not np.isfinite(self.loglike(start_params)):
                 raise ValueError("The starting values are out of bounds. Leave out start_params.")
-        notes, inputs = (
-            self._level_notes(),
-            (self._spec, as_contiguous(self._series), self._data.endog.labels),
-        )
+        notes = self._level_notes()
+        inputs = (self._spec, as_contiguous(self._series), self._data.endog.labels)
         fit, parts = estimation.estimate(*inputs, how, start, maxiter)
         results = DCCResults(self, replace(fit, notes=(*notes, *fit.notes)), parts)
         if disp:

@@ -60,7 +60,8 @@ class JointResults(JointDynamics, tag="joint-results"):
         super().__init__(
             first.model, names, cov, volatility.llf, first.nobs, fit, volatility.cov_type, public
         )
-        self.volatility, self.process = volatility, volatility.process
+        self.volatility = volatility
+        self.process = volatility.process
         self._title = f"{first._title} with {volatility.model._spec} errors"
         self.mean_params, self.mean_bse = (
             part[: first._params.size].reshape(first._params.shape).copy()
@@ -71,13 +72,15 @@ class JointResults(JointDynamics, tag="joint-results"):
             self.mean_bse = pd.DataFrame(self.mean_bse, first._regressor_names, first.names)
 
     def _refit(self, new: NewData) -> "JointResults":
-        first, model = unwrapped(self._first._refit(new)), self.volatility.model
+        first = unwrapped(self._first._refit(new))
+        model = self.volatility.model
         options = {name: getattr(model, name) for name in model._OPTIONS}
         name = type(model).__name__.lower()
         return fit_joint(first, name, options, self.cov_type, MAXITER, None, None)
 
     def _set_vecm(self, beta: Array, free: np.ndarray, lags: int) -> None:
-        (neqs, rank), first = (len(self.coefs[0]), beta.shape[1]), self.mean_params.size
+        neqs, rank = (len(self.coefs[0]), beta.shape[1])
+        first = self.mean_params.size
         errors = np.zeros_like(beta)
         errors.T[free.T] = np.sqrt(np.diag(self._cov))[first : first + free.sum()]
         for prefix, short, long in (
@@ -144,7 +147,8 @@ class JointResults(JointDynamics, tag="joint-results"):
         return super().conf_int(alpha, cols)
 
     def _mean_tables(self) -> MeanTables:
-        fit, beta = self._fitted, None
+        fit = self._fitted
+        beta = None
         if hasattr(fit, "beta"):
             beta = fit._estimates.beta[0], np.vstack([fit.stderr_beta, fit.stderr_det_coef_coint])  # type: ignore[index]
         params = np.asarray(fit.mean_params), np.asarray(fit.mean_bse)
@@ -152,7 +156,7 @@ class JointResults(JointDynamics, tag="joint-results"):
 
     def _last_notes(self) -> list[str]:
         text = getattr(getattr(self._first, "_restrictions", None), "text", "")
-        return [f"Restrictions: {text}."] * bool(text) + super()._last_notes()
+        return ([f"Restrictions: {text}."] if text else []) + super()._last_notes()
 
     def _shown_names(self) -> list[str]:
         names = [f"{n}:{row}" for row in self._mean_tables().regressors for n in self._first.names]
@@ -162,7 +166,8 @@ class JointResults(JointDynamics, tag="joint-results"):
         return super()._facts() | {"Deterministic terms": in_words(self._first._terms)}
 
     def _display(self) -> Display:
-        fit, volatility_display = self._fitted, self.volatility._display()
+        fit = self._fitted
+        volatility_display = self.volatility._display()
         mean = self._mean_tables().display(
             self._title, fit._facts(), self._wide_notes(), fit.llf, self.df_model
         )
@@ -187,7 +192,8 @@ def fit_joint(
     if name == "dcc":
         raise ValueError("DCC is fitted in steps, not jointly. Use fit().fit_volatility('dcc').")
     data = first.model._data
-    mean, normal = mean_of(first), first._normal
+    mean = mean_of(first)
+    normal = first._normal
     spec = volatility_model(name, data.residuals(first._resid), options)._spec
     layout = JointLayout(first, normal, mean, spec)
     spec.check(first.nobs, mean.n_params)
@@ -203,7 +209,8 @@ def fit_joint(
     # The volatility's results scale the series by the new residuals.
     resid = mean.resid(mean_theta).T * mean.scale
     model = volatility_model(name, data.residuals(resid), options)
-    ratio, block = layout.units / model._units, slice(mean.n_params, None)
+    ratio = layout.units / model._units
+    block = slice(mean.n_params, None)
     part = replace(
         fit,
         theta=fit.theta[block] * ratio,
@@ -219,7 +226,8 @@ def fit_joint(
     results = JointResults(
         first, layout.names, layout.public, layout.covariance(fit), fit, volatility
     )
-    results.df_model, results.df_resid = len(fit.theta), first.nobs - len(fit.theta)
+    results.df_model = len(fit.theta)
+    results.df_resid = first.nobs - len(fit.theta)
     estimates = mean.estimates(mean_theta, normal)
     results.coefs = estimates.coefs(first._sample.terms)[0]
     if estimates.beta is not None:

@@ -48,7 +48,8 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
 
     def _as_estimates(self, values: Array) -> Estimates:
         """Return the estimates that rows of the mean's parameters stand for."""
-        first, beta = self._first, None
+        first = self._first
+        beta = None
         params = values[:, : first._params.size].reshape(len(values), *first._params.shape)
         if first._beta is not None:
             beta = first._beta.repeat(len(values), axis=0)
@@ -65,7 +66,8 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
         return MeanParameters.of(self._estimates, self._first._sample.terms)
 
     def _parameter_draws(self, bootstrap: Bootstrap) -> tuple[MeanParameters, str, list[str]]:
-        count, sample = self._n_mean, self._first._fitted._sample
+        count = self._n_mean
+        sample = self._first._fitted._sample
         cov = self._cov[:count, :count]
         if not (self.converged and np.isfinite(cov).all()):
             raise ValueError(
@@ -92,11 +94,15 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
         return resid, self.volatility._errors_of(resid)
 
     def _apply_params(self, new: NewData) -> Self:
-        first, results = unwrapped(self._first._apply_params(new)), copy.copy(self)
+        first = unwrapped(self._first._apply_params(new))
+        results = copy.copy(self)
         data = new.data.residuals(self._estimates.resid(first._sample)[0].T)
         results.volatility = volatility = self.volatility._apply_params(data, False)
-        volatility._mean, results.model, results._source = first, first.model, self._fitted
-        results.nobs, results._llf = volatility.nobs, volatility.llf
+        volatility._mean = first
+        results.model = first.model
+        results._source = self._fitted
+        results.nobs = volatility.nobs
+        results._llf = volatility.llf
         return results
 
     def _bands(
@@ -107,7 +113,8 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
         def coefs(bootstrap: Bootstrap | None) -> Array:
             return fit._parameter_draws(bootstrap)[0].coefs if bootstrap else fit.coefs[None]
 
-        options, resid = DrawOptions(reps, "normal", rng, None, None), fit.volatility.model.endog
+        options = DrawOptions(reps, "normal", rng, None, None)
+        resid = fit.volatility.model.endog
         estimate_and_bands = normal_bands(statistic, fit._first, coefs, resid, options, signif)
         return ResponseBands(
             statistic.title,

@@ -30,7 +30,8 @@ class LinearResults(VolatilityResults, tag="linear-volatility-results"):
     """The results of a `LinearModel`."""
 
     def __init__(self, model: Any, fit: VolatilityFit, cov_type: str) -> None:
-        spec, units = model._spec, model._units
+        spec = model._spec
+        units = model._units
         slopes = units[:, None] * spec.slopes(fit.theta)
         known = np.where(spec.unknown(fit.theta, np.isnan(np.diag(fit.cov))), np.nan, 1)
         cov = slopes @ np.nan_to_num(fit.cov) @ slopes.T * np.outer(known, known)
@@ -52,7 +53,8 @@ class LinearResults(VolatilityResults, tag="linear-volatility-results"):
         return self._moments().conditions(df, shocks)
 
     def _run(self, values: Array, order: np.ndarray) -> GarchErrors:
-        spec, scale = self.model._spec, self.model._scale[order]
+        spec = self.model._spec
+        scale = self.model._scale[order]
         vec = spec.vec(self._theta)
         start = vec.covariance(self.model._likelihood.products[:, 0][: len(vec.const)])[
             np.ix_(order, order)
@@ -73,12 +75,13 @@ class LinearResults(VolatilityResults, tag="linear-volatility-results"):
 
     def _doubts(self) -> list[str]:
         everyone = range(self.model.neqs)
-        return [display.SPILLOVERS] * bool(len(self.model._spec.spillovers(everyone, everyone)))
+        return [display.SPILLOVERS] if len(self.model._spec.spillovers(everyone, everyone)) else []
 
     @cached_property
     def _diagonal(self) -> tuple[GaussianLikelihood, Array]:
         """The likelihood that was maximised, and a start for it without spillovers."""
-        spec, likelihood = self.model._spec, self.model._likelihood
+        spec = self.model._spec
+        likelihood = self.model._likelihood
         if self._mean is None:
             return likelihood, without_spillovers(spec, likelihood.resid)
         mean = mean_of(self._mean)
@@ -110,7 +113,8 @@ class LinearResults(VolatilityResults, tag="linear-volatility-results"):
             raise ValueError(NOT_ESTIMATED_HERE)
         validation.choice("method", method, ("score", "wald"))
         signif = validation.probability("signif", signif)
-        spec, labels = self.model._spec, self.model._data.endog.labels
+        spec = self.model._spec
+        labels = self.model._data.endog.labels
         sources, targets = (
             range(len(labels))
             if group is None
@@ -124,12 +128,16 @@ class LinearResults(VolatilityResults, tag="linear-volatility-results"):
                 "structure='full' or extended=True."
             )
         if method == "wald":
-            outcome, notes = wald_outcome(self._values, self._cov, tested, signif), self.notes
+            outcome = wald_outcome(self._values, self._cov, tested, signif)
+            notes = self.notes
         else:
             likelihood, start = self._diagonal
             tested = tested + len(start) - spec.n_params
-            outcome, notes = score_outcome(likelihood, start, tested, signif), []
+            outcome = score_outcome(likelihood, start, tested, signif)
+            notes = []
         ends = [", ".join(labels[k] for k in group) for group in (sources, targets)]
-        h0 = "no volatility spillover" + f" from {ends[0]} to {ends[1]}" * (ends[0] != ends[1])
+        h0 = "no volatility spillover" + (
+            f" from {ends[0]} to {ends[1]}" if ends[0] != ends[1] else ""
+        )
         title = f"{'Wald' if method == 'wald' else 'Robust score'} test of volatility spillover"
         return RobustTestResults(outcome, title, h0, notes)

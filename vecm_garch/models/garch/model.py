@@ -53,13 +53,17 @@ class VolatilityModel(Stored, LikelihoodModel):
 
     def __init__(self, data: Data, spec: Any) -> None:
         spec.check(len(data.index))
-        values, labels = data.endog.values, data.endog.labels
+        values = data.endog.values
+        labels = data.endog.labels
         check_varies(data.endog)
         check_independent(values, upper_factor(values), labels, labels)
         super().__init__(data.given(data.endog))
-        self._data, self._spec, self.endog = data, spec, values
+        self._data = data
+        self._spec = spec
+        self.endog = values
         self.nobs, self.neqs = values.shape
-        self.arch_lags, self.garch_lags = spec.arch_lags, spec.garch_lags
+        self.arch_lags = spec.arch_lags
+        self.garch_lags = spec.garch_lags
         self._scale = np.sqrt((values**2).mean(axis=0))
         self._units = spec.units(self._scale)
         self.data.xnames = self.param_names = spec.names(labels)
@@ -80,8 +84,11 @@ class VolatilityModel(Stored, LikelihoodModel):
     def _with_data(self, data: Data, presample: Array) -> Self:
         model = copy.copy(self)
         LikelihoodModel.__init__(model, data.given(data.endog))
-        model._data, model.endog, model.nobs = data, data.endog.values, len(data.index)
-        model._presample, model.data.xnames = presample, self.param_names
+        model._data = data
+        model.endog = data.endog.values
+        model.nobs = len(data.index)
+        model._presample = presample
+        model.data.xnames = self.param_names
         return model
 
     @abstractmethod

@@ -111,7 +111,9 @@ class VolatilityResults(RiskMeasures, LikelihoodModelResults, tag="volatility-re
         return str(self.model._spec)
 
     def _display(self) -> Display:
-        fit, spec, labels = self._fitted, self.model._spec, self.model._data.endog.labels
+        fit = self._fitted
+        spec = self.model._spec
+        labels = self.model._data.endog.labels
         entries = list(display.entries(spec, labels, self._values, np.sqrt(np.diag(self._cov))))
         shown = fit._title, entries, fit._facts(), self._wide_notes(), pd.DataFrame(fit.model.endog)
         return Display(*shown, fit.llf, self.df_model, doubts=self._doubts())

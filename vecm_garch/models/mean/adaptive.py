@@ -83,7 +83,8 @@ class Adaptive(MeanResults):
 
     def sensitivity(self, bandwidths: Sequence[float] | None = None) -> pd.DataFrame:
         """Return the estimates, a column per bandwidth: by default 0.5, 1, 2 and 4 times this."""
-        index, columns = self.volatility_path._others(bandwidths), []
+        index = self.volatility_path._others(bandwidths)
+        columns = []
         for bandwidth in index:
             entries = self._fitted._at(bandwidth)._display().entries
             columns.append({e.compared[:2]: e.value for e in entries if e.error})
@@ -100,6 +101,6 @@ class Adaptive(MeanResults):
         return [
             "These standard errors take the weights as known, so their z-tests reject too often, "
             "the more so the smaller the bandwidth. Use wald()"
-            + ", test_beta() and test_alpha()" * (self._beta is not None)
+            + (", test_beta() and test_alpha()" if self._beta is not None else "")
             + ". The log-likelihood is that of a constant covariance, at these estimates."
         ]

@@ -96,8 +96,10 @@ def backtest(
     """
     validation.optional_flag("progress", progress)
     model, fit = _read_model(model, options)
-    data, alpha = model._data, validation.probability("alpha", alpha)
-    first, rows = row_number(data.axis, "start", start), len(data.index)
+    data = model._data
+    alpha = validation.probability("alpha", alpha)
+    first = row_number(data.axis, "start", start)
+    rows = len(data.index)
     validation.check_rows("the first fit", first, 3, "Use a later start.")
     steps = validation.integer("steps", steps, 1, rows - first)
     every = rows if refit is None or refit is False else refit

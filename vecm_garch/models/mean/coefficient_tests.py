@@ -110,7 +110,8 @@ class CoefficientTests(FittedMean):
     def t_test(self, r_matrix: Any) -> ContrastResults:
         """Test each row of `r_matrix` (as in `wald`) alone, with the covariance of `cov_type`."""
         R, q = read_constraints(r_matrix, None, self.param_names, self._lagged, independent=False)
-        effect, sd = R @ self._params.ravel(), np.sqrt(np.abs(((R @ self._cov) * R).sum(axis=1)))
+        effect = R @ self._params.ravel()
+        sd = np.sqrt(np.abs(((R @ self._cov) * R).sum(axis=1)))
         if not sd.all() or np.isnan(self._stderr.ravel()[R.any(axis=0)]).any():
             raise ValueError(
                 "A row of r_matrix is zero, or tests what the model fixes or does not identify."

@@ -64,7 +64,8 @@ class Forecasts(ABC):
 
     def _forecaster(self, ahead: Data, volatility: Any) -> Forecaster:
         """`ahead` holds the data and the regressors of the dates to forecast."""
-        fit, (resid, errors) = self._mean_fit, self._errors()
+        fit = self._mean_fit
+        resid, errors = self._errors()
         if isinstance(volatility, str):
             volatility = volatility_model(volatility, resid, {}).fit()
         volatility = getattr(volatility, "volatility", volatility)  # of a joint fit
@@ -122,14 +123,16 @@ class Forecasts(ABC):
         >>> forecast.predicted_mean.loc["2010Q3"].round(1).to_dict()
         {'infl': 2.1, 'tbilrate': 0.7}
         """
-        fit, steps = self._mean_fit, validation.horizon("steps", steps, 1)
+        fit = self._mean_fit
+        steps = validation.horizon("steps", steps, 1)
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
-        draws, method = options.chosen("bootstrap", bootstrap, SCHEMES), None
+        draws = options.chosen("bootstrap", bootstrap, SCHEMES)
+        method = None
         notes: list[str] = []
         width = fit.neqs * max(fit.neqs, PATHS_PER_DRAW) * (draws.reps if draws else 1)
         floats = steps * (width + len(fit._sample.terms.fixed))
         validation.check_size(
-            "The forecast", floats, "Lower steps" + " or reps" * bool(draws) + "."
+            "The forecast", floats, "Lower steps" + (" or reps" if draws else "") + "."
         )
         forecaster = self._forecaster(fit.model._new.ahead(steps, exog, exog_coint), volatility)
         constant = isinstance(forecaster.errors, ConstantErrors)
@@ -150,7 +153,8 @@ class Forecasts(ABC):
     def _apply_params_and_check(self, new: NewData, first: int) -> Any:
         """Return `_apply_params`, and warn if the residuals from `first` on suggest other units."""
         results = self._apply_params(new)
-        resid, fitted = unwrapped(results)._mean_fit._resid, self._mean_fit._fitted._resid
+        resid = unwrapped(results)._mean_fit._resid
+        fitted = self._mean_fit._fitted._resid
         warn_of_other_units(resid[first:], fitted, new.data.endog.labels)
         return results
 
@@ -209,6 +213,7 @@ class Forecasts(ABC):
         -------
         results of the same class
         """
-        fit, refit = self._mean_fit, validation.flag("refit", refit)
+        fit = self._mean_fit
+        refit = validation.flag("refit", refit)
         new = replaced(fit.model._new, fit._timed, endog, exog, exog_coint)
         return self._refit(new) if refit else self._apply_params_and_check(new, 0)

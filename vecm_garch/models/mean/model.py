@@ -52,23 +52,26 @@ class MeanModel(HoldsData, Stored):
 
     def _with_data(self, new: NewData, restart: bool) -> Self:
         """Return the same model on other data; to `restart` is to count its trend from them."""
-        model, data = type(self).__new__(type(self)), new.data
+        model = type(self).__new__(type(self))
+        data = new.data
         options = self._options(data)
         MeanModel.__init__(model, replace(data, start=0) if restart else data, None, **options)
         if new.formula:
-            model._formula, vars(model)["formula"] = new.formula, new.formula.text
+            model._formula = new.formula
+            vars(model)["formula"] = new.formula.text
         return model
 
     def _init_dates(self, dates: Any = None, freq: Any = None) -> None:
         """Show statsmodels only an index that it can use, since it warns of any other."""
-        index, labels = self._data.index, self.data.row_labels
+        index = self._data.index
+        labels = self.data.row_labels
         dated = self._data.dates is not None and len(index) > 2
         if dated and freq is None and index.freq is None:
             index = pd.DatetimeIndex(index, freq="infer")
         regular = dated and (freq is not None or index.freq is not None)
-        shown, self.data = (
-            self.data,
-            SimpleNamespace(row_labels=labels if isinstance(labels, pd.RangeIndex) else None),
+        shown = self.data
+        self.data = SimpleNamespace(
+            row_labels=labels if isinstance(labels, pd.RangeIndex) else None
         )
         try:
             super()._init_dates(index if regular else None, freq)  # type: ignore[misc]
@@ -77,7 +80,9 @@ class MeanModel(HoldsData, Stored):
                 f"freq={freq!r} does not fit the dates ({error}). Leave it out: no estimate or "
                 "test depends on it."
             ) from None
-        shown.dates, shown.freq, self.data = self.data.dates, self.data.freq, shown
+        shown.dates = self.data.dates
+        shown.freq = self.data.freq
+        self.data = shown
 
     @classmethod
     def from_formula(
@@ -135,7 +140,8 @@ class MeanModel(HoldsData, Stored):
             need = design.rows_needed(maxlags + extra) + spare
             raise ValueError(
                 f"maxlags is too large for the number of observations: {maxlags} needs at least "
-                f"{need} rows, and there are {rows}." + f" Use at most {most}." * (most >= 0)
+                f"{need} rows, and there are {rows}."
+                + (f" Use at most {most}." if most >= 0 else "")
             )
         return int(maxlags)
 

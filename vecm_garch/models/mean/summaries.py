@@ -79,7 +79,8 @@ class Summaries(FittedMean):
         -------
         Summary
         """
-        fit, alpha = self._fitted, validation.probability("alpha", alpha)
+        fit = self._fitted
+        alpha = validation.probability("alpha", alpha)
         if style := side_by_side.wide_style(layout, stars, digits):
             return side_by_side.wide(self._display(), style)
         head = tables.facts(f"Summary of the {fit._title}", fit._facts())

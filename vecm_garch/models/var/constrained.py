@@ -56,11 +56,9 @@ class ConstrainedVARResults(RobustVARResults, tag="constrained-var-results"):
     @property
     def info_criteria(self) -> dict[str, float]:
         """The criteria, which count the free coefficients only."""
-        logdet, rows, each = (
-            np.linalg.slogdet(self.sigma_u_mle)[1],
-            self._fitted.nobs,
-            self._n_free / self.neqs,
-        )
+        logdet = np.linalg.slogdet(self.sigma_u_mle)[1]
+        rows = self._fitted.nobs
+        each = self._n_free / self.neqs
         criteria = {name: logdet + cost * self._n_free for name, cost in penalties(rows).items()}
         return criteria | {"fpe": ((rows + each) / (rows - each)) ** self.neqs * np.exp(logdet)}
 

@@ -158,7 +158,8 @@ class RobustVAR(MeanModel, VARCompat, tag="var"):
         0.0
         """
         free = unwrapped(self.fit(maxlags, trend=trend, cov_type=cov_type))
-        sample, names = free._sample, free.param_names
+        sample = free._sample
+        names = free.param_names
         R, q = read_constraints(R, q, names, free._lagged)
         params, sigma = _estimated(Constrained.of(R, q, sample.terms, self.neqs), sample)
         for row, value in zip(R, q, strict=True):  # not just to rounding error
@@ -210,10 +211,8 @@ class RobustVAR(MeanModel, VARCompat, tag="var"):
         model.data = copy.copy(self.data)
         state = dict(vars(model.data))
         vars(model.data).update({name: dict(v) for name, v in state.items() if type(v) is dict})
-        model.nobs, model.k_trend = (
-            sample.nobs,
-            len(design.unrestricted) - len(self._data.exog.names),
-        )
+        model.nobs = sample.nobs
+        model.k_trend = len(design.unrestricted) - len(self._data.exog.names)
         model.exog_names = design.unrestricted_names + design.lag_names(lags)
         model.data.cov_names = pd.MultiIndex.from_product((model.exog_names, model.endog_names))
         lagged = np.ascontiguousarray(regressors(sample, None)[0].T)

@@ -53,11 +53,13 @@ class RobustVARResults(MeanResults, VARResultsCompat, tag="var-results"):
         trend: str,
         cov_type: str,
     ) -> None:
-        names, dates = list(model.endog_names), model._data.dates
+        names = list(model.endog_names)
+        dates = model._data.dates
         super().__init__(
             model.endog, lagged, params, sigma, lags, model, trend, names, dates, model.exog
         )  # type: ignore[call-arg]
-        self.exog_names, self.cov_type = list(model.exog_names), cov_type
+        self.exog_names = list(model.exog_names)
+        self.cov_type = cov_type
 
     def _design_of(self, data: Data) -> Design:
         return Design.of_var(data, self.trend)
@@ -73,7 +75,8 @@ class RobustVARResults(MeanResults, VARResultsCompat, tag="var-results"):
 
     def _apply_params(self, new: NewData) -> "RobustVARResults":
         check_initial_values(new.data, self.k_ar)
-        design, model = self._design_of(new.data), self.model._with_data(new, False)
+        design = self._design_of(new.data)
+        model = self.model._with_data(new, False)
         estimates = self.params.copy(), self.sigma_u.copy()
         sample = design.unchecked(self.k_ar)
         attributes = {name: getattr(self, name) for name in self._OWN} | {"_source": self._fitted}

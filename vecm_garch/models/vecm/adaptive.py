@@ -56,7 +56,8 @@ class AdaptiveVECMResults(Adaptive, RobustVECMResults, tag="adaptive-vecm-result
     @cached_property
     def _long_run(self) -> LongRunErrors:
         sample = self._fitted._sample
-        l11, l00 = sample.factor.block(1, 1)[0], sample.factor.block(0, 0)[0]
+        l11 = sample.factor.block(1, 1)[0]
+        l00 = sample.factor.block(0, 0)[0]
         estimates = self.alpha, self._beta[0], l00 @ l00.T / sample.nobs, self._restrictions
         return long_run_errors(
             l11, *estimates, None, WeightedFullRankFit(sample, self._weights).root[0]

@@ -41,8 +41,10 @@ class AlphaBetaTests(FittedMean):
                 "These results are already restricted. Test all the restrictions together on the "
                 "unrestricted fit, with model.fit().test_restrictions(beta=..., alpha=...)."
             )
-        names, units = self._design.level_names, self._design.level_units
-        normal, held = self._restrictions.normal, self.model._held
+        names = self._design.level_names
+        units = self._design.level_units
+        normal = self._restrictions.normal
+        held = self.model._held
         return read_any(beta, alpha, names, units, self.neqs, normal, maxiter, held)
 
     def _clone(self, model: "RobustVECM", restrictions: Restrictions) -> Any:

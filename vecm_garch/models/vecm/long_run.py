@@ -149,7 +149,9 @@ class LongRun(AlphaBetaTests):
             and the same names with ``_lr``, ``_df`` and ``_asymptotic`` the rest. `fragile` marks
             a row with a `caution`. What a partial system imposes, or rules out, is NaN.
         """
-        method, held, rows = self._sound(method), self.model._held, []
+        method = self._sound(method)
+        held = self.model._held
+        rows = []
         options["rng"] = int(generator(options.get("rng")).integers(2**63))
         for i, name in enumerate(map(str, self.names)):
             tests = {
@@ -192,7 +194,8 @@ class LongRun(AlphaBetaTests):
         RobustTestResults
         """
         self._check_estimated_here()
-        model, null = self.model, self._rank_null()
+        model = self.model
+        null = self._rank_null()
         if self._restrictions.text or self.cov_type == "adaptive":
             raise ValueError("This test compares two unrestricted fits. Run it on model.fit().")
         fitted_case = validation.choice("The model's deterministic", model.deterministic, CASES)

@@ -193,7 +193,8 @@ class RobustVECM(VECMTerms, tag="vecm"):
         path = VolatilityPath(self._data, sample, given)
         estimated = _estimated(WeightedRank(restrictions, path.bandwidth), sample, restrictions)
         results = AdaptiveVECMResults(self, sample, *estimated, restrictions, "adaptive")
-        results._given, results.volatility_path = given, path
+        results._given = given
+        results.volatility_path = path
         return results
 
     def fit_adaptive(
@@ -250,8 +251,10 @@ class RobustVECM(VECMTerms, tag="vecm"):
         >>> model.fit_constrained(beta="infl + tbilrate = 0").beta.ravel().tolist()
         [1.0, -1.0]
         """
-        design, normal = self._design(), self._normal(normalize)
-        names, units = design.level_names, design.level_units
+        design = self._design()
+        normal = self._normal(normalize)
+        names = design.level_names
+        units = design.level_units
         restrictions = read_any(beta, alpha, names, units, self.neqs, normal, maxiter, self._held)
         if not restrictions.identified():
             warn(
@@ -346,10 +349,8 @@ class RobustVECM(VECMTerms, tag="vecm"):
         RankTestResults
         """
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
-        draws, hypothesis = (
-            options.chosen("method", method, RANK_METHODS),
-            self._rank_null(stat, residuals),
-        )
+        draws = options.chosen("method", method, RANK_METHODS)
+        hypothesis = self._rank_null(stat, residuals)
         if method == "adaptive":
             weighted = as_adaptive(hypothesis, read_bandwidth(bandwidth))
             return plan_adaptive_rank(self, weighted, options.bootstrap("wild"), signif)

@@ -82,7 +82,9 @@ class RobustVECMResults(LongRun, MeanResults, VECMResultsCompat, tag="vecm-resul
             names=list(model.endog_names),
             dates=model._data.dates,
         )
-        self._sample, self._restrictions, self.cov_type = sample, restrictions, cov_type
+        self._sample = sample
+        self._restrictions = restrictions
+        self.cov_type = cov_type
         self.exog_coefs = self.exog_coefs[:, : len(model._data.exog.names)]  # without the breaks'
         if model.exog_coint is not None:
             self.exog_coint_coefs = self.exog_coint_coefs[: model.exog_coint.shape[1]]
@@ -142,8 +144,9 @@ class RobustVECMResults(LongRun, MeanResults, VECMResultsCompat, tag="vecm-resul
 
     @property
     def _title(self) -> str:
-        restricted = "restricted " * bool(self._restrictions.text)
-        restricted += "partial " * bool(self.model._held)
+        restricted = "restricted " if self._restrictions.text else ""
+        if self.model._held:
+            restricted += "partial "
         return f"{restricted}VECM (rank {self.coint_rank}, k_ar_diff {self.k_ar - 1})"
 
     @property
@@ -220,7 +223,8 @@ class RobustVECMResults(LongRun, MeanResults, VECMResultsCompat, tag="vecm-resul
         return self._by_parameter(self._conf_int(alpha).reshape(-1, 2), ["lower", "upper"])
 
     def _conditional(self) -> list[pd.DataFrame] | None:
-        fit, held = self._fitted, self.model._held
+        fit = self._fitted
+        held = self.model._held
         if not held:
             return None
         rows = self._regressor_names + [f"D.{self.names[i]}" for i in held]
@@ -331,11 +335,12 @@ class RobustVECMResults(LongRun, MeanResults, VECMResultsCompat, tag="vecm-resul
 
     def _long_notes(self) -> list[str]:
         lags = " The lags are of differences; params and wald() call them L1.name and so on."
-        notes = ["The rows ec hold alpha." * bool(self.coint_rank) + lags * (self.k_ar > 1)]
+        notes = [("The rows ec hold alpha." if self.coint_rank else "") + lags * (self.k_ar > 1)]
         return [note.strip() for note in notes if note]
 
     def _notes(self) -> list[str]:
-        notes, axis = [], self.model._data.axis
+        notes = []
+        axis = self.model._data.axis
         if self.seasons > 1 and axis.dates is not None and axis.calendar:
             *with_dummies, base = axis.calendar.season_names(self.seasons, self.first_season)
             named = ", ".join(f"season{i + 1} is {name}" for i, name in enumerate(with_dummies))

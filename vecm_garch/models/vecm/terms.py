@@ -52,8 +52,10 @@ class VECMTerms(MeanModel, VECM):
         return self.exog is None and self.exog_coint is None and not (self._breaks or self._held)
 
     def _with_data(self, new: NewData, restart: bool) -> Self:
-        model, shift = super()._with_data(new, restart), new.data.start - self._data.start
-        model._held, model._breaks = self._held, {at: r - shift for at, r in self._breaks.items()}
+        model = super()._with_data(new, restart)
+        shift = new.data.start - self._data.start
+        model._held = self._held
+        model._breaks = {at: r - shift for at, r in self._breaks.items()}
         if restart and self._breaks:
             need = self.k_ar + shifts.LEAST[self.deterministic]
             model._breaks = shifts.estimable(model._breaks, len(new.data.index), need)

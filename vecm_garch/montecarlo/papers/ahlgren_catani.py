@@ -37,7 +37,8 @@ def process(
     unit = np.eye(neqs)
     errors: Any = IIDErrors(unit)
     if dgp in GARCH:
-        corr, others = unit.copy(), np.arange(1, neqs if spread else 2)
+        corr = unit.copy()
+        others = np.arange(1, neqs if spread else 2)
         corr[0, others] = corr[others, 0] = rho / len(others) ** 0.5
         errors = CCCProcess(np.full(neqs, 0.15), GARCH[dgp][0] * unit, GARCH[dgp][1] * unit, corr)
     return VARProcess(0.8 * unit, AutocorrelatedErrors(errors, phi) if phi else errors, burn=100)
@@ -73,7 +74,7 @@ def _power(neqs: int, dgp: int) -> Study:
         {
             f"{form}({h})": _test(form, h)
             for h in ORDERS
-            for form in ["iid"] * (dgp == 1) + ["wild"]
+            for form in (["iid"] if dgp == 1 else []) + ["wild"]
         },
         sizes=(100, 500),
         lags=1,
@@ -93,7 +94,9 @@ def figure(tables: list[Any], **options: Any) -> Any:
     """Draw Figures 1 to 4: a row for each number of series and T, and a column for each h."""
     drawing, axes = plotting.panels(4, 3, figsize=(11, 12), sharey=True)
     for (row, column), ax in np.ndenumerate(axes):
-        nobs, h, first = POWER[0].sizes[row // 2], ORDERS[column], 4 * (row % 2)
+        nobs = POWER[0].sizes[row // 2]
+        h = ORDERS[column]
+        first = 4 * (row % 2)
         for dgp, table in enumerate(tables[first : first + 4], 1):
             part = table[(table["nobs"] == nobs) & table["test"].str.endswith(f"({h})")]
             plot_power(part.assign(test=part["test"] + f", DGP {dgp}"), xlabel="φ", ax=ax)

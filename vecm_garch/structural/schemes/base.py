@@ -45,7 +45,8 @@ class Scheme(Stored, ABC):
     df: int  # the restrictions that identification does not need
 
     def __init__(self, fit: FittedMean, maxiter: int) -> None:
-        self.fit, self.maxiter = fit, validation.integer("maxiter", maxiter, 1)
+        self.fit = fit
+        self.maxiter = validation.integer("maxiter", maxiter, 1)
         self.scale = np.sqrt(np.diag(fit.sigma_u))
         self.estimates = fit._estimates
         self.notes: list[str] = []
@@ -158,7 +159,8 @@ def sum_variance(terms: Array, persistent: bool) -> Array:
 
 def moment_variance(slopes: Array, white: Array, robust: bool, persistent: bool) -> Array:
     """Return the variance that one regime's moments give to estimates with these `slopes`."""
-    (i, j), nobs = np.triu_indices(len(white)), white.shape[1]
+    i, j = np.triu_indices(len(white))
+    nobs = white.shape[1]
     if not robust:
         return (1 + (i == j)) @ slopes**2 / nobs
     return sum_variance((white[i] * white[j]).T @ slopes / nobs, persistent)

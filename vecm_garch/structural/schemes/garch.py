@@ -37,9 +37,11 @@ class GarchVariances:
     ) -> tuple[Array, ...]:
         """Return the losses, slopes and curvatures; and the last one's variances and scores."""
         shocks = self.resid[which if len(self.resid) > 1 else [0]] @ transpose(inverse)
-        (count, nobs, neqs), size = shocks.shape, shocks.shape[2] + 3
+        count, nobs, neqs = shocks.shape
+        size = shocks.shape[2] + 3
         out = tuple(np.zeros((count, neqs, *[size] * n)) for n in range(3))
-        paths, scores = np.empty((neqs, nobs)), np.empty((neqs, nobs, size))
+        paths = np.empty((neqs, nobs))
+        scores = np.empty((neqs, nobs, size))
         garch_shocks.derivatives(
             as_contiguous(shocks), as_contiguous(variance_params), out, paths, scores
         )
@@ -69,11 +71,10 @@ class GarchScheme(HeteroskedasticScheme, tag="scheme-garch"):
     def _refit(
         self, samples: SampleBatch, pattern: Pattern, impact: Array, variance_params: Array
     ) -> Solutions:
-        estimates, space = self.fit._estimator.on(samples), self._space(pattern)
-        resid, count = (
-            transpose(estimates.resid(samples)) / self.scale,
-            max(len(samples), len(variance_params)),
-        )
+        estimates = self.fit._estimator.on(samples)
+        space = self._space(pattern)
+        resid = transpose(estimates.resid(samples)) / self.scale
+        count = max(len(samples), len(variance_params))
         theta, variance_params = (
             np.broadcast_to(x, (count, *x.shape[1:]))
             for x in (space.nearest(None, impact), variance_params)
@@ -98,10 +99,8 @@ class GarchScheme(HeteroskedasticScheme, tag="scheme-garch"):
 
     def _starts(self) -> tuple[Array, Array]:
         """Rotate from the axes of the errors' fourth moments, which no order or unit changes."""
-        neqs, unit = (
-            self.fit.neqs,
-            np.linalg.solve(self._root[0], self.fit._resid.T / self.scale[:, None]),
-        )
+        neqs = self.fit.neqs
+        unit = np.linalg.solve(self._root[0], self.fit._resid.T / self.scale[:, None])
         axes = np.linalg.eigh(unit * (unit**2).sum(axis=0) @ unit.T)[1]
         axes *= np.where(((axes.T @ unit) ** 3).sum(axis=1) < 0, -1, 1)
         impacts = (self._root @ axes @ ordering.rotations(neqs, ROTATIONS)).repeat(2, axis=0)
@@ -111,15 +110,14 @@ class GarchScheme(HeteroskedasticScheme, tag="scheme-garch"):
 
     def _search(self, starts: tuple[Array, Array] | None) -> tuple[Solutions, int]:
         """From the best maximum, try each shock's variance afresh, until that gains nothing."""
-        (solutions, best), neqs = super()._search(starts), self.fit.neqs
+        solutions, best = super()._search(starts)
+        neqs = self.fit.neqs
         for _ in range(neqs):
             start_params = np.tile(solutions.variance_params[best], (neqs * len(GUESSES) + 1, 1, 1))
             shocks, picks = np.indices((neqs, len(GUESSES))).reshape(2, -1)
             start_params[range(1, len(start_params)), shocks] = GUESSES[picks]
-            loss, (solutions, best) = (
-                solutions.loss[best],
-                super()._search((solutions.impact[[best]], start_params)),
-            )
+            loss = solutions.loss[best]
+            solutions, best = super()._search((solutions.impact[[best]], start_params))
             if solutions.loss[best] > loss - 1e-9:
                 break
         return solutions, best
@@ -148,14 +146,14 @@ class GarchScheme(HeteroskedasticScheme, tag="scheme-garch"):
 
     def errors(self) -> Values:
         """Return the sandwich's. A shock's size is its mean square's, with the memory of GARCH."""
-        space, neqs, nobs = self._space(), self.fit.neqs, self.fit.nobs
+        space = self._space()
+        neqs = self.fit.neqs
+        nobs = self.fit.nobs
         model = GarchVariances((self.fit._resid / self.scale)[None])
         point = np.c_[space.nearest(None, self.impact[None]), self.variance_params.reshape(1, -1)]
         [hessian] = likelihood.evaluate(space, model, point, np.zeros(1, int))[2]
-        [delta], (*_, variances, scores) = (
-            np.linalg.inv(self.impact) @ space.dB,
-            self._by_date(self.impact, self.variance_params),
-        )
+        [delta] = np.linalg.inv(self.impact) @ space.dB
+        *_, variances, scores = self._by_date(self.impact, self.variance_params)
         on_impact = diagonal(delta).sum(axis=1) - np.einsum(
             "pik,itk->tp", delta, scores[..., :neqs]
         )
@@ -197,10 +195,8 @@ class GarchScheme(HeteroskedasticScheme, tag="scheme-garch"):
             "test_identification()."
         )
         notes = ["Q1 tests the other shocks' sum of squares, and Q2 their squares and products."]
-        table, title = (
-            clustering_left((self.free or self).shocks),
-            "Tests of identification by GARCH",
-        )
+        table = clustering_left((self.free or self).shocks)
+        title = "Tests of identification by GARCH"
         return IdentificationResults(title, table, signif, fault, notes)
 
     def _bootstrap(self, options: DrawOptions, name: str) -> Bootstrap:
@@ -210,7 +206,8 @@ class GarchScheme(HeteroskedasticScheme, tag="scheme-garch"):
         return "iid bootstrap of the standardised shocks, through their GARCH"
 
     def _resample(self) -> Callable[[ResamplingScheme, int, int], Array]:
-        pool, stationary_params = white(self._standard)[None], self._stationary
+        pool = white(self._standard)[None]
+        stationary_params = self._stationary
 
         def resample(scheme: ResamplingScheme, first: int, count: int) -> Array:
             shocks = as_contiguous(scheme.shocks(pool, first, count).base)

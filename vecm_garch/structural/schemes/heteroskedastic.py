@@ -95,13 +95,12 @@ class HeteroskedasticScheme(Scheme):
         return solutions, likelihood.highest(solutions.loss, solutions.converged, self.maxiter)
 
     def _keep(self, solutions: Solutions, best: int) -> None:
-        impact, variance_params, groups = (
-            solutions.impact[best],
-            solutions.variance_params[best],
-            self.pattern.groups,
-        )
+        impact = solutions.impact[best]
+        variance_params = solutions.variance_params[best]
+        groups = self.pattern.groups
         order = ordering.by_strength(self._strength(impact, variance_params), groups)
-        impact, alone = impact[:, order], (groups == groups[:, None]).sum(axis=0) == 1
+        impact = impact[:, order]
+        alone = (groups == groups[:, None]).sum(axis=0) == 1
         self.impact = self.pattern.exact(impact * ordering.signs(impact, [np.diag(impact) * alone]))
         parts = {key: x for key, x in vars(solutions.estimates).items() if x is not None}
         self.estimates = Estimates(**{key: x[[best % len(x)]] for key, x in parts.items()})
@@ -110,7 +109,8 @@ class HeteroskedasticScheme(Scheme):
 
     def _under(self, pattern: Pattern) -> Self:
         """Return the fit under a pattern, from every order of the free shocks."""
-        new, neqs = copy.copy(self), self.fit.neqs
+        new = copy.copy(self)
+        neqs = self.fit.neqs
         new.pattern = pattern
         orders = np.array(list(islice(permutations(range(neqs)), ORDERS + 1)))
         if len(orders) > ORDERS:
@@ -132,7 +132,8 @@ class HeteroskedasticScheme(Scheme):
         """Return what draws batches of errors, over their scale, that follow this fit."""
 
     def _model(self, mean: Estimates, statistic: Callable[[SampleBatch], Array]) -> NullModel:
-        sample, resample = self.fit._sample, self._resample()
+        sample = self.fit._sample
+        resample = self._resample()
         floats = max(sample.nobs * len(self.fit._params), 9 * self.fit.neqs**4)
         null = recursive_null(sample, mean, statistic, floats=floats)
         return CustomDrawsNull.of(
@@ -151,7 +152,9 @@ class HeteroskedasticScheme(Scheme):
 
     def drawn(self, bootstrap: Bootstrap, shares: bool) -> StructuralDraws:
         """A draw whose shock is c times the estimate's says that the true one is 1/c times it."""
-        fit, lags, scale = self.fit, self.fit.k_ar, self.scale[:, None]
+        fit = self.fit
+        lags = self.fit.k_ar
+        scale = self.scale[:, None]
         resid = fit._regression.weigh((self.resid * scale)[None], "HC2")
         mean, corrected = without_bias(self._mean_estimator, fit._sample, resid, bootstrap)
         inverse = np.linalg.inv(
@@ -194,7 +197,8 @@ class HeteroskedasticScheme(Scheme):
         if B is None and self.free is None:
             raise ValueError("Give the zeros to test, as B='cholesky' or a pattern of 0 and NaN.")
         null = self if B is None else (self.free or self)._under(read_zeros(B, self.fit.neqs))
-        free, df = null.free, null.df
+        free = null.free
+        df = null.df
         assert free
         if not df:
             raise ValueError("B has no zeros to test. Put 0 where a shock has no impact.")

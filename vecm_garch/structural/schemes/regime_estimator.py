@@ -72,8 +72,10 @@ class RegimeEstimator:
         return np.broadcast_to(np.stack(parts, axis=1), (count, len(parts), *parts[0].shape[1:]))
 
     def fit(self, samples: SampleBatch) -> Solutions:
-        estimates, count = self.mean.on(samples), max(len(samples), len(self.start))
-        resid, lengths = estimates.resid(samples) / self.scale[:, None], np.diff(self.edges)
+        estimates = self.mean.on(samples)
+        count = max(len(samples), len(self.start))
+        resid = estimates.resid(samples) / self.scale[:, None]
+        lengths = np.diff(self.edges)
         plain = self.products(resid, resid, count)
         sigmas = plain / lengths[:, None, None]
         impact, inverse, variances = self.shocks_of(sigmas, self.start)
@@ -83,14 +85,13 @@ class RegimeEstimator:
             grams, cross = (
                 self.products(regression.basis, x, count) for x in (regression.basis, resid)
             )
-            shift, tolerance = (
-                np.zeros(cross[:, 0].shape),
-                TOLERANCE[isinstance(samples, ObservedSample)],
-            )
+            shift = np.zeros(cross[:, 0].shape)
+            tolerance = TOLERANCE[isinstance(samples, ObservedSample)]
             for _ in range(self.maxiter):
                 if not len(moving):
                     break
-                gram, both = grams[moving], cross[moving]
+                gram = grams[moving]
+                both = cross[moving]
                 new = _weighted(gram, both, inverse[moving], variances[moving])
                 change = new - shift[moving] @ transpose(inverse[moving])
                 shift[moving] = new = new @ transpose(impact[moving])
@@ -114,7 +115,8 @@ class RegimeEstimator:
 
 def _weighted(grams: Array, cross: Array, inverse: Array, variances: Array) -> Array:
     """Return each shock's weighted coefficients on the orthonormal regressors, (·, m, K)."""
-    (count, regimes, size, neqs), weights = cross.shape, 1 / variances
+    count, regimes, size, neqs = cross.shape
+    weights = 1 / variances
     normal = transpose(weights) @ grams.reshape(count, regimes, -1)
     target = transpose((cross @ transpose(inverse)[:, None] * weights[:, :, None]).sum(axis=1))
     solved = solve_definite(normal.reshape(-1, size, size), target.reshape(-1, size, 1))

@@ -62,7 +62,8 @@ def _short_run(A: Array | None, B: Array | None, neqs: int) -> tuple[str, Patter
 
 
 def _long_run(fit: FittedMean, B: Array | None, long_run: Array | None) -> tuple[str, Pattern]:
-    neqs, trends = fit.neqs, fit._unit_roots
+    neqs = fit.neqs
+    trends = fit._unit_roots
     root = fit._estimates.system(fit._sample).largest_root()
     if not trends and fit._beta is not None:
         raise ValueError(
@@ -81,8 +82,10 @@ def _long_run(fit: FittedMean, B: Array | None, long_run: Array | None) -> tuple
         return "long-run restrictions", Pattern(free if B is None else B, None, long_run)
     if B is not None:
         raise ValueError("Give long_run too, or use identify('short-run', B=B).")
-    long_run, lasting = cholesky_pattern(neqs), trends or neqs
-    free[lasting:, lasting:], long_run[:, lasting:] = long_run[lasting:, lasting:], 0
+    long_run = cholesky_pattern(neqs)
+    lasting = trends or neqs
+    free[lasting:, lasting:] = long_run[lasting:, lasting:]
+    long_run[:, lasting:] = 0
     return "a recursive long run", Pattern(free, None, long_run)
 
 
@@ -91,10 +94,8 @@ def chosen(
 ) -> tuple[Scheme, list[Any]]:
     """Return the fitted scheme, and its shocks' names."""
     fit._check_estimated_here()
-    valid, labels = (
-        ARGUMENTS[validation.choice("scheme", name, ARGUMENTS)],
-        fit.model._data.endog.labels,
-    )
+    valid = ARGUMENTS[validation.choice("scheme", name, ARGUMENTS)]
+    labels = fit.model._data.endog.labels
     for key, value in given.items():
         if value is not None and key not in valid:
             home = next(scheme for scheme, arguments in ARGUMENTS.items() if key in arguments)

@@ -61,7 +61,8 @@ def _rank(space: PatternSpace, theta: Array) -> int:
 
 
 def _check_identified(space: PatternSpace, theta: Array) -> None:
-    neqs, size = space.B.shape[1], space.size
+    neqs = space.B.shape[1]
+    size = space.size
     most = neqs * (neqs + 1) // 2
     if not size:
         raise ValueError("The pattern has no free entry. Mark each with NaN: a 1 is a fixed value.")
@@ -91,7 +92,9 @@ class RestrictionScheme(Scheme, tag="scheme-restrictions"):
 
     def __init__(self, fit: FittedMean, title: str, given: Pattern, maxiter: int) -> None:
         super().__init__(fit, maxiter)
-        self.title, self.rows, scale = title, self.scale, self.scale
+        self.title = title
+        self.rows = self.scale
+        scale = self.scale
         if given.A is not None:
             fixed = [np.abs(np.nan_to_num(x)).max(axis=1) for x in (given.A * scale, given.B)]
             self.rows = np.where(fixed[0] > 0, fixed[0], np.where(fixed[1] > 0, fixed[1], 1))
@@ -100,10 +103,12 @@ class RestrictionScheme(Scheme, tag="scheme-restrictions"):
             None if given.A is None else given.A * scale / self.rows[:, None],
             None if given.long_run is None else given.long_run / scale[:, None],
         )
-        coefs, sigma = self.estimates.coefs(fit._sample.terms), correlations(fit.sigma_u)[None]
+        coefs = self.estimates.coefs(fit._sample.terms)
+        sigma = correlations(fit.sigma_u)[None]
         if given.long_run is not None:
             long_run_impact(coefs[0], fit._unit_roots, scale)  # refuses what has none
-        root, lasting = np.linalg.cholesky(sigma), self._lasting(coefs)
+        root = np.linalg.cholesky(sigma)
+        lasting = self._lasting(coefs)
         self.pattern = self.pattern.counted(root, lasting)
         self.best = self._signed(self._search(root, lasting), lasting)
         self.impact = self.best.impact[0]
@@ -121,7 +126,9 @@ class RestrictionScheme(Scheme, tag="scheme-restrictions"):
         return np.where(maxima.converged, 2 * self.fit.nobs * (maxima.loss - least).clip(0), np.nan)
 
     def _search(self, root: Array, lasting: Array | None) -> Maxima:
-        pattern, neqs, sigma = self.pattern, self.fit.neqs, root @ transpose(root)
+        pattern = self.pattern
+        neqs = self.fit.neqs
+        sigma = root @ transpose(root)
         space = pattern.space(root, lasting)
         theta = np.random.default_rng(0).standard_normal((STARTS, space.size))
         _check_identified(space, theta[:3])
@@ -149,7 +156,10 @@ class RestrictionScheme(Scheme, tag="scheme-restrictions"):
 
     def _signed(self, maxima: Maxima, lasting: Array | None) -> Maxima:
         """Apply the rule of signs to each shock whose fixed entries allow it."""
-        [impact], pattern, A, B = maxima.impact, self.pattern, maxima.A, maxima.B
+        [impact] = maxima.impact
+        pattern = self.pattern
+        A = maxima.A
+        B = maxima.B
         anchors = [np.diag(x) for x in ([] if lasting is None else [lasting[0] @ impact])]
         for j in np.flatnonzero(ordering.signs(impact, [*anchors, np.diag(impact)]) < 0):
             flip = np.where(np.arange(len(impact)) == j, -1, 1)
@@ -163,12 +173,15 @@ class RestrictionScheme(Scheme, tag="scheme-restrictions"):
                     np.c_[pattern.A, pattern.B * flip] * flip[:, None],
                 )
                 if np.array_equal(*both, equal_nan=True):
-                    A, B = A * flip[:, None], B * flip * flip[:, None]
+                    A = A * flip[:, None]
+                    B = B * flip * flip[:, None]
         return replace(maxima, A=A, B=pattern.exact(B))
 
     def _solve(self, sigma: Array, lasting: Array | None) -> Maxima:
         """Fit each covariance: at once if the pattern is recursive, or else from the estimate."""
-        root, pattern, count = moments.cholesky(sigma), self.pattern, len(sigma)
+        root = moments.cholesky(sigma)
+        pattern = self.pattern
+        count = len(sigma)
         if pattern.recursive:
             B = pattern.exact(pattern.rotation(root, lasting))
             loss = np.log(np.einsum("bii->bi", root)).sum(axis=1) + pattern.neqs / 2
@@ -179,7 +192,8 @@ class RestrictionScheme(Scheme, tag="scheme-restrictions"):
 
     def _refitted(self, sigma: Array, coefs: Array) -> Values:
         """Return the values for each covariance and lag matrices, with the estimate's signs."""
-        size, parts = max(4 * BATCH_FLOATS // self.fit.neqs**4, 1), []
+        size = max(4 * BATCH_FLOATS // self.fit.neqs**4, 1)
+        parts = []
         for first in range(0, len(sigma), size):
             lasting = self._lasting(coefs[first : first + size])
             maxima = self._solve(sigma[first : first + size], lasting)
@@ -188,7 +202,9 @@ class RestrictionScheme(Scheme, tag="scheme-restrictions"):
         return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
     def _values(self, maxima: Maxima, lasting: Array | None, signs: Array) -> Values:
-        impact, scale, rows = self._impacts(maxima) * signs, self.scale[:, None], self.rows[:, None]
+        impact = self._impacts(maxima) * signs
+        scale = self.scale[:, None]
+        rows = self.rows[:, None]
         values = {"impact": impact * scale}
         if maxima.A is not None:
             values |= {"A": maxima.A * rows / self.scale, "B": maxima.B * rows}
@@ -208,7 +224,9 @@ class RestrictionScheme(Scheme, tag="scheme-restrictions"):
     @cached_property
     def _variances(self) -> Values:
         """The delta method's, in Σ at the model's own and, for long-run effects, in the slopes."""
-        fit, terms, sigma = self.fit, self.fit._sample.terms, perturbed(self.impact[None])[:, 0]
+        fit = self.fit
+        terms = self.fit._sample.terms
+        sigma = perturbed(self.impact[None])[:, 0]
 
         def slopes(sigma: Array, coefs: Array) -> Values:
             values = self._refitted(sigma, coefs)
@@ -241,7 +259,7 @@ class RestrictionScheme(Scheme, tag="scheme-restrictions"):
         if self.pattern.long_run is not None:
             notes.append(
                 "Under long-run restrictions these standard errors need a long sample"
-                + ", and take β as known" * (self.fit._beta is not None)
+                + (", and take β as known" if self.fit._beta is not None else "")
                 + ". Use conf_int()."
             )
         return notes + self._persistent()
@@ -282,17 +300,17 @@ class RestrictionScheme(Scheme, tag="scheme-restrictions"):
         self, rate: float, scheme: ResamplingScheme, count: int, pooled: int = 1
     ) -> tuple[Array, Array]:
         """Return a root of Σ̂ without its bias, and draws of a root of its relative error."""
-        sample, scale = self.fit._sample, self.scale[:, None]
+        sample = self.fit._sample
+        scale = self.scale[:, None]
         root = np.linalg.cholesky(self.estimates.sigma(sample.factor) * sample.nobs / self._df)
-        white, terms = (
-            (invert_lower(root) @ self._weighed)[0],
-            band_draws.cosines(rate, sample.nobs),
-        )
+        white = (invert_lower(root) @ self._weighed)[0]
+        terms = band_draws.cosines(rate, sample.nobs)
         errors = band_draws.covariance_errors(white, self._df, terms, scheme, count, pooled)
         return root / scale, exponential_root(errors)
 
     def drawn(self, bootstrap: Bootstrap, shares: bool) -> StructuralDraws:
-        fit, has_arch = self.fit, SizeDiagnostics.of(self.fit._sample).has_arch
+        fit = self.fit
+        has_arch = SizeDiagnostics.of(self.fit._sample).has_arch
         centre, coefs, cautions = band_draws.slope_draws(
             fit._estimator, fit._sample, self._weighed, bootstrap
         )
@@ -306,7 +324,8 @@ class RestrictionScheme(Scheme, tag="scheme-restrictions"):
         impacts = self._refitted(roots @ transpose(roots), coefs)["impact"][:, None]
         kept = np.isfinite(impacts.sum(axis=(1, 2, 3)))
         if not kept[0]:
-            coefs[0], impacts[0] = self.estimates.coefs(fit._sample.terms), self.values()["impact"]
+            coefs[0] = self.estimates.coefs(fit._sample.terms)
+            impacts[0] = self.values()["impact"]
         if lost := int((~kept[1:]).sum()):
             cautions.append(f"In {lost} draws the shocks did not converge; they are left out.")
         drawn = (coefs[:1], impacts[:1]), (coefs[1:][kept[1:]], impacts[1:][kept[1:]])
@@ -326,7 +345,7 @@ class RestrictionScheme(Scheme, tag="scheme-restrictions"):
             "shocks, are then poorly determined, and bands may cover less than their level. "
             "Difference the most persistent series, or lower the rank."
         )
-        return [note] * (self.fit.nobs * (1 - root) < NEAR_ONE)
+        return [note] if self.fit.nobs * (1 - root) < NEAR_ONE else []
 
     def restriction(self, B: Array | None) -> StructuralRestrictionTest:
         if B is not None:
@@ -353,7 +372,9 @@ class RestrictionScheme(Scheme, tag="scheme-restrictions"):
 
     def _null(self, bootstrap: Bootstrap) -> NullModel:
         """Draw Σ around the model's own and, for long-run effects, the slopes around theirs."""
-        fit, sample, rate = self.fit, self.fit._sample, band_draws.COSINES[VarianceShares]
+        fit = self.fit
+        sample = self.fit._sample
+        rate = band_draws.COSINES[VarianceShares]
         if SizeDiagnostics.of(sample).has_arch:  # the correlations may then wander too
             rate = band_draws.CLUSTERED_COSINES
         root, errors = self._roots(rate, bootstrap.scheme, bootstrap.reps, self.df)
@@ -368,7 +389,9 @@ class RestrictionScheme(Scheme, tag="scheme-restrictions"):
         )
 
         def draw(scheme: ResamplingScheme, first: int, count: int) -> Array:
-            batch_roots, lasting, good = roots[first : first + count], None, np.ones(count, bool)
+            batch_roots = roots[first : first + count]
+            lasting = None
+            good = np.ones(count, bool)
             if self.pattern.long_run is not None and sample.terms.lags:
                 coefs = null.statistics(scheme, first, count)
                 good = np.isfinite(coefs.reshape(count, -1).sum(axis=1))

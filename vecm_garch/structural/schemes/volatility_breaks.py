@@ -48,7 +48,8 @@ class VolatilityBreakScheme(HeteroskedasticScheme, tag="scheme-volatility-breaks
             raise ValueError("Give breaks: the first date, or row, of each new volatility regime.")
         self.title = f"a break in volatility at {', '.join(self.breaks)}"
         self.edges = 0, *(row - fit.k_ar for row in self.breaks.values()), fit.nobs
-        need, ends = len(fit._params) + 2 * fit.neqs + 4, ["the start", *self.breaks, "the end"]
+        need = len(fit._params) + 2 * fit.neqs + 4
+        ends = ["the start", *self.breaks, "the end"]
         for length, (first, last) in zip(np.diff(self.edges), pairwise(ends), strict=True):
             if length < need:
                 raise ValueError(
@@ -129,7 +130,8 @@ class VolatilityBreakScheme(HeteroskedasticScheme, tag="scheme-volatility-breaks
                 np.take_along_axis(variances[:, 1:], order[:, None], 2)
             ),
         }
-        how, standard_errors = (self.fit.cov_type != "nonrobust", self._clusters), {}
+        how = (self.fit.cov_type != "nonrobust", self._clusters)
+        standard_errors = {}
         for name, array in values.items():
             parts = zip(
                 np.split(slopes_of(array), len(self.sizes)),
@@ -143,16 +145,18 @@ class VolatilityBreakScheme(HeteroskedasticScheme, tag="scheme-volatility-breaks
 
     @property
     def _short(self) -> str | None:
-        count, rows = len(self.fit._params), min(np.diff(self.edges))
+        count = len(self.fit._params)
+        rows = min(np.diff(self.edges))
         return f"a regime has {rows} rows for {count} regressors" if count > SHORT * rows else None
 
     def error_notes(self) -> list[str]:
         short = f"These standard errors are too small, as {self._short}. Use conf_int()."
         notes = tail_notes(self.fit.cov_type, self._standard, self._clusters)
-        return notes or [short] * bool(self._short)
+        return notes or ([short] if self._short else [])
 
     def identification(self, signif: float) -> IdentificationResults:
-        free, caution = self.free or self, None
+        free = self.free or self
+        caution = None
         table = equal_shifts(self._split(free.shocks), self._split(free.resid))
         if free._clusters:
             caution = f"These tests may reject too often: {MOVES}. Try identify('garch')."

@@ -29,7 +29,9 @@ class Correlations:
     def __init__(
         self, z: Array, used: np.ndarray, composite: bool, targets: Array | None = None
     ) -> None:
-        self.z, self.used, self.composite = as_contiguous(z), used, composite
+        self.z = as_contiguous(z)
+        self.used = used
+        self.composite = composite
         self.targets = process.targets_of(z) if targets is None else targets
         i, j, _ = vech_layout(len(z))
         self.packed = as_contiguous(self.targets[:, i, j])
@@ -41,15 +43,19 @@ class Correlations:
 
     def _density(self, Q: Array, z: Array, tail: float | None) -> tuple[Array, Array, Array, Array]:
         """Return the values, and their slopes in Q, in z and in any `tail`."""
-        neqs, variance_rows = len(z), np.diag(vech_layout(len(z))[2])
+        neqs = len(z)
+        variance_rows = np.diag(vech_layout(len(z))[2])
         if not self.composite:
             spread = np.sqrt(Q[variance_rows])
             values, d_Q, pull, d_tail = elliptical(Q, z * spread, tail)
             d_Q[variance_rows] += (1 - pull * z * spread) / (2 * Q[variance_rows])
             return values + np.log(spread).sum(axis=0), d_Q, -pull * spread, d_tail
-        d_Q, d_z, sums = np.zeros_like(Q), np.zeros_like(z), np.zeros((3, z.shape[1]))
+        d_Q = np.zeros_like(Q)
+        d_z = np.zeros_like(z)
+        sums = np.zeros((3, z.shape[1]))
         dcc_recursion.pairwise(Q, z, tail or 0.0, d_Q, d_z, sums)
-        values, d_tail = -sums[2] / 2, sums[0]
+        values = -sums[2] / 2
+        d_tail = sums[0]
         if tail is not None:
             values, d_tail = student_t.from_sums(tail, 2, len(Q) - neqs, sums[1], sums[2])
         results = values - sums[0] / 2, d_Q, d_z, d_tail[None][: tail is not None]
@@ -57,9 +63,14 @@ class Correlations:
 
     def by_date(self, theta: Array, back: tuple[Array, Array] | None = None) -> tuple[Array, Array]:
         """Return the values and the scores; `back` receives the direct slopes in Q and in z."""
-        point, size, nobs = self.filled(theta), self.packed.shape[1], self.z.shape[1]
-        values, scores, state = np.empty(nobs), np.zeros((4, nobs)), np.zeros((3, size))
-        length, moving = max(CHUNK // size, 32), 2 + self.used[2]
+        point = self.filled(theta)
+        size = self.packed.shape[1]
+        nobs = self.z.shape[1]
+        values = np.empty(nobs)
+        scores = np.zeros((4, nobs))
+        state = np.zeros((3, size))
+        length = max(CHUNK // size, 32)
+        moving = 2 + self.used[2]
         for dates in (slice(first, first + length) for first in range(0, nobs, length)):
             z = as_contiguous(self.z[:, dates])
             Q, *_ = paths = np.empty((4, size, z.shape[1]))
@@ -70,7 +81,8 @@ class Correlations:
             scores[:moving, dates] = np.einsum("pst,st->pt", paths[1 : 1 + moving], d_Q)
             scores[3 : 3 + len(d_tail), dates] = d_tail
             if back:
-                back[0][:, dates], back[1][:, dates] = d_Q, d_z
+                back[0][:, dates] = d_Q
+                back[1][:, dates] = d_z
         return values, scores[self.used]
 
     def limits(self) -> tuple[Array, Array]:
@@ -84,8 +96,10 @@ class Correlations:
     def _climb(
         self, theta: Array, first: tuple[Array, Array], maxiter: int
     ) -> tuple[float, Array, int]:
-        (rows, bounds), base = self.limits(), first[0].sum()
-        axes, best = maximum_likelihood.whitening(first[1] @ first[1].T), [(base, theta)]
+        rows, bounds = self.limits()
+        base = first[0].sum()
+        axes = maximum_likelihood.whitening(first[1] @ first[1].T)
+        best = [(base, theta)]
 
         def objective(x: Array) -> tuple[float, Array]:
             parallel.stop_if_cancelled()
@@ -145,7 +159,8 @@ class Linearised:
         d_Q = np.empty((model.packed.shape[1], model.z.shape[1]))
 
         def gradients(theta: Array) -> tuple[Array, ...]:
-            d_z, d_targets = np.empty_like(model.z), np.empty_like(model.packed)
+            d_z = np.empty_like(model.z)
+            d_targets = np.empty_like(model.packed)
             values, scores = model.by_date(theta, (d_Q, d_z))
             dcc_recursion.carry_back(model.z, model.filled(theta)[:3], d_Q, d_z, d_targets)
             return values, scores, scores.sum(axis=1), d_z, d_targets
@@ -158,10 +173,9 @@ class Linearised:
 
     def through_targets(self, z: Array) -> Array:
         """Return what each date adds to the summed scores by its part in the targets."""
-        (i, j, _), lower = (
-            vech_layout(len(z)),
-            np.zeros((*self.on_targets.shape[:2], len(z), len(z))),
-        )
-        lower[:, :, i, j], parts = self.on_targets, np.array([z, z.clip(None, 0)])
+        i, j, _ = vech_layout(len(z))
+        lower = np.zeros((*self.on_targets.shape[:2], len(z), len(z)))
+        lower[:, :, i, j] = self.on_targets
+        parts = np.array([z, z.clip(None, 0)])
         terms = np.array([(row @ parts * parts).sum(axis=(0, 1)) for row in lower])
         return (terms - terms.mean(axis=1, keepdims=True)) / z.shape[1]

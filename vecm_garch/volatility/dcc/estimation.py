@@ -34,10 +34,8 @@ class DCCEstimates(Stored, tag="dcc-estimates"):
         self, shape: DCCSpec, process: DCCProcess, df: float | None, z: Array
     ) -> MomentConditions:
         """Return, for each moment, the condition of the series that is nearest to failing it."""
-        units, parts = (
-            np.ones(self.margins.shape[1]),
-            zip(self.margins, self.margin_cov, z, strict=True),
-        )
+        units = np.ones(self.margins.shape[1])
+        parts = zip(self.margins, self.margin_cov, z, strict=True)
         each = [
             EstimatedMoments(shape.margin, x, cov, units).conditions(df, ratios[None])
             for x, cov, ratios in parts
@@ -72,19 +70,23 @@ def _second_step(
     model: Correlations, how: str, start: Array | None, maxiter: int
 ) -> tuple[Array, Linearised, np.ndarray, bool, int]:
     """Return the maximum, its linearisation, the constraints that hold it, and how it went."""
-    (rows, bounds), used = model.limits(), 0
+    rows, bounds = model.limits()
+    used = 0
     for _ in range(3):
         theta, steps = model.maximise(how, start, maxiter - used)
-        tight, used = rows @ theta - bounds < MARGIN / 10, used + max(steps, 1)
+        tight = rows @ theta - bounds < MARGIN / 10
+        used = used + max(steps, 1)
         theta = np.where(tight[: len(theta)], bounds[: len(theta)], theta)
         local = Linearised.at(model, theta)
-        gradient, axes = local.scores.sum(axis=1), null_space(rows[tight])
+        gradient = local.scores.sum(axis=1)
+        axes = null_space(rows[tight])
         if axes.size:
             axes = axes @ maximum_likelihood.whitening(axes.T @ local.information @ axes)
         converged = bool(np.sum((gradient @ axes) ** 2) / 2 < 10 * maximum_likelihood.TOLERANCE)
         if converged or used >= maxiter:
             break
-        how, start = "single", theta
+        how = "single"
+        start = theta
     return theta, local, tight, converged, used
 
 
@@ -105,7 +107,8 @@ def estimate(
             values = Correlations(z, shape.used, False).by_date(rest)[0]
     carried = np.einsum("pkt,kqt->pkq", local.on_z, slopes)
     terms = local.scores + np.tensordot(carried, influence, 2) + local.through_targets(z)
-    held, constant = tight[: len(rest)], not model.filled(rest)[[0, 2]].any()
+    held = tight[: len(rest)]
+    constant = not model.filled(rest)[[0, 2]].any()
     edge = np.arange(len(rest)) < (2 + shape.joint_falls) * constant
     inverse, unknown = maximum_likelihood.usable_inverse(local.information, rest, held, edge)
     scaled_influence = (
@@ -142,7 +145,8 @@ def estimate(
     faults = np.r_[lacking.T.ravel(), unknown & ~edge], np.r_[margins.held.T.ravel(), held]
     notes = _notes(shape, labels, converged, faults, constant, bool(tight[len(rest)]))
     if len(free.persistent):
-        first, names = free.linearised(), listed(labels, np.isin(range(len(z)), free.persistent))
+        first = free.linearised()
+        names = listed(labels, np.isin(range(len(z)), free.persistent))
         notes.append(
             f"The persistence of {names} is held at {CAP}, so that forecasts do not explode. The "
             "moment conditions are those of the series' fits without that limit."

@@ -46,7 +46,8 @@ class Margins:
     def fit(
         cls, resid: Array, asymmetric: bool, how: str, start: Array | None, maxiter: int
     ) -> "Margins":
-        (neqs, nobs), pairs = resid.shape, np.array(STARTS)
+        neqs, nobs = resid.shape
+        pairs = np.array(STARTS)
         if how == "single" or (how == "standard" and nobs >= LONG):
             pairs = pairs[FEW[: 1 if how == "single" else None]]
         columns = [0] * (1 + asymmetric) + [1]
@@ -71,10 +72,12 @@ class Margins:
 
     def capped(self, maxiter: int) -> "Margins":
         """Refit those at a persistence of `CAP`, which takes the place of b."""
-        which, size = self.persistent, self.theta.shape[1]
+        which = self.persistent
+        size = self.theta.shape[1]
         if not len(which):
             return self
-        wide, to_b = spread(size == 4), np.eye(size)
+        wide = spread(size == 4)
+        to_b = np.eye(size)
         to_b[:-1, -1] = -(wide @ PERSISTENCE)[:-1]
         bounds = np.r_[LEAST, np.zeros(size - 2), CAP], np.r_[np.inf, np.full(size - 1, CAP)]
         objective = _objective(self.resid, which, to_b @ wide)
@@ -82,7 +85,8 @@ class Margins:
         theta, information, converged = (
             x.copy() for x in (self.theta, self.information, self.converged)
         )
-        theta[which], converged[which] = (points @ to_b).clip(0), done
+        theta[which] = (points @ to_b).clip(0)
+        converged[which] = done
         curvature = _objective(self.resid, which, wide)(theta[which], np.arange(len(which)))[2]
         information[which] = self.resid.shape[1] * curvature
         return Margins(self.resid, theta, information, converged)
@@ -99,7 +103,8 @@ class Margins:
 
     def linearised(self) -> tuple[Array, Array, Array, np.ndarray]:
         """Return z, its slopes, each date's influence on the estimates, and those without one."""
-        h, sources = process.variances(self.wide, self.resid), process.news(self.resid)
+        h = process.variances(self.wide, self.resid)
+        sources = process.news(self.resid)
         sources = np.concatenate([sources, np.c_[np.ones(len(h)), h[:, :-1]][:, None]], axis=1)
         slopes = [
             signal.lfilter([1], [1, -b], x[:, :-1])

@@ -25,11 +25,9 @@ ASSUMES = (
 def news(resid: Array) -> Array:
     """Return 1, and the squared rise and fall before each date and the next, (K, 3, T + 1)."""
     arch_terms = np.full((len(resid), 3, resid.shape[1] + 1), 0.5)
-    arch_terms[:, 0], arch_terms[:, 1, 1:], arch_terms[:, 2, 1:] = (
-        1,
-        resid.clip(0) ** 2,
-        resid.clip(None, 0) ** 2,
-    )
+    arch_terms[:, 0] = 1
+    arch_terms[:, 1, 1:] = resid.clip(0) ** 2
+    arch_terms[:, 2, 1:] = resid.clip(None, 0) ** 2
     return arch_terms
 
 
@@ -65,13 +63,12 @@ class DCCParams(Stored, tag="dcc-params"):
 
     def states(self, resid: Array) -> tuple[Array, Array]:
         """Return h and the lower triangle of Q, at each date and after the last."""
-        h, (i, j, _) = variances(self.margins, resid), vech_layout(len(resid))
+        h = variances(self.margins, resid)
+        i, j, _ = vech_layout(len(resid))
         z = np.c_[resid / np.sqrt(h[:, :-1]), np.zeros(len(h))]
-        Q, state, targets = (
-            np.empty((len(i), z.shape[1])),
-            np.zeros((3, len(i))),
-            as_contiguous(self.targets[:, i, j]),
-        )
+        Q = np.empty((len(i), z.shape[1]))
+        state = np.zeros((3, len(i)))
+        targets = as_contiguous(self.targets[:, i, j])
         for first in range(0, z.shape[1], 256):
             part = as_contiguous(z[:, first : first + 256])
             paths = np.empty((4, len(i), part.shape[1]))
@@ -84,10 +81,8 @@ class DCCParams(Stored, tag="dcc-params"):
 
         Beyond one step Q returns to its target at the rate a + b (Engle and Sheppard 2001).
         """
-        (omega, rise, fall, b), covariances = (
-            self.margins.T,
-            np.empty((len(h), steps, *Q.shape[1:])),
-        )
+        omega, rise, fall, b = self.margins.T
+        covariances = np.empty((len(h), steps, *Q.shape[1:]))
         for step in range(steps):
             ratios = np.sqrt(h / diagonal(Q))
             np.multiply(Q, ratios[:, :, None], out=covariances[:, step])
@@ -99,16 +94,15 @@ class DCCParams(Stored, tag="dcc-params"):
 
     def continued(self, h: Array, Q: Array, shocks: Array, root: Callable[[Array], Array]) -> Array:
         """Return the errors that paths of shocks, (paths, steps, K), give from the next h and Q."""
-        (omega, rise, fall, b), (a, memory, g) = self.margins.T, self.weights
+        omega, rise, fall, b = self.margins.T
+        a, memory, g = self.weights
         constant = (1 - a - memory) * self.targets[0] - g * self.targets[1]
         errors = np.empty_like(shocks)
         for step in range(shocks.shape[1]):
             z = root(correlations(Q)) @ shocks[:, step, :, None]
             errors[:, step] = step_errors = z[..., 0] * np.sqrt(h)
-            h, n = (
-                omega + np.where(step_errors < 0, fall, rise) * step_errors**2 + b * h,
-                np.minimum(z, 0),
-            )
+            h = omega + np.where(step_errors < 0, fall, rise) * step_errors**2 + b * h
+            n = np.minimum(z, 0)
             Q = constant + a * z * z.swapaxes(1, 2) + g * n * n.swapaxes(1, 2) + memory * Q
         return errors
 
@@ -160,7 +154,8 @@ class DCCProcess(VolatilityProcess, tag="dcc-process"):
         df: float | None = None,
         negative: Any = None,
     ) -> None:
-        self.corr, self.df = validation.covariance("corr", corr), check_df(df)
+        self.corr = validation.covariance("corr", corr)
+        self.df = check_df(df)
         self.omega, self.arch = self._each("omega", omega), self._each("arch", arch)
         self.garch = self._each("garch", garch)
         self.asym = None if asym is None else self._each("asym", asym)
@@ -183,7 +178,8 @@ class DCCProcess(VolatilityProcess, tag="dcc-process"):
             )
 
     def _each(self, name: str, value: Any) -> Array:
-        array, neqs = validation.finite_array(name, value), len(self.corr)
+        array = validation.finite_array(name, value)
+        neqs = len(self.corr)
         if array.shape == (neqs, neqs) and np.array_equal(array, np.diag(np.diag(array))):
             array = np.diag(array)
         if array.shape not in ((), (neqs,)):

@@ -14,7 +14,8 @@ from vecm_garch.volatility.ccc import CCCSpec
 from vecm_garch.volatility.dcc.margins import spread
 from vecm_garch.volatility.student_t import read_dist
 
-MAX_SERIES, FULL_SERIES = 200, 50
+MAX_SERIES = 200
+FULL_SERIES = 50
 MIN_ROWS = 60
 
 
@@ -52,7 +53,9 @@ class DCCSpec(Stored, tag="dcc-spec"):
     def __str__(self) -> str:
         parts = ["GJR margins"] * self.gjr + ["t shocks"] * self.student
         name = (
-            "asymmetric " * self.joint_falls + "DCC" + f" with {' and '.join(parts)}" * bool(parts)
+            "asymmetric " * self.joint_falls
+            + "DCC"
+            + (f" with {' and '.join(parts)}" if parts else "")
         )
         return name + ", by composite likelihood" * self.composite
 
