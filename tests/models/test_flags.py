@@ -1,6 +1,8 @@
-"""Every Boolean argument refuses what is not a Boolean, which would otherwise count as true."""
+"""A flag refuses what is not a Boolean, and an option's type lists its real choices."""
 
 import inspect
+import re
+import typing
 
 import numpy as np
 import pytest
@@ -41,6 +43,8 @@ def required_arguments(tmp_path):
         "resid": RETURNS,
         "endog": CHANGES,
         "caused": 0,
+        "causing": 0,
+        "params": fit.params,
         "R": "a:L1.b = 0",
         "H": [1, -1],
         "A": [1, -1],
@@ -62,8 +66,8 @@ def required_arguments(tmp_path):
     }
 
 
-def flags_of(owner):
-    """Yield each public callable with each argument that is a Boolean."""
+def arguments_of(owner):
+    """Yield the name of each public callable, with each of its parameters and all of them."""
     for name in dir(getattr(owner, "_results", owner)):
         attribute = inspect.getattr_static(getattr(owner, "_results", owner), name)
         if name.startswith("_") or name in NOT_OURS or not callable(attribute):
@@ -73,8 +77,20 @@ def flags_of(owner):
         except ValueError:  # the exception classes have no signature
             continue
         for parameter in parameters.values():
-            if isinstance(parameter.default, bool) or parameter.name == "progress":
-                yield name, parameter.name, parameters
+            yield name, parameter, parameters
+
+
+def flags_of(owner):
+    for name, parameter, parameters in arguments_of(owner):
+        if isinstance(parameter.default, bool) or parameter.name == "progress":
+            yield name, parameter.name, parameters
+
+
+def choices_in(annotation):
+    """Return the texts that a type allows."""
+    if isinstance(annotation, str):
+        return {annotation}
+    return {choice for part in typing.get_args(annotation) for choice in choices_in(part)}
 
 
 @pytest.mark.parametrize("kind", OWNERS)
@@ -94,3 +110,31 @@ def test_text_is_not_taken_for_true(kind, tmp_path, close_figures):
             accepted.append(f"{name}({flag})")
     assert count
     assert not accepted, "\n".join(accepted)
+
+
+# These take more values on an adaptive fit, a VECM or another scheme, or in another letter case.
+WIDER_TYPES = {"cov", "kind", "bootstrap", "other"}
+
+
+@pytest.mark.parametrize("kind", ["var model", "vecm model", "var", "vecm", "structural", "ccc"])
+def test_the_type_of_an_option_lists_the_choices_that_its_error_names(kind, tmp_path):
+    owner, known = OWNERS[kind](), required_arguments(tmp_path)
+    wrong, count = [], 0
+    for name, parameter, parameters in arguments_of(owner):
+        choices = choices_in(parameter.annotation)
+        if "Literal" not in str(parameter.annotation):
+            continue
+        given = {k: known[k] for k, p in parameters.items() if p.default is p.empty and k in known}
+        try:
+            getattr(owner, name)(**given | {parameter.name: "?"})
+            message = "it was accepted"
+        except (TypeError, ValueError) as error:
+            message = str(error)
+        named = set(re.findall(r"'([\w-]+)'", re.split("one of|either", message, maxsplit=1)[-1]))
+        count += named == choices
+        if not named or not (
+            named <= choices if parameter.name in WIDER_TYPES else named == choices
+        ):
+            wrong.append(f"{name}({parameter.name}): {message}")
+    assert count
+    assert not wrong, "\n".join(wrong)

@@ -39,7 +39,7 @@ class FittedMean(Result, ABC):
     nobs: int
     k_ar: int
     sigma_u: Array
-    cov_type: str
+    cov_type: Any  # a `CovType`, or "adaptive"
 
     if TYPE_CHECKING:  # statsmodels' VAR and our VECM supply these
 

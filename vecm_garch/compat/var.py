@@ -4,7 +4,7 @@ import copy
 import inspect
 from functools import cached_property
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ from vecm_garch.compat.results import ResultsCompat
 from vecm_garch.core import validation
 from vecm_garch.core.exceptions import InferenceWarning, warn
 from vecm_garch.core.linalg import Array, companion, solve_lower
+from vecm_garch.core.options import Trend
 from vecm_garch.inputs.dates import read_date, row_number
 from vecm_garch.inputs.design import Design
 from vecm_garch.inputs.new_data import HoldsData
@@ -58,7 +59,7 @@ class VARCompat(HoldsData, var_model.VAR):
         start: Any = None,
         end: Any = None,
         lags: int = 1,
-        trend: str = "c",
+        trend: Trend = "c",
         *,
         exog_future: Any = None,
     ) -> Array:
@@ -279,7 +280,7 @@ class VARResultsCompat(ResultsCompat, var_model.VARResults):
         interval = self.forecast_interval(self.endog, steps, alpha, exog_future)
         return self._plot_interval(interval, alpha if plot_stderr else None, 0)
 
-    def forecast_cov(self, steps: int = 1, method: str = "mse") -> Array:
+    def forecast_cov(self, steps: int = 1, method: Literal["mse", "auto"] = "mse") -> Array:
         """Return the forecast errors' covariances; "auto" adds the estimates' own error."""
         if self._source:
             return self._source.forecast_cov(steps, method)

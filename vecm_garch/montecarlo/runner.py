@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -184,7 +184,7 @@ def rejection_rates(
     levels: Any = 0.05,
     samples: int = 1000,
     *,
-    bootstrap: str = "full",
+    bootstrap: Literal["full", "fast"] = "full",
     rng: Seed = None,
     n_jobs: int | None = None,
     progress: bool | None = None,

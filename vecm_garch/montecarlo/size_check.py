@@ -1,7 +1,7 @@
 """The size of a test on data like the user's own (Ahlgren and Catani 2012, Table 6)."""
 
 from dataclasses import dataclass, fields, is_dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from vecm_garch.bootstrap.resampling import ResamplingScheme, Seed, entropy
 from vecm_garch.core import validation
 from vecm_garch.core.exceptions import InferenceWarning, warn
 from vecm_garch.core.linalg import Array
+from vecm_garch.core.options import VolatilityName
 from vecm_garch.models.garch.results import VolatilityResults
 from vecm_garch.models.mean.results import MeanResults
 from vecm_garch.montecarlo.errors import Errors, GARCHErrors, as_errors
@@ -34,7 +35,7 @@ class _Fitted:
 
 def _errors(results: MeanResults, volatility: Any, df: float | None) -> Errors:
     if isinstance(volatility, str):
-        volatility = results.fit_volatility(volatility)
+        volatility = results.fit_volatility(cast(VolatilityName, volatility))
     if not isinstance(volatility, VolatilityResults):
         return as_errors(volatility)
     fitted_names = volatility.model._data.endog.labels

@@ -1,7 +1,7 @@
 """The hedges, portfolios and risk measures that every volatility fit offers."""
 
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -97,7 +97,12 @@ class RiskMeasures(CovariancePaths):
         return pd.DataFrame(*self._by_date(weights, steps), self.model._data.endog.names)
 
     def value_at_risk(
-        self, weights: Any = None, level: float = 0.01, method: str = "filtered", *, mean: Any = 0.0
+        self,
+        weights: Any = None,
+        level: float = 0.01,
+        method: Literal["filtered", "parametric"] = "filtered",
+        *,
+        mean: Any = 0.0,
     ) -> ValueAtRisk:
         """Return a portfolio's one-step value at risk and expected shortfall, by date.
 

@@ -19,6 +19,7 @@ from vecm_garch.core import parallel, validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.exceptions import BootstrapWarning, InferenceWarning, warn
 from vecm_garch.core.linalg import Array
+from vecm_garch.core.options import StructuralBootstrap, WildWeights
 from vecm_garch.core.storage import Result
 from vecm_garch.irf.responses import Cumulation, Responses, VarianceShares
 from vecm_garch.irf.results import ResponseBands
@@ -139,11 +140,11 @@ class StructuralResults(Result, tag="structural-results"):
     def test_restrictions(
         self,
         B: Any = None,
-        bootstrap: str | None = "auto",
+        bootstrap: StructuralBootstrap | None = "auto",
         *,
         signif: float = 0.05,
         reps: int = 999,
-        weights: str = "rademacher",
+        weights: WildWeights = "rademacher",
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -198,13 +199,13 @@ class StructuralResults(Result, tag="structural-results"):
     def impulse_responses(
         self,
         periods: int = 10,
-        bootstrap: str | None = "auto",
+        bootstrap: StructuralBootstrap | None = "auto",
         *,
         cumulative: bool | str | Sequence[Any] = False,
         regime: int = 0,
         signif: float = 0.05,
         reps: int = 999,
-        weights: str = "rademacher",
+        weights: WildWeights = "rademacher",
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -242,13 +243,13 @@ class StructuralResults(Result, tag="structural-results"):
     def variance_decomposition(
         self,
         periods: int = 10,
-        bootstrap: str | None = "auto",
+        bootstrap: StructuralBootstrap | None = "auto",
         *,
         cumulative: bool | str | Sequence[Any] = False,
         regime: int = 0,
         signif: float = 0.05,
         reps: int = 999,
-        weights: str = "rademacher",
+        weights: WildWeights = "rademacher",
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,

@@ -12,6 +12,7 @@ from statsmodels.base.model import LikelihoodModelResults
 
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
+from vecm_garch.core.options import SummaryLayout
 from vecm_garch.core.storage import Result
 from vecm_garch.inputs.append_apply import carried_note
 from vecm_garch.inputs.dates import span
@@ -234,7 +235,7 @@ class LikelihoodEstimates(Result, tag="likelihood-estimates"):
         self,
         alpha: float = 0.05,
         *,
-        layout: str = "long",
+        layout: SummaryLayout = "long",
         stars: Any = False,
         digits: int | None = None,
     ) -> tables.Summary:

@@ -1,19 +1,22 @@
 """The BEKK model and its results."""
 
-from typing import Any
+from typing import Any, Literal
 
+from vecm_garch.core.options import Distribution, Missing
 from vecm_garch.inputs.data import read_data
 from vecm_garch.models.garch.linear import LinearModel
 from vecm_garch.models.garch.linear_results import LinearResults
 from vecm_garch.models.garch.results import ATTRIBUTES
-from vecm_garch.volatility.bekk import BEKKSpec
+from vecm_garch.volatility.bekk import BEKKProcess, BEKKSpec
 
 
 class BEKKResults(LinearResults, tag="bekk-results"):
     __doc__ = "A fitted BEKK model. `BEKK.fit` returns it." + ATTRIBUTES.format("BEKKProcess")
 
+    process: BEKKProcess
 
-class BEKK(LinearModel, tag="bekk"):
+
+class BEKK(LinearModel[BEKKResults], tag="bekk"):
     """The model H_t = CC' + Σᵢ Σⱼ (Aᵢⱼ ε_{t−i} ε'_{t−i} Aᵢⱼ' + Bᵢⱼ H_{t−i} Bᵢⱼ').
 
     Parameters
@@ -50,11 +53,11 @@ class BEKK(LinearModel, tag="bekk"):
         arch_lags: int = 1,
         garch_lags: int = 1,
         terms: int = 1,
-        structure: str = "full",
+        structure: Literal["full", "diagonal", "scalar"] = "full",
         *,
         asymmetric: bool = False,
-        dist: str = "normal",
-        missing: str = "none",
+        dist: Distribution = "normal",
+        missing: Missing = "none",
     ) -> None:
         data = read_data(resid, missing=missing)
         spec = BEKKSpec.of(

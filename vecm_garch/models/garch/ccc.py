@@ -2,18 +2,21 @@
 
 from typing import Any
 
+from vecm_garch.core.options import Distribution, Missing
 from vecm_garch.inputs.data import read_data
 from vecm_garch.models.garch.linear import LinearModel
 from vecm_garch.models.garch.linear_results import LinearResults
 from vecm_garch.models.garch.results import ATTRIBUTES
-from vecm_garch.volatility.ccc import CCCSpec
+from vecm_garch.volatility.ccc import CCCProcess, CCCSpec
 
 
 class CCCResults(LinearResults, tag="ccc-results"):
     __doc__ = "A fitted CCC model. `CCC.fit` returns it." + ATTRIBUTES.format("CCCProcess")
 
+    process: CCCProcess
 
-class CCC(LinearModel, tag="ccc"):
+
+class CCC(LinearModel[CCCResults], tag="ccc"):
     """The model h_t = ω + Σᵢ (Aᵢ ε²_{t−i} + Bᵢ h_{t−i}), with constant conditional correlations.
 
     Parameters
@@ -49,8 +52,8 @@ class CCC(LinearModel, tag="ccc"):
         extended: bool = False,
         *,
         asymmetric: bool = False,
-        dist: str = "normal",
-        missing: str = "none",
+        dist: Distribution = "normal",
+        missing: Missing = "none",
     ) -> None:
         data = read_data(resid, missing=missing)
         super().__init__(

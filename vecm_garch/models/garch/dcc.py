@@ -1,12 +1,13 @@
 """The DCC model and its results."""
 
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, as_contiguous
+from vecm_garch.core.options import Distribution, Missing, Search
 from vecm_garch.forecasting.future_errors import DCCErrors
 from vecm_garch.inputs.data import Data, read_data
 from vecm_garch.models.garch.model import VolatilityModel, check_optimiser_arguments
@@ -90,11 +91,11 @@ class DCC(VolatilityModel, tag="dcc"):
     def __init__(
         self,
         resid: Any,
-        asymmetric: bool | str = False,
-        dist: str = "normal",
+        asymmetric: bool | Literal["margins", "correlation"] = False,
+        dist: Distribution = "normal",
         *,
-        likelihood: str | None = None,
-        missing: str = "none",
+        likelihood: Literal["full", "composite"] | None = None,
+        missing: Missing = "none",
     ) -> None:
         data = read_data(resid, missing=missing)
         super().__init__(data, DCCSpec.of(len(data.endog.names), asymmetric, dist, likelihood))
@@ -122,8 +123,8 @@ class DCC(VolatilityModel, tag="dcc"):
         retall: bool = False,
         skip_hessian: bool = False,
         *,
-        cov_type: str = "robust",
-        search: str | None = None,
+        cov_type: Literal["robust"] = "robust",
+        search: Search | None = None,
     ) -> DCCResults:
         """Fit the two steps, with the arguments of `CCC.fit`; only the sandwich is valid here."""
         check_optimiser_arguments(method, full_output, fargs, callback, retall, skip_hessian)

@@ -9,7 +9,9 @@ import pandas as pd
 
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.coefficients.summary import MeanTables, in_words
+from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
+from vecm_garch.core.options import SpilloverMethod
 from vecm_garch.inputs.new_data import NewData
 from vecm_garch.models.garch.by_name import volatility_model
 from vecm_garch.models.garch.joint_dynamics import JointDynamics
@@ -112,7 +114,12 @@ class JointResults(JointDynamics, tag="joint-results"):
         return self.volatility.moment_conditions(df=df)
 
     def test_spillover(
-        self, source: Any = None, target: Any = None, *, method: str = "score", signif: float = 0.05
+        self,
+        source: Any = None,
+        target: Any = None,
+        *,
+        method: SpilloverMethod = "score",
+        signif: float = 0.05,
     ) -> RobustTestResults:
         """Test for volatility spillovers, as `volatility` does; the null refits the mean too."""
         return self.volatility.test_spillover(source, target, method=method, signif=signif)
@@ -191,6 +198,7 @@ def fit_joint(
     how = check_options(cov_type, maxiter, search, start_params is not None)
     if name == "dcc":
         raise ValueError("DCC is fitted in steps, not jointly. Use fit().fit_volatility('dcc').")
+    validation.choice("The volatility model", name, ("bekk", "ccc"))
     data = first.model._data
     mean = mean_of(first)
     normal = first._normal

@@ -11,6 +11,7 @@ from scipy import special
 from vecm_garch.bootstrap.engine import Bootstrap, DrawOptions
 from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.core.linalg import Array, correlation_root, transpose
+from vecm_garch.core.options import ResponseKind, ShareKind
 from vecm_garch.forecasting.forecaster import MeanParameters
 from vecm_garch.forecasting.future_errors import FutureErrors
 from vecm_garch.inputs.new_data import NewData
@@ -126,7 +127,7 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
     def impulse_responses(
         self,
         periods: int = 10,
-        kind: str = "orthogonalized",
+        kind: ResponseKind = "orthogonalized",
         *,
         cumulative: bool | str | Sequence[Any] = False,
         signif: float = 0.05,
@@ -148,7 +149,7 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
     def variance_decomposition(
         self,
         periods: int = 10,
-        kind: str = "orthogonalized",
+        kind: ShareKind = "orthogonalized",
         *,
         cumulative: bool | str | Sequence[Any] = False,
         signif: float = 0.05,

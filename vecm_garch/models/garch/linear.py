@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 from statsmodels.tools.numdiff import approx_fprime
 
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
+from vecm_garch.core.options import Search, VolatilityCov
 from vecm_garch.inputs.data import Data
 from vecm_garch.models.garch.linear_results import LinearResults
 from vecm_garch.models.garch.model import VolatilityModel, check_optimiser_arguments
@@ -23,11 +24,13 @@ from vecm_garch.volatility.likelihood import VolatilityLikelihood
 from vecm_garch.volatility.search import LocalMaximum, search
 from vecm_garch.volatility.specification import GARCHSpec
 
+ResultsType = TypeVar("ResultsType", bound=LinearResults)
 
-class LinearModel(VolatilityModel):
+
+class LinearModel(VolatilityModel, Generic[ResultsType]):
     """A model of a `GARCHSpec`."""
 
-    _RESULTS: type[LinearResults]
+    _RESULTS: type[ResultsType]
     _spec: GARCHSpec
 
     @cached_property
@@ -78,9 +81,9 @@ class LinearModel(VolatilityModel):
         retall: bool = False,
         skip_hessian: bool = False,
         *,
-        cov_type: str = "robust",
-        search: str | None = None,
-    ) -> Any:
+        cov_type: VolatilityCov = "robust",
+        search: Search | None = None,
+    ) -> ResultsType:
         """Maximise the likelihood, without imposing that any moment exists.
 
         The same data give the same fit, in any units and any order of the columns.
@@ -132,5 +135,5 @@ class LinearModel(VolatilityModel):
     def _search(self, how: str, maxiter: int) -> list[LocalMaximum]:
         return search(self._spec, self._likelihood.resid, how, maxiter)
 
-    def _results(self, fit: VolatilityFit, cov_type: str) -> LinearResults:
+    def _results(self, fit: VolatilityFit, cov_type: str) -> ResultsType:
         return self._RESULTS(self, fit, cov_type)

@@ -13,6 +13,7 @@ from vecm_garch.causality.volatility_spillover import (
 )
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
+from vecm_garch.core.options import SpilloverMethod
 from vecm_garch.forecasting.future_errors import GarchErrors
 from vecm_garch.inputs.append_apply import NOT_ESTIMATED_HERE
 from vecm_garch.inputs.data import positions
@@ -91,7 +92,12 @@ class LinearResults(VolatilityResults, tag="linear-volatility-results"):
         ]
 
     def test_spillover(
-        self, source: Any = None, target: Any = None, *, method: str = "score", signif: float = 0.05
+        self,
+        source: Any = None,
+        target: Any = None,
+        *,
+        method: SpilloverMethod = "score",
+        signif: float = 0.05,
     ) -> RobustTestResults:
         """Test that the past of `source` does not move the variance of `target`.
 

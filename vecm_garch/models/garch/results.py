@@ -11,6 +11,7 @@ from statsmodels.base.model import LikelihoodModelResults
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
+from vecm_garch.core.options import ArchKind
 from vecm_garch.diagnostics.arch import arch_in_series
 from vecm_garch.diagnostics.standardised import portmanteau
 from vecm_garch.reporting.results import RobustTestResults
@@ -74,7 +75,7 @@ class VolatilityResults(RiskMeasures, LikelihoodModelResults, tag="volatility-re
         return self.model.predict()
 
     def lm_arch(
-        self, h: int = 2, kind: str = "multivariate", *, signif: float = 0.05
+        self, h: int = 2, kind: ArchKind = "multivariate", *, signif: float = 0.05
     ) -> RobustTestResults:
         """Test the standardised residuals for remaining ARCH; `kind` is as on a mean model.
 

@@ -14,6 +14,7 @@ from vecm_garch.coefficients.wald import Wald, WaldTestResults
 from vecm_garch.coefficients.weighted_wald import WeightedRegression, WeightedWald
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
+from vecm_garch.core.options import HypothesisBootstrap, WaldCov
 from vecm_garch.models.mean.results import MeanResults
 from vecm_garch.regression.system import Estimator, LeastSquares
 from vecm_garch.regression.weighted import Weights
@@ -66,7 +67,12 @@ class Adaptive(MeanResults):
 
     @hypothesis_test
     def wald(  # type: ignore[override]
-        self, R: Any, q: Any = None, *, bootstrap: str | None = "wild", **options: Any
+        self,
+        R: Any,
+        q: Any = None,
+        *,
+        bootstrap: HypothesisBootstrap | None = "wild",
+        **options: Any,
     ) -> PreparedTest[WaldTestResults]:
         """Test ``R @ params.ravel() = q`` on the weighted estimates.
 
@@ -77,7 +83,9 @@ class Adaptive(MeanResults):
         options = {"cov": "adaptive", "design": "recursive"} | options
         return preparer(super().wald)(R, q, bootstrap=bootstrap, **options)
 
-    def causality_table(self, cov: str = "adaptive", *args: Any, **options: Any) -> pd.DataFrame:
+    def causality_table(
+        self, cov: WaldCov = "adaptive", *args: Any, **options: Any
+    ) -> pd.DataFrame:
         """Test Granger causality for every ordered pair, as an unweighted fit does."""
         return super().causality_table(cov, *args, **options)
 

@@ -10,6 +10,7 @@ from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.core import parallel, validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.exceptions import ConvergenceWarning, warn
+from vecm_garch.core.options import ForecastBootstrap, WildWeights
 from vecm_garch.forecasting.backtest import Backtest
 from vecm_garch.forecasting.backtest_refits import RollingRefits, looking_ahead
 from vecm_garch.forecasting.forecaster import PATHS_PER_DRAW
@@ -49,9 +50,9 @@ def backtest(
     window: int | None = None,
     volatility: Any = None,
     alpha: float = 0.05,
-    bootstrap: str | None = None,
+    bootstrap: ForecastBootstrap | None = None,
     reps: int = 999,
-    weights: str = "rademacher",
+    weights: WildWeights = "rademacher",
     rng: Seed = None,
     n_jobs: int | None = None,
     progress: bool | None = None,

@@ -22,6 +22,13 @@ from vecm_garch.coefficients.wald import (
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.linalg import Array
+from vecm_garch.core.options import (
+    BootstrapDesign,
+    BootstrapResiduals,
+    HypothesisBootstrap,
+    WaldCov,
+    WildWeights,
+)
 from vecm_garch.regression.least_squares import COV_TYPES
 from vecm_garch.regression.system import Estimator
 
@@ -48,14 +55,14 @@ class CoefficientTests(FittedMean):
         self,
         R: Any,
         q: Any = None,
-        cov: str = "white",
-        bootstrap: str | None = None,
-        residuals: str = "restricted",
-        design: str = "fixed",
+        cov: WaldCov = "white",
+        bootstrap: HypothesisBootstrap | None = None,
+        residuals: BootstrapResiduals = "restricted",
+        design: BootstrapDesign = "fixed",
         *,
         signif: float = 0.05,
         reps: int = 999,
-        weights: str = "rademacher",
+        weights: WildWeights = "rademacher",
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -124,13 +131,13 @@ class CoefficientTests(FittedMean):
     @shared_parameters
     def causality_table(
         self,
-        cov: str = "white",
-        bootstrap: str | None = "wild",
+        cov: WaldCov = "white",
+        bootstrap: HypothesisBootstrap | None = "wild",
         extra_lags: int | None = None,
         *,
         signif: float = 0.05,
         reps: int = 999,
-        weights: str = "rademacher",
+        weights: WildWeights = "rademacher",
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -165,7 +172,7 @@ class CoefficientTests(FittedMean):
     @hypothesis_test
     @shared_parameters
     def test_inst_causality(
-        self, causing: Any, signif: float = 0.05, *, cov: str | None = None
+        self, causing: Any, signif: float = 0.05, *, cov: WaldCov | None = None
     ) -> PreparedTest[instantaneous.InstantaneousCausalityResults]:
         """Test that the errors of `causing` are uncorrelated with those of the other series.
 

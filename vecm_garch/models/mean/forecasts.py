@@ -1,7 +1,7 @@
 """Forecasts, and the same parameters on new data, as VAR, VECM and joint results offer them."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import parallel, validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.exceptions import BootstrapWarning, warn
+from vecm_garch.core.options import ForecastBootstrap, WildWeights
 from vecm_garch.forecasting.cautions import caution
 from vecm_garch.forecasting.forecast import Forecast, describe
 from vecm_garch.forecasting.forecaster import PATHS_PER_DRAW, Forecaster, MeanParameters
@@ -87,9 +88,9 @@ class Forecasts(ABC):
         volatility: Any = None,
         *,
         exog_coint: Any = None,
-        bootstrap: str | None = None,
+        bootstrap: ForecastBootstrap | None = None,
         reps: int = 999,
-        weights: str = "rademacher",
+        weights: WildWeights = "rademacher",
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -160,7 +161,7 @@ class Forecasts(ABC):
 
     def append(
         self, endog: Any, exog: Any = None, *, exog_coint: Any = None, refit: bool = False
-    ) -> Any:
+    ) -> Self:
         """Return these results with more rows at the end of the data.
 
         The residuals, `llf`, `nobs` and forecasts are those of the longer data. The parameters,
@@ -196,7 +197,7 @@ class Forecasts(ABC):
 
     def apply(
         self, endog: Any, exog: Any = None, *, exog_coint: Any = None, refit: bool = False
-    ) -> Any:
+    ) -> Self:
         """Return these results on other data, as `append` does on more.
 
         The first rows serve as initial values. Trends and seasons are counted by the new rows'

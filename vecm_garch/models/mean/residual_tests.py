@@ -1,6 +1,7 @@
 """The tests of the residuals that VAR and VECM results offer."""
 
 from abc import abstractmethod
+from typing import Literal
 
 from vecm_garch.bootstrap.engine import DrawOptions
 from vecm_garch.bootstrap.prepared_test import PreparedTest, hypothesis_test
@@ -8,6 +9,13 @@ from vecm_garch.bootstrap.resampling import WILD, Seed
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
+from vecm_garch.core.options import (
+    ArchKind,
+    AutocorrelationCov,
+    BootstrapDesign,
+    HypothesisBootstrap,
+    WildWeights,
+)
 from vecm_garch.diagnostics import autocorrelation
 from vecm_garch.diagnostics.arch import plan_arch
 from vecm_garch.diagnostics.constrained_lm import lm_test
@@ -34,14 +42,14 @@ class ResidualTests(FittedMean):
     def lm_autocorr(
         self,
         h: int = 4,
-        bootstrap: str | None = "wild",
-        kind: str = "lm",
-        cov: str = "nonrobust",
-        design: str = "recursive",
+        bootstrap: HypothesisBootstrap | None = "wild",
+        kind: Literal["lm", "lr", "wald", "f"] = "lm",
+        cov: AutocorrelationCov = "nonrobust",
+        design: BootstrapDesign = "recursive",
         *,
         signif: float = 0.05,
         reps: int = 999,
-        weights: str = "rademacher",
+        weights: WildWeights = "rademacher",
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -91,9 +99,9 @@ class ResidualTests(FittedMean):
         signif: float = 0.05,
         adjusted: bool = False,
         *,
-        bootstrap: str | None = None,
+        bootstrap: HypothesisBootstrap | None = None,
         reps: int = 999,
-        weights: str = "rademacher",
+        weights: WildWeights = "rademacher",
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -129,12 +137,12 @@ class ResidualTests(FittedMean):
     def lm_arch(
         self,
         h: int = 2,
-        kind: str = "multivariate",
-        bootstrap: str | None = None,
+        kind: ArchKind = "multivariate",
+        bootstrap: Literal["iid"] | None = None,
         *,
         signif: float = 0.05,
         reps: int = 999,
-        weights: str = "rademacher",
+        weights: WildWeights = "rademacher",
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -194,13 +202,13 @@ class ResidualTests(FittedMean):
     @shared_parameters
     def test_stability(
         self,
-        kind: str | None = None,
-        bootstrap: str = "wild",
+        kind: Literal["sup-wald", "cusum", "eigenvalues"] | None = None,
+        bootstrap: Literal["wild", "double"] = "wild",
         *,
         trim: float = 0.15,
         signif: float = 0.05,
         reps: int = 999,
-        weights: str = "rademacher",
+        weights: WildWeights = "rademacher",
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,

@@ -9,6 +9,14 @@ from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.connectedness.diebold_yilmaz import Connectedness, connectedness
 from vecm_garch.core import parallel
 from vecm_garch.core.docs import shared_parameters
+from vecm_garch.core.options import (
+    BandBootstrap,
+    IdentificationScheme,
+    Interval,
+    ResponseKind,
+    ShareKind,
+    WildWeights,
+)
 from vecm_garch.irf.bands import bands
 from vecm_garch.irf.responses import Cumulation, Responses, VarianceShares
 from vecm_garch.irf.results import ResponseBands
@@ -24,15 +32,15 @@ class ResponseMethods(FittedMean):
     def impulse_responses(
         self,
         periods: int = 10,
-        kind: str = "orthogonalized",
-        bootstrap: str | None = "auto",
+        kind: ResponseKind = "orthogonalized",
+        bootstrap: BandBootstrap | None = "auto",
         *,
         cumulative: bool | str | Sequence[Any] = False,
-        interval: str | None = None,
+        interval: Interval | None = None,
         block_length: int | None = None,
         signif: float = 0.05,
         reps: int = 999,
-        weights: str = "rademacher",
+        weights: WildWeights = "rademacher",
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -83,14 +91,14 @@ class ResponseMethods(FittedMean):
     def variance_decomposition(
         self,
         periods: int = 10,
-        kind: str = "orthogonalized",
-        bootstrap: str | None = "auto",
+        kind: ShareKind = "orthogonalized",
+        bootstrap: BandBootstrap | None = "auto",
         *,
         cumulative: bool | str | Sequence[Any] = False,
         block_length: int | None = None,
         signif: float = 0.05,
         reps: int = 999,
-        weights: str = "rademacher",
+        weights: WildWeights = "rademacher",
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -125,7 +133,7 @@ class ResponseMethods(FittedMean):
 
     def identify(
         self,
-        scheme: str = "short-run",
+        scheme: IdentificationScheme = "short-run",
         *,
         A: Any = None,
         B: Any = None,
@@ -168,7 +176,7 @@ class ResponseMethods(FittedMean):
     def connectedness(
         self,
         periods: int = 10,
-        kind: str = "generalized",
+        kind: ShareKind = "generalized",
         *,
         window: int | None = None,
         step: int = 1,

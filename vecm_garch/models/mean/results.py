@@ -1,7 +1,7 @@
 """What the results of a VAR and of a VECM share."""
 
 from functools import partial
-from typing import Any
+from typing import Any, Literal, overload
 
 import pandas as pd
 
@@ -11,11 +11,15 @@ from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.exceptions import DataWarning, InferenceWarning, silenced
+from vecm_garch.core.options import Search, VolatilityCov, VolatilityName, WildWeights
 from vecm_garch.diagnostics.diagnose import diagnose
 from vecm_garch.diagnostics.report import Diagnosis
 from vecm_garch.forecasting.forecaster import MeanParameters, refitted_parameters
 from vecm_garch.forecasting.future_errors import ConstantErrors, FutureErrors
+from vecm_garch.models.garch.bekk import BEKKResults
 from vecm_garch.models.garch.by_name import MODELS, volatility_model
+from vecm_garch.models.garch.ccc import CCCResults
+from vecm_garch.models.garch.dcc import DCCResults
 from vecm_garch.models.garch.results import VolatilityResults
 from vecm_garch.models.mean.coefficient_tests import CoefficientTests
 from vecm_garch.models.mean.forecasts import Forecasts
@@ -45,14 +49,50 @@ class MeanResults(ResidualTests, CoefficientTests, ResponseMethods, Summaries, F
     def _errors(self) -> tuple[pd.DataFrame, FutureErrors]:
         return self._resid_frame, ConstantErrors.of(self._resid, self._fitted._resid, self.sigma_u)
 
+    @overload
     def fit_volatility(
         self,
-        model: str = "bekk",
+        model: Literal["bekk"] = ...,
         *,
-        cov_type: str = "robust",
+        cov_type: VolatilityCov = ...,
+        maxiter: int = ...,
+        start_params: Any = ...,
+        search: Search | None = ...,
+        **options: Any,
+    ) -> BEKKResults: ...
+
+    @overload
+    def fit_volatility(
+        self,
+        model: Literal["ccc"],
+        *,
+        cov_type: VolatilityCov = ...,
+        maxiter: int = ...,
+        start_params: Any = ...,
+        search: Search | None = ...,
+        **options: Any,
+    ) -> CCCResults: ...
+
+    @overload
+    def fit_volatility(
+        self,
+        model: Literal["dcc"],
+        *,
+        cov_type: Literal["robust"] = ...,
+        maxiter: int = ...,
+        start_params: Any = ...,
+        search: Search | None = ...,
+        **options: Any,
+    ) -> DCCResults: ...
+
+    def fit_volatility(
+        self,
+        model: VolatilityName = "bekk",
+        *,
+        cov_type: VolatilityCov = "robust",
         maxiter: int = MAXITER,
         start_params: Any = None,
-        search: str | None = None,
+        search: Search | None = None,
         **options: Any,
     ) -> VolatilityResults:
         """Fit a volatility model to the residuals.
@@ -75,7 +115,7 @@ class MeanResults(ResidualTests, CoefficientTests, ResponseMethods, Summaries, F
             start_params, cov_type=cov_type, maxiter=maxiter, search=search
         )
 
-    def _fitted_conditions(self, volatility: str) -> tuple[MomentConditions | None, str]:
+    def _fitted_conditions(self, volatility: VolatilityName) -> tuple[MomentConditions | None, str]:
         try:
             with silenced(InferenceWarning, DataWarning):  # they go into the note
                 fit = self.fit_volatility(volatility)
@@ -88,11 +128,11 @@ class MeanResults(ResidualTests, CoefficientTests, ResponseMethods, Summaries, F
     def diagnose(
         self,
         h: int = 4,
-        volatility: str | None = "ccc",
+        volatility: VolatilityName | None = "ccc",
         *,
         signif: float = 0.05,
         reps: int = 999,
-        weights: str = "rademacher",
+        weights: WildWeights = "rademacher",
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,

@@ -8,6 +8,7 @@ import pandas as pd
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.coefficients.summary import MeanTables, in_words, rsquared
 from vecm_garch.core import validation
+from vecm_garch.core.options import SummaryLayout
 from vecm_garch.inputs.append_apply import carried_note
 from vecm_garch.reporting import side_by_side, tables
 
@@ -57,7 +58,7 @@ class Summaries(FittedMean):
         self,
         alpha: float = 0.05,
         *,
-        layout: str = "long",
+        layout: SummaryLayout = "long",
         stars: Any = False,
         digits: int | None = None,
     ) -> tables.Summary:

@@ -1,7 +1,7 @@
 """The VAR model."""
 
 import copy
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,16 @@ from vecm_garch.core import validation
 from vecm_garch.core.constraints import describe
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.linalg import Array
+from vecm_garch.core.options import (
+    CovType,
+    Criterion,
+    JointVolatilityName,
+    Missing,
+    Search,
+    Trend,
+    VolatilityCov,
+    WildWeights,
+)
 from vecm_garch.diagnostics.lag_order import CRITERIA, LagOrderResults, LagSelection
 from vecm_garch.inputs.columns import is_labelled
 from vecm_garch.inputs.data import read_data
@@ -74,7 +84,7 @@ class RobustVAR(MeanModel, VARCompat, tag="var"):
         exog: Any = None,
         dates: Any = None,
         freq: Any = None,
-        missing: str = "none",
+        missing: Missing = "none",
     ) -> None:
         # statsmodels' names for unnamed regressors: those in params, or else those in its summary.
         pattern, first = ("x{}", 1) if is_labelled(endog) or is_labelled(exog) else ("exog{}", 0)
@@ -84,12 +94,12 @@ class RobustVAR(MeanModel, VARCompat, tag="var"):
     def fit(
         self,
         maxlags: int | None = None,
-        method: str = "ols",
-        ic: str | None = None,
-        trend: str = "c",
+        method: Literal["ols", "mle"] = "ols",
+        ic: Criterion | None = None,
+        trend: Trend = "c",
         verbose: bool = False,
         *,
-        cov_type: str = "nonrobust",
+        cov_type: CovType = "nonrobust",
     ) -> RobustVARResults:
         """Estimate the model by least squares.
 
@@ -134,8 +144,8 @@ class RobustVAR(MeanModel, VARCompat, tag="var"):
         maxlags: int = 1,
         *,
         q: Any = None,
-        trend: str = "c",
-        cov_type: str = "nonrobust",
+        trend: Trend = "c",
+        cov_type: CovType = "nonrobust",
     ) -> RobustVARResults:
         """Estimate the model under ``R @ params.ravel() = q``, by Gaussian maximum likelihood.
 
@@ -170,7 +180,7 @@ class RobustVAR(MeanModel, VARCompat, tag="var"):
         return self._assemble(free._design, sample, *arguments, **attributes)
 
     def fit_adaptive(
-        self, maxlags: int = 1, trend: str = "c", *, bandwidth: float | None = None
+        self, maxlags: int = 1, trend: Trend = "c", *, bandwidth: float | None = None
     ) -> AdaptiveVARResults:
         """Estimate the model with each date weighed by the inverse of its smoothed covariance.
 
@@ -221,7 +231,7 @@ class RobustVAR(MeanModel, VARCompat, tag="var"):
         adaptive = kind is AdaptiveVARResults
         return (AdaptiveVARResultsWrapper if adaptive else RobustVARResultsWrapper)(results)
 
-    def select_order(self, maxlags: int | None = None, trend: str = "c") -> LagOrderResults:
+    def select_order(self, maxlags: int | None = None, trend: Trend = "c") -> LagOrderResults:
         """Return the information criteria of each order up to `maxlags`, on a common sample."""
         design = Design.of_var(self._data, trend)
         return self._select_order(design, maxlags, int(not design.unrestricted), 0)
@@ -230,14 +240,14 @@ class RobustVAR(MeanModel, VARCompat, tag="var"):
     def select_lags(
         self,
         maxlags: int | None = None,
-        trend: str = "c",
+        trend: Trend = "c",
         h: int = 4,
         *,
         adaptive: bool = False,
         bandwidth: float | None = None,
         signif: float = 0.05,
         reps: int = 999,
-        weights: str = "rademacher",
+        weights: WildWeights = "rademacher",
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -271,15 +281,15 @@ class RobustVAR(MeanModel, VARCompat, tag="var"):
 
     def fit_joint(
         self,
-        volatility: str = "bekk",
+        volatility: JointVolatilityName = "bekk",
         maxlags: int | None = None,
         *,
-        ic: str | None = None,
-        trend: str = "c",
-        cov_type: str = "robust",
+        ic: Criterion | None = None,
+        trend: Trend = "c",
+        cov_type: VolatilityCov = "robust",
         maxiter: int = MAXITER,
         start_params: Any = None,
-        search: str | None = None,
+        search: Search | None = None,
         **options: Any,
     ) -> JointResults:
         """Estimate the mean and the volatility in one Gaussian quasi-likelihood.

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from statsmodels.base import wrapper
 from statsmodels.tsa.vector_ar.var_model import VARResultsWrapper
@@ -15,6 +15,13 @@ from vecm_garch.compat.var import VARResultsCompat
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.linalg import Array, correlations
+from vecm_garch.core.options import (
+    BootstrapDesign,
+    BootstrapResiduals,
+    HypothesisBootstrap,
+    WaldCov,
+    WildWeights,
+)
 from vecm_garch.core.storage import Result, Stored
 from vecm_garch.inputs.append_apply import check_initial_values
 from vecm_garch.inputs.data import Block, Data, positions
@@ -146,16 +153,16 @@ class RobustVARResults(MeanResults, VARResultsCompat, tag="var-results"):
         self,
         caused: Any,
         causing: Any = None,
-        kind: str = "f",
+        kind: Literal["f", "wald", "F", "Wald"] = "f",
         signif: float = 0.05,
         *,
-        cov: str | None = None,
-        bootstrap: str | None = None,
+        cov: WaldCov | None = None,
+        bootstrap: HypothesisBootstrap | None = None,
         extra_lags: int = 0,
-        residuals: str = "restricted",
-        design: str = "fixed",
+        residuals: BootstrapResiduals = "restricted",
+        design: BootstrapDesign = "fixed",
         reps: int = 999,
-        weights: str = "rademacher",
+        weights: WildWeights = "rademacher",
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,

@@ -20,6 +20,7 @@ from vecm_garch.cointegration.restrictions.likelihood_ratio import (
 from vecm_garch.cointegration.restrictions.linear import MAXITER, Restrictions
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
+from vecm_garch.core.options import BetaMethod, RestrictionMethod, WildWeights
 from vecm_garch.inputs.data import positions
 
 if TYPE_CHECKING:
@@ -78,11 +79,11 @@ class AlphaBetaTests(FittedMean):
     def test_beta(
         self,
         H: Any,
-        method: str = "wild",
+        method: BetaMethod = "wild",
         *,
         signif: float = 0.05,
         reps: int = 999,
-        weights: str = "rademacher",
+        weights: WildWeights = "rademacher",
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -117,7 +118,7 @@ class AlphaBetaTests(FittedMean):
 
     @hypothesis_test
     def test_alpha(
-        self, A: Any, method: str = "wild", **options: Any
+        self, A: Any, method: RestrictionMethod = "wild", **options: Any
     ) -> PreparedTest[RestrictionTestResults]:
         """Test α = Aψ: the same restrictions on every vector of loadings.
 
@@ -141,11 +142,11 @@ class AlphaBetaTests(FittedMean):
     def test_weak_exogeneity(
         self,
         names: Any,
-        method: str = "wild",
+        method: RestrictionMethod = "wild",
         *,
         signif: float = 0.05,
         reps: int = 999,
-        weights: str = "rademacher",
+        weights: WildWeights = "rademacher",
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -180,12 +181,12 @@ class AlphaBetaTests(FittedMean):
         self,
         beta: Any = None,
         alpha: Any = None,
-        method: str = "wild",
+        method: RestrictionMethod = "wild",
         *,
         maxiter: int = MAXITER,
         signif: float = 0.05,
         reps: int = 999,
-        weights: str = "rademacher",
+        weights: WildWeights = "rademacher",
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,

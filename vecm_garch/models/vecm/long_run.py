@@ -1,6 +1,6 @@
 """What VECM results say of the long run: relations, roots, common trends and each series' part."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,7 @@ from vecm_garch.connectedness.price_discovery import PriceDiscovery, price_disco
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.linalg import Array, companion
+from vecm_garch.core.options import DeterministicCase, RestrictionMethod, WildWeights
 from vecm_garch.inputs.data import positions
 from vecm_garch.models.vecm.alpha_beta_tests import METHODS, AlphaBetaTests
 from vecm_garch.regression.size_diagnostics import SizeDiagnostics
@@ -72,11 +73,11 @@ class LongRun(AlphaBetaTests):
     @shared_parameters
     def price_discovery(
         self,
-        bootstrap: str | None = "wild",
+        bootstrap: Literal["wild"] | None = "wild",
         *,
         signif: float = 0.05,
         reps: int = 999,
-        weights: str = "rademacher",
+        weights: WildWeights = "rademacher",
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -99,7 +100,7 @@ class LongRun(AlphaBetaTests):
         draws = options.chosen("bootstrap", bootstrap, ("wild", None))
         return price_discovery(self._fitted, draws, signif)
 
-    def _sound(self, method: str) -> str:
+    def _sound(self, method: str) -> Any:
         chosen = validation.choice("method", method, ("auto", *METHODS))
         return sound_method(SizeDiagnostics.of(self._sample)) if chosen == "auto" else chosen
 
@@ -110,7 +111,7 @@ class LongRun(AlphaBetaTests):
 
     @hypothesis_test
     def test_exclusion(
-        self, names: Any, method: str = "auto", **options: Any
+        self, names: Any, method: Literal["auto"] | RestrictionMethod = "auto", **options: Any
     ) -> PreparedTest[RestrictionTestResults]:
         """Test that these entries of `beta_names` are in no relation; see `test_variables`."""
         levels = self._design.level_names
@@ -120,7 +121,7 @@ class LongRun(AlphaBetaTests):
 
     @hypothesis_test
     def test_stationarity(
-        self, name: Any, method: str = "auto", **options: Any
+        self, name: Any, method: Literal["auto"] | RestrictionMethod = "auto", **options: Any
     ) -> PreparedTest[RestrictionTestResults]:
         """Test that one relation is this series alone, with the deterministic terms inside.
 
@@ -132,7 +133,9 @@ class LongRun(AlphaBetaTests):
         beta = [np.eye(self.neqs)[:, rows], *[None] * (self.coint_rank - 1)]
         return self._about(beta, f"{self.names[rows[0]]} is stationary", method, **options)
 
-    def test_variables(self, method: str = "auto", **options: Any) -> pd.DataFrame:
+    def test_variables(
+        self, method: Literal["auto"] | RestrictionMethod = "auto", **options: Any
+    ) -> pd.DataFrame:
         """Test of each series whether it can be excluded, is stationary, and is weakly exogenous.
 
         Parameters
@@ -167,12 +170,12 @@ class LongRun(AlphaBetaTests):
     @shared_parameters
     def test_deterministic(
         self,
-        other: str,
-        method: str = "auto",
+        other: DeterministicCase,
+        method: Literal["auto"] | RestrictionMethod = "auto",
         *,
         signif: float = 0.05,
         reps: int = 999,
-        weights: str = "rademacher",
+        weights: WildWeights = "rademacher",
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,

@@ -1,6 +1,6 @@
 """The vector error-correction model."""
 
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
 
@@ -19,6 +19,18 @@ from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.exceptions import InferenceWarning, silenced, warn
 from vecm_garch.core.linalg import Array
+from vecm_garch.core.options import (
+    BootstrapResiduals,
+    CovType,
+    Deterministic,
+    JointVolatilityName,
+    Missing,
+    RankMethod,
+    RankStatistic,
+    Search,
+    VolatilityCov,
+    WildWeights,
+)
 from vecm_garch.diagnostics.lag_order import LagOrderResults
 from vecm_garch.inputs import breaks as shifts
 from vecm_garch.inputs.data import positions, read_data
@@ -98,10 +110,10 @@ class RobustVECM(VECMTerms, tag="vecm"):
         exog_coint: Any = None,
         dates: Any = None,
         freq: Any = None,
-        missing: str = "none",
+        missing: Missing = "none",
         k_ar_diff: int = 1,
         coint_rank: int = 1,
-        deterministic: str = "n",
+        deterministic: Deterministic = "n",
         seasons: int = 0,
         first_season: int = 0,
         *,
@@ -109,7 +121,8 @@ class RobustVECM(VECMTerms, tag="vecm"):
         weakly_exogenous: Any = None,
     ) -> None:
         if isinstance(deterministic, str):
-            deterministic = _SPELLINGS.get(deterministic.lower(), deterministic.lower())
+            spelling = _SPELLINGS.get(deterministic.lower(), deterministic.lower())
+            deterministic = cast(Deterministic, spelling)
         data = read_data(endog, exog, exog_coint, dates, missing)
         check_seasons(data, validation.integer("seasons", seasons, 0, len(data.index)))
         super().__init__(
@@ -145,7 +158,11 @@ class RobustVECM(VECMTerms, tag="vecm"):
         return tuple(rows)
 
     def fit(
-        self, method: str = "ml", *, cov_type: str = "nonrobust", normalize: Any = None
+        self,
+        method: Literal["ml"] = "ml",
+        *,
+        cov_type: CovType = "nonrobust",
+        normalize: Any = None,
     ) -> RobustVECMResults:
         """Estimate the model by Johansen's maximum likelihood.
 
@@ -224,7 +241,7 @@ class RobustVECM(VECMTerms, tag="vecm"):
         beta: Any = None,
         alpha: Any = None,
         *,
-        cov_type: str = "nonrobust",
+        cov_type: CovType = "nonrobust",
         normalize: Any = None,
         maxiter: int = MAXITER,
     ) -> RobustVECMResults:
@@ -267,15 +284,15 @@ class RobustVECM(VECMTerms, tag="vecm"):
 
     def fit_joint(
         self,
-        volatility: str = "bekk",
+        volatility: JointVolatilityName = "bekk",
         *,
         beta: Any = None,
         alpha: Any = None,
         normalize: Any = None,
-        cov_type: str = "robust",
+        cov_type: VolatilityCov = "robust",
         maxiter: int = MAXITER,
         start_params: Any = None,
-        search: str | None = None,
+        search: Search | None = None,
         **options: Any,
     ) -> JointResults:
         """Estimate α, β, the short-run terms and the volatility in one Gaussian quasi-likelihood.
@@ -313,14 +330,14 @@ class RobustVECM(VECMTerms, tag="vecm"):
     @shared_parameters
     def test_rank(
         self,
-        method: str = "wild",
-        stat: str = "trace",
-        residuals: str = "restricted",
+        method: RankMethod = "wild",
+        stat: RankStatistic = "trace",
+        residuals: BootstrapResiduals = "restricted",
         *,
         bandwidth: float | None = None,
         signif: float = 0.05,
         reps: int = 999,
-        weights: str = "rademacher",
+        weights: WildWeights = "rademacher",
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -366,7 +383,7 @@ class RobustVECM(VECMTerms, tag="vecm"):
 def select_order(
     data: Any,
     maxlags: int,
-    deterministic: str = "n",
+    deterministic: Deterministic = "n",
     seasons: int = 0,
     exog: Any = None,
     exog_coint: Any = None,

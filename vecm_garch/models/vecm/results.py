@@ -21,6 +21,15 @@ from vecm_garch.cointegration.restrictions.linear import Restrictions
 from vecm_garch.compat.vecm import VECMResultsCompat
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.linalg import Array
+from vecm_garch.core.options import (
+    BootstrapDesign,
+    BootstrapResiduals,
+    HypothesisBootstrap,
+    RankMethod,
+    RankStatistic,
+    WaldCov,
+    WildWeights,
+)
 from vecm_garch.inputs.append_apply import check_initial_values
 from vecm_garch.inputs.data import Data
 from vecm_garch.inputs.design import Design
@@ -260,9 +269,9 @@ class RobustVECMResults(LongRun, MeanResults, VECMResultsCompat, tag="vecm-resul
     @hypothesis_test
     def test_rank(
         self,
-        method: str = "wild",
-        stat: str = "trace",
-        residuals: str = "restricted",
+        method: RankMethod = "wild",
+        stat: RankStatistic = "trace",
+        residuals: BootstrapResiduals = "restricted",
         **options: Any,
     ) -> PreparedTest[RankTestResults]:
         """Test each cointegration rank: `RobustVECM.test_rank`, with the same arguments."""
@@ -276,13 +285,13 @@ class RobustVECMResults(LongRun, MeanResults, VECMResultsCompat, tag="vecm-resul
         causing: Any = None,
         signif: float = 0.05,
         *,
-        cov: str | None = None,
-        bootstrap: str | None = None,
+        cov: WaldCov | None = None,
+        bootstrap: HypothesisBootstrap | None = None,
         extra_lags: int = 1,
-        residuals: str = "restricted",
-        design: str = "fixed",
+        residuals: BootstrapResiduals = "restricted",
+        design: BootstrapDesign = "fixed",
         reps: int = 999,
-        weights: str = "rademacher",
+        weights: WildWeights = "rademacher",
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,

@@ -11,6 +11,7 @@ from vecm_garch.cointegration.rank.asymptotic import CASES
 from vecm_garch.cointegration.rank.johansen_test import RankHypothesis
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
+from vecm_garch.core.options import WildWeights
 from vecm_garch.diagnostics.lag_order import LagOrderResults, LagSelection
 from vecm_garch.inputs import breaks as shifts
 from vecm_garch.inputs.data import Data
@@ -123,7 +124,7 @@ class VECMTerms(MeanModel, VECM):
         bandwidth: float | None = None,
         signif: float = 0.05,
         reps: int = 999,
-        weights: str = "rademacher",
+        weights: WildWeights = "rademacher",
         rng: Seed = None,
         n_jobs: int | None = None,
         progress: bool | None = None,

@@ -1,5 +1,7 @@
 """Private. The Monte Carlo designs of the papers, a module for each."""
 
+from typing import Literal
+
 import pandas as pd
 
 from vecm_garch.bootstrap.resampling import Seed
@@ -18,7 +20,9 @@ FIGURES = {"kurita": kurita.figure, "ahlgren-catani-power": ahlgren_catani.figur
 
 
 def reproduce(
-    name: str,
+    name: Literal[
+        "kurita", "rahbek", "ahlgren-catani", "ahlgren-catani-power", "hafner-herwartz", "cavaliere"
+    ],
     samples: int = 10_000,
     *,
     rng: Seed = 0,

@@ -1,0 +1,47 @@
+"""The choices of each text argument, as types that an editor or a type checker can read."""
+
+from typing import Literal
+
+# The data and the mean model.
+Missing = Literal["none", "drop", "raise"]
+Trend = Literal["c", "ct", "ctt", "n"]
+Deterministic = Literal["n", "ci", "co", "li", "lo", "cili", "cilo", "coli", "colo"]
+DeterministicCase = Literal["n", "ci", "co", "coli", "colo"]
+Criterion = Literal["aic", "bic", "hqic", "fpe"]
+
+# Covariances.
+CovType = Literal["nonrobust", "white", "HC0", "HC1", "HC2", "HC3"]
+WaldCov = Literal[CovType, "mle", "adaptive"]
+AutocorrelationCov = Literal[CovType, "pooled"]
+
+# Bootstraps.
+WildWeights = Literal["rademacher", "normal", "mammen"]
+HypothesisBootstrap = Literal["wild", "iid", "double"]
+ForecastBootstrap = Literal["wild", "iid"]
+BandBootstrap = Literal["auto", "block", "wild", "iid"]
+StructuralBootstrap = Literal["auto", "iid", "block"]
+BootstrapDesign = Literal["fixed", "recursive"]
+BootstrapResiduals = Literal["restricted", "unrestricted"]
+
+# Tests.
+RankMethod = Literal["wild", "iid", "asymptotic", "double", "adaptive", "bartlett"]
+RankStatistic = Literal["trace", "maxeig"]
+RestrictionMethod = Literal["wild", "asymptotic", "iid", "double"]
+BetaMethod = Literal[RestrictionMethod, "bartlett"]
+ArchKind = Literal["multivariate", "univariate", "combined"]
+SpilloverMethod = Literal["score", "wald"]
+
+# Responses.
+ShareKind = Literal["orthogonalized", "generalized"]
+ResponseKind = Literal[ShareKind, "unit"]
+Interval = Literal["percentile", "bc", "hall"]
+IdentificationScheme = Literal["short-run", "long-run", "volatility-break", "garch"]
+
+# Volatility models.
+VolatilityName = Literal["bekk", "ccc", "dcc"]
+JointVolatilityName = Literal["bekk", "ccc"]
+VolatilityCov = Literal["robust", "nonrobust"]
+Distribution = Literal["normal", "t"]
+Search = Literal["standard", "wide", "single"]
+
+SummaryLayout = Literal["long", "wide"]
