@@ -1,4 +1,4 @@
-"""A test is a statistic, a null model and a limit. This module runs it on the observed sample."""
+"""A test is a statistic, a null model and an asymptotic distribution. This module runs it."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -45,23 +45,38 @@ class AsymptoticDistribution:
 
 
 class Hypothesis(ABC):
-    """A test that rejects for large values. It holds options only, never data."""
+    """A test's options and formulas. It never holds data."""
 
-    TAKES_WILD: ClassVar[bool] = (
-        True  # a test of the volatility itself cannot use the wild bootstrap
-    )
+    TAKES_WILD: ClassVar[bool] = True  # a test of the volatility itself cannot use it
+    REJECTS_WHEN_SMALL: ClassVar[bool] = False  # as a unit-root test does
 
     @abstractmethod
     def statistic(self, samples: SampleBatch) -> Array:
-        """Return the statistic of each sample."""
+        """Return the statistic of each sample or, for `run_vector_test`, a row of them."""
 
     @abstractmethod
     def null_model(self, samples: SampleBatch) -> NullModel:
         """Return each sample's model under the null."""
 
-    @abstractmethod
-    def limit(self, samples: SampleBatch) -> Any:
-        """Return the usual limit, with ``sf``, ``isf`` and ``df``, or None if there is none."""
+    def validate(self, samples: SampleBatch) -> None:  # noqa: B027
+        """Refuse samples that are too short or too large for the test, before any work."""
+
+    def asymptotic_distribution(self, samples: SampleBatch) -> Any:
+        """Return the statistic's asymptotic distribution, or None if only a bootstrap will do.
+
+        It has ``df`` and SciPy's methods for the tail that rejects: ``sf`` and ``isf``, or ``cdf``
+        and ``ppf``.
+        """
+        return None
+
+    @property
+    def sign(self) -> int:
+        """The factor that turns the tail that rejects into the upper one."""
+        return -1 if self.REJECTS_WHEN_SMALL else 1
+
+    def check_bootstrap(self, bootstrap: Bootstrap | None) -> None:
+        if bootstrap and bootstrap.scheme.name == "double" and self.REJECTS_WHEN_SMALL:
+            raise ValueError("This test has no double bootstrap. Use bootstrap='wild'.")
 
     @property
     def moments_only(self) -> bool:
@@ -93,20 +108,51 @@ class Hypothesis(ABC):
         )
 
 
-def asymptotic_outcome(statistic: float, limit: Any, signif: float) -> HypothesisOutcome:
-    """Compare a statistic with its limit."""
-    pvalue = float(limit.sf(statistic))
-    return HypothesisOutcome(statistic, pvalue, float(limit.isf(signif)), pvalue, limit.df, signif)
+def asymptotic_outcome(statistic: float, distribution: Any, signif: float) -> HypothesisOutcome:
+    """Compare a statistic with the upper tail of its asymptotic distribution."""
+    pvalue = float(distribution.sf(statistic))
+    return HypothesisOutcome(
+        statistic, pvalue, float(distribution.isf(signif)), pvalue, distribution.df, signif
+    )
 
 
-def _observed(hypothesis: Hypothesis, sample: SampleBatch, signif: float) -> HypothesisOutcome:
-    limit = hypothesis.limit(sample)
-    statistic = float(hypothesis.statistic(sample)[0])
-    if not np.isfinite(statistic):
+def _observed(
+    hypothesis: Hypothesis, sample: SampleBatch, signif: float
+) -> list[HypothesisOutcome]:
+    """Return the asymptotic outcome of each of the hypothesis' statistics."""
+    hypothesis.validate(sample)
+    distribution = hypothesis.asymptotic_distribution(sample)
+    statistics = np.ravel(hypothesis.statistic(sample)[0]).tolist()
+    if not np.isfinite(statistics).all():
         raise ValueError(SINGULAR)
-    if limit:
-        return asymptotic_outcome(statistic, limit, signif)
-    return HypothesisOutcome(statistic, np.nan, np.nan, np.nan, None, signif)
+    if distribution is None:
+        return [HypothesisOutcome(x, np.nan, np.nan, np.nan, None, signif) for x in statistics]
+    if not hypothesis.REJECTS_WHEN_SMALL:
+        return [asymptotic_outcome(x, distribution, signif) for x in statistics]
+    critical = float(distribution.ppf(signif))
+    return [
+        HypothesisOutcome(x, pvalue, critical, pvalue, distribution.df, signif)
+        for x, pvalue in zip(statistics, distribution.cdf(statistics).tolist(), strict=True)
+    ]
+
+
+def _mirrored(outcome: HypothesisOutcome) -> HypothesisOutcome:
+    draws = None if outcome.draws is None else -outcome.draws
+    return replace(
+        outcome, statistic=-outcome.statistic, crit_value=-outcome.crit_value, draws=draws
+    )
+
+
+def _with_draws(
+    hypothesis: Hypothesis,
+    outcome: HypothesisOutcome,
+    bootstrap: Bootstrap,
+    null: NullModel,
+    draws: Array,
+) -> HypothesisOutcome:
+    if hypothesis.REJECTS_WHEN_SMALL:
+        return _mirrored(bootstrap_outcome(_mirrored(outcome), bootstrap, null, -draws))
+    return bootstrap_outcome(outcome, bootstrap, null, draws)
 
 
 @parallel.single_blas_thread()
@@ -118,16 +164,38 @@ def run_tests(
 ) -> list[HypothesisOutcome]:
     """Test the observed sample. Cautions are recorded, but not warned of."""
     signif = validation.probability("signif", signif)
-    outcomes = [_observed(hypothesis, sample, signif) for hypothesis in hypotheses]
+    outcomes = []
+    for hypothesis in hypotheses:
+        hypothesis.check_bootstrap(bootstrap)
+        [outcome] = _observed(hypothesis, sample, signif)
+        outcomes.append(outcome)
     if not bootstrap:
         return outcomes
     together = max(HELD_FLOATS // sample.paths.size, 1)
     for first in range(0, len(hypotheses), together):
-        nulls = [
-            hypothesis.null_model(sample) for hypothesis in hypotheses[first : first + together]
+        nulls = [each.null_model(sample) for each in hypotheses[first : first + together]]
+        all_draws = bootstrap.replicate_each(nulls)
+        for k, (null, draws) in enumerate(zip(nulls, all_draws, strict=True), first):
+            outcomes[k] = _with_draws(hypotheses[k], outcomes[k], bootstrap, null, draws)
+    return outcomes
+
+
+@parallel.single_blas_thread()
+def run_vector_test(
+    hypothesis: Hypothesis, sample: SampleBatch, bootstrap: Bootstrap | None, signif: float
+) -> list[HypothesisOutcome]:
+    """Run a test that has several statistics, such as one per equation, on the same draws."""
+    hypothesis.check_bootstrap(bootstrap)
+    outcomes = _observed(hypothesis, sample, validation.probability("signif", signif))
+    if bootstrap:
+        null = hypothesis.null_model(sample)
+        all_draws = np.moveaxis(bootstrap.replicate(null), 1, 0)
+        outcomes = [
+            _with_draws(hypothesis, outcome, bootstrap, null, draws)
+            for outcome, draws in zip(outcomes, all_draws, strict=True)
         ]
-        for k, draws in enumerate(bootstrap.replicate_each(nulls)):
-            outcomes[first + k] = bootstrap_outcome(outcomes[first + k], bootstrap, nulls[k], draws)
+    for note in outcomes[0].notes:
+        warn(note, BootstrapWarning)
     return outcomes
 
 

@@ -148,9 +148,8 @@ class Wald(Hypothesis):
         null = NullModel(resid, evaluate, None, floats, refit, regression.exact)
         return null
 
-    def limit(self, samples: SampleBatch) -> AsymptoticDistribution:
+    def validate(self, samples: SampleBatch) -> None:
         count = len(self.R)
-        size = self.estimator.n_regressors(samples)
         validation.check_size(
             f"A Wald test of {count:,} restrictions",
             count * max(self.R.shape[1], samples.nobs),
@@ -161,6 +160,10 @@ class Wald(Hypothesis):
             remedy = "Test fewer restrictions, or use cov='nonrobust' with bootstrap='wild'."
             lags = samples.terms.lags
             validation.check_rows(what, samples.nobs + lags, count + 1 + lags, remedy)
+
+    def asymptotic_distribution(self, samples: SampleBatch) -> AsymptoticDistribution:
+        count = len(self.R)
+        size = self.estimator.n_regressors(samples)
         return AsymptoticDistribution(
             (count, samples.neqs * (samples.nobs - size)) if self.as_f else count
         )

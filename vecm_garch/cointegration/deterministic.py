@@ -34,7 +34,7 @@ class DeterministicCaseTest(Hypothesis):
     def null_model(self, samples: SampleBatch) -> NullModel:
         return self.recursive(samples, self.estimator.on(samples))
 
-    def limit(self, samples: SampleBatch) -> AsymptoticDistribution:
+    def asymptotic_distribution(self, samples: SampleBatch) -> AsymptoticDistribution:
         larger, null = (
             samples.neqs * len(terms.unrestricted) + self.estimator.rank * len(terms.restricted)
             for terms in (self.larger, samples.terms)

@@ -108,7 +108,7 @@ def _worst_rank(
 ) -> tuple[str, float] | None:
     """Return the rank, up to this one, at which the trace test does worst, and its size."""
     nulls = [replace(null, rank=r) for r in range(min(null.rank + 1, null.highest(sample)))]
-    if nulls[0].limit(sample) is None:
+    if nulls[0].asymptotic_distribution(sample) is None:
         return None
     sizes = [
         run_test(null, sample, bootstrap, signif, quiet=True).size_asymptotic for null in nulls

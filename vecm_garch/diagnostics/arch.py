@@ -10,24 +10,22 @@ import pandas as pd
 
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.hypothesis import (
-    SINGULAR,
     AsymptoticDistribution,
     Hypothesis,
-    bootstrap_outcome,
     run_test,
+    run_vector_test,
 )
 from vecm_garch.bootstrap.null_model import NullModel
 from vecm_garch.bootstrap.prepared_test import BatchedTest, PreparedTest
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
-from vecm_garch.core.exceptions import BootstrapWarning, warn
 from vecm_garch.core.linalg import Array, transpose
 from vecm_garch.diagnostics.lag_regression import LagRegression
 from vecm_garch.regression import moments
 from vecm_garch.regression.samples import DeterministicTerms, ObservedSample, SampleBatch
 from vecm_garch.regression.system import Estimator, LeastSquares
 from vecm_garch.reporting import tables
-from vecm_garch.reporting.results import HypothesisOutcome, RobustTestResults
+from vecm_garch.reporting.results import RobustTestResults
 
 KINDS = ("multivariate", "univariate", "combined")
 
@@ -99,7 +97,7 @@ class Arch(Hypothesis):
         estimates = self.estimator.on(samples)
         return self.recursive(samples, estimates, floats=self._floats(samples))
 
-    def limit(self, samples: SampleBatch) -> AsymptoticDistribution | LargestOf:
+    def validate(self, samples: SampleBatch) -> None:
         width = self._width(samples)
         lags = samples.terms.lags
         remedy = "Lower h" + (", or use kind='combined'." if width > 1 else ".")
@@ -107,9 +105,11 @@ class Arch(Hypothesis):
         need = self.h + 1 + width * (self.h + 1)
         validation.check_rows(what, samples.nobs + lags, need + lags, remedy)
         validation.check_size(what.capitalize(), self._floats(samples), remedy)
+
+    def asymptotic_distribution(self, samples: SampleBatch) -> AsymptoticDistribution | LargestOf:
         if self.kind == "combined":
             return LargestOf(self.h, samples.neqs)
-        return AsymptoticDistribution(width**2 * self.h)
+        return AsymptoticDistribution(self._width(samples) ** 2 * self.h)
 
 
 class EquationTestResults(RobustTestResults, tag="test-by-equation"):
@@ -178,21 +178,7 @@ def run_arch(
             else []
         )
         return RobustTestResults(run_test(hypothesis, sample, bootstrap, signif), title, h0, notes)
-    signif = validation.probability("signif", signif)
-    limit = hypothesis.limit(sample)
-    statistics = hypothesis.statistic(sample)[0]
-    if not np.isfinite(statistics).all():
-        raise ValueError(SINGULAR)
-    pairs = zip(statistics, limit.sf(statistics), strict=True)
-    outcomes = [HypothesisOutcome(x, p, limit.isf(signif), p, limit.df, signif) for x, p in pairs]
-    if bootstrap:
-        null = hypothesis.null_model(sample)
-        outcomes = [
-            bootstrap_outcome(outcome, bootstrap, null, draws)
-            for outcome, draws in zip(outcomes, bootstrap.replicate(null).T, strict=True)
-        ]
-    for note in outcomes[0].notes:
-        warn(note, BootstrapWarning)
+    outcomes = run_vector_test(hypothesis, sample, bootstrap, signif)
     tests = [RobustTestResults(outcome, title, h0) for outcome in outcomes]
     return EquationTestResults(tests, names, sample.nobs - hypothesis.h)
 

@@ -167,7 +167,7 @@ class Autocorrelation(Hypothesis):
         null = NullModel(regression.resid, evaluate, None, floats, refit, regression.exact)
         return null
 
-    def limit(self, samples: SampleBatch) -> AsymptoticDistribution | None:
+    def validate(self, samples: SampleBatch) -> None:
         neqs = samples.neqs
         size = self.estimator.n_regressors(samples)
         lags = samples.terms.lags
@@ -177,6 +177,10 @@ class Autocorrelation(Hypothesis):
         what = f"this test with h={self.h}"
         validation.check_rows(what, samples.nobs + lags, need + lags, "Lower h.")
         validation.check_size(f"The test with h={self.h}", self._floats(samples), "Lower h.")
+
+    def asymptotic_distribution(self, samples: SampleBatch) -> AsymptoticDistribution | None:
+        neqs = samples.neqs
+        size = self.estimator.n_regressors(samples)
         if self.cov == "pooled":  # it is χ² only if the series share one volatility
             return None
         _, df, df_denominator = self._rao(neqs, samples.nobs, size)
@@ -221,10 +225,12 @@ class Portmanteau(Hypothesis):
         floats = samples.neqs**2 * self.nlags
         return self.recursive(samples, self.estimator.on(samples), floats=floats)
 
-    def limit(self, samples: SampleBatch) -> AsymptoticDistribution:
+    def validate(self, samples: SampleBatch) -> None:
         lags = samples.terms.lags
         what = f"the whiteness test with nlags={self.nlags}"
         validation.check_rows(what, samples.nobs + lags, self.nlags + 1 + lags, "Lower nlags.")
+
+    def asymptotic_distribution(self, samples: SampleBatch) -> AsymptoticDistribution:
         return AsymptoticDistribution(self.df)
 
 

@@ -63,7 +63,7 @@ class Stability(Hypothesis):
     def null_model(self, samples: SampleBatch) -> NullModel:
         return self.recursive(samples, self.estimator.on(samples), floats=self._floats(samples))
 
-    def limit(self, samples: SampleBatch) -> None:
+    def validate(self, samples: SampleBatch) -> None:
         lags = samples.terms.lags
         what = "a test of stability"
         need = 2 * self._least(samples) + lags

@@ -113,7 +113,7 @@ class ConstantVariance(Hypothesis):
 
         return NullModel(resid / resid.std(axis=2, keepdims=True), evaluate)
 
-    def limit(self, samples: SampleBatch) -> None:
+    def validate(self, samples: SampleBatch) -> None:
         lags = samples.terms.lags
         what = "the test of constant variance"
         remedy = "Look at variance_profile() instead."

@@ -115,7 +115,7 @@ class ResponseBands(Result, tag="response-bands"):
                 return text
             return f"{text} [{self.lower[place]:.3g}, {self.upper[place]:.3g}]"
 
-        series = range(len(self.names))
+        series = range(len(self._impulses))
         blocks = [
             tables.Table(
                 f"{self.title} of {name}, by impulse",

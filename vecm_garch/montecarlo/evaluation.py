@@ -29,15 +29,21 @@ class StudyTest:
 
     hypothesis: Hypothesis
     terms: DeterministicTerms
-    limit: Any
+    distribution: Any
     bootstrap: Bootstrap | None
     fast: bool
 
     @classmethod
     def of(cls, plan: BatchedTest, fast: bool) -> "StudyTest":
-        limit = plan.hypothesis.limit(plan.sample)
+        plan.hypothesis.validate(plan.sample)
+        plan.hypothesis.check_bootstrap(plan.bootstrap)
+        distribution = plan.hypothesis.asymptotic_distribution(plan.sample)
         return cls(
-            plan.hypothesis, plan.sample.terms, limit, plan.bootstrap, fast and bool(plan.bootstrap)
+            plan.hypothesis,
+            plan.sample.terms,
+            distribution,
+            plan.bootstrap,
+            fast and bool(plan.bootstrap),
         )
 
     @property
@@ -49,14 +55,15 @@ class StudyTest:
     def _values(self, samples: SampleBatch, key: Key) -> Array:
         values = np.full((len(samples), COLUMNS), np.nan)
         values[:, STATISTIC] = statistics = self.hypothesis.statistic(samples)
+        sign = self.hypothesis.sign
         if self.bootstrap is None:
-            values[:, PVALUE] = self.limit.sf(statistics)
+            tail = self.distribution.sf if sign > 0 else self.distribution.cdf
+            values[:, PVALUE] = tail(statistics)
         elif self.fast:
             null = self.hypothesis.null_model(samples)
-            draws = replace(self.bootstrap.scheme, seed=key)
-            values[:, self.pooled] = null.statistics(draws, 0, len(samples)).reshape(
-                len(samples), -1
-            )
+            draws = null.statistics(replace(self.bootstrap.scheme, seed=key), 0, len(samples))
+            values[:, self.pooled] = sign * draws.reshape(len(samples), -1)
+            values[:, STATISTIC] *= sign  # the pooled draws are compared in the upper tail
         else:
             for i in np.flatnonzero(np.isfinite(statistics)).tolist():
                 seeded = replace(
@@ -64,7 +71,9 @@ class StudyTest:
                 )
                 try:
                     null = self.hypothesis.null_model(samples[i : i + 1])
-                    values[i, PVALUE] = pvalue_of(statistics[i], seeded.replicate(null))
+                    values[i, PVALUE] = pvalue_of(
+                        sign * statistics[i], sign * seeded.replicate(null)
+                    )
                 except ValueError:  # most of its draws failed
                     continue
         return values

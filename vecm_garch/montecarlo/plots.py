@@ -40,11 +40,11 @@ def plot_qq(
     """
     designs = as_designs(process)
     batched = prepare(test, next(iter(designs.values())), nobs, False)
-    if not isinstance(batched, StudyTest) or not batched.limit:
+    if not isinstance(batched, StudyTest) or not batched.distribution:
         raise ValueError("plot_qq needs a test from Spec.test with a fixed lag order and a limit.")
     cells = [(source, [replace(batched, bootstrap=None)], nobs) for source in designs.values()]
     tails = np.geomspace(0.99, 0.01, 60)
-    limit = np.array([batched.limit.isf(tail) for tail in tails])
+    limit = np.array([batched.distribution.isf(tail) for tail in tails])
     figure, [[ax]] = plotting.panels(1, ax=ax)
     for [(values, _)], label in zip(
         run_cells(cells, samples, entropy(rng), n_jobs, progress), designs, strict=True

@@ -125,7 +125,7 @@ def size_check(
         )
 
     plain = replace(StudyTest.of(plan, False), bootstrap=None)
-    tests = {"asymptotic": plain} if plain.limit else {}
+    tests = {"asymptotic": plain} if plain.distribution else {}
     reps = validation.replications("reps", options.get("reps", 999))
     double = plan.bootstrap is not None and plan.bootstrap.scheme.name == "double"
     for scheme in ("iid", "wild", *["double"] * double):

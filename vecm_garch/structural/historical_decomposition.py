@@ -18,12 +18,12 @@ BASELINE = "baseline"
 
 
 def contributions(estimates: Estimates, sample: SampleBatch, impact: Array, shocks: Array) -> Array:
-    """Return each shock's part and then the path without shocks, (K + 1, series, T)."""
+    """Return each shock's part and then the path without shocks, (shocks + 1, series, T)."""
     system = estimates.system(sample)
     lags = sample.terms.lags
     at_rest = System(system.coefs, 0 * system.drift, 0 * system.initial)
     parts = at_rest.simulate(impact.T[:, :, None] * shocks[:, None])
-    return np.r_[parts, system.simulate(0 * shocks[None])][:, :, lags:]
+    return np.r_[parts, system.simulate(0 * system.drift)][:, :, lags:]
 
 
 class HistoricalDecomposition(Result, tag="historical-decomposition"):

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from vecm_garch.bootstrap.engine import DrawOptions
@@ -27,7 +28,8 @@ from vecm_garch.regression.least_squares import as_params
 from vecm_garch.reporting import plotting, tables
 from vecm_garch.reporting.cautions import cautioned
 from vecm_garch.reporting.results import RobustTestResults
-from vecm_garch.structural import historical_decomposition, summaries
+from vecm_garch.structural import summaries
+from vecm_garch.structural.historical_decomposition import HistoricalDecomposition, contributions
 from vecm_garch.structural.identification_tests import WEAK, IdentificationResults
 from vecm_garch.structural.schemes.base import Scheme, Values
 from vecm_garch.structural.schemes.registry import in_order
@@ -87,6 +89,8 @@ class StructuralResults(Result, tag="structural-results"):
     @property
     def impact_stderr(self) -> pd.DataFrame:
         """The standard errors of `impact`. In a short sample `conf_int` is more reliable."""
+        if "impact" not in self._errors:
+            raise ValueError("This scheme has no asymptotic standard errors. Use conf_int().")
         return self.stderr["impact"]
 
     @property
@@ -271,15 +275,17 @@ class StructuralResults(Result, tag="structural-results"):
         bands = self.impulse_responses(0, signif=validation.probability("alpha", alpha), **options)
         return bands.table.droplevel("horizon").rename_axis(["series", "shock"])
 
-    def historical_decomposition(self) -> historical_decomposition.HistoricalDecomposition:
+    def historical_decomposition(self) -> HistoricalDecomposition:
         """Return what each shock has added to each series at each date."""
         scheme = self._scheme
         fit = self._scheme.fit
-        inputs = scheme.estimates, fit._sample, self.impact.to_numpy(), scheme.shocks
-        labels = self._dates, fit.names, self.shock_names, self.caution or ""
-        return historical_decomposition.HistoricalDecomposition(
-            historical_decomposition.contributions(*inputs), *labels
-        )
+        parts = contributions(scheme.estimates, fit._sample, self.impact.to_numpy(), scheme.shocks)
+        names = self.shock_names
+        if len(names) < fit.neqs:
+            unexplained = fit._sample.paths[:, :, fit.k_ar :] - parts.sum(axis=0)
+            parts = np.r_[parts[:-1], unexplained, parts[-1:]]
+            names = [*names, "other shocks"]
+        return HistoricalDecomposition(parts, self._dates, fit.names, names, self.caution or "")
 
     def summary(self) -> tables.Summary:
         """Return the estimates and their standard errors, after any warning of weak shocks."""

@@ -28,17 +28,22 @@ def shock_bands(
     bootstrap = scheme.bootstrap(options, name)
     signif = validation.probability("signif", signif)
     bands.check_size(statistic, fit.neqs, fit.k_ar, bootstrap.reps if bootstrap else 1)
-    impact = scheme.values()["impact"] * scheme.sizes[regime]
+    n_shocks = scheme.impact.shape[1]
+    identified = scheme.values()["impact"]
+    others = scheme.scale[:, None] * scheme.full_impact[:, n_shocks:]
+    impact = np.c_[identified, others] * scheme.sizes[regime]
     estimate = bands.finite(
         lambda: statistic(scheme.estimates.coefs(fit._sample.terms), impact[None])
-    )
+    )[..., :n_shocks]
     if bootstrap is None:
         return (estimate, None), regimes[regime]
     drawn = scheme.drawn(bootstrap, isinstance(statistic, VarianceShares))
     # A band of shares can reach one on the diagonal, so each series' main shock goes there.
-    order = optimize.linear_sum_assignment(-((scheme.impact * scheme.sizes[regime]) ** 2))[1]
+    order = optimize.linear_sum_assignment(-((scheme.full_impact * scheme.sizes[regime]) ** 2))[1]
     centre, draws = ((coefs, x[:, regime][..., order]) for coefs, x in (drawn.centre, drawn.draws))
     notes = drawn.remarks, drawn.cautions
     ordered_bands = bands.percentile_bands(statistic, centre, draws, signif, drawn.method, notes)
-    by_level = {level: x[..., np.argsort(order)] for level, x in ordered_bands.by_level.items()}
+    by_level = {
+        level: x[..., np.argsort(order)[:n_shocks]] for level, x in ordered_bands.by_level.items()
+    }
     return (estimate, Bands(by_level, ordered_bands.method, ordered_bands.notes)), regimes[regime]

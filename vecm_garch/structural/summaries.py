@@ -7,7 +7,7 @@ import pandas as pd
 
 from vecm_garch.inputs.dates import span
 from vecm_garch.reporting import tables
-from vecm_garch.structural.schemes.base import Scheme, Values
+from vecm_garch.structural.schemes.base import LikelihoodScheme, Scheme, Values
 
 TITLES = {
     "impact": "Impact of each shock",
@@ -34,11 +34,16 @@ def _frames(scheme: Scheme, shocks: Sequence[Any], values: Values) -> dict[str, 
 def labelled(scheme: Scheme, shocks: Sequence[Any], values: Values) -> dict[str, Any]:
     """Return the values as DataFrames; the variances after a single break, as a Series."""
     frames = _frames(scheme, shocks, values)
-    return {key: x.iloc[:, 0] if x.shape[1] == 1 else x for key, x in frames.items()}
+    return {
+        key: x.squeeze(axis=1) if key == "relative_variances" else x for key, x in frames.items()
+    }
 
 
-def _table(title: str, values: pd.DataFrame, errors: pd.DataFrame) -> tables.Table:
-    rows = []
+def _table(title: str, values: pd.DataFrame, errors: pd.DataFrame | None) -> tables.Table:
+    rows: list[list[Any]] = []
+    if errors is None:
+        rows = [[name, *(tables.number(x, 4) for x in row)] for name, row in values.iterrows()]
+        return tables.Table(title, ["", *values.columns], rows)
     for (name, estimates), (_, spread) in zip(values.iterrows(), errors.iterrows(), strict=True):
         places = [tables.decimals(error, 3) for error in spread]
         rows.append([name, *map(tables.fixed, estimates, places)])
@@ -64,13 +69,15 @@ def summary(
         "Model": fit._title,
         "Sample": span(fit.model._data.index[fit.k_ar :]),
         "Observations": fit.nobs,
-        "Log-likelihood": tables.fixed(scheme.llf, 4),
-        "Restrictions to test": scheme.df,
     }
+    if isinstance(scheme, LikelihoodScheme):
+        facts["Log-likelihood"] = tables.fixed(scheme.llf, 4)
+        facts["Restrictions to test"] = scheme.df
+    explained = "Asymptotic standard errors in parentheses; " if errors else ""
     values, spreads = (_frames(scheme, shocks, arrays) for arrays in (scheme.values(), errors))
-    blocks = [_table(TITLES[key], frame, spreads[key]) for key, frame in values.items()]
+    blocks = [_table(TITLES[key], frame, spreads.get(key)) for key, frame in values.items()]
     notes = [
-        "Asymptotic standard errors in parentheses; conf_int() gives bootstrap intervals.",
+        f"{explained}conf_int() gives bootstrap intervals.",
         *scheme.error_notes(),
         *notes,
     ]

@@ -50,8 +50,8 @@ class AdaptiveRank(RankHypothesis):
     def null_model(self, samples: SampleBatch) -> NullModel:
         return weighted_null(self, _of_rank(samples, self.rank, self.held), samples)
 
-    def limit(self, samples: SampleBatch) -> None:
-        return None
+    def asymptotic_distribution(self, samples: SampleBatch) -> None:
+        return None  # it depends on the volatility's path
 
 
 class AdaptiveRankResults(RankTestResults, tag="adaptive-rank-test"):

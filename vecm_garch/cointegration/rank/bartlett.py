@@ -67,7 +67,7 @@ class BartlettRank(RankHypothesis):
         self, outcome: HypothesisOutcome, sample: ObservedSample, draws: Bootstrap | None
     ) -> HypothesisOutcome:
         factor = float(self.factor(sample)[0])
-        limit = self.limit(sample)
+        limit = self.asymptotic_distribution(sample)
         assert limit
         outcome = replace(
             outcome,

@@ -89,7 +89,7 @@ class RankHypothesis(Hypothesis):
         full = free.on(samples)
         return self.recursive(samples, replace(estimates, short=full.short), full.resid(samples))
 
-    def limit(self, samples: SampleBatch) -> GammaLimit | None:
+    def asymptotic_distribution(self, samples: SampleBatch) -> GammaLimit | None:
         if len(self.regimes) == 1 and not self.held:
             return rank_limit(self.case, self.stat, samples.neqs - self.rank)
         shape = samples.neqs, len(self.held), self.rank
@@ -255,7 +255,7 @@ def plan_rank(
     exog: bool,
 ) -> PreparedTest[RankTestResults]:
     """The observed sample is tested at every rank, and a study's at that of the `hypothesis`."""
-    tabulated = replace(hypothesis, rank=0).limit(sample) is not None
+    tabulated = replace(hypothesis, rank=0).asymptotic_distribution(sample) is not None
     if not tabulated and bootstrap is None:
         raise ValueError(f"{NO_TABLE} Use the bootstrap: method='wild'.")
 

@@ -57,7 +57,7 @@ class LikelihoodRatio(Hypothesis):
         # From the restricted estimates: data from the unrestricted ones would not obey the null.
         return self.recursive(samples, self.estimator.on(samples))
 
-    def limit(self, samples: SampleBatch) -> AsymptoticDistribution:
+    def asymptotic_distribution(self, samples: SampleBatch) -> AsymptoticDistribution:
         return AsymptoticDistribution(self.df)
 
 

@@ -22,7 +22,7 @@ from vecm_garch.irf.responses import Cumulation, Responses, VarianceShares
 from vecm_garch.irf.results import ResponseBands
 from vecm_garch.structural.likelihood import MAXITER
 from vecm_garch.structural.results import StructuralResults
-from vecm_garch.structural.schemes.registry import chosen
+from vecm_garch.structural.schemes.registry import fit_scheme
 
 
 class ResponseMethods(FittedMean):
@@ -141,6 +141,7 @@ class ResponseMethods(FittedMean):
         breaks: Any = None,
         names: Any = None,
         maxiter: int = MAXITER,
+        **arguments: Any,
     ) -> StructuralResults:
         """Find uncorrelated structural shocks e behind the errors u.
 
@@ -164,6 +165,8 @@ class ResponseMethods(FittedMean):
             The shocks' names. By default a pattern's columns, or shock1, shock2, ….
         maxiter : int
             The limit of the search.
+        **arguments
+            Any further arguments of the scheme.
 
         Returns
         -------
@@ -171,7 +174,7 @@ class ResponseMethods(FittedMean):
         """
         given = {"A": A, "B": B, "long_run": long_run, "breaks": breaks}
         with parallel.single_blas_thread():
-            return StructuralResults(*chosen(self, scheme, given, names, maxiter))
+            return StructuralResults(*fit_scheme(self, scheme, given | arguments, names, maxiter))
 
     def connectedness(
         self,

@@ -12,13 +12,12 @@ from vecm_garch.bootstrap.engine import Bootstrap, DrawOptions
 from vecm_garch.bootstrap.null_model import NullModel
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
-from vecm_garch.core.linalg import Array, transpose
+from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Stored
 from vecm_garch.regression.system import Estimates
 from vecm_garch.structural.identification_tests import IdentificationResults
 from vecm_garch.structural.patterns import Pattern
 
-STEP = 1e-4  # of the differences behind standard errors
 Values = dict[str, Array]
 
 
@@ -34,31 +33,39 @@ class StructuralDraws:
 
 
 class Scheme(Stored, ABC):
-    """The estimates of one scheme. `impact` is for the errors divided by their `scale`."""
+    """The estimates of a scheme that identifies m of the K shocks.
 
-    BOOTSTRAPS: ClassVar[tuple[str, ...]]
-    title: str
-    pattern: Pattern
+    `impact` is K×m, for the residuals divided by their `scale`. Start a new scheme from
+    `RotationScheme` or `LikelihoodScheme`, which supply most of this.
+    """
+
+    BOOTSTRAPS: ClassVar[tuple[str, ...]] = ()  # its choices beside "auto"
+    title: str  # completes "Shocks identified by ..."
     estimates: Estimates
     impact: Array
-    llf: float
-    df: int  # the restrictions that identification does not need
+    llf: float = np.nan
+    df: int = 0  # the restrictions that identification does not need
 
-    def __init__(self, fit: FittedMean, maxiter: int) -> None:
+    def __init__(self, fit: FittedMean) -> None:
         self.fit = fit
-        self.maxiter = validation.integer("maxiter", maxiter, 1)
         self.scale = np.sqrt(np.diag(fit.sigma_u))
         self.estimates = fit._estimates
         self.notes: list[str] = []
 
+    @property
+    def full_impact(self) -> Array:
+        """`impact`, followed by any columns that make it a square root of the covariance."""
+        return self.impact
+
     @cached_property
     def resid(self) -> Array:
-        """The errors over their scale, (K, T)."""
+        """The residuals over their scale, (K, T)."""
         return self.estimates.resid(self.fit._sample)[0] / self.scale[:, None]
 
     @cached_property
     def shocks(self) -> Array:
-        return np.linalg.solve(self.impact, self.resid)
+        """The identified shocks, (m, T)."""
+        return np.linalg.solve(self.full_impact, self.resid)[: self.impact.shape[1]]
 
     @property
     def sizes(self) -> Array:
@@ -75,28 +82,24 @@ class Scheme(Stored, ABC):
         """The shocks' standard deviations, (K, T)."""
         return np.ones_like(self.shocks)
 
-    def _llf(self, loss: float) -> float:
-        constant = np.log(self.scale).sum() + self.fit.neqs * np.log(2 * np.pi) / 2
-        return float(-self.fit.nobs * (loss + constant))
-
-    @abstractmethod
     def values(self) -> Values:
         """Return the estimates in the data's units, by the name of their attribute."""
+        return {"impact": self.scale[:, None] * self.impact}
 
-    @abstractmethod
     def errors(self) -> Values:
-        """Return their standard errors."""
+        """Return their asymptotic standard errors, if the scheme has any."""
+        return {}
 
     def error_notes(self) -> list[str]:
         """Return what a reader of those should know."""
         return []
 
-    @abstractmethod
-    def identification(self, signif: float) -> IdentificationResults: ...
+    def identification(self, signif: float) -> IdentificationResults:
+        raise ValueError(f"Shocks identified by {self.title} have no test of identification.")
 
     def warning(self) -> str:
         """Return why identification is weak, if it is."""
-        return self.identification(0.05)._warning
+        return ""
 
     def bootstrap(self, options: DrawOptions, name: str | None) -> Bootstrap | None:
         if name == "wild":
@@ -114,11 +117,29 @@ class Scheme(Stored, ABC):
         return bootstrap.scheme.describe()
 
     @abstractmethod
-    def drawn(self, bootstrap: Bootstrap, shares: bool) -> StructuralDraws: ...
+    def drawn(self, bootstrap: Bootstrap, shares: bool) -> StructuralDraws:
+        """Return draws of the lag matrices and of `full_impact`, in the data's units."""
 
-    @abstractmethod
     def restriction(self, B: Array | None) -> "StructuralRestrictionTest":
         """Return the test of this pattern or, without one, of the scheme's own."""
+        raise ValueError(f"Shocks identified by {self.title} have no restrictions to test.")
+
+
+class LikelihoodScheme(Scheme):
+    """A scheme that identifies all K shocks, by maximum likelihood under a `pattern`."""
+
+    pattern: Pattern
+
+    def __init__(self, fit: FittedMean, maxiter: int) -> None:
+        super().__init__(fit)
+        self.maxiter = validation.integer("maxiter", maxiter, 1)
+
+    def _llf(self, loss: float) -> float:
+        constant = np.log(self.scale).sum() + self.fit.neqs * np.log(2 * np.pi) / 2
+        return float(-self.fit.nobs * (loss + constant))
+
+    def warning(self) -> str:
+        return self.identification(0.05)._warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,52 +152,3 @@ class StructuralRestrictionTest:
     null: Callable[[Bootstrap], NullModel]
     fault: str | None = None  # why its χ² limit fails here
     doubt: tuple[str, str] | None = None  # why its bootstrap may too, and the remedy
-
-
-def perturbed(roots: Array) -> Array:
-    """Return moments root (I ± STEP·E) root' for each symmetric E of each regime in turn."""
-    regimes, neqs, _ = roots.shape
-    i, j = np.triu_indices(neqs)
-    steps = np.zeros((2, regimes, len(i), regimes, neqs, neqs))
-    for m in range(regimes):
-        steps[0, m, range(len(i)), m, i, j] = steps[0, m, range(len(i)), m, j, i] = STEP
-    steps[1] = -steps[0]
-    return roots @ (np.eye(neqs) + steps.reshape(-1, *roots.shape)) @ transpose(roots)
-
-
-def slopes_of(values: Array) -> Array:
-    """Return the derivatives from values at the steps up, and then at the steps down."""
-    up, down = np.split(values.reshape(len(values), -1), 2)
-    return (up - down) / (2 * STEP)
-
-
-def sum_variance(terms: Array, persistent: bool) -> Array:
-    """Return the variance of each column's sum; Newey and West's, if they are `persistent`."""
-    terms, width = terms - terms.mean(axis=0), int(1.3 * len(terms) ** 0.5) if persistent else 1
-    totals = np.pad(terms, ((width, width - 1), (0, 0))).cumsum(axis=0)
-    return ((totals[width:] - totals[:-width]) ** 2).sum(axis=0) / width
-
-
-def moment_variance(slopes: Array, white: Array, robust: bool, persistent: bool) -> Array:
-    """Return the variance that one regime's moments give to estimates with these `slopes`."""
-    i, j = np.triu_indices(len(white))
-    nobs = white.shape[1]
-    if not robust:
-        return (1 + (i == j)) @ slopes**2 / nobs
-    return sum_variance((white[i] * white[j]).T @ slopes / nobs, persistent)
-
-
-def heavy_tails(white: Array) -> bool:
-    """Tell whether shocks of unit variance have a kurtosis that spoils Gaussian errors."""
-    return bool(((white**4).mean(axis=1) > 4 + 2 * (24 / white.shape[1]) ** 0.5).any())
-
-
-def tail_notes(cov_type: str, white: Array, has_arch: bool) -> list[str]:
-    """Return why standard errors that rest on these shocks' moments are too small, if they are."""
-    if has_arch:
-        return ["The shocks' sizes cluster, so these errors are too small. Use conf_int()."]
-    note = (
-        "These errors are for Gaussian shocks, and the tails are heavier. Use conf_int(), or fit "
-        "with cov_type='HC3'."
-    )
-    return [note] * (cov_type == "nonrobust" and heavy_tails(white))

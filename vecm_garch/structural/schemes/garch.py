@@ -15,8 +15,9 @@ from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.structural import likelihood, ordering
 from vecm_garch.structural.identification_tests import IdentificationResults, clustering_left
 from vecm_garch.structural.patterns import Pattern
-from vecm_garch.structural.schemes.base import Values, heavy_tails
+from vecm_garch.structural.schemes.base import Values
 from vecm_garch.structural.schemes.heteroskedastic import HeteroskedasticScheme, Solutions, white
+from vecm_garch.structural.schemes.moment_errors import heavy_tails
 
 ROTATIONS = 16
 GUESSES = np.array([[0.05, 0.1, 0.85], [0.4, 0.3, 0.3], [0.01, 0.04, 0.95], [0.85, 0.1, 0.05]])
@@ -60,7 +61,7 @@ class GarchScheme(HeteroskedasticScheme, tag="scheme-garch"):
     BOOTSTRAPS = ("iid",)
     title = "their GARCH"
 
-    def __init__(self, fit: FittedMean, B: Array | None, maxiter: int) -> None:
+    def __init__(self, fit: FittedMean, *, B: Array | None = None, maxiter: int) -> None:
         super().__init__(fit, maxiter)
         need = max(60, 2 * fit.neqs * (fit.neqs + 3))
         validation.check_rows(

@@ -20,7 +20,11 @@ from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.regression.system import Estimates, Estimator
 from vecm_garch.structural import likelihood, ordering
 from vecm_garch.structural.patterns import Pattern, PatternSpace, cholesky_pattern
-from vecm_garch.structural.schemes.base import Scheme, StructuralDraws, StructuralRestrictionTest
+from vecm_garch.structural.schemes.base import (
+    LikelihoodScheme,
+    StructuralDraws,
+    StructuralRestrictionTest,
+)
 
 ORDERS = 120  # of the free shocks, from which a restricted search starts
 
@@ -53,7 +57,7 @@ def read_zeros(B: Array | None, neqs: int) -> Pattern:
     return Pattern(B, ranks=tuple((B == 0).sum(axis=0).tolist()))
 
 
-class HeteroskedasticScheme(Scheme):
+class HeteroskedasticScheme(LikelihoodScheme):
     """It is fitted without restrictions first. Under any, `free` keeps that fit."""
 
     variance_params: Array

@@ -1,5 +1,7 @@
-"""From the arguments of ``identify`` to a scheme."""
+"""The schemes that ``identify`` offers, and the reading of its arguments."""
 
+import inspect
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,22 +11,30 @@ from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.structural.historical_decomposition import BASELINE
-from vecm_garch.structural.patterns import Pattern, cholesky_pattern, read_pattern
+from vecm_garch.structural.patterns import read_pattern
 from vecm_garch.structural.schemes.base import Scheme
 from vecm_garch.structural.schemes.garch import GarchScheme
-from vecm_garch.structural.schemes.restrictions import RestrictionScheme
+from vecm_garch.structural.schemes.short_and_long_run import long_run_scheme, short_run_scheme
 from vecm_garch.structural.schemes.volatility_breaks import VolatilityBreakScheme
 
 MAX_SERIES = 20
-ARGUMENTS = {
-    "short-run": ("A", "B"),
-    "long-run": ("B", "long_run"),
-    "volatility-break": ("B", "breaks"),
-    "garch": ("B",),
+PATTERNS = "B", "long_run"  # arguments with a column per shock, which may carry the shocks' names
+
+# Each scheme is called with the fit. Its keyword-only parameters are its arguments in identify().
+SCHEMES: dict[str, Callable[..., Scheme]] = {
+    "short-run": short_run_scheme,
+    "long-run": long_run_scheme,
+    "volatility-break": VolatilityBreakScheme,
+    "garch": GarchScheme,
 }
 
 
-def shock_names(names: Any, patterns: list[Any], neqs: int) -> list[Any]:
+def _arguments_of(scheme: str) -> list[str]:
+    parameters = inspect.signature(SCHEMES[scheme]).parameters.values()
+    return [each.name for each in parameters if each.kind is each.KEYWORD_ONLY]
+
+
+def shock_names(names: Any, patterns: list[Any], count: int) -> list[Any]:
     """Return those given, or else the columns of a labelled pattern, or else shock1, shock2, …."""
     labelled = [
         list(pattern.columns)
@@ -33,11 +43,11 @@ def shock_names(names: Any, patterns: list[Any], neqs: int) -> list[Any]:
         and list(pattern.columns) != list(range(pattern.shape[1]))
     ]
     if names is None:
-        names = labelled[0] if labelled else [f"shock{j + 1}" for j in range(neqs)]
+        names = labelled[0] if labelled else [f"shock{j + 1}" for j in range(count)]
     names = list(names) if np.iterable(names) and not isinstance(names, str) else [names]
-    if len(set(map(str, names)) - {BASELINE}) != neqs or len(names) != neqs:
+    if len(set(map(str, names)) - {BASELINE}) != count or len(names) != count:
         raise ValueError(
-            f"The shocks need {neqs} different names, other than {BASELINE!r}; got {names!r}."
+            f"The shocks need {count} different names, other than {BASELINE!r}; got {names!r}."
         )
     return names
 
@@ -49,68 +59,32 @@ def in_order(name: str, pattern: Any, shocks: list[Any], labels: list[str]) -> A
     return read_pattern(name, pattern, labels)
 
 
-def _short_run(A: Array | None, B: Array | None, neqs: int) -> tuple[str, Pattern]:
-    if A is None:
-        return (
-            ("a Cholesky order", Pattern(cholesky_pattern(neqs)))
-            if B is None
-            else ("short-run restrictions", Pattern(B))
-        )
-    if B is None:  # an equation that A normalises needs a free variance
-        B = np.diag(np.where(np.nan_to_num(A).any(axis=1), np.nan, 1))
-    return "short-run restrictions", Pattern(B, A)
+def _check_arguments(scheme: str, given: dict[str, Any]) -> None:
+    for key in given:
+        homes = [other for other in SCHEMES if key in _arguments_of(other)]
+        if not homes:
+            raise validation.OptionError(f"identify() has no argument {key!r}.")
+        if scheme not in homes:
+            raise ValueError(f"{key} belongs to identify({homes[0]!r}), not to {scheme!r}.")
 
 
-def _long_run(fit: FittedMean, B: Array | None, long_run: Array | None) -> tuple[str, Pattern]:
-    neqs = fit.neqs
-    trends = fit._unit_roots
-    root = fit._estimates.system(fit._sample).largest_root()
-    if not trends and fit._beta is not None:
-        raise ValueError(
-            "A VECM of full rank has no common trends, so no shock has a lasting effect to "
-            "restrict. Fit a VECM of lower rank or, to restrict the sums of the responses, a "
-            "RobustVAR to the same levels."
-        )
-    if not trends and root >= 1:
-        raise ValueError(
-            "Long-run restrictions need a stable VAR, in which they restrict the sums of the "
-            f"responses, or a VECM with common trends. This fit is neither: its largest root is "
-            f"{root:.3f}. Fit a VAR to the differences, or a VECM of lower rank."
-        )
-    free = np.full((neqs, neqs), np.nan)
-    if long_run is not None:
-        return "long-run restrictions", Pattern(free if B is None else B, None, long_run)
-    if B is not None:
-        raise ValueError("Give long_run too, or use identify('short-run', B=B).")
-    long_run = cholesky_pattern(neqs)
-    lasting = trends or neqs
-    free[lasting:, lasting:] = long_run[lasting:, lasting:]
-    long_run[:, lasting:] = 0
-    return "a recursive long run", Pattern(free, None, long_run)
-
-
-def chosen(
-    fit: FittedMean, name: str, given: dict[str, Any], names: Any, maxiter: int
+def fit_scheme(
+    fit: FittedMean, scheme: str, arguments: dict[str, Any], names: Any, maxiter: int
 ) -> tuple[Scheme, list[Any]]:
     """Return the fitted scheme, and its shocks' names."""
     fit._check_estimated_here()
-    valid = ARGUMENTS[validation.choice("scheme", name, ARGUMENTS)]
-    labels = fit.model._data.endog.labels
-    for key, value in given.items():
-        if value is not None and key not in valid:
-            home = next(scheme for scheme, arguments in ARGUMENTS.items() if key in arguments)
-            raise ValueError(f"{key} belongs to identify({home!r}), not to {name!r}.")
+    validation.choice("scheme", scheme, SCHEMES)
+    given = {key: value for key, value in arguments.items() if value is not None}
+    _check_arguments(scheme, given)
     if not 2 <= fit.neqs <= MAX_SERIES:
         raise ValueError(f"identify takes 2 to {MAX_SERIES} series; the fit has {fit.neqs}.")
-    for key in "B", "long_run":
-        read_pattern(key, given[key], labels)
-    shocks = shock_names(names, [given["B"], given["long_run"]], fit.neqs)
-    B, long_run = (in_order(key, given[key], shocks, labels) for key in ("B", "long_run"))
-    if name == "garch":
-        return GarchScheme(fit, B, maxiter), shocks
-    if name == "volatility-break":
-        return VolatilityBreakScheme(fit, given["breaks"], B, maxiter), shocks
-    if name == "long-run":
-        return RestrictionScheme(fit, *_long_run(fit, B, long_run), maxiter), shocks
-    A = read_pattern("A", given["A"], labels)
-    return RestrictionScheme(fit, *_short_run(A, B, fit.neqs), maxiter), shocks
+    labels = fit.model._data.endog.labels
+    patterns = {key: given[key] for key in PATTERNS if key in given}
+    for key, pattern in patterns.items():
+        read_pattern(key, pattern, labels)  # its own faults come before any in the names
+        names = shock_names(names, list(patterns.values()), fit.neqs)
+        given[key] = in_order(key, pattern, names, labels)
+    if "maxiter" in _arguments_of(scheme):
+        given["maxiter"] = maxiter
+    fitted = SCHEMES[scheme](fit, **given)
+    return fitted, shock_names(names, [], fitted.impact.shape[1])

@@ -23,11 +23,13 @@ from vecm_garch.structural.identification_tests import WEAK, IdentificationResul
 from vecm_garch.structural.likelihood import Maxima, RegimeVariances
 from vecm_garch.structural.patterns import Pattern, PatternSpace
 from vecm_garch.structural.schemes.base import (
-    STEP,
-    Scheme,
+    LikelihoodScheme,
     StructuralDraws,
     StructuralRestrictionTest,
     Values,
+)
+from vecm_garch.structural.schemes.moment_errors import (
+    STEP,
     moment_variance,
     perturbed,
     slopes_of,
@@ -85,7 +87,7 @@ def _check_identified(space: PatternSpace, theta: Array) -> None:
         )
 
 
-class RestrictionScheme(Scheme, tag="scheme-restrictions"):
+class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
     """A u = B e, or u = B e with restrictions on ΞB. Row i of A and of B is over `rows`[i]."""
 
     BOOTSTRAPS = ()

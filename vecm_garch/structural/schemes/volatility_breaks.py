@@ -16,19 +16,19 @@ from vecm_garch.regression.size_diagnostics import has_volatility_clustering
 from vecm_garch.structural import ordering
 from vecm_garch.structural.identification_tests import IdentificationResults, equal_shifts
 from vecm_garch.structural.patterns import Pattern
-from vecm_garch.structural.schemes.base import (
-    Values,
-    heavy_tails,
-    moment_variance,
-    perturbed,
-    slopes_of,
-    tail_notes,
-)
+from vecm_garch.structural.schemes.base import Values
 from vecm_garch.structural.schemes.heteroskedastic import (
     HeteroskedasticScheme,
     Solutions,
     weighs,
     white,
+)
+from vecm_garch.structural.schemes.moment_errors import (
+    heavy_tails,
+    moment_variance,
+    perturbed,
+    slopes_of,
+    tail_notes,
 )
 from vecm_garch.structural.schemes.regime_estimator import RegimeEstimator, diagonalised
 
@@ -41,7 +41,9 @@ class VolatilityBreakScheme(HeteroskedasticScheme, tag="scheme-volatility-breaks
 
     BOOTSTRAPS = ("iid", "block")
 
-    def __init__(self, fit: FittedMean, breaks: Any, B: Array | None, maxiter: int) -> None:
+    def __init__(
+        self, fit: FittedMean, *, breaks: Any = None, B: Array | None = None, maxiter: int
+    ) -> None:
         super().__init__(fit, maxiter)
         self.breaks = read_rows(fit.model._data, breaks)
         if not self.breaks:

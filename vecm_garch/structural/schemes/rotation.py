@@ -1,0 +1,69 @@
+"""The base of schemes that compute their shocks from the reduced form alone."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from vecm_garch.bootstrap.engine import Bootstrap, DrawOptions
+from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.core.linalg import Array
+from vecm_garch.irf.band_draws import parameter_draws
+from vecm_garch.irf.bands import SHOCK_SIZE_UNCERTAIN
+from vecm_garch.irf.responses import Responses, VarianceShares
+from vecm_garch.regression.size_diagnostics import SizeDiagnostics
+from vecm_garch.structural.schemes.base import Scheme, StructuralDraws
+
+
+class RotationScheme(Scheme):
+    """Each shock is a combination of the Cholesky shocks, with weights of unit length.
+
+    A subclass supplies only `rotation`. The bands apply it to the same draws of the lag matrices
+    and of the covariance as the default bands of a VAR use.
+    """
+
+    def __init__(self, fit: FittedMean) -> None:
+        super().__init__(fit)
+        coefs = self.estimates.coefs(fit._sample.terms)
+        root = np.linalg.cholesky(fit.sigma_u)[None]
+        n_shocks = self.rotation(coefs, root).shape[2]
+        self._full_impact = self._full_impacts(coefs, root)[0] / self.scale[:, None]
+        self.impact = self._full_impact[:, :n_shocks]
+
+    @abstractmethod
+    def rotation(self, coefs: Array, roots: Array) -> Array:
+        """Return the weights on the Cholesky shocks, (draws, K, m), with orthonormal columns.
+
+        `coefs` holds the lag matrices in levels, (draws, lags, K, K), and `roots` the Cholesky
+        factors of the covariance, (draws, K, K). Give each shock the same sign in every draw.
+        """
+
+    def _full_impacts(self, coefs: Array, roots: Array) -> Array:
+        weights = self.rotation(coefs, roots)
+        others = np.linalg.qr(weights, mode="complete")[0][:, :, weights.shape[2] :]
+        return roots @ np.concatenate([weights, others], axis=2)
+
+    @property
+    def full_impact(self) -> Array:
+        return self._full_impact
+
+    def _bootstrap(self, options: DrawOptions, name: str) -> Bootstrap:
+        return options.bootstrap("wild")
+
+    def describe(self, bootstrap: Bootstrap) -> str:
+        return (
+            f"{bootstrap.scheme.describe()}, with the covariance drawn from its long-run variance"
+        )
+
+    def drawn(self, bootstrap: Bootstrap, shares: bool) -> StructuralDraws:
+        fit = self.fit
+        has_arch = SizeDiagnostics.of(fit._sample).has_arch
+        statistic = (VarianceShares if shares else Responses)("orthogonalized", 1)
+        centre, draws, cautions = parameter_draws(
+            statistic, fit._estimator, fit._sample, bootstrap, has_arch
+        )
+        centre, draws = (
+            (coefs, self._full_impacts(coefs, roots)[:, None]) for coefs, roots in (centre, draws)
+        )
+        remarks = [SHOCK_SIZE_UNCERTAIN] if has_arch else []
+        method = f"bias-corrected {self.describe(bootstrap)}"
+        return StructuralDraws(centre, draws, method, remarks, cautions)
