@@ -93,6 +93,7 @@ def test_the_pvalue_is_davidson_and_mackinnons():
     assert pvalue_of(1e3, np.c_[first, second]) == 1e-4
 
 
+@pytest.mark.simulation
 def test_a_study_shows_that_it_mends_the_wild_bootstrap():
     errors = mc.VolatilityBreaks(mc.IIDErrors(np.eye(3)), 0.8, 3)
     process = mc.VECMProcess(

@@ -116,6 +116,7 @@ def test_a_fits_process_does_not_call_its_estimates_known():
 
 
 @pytest.mark.parametrize(("df", "least", "most"), [(4.5, 0, 0.15), (None, 0.95, 1)])
+@pytest.mark.simulation
 def test_how_often_the_fourth_moment_holds(df, least, most):
     verdicts = [designs.fourth_moment_verdict(seed, PROCESS, 5000, df)[0] for seed in range(60)]
     assert least <= verdicts.count("holds") / 60 <= most

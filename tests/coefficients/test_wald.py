@@ -68,6 +68,7 @@ def test_the_table_of_all_pairs():
     )
 
 
+@pytest.mark.simulation
 def test_robust_instantaneous_causality_allows_for_a_common_break():
     process = mc.VARProcess(0.5 * np.eye(2), mc.VolatilityBreaks(mc.IIDErrors(np.eye(2)), 0.8, 4))
     tests = {

@@ -89,6 +89,7 @@ def test_the_bartlett_factor_of_the_trace_at_known_parameters():
     assert trace_factor("ci", sample, known)[0] == pytest.approx(1.278, abs=1e-3)
 
 
+@pytest.mark.simulation
 def test_the_bartlett_correction_mends_a_short_sample():
     spec = mc.Spec(RobustVECM, coint_rank=0, deterministic="ci")
     tests = {method: spec.test("test_rank", method) for method in ("asymptotic", "bartlett")}

@@ -84,6 +84,7 @@ def test_standard_errors_are_the_curvature_of_the_likelihood(model):
     assert "fixed" in str(fit.summary())
 
 
+@pytest.mark.simulation
 def test_sandwich_errors_of_beta_cover_under_a_variance_break():
     errors = mc.VolatilityBreaks(mc.IIDErrors(np.eye(2)), 0.8, 5)
     process, rng = mc.VECMProcess([-0.4, 0], [1, -1], errors=errors), np.random.default_rng(0)

@@ -28,7 +28,11 @@ def ratio(beta, units):
 
 
 @pytest.mark.parametrize("large", [[0], [1], [2], [3], [0, 1], [0, 3], [1, 2], [1, 3]])
-@pytest.mark.parametrize("beta", [CYCLE, CHAIN, EACH], ids=["cycle", "chain", "each"])
+@pytest.mark.parametrize(
+    "beta",
+    [CYCLE, pytest.param(CHAIN, marks=pytest.mark.simulation), EACH],
+    ids=["cycle", "chain", "each"],
+)
 def test_the_statistic_and_its_df_do_not_depend_on_them(beta, large):
     plain, far = ratio(beta, [1] * 4), ratio(beta, np.where(np.isin(range(4), large), 1e12, 1))
     assert far.df == plain.df

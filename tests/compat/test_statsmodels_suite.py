@@ -18,6 +18,7 @@ EXCLUDED = {
 }
 if statsmodels.__version__.startswith("0.14"):
     EXCLUDED["test_vecm.test_exceptions"] = "it pins that 'cico' is refused by fit, not before"
+LONG = {"test_var.test_irf_err_bands"}
 # Their data trigger our warnings, and their own code raises NumPy's.
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -49,6 +50,8 @@ for module_name, module in MODULES.items():
         elif name.lower().startswith("test") and (
             inspect.isfunction(value) or inspect.isclass(value)
         ):
+            if f"{module_name}.{name}" in LONG:
+                value = pytest.mark.simulation(value)
             globals()[f"{name}__{module_name.removeprefix('test_')}"] = value
 
 

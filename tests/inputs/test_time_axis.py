@@ -93,6 +93,7 @@ def table(freq, source, start, backward, **options):
     st.booleans(),
     st.sampled_from(["array", "series", "frame", "dict", "formula"]),
 )
+@pytest.mark.simulation
 def test_the_clean_numbers_or_a_cause(form, start, backward, held, parsed, formula, passed):
     start = "1900" if form[0] == "YS" else start
     options = {"index_col": 0} if held == "index" else {}

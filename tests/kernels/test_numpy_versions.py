@@ -65,9 +65,8 @@ sys.stdout.buffer.write(pickle.dumps(results))
 """
 
 
-@pytest.mark.parametrize(
-    "numba", ["absent", pytest.param("disabled", marks=pytest.mark.simulation)]
-)
+@pytest.mark.parametrize("numba", ["absent", "disabled"])
+@pytest.mark.simulation
 def test_the_same_p_values_without_numba(numba):
     environment = os.environ | {"NUMBA_DISABLE_JIT": "1" if numba == "disabled" else "0"}
     output = subprocess.check_output(

@@ -34,6 +34,7 @@ def test_cells(study, designs, tests, nobs, samples):
     assert table[table["mark"] != ""].to_dict("records") == []
 
 
+@pytest.mark.simulation
 def test_volatility_shifts_against_the_prototype():
     table = mc.reproduce("cavaliere", 2000).query("nobs == 200").set_index(["design", "test"])
     for design, rates in {"×0.2 at 0.2": (0.735, 0.048), "×5 at 0.8": (0.339, 0.051)}.items():

@@ -47,6 +47,7 @@ def test_processes_give_the_serial_table(serial):
     assert_frame_equal(study(n_jobs=2), serial)
 
 
+@pytest.mark.simulation
 def test_a_dask_cluster_gives_the_serial_table(serial):
     from distributed import Client, LocalCluster
 
@@ -116,6 +117,7 @@ def test_a_dead_worker_gives_a_clear_error():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
+@pytest.mark.simulation
 def test_ctrl_c_stops_a_study_of_hours():
     script = """
         import signal

@@ -55,6 +55,7 @@ def test_an_irrelevant_dummy_is_significant_at_its_level(errors):
 
 
 @pytest.mark.parametrize("role", ["exog", "exog_coint"])
+@pytest.mark.simulation
 def test_in_a_vecm_too(role):
     pvalues = []
     for y in samples(IID, 600, [[0.5, 0.5], [0, 1]]):

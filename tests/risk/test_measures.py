@@ -102,6 +102,7 @@ def test_a_gaussian_figure_says_when_it_fails():
     assert found.backtest().table.loc["kupiec", "pvalue"] < 0.001
 
 
+@pytest.mark.simulation
 def test_out_of_sample_breaches_on_student_t_data():
     errors = PROCESS.simulate(32_000, rng=1)
     found = DCC(errors[:12_000], "margins", "t").fit().append(errors[12_000:])

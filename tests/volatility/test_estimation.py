@@ -49,6 +49,7 @@ def test_ccc_against_ccgarch(case):
     assert res.process.corr[0, 1] == pytest.approx(case["corr"], abs=1e-3)
 
 
+@pytest.mark.simulation
 def test_gold_stocks_and_bonds():
     res = BEKK(load("gold_stocks_bonds")).fit()
     assert res.converged

@@ -47,6 +47,7 @@ def test_the_lanes_give_the_plain_likelihood_in_any_order(spec):
 
 
 @cases("volatility_maxima")
+@pytest.mark.simulation
 def test_the_best_known_maximum_is_reached(case):
     data = in_percent(case["data"], case["rows"]) if "rows" in case else centred(case["data"])
     fit = MODELS[case["model"]](data).fit()
