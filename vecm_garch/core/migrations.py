@@ -4,6 +4,7 @@ A step takes the attributes and the tags of the object's class and its bases. On
 released its step never changes, and no other code knows about old formats.
 """
 
+import importlib
 import re
 from collections.abc import Callable
 from typing import Any
@@ -28,6 +29,7 @@ ADDED_BY_3: dict[str, State] = {
     "volatility-results": {"_mean": None},
     "response-bands": {"_shocks": None, "_lead": ""},
     "data": {"time": None, "start": 0, "date_format": None, "last_observed": None},
+    "dcc": {"margins": None},
     "formula": {"time": None, "learned": None, "fetched": {}},
     "value-at-risk": {"notes": (), "_subject": "return"},
 }
@@ -42,6 +44,10 @@ RENAMED_IN_3 = {
     "scheme-volatility-breaks": {"own": "variance_params"},
     "structural-maxima": {"own": "variance_params"},
 }
+
+
+def _new(tag: str) -> Any:
+    return importlib.import_module("vecm_garch.core.storage").class_of(tag)()
 
 
 def _bounds_from_caption(state: State) -> State:
@@ -86,6 +92,10 @@ def _from_format_2(state: State, tags: set[str]) -> State:
     state = {renamed.get(name, name): value for name, value in state.items()}
     if "data" in tags:  # only the dropped rows show that missing="drop" was asked for
         state.setdefault("drops_missing", bool(state.get("dropped")))
+    if "dcc-spec" in tags:
+        state["margin"] = _new("variance-gjr" if state.pop("gjr") else "variance-garch")
+    if "dcc-params" in tags:  # every margin was stored as the four weights of a GJR
+        state["margin_model"] = _new("variance-gjr")
     if "spec" in tags:
         state["model"] = state["model"]._tag
     if "diagnosis" in tags:  # format 1 had neither sizes nor a test of normality

@@ -1,13 +1,11 @@
 """The variance profile, and a test of constant unconditional variance that allows for GARCH."""
 
 import functools
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, signal, special
 
 from vecm_garch.bootstrap.engine import DrawOptions
 from vecm_garch.bootstrap.hypothesis import Hypothesis, run_test
@@ -23,10 +21,10 @@ from vecm_garch.regression.system import Estimator
 from vecm_garch.reporting import plotting, tables
 from vecm_garch.reporting.results import HypothesisOutcome, RobustTestResults
 from vecm_garch.volatility.ccc import CCCRecursion
+from vecm_garch.volatility.univariate.garch import stationary_garch
 
 BLOCKS = 20
 MIN_ROWS = 3 * BLOCKS
-MEMORIES = 5  # the sample spans at least this many of the null's memories, 1/(1 − a − b)
 
 
 @functools.cache
@@ -58,27 +56,6 @@ def shift_ratios(resid: Array) -> Array:
     within = logs**2 @ (before + after) - n_before * first**2 - n_after * second**2
     between = (first - second) ** 2 * n_before * n_after / (BLOCKS - 1)
     return (between * (BLOCKS - 3) / within).sum(axis=1)
-
-
-def stationary_garch(series: Array) -> tuple[float, float, Array]:
-    """Fit a GARCH(1, 1) with mean variance one to a series of mean square one; return a, b, h."""
-    squares = series**2
-    ceiling = 1 - MEMORIES / len(series)
-    news = np.r_[0.0, squares[:-1] - 1]
-
-    def model(x: Sequence[float]) -> tuple[float, float, Array]:
-        persistence = ceiling * special.expit(x[0])
-        share = special.expit(x[1])
-        a = persistence * share
-        b = persistence * (1 - share)
-        return a, b, 1 + signal.lfilter([a], [1, -b], news)
-
-    def loss(x: Sequence[float]) -> float:
-        h = model(x)[2]
-        return float(np.sum(np.log(h) + squares / h))
-
-    start = min(((p, s) for p in (-1.0, 1.0, 3.0, 5.0) for s in (-4.0, -2.5, -1.0, 1.0)), key=loss)
-    return model(optimize.minimize(loss, start, method="L-BFGS-B", bounds=[(-8, 8)] * 2).x)
 
 
 @dataclass(frozen=True, eq=False)

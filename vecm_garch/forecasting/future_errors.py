@@ -8,7 +8,7 @@ import numpy as np
 
 from vecm_garch.core.linalg import Array, correlation_root, diagonal, vech_layout
 from vecm_garch.core.storage import Stored
-from vecm_garch.volatility.dcc.process import DCCParams, variances
+from vecm_garch.volatility.dcc.process import DCCParams
 from vecm_garch.volatility.vech_recursion import VechRecursion
 
 
@@ -121,4 +121,4 @@ class DCCErrors(FutureErrors, tag="future-errors-dcc"):
 
     def ratios(self) -> Array:
         scaled = self.resid / self.scale
-        return scaled / np.sqrt(variances(self.form.margins, scaled.T)[:, :-1].T)
+        return scaled / np.sqrt(self.form.variances(scaled.T)[:, :-1].T)

@@ -38,6 +38,8 @@ def _errors(results: MeanResults, volatility: Any, df: float | None) -> Errors:
         volatility = results.fit_volatility(cast(VolatilityName, volatility))
     if not isinstance(volatility, VolatilityResults):
         return as_errors(volatility)
+    if volatility.process is None:
+        raise ValueError("A size check can simulate only GARCH and GJR margins. Fit one of those.")
     fitted_names = volatility.model._data.endog.labels
     wanted = results.model._data.endog.labels
     if fitted_names != wanted and sorted(fitted_names) == sorted(wanted):

@@ -32,6 +32,11 @@ class RiskMeasures(CovariancePaths):
         is_joint = getattr(self, "_mean", None) is not None
         return is_joint or self.model._data.last_observed is not None
 
+    @property
+    def _df(self) -> float | None:
+        """The degrees of freedom of Student t shocks, or None for Gaussian ones."""
+        return self.process.df
+
     def _pair(self, asset: Any, hedge: Any) -> tuple[int, list[int]]:
         assets, hedges = positions(self.model._data.endog.names, asset=asset, hedge=hedge)
         if len(assets) != 1:
@@ -155,7 +160,7 @@ class RiskMeasures(CovariancePaths):
         centre = (held * means).sum(axis=1)
         sizes = np.r_[self._map_dates(spread, held[:-1]), spread(self.forecast(1), held[-1:])]
         paths = (held[:-1] * model.endog).sum(axis=1) + centre[:-1], centre, sizes
-        how = round(min(level, 1 - level), 15), method, self.process.df
+        how = round(min(level, 1 - level), 15), method, self._df
         risk = ValueAtRisk(model._data, self._is_out_of_sample, paths, pool, how, self._title)
         if self._are_residuals:
             risk._describe_residuals(has_mean=bool(means.any()))

@@ -15,6 +15,7 @@ OWN = "the fit's own standardised"
 _Z = 1.959963984540054
 
 _SECOND = {
+    UNKNOWN: "No condition for second moments is known for this model.",
     HOLDS: "Second moments exist, so the limits of the rank and beta tests apply. In short samples "
     "prefer their wild bootstrap.",
     UNCLEAR: "Second moments may not exist. The asymptotic and Bartlett rank and beta tests may "

@@ -17,6 +17,7 @@ from vecm_garch.volatility.dcc.process import DCCProcess
 from vecm_garch.volatility.dcc.specification import DCCSpec
 from vecm_garch.volatility.estimation import MAXITER, VolatilityFit, check_options
 from vecm_garch.volatility.moment_conditions import MomentConditions
+from vecm_garch.volatility.univariate.garch import GARCH, GJR
 
 
 class DCCResults(VolatilityResults, tag="dcc-results"):
@@ -24,30 +25,39 @@ class DCCResults(VolatilityResults, tag="dcc-results"):
 
     def __init__(self, model: "DCC", fit: VolatilityFit, parts: estimation.DCCEstimates) -> None:
         units = model._units
-        shape = model._spec
-        form = parts.form
         super().__init__(
             model, fit, fit.cov * np.outer(units, units), "robust", lambda x: x * units
         )
         self.df_model += model.neqs * (model.neqs - 1) // 2  # the correlations that Q returns to
         self.df_resid = self.nobs - self.df_model
         self._parts = parts
-        omega, rise, fall, garch = form.margins.T
-        self.process = DCCProcess(
-            omega * model._scale**2,
+        self.process = self._as_process()
+
+    @property
+    def _df(self) -> float | None:
+        return float(self._values[-1]) if self.model._spec.student else None
+
+    def _as_process(self) -> DCCProcess | None:
+        """Return the estimates as a `DCCProcess`, which only GARCH and GJR margins make."""
+        form = self._parts.form
+        if not isinstance(form.margin_model, GARCH):
+            return None
+        omega, rise, fall, garch = form.margin_model.weights(form.margins).T
+        return DCCProcess(
+            omega * self.model._scale**2,
             rise,
             garch,
             form.targets[0],
             *form.weights,
-            asym=fall - rise if shape.gjr else None,
-            df=float(fit.theta[-1]) if shape.student else None,
+            asym=fall - rise if isinstance(form.margin_model, GJR) else None,
+            df=self._df,
             negative=form.targets[1],
         )
 
     def _run(self, values: Array, order: np.ndarray) -> DCCErrors:
         form = self._parts.form.permuted(order)
         scale = self.model._scale[order]
-        return DCCErrors(values, values[:0], form, scale, self._name, self.process.df)
+        return DCCErrors(values, values[:0], form, scale, self._name, self._df)
 
     def _conditions(self, df: float | None, shocks: Array) -> MomentConditions:
         return self._parts.conditions(self.model._spec, self.process, df, shocks)
@@ -75,6 +85,8 @@ class DCC(VolatilityModel, tag="dcc"):
     likelihood : {"full", "composite"}, optional
         The composite one adds up those of all pairs, which is quicker and less biased with many
         series (Pakel, Shephard, Sheppard and Engle 2021). It is the default past 50.
+    margins : {"garch", "gjr"}, optional
+        The model of each series' variance. By default `asymmetric` chooses it.
     missing : {"none", "drop", "raise"}
         NaN and inf are errors, unless their rows are to be dropped.
 
@@ -85,7 +97,7 @@ class DCC(VolatilityModel, tag="dcc"):
     [0.05, 0.88]
     """
 
-    _OPTIONS = ("asymmetric", "dist", "likelihood")
+    _OPTIONS = ("asymmetric", "dist", "likelihood", "margins")
     _spec: DCCSpec
 
     def __init__(
@@ -95,13 +107,17 @@ class DCC(VolatilityModel, tag="dcc"):
         dist: Distribution = "normal",
         *,
         likelihood: Literal["full", "composite"] | None = None,
+        margins: Literal["garch", "gjr"] | None = None,
         missing: Missing = "none",
     ) -> None:
         data = read_data(resid, missing=missing)
-        super().__init__(data, DCCSpec.of(len(data.endog.names), asymmetric, dist, likelihood))
+        super().__init__(
+            data, DCCSpec.of(len(data.endog.names), asymmetric, dist, likelihood, margins)
+        )
         self.asymmetric = asymmetric
         self.dist = dist
         self.likelihood = likelihood
+        self.margins = margins
 
     def _carried(self, data: Data) -> Self:
         return self._with_data(data, self._series if self._presample is None else self._presample)

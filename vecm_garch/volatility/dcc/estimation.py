@@ -11,13 +11,12 @@ from vecm_garch.core.storage import Stored
 from vecm_garch.optimize import maximum_likelihood
 from vecm_garch.volatility.dcc import process
 from vecm_garch.volatility.dcc.correlation import MARGIN, Correlations, Linearised
-from vecm_garch.volatility.dcc.margins import CAP, Margins
 from vecm_garch.volatility.dcc.process import ASSUMES, DCCParams, DCCProcess
 from vecm_garch.volatility.dcc.specification import DCCSpec
-from vecm_garch.volatility.estimated_moments import EstimatedMoments
 from vecm_garch.volatility.estimation import VolatilityFit, listed, missing_errors
 from vecm_garch.volatility.moment_conditions import FAILS, UNCLEAR, MomentConditions
 from vecm_garch.volatility.search import LocalMaximum
+from vecm_garch.volatility.univariate.garch import MAX_PERSISTENCE
 
 MANY = 20  # series from which the full likelihood's bias is worth a note
 
@@ -31,20 +30,18 @@ class DCCEstimates(Stored, tag="dcc-estimates"):
     margin_cov: Array
 
     def conditions(
-        self, shape: DCCSpec, process: DCCProcess, df: float | None, z: Array
+        self, spec: DCCSpec, process: DCCProcess | None, df: float | None, z: Array
     ) -> MomentConditions:
         """Return, for each moment, the condition of the series that is nearest to failing it."""
-        units = np.ones(self.margins.shape[1])
         parts = zip(self.margins, self.margin_cov, z, strict=True)
-        each = [
-            EstimatedMoments(shape.margin, x, cov, units).conditions(df, ratios[None])
-            for x, cov, ratios in parts
-        ]
+        each = [spec.margin.moment_conditions(x, cov, df, ratios) for x, cov, ratios in parts]
         worst = {FAILS: 2, UNCLEAR: 1}
         second = max(each, key=lambda c: (worst.get(c.second_moment_verdict, 0), c.spectral_radius))
         fourth = max(
             each, key=lambda c: (worst.get(c.fourth_moment_verdict, 0), c.fourth_moment_radius)
         )
+        if process is None:  # only the series' own conditions are known
+            return second
         vec = process._vec()
         return MomentConditions(
             (second.spectral_radius, fourth.fourth_moment_radius),
@@ -57,11 +54,11 @@ class DCCEstimates(Stored, tag="dcc-estimates"):
         )
 
 
-def log_densities(shape: DCCSpec, margins: Array, rest: Array, resid: Array, first: Array) -> Array:
+def log_densities(spec: DCCSpec, margins: Array, rest: Array, resid: Array, first: Array) -> Array:
     """Return each date's, without 2π; the targets are those of the errors `first`."""
-    h, sample_h = (process.variances(shape.wide(margins), x)[:, :-1] for x in (resid, first))
+    h, sample_h = (spec.margin.variances(margins, x)[:, :-1] for x in (resid, first))
     model = Correlations(
-        resid / np.sqrt(h), shape.used, False, process.targets_of(first / np.sqrt(sample_h))
+        resid / np.sqrt(h), spec.used, False, process.targets_of(first / np.sqrt(sample_h))
     )
     return model.by_date(rest)[0] - np.log(h).sum(axis=0) / 2
 
@@ -92,46 +89,46 @@ def _second_step(
 
 @parallel.single_blas_thread()
 def estimate(
-    shape: DCCSpec, resid: Array, labels: list[str], how: str, start: Array | None, maxiter: int
+    spec: DCCSpec, resid: Array, labels: list[str], how: str, start: Array | None, maxiter: int
 ) -> tuple[VolatilityFit, DCCEstimates]:
     """Return the fit of scaled errors, in the parameters that users see, and its parts."""
-    given = (None, None) if start is None else shape.inner(start)
+    given = (None, None) if start is None else spec.inner(start)
     with np.errstate(all="ignore"):
-        free = Margins.fit(resid, shape.gjr, how, given[0], maxiter)
-        margins = free.capped(maxiter)
+        free = spec.margin.fit(resid, how, given[0], maxiter)
+        margins = spec.margin.capped(free, maxiter)
         z, slopes, influence, lacking = first = margins.linearised()
-        model = Correlations(z, shape.used, shape.composite)
+        model = Correlations(z, spec.used, spec.composite)
         rest, local, tight, converged, steps = _second_step(model, how, given[1], maxiter)
         values = local.values
-        if shape.composite:
-            values = Correlations(z, shape.used, False).by_date(rest)[0]
+        if spec.composite:
+            values = Correlations(z, spec.used, False).by_date(rest)[0]
     carried = np.einsum("pkt,kqt->pkq", local.on_z, slopes)
     terms = local.scores + np.tensordot(carried, influence, 2) + local.through_targets(z)
     held = tight[: len(rest)]
     constant = not model.filled(rest)[[0, 2]].any()
-    edge = np.arange(len(rest)) < (2 + shape.joint_falls) * constant
+    edge = np.arange(len(rest)) < (2 + spec.joint_falls) * constant
     inverse, unknown = maximum_likelihood.usable_inverse(local.information, rest, held, edge)
     scaled_influence = (
         inverse
         @ terms
         * np.where(
-            np.arange(len(rest)) == len(rest) - shape.student,
-            -(rest[-1] ** -2) if shape.student else 1,
+            np.arange(len(rest)) == len(rest) - spec.student,
+            -(rest[-1] ** -2) if spec.student else 1,
             1,
         )[:, None]
     )
 
-    margin = shape.margin
+    margin = spec.margin
     rows = np.r_[
-        (margin.slopes(margins.theta[0]) @ influence).swapaxes(0, 1).reshape(-1, z.shape[1]),
+        (margin.to_shown() @ influence).swapaxes(0, 1).reshape(-1, z.shape[1]),
         scaled_influence,
     ]
     shown = np.transpose(
-        [margin.unknown(*pair) for pair in zip(margins.theta, lacking, strict=True)]
+        [margin.shown_unknown(*pair) for pair in zip(margins.theta, lacking, strict=True)]
     )
     known = np.where(np.r_[shown.ravel(), unknown], np.nan, 1)
-    theta = np.concatenate([part.T.ravel() for part in shape.shown(margins.theta, rest)])
-    value = float(values.sum() - np.log(process.variances(margins.wide, resid)[:, :-1]).sum() / 2)
+    theta = np.concatenate([part.T.ravel() for part in spec.shown(margins.theta, rest)])
+    value = float(values.sum() - np.log(margin.variances(margins.theta, resid)[:, :-1]).sum() / 2)
     converged = converged and bool(margins.converged.all())
     fit = VolatilityFit(
         theta,
@@ -142,31 +139,31 @@ def estimate(
         (),
         (LocalMaximum(theta, value),),
     )
-    faults = np.r_[lacking.T.ravel(), unknown & ~edge], np.r_[margins.held.T.ravel(), held]
-    notes = _notes(shape, labels, converged, faults, constant, bool(tight[len(rest)]))
-    if len(free.persistent):
+    faults = np.r_[lacking.T.ravel(), unknown & ~edge], np.r_[margins.at_bound.T.ravel(), held]
+    notes = _notes(spec, labels, converged, faults, constant, bool(tight[len(rest)]))
+    if len(explosive := margin.explosive(free.theta)):
         first = free.linearised()
-        names = listed(labels, np.isin(range(len(z)), free.persistent))
+        names = listed(labels, np.isin(range(len(z)), explosive))
         notes.append(
-            f"The persistence of {names} is held at {CAP}, so that forecasts do not explode. The "
-            "moment conditions are those of the series' fits without that limit."
+            f"The persistence of {names} is held at {MAX_PERSISTENCE}, so that forecasts do not "
+            "explode. The moment conditions are those of the series' fits without that limit."
         )
     rows = first[2] * np.where(first[3], np.nan, 1)[..., None]
-    dynamics = DCCParams(margins.wide, model.filled(rest)[:3], model.targets)
+    dynamics = DCCParams(margin, margins.theta, model.filled(rest)[:3], model.targets)
     return replace(fit, notes=tuple(notes)), DCCEstimates(
         dynamics, free.theta, rows @ rows.swapaxes(1, 2)
     )
 
 
 def _notes(
-    shape: DCCSpec,
+    spec: DCCSpec,
     labels: list[str],
     converged: bool,
     faults: tuple[np.ndarray, np.ndarray],
     constant: bool,
     integrated: bool,
 ) -> list[str]:
-    notes = missing_errors(shape, shape.names(labels, True), *faults)
+    notes = missing_errors(spec, spec.names(labels, True), *faults)
     if constant:
         notes.append(
             "The fitted correlations are constant, so dcc_a is zero and dcc_b is not identified. "
@@ -180,9 +177,9 @@ def _notes(
     for note in notes if converged else ():
         warn(note, InferenceWarning)
     if not converged:
-        notes.insert(0, f"The {shape} fit did not converge. Raise maxiter, or fit a simpler model.")
+        notes.insert(0, f"The {spec} fit did not converge. Raise maxiter, or fit a simpler model.")
         warn(notes[0], ConvergenceWarning)
-    if shape.neqs >= MANY and not shape.composite:
+    if spec.neqs >= MANY and not spec.composite:
         notes.append(
             "With so many series the full likelihood biases dcc_a towards zero, by more than its "
             "standard error allows for. Use likelihood='composite'."

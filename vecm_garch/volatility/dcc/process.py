@@ -1,11 +1,11 @@
 """The recursions of DCC at known parameters, and its process."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy import linalg, signal
+from scipy import linalg
 
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, as_contiguous, correlations, diagonal, vech_layout
@@ -13,6 +13,8 @@ from vecm_garch.core.storage import Stored
 from vecm_garch.kernels import dcc_recursion
 from vecm_garch.volatility.ccc import CCCRecursion
 from vecm_garch.volatility.process import VolatilityProcess, check_df, spherical
+from vecm_garch.volatility.univariate.base import VarianceModel
+from vecm_garch.volatility.univariate.garch import GJR
 from vecm_garch.volatility.vech_recursion import negative_moments
 
 ASSUMES = (
@@ -20,24 +22,6 @@ ASSUMES = (
     "a constant, symmetric distribution. For the correlations' own stationarity only sufficient "
     "conditions are known (Fermanian and Malongo 2017), and they are not checked."
 )
-
-
-def news(resid: Array) -> Array:
-    """Return 1, and the squared rise and fall before each date and the next, (K, 3, T + 1)."""
-    arch_terms = np.full((len(resid), 3, resid.shape[1] + 1), 0.5)
-    arch_terms[:, 0] = 1
-    arch_terms[:, 1, 1:] = resid.clip(0) ** 2
-    arch_terms[:, 2, 1:] = resid.clip(None, 0) ** 2
-    return arch_terms
-
-
-def variances(margins: Array, resid: Array) -> Array:
-    """Return h at each date and after the last, from pre-sample squares and variances of one."""
-    fresh = (margins[:, None, :3] @ news(resid))[:, 0]
-    fresh[:, 0] += margins[:, 3]
-    return np.array(
-        [signal.lfilter([1], [1, -b], x) for b, x in zip(margins[:, 3], fresh, strict=True)]
-    )
 
 
 def targets_of(z: Array) -> Array:
@@ -52,18 +36,24 @@ def reach(targets: Array) -> float:
 
 @dataclass(frozen=True, eq=False)
 class DCCParams(Stored, tag="dcc-params"):
-    """`margins` has a row (ω, weights on rises and falls, b) per series; `weights` is (a, b, g)."""
+    """`margins` has a row of the `margin_model`'s parameters per series; `weights` is (a, b, g)."""
 
+    margin_model: VarianceModel
     margins: Array
     weights: Array
     targets: Array
 
     def permuted(self, order: np.ndarray) -> "DCCParams":
-        return DCCParams(self.margins[order], self.weights, self.targets[:, order][:, :, order])
+        return replace(
+            self, margins=self.margins[order], targets=self.targets[:, order][:, :, order]
+        )
+
+    def variances(self, resid: Array) -> Array:
+        return self.margin_model.variances(self.margins, resid)
 
     def states(self, resid: Array) -> tuple[Array, Array]:
         """Return h and the lower triangle of Q, at each date and after the last."""
-        h = variances(self.margins, resid)
+        h = self.variances(resid)
         i, j, _ = vech_layout(len(resid))
         z = np.c_[resid / np.sqrt(h[:, :-1]), np.zeros(len(h))]
         Q = np.empty((len(i), z.shape[1]))
@@ -81,27 +71,25 @@ class DCCParams(Stored, tag="dcc-params"):
 
         Beyond one step Q returns to its target at the rate a + b (Engle and Sheppard 2001).
         """
-        omega, rise, fall, b = self.margins.T
         covariances = np.empty((len(h), steps, *Q.shape[1:]))
         for step in range(steps):
             ratios = np.sqrt(h / diagonal(Q))
             np.multiply(Q, ratios[:, :, None], out=covariances[:, step])
             covariances[:, step] *= ratios[:, None]
             if step < steps - 1:
-                h = omega + ((rise + fall) / 2 + b) * h
+                h = self.margin_model.expected_variance(self.margins, h)
                 Q = self.targets[0] + self.weights[:2].sum() * (Q - self.targets[0])
         return covariances
 
     def continued(self, h: Array, Q: Array, shocks: Array, root: Callable[[Array], Array]) -> Array:
         """Return the errors that paths of shocks, (paths, steps, K), give from the next h and Q."""
-        omega, rise, fall, b = self.margins.T
         a, memory, g = self.weights
         constant = (1 - a - memory) * self.targets[0] - g * self.targets[1]
         errors = np.empty_like(shocks)
         for step in range(shocks.shape[1]):
             z = root(correlations(Q)) @ shocks[:, step, :, None]
             errors[:, step] = step_errors = z[..., 0] * np.sqrt(h)
-            h = omega + np.where(step_errors < 0, fall, rise) * step_errors**2 + b * h
+            h = self.margin_model.next_variance(self.margins, h, step_errors)
             n = np.minimum(z, 0)
             Q = constant + a * z * z.swapaxes(1, 2) + g * n * n.swapaxes(1, 2) + memory * Q
         return errors
@@ -191,6 +179,7 @@ class DCCProcess(VolatilityProcess, tag="dcc-process"):
         falls = self.arch if self.asym is None else self.arch + self.asym
         weights = np.array([self.dcc_a, self.dcc_b, self.dcc_g])
         return DCCParams(
+            GJR(),
             np.c_[self.omega, self.arch, falls, self.garch],
             weights,
             np.array([self.corr, self.negative]),

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -10,9 +9,10 @@ import numpy as np
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Stored
-from vecm_garch.volatility.ccc import CCCSpec
-from vecm_garch.volatility.dcc.margins import spread
 from vecm_garch.volatility.student_t import read_dist
+from vecm_garch.volatility.univariate.base import VarianceModel
+from vecm_garch.volatility.univariate.garch import GARCH
+from vecm_garch.volatility.univariate.registry import VARIANCE_MODELS
 
 MAX_SERIES = 200
 FULL_SERIES = 50
@@ -21,17 +21,19 @@ MIN_ROWS = 60
 
 @dataclass(frozen=True)
 class DCCSpec(Stored, tag="dcc-spec"):
-    """The parameters are every series' ω, then their α, any γ and their β; then a, b, g and df."""
+    """The parameters are those of the `margin` model, each for every series; then a, b, g, df."""
 
     neqs: int
-    gjr: bool
+    margin: VarianceModel
     joint_falls: bool
     student: bool
     composite: bool
     arch_lags = garch_lags = 1
 
     @classmethod
-    def of(cls, neqs: int, asymmetric: Any, dist: str, likelihood: str | None) -> Self:
+    def of(
+        cls, neqs: int, asymmetric: Any, dist: str, likelihood: str | None, margins: str | None
+    ) -> Self:
         if not isinstance(asymmetric, bool | np.bool_):
             validation.choice(
                 "asymmetric, if not True or False,", asymmetric, ("margins", "correlation")
@@ -42,22 +44,32 @@ class DCCSpec(Stored, tag="dcc-spec"):
                 + ("For one, use CCC." if neqs < 2 else "Fit groups of them, or factors.")
             )
         chosen = validation.choice("likelihood", likelihood, ("full", "composite", None))
-        kinds = (asymmetric in (True, kind) for kind in ("margins", "correlation"))
+        has_gjr = asymmetric in (True, "margins")
+        if validation.choice("margins", margins, (None, *VARIANCE_MODELS)) is None:
+            margins = "gjr" if has_gjr else "garch"
+        elif has_gjr and margins != "gjr":
+            raise ValueError(
+                f"asymmetric={asymmetric!r} asks for GJR margins, but margins={margins!r}. Leave "
+                "one out, or use asymmetric='correlation'."
+            )
         return cls(
             neqs,
-            *kinds,
-            read_dist(dist),
-            chosen == "composite" or (not chosen and neqs > FULL_SERIES),
-        )  # type: ignore[call-arg]
+            margin=VARIANCE_MODELS[str(margins)](),
+            joint_falls=asymmetric in (True, "correlation"),
+            student=read_dist(dist),
+            composite=chosen == "composite" or (not chosen and neqs > FULL_SERIES),
+        )
 
     def __str__(self) -> str:
-        parts = ["GJR margins"] * self.gjr + ["t shocks"] * self.student
-        name = (
-            "asymmetric " * self.joint_falls
-            + "DCC"
-            + (f" with {' and '.join(parts)}" if parts else "")
-        )
-        return name + ", by composite likelihood" * self.composite
+        features = []
+        if type(self.margin) is not GARCH:
+            features.append(f"{self.margin.TITLE} margins")
+        if self.student:
+            features.append("t shocks")
+        name = "asymmetric DCC" if self.joint_falls else "DCC"
+        if features:
+            name += f" with {' and '.join(features)}"
+        return f"{name}, by composite likelihood" if self.composite else name
 
     def check(self, nobs: int) -> None:
         remedy = "Use fewer series."
@@ -70,33 +82,25 @@ class DCCSpec(Stored, tag="dcc-spec"):
             "Use fewer series or rows.",
         )
 
-    @cached_property
-    def margin(self) -> CCCSpec:
-        return CCCSpec(1, 1, 1, "diagonal", asymmetric=self.gjr)
-
     @property
     def used(self) -> np.ndarray:
         return np.array([True, True, self.joint_falls, self.student])
 
     def names(self, series: Sequence[str], inner: bool = False) -> list[str]:
-        each = [
-            (self.margin.inner_names if inner else self.margin.names)([name]) for name in series
-        ]
+        each = [self.margin.names(name, inner) for name in series]
         rest = np.array(["dcc_a", "dcc_b", "dcc_g", "1/df" if inner else "df"])[self.used]
         return [name for kind in zip(*each, strict=True) for name in kind] + rest.tolist()
 
     def units(self, scale: Array) -> Array:
-        return np.r_[scale**2, np.ones((2 + self.gjr) * self.neqs + self.used.sum())]
+        return np.r_[scale**2, np.ones((len(self.margin.PARAMS) - 1) * self.neqs + self.used.sum())]
 
     def shown(self, margins: Array, rest: Array, sign: int = -1) -> tuple[Array, Array]:
         """Return each series' parameters, and the rest, as `GARCHSpec.shown` does."""
         rest = np.r_[rest[:-1], 1 / rest[-1]] if self.student else rest
-        return np.array([self.margin.shown(margin, sign) for margin in margins]), rest
+        to_shown = self.margin.to_shown()
+        return margins @ (to_shown if sign < 0 else np.linalg.inv(to_shown)).T, rest
 
     def inner(self, values: Array) -> tuple[Array, Array]:
         """Return those from the shown parameters."""
         margins, rest = np.split(values, [-self.used.sum()])
         return self.shown(margins.reshape(-1, self.neqs).T, rest, 1)
-
-    def wide(self, margins: Array) -> Array:
-        return margins @ spread(self.gjr)

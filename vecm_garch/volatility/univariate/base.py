@@ -1,0 +1,146 @@
+"""What a univariate variance model supplies, and what follows from its recursion alone."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from vecm_garch.core.linalg import Array, transpose
+from vecm_garch.core.storage import Stored
+from vecm_garch.optimize import maximum_likelihood
+from vecm_garch.optimize.newton import Objective, minimise
+from vecm_garch.volatility.moment_conditions import MomentConditions
+
+STEP = 1e-6  # of the central differences in the parameters
+NODES, WEIGHTS = np.polynomial.hermite_e.hermegauss(20)  # for expectations over a normal shock
+
+
+@dataclass(frozen=True, eq=False)
+class MarginFit:
+    """The estimates `theta` of each series in `resid`, a row each, and their `information`."""
+
+    model: "VarianceModel"
+    resid: Array
+    theta: Array
+    information: Array
+    converged: np.ndarray
+
+    @property
+    def at_bound(self) -> np.ndarray:
+        lower, upper = self.model.bounds()
+        return (self.theta <= np.maximum(lower, 1e-12 * (lower == 0))) | (self.theta >= upper)
+
+    def linearised(self) -> tuple[Array, Array, Array, np.ndarray]:
+        """Return what the second step's standard errors need from this one.
+
+        Those are the standardised residuals, their derivatives in the parameters, each date's
+        influence on the estimates, and which parameters have no standard error.
+        """
+        h = self.model.variances(self.theta, self.resid)[:, :-1]
+        z = self.resid / np.sqrt(h)
+        d_log_std = self.model.variance_slopes(self.theta, self.resid) / (2 * h[:, None])
+        parts = map(maximum_likelihood.usable_inverse, self.information, self.theta, self.at_bound)
+        inverses, unknown = map(np.array, zip(*parts, strict=True))
+        return z, -z[:, None] * d_log_std, inverses @ (d_log_std * (z**2 - 1)[:, None]), unknown
+
+
+class VarianceModel(Stored, ABC):
+    """A recursion h_t = f(h_{t-1}, ε_{t-1}), estimated by Gaussian quasi-maximum likelihood.
+
+    Each series has been scaled to a mean square of one. `theta` has a row per series, and a column
+    per name in `PARAMS`. The first parameter is the constant, which has the units of a variance.
+
+    A subclass supplies `next_variance`, `starts` and `bounds`. The other methods follow from them
+    by loops and numerical derivatives, and may be overridden for speed.
+    """
+
+    TITLE: ClassVar[str]
+    PARAMS: ClassVar[tuple[str, ...]]
+
+    @abstractmethod
+    def next_variance(self, theta: Array, h: Array, errors: Array) -> Array:
+        """Return the next variances. The last axis of `h` and `errors` runs over the series."""
+
+    @abstractmethod
+    def starts(self, search: str, nobs: int) -> Array:
+        """Return starting values, a row each. The `search` is "single", "standard" or "wide"."""
+
+    @abstractmethod
+    def bounds(self) -> tuple[Array, Array]:
+        """Return the parameters' lower and upper bounds, which must keep the variance positive."""
+
+    def expected_variance(self, theta: Array, h: Array) -> Array:
+        """Return the mean of `next_variance` when the error is normal with variance `h`."""
+        outcomes = [self.next_variance(theta, h, node * np.sqrt(h)) for node in NODES]
+        return np.average(outcomes, axis=0, weights=WEIGHTS)
+
+    def variances(self, theta: Array, resid: Array) -> Array:
+        """Return h at each date and after the last, (K, T + 1), from a pre-sample value of one."""
+        path = [self.expected_variance(theta, np.ones(len(theta)))]
+        for errors in resid.T:
+            path.append(self.next_variance(theta, path[-1], errors))
+        return np.transpose(path)
+
+    def variance_slopes(self, theta: Array, resid: Array) -> Array:
+        """Return the derivatives of each date's h, (K, parameters, T)."""
+        count, size = theta.shape
+        steps = STEP * np.r_[np.eye(size), -np.eye(size)]
+        moved = (theta[:, None] + steps).reshape(-1, size)
+        paths = self.variances(moved, resid.repeat(2 * size, axis=0)).reshape(count, 2, size, -1)
+        return (paths[:, 0, :, :-1] - paths[:, 1, :, :-1]) / (2 * STEP)
+
+    def objective(self, resid: Array, series: np.ndarray) -> Objective:
+        """Return the mean loss of points for the named `series`, with Fisher's information."""
+
+        def evaluate(points: Array, which: np.ndarray) -> tuple[Array, Array, Array]:
+            errors = resid[series[which]]
+            h = self.variances(points, errors)[:, :-1]
+            d_log_h = self.variance_slopes(points, errors) / h[:, None]
+            squares = errors**2 / h
+            loss = (np.log(h) + squares).mean(axis=1) / 2
+            gradient = (d_log_h * (1 - squares)[:, None]).mean(axis=2) / 2
+            return loss, gradient, d_log_h @ transpose(d_log_h) / (2 * errors.shape[1])
+
+        return evaluate
+
+    def fit(self, resid: Array, search: str, start: Array | None, maxiter: int) -> MarginFit:
+        """Return each series' best fit, from the model's `starts` and any given `start`."""
+        neqs, nobs = resid.shape
+        starts = np.tile(self.starts(search, nobs), (neqs, 1, 1))
+        if start is not None:
+            starts = start[:, None] if search == "single" else np.hstack([start[:, None], starts])
+        count, size = starts.shape[1:]
+        objective = self.objective(resid, np.arange(neqs).repeat(count))
+        points, loss, converged = minimise(
+            objective, starts.reshape(-1, size), maxiter, self.bounds()
+        )
+        ranking = (loss - 1e-9 * converged).reshape(neqs, count)
+        best = ranking.argmin(axis=1) + count * np.arange(neqs)
+        information = nobs * objective(points[best], best)[2]
+        return MarginFit(self, resid, points[best], information, converged[best])
+
+    def explosive(self, theta: Array) -> np.ndarray:
+        """Return the series whose forecasts would explode, and which `capped` therefore refits."""
+        return np.empty(0, int)
+
+    def capped(self, fit: MarginFit, maxiter: int) -> MarginFit:
+        return fit
+
+    def moment_conditions(
+        self, theta: Array, cov: Array, df: float | None, shocks: Array
+    ) -> MomentConditions:
+        """Return those of one series, from its estimates and its standardised residuals."""
+        return MomentConditions((np.nan, np.nan), np.nan, None, "", (np.nan, np.nan))
+
+    def names(self, series: str, inner: bool = False) -> list[str]:
+        """Return the parameters' names as users see them or, if `inner`, as they are estimated."""
+        return [f"{name}[{series}]" for name in self.PARAMS]
+
+    def to_shown(self) -> Array:
+        """Return the matrix that takes the estimated parameters to those that users see."""
+        return np.eye(len(self.PARAMS))
+
+    def shown_unknown(self, theta: Array, lacking: np.ndarray) -> np.ndarray:
+        """Tell which shown parameters have no standard error, if `lacking` marks those of θ."""
+        return lacking
