@@ -11,7 +11,7 @@ from vecm_garch import DCC
 from vecm_garch.volatility.univariate.base import VarianceModel
 from vecm_garch.volatility.univariate.registry import VARIANCE_MODELS
 
-RETURNS = load("markets")[2000:2500].iloc[:, 1:]
+RETURNS = load("markets")[2500:3000].iloc[:, 1:]
 
 
 class PlainGARCH(VarianceModel):
@@ -33,6 +33,7 @@ def test_the_recursion_is_enough(monkeypatch):
     fit, expected = (DCC(RETURNS, dist="t", margins=name).fit() for name in ("plain", "garch"))
     fit = pickle.loads(pickle.dumps(fit))
     assert fit.converged
+    assert not expected.notes  # GARCH alone would cap an explosive persistence
     assert fit.llf == pytest.approx(expected.llf, abs=1e-6)
     assert_allclose(fit.params, expected.params, rtol=1e-4)
     assert_allclose(

@@ -10,6 +10,7 @@ from vecm_garch.bootstrap.null_model import NullModel
 from vecm_garch.bootstrap.resampling import WEIGHTS, WILD, ResamplingScheme, Seed, entropy
 from vecm_garch.core import parallel, validation
 from vecm_garch.core.linalg import Array
+from vecm_garch.core.notes import Note, bootstrap_warning
 from vecm_garch.kernels.compiler.jit import WIDTH
 
 BATCH_FLOATS = 2**19  # few enough to stay in cache, and enough to hide Python's overhead
@@ -83,20 +84,22 @@ class Bootstrap:
             )
         return [self._joined(itertools.islice(done, len(plan))) for plan in plans]
 
-    def cautions(self, null: NullModel, used: int) -> list[str]:
+    def cautions(self, null: NullModel, used: int) -> list[Note]:
         """Return what a user should know before trusting the draws."""
         notes = []
         root = null.system.largest_root() if null.system else 0.0
         if root > EXPLOSIVE:
-            notes.append(
+            text = (
                 f"The model that generates the bootstrap samples is explosive (largest root "
-                f"{root:.6g}), so the bootstrap may be unreliable. Check the lag order and rank."
+                f"{root:.6g}), so the bootstrap may be unreliable."
             )
+            notes.append(bootstrap_warning(text, "Check the lag order and rank."))
         if used < self.reps:
-            notes.append(
+            text = (
                 f"{self.reps - used} of {self.reps} bootstrap draws were singular or did not "
                 "converge, and are left out."
             )
+            notes.append(bootstrap_warning(text))
         return notes
 
 

@@ -13,8 +13,8 @@ from vecm_garch.bootstrap.null_model import NullModel, recursive_null
 from vecm_garch.bootstrap.pvalues import bootstrap_critical_value, match_quantiles, pvalue_of
 from vecm_garch.bootstrap.resampling import WILD
 from vecm_garch.core import parallel, validation
-from vecm_garch.core.exceptions import BootstrapWarning, warn
 from vecm_garch.core.linalg import Array
+from vecm_garch.core.notes import bootstrap_warning, issue_warnings
 from vecm_garch.regression.samples import ObservedSample, SampleBatch
 from vecm_garch.regression.system import Estimates
 from vecm_garch.reporting.results import HypothesisOutcome
@@ -194,8 +194,7 @@ def run_vector_test(
             _with_draws(hypothesis, outcome, bootstrap, null, draws)
             for outcome, draws in zip(outcomes, all_draws, strict=True)
         ]
-    for note in outcomes[0].notes:
-        warn(note, BootstrapWarning)
+    issue_warnings(outcomes[0].notes)
     return outcomes
 
 
@@ -208,8 +207,8 @@ def run_test(
 ) -> HypothesisOutcome:
     """Run one test, and warn of its cautions unless `quiet`."""
     [outcome] = run_tests([hypothesis], sample, bootstrap, signif)
-    for note in () if quiet else outcome.notes:
-        warn(note, BootstrapWarning)
+    if not quiet:
+        issue_warnings(outcome.notes)
     return outcome
 
 
@@ -227,10 +226,11 @@ def bootstrap_outcome(
     usual = asymptotic.crit_value
     notes = bootstrap.cautions(null, len(draws))
     if np.isinf(critical):
-        notes.append(
-            f"With {len(draws)} replications no p-value can reach {asymptotic.signif:g}. Use reps "
-            f"of at least {int(np.ceil(1 / asymptotic.signif)) - 1}."
-        )
+        text = f"With {len(draws)} replications no p-value can reach {asymptotic.signif:g}."
+        remedy = f"Use reps of at least {int(np.ceil(1 / asymptotic.signif)) - 1}."
+        notes.append(bootstrap_warning(text, remedy))
+    if null.exact and bootstrap.scheme.name in WILD:
+        notes += null.exact.notes()
     return replace(
         asymptotic,
         pvalue=float(pvalue),
@@ -241,7 +241,6 @@ def bootstrap_outcome(
         notes=tuple(notes),
         size_asymptotic=np.nan if np.isnan(usual) else float(np.mean(draws > usual)),
         size_bootstrap=own_size,
-        remarks=null.exact.remarks() if null.exact and bootstrap.scheme.name in WILD else (),
     )
 
 

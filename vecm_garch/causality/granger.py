@@ -46,10 +46,11 @@ def _with_roots_judged(run: WaldOutcome, sample: SampleBatch) -> WaldOutcome:
     if sample.nobs * (1 - root) > NEAR_UNIT_ROOT:
         return run
     reason = f"the largest root, {root:.3f}, cannot be told from a unit root"
-    caution = cautioned(run.outcome, reason, "Use extra_lags=1.").caution
-    if run.outcome.caution:
-        caution = f"{run.outcome.caution} Also, {reason}: add extra_lags=1."
-    return replace(run, outcome=replace(run.outcome, caution=caution))
+    outcome = cautioned(run.outcome, reason, "Use extra_lags=1.")
+    if earlier := run.outcome.size_note:
+        remedy = f"{earlier.remedy} Also, {reason}: add extra_lags=1."
+        outcome = run.outcome.with_notes(replace(earlier, remedy=remedy))
+    return replace(run, outcome=outcome)
 
 
 def group_in_words(causing: Sequence[Any], caused: Sequence[Any], verb: str) -> str:

@@ -6,8 +6,8 @@ import numpy as np
 
 from vecm_garch.bootstrap.hypothesis import AsymptoticDistribution, asymptotic_outcome
 from vecm_garch.core import parallel
-from vecm_garch.core.exceptions import ConvergenceWarning, warn
 from vecm_garch.core.linalg import Array
+from vecm_garch.core.notes import Note, issue_warnings
 from vecm_garch.optimize import maximum_likelihood
 from vecm_garch.reporting.results import HypothesisOutcome
 from vecm_garch.volatility.bekk import BEKKSpec
@@ -19,9 +19,12 @@ from vecm_garch.volatility.specification import GARCHSpec
 
 GaussianLikelihood = VolatilityLikelihood | JointLikelihood
 
-_WALD = (
+_WALD = Note(
+    "size",
     "This test may not hold its level: it rests on one of what are often several maxima, and in a "
-    "BEKK model can reject half of all true nulls. Use method='score'."
+    "BEKK model can reject half of all true nulls.",
+    "Use method='score'.",
+    "caution",
 )
 
 
@@ -34,9 +37,8 @@ def wald_outcome(values: Array, cov: Array, tested: np.ndarray, signif: float) -
         raise ValueError("These parameters have no standard errors. Use method='score'.")
     corr = cov[np.ix_(used, used)] / np.outer(errors[used], errors[used])
     statistic = float(ratios @ np.linalg.solve(corr, ratios))
-    return replace(
-        asymptotic_outcome(statistic, AsymptoticDistribution(len(tested)), signif), caution=_WALD
-    )
+    outcome = asymptotic_outcome(statistic, AsymptoticDistribution(len(tested)), signif)
+    return outcome.with_notes(_WALD)
 
 
 def without_spillovers(spec: GARCHSpec, resid: Array) -> Array:
@@ -94,6 +96,7 @@ def score_outcome(
     outcome = asymptotic_outcome(statistic, AsymptoticDistribution(len(tested)), signif)
     if null.converged:
         return outcome
-    note = "The fit without these spillovers did not converge, so the test is in doubt."
-    warn(note, ConvergenceWarning)
-    return replace(outcome, notes=(note,))
+    text = "The fit without these spillovers did not converge, so the test is in doubt."
+    outcome = outcome.with_notes(Note("convergence", text, severity="warning"))
+    issue_warnings(outcome.notes)
+    return outcome

@@ -11,6 +11,7 @@ from scipy import special
 
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, whitener
+from vecm_garch.core.notes import texts
 from vecm_garch.core.storage import Result
 from vecm_garch.inputs.append_apply import NOT_ESTIMATED_HERE
 from vecm_garch.inputs.data import Data
@@ -216,7 +217,7 @@ def stderr_notes(
     if cov == "nonrobust":
         note = "The residuals' variance moves, and these standard errors assume that it does not."
         return [f"{note} Use cov_type='HC3'."] * SizeDiagnostics.of(sample).is_heteroskedastic
-    notes = list(sample.terms.exact.remarks())
+    notes = texts(sample.terms.exact.notes())
     thin = [name for name, n in zip(names, regression.carrying_rows(), strict=True) if n < FEW]
     if thin:
         shown = ", ".join(thin[:6]) + (", …" if len(thin) > 6 else "")

@@ -225,7 +225,7 @@ def run_wald(
     outcome = run_test(wald, sample, bootstrap, signif)
     small = SmallSample(wald.contrast(sample), wald.q)
     better = small.pvalue()
-    outcome = replace(outcome, remarks=sample.terms.exact.remarks())
+    outcome = outcome.with_notes(*sample.terms.exact.notes())
     outcome = announced(_judged(outcome, wald, sample, small, better))
     return WaldOutcome(outcome, wald, small.weighted_pvalue(), better)
 

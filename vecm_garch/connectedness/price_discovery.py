@@ -11,8 +11,8 @@ from vecm_garch.bootstrap.null_model import recursive_null
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.cointegration.common_trends import complement, component_shares, information_shares
 from vecm_garch.core import parallel, validation
-from vecm_garch.core.exceptions import BootstrapWarning, warn
 from vecm_garch.core.linalg import Array, transpose
+from vecm_garch.core.notes import issue_warnings, texts
 from vecm_garch.core.storage import Result
 from vecm_garch.irf.band_draws import shock_draws
 from vecm_garch.irf.responses import VarianceShares
@@ -125,13 +125,12 @@ def _intervals(fit: FittedMean, bootstrap: Bootstrap, signif: float) -> tuple[Ar
     bounds[0, idle, 1] = 0
     bounds[1, idle.sum() - idle == len(idle) - 1, 2] = 1
     cautions = bootstrap.cautions(null, len(drawn))
-    for note in cautions:
-        warn(note, BootstrapWarning)
+    issue_warnings(cautions)
     method = f"{bootstrap.scheme.describe()}, with the covariance drawn from its long-run variance"
     words = (
         f"{tables.percent(1 - signif)} percentile intervals: {method}, {len(drawn)} replications."
     )
-    return bounds, [words, *cautions]
+    return bounds, [words, *texts(cautions)]
 
 
 @parallel.single_blas_thread()

@@ -46,8 +46,14 @@ RENAMED_IN_3 = {
 }
 
 
-def _new(tag: str) -> Any:
-    return importlib.import_module("vecm_garch.core.storage").class_of(tag)()
+def _new(tag: str, *args: Any) -> Any:
+    return importlib.import_module("vecm_garch.core.storage").class_of(tag)(*args)
+
+
+def _as_note(text: str) -> Any:
+    if text.startswith("Identification is weak"):
+        return _new("note", "identification", text, "", "warning")
+    return _new("note", "method", text)
 
 
 def _bounds_from_caption(state: State) -> State:
@@ -96,6 +102,8 @@ def _from_format_2(state: State, tags: set[str]) -> State:
         state["margin"] = _new("variance-gjr" if state.pop("gjr") else "variance-garch")
     if "dcc-params" in tags:  # every margin was stored as the four weights of a GJR
         state["margin_model"] = _new("variance-gjr")
+    if tags & {"scheme-restrictions", "scheme-volatility-breaks", "scheme-garch"}:
+        state["notes"] = [_as_note(text) for text in state["notes"]]
     if "spec" in tags:
         state["model"] = state["model"]._tag
     if "diagnosis" in tags:  # format 1 had neither sizes nor a test of normality

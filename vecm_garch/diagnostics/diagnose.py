@@ -10,8 +10,8 @@ from vecm_garch.bootstrap.engine import DrawOptions
 from vecm_garch.bootstrap.resampling import generator
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
-from vecm_garch.core.exceptions import BootstrapWarning, warn
 from vecm_garch.core.linalg import companion
+from vecm_garch.core.notes import issue_warnings, with_code
 from vecm_garch.diagnostics.actual_sizes import real_sizes
 from vecm_garch.diagnostics.arch import Arch, run_arch
 from vecm_garch.diagnostics.constrained_lm import lm_test
@@ -40,8 +40,7 @@ def diagnose(
         lm, outcome = run_soundly(lm_test(estimator, h), sample, wild, signif)
         tests["autocorrelation"] = lm.labelled(outcome)
         measured = (lm, outcome.size_asymptotic)
-        for note in outcome.notes:
-            warn(note, BootstrapWarning)
+        issue_warnings(with_code(outcome.notes, "bootstrap"))
     arch = Arch(estimator, h, "combined")
     calls: dict[str, Callable[[], RobustTestResults]] = {
         "arch": lambda: run_arch(arch, sample, fit.names, options.bootstrap("iid"), half),

@@ -7,6 +7,7 @@ import pandas as pd
 from statsmodels.tsa.vector_ar import var_model
 
 from vecm_garch.core.linalg import Array, upper_factor
+from vecm_garch.core.notes import with_code
 from vecm_garch.core.parallel import single_blas_thread
 from vecm_garch.core.storage import Result
 from vecm_garch.regression.least_squares import regressors
@@ -129,7 +130,7 @@ class LagSelection(LagOrderResults, tag="lag-selection"):
         self.notes = [
             f"Order {order}: {note}"
             for order, test in enumerate(tests, first)
-            for note in test.notes
+            for note in with_code(test.notes, "bootstrap")
             if self.lags is None or order <= self.lags
         ]
 

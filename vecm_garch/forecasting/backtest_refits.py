@@ -10,6 +10,7 @@ from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.core import parallel
 from vecm_garch.core.exceptions import DataWarning, silenced, warn
 from vecm_garch.core.linalg import Array, diagonal
+from vecm_garch.core.notes import Note
 from vecm_garch.forecasting.forecast import bounds, describe, finite
 from vecm_garch.forecasting.forecaster import PATHS_PER_DRAW
 from vecm_garch.forecasting.future_errors import ConstantErrors
@@ -65,7 +66,7 @@ class RollingRefits:
             spread = np.sqrt(diagonal(forecaster.mse(origins, self.steps)))
             limits = bounds(mean, spread, None, self.alpha, forecaster.errors.df)
             method = None
-            notes: list[str] = []
+            notes: list[Note] = []
             if self.bootstrap:
                 bootstrap = replace(self.bootstrap, scheme=self.bootstrap.scheme.branch(row))
                 draws, method, notes = fit._parameter_draws(bootstrap)

@@ -7,6 +7,7 @@ import numpy as np
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.null_model import recursive_null
 from vecm_garch.core.linalg import Array, companion, diagonal, transpose
+from vecm_garch.core.notes import Note
 from vecm_garch.core.storage import Stored
 from vecm_garch.forecasting.future_errors import FutureErrors
 from vecm_garch.regression.least_squares import Regression
@@ -34,7 +35,7 @@ class MeanParameters(Stored, tag="mean-parameters"):
 
 def refitted_parameters(
     estimator: Estimator, sample: SampleBatch, bootstrap: Bootstrap
-) -> tuple[MeanParameters, list[str]]:
+) -> tuple[MeanParameters, list[Note]]:
     """Return the estimates on each bootstrap sample, and cautions."""
     estimates = estimator.on(sample)
     terms = sample.terms

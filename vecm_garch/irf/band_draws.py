@@ -15,6 +15,7 @@ from vecm_garch.core.linalg import (
     solve_upper,
     transpose,
 )
+from vecm_garch.core.notes import Note
 from vecm_garch.irf.responses import Parameters, Responses, VarianceShares
 from vecm_garch.regression.least_squares import Regression
 from vecm_garch.regression.samples import SampleBatch
@@ -117,7 +118,7 @@ def without_bias(
 
 def slope_draws(
     estimator: Estimator, sample: SampleBatch, resid: Array, bootstrap: Bootstrap
-) -> tuple[Array, Array, list[str]]:
+) -> tuple[Array, Array, list[Note]]:
     """Return the lag matrices without their bias, their wild draws, and cautions."""
     model, corrected = without_bias(estimator, sample, resid, bootstrap)
     centre = model.coefs(sample.terms)
@@ -183,7 +184,7 @@ def parameter_draws(
     sample: SampleBatch,
     bootstrap: Bootstrap,
     has_arch: bool,
-) -> tuple[Parameters, Parameters, list[str]]:
+) -> tuple[Parameters, Parameters, list[Note]]:
     """Return the statistic's parameters at the draws' centre, their draws, and cautions."""
     estimates = estimator.on(sample)
     nobs = sample.nobs

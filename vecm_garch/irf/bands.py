@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 from scipy import special
@@ -12,8 +11,8 @@ from vecm_garch.bootstrap.null_model import recursive_null
 from vecm_garch.bootstrap.resampling import default_block_length
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import parallel, validation
-from vecm_garch.core.exceptions import BootstrapWarning, warn
 from vecm_garch.core.linalg import Array
+from vecm_garch.core.notes import Note, bootstrap_warning, issue_warnings, texts
 from vecm_garch.irf.band_draws import parameter_draws, shock_draws
 from vecm_garch.irf.responses import Parameters, Responses, VarianceShares, impact
 from vecm_garch.irf.results import LEVELS, Bands
@@ -22,10 +21,13 @@ from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 
 INTERVALS = {"bc": "bias-corrected percentile", "percentile": "percentile", "hall": "Hall"}
 SHORT = {"block": 400, "iid": 200, "wild": 200}  # rows under which each covers less than 90%
-SHOCK_SIZE_UNCERTAIN = (
+SHOCK_SIZE_UNCERTAIN = Note(
+    "coverage",
     "The residuals' variance moves, so the shocks' usual size is hard to estimate. Under GARCH the "
     "bands at the first horizons cover less than their level: about 85% for 95%, and less without "
-    "fourth moments. Those of impulse_responses(kind='unit') do not depend on that size."
+    "fourth moments.",
+    "Those of impulse_responses(kind='unit') do not depend on that size.",
+    "caution",
 )
 
 
@@ -98,7 +100,7 @@ def _widen(
     bounds[1] = np.where(is_own_shock, np.maximum(bounds[1], most), bounds[1])
 
 
-def _known_faults(scheme: str, kind: str, sample: ObservedSample) -> list[str]:
+def _known_faults(scheme: str, kind: str, sample: ObservedSample) -> list[Note]:
     """Return why a textbook bootstrap covers too rarely here; docs/size.md has the figures."""
     if scheme == "wild" and kind != "unit":
         fault = (
@@ -111,7 +113,7 @@ def _known_faults(scheme: str, kind: str, sample: ObservedSample) -> list[str]:
         fault = f"The residuals' variance moves, so the {scheme} bootstrap's bands are too narrow."
     else:
         return []
-    return [f"{fault} Use bootstrap='auto'."]
+    return [bootstrap_warning(fault, "Use bootstrap='auto'.")]
 
 
 def _read_scheme(
@@ -164,19 +166,15 @@ def _from_parameters(
     return bounds
 
 
-def _described(
-    bounds: Array, signifs: Array, method: str, count: int, remarks: list[str], cautions: list[str]
-) -> Bands:
+def _described(bounds: Array, signifs: Array, method: str, count: int, notes: list[Note]) -> Bands:
     if (count + 1) * signifs[0] < 2 - 1e-9:
-        cautions.append(
-            f"With {count} replications the bands are too narrow. Use reps of at least "
-            f"{int(np.ceil(2 / signifs[0])) - 1}."
-        )
-    for caution in cautions:
-        warn(caution, BootstrapWarning)
+        text = f"With {count} replications the bands are too narrow."
+        remedy = f"Use reps of at least {int(np.ceil(2 / signifs[0])) - 1}."
+        notes = [*notes, bootstrap_warning(text, remedy)]
+    issue_warnings(notes)
     kept = [i for i, signif in enumerate(signifs) if not i or (count + 1) * signif > 2 - 1e-9]
     by_level = {round(1 - float(signifs[i]), 12): bounds[:, i] for i in kept}
-    return Bands(by_level, f"{method}, {count} replications", [*remarks, *cautions])
+    return Bands(by_level, f"{method}, {count} replications", texts(notes))
 
 
 def percentile_bands(
@@ -185,12 +183,12 @@ def percentile_bands(
     parameters: Parameters,
     signif: float,
     method: str,
-    notes: tuple[list[str], list[str]],
+    notes: list[Note],
 ) -> Bands:
-    """Return the bands of drawn parameters; `notes` holds remarks, and cautions to warn of."""
+    """Return the bands of drawn parameters, and issue the `notes` that are warnings."""
     signifs = _signifs(signif)
     bounds = _from_parameters(statistic, centre, parameters, "percentile", signifs)
-    return _described(bounds, signifs, f"percentile bands: {method}", len(parameters[0]), *notes)
+    return _described(bounds, signifs, f"percentile bands: {method}", len(parameters[0]), notes)
 
 
 def _with_covariance(scheme: str, kind: str) -> str:
@@ -223,15 +221,15 @@ def bands(
     if bootstrap is None:
         return estimate, None
     scheme = bootstrap.scheme.describe()
-    remarks = []
     if corrected:
         has_arch = SizeDiagnostics.of(sample).has_arch
-        centre, parameters, cautions = parameter_draws(
+        centre, parameters, notes = parameter_draws(
             statistic, estimator, sample, bootstrap, has_arch
         )
         bounds = _from_parameters(statistic, centre, parameters, interval, signifs)
         count = len(parameters[0])
-        remarks = [SHOCK_SIZE_UNCERTAIN] * (statistic.kind != "unit" and has_arch)
+        if has_arch and statistic.kind != "unit":
+            notes.insert(0, SHOCK_SIZE_UNCERTAIN)
         scheme = _with_covariance(f"bias-corrected {scheme}", statistic.kind)
     else:
         null = recursive_null(
@@ -243,10 +241,10 @@ def bands(
         draws = bootstrap.replicate(null)
         bounds = _bounds(estimate, draws, interval, signifs)
         count = len(draws)
-        cautions = bootstrap.cautions(null, count)
-        cautions += _known_faults(bootstrap.scheme.name, statistic.kind, sample)
+        notes = bootstrap.cautions(null, count)
+        notes += _known_faults(bootstrap.scheme.name, statistic.kind, sample)
     method = f"{INTERVALS[interval]} bands: {scheme}"
-    return estimate, _described(bounds, signifs, method, count, remarks, cautions)
+    return estimate, _described(bounds, signifs, method, count, notes)
 
 
 @parallel.single_blas_thread()
@@ -271,6 +269,6 @@ def normal_bands(
     shown = root if isinstance(statistic, VarianceShares) else impact(root, statistic.kind)
     estimate = finite(lambda: statistic(coefs(None), shown))
     method = _with_covariance("normal draws of the estimates", statistic.kind)
-    notes: Any = [SHOCK_SIZE_UNCERTAIN] * (statistic.kind != "unit" and has_arch), []
+    notes = [SHOCK_SIZE_UNCERTAIN] if has_arch and statistic.kind != "unit" else []
     drawn = (coefs(None), central_shocks), (coefs(bootstrap), shocks)
     return estimate, percentile_bands(statistic, *drawn, signif, method, notes)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vecm_garch.core.linalg import Array, transpose
+from vecm_garch.core.notes import Note
 from vecm_garch.regression import moments
 
 NEIGHBOURS = 30  # with fewer, a t-ratio on the dummy would be too far from normal
@@ -38,13 +39,14 @@ class DummiedObservations:
     def __len__(self) -> int:
         return len(self.dates)
 
-    def remarks(self) -> tuple[str, ...]:
+    def notes(self) -> list[Note]:
         if not self:
-            return ()
-        return (
+            return []
+        text = (
             f"Dummies fit {len(self)} date(s) exactly. Each takes its variance from the "
-            f"{self.neighbours.shape[1]} nearest other dates.",
+            f"{self.neighbours.shape[1]} nearest other dates."
         )
+        return [Note("method", text)]
 
     def without(self, resid: Array) -> Array:
         """Return a copy of residuals, (·, K, T), with zeros at these dates."""

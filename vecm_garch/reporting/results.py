@@ -1,13 +1,14 @@
 """The numbers of a test, and the result that shows them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from statsmodels.tsa.vector_ar import hypothesis_test_results as sm
 
 from vecm_garch.core.linalg import Array
+from vecm_garch.core.notes import Note, texts, with_code
 from vecm_garch.core.storage import Result
 from vecm_garch.reporting import tables
 
@@ -25,11 +26,7 @@ def real_size(test: str, size: float) -> str:
 
 @dataclass(frozen=True)
 class HypothesisOutcome:
-    """The numbers of a test. `draws` holds the bootstrap statistics that could be computed.
-
-    `notes` are warned of, and `remarks` only shown. A `caution` says that the test is fragile, and
-    is `contested` when a sounder p-value leads to the other conclusion.
-    """
+    """The numbers of a test. `draws` holds the bootstrap statistics that could be computed."""
 
     statistic: float
     pvalue: float
@@ -40,12 +37,24 @@ class HypothesisOutcome:
     method: str = "asymptotic"
     draws: Array | None = None
     failed: int = 0
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     size_asymptotic: float = np.nan
     size_bootstrap: float = np.nan
-    remarks: tuple[str, ...] = ()
-    caution: str | None = None
-    contested: bool = False
+
+    def with_notes(self, *notes: Note) -> "HypothesisOutcome":
+        """Return it with more notes. A note on the test's size replaces any earlier one."""
+        replaces = bool(with_code(notes, "size"))
+        kept = [note for note in self.notes if not (replaces and note.code == "size")]
+        return replace(self, notes=tuple(dict.fromkeys([*kept, *notes])))
+
+    @property
+    def size_note(self) -> Note | None:
+        """Why the test may not have its stated size. A warning if a sounder test disagrees."""
+        return next(iter(with_code(self.notes, "size")), None)
+
+    @property
+    def caution(self) -> str | None:
+        return str(self.size_note) if self.size_note else None
 
     @property
     def reps(self) -> int:
@@ -102,7 +111,10 @@ class RobustTestResults(Result, sm.HypothesisTestResults, tag="test"):
         self.title = title
         self.h0 = f"H_0: {h0}"
         self.caution = outcome.caution
-        self.notes = [*notes, *outcome.remarks, *outcome.notes, *filter(None, [self.caution])]
+        self.notes = [
+            *notes,
+            *texts(sorted(outcome.notes, key=lambda n: (n.code == "size", n.severity))),
+        ]
         self.conclusion = "reject" if self.pvalue <= self.signif else "fail to reject"
         self.conclusion_str = f"Conclusion: {self.conclusion} H_0"
         self.signif_str = f" at {tables.percent(self.signif)} significance level"

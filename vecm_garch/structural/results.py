@@ -18,19 +18,19 @@ from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.cointegration.common_trends import long_run_impact
 from vecm_garch.core import parallel, validation
 from vecm_garch.core.docs import shared_parameters
-from vecm_garch.core.exceptions import BootstrapWarning, InferenceWarning, warn
+from vecm_garch.core.exceptions import InferenceWarning, warn
 from vecm_garch.core.linalg import Array
+from vecm_garch.core.notes import issue_warnings, texts, with_code
 from vecm_garch.core.options import StructuralBootstrap, WildWeights
 from vecm_garch.core.storage import Result
 from vecm_garch.irf.responses import Cumulation, Responses, VarianceShares
 from vecm_garch.irf.results import ResponseBands
 from vecm_garch.regression.least_squares import as_params
 from vecm_garch.reporting import plotting, tables
-from vecm_garch.reporting.cautions import cautioned
 from vecm_garch.reporting.results import RobustTestResults
 from vecm_garch.structural import summaries
 from vecm_garch.structural.historical_decomposition import HistoricalDecomposition, contributions
-from vecm_garch.structural.identification_tests import WEAK, IdentificationResults
+from vecm_garch.structural.identification_tests import IdentificationResults
 from vecm_garch.structural.schemes.base import Scheme, Values
 from vecm_garch.structural.schemes.registry import in_order
 from vecm_garch.structural.shock_bands import shock_bands
@@ -67,9 +67,9 @@ class StructuralResults(Result, tag="structural-results"):
         self.B = values.get("B")
         self.relative_variances = values.get("relative_variances")
         self.garch_params = values.get("garch_params")
-        faults = [note for note in scheme.notes if note.startswith(WEAK[:22])]
-        self.notes = [note for note in scheme.notes if note not in faults]
-        self.caution = next(iter(faults), None) or scheme.warning() or None
+        ambiguities = texts(with_code(scheme.notes, "identification"))
+        self.notes = texts(with_code(scheme.notes, "method"))
+        self.caution = next(iter(ambiguities), None) or scheme.warning() or None
         if self.caution:
             warn(self.caution, InferenceWarning)
 
@@ -181,12 +181,9 @@ class StructuralResults(Result, tag="structural-results"):
                 null = test.null(draws)
                 outcome = bootstrap_outcome(outcome, draws, null, draws.replicate(null))
                 outcome = replace(outcome, method=scheme.describe(draws))
-        for note in outcome.notes:
-            warn(note, BootstrapWarning)
-        if test.fault and not draws:
-            outcome = cautioned(outcome, test.fault, "Use bootstrap='auto'.")
-        elif test.doubt:
-            outcome = cautioned(outcome, *test.doubt)
+        issue_warnings(outcome.notes)
+        if caution := (None if draws else test.asymptotic_caution) or test.caution:
+            outcome = outcome.with_notes(caution)
         title = "Likelihood-ratio test of structural restrictions"
         return RobustTestResults(outcome, title, test.words)
 

@@ -41,8 +41,9 @@ def shock_bands(
     # A band of shares can reach one on the diagonal, so each series' main shock goes there.
     order = optimize.linear_sum_assignment(-((scheme.full_impact * scheme.sizes[regime]) ** 2))[1]
     centre, draws = ((coefs, x[:, regime][..., order]) for coefs, x in (drawn.centre, drawn.draws))
-    notes = drawn.remarks, drawn.cautions
-    ordered_bands = bands.percentile_bands(statistic, centre, draws, signif, drawn.method, notes)
+    ordered_bands = bands.percentile_bands(
+        statistic, centre, draws, signif, drawn.method, drawn.notes
+    )
     by_level = {
         level: x[..., np.argsort(order)[:n_shocks]] for level, x in ordered_bands.by_level.items()
     }

@@ -12,6 +12,7 @@ from vecm_garch.cointegration.cautions import judged
 from vecm_garch.cointegration.rank.johansen_test import RankHypothesis
 from vecm_garch.cointegration.restrictions.bartlett import state_of, trace
 from vecm_garch.core.linalg import Array, orthonormal, transpose
+from vecm_garch.core.notes import Note
 from vecm_garch.regression.samples import ObservedSample, SampleBatch
 from vecm_garch.regression.system import Estimates
 from vecm_garch.reporting.results import HypothesisOutcome
@@ -73,8 +74,7 @@ class BartlettRank(RankHypothesis):
             outcome,
             method="Bartlett correction",
             pvalue_asymptotic=float(limit.sf(outcome.statistic * factor)),
-            remarks=(f"Bartlett factor {factor:.3f}.",),
-        )
+        ).with_notes(Note("method", f"Bartlett factor {factor:.3f}."))
         return judged(outcome, "bartlett", self, sample, None)
 
 

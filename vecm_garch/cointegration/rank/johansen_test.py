@@ -23,13 +23,13 @@ from vecm_garch.cointegration.rank.asymptotic import (
     simulated_limit,
 )
 from vecm_garch.core import validation
-from vecm_garch.core.exceptions import BootstrapWarning, InferenceWarning, warn
+from vecm_garch.core.exceptions import InferenceWarning, warn
 from vecm_garch.core.linalg import Array
+from vecm_garch.core.notes import issue_warnings, texts, with_code
 from vecm_garch.core.storage import Result
 from vecm_garch.regression.samples import ObservedSample, SampleBatch
 from vecm_garch.regression.system import LeastSquares
 from vecm_garch.reporting import tables
-from vecm_garch.reporting.cautions import announced
 from vecm_garch.reporting.cells import NULL_HEADER
 from vecm_garch.reporting.results import FRAGILE, HypothesisOutcome, RobustTestResults
 
@@ -139,9 +139,13 @@ class RankTestResults(Result, tag="rank-test"):
         kept = [rank for rank, test in enumerate(self.tests) if test.conclusion != "reject"]
         self.rank = min(kept, default=len(outcomes))
         bearing = outcomes[: self.rank + 1]
-        contested = [f"Rank {r}: {o.caution}" for r, o in enumerate(bearing) if o.contested]
+        contested = [
+            f"Rank {rank}: {outcome.caution}"
+            for rank, outcome in enumerate(bearing)
+            if outcome.size_note and outcome.size_note.severity == "warning"
+        ]
         self.caution = contested[0] if contested else bearing[0].caution
-        shared = [remark for remark in outcomes[0].remarks if remark in outcomes[-1].remarks]
+        shared = texts(n for n in with_code(outcomes[0].notes, "method") if n in outcomes[-1].notes)
         self.notes = [*notes, *shared, *filter(None, [self.caution])]
         columns = ["test_statistic", "crit_value", "pvalue", "pvalue_asymptotic"]
         roots = {} if eigenvalues is None else {"eigenvalue": eigenvalues}
@@ -242,9 +246,7 @@ def each_rank(
 def warn_of(outcomes: Sequence[HypothesisOutcome]) -> None:
     """Warn of the cautions of these ranks, which bear on the choice."""
     for rank, outcome in enumerate(outcomes):
-        for note in outcome.notes:
-            warn(f"Rank {rank}: {note}", BootstrapWarning)
-        announced(outcome, f"Rank {rank}: ")
+        issue_warnings(outcome.notes, f"Rank {rank}: ")
 
 
 def plan_rank(

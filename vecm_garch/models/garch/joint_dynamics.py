@@ -11,6 +11,7 @@ from scipy import special
 from vecm_garch.bootstrap.engine import Bootstrap, DrawOptions
 from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.core.linalg import Array, correlation_root, transpose
+from vecm_garch.core.notes import Note
 from vecm_garch.core.options import ResponseKind, ShareKind
 from vecm_garch.forecasting.forecaster import MeanParameters
 from vecm_garch.forecasting.future_errors import FutureErrors
@@ -66,7 +67,7 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
     def _mean_parameters(self) -> MeanParameters:
         return MeanParameters.of(self._estimates, self._first._sample.terms)
 
-    def _parameter_draws(self, bootstrap: Bootstrap) -> tuple[MeanParameters, str, list[str]]:
+    def _parameter_draws(self, bootstrap: Bootstrap) -> tuple[MeanParameters, str, list[Note]]:
         count = self._n_mean
         sample = self._first._fitted._sample
         cov = self._cov[:count, :count]

@@ -11,7 +11,7 @@ from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import parallel, validation
 from vecm_garch.core.docs import shared_parameters
-from vecm_garch.core.exceptions import BootstrapWarning, warn
+from vecm_garch.core.notes import Note, issue_warnings, texts
 from vecm_garch.core.options import ForecastBootstrap, WildWeights
 from vecm_garch.forecasting.cautions import caution
 from vecm_garch.forecasting.forecast import Forecast, describe
@@ -48,7 +48,7 @@ class Forecasts(ABC):
     def _mean_parameters(self) -> MeanParameters: ...
 
     @abstractmethod
-    def _parameter_draws(self, bootstrap: Bootstrap) -> tuple[MeanParameters, str, list[str]]:
+    def _parameter_draws(self, bootstrap: Bootstrap) -> tuple[MeanParameters, str, list[Note]]:
         """Return draws of the mean's parameters, how they were made, and cautions."""
 
     @abstractmethod
@@ -129,7 +129,7 @@ class Forecasts(ABC):
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
         draws = options.chosen("bootstrap", bootstrap, SCHEMES)
         method = None
-        notes: list[str] = []
+        notes: list[Note] = []
         width = fit.neqs * max(fit.neqs, PATHS_PER_DRAW) * (draws.reps if draws else 1)
         floats = steps * (width + len(fit._sample.terms.fixed))
         validation.check_size(
@@ -141,14 +141,13 @@ class Forecasts(ABC):
             if draws:
                 parameters, method, notes = self._parameter_draws(draws)
                 forecaster = forecaster.with_draws(parameters, constant)
-            for note in notes:
-                warn(note, BootstrapWarning)
+            issue_warnings(notes)
             root = largest_free_root(forecaster.estimates.coefs[0], fit._unit_roots)
             fragile = caution(
                 SizeDiagnostics.of(fit._fitted._sample), root, steps, constant, bool(draws)
             )
             stream = np.random.default_rng(draws.scheme.branch(0).seed) if draws else None
-            words = describe(forecaster.errors, method), fragile, notes
+            words = describe(forecaster.errors, method), fragile, texts(notes)
             return Forecast(self._title, fit.model._data, forecaster, steps, stream, words)
 
     def _apply_params_and_check(self, new: NewData, first: int) -> Any:

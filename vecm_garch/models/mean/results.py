@@ -11,6 +11,7 @@ from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.exceptions import DataWarning, InferenceWarning, silenced
+from vecm_garch.core.notes import Note
 from vecm_garch.core.options import Search, VolatilityCov, VolatilityName, WildWeights
 from vecm_garch.diagnostics.diagnose import diagnose
 from vecm_garch.diagnostics.report import Diagnosis
@@ -41,7 +42,7 @@ class MeanResults(ResidualTests, CoefficientTests, ResponseMethods, Summaries, F
     def _mean_parameters(self) -> MeanParameters:
         return MeanParameters.of(self._estimates, self._sample.terms)
 
-    def _parameter_draws(self, bootstrap: Bootstrap) -> tuple[MeanParameters, str, list[str]]:
+    def _parameter_draws(self, bootstrap: Bootstrap) -> tuple[MeanParameters, str, list[Note]]:
         fit = self._fitted
         draws, notes = refitted_parameters(fit._estimator, fit._sample, bootstrap)
         return draws, f"the {bootstrap.scheme.describe()}, {len(draws.coefs)} replications", notes

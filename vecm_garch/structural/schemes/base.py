@@ -13,6 +13,7 @@ from vecm_garch.bootstrap.null_model import NullModel
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
+from vecm_garch.core.notes import Note
 from vecm_garch.core.storage import Stored
 from vecm_garch.regression.system import Estimates
 from vecm_garch.structural.identification_tests import IdentificationResults
@@ -28,8 +29,7 @@ class StructuralDraws:
     centre: tuple[Array, Array]
     draws: tuple[Array, Array]
     method: str
-    remarks: list[str]
-    cautions: list[str]
+    notes: list[Note]
 
 
 class Scheme(Stored, ABC):
@@ -50,7 +50,7 @@ class Scheme(Stored, ABC):
         self.fit = fit
         self.scale = np.sqrt(np.diag(fit.sigma_u))
         self.estimates = fit._estimates
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
 
     @property
     def full_impact(self) -> Array:
@@ -150,5 +150,5 @@ class StructuralRestrictionTest:
     df: int
     words: str
     null: Callable[[Bootstrap], NullModel]
-    fault: str | None = None  # why its χ² limit fails here
-    doubt: tuple[str, str] | None = None  # why its bootstrap may too, and the remedy
+    asymptotic_caution: Note | None = None  # why its χ² distribution fails here
+    caution: Note | None = None  # why its bootstrap may be unreliable too

@@ -10,6 +10,7 @@ from vecm_garch.bootstrap.resampling import ResamplingScheme
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, as_contiguous, diagonal, transpose
+from vecm_garch.core.notes import Note, texts
 from vecm_garch.kernels import garch_shocks
 from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.structural import likelihood, ordering
@@ -179,16 +180,17 @@ class GarchScheme(HeteroskedasticScheme, tag="scheme-garch"):
 
     def error_notes(self) -> list[str]:
         notes = ["They are the sandwich's. A parameter at its bound has none."]
-        return notes + self._remarks()
+        return notes + texts(self._coverage_notes())
 
-    def _remarks(self) -> list[str]:
+    def _coverage_notes(self) -> list[Note]:
         a, g = self.variance_params[:, 1:].T
         if (a**2 * ((self._standard**4).mean(axis=1) - 1) + (a + g) ** 2 < 1)[a > 0].all():
             return []
-        return [
+        text = (
             "Some shocks have no fourth moment, or barely a variance, so their usual size is hard "
             "to estimate. Intervals for their effects then cover less than their level."
-        ]
+        )
+        return [Note("coverage", text, severity="caution")]
 
     def identification(self, signif: float) -> IdentificationResults:
         fault = (

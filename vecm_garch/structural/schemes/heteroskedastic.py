@@ -15,9 +15,11 @@ from vecm_garch.bootstrap.null_model import CustomDrawsNull, NullModel, recursiv
 from vecm_garch.bootstrap.resampling import ResamplingScheme, Shocks
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core.linalg import Array, correlations
+from vecm_garch.core.notes import Note
 from vecm_garch.irf.band_draws import without_bias
 from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.regression.system import Estimates, Estimator
+from vecm_garch.reporting.cautions import size_caution
 from vecm_garch.structural import likelihood, ordering
 from vecm_garch.structural.patterns import Pattern, PatternSpace, cholesky_pattern
 from vecm_garch.structural.schemes.base import (
@@ -151,7 +153,7 @@ class HeteroskedasticScheme(LikelihoodScheme):
     def _by_regime(self, impact: Array, variance_params: Array) -> Array:
         return impact[:, None]
 
-    def _remarks(self) -> list[str]:
+    def _coverage_notes(self) -> list[Note]:
         return []
 
     def drawn(self, bootstrap: Bootstrap, shares: bool) -> StructuralDraws:
@@ -184,8 +186,7 @@ class HeteroskedasticScheme(LikelihoodScheme):
             (mean.coefs(fit._sample.terms), centre * scale),
             (draws[:, :lags], draws[:, lags:]),
             f"bias-corrected {self.describe(bootstrap)}",
-            self._remarks(),
-            bootstrap.cautions(null, len(draws)),
+            self._coverage_notes() + bootstrap.cautions(null, len(draws)),
         )
 
     def warning(self) -> str:
@@ -217,9 +218,9 @@ class HeteroskedasticScheme(LikelihoodScheme):
             return 2 * samples.nobs * (inner.losses - outer.losses).clip(0)
 
         ratio = max(2 * (free.llf - null.llf), 0)
-        doubt = None
+        caution = None
         if free.warning():
-            doubt = (
+            caution = size_caution(
                 "without the zeros the shocks are weakly identified, so it rejects too seldom",
                 "Trust a rejection, but not its absence.",
             )
@@ -230,7 +231,9 @@ class HeteroskedasticScheme(LikelihoodScheme):
         def model(_: Bootstrap) -> NullModel:
             return null._model(null.estimates, statistic)
 
-        return StructuralRestrictionTest(ratio, df, words, model, free._fault(), doubt)
+        reason = free._fault()
+        asymptotic = size_caution(reason, "Use bootstrap='auto'.") if reason else None
+        return StructuralRestrictionTest(ratio, df, words, model, asymptotic, caution)
 
 
 def weighs(fit: FittedMean) -> bool:

@@ -12,12 +12,14 @@ from vecm_garch.bootstrap.resampling import ResamplingScheme
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.cointegration.common_trends import in_units, lasting_effects, long_run_impact
 from vecm_garch.core.linalg import Array, correlation_root, correlations, invert_lower, transpose
+from vecm_garch.core.notes import Note, bootstrap_warning, texts
 from vecm_garch.irf import band_draws
 from vecm_garch.irf.responses import Responses, VarianceShares, exponential_root
 from vecm_garch.regression import moments
 from vecm_garch.regression.least_squares import as_estimates
 from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 from vecm_garch.regression.system import largest_free_root
+from vecm_garch.reporting.cautions import size_caution
 from vecm_garch.structural import likelihood, ordering
 from vecm_garch.structural.identification_tests import WEAK, IdentificationResults, table_of
 from vecm_garch.structural.likelihood import Maxima, RegimeVariances
@@ -39,11 +41,13 @@ from vecm_garch.structural.schemes.moment_errors import (
 STARTS = 48
 NEAR_ONE = 10  # rows times the distance of a root from one
 EIGHTH = np.pi / 4  # turned by more, two shocks have changed places
-SHOCK_SIZE_UNCERTAIN = (
+SHOCK_SIZE_UNCERTAIN = Note(
+    "coverage",
     "The residuals' variance moves, so the shocks' usual size is hard to estimate. Under GARCH the "
-    "bands at the first horizons cover less than their level: about 80% for 90%."
+    "bands at the first horizons cover less than their level: about 80% for 90%.",
+    severity="caution",
 )
-WANDERING = (
+WANDERING = size_caution(
     "volatility clusters, and if the shocks' correlations move too, it rejects some 15% of true "
     "nulls at the 5% level",
     "Fit a DCC to the shocks: its test_constant_correlation() tells whether they do.",
@@ -148,12 +152,11 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
         impacts = maxima.impact[tied]
         turned = np.abs(np.linalg.solve(impacts[:1], impacts))
         if (turned.max(axis=2) < 0.999).any():
-            self.notes.append(
-                WEAK.format(
-                    "other shocks obey the same pattern and fit just as well. Those shown have the "
-                    "largest diagonal. Add a restriction, or use a recursive pattern."
-                )
+            text = WEAK.format(
+                "other shocks obey the same pattern and fit just as well. Those shown have the "
+                "largest diagonal. Add a restriction, or use a recursive pattern."
             )
+            self.notes.append(Note("identification", text, severity="warning"))
         return maxima[tied[np.abs(np.einsum("bii->bi", impacts)).sum(axis=1).round(6).argmax()]]
 
     def _signed(self, maxima: Maxima, lasting: Array | None) -> Maxima:
@@ -264,7 +267,7 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
                 + (", and take β as known" if self.fit._beta is not None else "")
                 + ". Use conf_int()."
             )
-        return notes + self._persistent()
+        return notes + texts(self._persistent())
 
     def identification(self, signif: float) -> IdentificationResults:
         variances = np.nan_to_num(self._variances["angles"], nan=np.inf).clip(1e-12)
@@ -329,23 +332,25 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
             coefs[0] = self.estimates.coefs(fit._sample.terms)
             impacts[0] = self.values()["impact"]
         if lost := int((~kept[1:]).sum()):
-            cautions.append(f"In {lost} draws the shocks did not converge; they are left out.")
+            text = f"In {lost} draws the shocks did not converge; they are left out."
+            cautions.append(bootstrap_warning(text))
         drawn = (coefs[:1], impacts[:1]), (coefs[1:][kept[1:]], impacts[1:][kept[1:]])
         method = f"bias-corrected {self.describe(bootstrap)}"
-        return StructuralDraws(
-            *drawn, method, [SHOCK_SIZE_UNCERTAIN] * has_arch + self._persistent(), cautions
-        )
+        remarks = [SHOCK_SIZE_UNCERTAIN] if has_arch else []
+        return StructuralDraws(*drawn, method, remarks + self._persistent() + cautions)
 
-    def _persistent(self) -> list[str]:
+    def _persistent(self) -> list[Note]:
         if self.pattern.long_run is None:
             return []
         root = largest_free_root(
             self.estimates.coefs(self.fit._sample.terms)[0], self.fit._unit_roots
         )
-        note = (
+        note = Note(
+            "coverage",
             f"A root of {root:.3f} is near one for so few rows. The long-run effects, and so the "
-            "shocks, are then poorly determined, and bands may cover less than their level. "
-            "Difference the most persistent series, or lower the rank."
+            "shocks, are then poorly determined, and bands may cover less than their level.",
+            "Difference the most persistent series, or lower the rank.",
+            "caution",
         )
         return [note] if self.fit.nobs * (1 - root) < NEAR_ONE else []
 
@@ -359,18 +364,21 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
                 "The pattern just identifies the shocks, so the data cannot contradict it. To test "
                 "it, use identify('volatility-break') or identify('garch')."
             )
-        caution = None
+        reason = None
         if self.pattern.long_run is not None:
-            caution = "its limit takes the long-run effects of the errors as known"
+            reason = "its limit takes the long-run effects of the errors as known"
         elif SizeDiagnostics.of(self.fit._sample).is_heteroskedastic:
-            caution = "the residuals' variance moves, and the test assumes that it does not"
-        doubt = None
+            reason = "the residuals' variance moves, and the test assumes that it does not"
+        asymptotic = size_caution(reason, "Use bootstrap='auto'.") if reason else None
+        caution = None
         if self.warning():
-            doubt = "the shocks are weakly identified", "See test_identification()."
+            caution = size_caution("the shocks are weakly identified", "See test_identification().")
         elif SizeDiagnostics.of(self.fit._sample).has_arch:
-            doubt = WANDERING
+            caution = WANDERING
         words = f"the {self.df} restriction(s) beyond those that identify the shocks hold"
-        return StructuralRestrictionTest(self.ratio, self.df, words, self._null, caution, doubt)
+        return StructuralRestrictionTest(
+            self.ratio, self.df, words, self._null, asymptotic, caution
+        )
 
     def _null(self, bootstrap: Bootstrap) -> NullModel:
         """Draw Σ around the model's own and, for long-run effects, the slopes around theirs."""

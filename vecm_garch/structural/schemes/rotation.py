@@ -66,4 +66,4 @@ class RotationScheme(Scheme):
         )
         remarks = [SHOCK_SIZE_UNCERTAIN] if has_arch else []
         method = f"bias-corrected {self.describe(bootstrap)}"
-        return StructuralDraws(centre, draws, method, remarks, cautions)
+        return StructuralDraws(centre, draws, method, remarks + cautions)

@@ -10,6 +10,7 @@ from vecm_garch.bootstrap.engine import Bootstrap, DrawOptions
 from vecm_garch.bootstrap.resampling import ResamplingScheme, default_block_length
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core.linalg import Array, transpose
+from vecm_garch.core.notes import Note
 from vecm_garch.inputs.breaks import read_rows
 from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.regression.size_diagnostics import has_volatility_clustering
@@ -60,9 +61,8 @@ class VolatilityBreakScheme(HeteroskedasticScheme, tag="scheme-volatility-breaks
                     f"{fit.neqs} series. Move or drop the break, or use fewer lags."
                 )
         if not weighs(fit):
-            self.notes.append(
-                "The coefficients are the fit's own: the regimes do not reweigh them."
-            )
+            text = "The coefficients are the fit's own: the regimes do not reweigh them."
+            self.notes.append(Note("method", text))
         self._estimate(B)
 
     def _estimator(self, pattern: Pattern, start: Array) -> RegimeEstimator:
@@ -193,8 +193,11 @@ class VolatilityBreakScheme(HeteroskedasticScheme, tag="scheme-volatility-breaks
 
         return resample
 
-    def _remarks(self) -> list[str]:
-        return [f"These bands may be too narrow: {MOVES}. Try identify('garch')."] * self._clusters
+    def _coverage_notes(self) -> list[Note]:
+        text = f"These bands may be too narrow: {MOVES}."
+        return (
+            [Note("coverage", text, "Try identify('garch').", "caution")] if self._clusters else []
+        )
 
     def _fault(self) -> str | None:
         if self._clusters:
