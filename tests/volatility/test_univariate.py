@@ -36,9 +36,7 @@ def test_the_recursion_is_enough(monkeypatch):
     assert not expected.notes  # GARCH alone would cap an explosive persistence
     assert fit.llf == pytest.approx(expected.llf, abs=1e-6)
     assert_allclose(fit.params, expected.params, rtol=1e-4)
-    assert_allclose(
-        fit.bse, expected.bse, rtol=0.35
-    )  # from the expected, not the observed, Hessian
+    assert_allclose(fit.bse, expected.bse, rtol=1e-3)
     assert_allclose(fit.forecast(20), expected.forecast(20), rtol=1e-4)
     assert_allclose(fit.value_at_risk().forecast, expected.value_at_risk().forecast, rtol=1e-4)
     assert fit.moment_conditions().second_moment_verdict == "not known"

@@ -13,6 +13,7 @@ from vecm_garch.optimize.newton import Objective, minimise
 from vecm_garch.volatility.moment_conditions import MomentConditions
 
 STEP = 1e-6  # of the central differences in the parameters
+HESSIAN_STEP = 1e-5  # larger, because the gradient is itself a difference
 NODES, WEIGHTS = np.polynomial.hermite_e.hermegauss(20)  # for expectations over a normal shock
 
 
@@ -117,8 +118,19 @@ class VarianceModel(Stored, ABC):
         )
         ranking = (loss - 1e-9 * converged).reshape(neqs, count)
         best = ranking.argmin(axis=1) + count * np.arange(neqs)
-        information = nobs * objective(points[best], best)[2]
-        return MarginFit(self, resid, points[best], information, converged[best])
+        theta = points[best]
+        return MarginFit(self, resid, theta, self.information(theta, resid), converged[best])
+
+    def information(self, theta: Array, resid: Array) -> Array:
+        """Return each series' observed information, from differences of the gradient."""
+        every = np.arange(len(resid))
+        objective = self.objective(resid, every)
+        changes = [
+            objective(theta + step, every)[1] - objective(theta - step, every)[1]
+            for step in HESSIAN_STEP * np.eye(theta.shape[1])
+        ]
+        hessian = np.stack(changes, axis=1) / (2 * HESSIAN_STEP)
+        return resid.shape[1] * (hessian + transpose(hessian)) / 2
 
     def explosive(self, theta: Array) -> np.ndarray:
         """Return the series whose forecasts would explode, and which `capped` therefore refits."""
