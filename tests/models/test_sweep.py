@@ -197,11 +197,17 @@ def test_var(trend, lags, close_figures):
         assert refused - {"acf", "acorr"} == expected
 
 
-@pytest.mark.parametrize(
-    "deterministic", ["n", "ci", "co", "li", "lo", "cili", "cilo", "coli", "colo"]
-)
-@pytest.mark.parametrize("rank", [0, 1, 2])
-@pytest.mark.parametrize("k_ar_diff", [0, 1, 2])
+def vecm_cases():
+    """The quick tests take each deterministic case once, and each pair of rank and lags once."""
+    cases = ["n", "ci", "co", "li", "lo", "cili", "cilo", "coli", "colo"]
+    orders = list(itertools.product([0, 1, 2], repeat=2))
+    quick = list(zip(cases, orders, strict=True))
+    for case, order in itertools.product(cases, orders):
+        marks = [] if (case, order) in quick else pytest.mark.simulation
+        yield pytest.param(case, *order, marks=marks)
+
+
+@pytest.mark.parametrize(("deterministic", "rank", "k_ar_diff"), list(vecm_cases()))
 def test_vecm(deterministic, rank, k_ar_diff, close_figures):
     switches = itertools.product([False, True], repeat=3)
     for count, (seasons, exog, exog_coint) in enumerate(switches):

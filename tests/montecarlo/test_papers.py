@@ -21,6 +21,7 @@ from vecm_garch.montecarlo.papers import STUDIES, ahlgren_catani, hafner_herwart
         (hafner_herwartz.TABLE, ["size, GARCH", "power 1"], None, 500, 2000),
     ],
 )
+@pytest.mark.simulation
 def test_cells(study, designs, tests, nobs, samples):
     reduced = replace(
         study,
