@@ -194,7 +194,7 @@ def test_a_joint_fit_keeps_its_restrictions():
 
 
 def test_the_gradient_of_a_restricted_mean():
-    mean = mean_of(TWO.fit_constrained(TIED, "ec1:lry = ec2:lry"))
+    mean = mean_of(TWO.fit_constrained(TIED, "ec1:lry = ec2:lry")._record)
     rng = np.random.default_rng(0)
     theta, weights = (
         0.1 * rng.standard_normal(mean.n_params),

@@ -97,7 +97,7 @@ def test_gradients_and_scores_match_numerical_ones(model, options):
 
 @pytest.mark.parametrize(("model", "options"), SHAPES)
 def test_those_of_a_joint_fit(model, options, fisher):
-    mean = mean_of(RobustVECM(fisher, deterministic="ci").fit())
+    mean = mean_of(RobustVECM(fisher, deterministic="ci").fit()._record)
     likelihood = JointLikelihood(mean, spec := model(fisher, **options)._spec)
     theta = np.r_[np.full(mean.n_params, 0.03), somewhere(spec)]
     numerical = approx_fprime(theta, likelihood.by_date, 1e-6, centered=True)

@@ -10,7 +10,7 @@ from statsmodels.tsa.vector_ar import hypothesis_test_results as sm
 
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.prepared_test import BatchedTest, PreparedTest
-from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.coefficients.wald import WaldOutcome, WaldTestResults
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
@@ -110,16 +110,16 @@ class Granger:
     as_f: bool = False
 
     def plan(
-        self, fit: FittedMean, caused: Any, causing: Any, bootstrap: Bootstrap | None, signif: float
+        self, fit: FitRecord, caused: Any, causing: Any, bootstrap: Bootstrap | None, signif: float
     ) -> PreparedTest[CausalityTestResults]:
         validation.probability("signif", signif)
         caused, causing = series_groups(fit.names, "caused", caused, "causing", causing)
         if not fit.k_ar:
             raise RuntimeError("Cannot test Granger causality in a model with 0 lags.")
-        sample = fit._in_levels(validation.integer("extra_lags", self.extra_lags))
+        sample = fit.in_levels(validation.integer("extra_lags", self.extra_lags))
         shape = fit.neqs, len(sample.terms.unrestricted), sample.terms.lags, fit.k_ar
         R = granger_restrictions(*shape, caused, causing)
-        wald = fit._wald(
+        wald = fit.wald(
             LeastSquares(), R, np.zeros(len(R)), self.cov, self.residuals, self.design, self.as_f
         )
 
@@ -131,7 +131,7 @@ class Granger:
 
         return PreparedTest(run, BatchedTest(wald, sample, bootstrap))
 
-    def table(self, fit: FittedMean, bootstrap: Bootstrap | None, signif: float) -> pd.DataFrame:
+    def table(self, fit: FitRecord, bootstrap: Bootstrap | None, signif: float) -> pd.DataFrame:
         """Test every ordered pair of series."""
         pairs = [(a, b) for a in fit.names for b in fit.names if a != b]
         tests = [self.plan(fit, str(b), str(a), bootstrap, signif).run() for a, b in pairs]

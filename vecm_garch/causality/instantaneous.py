@@ -8,7 +8,7 @@ from statsmodels.tsa.vector_ar import hypothesis_test_results as sm
 
 from vecm_garch.bootstrap.hypothesis import AsymptoticDistribution, asymptotic_outcome
 from vecm_garch.causality.granger import group_in_words, series_groups
-from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.regression.least_squares import SANDWICHES, Regression
@@ -56,10 +56,10 @@ def instantaneous_causality(
 
 
 def run_instantaneous(
-    fit: FittedMean, causing: Any, cov: str, signif: float
+    fit: FitRecord, causing: Any, cov: str, signif: float
 ) -> InstantaneousCausalityResults:
     groups = series_groups(fit.names, "causing", causing, "caused", None)
-    sample = fit._in_levels(0)
+    sample = fit.in_levels(0)
     resid = Regression.given(sample, None).resid[0].T
     outcome = instantaneous_causality(resid, groups[0], groups[1], cov in SANDWICHES, signif)
     if cov not in SANDWICHES and SizeDiagnostics.of(sample).is_heteroskedastic:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, whitener
 from vecm_garch.core.notes import texts
@@ -52,6 +53,11 @@ class FittedMean(Result, ABC):
         def bic(self) -> float: ...
         @property
         def hqic(self) -> float: ...
+
+    @property
+    def _record(self) -> FitRecord:
+        """What the lower packages are given in place of these results."""
+        return FitRecord(self)
 
     @abstractmethod
     def _design_of(self, data: Data) -> Design: ...

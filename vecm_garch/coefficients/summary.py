@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core.linalg import Array
 from vecm_garch.reporting import tables
 from vecm_garch.reporting.cells import Cell
@@ -38,10 +38,10 @@ def in_words(code: str) -> str:
     return Cell.typeset(f"{code} ({TERMS[code]})", "", TERMS[code])
 
 
-def rsquared(fit: FittedMean, resid: Array) -> Array:
+def rsquared(fit: FitRecord, resid: Array) -> Array:
     """Return each equation's R²: about the mean if the terms hold a constant, else about zero."""
-    sample = fit._sample
-    target = sample.paths[0, :, fit.k_ar :] if fit._beta is None else sample.target[0]
+    sample = fit.sample
+    target = sample.paths[0, :, fit.k_ar :] if fit.beta is None else sample.target[0]
     ones = np.ones(sample.nobs)
     basis = np.linalg.qr(sample.terms.fixed.T)[0]
     if np.allclose(basis @ (ones @ basis), ones):
@@ -57,7 +57,7 @@ class MeanTables:
     partial system's conditional equations.
     """
 
-    fit: FittedMean
+    fit: FitRecord
     params: tuple[Array, Array]
     beta: tuple[Array, Array] | None
     resid: Array
@@ -70,7 +70,7 @@ class MeanTables:
 
     @property
     def relations(self) -> list[str]:
-        return self.fit._regressor_names[: 0 if self.beta is None else self.beta[0].shape[1]]
+        return self.fit.regressor_names[: 0 if self.beta is None else self.beta[0].shape[1]]
 
     @property
     def regressors(self) -> list[str]:
@@ -79,15 +79,15 @@ class MeanTables:
         shown = {
             f"L{lag}.{name}": Cell.typeset(f"{mark}L{lag}.{name}", before, name, f"$_{{t-{lag}}}$")
             for lag in range(1, self.fit.k_ar + (self.beta is None))
-            for name in self.fit._design.endog.labels
+            for name in self.fit.design.endog.labels
         }
         shown |= {name: Cell.typeset(name, "", name, "$_{t-1}$") for name in self.relations}
-        return [shown.get(name, name) for name in self.fit._regressor_names]
+        return [shown.get(name, name) for name in self.fit.regressor_names]
 
     def long(self, alpha: float) -> list[tables.Table]:
         """Return a table for each relation and for each equation."""
         blocks = []
-        rows = self.fit._design.level_names
+        rows = self.fit.design.level_names
         for i, name in enumerate(self.relations):
             assert self.beta
             title = f"Cointegrating relation {name} (beta)"
@@ -126,7 +126,7 @@ class MeanTables:
         rank = len(self.relations)
         for i, relation in enumerate(self.relations):
             assert self.beta
-            for j, name in enumerate(self.fit._design.level_names):
+            for j, name in enumerate(self.fit.design.level_names):
                 compared = Place(f"Cointegrating relation {relation} (beta)", name)
                 yield Entry(
                     Place(RELATIONS, relation, name), compared, *(x[j, i] for x in self.beta)
@@ -162,5 +162,5 @@ class MeanTables:
             for panel in (LOADINGS, self._short_run, "Fit", CONDITIONAL)
             for name, equation in zip(fit.names, self.equations, strict=True)
         }
-        data = pd.DataFrame(fit._sample.paths[0, :, fit.k_ar :].T)
+        data = pd.DataFrame(fit.sample.paths[0, :, fit.k_ar :].T)
         return Display(title, list(self._entries()), facts, notes, data, llf, n_params, headers)

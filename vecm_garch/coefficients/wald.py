@@ -14,7 +14,7 @@ from vecm_garch.bootstrap.null_model import NullModel, recursive_null
 from vecm_garch.bootstrap.prepared_test import BatchedTest, PreparedTest
 from vecm_garch.bootstrap.resampling import Shocks
 from vecm_garch.coefficients.contrast import Contrast
-from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.coefficients.small_sample import SmallSample
 from vecm_garch.core import constraints, validation
 from vecm_garch.core.linalg import (
@@ -268,38 +268,38 @@ class WaldTestResults(RobustTestResults, tag="wald-test"):
         RobustTestResults.__init__(self, run.outcome, title, h0, [note])
 
 
-def _on_free_regression(wald: Wald, fit: FittedMean, pull: Array) -> Wald:
+def _on_free_regression(wald: Wald, fit: FitRecord, pull: Array) -> Wald:
     """Rewrite a test of restricted estimates as one of the free ones, in which they are linear."""
     if wald.design != "fixed":
         raise ValueError(
             "Under restrictions the bootstrap keeps the regressors: use design='fixed'."
         )
-    regression = fit._regression
+    regression = fit.regression
     R = wald.R @ pull
     root = np.kron(invert_lower(regression.upper[0].T).T, np.linalg.cholesky(fit.sigma_u))
     left = solve_lower(upper_factor((wald.R @ root).T).T, R @ root)
     if np.linalg.svd(left, compute_uv=False).min() < 1e-6:
         raise ValueError("R tests what the fit's own restrictions fix. Drop those rows of it.")
     return replace(
-        wald, R=R, q=wald.q + R @ regression.params.ravel() - wald.R @ fit._params.ravel()
+        wald, R=R, q=wald.q + R @ regression.params.ravel() - wald.R @ fit.params.ravel()
     )
 
 
 def plan_wald(
-    wald: Wald, fit: FittedMean, bootstrap: Bootstrap | None, signif: float
+    wald: Wald, fit: FitRecord, bootstrap: Bootstrap | None, signif: float
 ) -> PreparedTest[WaldTestResults]:
     h0 = constraints.describe(wald.R, wald.q, fit.param_names)
-    if fit._pull is not None:
-        wald = _on_free_regression(wald, fit, fit._pull)
+    if fit.restriction_map is not None:
+        wald = _on_free_regression(wald, fit, fit.restriction_map)
 
     def run() -> WaldTestResults:
         title = f"{'F' if wald.as_f else 'Wald'} test of linear restrictions"
-        test = WaldTestResults(wald.run(fit._sample, bootstrap, signif), title, h0)
+        test = WaldTestResults(wald.run(fit.sample, bootstrap, signif), title, h0)
         if wald.as_f:
             test.fvalue = test.statistic = test.test_statistic
             test.df_num, test.df_denom = test.df
         return test
 
     return PreparedTest(
-        run, BatchedTest(wald, fit._sample, bootstrap) if fit._pull is None else None
+        run, BatchedTest(wald, fit.sample, bootstrap) if fit.restriction_map is None else None
     )

@@ -5,31 +5,31 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core.linalg import orthonormal
 from vecm_garch.reporting import plotting
 
 
-def relations(fit: FittedMean, corrected: bool) -> pd.DataFrame:
+def relations(fit: FitRecord, corrected: bool) -> pd.DataFrame:
     """Return them at the dates of their levels, a date before the changes that they move."""
-    assert fit._beta is not None
-    if not fit._beta.size:
+    assert fit.beta is not None
+    if not fit.beta.size:
         raise ValueError("With coint_rank=0 there are no relations.")
-    data = fit.model._data
-    names = fit._regressor_names[: fit._beta.shape[2]]
+    data = fit.data
+    names = fit.regressor_names[: fit.beta.shape[2]]
     dates = data.timeline
     if not corrected:
-        fixed = fit._design_of(data.padded(len(dates) + 1)).terms(1).restricted
-        return pd.DataFrame(np.hstack([data.endog.values, fixed.T]) @ fit._beta[0], dates, names)
-    fit._check_estimated_here()
-    values = fit._sample.levels[0].T @ fit._beta[0]
-    short = orthonormal(fit._sample.short[0].T)
+        fixed = fit.design_of(data.padded(len(dates) + 1)).terms(1).restricted
+        return pd.DataFrame(np.hstack([data.endog.values, fixed.T]) @ fit.beta[0], dates, names)
+    fit.check_estimated_here()
+    values = fit.sample.levels[0].T @ fit.beta[0]
+    short = orthonormal(fit.sample.short[0].T)
     return pd.DataFrame(values - short @ (short.T @ values), dates[fit.k_ar - 1 : -1], names)
 
 
-def plot_relations(fit: FittedMean, ax: Any) -> Any:
+def plot_relations(fit: FitRecord, ax: Any) -> Any:
     uncorrected = relations(fit, False)
-    corrected = relations(fit._fitted, True)
+    corrected = relations(fit.original, True)
     figure, axes = plotting.stacked(uncorrected.shape[1], ax)
     for panel, name in zip(axes, uncorrected, strict=True):
         places, label = plotting.time_axis(uncorrected.index)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.cointegration.adaptive import WeightedRank
 from vecm_garch.cointegration.restrictions.linear import Restrictions
 from vecm_garch.core import parallel, validation
@@ -124,15 +124,15 @@ class Connectedness(Result, tag="connectedness"):
         return f"<Connectedness of {len(self.names)} series: {np.mean(self.total):.1f}%{windows}>"
 
 
-def _window(fit: FittedMean, first: int, nobs: int) -> ObservedSample:
+def _window(fit: FitRecord, first: int, nobs: int) -> ObservedSample:
     """Return the sample of some rows, without the fixed terms that they cannot tell apart."""
-    terms = fit._sample.terms
+    terms = fit.sample.terms
     fixed = terms.fixed[:, first : first + nobs]
     outside = len(terms.unrestricted)
     kept = np.array(
         independent_rows(fixed) if len(fixed) > 1 else np.flatnonzero(fixed.any(axis=1)), int
     )
-    plain = not isinstance(fit._fitted._estimator, Constrained) and fit._free_directions is None
+    plain = not isinstance(fit.original.estimator, Constrained) and fit.free_directions is None
     if len(kept) < len(fixed) and not plain:
         raise ValueError(
             "Some windows cannot estimate all of this restricted fit's dummies or exog. Use a "
@@ -141,37 +141,37 @@ def _window(fit: FittedMean, first: int, nobs: int) -> ObservedSample:
     window_terms = DeterministicTerms(
         terms.lags, fixed[kept[kept < outside]], fixed[kept[kept >= outside]]
     )
-    return ObservedSample(window_terms, fit._sample.paths[:, :, first : first + terms.lags + nobs])
+    return ObservedSample(window_terms, fit.sample.paths[:, :, first : first + terms.lags + nobs])
 
 
-def _estimator_for(fit: FittedMean, window: ObservedSample) -> Estimator:
+def _estimator_for(fit: FitRecord, window: ObservedSample) -> Estimator:
     """Return the fit's estimator. An adaptive one must know how many terms the window has."""
-    estimator = fit._fitted._estimator
+    estimator = fit.original.estimator
     n_levels = window.terms.n_levels(fit.neqs)
-    if not isinstance(estimator, WeightedRank) or n_levels == fit._sample.terms.n_levels(fit.neqs):
+    if not isinstance(estimator, WeightedRank) or n_levels == fit.sample.terms.n_levels(fit.neqs):
         return estimator
-    held = getattr(fit.model, "_held", ())
+    held = fit.weakly_exogenous
     free = Restrictions.none(fit.neqs, n_levels, estimator.restrictions.normal, held)
     return replace(estimator, restrictions=free)
 
 
 @parallel.single_blas_thread()
 def connectedness(
-    fit: FittedMean, shares: VarianceShares, window: int | None, step: int, progress: bool | None
+    fit: FitRecord, shares: VarianceShares, window: int | None, step: int, progress: bool | None
 ) -> Connectedness:
-    data = fit.model._data
+    data = fit.data
     step = validation.integer("step", step, 1)
     dates = None
     validation.optional_flag("progress", progress)
     words = f"{shares.kind.capitalize()} shares of the {shares.periods}-step forecast error"
     validation.check_size("The responses", shares.periods * fit.neqs**2, "Lower periods.")
     if window is None:
-        parts = [(fit._estimates.coefs(fit._sample.terms), fit.sigma_u[None])]
+        parts = [(fit.estimates.coefs(fit.sample.terms), fit.sigma_u[None])]
     else:
         validation.at_most(
             "With a window, periods", shares.periods, MAX_ROLLING_HORIZON, "Lower it."
         )
-        least = fit._sample.factor.lower.shape[1] + fit.k_ar + 1
+        least = fit.sample.factor.lower.shape[1] + fit.k_ar + 1
         window = validation.integer("window", window, least, len(data.index))
         firsts = range(len(data.index) - window, -1, -step)[::-1]
         parts = []

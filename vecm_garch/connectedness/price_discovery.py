@@ -8,7 +8,7 @@ import pandas as pd
 
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.null_model import recursive_null
-from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.cointegration.common_trends import complement, component_shares, information_shares
 from vecm_garch.core import parallel, validation
 from vecm_garch.core.linalg import Array, transpose
@@ -94,20 +94,20 @@ class PriceDiscovery(Result, tag="price-discovery"):
         return f"<Price discovery; information shares {shares}>"
 
 
-def _intervals(fit: FittedMean, bootstrap: Bootstrap, signif: float) -> tuple[Array, list[str]]:
+def _intervals(fit: FitRecord, bootstrap: Bootstrap, signif: float) -> tuple[Array, list[str]]:
     """α comes from wild samples, and Σ, which they leave as it is, from its long-run variance."""
-    sample = fit._sample
-    estimator = fit._estimator
+    sample = fit.sample
+    estimator = fit.estimator
 
     def weights(samples: SampleBatch) -> Array:
         alpha = estimator.on(samples).alpha
         assert alpha is not None
         return complement(alpha)
 
-    resid = fit._regression.weigh(fit._resid.T[None], "HC2")
-    null = recursive_null(sample, fit._estimates, weights, resid)
+    resid = fit.regression.weigh(fit.resid.T[None], "HC2")
+    null = recursive_null(sample, fit.estimates, weights, resid)
     drawn = bootstrap.replicate(null)
-    df = fit.nobs - len(fit._params)
+    df = fit.nobs - len(fit.params)
     shock_arguments = (
         VarianceShares("orthogonalized", 1),
         fit.sigma_u[None],
@@ -119,7 +119,7 @@ def _intervals(fit: FittedMean, bootstrap: Bootstrap, signif: float) -> tuple[Ar
     values = _measures(drawn, roots @ transpose(roots))
     bounds = np.quantile(values, [signif / 2, 1 - signif / 2], axis=0, method="weibull")
     # A share is a square, so no percentile reaches the end that the weight's interval includes.
-    side = np.sign(drawn @ complement(fit._estimates.alpha)[0])[:, None] * drawn  # type: ignore[arg-type]
+    side = np.sign(drawn @ complement(fit.estimates.alpha)[0])[:, None] * drawn  # type: ignore[arg-type]
     low, high = np.quantile(side, [signif / 2, 1 - signif / 2], axis=0, method="weibull")
     idle = (low <= 0) & (high >= 0)
     bounds[0, idle, 1] = 0
@@ -134,15 +134,15 @@ def _intervals(fit: FittedMean, bootstrap: Bootstrap, signif: float) -> tuple[Ar
 
 
 @parallel.single_blas_thread()
-def price_discovery(fit: FittedMean, bootstrap: Bootstrap | None, signif: float) -> PriceDiscovery:
-    alpha = fit._estimates.alpha
-    beta = fit._beta
+def price_discovery(fit: FitRecord, bootstrap: Bootstrap | None, signif: float) -> PriceDiscovery:
+    alpha = fit.estimates.alpha
+    beta = fit.beta
     signif = validation.probability("signif", signif)
     assert alpha is not None
     assert beta is not None
     remedy = "Fit a VECM to fewer of them."
     validation.at_most("The number of prices", fit.neqs, MAX_PRICES, remedy)
-    if fit._unit_roots != 1:
+    if fit.unit_roots != 1:
         raise ValueError(
             f"Price discovery needs prices with one common trend. Fit these {fit.neqs} with "
             f"coint_rank={fit.neqs - 1}."

@@ -103,6 +103,7 @@ def _from_format_2(state: State, tags: set[str]) -> State:
     if "dcc-params" in tags:  # every margin was stored as the four weights of a GJR
         state["margin_model"] = _new("variance-gjr")
     if tags & {"scheme-restrictions", "scheme-volatility-breaks", "scheme-garch"}:
+        state["fit"] = _new("fit-record", state["fit"])
         state["notes"] = [_as_note(text) for text in state["notes"]]
     if "spec" in tags:
         state["model"] = state["model"]._tag

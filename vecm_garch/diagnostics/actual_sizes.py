@@ -14,7 +14,7 @@ from scipy.linalg import block_diag
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.hypothesis import AsymptoticDistribution, run_test
 from vecm_garch.bootstrap.null_model import recursive_null
-from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.cointegration.cautions import sound_method
 from vecm_garch.cointegration.johansen import ReducedRank
 from vecm_garch.cointegration.rank.johansen_test import RankHypothesis
@@ -118,7 +118,7 @@ def _worst_rank(
 
 @parallel.single_blas_thread()
 def real_sizes(
-    fit: FittedMean,
+    fit: FitRecord,
     autocorrelation: tuple[Autocorrelation, float] | None,
     bootstrap: Bootstrap,
     signif: float,
@@ -127,9 +127,9 @@ def real_sizes(
 
     `autocorrelation` is the sound test of it, and the size that it measured.
     """
-    sample = fit._sample
-    rank = fit._rank_null()
-    truth = fit._estimator.on(sample)
+    sample = fit.sample
+    rank = fit.rank_null()
+    truth = fit.estimator.on(sample)
     tests = {}
     rows = {}
     if rank:
@@ -137,7 +137,7 @@ def real_sizes(
         if worst := _worst_rank(sample, rank, bootstrap, signif):
             rows["rank"] = [*worst, call]
         tests = _known(truth, sample, rank, call)
-    if granger := _granger(fit._usual_estimator, truth, sample):
+    if granger := _granger(fit.usual_estimator, truth, sample):
         tests["wald"] = granger
 
     def shares(samples: SampleBatch) -> Array:

@@ -17,7 +17,7 @@ from vecm_garch.bootstrap.hypothesis import (
 )
 from vecm_garch.bootstrap.null_model import NullModel
 from vecm_garch.bootstrap.prepared_test import BatchedTest, PreparedTest
-from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, transpose
 from vecm_garch.diagnostics.lag_regression import LagRegression
@@ -193,9 +193,9 @@ def arch_in_series(
 
 
 def plan_arch(
-    fit: FittedMean, h: int, kind: str, bootstrap: Bootstrap | None, signif: float
+    fit: FitRecord, h: int, kind: str, bootstrap: Bootstrap | None, signif: float
 ) -> PreparedTest[RobustTestResults]:
-    hypothesis = Arch(fit._estimator, h, kind)
-    sample = fit._sample
+    hypothesis = Arch(fit.estimator, h, kind)
+    sample = fit.sample
     batch = None if kind == "univariate" else BatchedTest(hypothesis, sample, bootstrap)
     return PreparedTest(partial(run_arch, hypothesis, sample, fit.names, bootstrap, signif), batch)

@@ -8,7 +8,7 @@ import numpy as np
 
 from vecm_garch.bootstrap.engine import DrawOptions
 from vecm_garch.bootstrap.resampling import generator
-from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import companion
 from vecm_garch.core.notes import issue_warnings, with_code
@@ -26,11 +26,11 @@ Moments = Callable[[], tuple[MomentConditions | None, str]]
 
 
 def diagnose(
-    fit: FittedMean, h: int, moments: Moments | None, options: DrawOptions, signif: float
+    fit: FitRecord, h: int, moments: Moments | None, options: DrawOptions, signif: float
 ) -> Diagnosis:
     """Test a fit's residuals. If they have ARCH, `moments` fits and describes a model of it."""
-    sample = fit._sample
-    estimator = fit._estimator
+    sample = fit.sample
+    estimator = fit.estimator
     half = signif / 2
     options = replace(options, rng=generator(options.rng))  # each test takes its seed in turn
     tests: dict[str, RobustTestResults] = {}
@@ -45,7 +45,7 @@ def diagnose(
     calls: dict[str, Callable[[], RobustTestResults]] = {
         "arch": lambda: run_arch(arch, sample, fit.names, options.bootstrap("iid"), half),
         "variance_shift": lambda: plan_constant_variance(fit, options, half).run(),
-        "normality": lambda: DoornikHansenResults(fit._resid, fit.names, signif),
+        "normality": lambda: DoornikHansenResults(fit.resid, fit.names, signif),
     }
     for name, call in calls.items():
         with contextlib.suppress(validation.TooFewRowsError):
@@ -58,13 +58,13 @@ def diagnose(
     if moments and "arch" in tests and tests["arch"].conclusion == "reject":
         conditions, note = moments()
         notes.append(note)
-    roots = np.linalg.eigvals(companion(fit._estimates.coefs(sample.terms)[0]))
+    roots = np.linalg.eigvals(companion(fit.estimates.coefs(sample.terms)[0]))
     return Diagnosis(
-        fit._title,
-        fit._resid_frame,
+        fit.title,
+        fit.resid_frame,
         tests,
         roots,
-        fit._unit_roots,
+        fit.unit_roots,
         conditions,
         notes,
         (sizes, signif, wild.reps),

@@ -8,7 +8,7 @@ import pandas as pd
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.hypothesis import run_test
 from vecm_garch.bootstrap.prepared_test import BatchedTest, PreparedTest
-from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.cointegration.cautions import DOUBLE_ABSORBED
 from vecm_garch.core import validation
 from vecm_garch.diagnostics.stability import Cusum, Fluctuation, Stability, SupWald
@@ -108,21 +108,21 @@ class StabilityTestResults(RobustTestResults, tag="stability-test"):
         return figure
 
 
-def _hypotheses(fit: FittedMean, trim: float) -> dict[str, Stability]:
-    fixed = set(fit._design.unrestricted_names) - set(TRENDS)
-    tested = tuple(i for i, name in enumerate(fit._regressor_names) if name not in fixed)
-    estimator = fit._usual_estimator if fit.cov_type == "adaptive" else fit._estimator
+def _hypotheses(fit: FitRecord, trim: float) -> dict[str, Stability]:
+    fixed = set(fit.design.unrestricted_names) - set(TRENDS)
+    tested = tuple(i for i, name in enumerate(fit.regressor_names) if name not in fixed)
+    estimator = fit.usual_estimator if fit.cov_type == "adaptive" else fit.estimator
     hypotheses = {"sup-wald": SupWald(estimator, trim, tested), "cusum": Cusum(estimator, trim)}
-    if (null := fit._rank_null()) and null.rank:
+    if (null := fit.rank_null()) and null.rank:
         hypotheses["eigenvalues"] = Fluctuation(estimator, trim, null.rank, null.held)
     return hypotheses
 
 
 def _run(
-    fit: FittedMean, kind: str, hypothesis: Stability, draws: Bootstrap, signif: float
+    fit: FitRecord, kind: str, hypothesis: Stability, draws: Bootstrap, signif: float
 ) -> StabilityTestResults:
-    sample = fit._sample
-    data = fit.model._data
+    sample = fit.sample
+    data = fit.data
     outcome = run_test(hypothesis, sample, draws, signif)
     ends = hypothesis.ends(sample)
     diagnostics = SizeDiagnostics.of(sample)
@@ -133,7 +133,7 @@ def _run(
     dates = data.timeline[fit.k_ar :]
     path = hypothesis.path(sample)[0]
     date = dates[min(ends[np.nan_to_num(np.abs(path)).max(axis=0).argmax()], len(dates) - 1)]
-    names = {"sup-wald": ["Wald statistic"], "cusum": fit.names}.get(kind, fit._regressor_names)
+    names = {"sup-wald": ["Wald statistic"], "cusum": fit.names}.get(kind, fit.regressor_names)
     index = dates[ends - (kind != "sup-wald")]
     names = names[: len(path)]
     result = StabilityTestResults(kind, outcome, pd.DataFrame(path.T, index, names).dropna(), date)
@@ -144,7 +144,7 @@ def _run(
 
 
 def plan_stability(
-    fit: FittedMean, kind: str | None, trim: float, draws: Bootstrap, signif: float
+    fit: FitRecord, kind: str | None, trim: float, draws: Bootstrap, signif: float
 ) -> PreparedTest[StabilityTestResults]:
     if not 0.05 <= validation.probability("trim", trim) < 0.5:
         raise ValueError(f"trim must be at least 0.05 and under 0.5; got {trim!r}.")
@@ -158,4 +158,4 @@ def plan_stability(
         first.eigenvalues = [first, *others][-1].eigenvalues
         return first
 
-    return PreparedTest(run, BatchedTest(next(iter(chosen.values())), fit._sample, draws))
+    return PreparedTest(run, BatchedTest(next(iter(chosen.values())), fit.sample, draws))

@@ -12,7 +12,7 @@ from vecm_garch.bootstrap.hypothesis import Hypothesis, run_test
 from vecm_garch.bootstrap.null_model import NullModel
 from vecm_garch.bootstrap.prepared_test import BatchedTest, PreparedTest
 from vecm_garch.bootstrap.resampling import Shocks
-from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Result
@@ -162,12 +162,12 @@ class VarianceProfile(Result, tag="variance-profile"):
 
 
 def plan_constant_variance(
-    fit: FittedMean, options: DrawOptions, signif: float
+    fit: FitRecord, options: DrawOptions, signif: float
 ) -> PreparedTest[VarianceTestResults]:
-    hypothesis = ConstantVariance(fit._estimator)
-    sample = fit._sample
+    hypothesis = ConstantVariance(fit.estimator)
+    sample = fit.sample
     draws = options.bootstrap("iid")
     return PreparedTest(
-        lambda: VarianceTestResults(run_test(hypothesis, sample, draws, signif), fit._resid_frame),
+        lambda: VarianceTestResults(run_test(hypothesis, sample, draws, signif), fit.resid_frame),
         BatchedTest(hypothesis, sample, draws),
     )

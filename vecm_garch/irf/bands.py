@@ -9,7 +9,7 @@ from scipy import special
 from vecm_garch.bootstrap.engine import BATCH_FLOATS, Bootstrap, DrawOptions
 from vecm_garch.bootstrap.null_model import recursive_null
 from vecm_garch.bootstrap.resampling import default_block_length
-from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core import parallel, validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.notes import Note, bootstrap_warning, issue_warnings, texts
@@ -200,7 +200,7 @@ def _with_covariance(scheme: str, kind: str) -> str:
 @parallel.single_blas_thread()
 def bands(
     statistic: Responses | VarianceShares,
-    fit: FittedMean,
+    fit: FitRecord,
     options: DrawOptions,
     scheme: str | None,
     block_length: int | None,
@@ -208,9 +208,9 @@ def bands(
     signif: float,
 ) -> tuple[Array, Bands | None]:
     """Return the observed statistic and its bands."""
-    fit = fit._fitted
-    estimator = fit._estimator
-    sample = fit._sample
+    fit = fit.original
+    estimator = fit.estimator
+    sample = fit.sample
     bootstrap, corrected = _read_scheme(options, scheme, block_length, fit.nobs)
     check_size(statistic, fit.neqs, fit.k_ar, bootstrap.reps if bootstrap else 1)
     if interval is None:
@@ -250,7 +250,7 @@ def bands(
 @parallel.single_blas_thread()
 def normal_bands(
     statistic: Responses | VarianceShares,
-    fit: FittedMean,
+    fit: FitRecord,
     coefs: Callable[[Bootstrap | None], Array],
     resid: Array,
     options: DrawOptions,
@@ -259,8 +259,8 @@ def normal_bands(
     """Return the same for estimates that are too slow to refit; `coefs` gives them or draws."""
     bootstrap = options.bootstrap("wild")
     check_size(statistic, fit.neqs, fit.k_ar, bootstrap.reps)
-    df = len(resid) - len(fit._params)
-    has_arch = SizeDiagnostics.of(fit._sample).has_arch
+    df = len(resid) - len(fit.params)
+    has_arch = SizeDiagnostics.of(fit.sample).has_arch
     sigma = (resid.T @ resid / df)[None]
     central_shocks, shocks = shock_draws(
         statistic, sigma, resid.T[None], df, has_arch, bootstrap.scheme, bootstrap.reps

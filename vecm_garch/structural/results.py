@@ -95,7 +95,7 @@ class StructuralResults(Result, tag="structural-results"):
 
     @property
     def _coefs(self) -> Array:
-        return self._scheme.estimates.coefs(self._scheme.fit._sample.terms)[0]
+        return self._scheme.estimates.coefs(self._scheme.fit.sample.terms)[0]
 
     @property
     def long_run_impact(self) -> pd.DataFrame:
@@ -103,12 +103,12 @@ class StructuralResults(Result, tag="structural-results"):
         scheme = self._scheme
         fit = self._scheme.fit
         values = scheme.values().get("long_run")
-        if values is None and not fit._unit_roots and fit._beta is not None:
+        if values is None and not fit.unit_roots and fit.beta is not None:
             values = 0 * scheme.impact
         elif values is None:
-            if not fit._unit_roots and scheme.estimates.system(fit._sample).largest_root() >= 1:
+            if not fit.unit_roots and scheme.estimates.system(fit.sample).largest_root() >= 1:
                 raise ValueError("The VAR is not stable, so its responses have no sum. Use a VECM.")
-            effects = long_run_impact(self._coefs, fit._unit_roots, scheme.scale)
+            effects = long_run_impact(self._coefs, fit.unit_roots, scheme.scale)
             values = effects @ self.impact.to_numpy()
         return pd.DataFrame(values, self.impact.index, self.impact.columns)
 
@@ -116,12 +116,12 @@ class StructuralResults(Result, tag="structural-results"):
     def params(self) -> pd.DataFrame:
         """The mean's coefficients. Volatility breaks reweigh the fit's, but keep a VECM's β."""
         fit = self._scheme.fit
-        values = as_params(self._scheme.estimates, fit._sample.terms)[0]
-        return pd.DataFrame(values, fit._regressor_names, fit.names)
+        values = as_params(self._scheme.estimates, fit.sample.terms)[0]
+        return pd.DataFrame(values, fit.regressor_names, fit.names)
 
     @property
     def _dates(self) -> pd.Index:
-        return self._scheme.fit.model._data.index[self._scheme.fit.k_ar :]
+        return self._scheme.fit.data.index[self._scheme.fit.k_ar :]
 
     @property
     def shocks(self) -> pd.DataFrame:
@@ -173,7 +173,7 @@ class StructuralResults(Result, tag="structural-results"):
         scheme = self._scheme
         signif = validation.probability("signif", signif)
         draws = scheme.bootstrap(DrawOptions(reps, weights, rng, n_jobs, progress), bootstrap)
-        pattern = in_order("B", B, self.shock_names, scheme.fit.model._data.endog.labels)
+        pattern = in_order("B", B, self.shock_names, scheme.fit.data.endog.labels)
         with parallel.single_blas_thread():
             test = scheme.restriction(pattern)
             outcome = asymptotic_outcome(test.statistic, AsymptoticDistribution(test.df), signif)
@@ -276,10 +276,10 @@ class StructuralResults(Result, tag="structural-results"):
         """Return what each shock has added to each series at each date."""
         scheme = self._scheme
         fit = self._scheme.fit
-        parts = contributions(scheme.estimates, fit._sample, self.impact.to_numpy(), scheme.shocks)
+        parts = contributions(scheme.estimates, fit.sample, self.impact.to_numpy(), scheme.shocks)
         names = self.shock_names
         if len(names) < fit.neqs:
-            unexplained = fit._sample.paths[:, :, fit.k_ar :] - parts.sum(axis=0)
+            unexplained = fit.sample.paths[:, :, fit.k_ar :] - parts.sum(axis=0)
             parts = np.r_[parts[:-1], unexplained, parts[-1:]]
             names = [*names, "other shocks"]
         return HistoricalDecomposition(parts, self._dates, fit.names, names, self.caution or "")
@@ -292,7 +292,7 @@ class StructuralResults(Result, tag="structural-results"):
 
     def plot(self, ax: Any = None) -> Any:
         """Draw each shock between twice its standard deviation, and return the figure."""
-        data = self._scheme.fit.model._data
+        data = self._scheme.fit.data
         lags = self._scheme.fit.k_ar
         figure, axes = plotting.stacked(len(self.shock_names), ax)
         places, label = plotting.time_axis(data.timeline[lags:])
@@ -311,4 +311,4 @@ class StructuralResults(Result, tag="structural-results"):
 
     def __repr__(self) -> str:
         how = ("weakly " if self.caution else "") + f"identified by {self._scheme.title}"
-        return f"<Shocks of the {self._scheme.fit._title}, {how}>"
+        return f"<Shocks of the {self._scheme.fit.title}, {how}>"

@@ -33,7 +33,7 @@ def shock_bands(
     others = scheme.scale[:, None] * scheme.full_impact[:, n_shocks:]
     impact = np.c_[identified, others] * scheme.sizes[regime]
     estimate = bands.finite(
-        lambda: statistic(scheme.estimates.coefs(fit._sample.terms), impact[None])
+        lambda: statistic(scheme.estimates.coefs(fit.sample.terms), impact[None])
     )[..., :n_shocks]
     if bootstrap is None:
         return (estimate, None), regimes[regime]

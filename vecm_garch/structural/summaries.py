@@ -66,8 +66,8 @@ def summary(
     fit = scheme.fit
     title = f"Shocks identified by {scheme.title}"
     facts = {
-        "Model": fit._title,
-        "Sample": span(fit.model._data.index[fit.k_ar :]),
+        "Model": fit.title,
+        "Sample": span(fit.data.index[fit.k_ar :]),
         "Observations": fit.nobs,
     }
     if isinstance(scheme, LikelihoodScheme):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import block_diag
 
-from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.regression.least_squares import as_estimates, as_params
@@ -22,7 +22,7 @@ STEP = 1e-5  # of the differences that carry the covariance to the data's units
 class JointLayout:
     """The joint parameters as users see them, and as the likelihood has them."""
 
-    first: FittedMean
+    first: FitRecord
     normal: tuple[int, ...] | None
     mean: StandardisedMean
     spec: GARCHSpec
@@ -30,9 +30,9 @@ class JointLayout:
     @cached_property
     def free(self) -> np.ndarray:
         """Which entries of β are estimated."""
-        if (moves := self.first._free_directions) is not None:
-            return moves[0].any(axis=1).reshape(-1, len(self.first._design.level_names)).T
-        free = np.ones((len(self.first._design.level_names), len(self.normal or ())), bool)
+        if (moves := self.first.free_directions) is not None:
+            return moves[0].any(axis=1).reshape(-1, len(self.first.design.level_names)).T
+        free = np.ones((len(self.first.design.level_names), len(self.normal or ())), bool)
         free[list(self.normal or ())] = False
         return free
 
@@ -46,7 +46,7 @@ class JointLayout:
 
     @property
     def names(self) -> list[str]:
-        levels = self.first._design.level_names
+        levels = self.first.design.level_names
         beta = [f"ec{i + 1}:{levels[row]}" for i, row in np.argwhere(self.free.T)]
         return self.first.param_names + beta + self.volatility_names
 
@@ -55,7 +55,7 @@ class JointLayout:
         estimates = self.mean.estimates(mean_theta, self.normal)
         beta = [] if estimates.beta is None else estimates.beta[0].T[self.free.T]
         return np.r_[
-            as_params(estimates, self.first._sample.terms).ravel(),
+            as_params(estimates, self.first.sample.terms).ravel(),
             beta,
             self.spec.shown(rest * self.units),
         ]
@@ -73,12 +73,12 @@ class JointLayout:
                 / self.units,
             ]
         values = validation.by_label("start_params", given, self.names)
-        beta = first._beta
+        beta = first.beta
         if beta is not None:
             beta = beta.copy()
-            beta[0].T[self.free.T] = values[first._params.size : count]
-        params = values[: first._params.size].reshape(1, *first._params.shape)
-        estimates = as_estimates(params, first._sample.terms, beta)
+            beta[0].T[self.free.T] = values[first.params.size : count]
+        params = values[: first.params.size].reshape(1, *first.params.shape)
+        estimates = as_estimates(params, first.sample.terms, beta)
         return np.r_[self.mean.point(estimates), self.spec.shown(values[count:], 1) / self.units]
 
     def covariance(self, fit: VolatilityFit) -> Array:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core.linalg import Array, solve_upper, upper_factor
 from vecm_garch.regression.samples import ObservedSample
 from vecm_garch.regression.system import Estimates
@@ -88,8 +88,8 @@ class RestrictedMean(StandardisedMean):
         )
 
 
-def mean_of(fit: FittedMean) -> StandardisedMean:
+def mean_of(fit: FitRecord) -> StandardisedMean:
     """Return the mean that starts from this fit, and keeps its restrictions."""
-    if fit._free_directions is None:
-        return StandardisedMean(fit._sample, fit._estimates)
-    return RestrictedMean(fit._sample, fit._estimates, fit._free_directions)
+    if fit.free_directions is None:
+        return StandardisedMean(fit.sample, fit.estimates)
+    return RestrictedMean(fit.sample, fit.estimates, fit.free_directions)

@@ -159,7 +159,7 @@ class JointResults(JointDynamics, tag="joint-results"):
         if hasattr(fit, "beta"):
             beta = fit._estimates.beta[0], np.vstack([fit.stderr_beta, fit.stderr_det_coef_coint])  # type: ignore[index]
         params = np.asarray(fit.mean_params), np.asarray(fit.mean_bse)
-        return MeanTables(fit._first, params, beta, fit.volatility.model.endog)
+        return MeanTables(fit._first._record, params, beta, fit.volatility.model.endog)
 
     def _last_notes(self) -> list[str]:
         text = getattr(getattr(self._first, "_restrictions", None), "text", "")
@@ -200,10 +200,10 @@ def fit_joint(
         raise ValueError("DCC is fitted in steps, not jointly. Use fit().fit_volatility('dcc').")
     validation.choice("The volatility model", name, ("bekk", "ccc"))
     data = first.model._data
-    mean = mean_of(first)
+    mean = mean_of(first._record)
     normal = first._normal
     spec = volatility_model(name, data.residuals(first._resid), options)._spec
-    layout = JointLayout(first, normal, mean, spec)
+    layout = JointLayout(first._record, normal, mean, spec)
     spec.check(first.nobs, mean.n_params)
     likelihood = JointLikelihood(mean, spec)
     start = None if start_params is None else layout.start(start_params)

@@ -117,7 +117,9 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
 
         options = DrawOptions(reps, "normal", rng, None, None)
         resid = fit.volatility.model.endog
-        estimate_and_bands = normal_bands(statistic, fit._first, coefs, resid, options, signif)
+        estimate_and_bands = normal_bands(
+            statistic, fit._first._record, coefs, resid, options, signif
+        )
         return ResponseBands(
             statistic.title,
             fit._first.names,

@@ -85,7 +85,7 @@ class LinearResults(VolatilityResults, tag="linear-volatility-results"):
         likelihood = self.model._likelihood
         if self._mean is None:
             return likelihood, without_spillovers(spec, likelihood.resid)
-        mean = mean_of(self._mean)
+        mean = mean_of(self._mean._record)
         first = np.zeros(mean.n_params)
         return JointLikelihood(mean, spec), np.r_[
             first, without_spillovers(spec, mean.resid(first))

@@ -105,14 +105,14 @@ class CoefficientTests(FittedMean):
         )
         R, q = read_constraints(R, q, self.param_names, self._lagged)
         wald = self._wald(self._estimator, R, q, cov, residuals, design)
-        return plan_wald(wald, self, draws, signif)
+        return plan_wald(wald, self._record, draws, signif)
 
     @hypothesis_test
     def f_test(self, r_matrix: Any, *, signif: float = 0.05) -> PreparedTest[WaldTestResults]:
         """Return the F form of `wald`, with the covariance of `cov_type`; see its `fvalue`."""
         R, q = read_constraints(r_matrix, None, self.param_names, self._lagged)
         wald = self._wald(self._estimator, R, q, self._wald_cov, "restricted", "fixed", True)
-        return plan_wald(wald, self, None, signif)
+        return plan_wald(wald, self._record, None, signif)
 
     def t_test(self, r_matrix: Any) -> ContrastResults:
         """Test each row of `r_matrix` (as in `wald`) alone, with the covariance of `cov_type`."""
@@ -167,7 +167,7 @@ class CoefficientTests(FittedMean):
             "bootstrap", bootstrap, (None, *WILD)
         )
         extra_lags = int(self._beta is not None) if extra_lags is None else extra_lags
-        return granger.Granger(extra_lags, cov).table(self, draws, signif)
+        return granger.Granger(extra_lags, cov).table(self._record, draws, signif)
 
     @hypothesis_test
     @shared_parameters
@@ -194,4 +194,6 @@ class CoefficientTests(FittedMean):
         chosen = validation.choice(
             "cov", cov or self.cov_type.replace("adaptive", "white"), COV_TYPES
         )
-        return PreparedTest(partial(instantaneous.run_instantaneous, self, causing, chosen, signif))
+        return PreparedTest(
+            partial(instantaneous.run_instantaneous, self._record, causing, chosen, signif)
+        )

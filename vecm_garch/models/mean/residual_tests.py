@@ -169,7 +169,7 @@ class ResidualTests(FittedMean):
         """
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
         return plan_arch(
-            self, h, kind, options.chosen("bootstrap", bootstrap, (None, "iid")), signif
+            self._record, h, kind, options.chosen("bootstrap", bootstrap, (None, "iid")), signif
         )
 
     @hypothesis_test
@@ -195,7 +195,7 @@ class ResidualTests(FittedMean):
         VarianceTestResults
         """
         return plan_constant_variance(
-            self, DrawOptions(reps, "rademacher", rng, n_jobs, progress), signif
+            self._record, DrawOptions(reps, "rademacher", rng, n_jobs, progress), signif
         )
 
     @hypothesis_test
@@ -234,7 +234,7 @@ class ResidualTests(FittedMean):
         """
         scheme = validation.choice("bootstrap", bootstrap, WILD)
         draws = DrawOptions(reps, weights, rng, n_jobs, progress).bootstrap(scheme)
-        return plan_stability(self, kind, trim, draws, signif)
+        return plan_stability(self._record, kind, trim, draws, signif)
 
     def variance_profile(self) -> VarianceProfile:
         """Return the residuals' variance profile; `test_constant_variance` tests it."""

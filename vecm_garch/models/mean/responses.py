@@ -83,7 +83,7 @@ class ResponseMethods(FittedMean):
         statistic = Responses.read(kind, periods, Cumulation.read(cumulative, self.names))
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
         estimate_and_bands = bands(
-            statistic, self, options, bootstrap, block_length, interval, signif
+            statistic, self._record, options, bootstrap, block_length, interval, signif
         )
         return ResponseBands(statistic.title, self.names, *estimate_and_bands, shares=False)
 
@@ -127,7 +127,7 @@ class ResponseMethods(FittedMean):
         statistic = VarianceShares.read(kind, periods, Cumulation.read(cumulative, self.names))
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
         estimate_and_bands = bands(
-            statistic, self, options, bootstrap, block_length, "percentile", signif
+            statistic, self._record, options, bootstrap, block_length, "percentile", signif
         )
         return ResponseBands(statistic.title, self.names, *estimate_and_bands, shares=True)
 
@@ -174,7 +174,9 @@ class ResponseMethods(FittedMean):
         """
         given = {"A": A, "B": B, "long_run": long_run, "breaks": breaks}
         with parallel.single_blas_thread():
-            return StructuralResults(*fit_scheme(self, scheme, given | arguments, names, maxiter))
+            return StructuralResults(
+                *fit_scheme(self._record, scheme, given | arguments, names, maxiter)
+            )
 
     def connectedness(
         self,
@@ -203,5 +205,5 @@ class ResponseMethods(FittedMean):
         Connectedness
         """
         return connectedness(
-            self, VarianceShares.read(kind, periods, Cumulation()), window, step, progress
+            self._record, VarianceShares.read(kind, periods, Cumulation()), window, step, progress
         )

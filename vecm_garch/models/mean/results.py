@@ -164,7 +164,7 @@ class MeanResults(ResidualTests, CoefficientTests, ResponseMethods, Summaries, F
         validation.choice("volatility", volatility, (*MODELS, None))
         moments = partial(self._fitted_conditions, volatility) if volatility else None
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
-        return diagnose(self, h, moments, options, validation.probability("signif", signif))
+        return diagnose(self._record, h, moments, options, validation.probability("signif", signif))
 
     def plot_diagnostics(self, h: int = 4, *, ax: Any = None, **options: Any) -> Any:
         """Draw `diagnose`, which takes the `options`, on six axes; return the figure."""

@@ -22,7 +22,7 @@ class Summaries(FittedMean):
         """The argument that chose the deterministic terms."""
 
     def _mean_tables(self) -> MeanTables:
-        return MeanTables(self, (self._params, self._stderr), None, self._resid)
+        return MeanTables(self._record, (self._params, self._stderr), None, self._resid)
 
     def _more_tables(self) -> list[tables.Table]:
         return []
@@ -33,7 +33,7 @@ class Summaries(FittedMean):
     @property
     def rsquared(self) -> Any:
         """Each equation's R²: of the changes in a VECM, and about zero if there is no constant."""
-        values = rsquared(self._fitted, self._fitted._resid)
+        values = rsquared(self._fitted._record, self._fitted._resid)
         return pd.Series(values, self.names) if self.model._data.labelled else values
 
     def _facts(self) -> dict[str, Any]:

@@ -195,7 +195,7 @@ class RobustVARResults(MeanResults, VARResultsCompat, tag="var-results"):
             "bootstrap", bootstrap, (None, *WILD)
         )
         form = Granger(extra_lags, cov or self._wald_cov, residuals, design, as_f)
-        return form.plan(self, caused, causing, draws, signif)
+        return form.plan(self._record, caused, causing, draws, signif)
 
     @property
     def _terms(self) -> str:

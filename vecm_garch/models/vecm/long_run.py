@@ -64,11 +64,11 @@ class LongRun(AlphaBetaTests):
     def relations(self, corrected: bool = False) -> pd.DataFrame:
         """Return β'y by date, with its deterministic terms; `corrected` for the short-run terms."""
         validation.flag("corrected", corrected)
-        return relations(self, corrected)
+        return relations(self._record, corrected)
 
     def plot_relations(self, ax: Any = None) -> Any:
         """Draw each relation, as it is and corrected for the short-run terms; return the figure."""
-        return plot_relations(self, ax)
+        return plot_relations(self._record, ax)
 
     @shared_parameters
     def price_discovery(
@@ -98,7 +98,7 @@ class LongRun(AlphaBetaTests):
         """
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
         draws = options.chosen("bootstrap", bootstrap, ("wild", None))
-        return price_discovery(self._fitted, draws, signif)
+        return price_discovery(self._fitted._record, draws, signif)
 
     def _sound(self, method: str) -> Any:
         chosen = validation.choice("method", method, ("auto", *METHODS))

@@ -321,7 +321,7 @@ class RobustVECMResults(LongRun, MeanResults, VECMResultsCompat, tag="vecm-resul
             "bootstrap", bootstrap, (None, *WILD)
         )
         form = Granger(extra_lags, cov or self._wald_cov, residuals, design, as_f=True)
-        return form.plan(self, caused, causing, draws, signif)
+        return form.plan(self._record, caused, causing, draws, signif)
 
     @property
     def _terms(self) -> str:
@@ -330,7 +330,7 @@ class RobustVECMResults(LongRun, MeanResults, VECMResultsCompat, tag="vecm-resul
     def _mean_tables(self) -> MeanTables:
         beta = self._beta[0], self.stderr_coint
         return MeanTables(
-            self, (self._params, self._stderr), beta, self._resid, self._conditional()
+            self._record, (self._params, self._stderr), beta, self._resid, self._conditional()
         )
 
     def _facts(self) -> dict[str, Any]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from vecm_garch.bootstrap.engine import Bootstrap, DrawOptions
 from vecm_garch.bootstrap.null_model import NullModel
-from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.notes import Note
@@ -46,10 +46,10 @@ class Scheme(Stored, ABC):
     llf: float = np.nan
     df: int = 0  # the restrictions that identification does not need
 
-    def __init__(self, fit: FittedMean) -> None:
+    def __init__(self, fit: FitRecord) -> None:
         self.fit = fit
         self.scale = np.sqrt(np.diag(fit.sigma_u))
-        self.estimates = fit._estimates
+        self.estimates = fit.estimates
         self.notes: list[Note] = []
 
     @property
@@ -60,7 +60,7 @@ class Scheme(Stored, ABC):
     @cached_property
     def resid(self) -> Array:
         """The residuals over their scale, (K, T)."""
-        return self.estimates.resid(self.fit._sample)[0] / self.scale[:, None]
+        return self.estimates.resid(self.fit.sample)[0] / self.scale[:, None]
 
     @cached_property
     def shocks(self) -> Array:
@@ -130,7 +130,7 @@ class LikelihoodScheme(Scheme):
 
     pattern: Pattern
 
-    def __init__(self, fit: FittedMean, maxiter: int) -> None:
+    def __init__(self, fit: FitRecord, maxiter: int) -> None:
         super().__init__(fit)
         self.maxiter = validation.integer("maxiter", maxiter, 1)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from vecm_garch.bootstrap.engine import Bootstrap, DrawOptions
 from vecm_garch.bootstrap.resampling import ResamplingScheme
-from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, as_contiguous, diagonal, transpose
 from vecm_garch.core.notes import Note, texts
@@ -62,7 +62,7 @@ class GarchScheme(HeteroskedasticScheme, tag="scheme-garch"):
     BOOTSTRAPS = ("iid",)
     title = "their GARCH"
 
-    def __init__(self, fit: FittedMean, *, B: Array | None = None, maxiter: int) -> None:
+    def __init__(self, fit: FitRecord, *, B: Array | None = None, maxiter: int) -> None:
         super().__init__(fit, maxiter)
         need = max(60, 2 * fit.neqs * (fit.neqs + 3))
         validation.check_rows(
@@ -73,7 +73,7 @@ class GarchScheme(HeteroskedasticScheme, tag="scheme-garch"):
     def _refit(
         self, samples: SampleBatch, pattern: Pattern, impact: Array, variance_params: Array
     ) -> Solutions:
-        estimates = self.fit._estimator.on(samples)
+        estimates = self.fit.estimator.on(samples)
         space = self._space(pattern)
         resid = transpose(estimates.resid(samples)) / self.scale
         count = max(len(samples), len(variance_params))
@@ -102,7 +102,7 @@ class GarchScheme(HeteroskedasticScheme, tag="scheme-garch"):
     def _starts(self) -> tuple[Array, Array]:
         """Rotate from the axes of the errors' fourth moments, which no order or unit changes."""
         neqs = self.fit.neqs
-        unit = np.linalg.solve(self._root[0], self.fit._resid.T / self.scale[:, None])
+        unit = np.linalg.solve(self._root[0], self.fit.resid.T / self.scale[:, None])
         axes = np.linalg.eigh(unit * (unit**2).sum(axis=0) @ unit.T)[1]
         axes *= np.where(((axes.T @ unit) ** 3).sum(axis=1) < 0, -1, 1)
         impacts = (self._root @ axes @ ordering.rotations(neqs, ROTATIONS)).repeat(2, axis=0)
@@ -125,7 +125,7 @@ class GarchScheme(HeteroskedasticScheme, tag="scheme-garch"):
         return solutions, best
 
     def _by_date(self, impact: Array, variance_params: Array) -> tuple[Array, ...]:
-        model = GarchVariances((self.fit._resid / self.scale)[None])
+        model = GarchVariances((self.fit.resid / self.scale)[None])
         return model.by_date(np.linalg.inv(impact)[None], variance_params[None], np.zeros(1, int))
 
     def _strength(self, impact: Array, variance_params: Array) -> Array:
@@ -151,7 +151,7 @@ class GarchScheme(HeteroskedasticScheme, tag="scheme-garch"):
         space = self._space()
         neqs = self.fit.neqs
         nobs = self.fit.nobs
-        model = GarchVariances((self.fit._resid / self.scale)[None])
+        model = GarchVariances((self.fit.resid / self.scale)[None])
         point = np.c_[space.nearest(None, self.impact[None]), self.variance_params.reshape(1, -1)]
         [hessian] = likelihood.evaluate(space, model, point, np.zeros(1, int))[2]
         [delta] = np.linalg.inv(self.impact) @ space.dB

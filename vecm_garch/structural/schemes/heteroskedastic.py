@@ -13,7 +13,7 @@ import numpy as np
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.null_model import CustomDrawsNull, NullModel, recursive_null
 from vecm_garch.bootstrap.resampling import ResamplingScheme, Shocks
-from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core.linalg import Array, correlations
 from vecm_garch.core.notes import Note
 from vecm_garch.irf.band_draws import without_bias
@@ -97,7 +97,7 @@ class HeteroskedasticScheme(LikelihoodScheme):
         """Return what the shocks are sorted by."""
 
     def _search(self, starts: tuple[Array, Array] | None) -> tuple[Solutions, int]:
-        solutions = self._refit(self.fit._sample, self.pattern, *(starts or self._starts()))
+        solutions = self._refit(self.fit.sample, self.pattern, *(starts or self._starts()))
         return solutions, likelihood.highest(solutions.loss, solutions.converged, self.maxiter)
 
     def _keep(self, solutions: Solutions, best: int) -> None:
@@ -127,7 +127,7 @@ class HeteroskedasticScheme(LikelihoodScheme):
         new._keep(*new._search((impacts, self.variance_params[orders])))
         new.free = free = copy.copy(self)
         solutions = free._refit(
-            self.fit._sample, free.pattern, new.impact[None], new.variance_params[None]
+            self.fit.sample, free.pattern, new.impact[None], new.variance_params[None]
         )
         if self._llf(solutions.losses[0]) > free.llf + 1e-6:
             free._keep(solutions, 0)
@@ -138,9 +138,9 @@ class HeteroskedasticScheme(LikelihoodScheme):
         """Return what draws batches of errors, over their scale, that follow this fit."""
 
     def _model(self, mean: Estimates, statistic: Callable[[SampleBatch], Array]) -> NullModel:
-        sample = self.fit._sample
+        sample = self.fit.sample
         resample = self._resample()
-        floats = max(sample.nobs * len(self.fit._params), 9 * self.fit.neqs**4)
+        floats = max(sample.nobs * len(self.fit.params), 9 * self.fit.neqs**4)
         null = recursive_null(sample, mean, statistic, floats=floats)
         return CustomDrawsNull.of(
             null, lambda *batch: null.evaluate(Shocks(resample(*batch) * self.scale[:, None]))
@@ -148,7 +148,7 @@ class HeteroskedasticScheme(LikelihoodScheme):
 
     @property
     def _mean_estimator(self) -> Estimator:
-        return self.fit._estimator
+        return self.fit.estimator
 
     def _by_regime(self, impact: Array, variance_params: Array) -> Array:
         return impact[:, None]
@@ -161,8 +161,8 @@ class HeteroskedasticScheme(LikelihoodScheme):
         fit = self.fit
         lags = self.fit.k_ar
         scale = self.scale[:, None]
-        resid = fit._regression.weigh((self.resid * scale)[None], "HC2")
-        mean, corrected = without_bias(self._mean_estimator, fit._sample, resid, bootstrap)
+        resid = fit.regression.weigh((self.resid * scale)[None], "HC2")
+        mean, corrected = without_bias(self._mean_estimator, fit.sample, resid, bootstrap)
         inverse = np.linalg.inv(
             centre := self._by_regime(self.impact[None], self.variance_params[None])
         )
@@ -183,7 +183,7 @@ class HeteroskedasticScheme(LikelihoodScheme):
         null = self._model(mean, statistic)
         draws = bootstrap.replicate(null)
         return StructuralDraws(
-            (mean.coefs(fit._sample.terms), centre * scale),
+            (mean.coefs(fit.sample.terms), centre * scale),
             (draws[:, :lags], draws[:, lags:]),
             f"bias-corrected {self.describe(bootstrap)}",
             self._coverage_notes() + bootstrap.cautions(null, len(draws)),
@@ -236,9 +236,9 @@ class HeteroskedasticScheme(LikelihoodScheme):
         return StructuralRestrictionTest(ratio, df, words, model, asymptotic, caution)
 
 
-def weighs(fit: FittedMean) -> bool:
+def weighs(fit: FitRecord) -> bool:
     """Tell whether each equation is a free regression, which other weights can refit."""
-    return fit._pull is None and fit.cov_type != "adaptive"
+    return fit.restriction_map is None and fit.cov_type != "adaptive"
 
 
 def white(series: Array) -> Array:

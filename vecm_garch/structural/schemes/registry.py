@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.structural.historical_decomposition import BASELINE
@@ -69,16 +69,16 @@ def _check_arguments(scheme: str, given: dict[str, Any]) -> None:
 
 
 def fit_scheme(
-    fit: FittedMean, scheme: str, arguments: dict[str, Any], names: Any, maxiter: int
+    fit: FitRecord, scheme: str, arguments: dict[str, Any], names: Any, maxiter: int
 ) -> tuple[Scheme, list[Any]]:
     """Return the fitted scheme, and its shocks' names."""
-    fit._check_estimated_here()
+    fit.check_estimated_here()
     validation.choice("scheme", scheme, SCHEMES)
     given = {key: value for key, value in arguments.items() if value is not None}
     _check_arguments(scheme, given)
     if not 2 <= fit.neqs <= MAX_SERIES:
         raise ValueError(f"identify takes 2 to {MAX_SERIES} series; the fit has {fit.neqs}.")
-    labels = fit.model._data.endog.labels
+    labels = fit.data.endog.labels
     patterns = {key: given[key] for key in PATTERNS if key in given}
     for key, pattern in patterns.items():
         read_pattern(key, pattern, labels)  # its own faults come before any in the names

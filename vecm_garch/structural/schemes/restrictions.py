@@ -9,7 +9,7 @@ import numpy as np
 from vecm_garch.bootstrap.engine import BATCH_FLOATS, Bootstrap, DrawOptions
 from vecm_garch.bootstrap.null_model import CustomDrawsNull, NullModel, recursive_null
 from vecm_garch.bootstrap.resampling import ResamplingScheme
-from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.cointegration.common_trends import in_units, lasting_effects, long_run_impact
 from vecm_garch.core.linalg import Array, correlation_root, correlations, invert_lower, transpose
 from vecm_garch.core.notes import Note, bootstrap_warning, texts
@@ -96,7 +96,7 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
 
     BOOTSTRAPS = ()
 
-    def __init__(self, fit: FittedMean, title: str, given: Pattern, maxiter: int) -> None:
+    def __init__(self, fit: FitRecord, title: str, given: Pattern, maxiter: int) -> None:
         super().__init__(fit, maxiter)
         self.title = title
         self.rows = self.scale
@@ -109,10 +109,10 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
             None if given.A is None else given.A * scale / self.rows[:, None],
             None if given.long_run is None else given.long_run / scale[:, None],
         )
-        coefs = self.estimates.coefs(fit._sample.terms)
+        coefs = self.estimates.coefs(fit.sample.terms)
         sigma = correlations(fit.sigma_u)[None]
         if given.long_run is not None:
-            long_run_impact(coefs[0], fit._unit_roots, scale)  # refuses what has none
+            long_run_impact(coefs[0], fit.unit_roots, scale)  # refuses what has none
         root = np.linalg.cholesky(sigma)
         lasting = self._lasting(coefs)
         self.pattern = self.pattern.counted(root, lasting)
@@ -125,7 +125,7 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
     def _lasting(self, coefs: Array) -> Array | None:
         if self.pattern.long_run is None:
             return None
-        return lasting_effects(in_units(coefs, self.scale), self.fit._unit_roots)
+        return lasting_effects(in_units(coefs, self.scale), self.fit.unit_roots)
 
     def _ratios(self, maxima: Maxima, sigma: Array) -> Array:
         least = (np.linalg.slogdet(sigma)[1] + self.fit.neqs) / 2
@@ -223,14 +223,14 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
         return np.where(np.abs(self.impact) < 1e-13, 0, maxima.impact)
 
     def values(self) -> Values:
-        lasting = self._lasting(self.estimates.coefs(self.fit._sample.terms))
+        lasting = self._lasting(self.estimates.coefs(self.fit.sample.terms))
         return {name: x[0] for name, x in self._values(self.best, lasting, np.ones(1)).items()}
 
     @cached_property
     def _variances(self) -> Values:
         """The delta method's, in Σ at the model's own and, for long-run effects, in the slopes."""
         fit = self.fit
-        terms = self.fit._sample.terms
+        terms = self.fit.sample.terms
         sigma = perturbed(self.impact[None])[:, 0]
 
         def slopes(sigma: Array, coefs: Array) -> Values:
@@ -240,16 +240,16 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
             return {name: slopes_of(array) for name, array in values.items()}
 
         array = self.estimates.coefs(terms)
-        how = self.shocks, fit.cov_type != "nonrobust", SizeDiagnostics.of(fit._sample).has_arch
+        how = self.shocks, fit.cov_type != "nonrobust", SizeDiagnostics.of(fit.sample).has_arch
         by_name = slopes(sigma, np.broadcast_to(array, (len(sigma), *array.shape[1:])))
         by_name = {name: moment_variance(array, *how) for name, array in by_name.items()}
-        if self.pattern.long_run is not None and fit._params.size:
-            errors = np.sqrt(np.abs(np.diag(fit._cov)))
-            steps = STEP * correlation_root(fit._cov + np.diag(errors == 0)) * errors
-            params = fit._params + np.r_[steps, -steps].reshape(-1, *fit._params.shape)
+        if self.pattern.long_run is not None and fit.params.size:
+            errors = np.sqrt(np.abs(np.diag(fit.cov)))
+            steps = STEP * correlation_root(fit.cov + np.diag(errors == 0)) * errors
+            params = fit.params + np.r_[steps, -steps].reshape(-1, *fit.params.shape)
             sigma = np.broadcast_to(self.impact @ self.impact.T, (len(params), *self.impact.shape))
             for name, array in slopes(
-                sigma, as_estimates(params, terms, fit._beta).coefs(terms)
+                sigma, as_estimates(params, terms, fit.beta).coefs(terms)
             ).items():
                 by_name[name] += (array**2).sum(axis=0)
         return {name: array.reshape(self.impact.shape) for name, array in by_name.items()}
@@ -259,12 +259,12 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
 
     def error_notes(self) -> list[str]:
         notes = tail_notes(
-            self.fit.cov_type, self.shocks, SizeDiagnostics.of(self.fit._sample).has_arch
+            self.fit.cov_type, self.shocks, SizeDiagnostics.of(self.fit.sample).has_arch
         )
         if self.pattern.long_run is not None:
             notes.append(
                 "Under long-run restrictions these standard errors need a long sample"
-                + (", and take β as known" if self.fit._beta is not None else "")
+                + (", and take β as known" if self.fit.beta is not None else "")
                 + ". Use conf_int()."
             )
         return notes + texts(self._persistent())
@@ -295,17 +295,17 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
 
     @cached_property
     def _weighed(self) -> Array:
-        return self.fit._regression.weigh(self.fit._resid.T[None], "HC2")
+        return self.fit.regression.weigh(self.fit.resid.T[None], "HC2")
 
     @property
     def _df(self) -> int:
-        return self.fit.nobs - self.fit._estimator.n_regressors(self.fit._sample)
+        return self.fit.nobs - self.fit.estimator.n_regressors(self.fit.sample)
 
     def _roots(
         self, rate: float, scheme: ResamplingScheme, count: int, pooled: int = 1
     ) -> tuple[Array, Array]:
         """Return a root of Σ̂ without its bias, and draws of a root of its relative error."""
-        sample = self.fit._sample
+        sample = self.fit.sample
         scale = self.scale[:, None]
         root = np.linalg.cholesky(self.estimates.sigma(sample.factor) * sample.nobs / self._df)
         white = (invert_lower(root) @ self._weighed)[0]
@@ -315,9 +315,9 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
 
     def drawn(self, bootstrap: Bootstrap, shares: bool) -> StructuralDraws:
         fit = self.fit
-        has_arch = SizeDiagnostics.of(self.fit._sample).has_arch
+        has_arch = SizeDiagnostics.of(self.fit.sample).has_arch
         centre, coefs, cautions = band_draws.slope_draws(
-            fit._estimator, fit._sample, self._weighed, bootstrap
+            fit.estimator, fit.sample, self._weighed, bootstrap
         )
         rate = band_draws.COSINES[VarianceShares if shares else Responses]
         root, errors = self._roots(
@@ -329,7 +329,7 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
         impacts = self._refitted(roots @ transpose(roots), coefs)["impact"][:, None]
         kept = np.isfinite(impacts.sum(axis=(1, 2, 3)))
         if not kept[0]:
-            coefs[0] = self.estimates.coefs(fit._sample.terms)
+            coefs[0] = self.estimates.coefs(fit.sample.terms)
             impacts[0] = self.values()["impact"]
         if lost := int((~kept[1:]).sum()):
             text = f"In {lost} draws the shocks did not converge; they are left out."
@@ -343,7 +343,7 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
         if self.pattern.long_run is None:
             return []
         root = largest_free_root(
-            self.estimates.coefs(self.fit._sample.terms)[0], self.fit._unit_roots
+            self.estimates.coefs(self.fit.sample.terms)[0], self.fit.unit_roots
         )
         note = Note(
             "coverage",
@@ -367,13 +367,13 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
         reason = None
         if self.pattern.long_run is not None:
             reason = "its limit takes the long-run effects of the errors as known"
-        elif SizeDiagnostics.of(self.fit._sample).is_heteroskedastic:
+        elif SizeDiagnostics.of(self.fit.sample).is_heteroskedastic:
             reason = "the residuals' variance moves, and the test assumes that it does not"
         asymptotic = size_caution(reason, "Use bootstrap='auto'.") if reason else None
         caution = None
         if self.warning():
             caution = size_caution("the shocks are weakly identified", "See test_identification().")
-        elif SizeDiagnostics.of(self.fit._sample).has_arch:
+        elif SizeDiagnostics.of(self.fit.sample).has_arch:
             caution = WANDERING
         words = f"the {self.df} restriction(s) beyond those that identify the shocks hold"
         return StructuralRestrictionTest(
@@ -383,7 +383,7 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
     def _null(self, bootstrap: Bootstrap) -> NullModel:
         """Draw Σ around the model's own and, for long-run effects, the slopes around theirs."""
         fit = self.fit
-        sample = self.fit._sample
+        sample = self.fit.sample
         rate = band_draws.COSINES[VarianceShares]
         if SizeDiagnostics.of(sample).has_arch:  # the correlations may then wander too
             rate = band_draws.CLUSTERED_COSINES
@@ -393,7 +393,7 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
         null = recursive_null(
             sample,
             self.estimates,
-            lambda samples: fit._estimator.on(samples).coefs(sample.terms),
+            lambda samples: fit.estimator.on(samples).coefs(sample.terms),
             self._weighed,
             fit.neqs**4,
         )

@@ -5,7 +5,7 @@ from abc import abstractmethod
 import numpy as np
 
 from vecm_garch.bootstrap.engine import Bootstrap, DrawOptions
-from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core.linalg import Array
 from vecm_garch.irf.band_draws import parameter_draws
 from vecm_garch.irf.bands import SHOCK_SIZE_UNCERTAIN
@@ -21,9 +21,9 @@ class RotationScheme(Scheme):
     and of the covariance as the default bands of a VAR use.
     """
 
-    def __init__(self, fit: FittedMean) -> None:
+    def __init__(self, fit: FitRecord) -> None:
         super().__init__(fit)
-        coefs = self.estimates.coefs(fit._sample.terms)
+        coefs = self.estimates.coefs(fit.sample.terms)
         root = np.linalg.cholesky(fit.sigma_u)[None]
         n_shocks = self.rotation(coefs, root).shape[2]
         self._full_impact = self._full_impacts(coefs, root)[0] / self.scale[:, None]
@@ -56,10 +56,10 @@ class RotationScheme(Scheme):
 
     def drawn(self, bootstrap: Bootstrap, shares: bool) -> StructuralDraws:
         fit = self.fit
-        has_arch = SizeDiagnostics.of(fit._sample).has_arch
+        has_arch = SizeDiagnostics.of(fit.sample).has_arch
         statistic = (VarianceShares if shares else Responses)("orthogonalized", 1)
         centre, draws, cautions = parameter_draws(
-            statistic, fit._estimator, fit._sample, bootstrap, has_arch
+            statistic, fit.estimator, fit.sample, bootstrap, has_arch
         )
         centre, draws = (
             (coefs, self._full_impacts(coefs, roots)[:, None]) for coefs, roots in (centre, draws)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core.linalg import Array
 from vecm_garch.structural.patterns import Pattern, cholesky_pattern, read_pattern
 from vecm_garch.structural.schemes.restrictions import RestrictionScheme
@@ -23,12 +23,12 @@ def _short_run_pattern(A: Array | None, B: Array | None, neqs: int) -> tuple[str
 
 
 def _long_run_pattern(
-    fit: FittedMean, B: Array | None, long_run: Array | None
+    fit: FitRecord, B: Array | None, long_run: Array | None
 ) -> tuple[str, Pattern]:
     neqs = fit.neqs
-    trends = fit._unit_roots
-    root = fit._estimates.system(fit._sample).largest_root()
-    if not trends and fit._beta is not None:
+    trends = fit.unit_roots
+    root = fit.estimates.system(fit.sample).largest_root()
+    if not trends and fit.beta is not None:
         raise ValueError(
             "A VECM of full rank has no common trends, so no shock has a lasting effect to "
             "restrict. Fit a VECM of lower rank or, to restrict the sums of the responses, a "
@@ -53,15 +53,15 @@ def _long_run_pattern(
 
 
 def short_run_scheme(
-    fit: FittedMean, *, A: Any = None, B: Array | None = None, maxiter: int
+    fit: FitRecord, *, A: Any = None, B: Array | None = None, maxiter: int
 ) -> RestrictionScheme:
     """Restrict A u = B e; by default to the Cholesky order (Amisano and Giannini 1997)."""
-    A = read_pattern("A", A, fit.model._data.endog.labels)
+    A = read_pattern("A", A, fit.data.endog.labels)
     return RestrictionScheme(fit, *_short_run_pattern(A, B, fit.neqs), maxiter)
 
 
 def long_run_scheme(
-    fit: FittedMean, *, B: Array | None = None, long_run: Array | None = None, maxiter: int
+    fit: FitRecord, *, B: Array | None = None, long_run: Array | None = None, maxiter: int
 ) -> RestrictionScheme:
     """Restrict the long-run effects; by default as Blanchard and Quah (1989) do."""
     return RestrictionScheme(fit, *_long_run_pattern(fit, B, long_run), maxiter)

@@ -8,7 +8,7 @@ import numpy as np
 
 from vecm_garch.bootstrap.engine import Bootstrap, DrawOptions
 from vecm_garch.bootstrap.resampling import ResamplingScheme, default_block_length
-from vecm_garch.coefficients.fitted import FittedMean
+from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core.linalg import Array, transpose
 from vecm_garch.core.notes import Note
 from vecm_garch.inputs.breaks import read_rows
@@ -43,21 +43,21 @@ class VolatilityBreakScheme(HeteroskedasticScheme, tag="scheme-volatility-breaks
     BOOTSTRAPS = ("iid", "block")
 
     def __init__(
-        self, fit: FittedMean, *, breaks: Any = None, B: Array | None = None, maxiter: int
+        self, fit: FitRecord, *, breaks: Any = None, B: Array | None = None, maxiter: int
     ) -> None:
         super().__init__(fit, maxiter)
-        self.breaks = read_rows(fit.model._data, breaks)
+        self.breaks = read_rows(fit.data, breaks)
         if not self.breaks:
             raise ValueError("Give breaks: the first date, or row, of each new volatility regime.")
         self.title = f"a break in volatility at {', '.join(self.breaks)}"
         self.edges = 0, *(row - fit.k_ar for row in self.breaks.values()), fit.nobs
-        need = len(fit._params) + 2 * fit.neqs + 4
+        need = len(fit.params) + 2 * fit.neqs + 4
         ends = ["the start", *self.breaks, "the end"]
         for length, (first, last) in zip(np.diff(self.edges), pairwise(ends), strict=True):
             if length < need:
                 raise ValueError(
                     f"The regime from {first} to {last} has {max(length, 0)} row(s) beside the "
-                    f"initial values, and needs {need} with {len(fit._params)} regressors and "
+                    f"initial values, and needs {need} with {len(fit.params)} regressors and "
                     f"{fit.neqs} series. Move or drop the break, or use fewer lags."
                 )
         if not weighs(fit):
@@ -67,7 +67,7 @@ class VolatilityBreakScheme(HeteroskedasticScheme, tag="scheme-volatility-breaks
 
     def _estimator(self, pattern: Pattern, start: Array) -> RegimeEstimator:
         space = self._space(pattern) if any(pattern.ranks) or len(self.edges) > 3 else None
-        how = self.fit._estimator, weighs(self.fit), self.edges, self.scale
+        how = self.fit.estimator, weighs(self.fit), self.edges, self.scale
         return RegimeEstimator(*how, space, start, self.maxiter)
 
     @property
@@ -83,7 +83,7 @@ class VolatilityBreakScheme(HeteroskedasticScheme, tag="scheme-volatility-breaks
         return [series[..., a:b] for a, b in pairwise(self.edges)]
 
     def _starts(self) -> tuple[Array, Array]:
-        parts = self._split(self.fit._resid.T / self.scale[:, None])
+        parts = self._split(self.fit.resid.T / self.scale[:, None])
         sigmas = np.array([part @ part.T / part.shape[1] for part in parts])
         starts = diagonalised(sigmas[:1].repeat(len(parts) - 1, axis=0), sigmas[1:])
         if len(starts) > 1:
@@ -147,7 +147,7 @@ class VolatilityBreakScheme(HeteroskedasticScheme, tag="scheme-volatility-breaks
 
     @property
     def _short(self) -> str | None:
-        count = len(self.fit._params)
+        count = len(self.fit.params)
         rows = min(np.diff(self.edges))
         return f"a regime has {rows} rows for {count} regressors" if count > SHORT * rows else None
 
