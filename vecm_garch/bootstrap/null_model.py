@@ -23,10 +23,10 @@ def _filled(
     It is a wild sum of the residuals, so the order of the series does not change it.
     """
     values = shocks.values()
-    unit, spread = exact.parts(shocks.base)
+    unit, std = exact.parts(shocks.base)
     for k, date in enumerate(exact.dates.tolist()):
         weights = scheme.branch(1 + k).multipliers(first, count, unit.shape[2])
-        values[:, :, date] = spread[:, :, k] * (unit @ weights[:, :, None])[:, :, 0]
+        values[:, :, date] = std[:, :, k] * (unit @ weights[:, :, None])[:, :, 0]
     return Shocks(values)
 
 

@@ -79,20 +79,22 @@ def score_outcome(
     restricted = maximum_likelihood.RestrictedLikelihood(likelihood, free)
     null = climb_from(restricted, start[free], MAXITER)
     theta = restricted.filled(null.theta)
-    free[np.flatnonzero(free)[null.held]] = False
+    free[np.flatnonzero(free)[null.at_bound]] = False
     with np.errstate(all="ignore"), parallel.single_blas_thread():
         scores = likelihood.scores(theta)
         curvature = maximum_likelihood.information(likelihood, theta, scores @ scores.T)
         if isinstance(likelihood.spec, BEKKSpec) and not likelihood.spec.student:
             curvature = (curvature + expected_information(likelihood, theta)) / 2
     inverse = maximum_likelihood.generalised_inverse(curvature[np.ix_(free, free)], theta[free])[0]
-    rest = scores[tested] - curvature[np.ix_(tested, free)] @ inverse @ scores[free]
-    if not np.isfinite(rest).all() or np.linalg.matrix_rank(rest, 1e-5) < len(tested):
+    efficient_scores = scores[tested] - curvature[np.ix_(tested, free)] @ inverse @ scores[free]
+    if not np.isfinite(efficient_scores).all() or np.linalg.matrix_rank(
+        efficient_scores, 1e-5
+    ) < len(tested):
         raise ValueError(
             "The fit without these spillovers has no ARCH or GARCH weight to carry them, so they "
             "cannot be tested. Check with lm_arch() that the series have ARCH."
         )
-    statistic = float(np.sum(np.linalg.qr(rest.T)[0].sum(axis=0) ** 2))
+    statistic = float(np.sum(np.linalg.qr(efficient_scores.T)[0].sum(axis=0) ** 2))
     outcome = asymptotic_outcome(statistic, AsymptoticDistribution(len(tested)), signif)
     if null.converged:
         return outcome

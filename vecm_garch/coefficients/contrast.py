@@ -24,9 +24,9 @@ class Contrast:
         used = cube[:, :, self.equations].transpose(1, 2, 0).reshape(1, size, -1)
         loadings = solve_lower(transpose(regression.upper), used).reshape(count, size, -1, len(R))
         self.resid = regression.resid[:, self.equations]
-        spread = self.resid.std(axis=2)[:, None, :, None]
-        q, self.triangle = np.linalg.qr((loadings * spread).reshape(count, -1, len(R)))
-        self.loadings = q.reshape(loadings.shape) / spread  # (·, regressor, equation, restriction)
+        std = self.resid.std(axis=2)[:, None, :, None]
+        q, self.triangle = np.linalg.qr((loadings * std).reshape(count, -1, len(R)))
+        self.loadings = q.reshape(loadings.shape) / std  # (·, regressor, equation, restriction)
 
     def gap(self, q: Array) -> Array:
         """Return R b − q in the new coordinates, (·, N, 1)."""

@@ -120,7 +120,7 @@ class FittedMean(Result, ABC):
         """Return the sample of the unrestricted VAR in levels, with `extra_lags` more lags."""
 
     @property
-    def _pull(self) -> Array | None:
+    def _restriction_map(self) -> Array | None:
         """Under restrictions, what takes the free regression's error in ``params`` to theirs."""
         return None
 
@@ -137,7 +137,7 @@ class FittedMean(Result, ABC):
     @property
     def _usual_estimator(self) -> Estimator:
         """That behind the usual Wald tests: unweighted, with every equation a free regression."""
-        return self._estimator if self._pull is None else LeastSquares()
+        return self._estimator if self._restriction_map is None else LeastSquares()
 
     def _conf_int(self, alpha: float) -> Array:
         refuse_summary_col()
@@ -169,17 +169,21 @@ class FittedMean(Result, ABC):
     @property
     def _carried_llf(self) -> float:
         """The Gaussian log-likelihood of these residuals, at the source's covariance."""
-        white = whitener(self._source._estimates.sigma(self._source._sample.factor)[0])
-        each = np.log(np.diag(white)).sum() - self.neqs * np.log(2 * np.pi) / 2
-        return float(self.nobs * each - ((self._resid @ white.T) ** 2).sum() / 2)
+        whitening = whitener(self._source._estimates.sigma(self._source._sample.factor)[0])
+        each = np.log(np.diag(whitening)).sum() - self.neqs * np.log(2 * np.pi) / 2
+        return float(self.nobs * each - ((self._resid @ whitening.T) ** 2).sum() / 2)
 
     @cached_property
     def _cov(self) -> Array:
         cov = self._regression.covariance(self.cov_type, self.sigma_u)
-        return cov if self._pull is None else self._pull @ cov @ self._pull.T
+        return (
+            cov
+            if self._restriction_map is None
+            else self._restriction_map @ cov @ self._restriction_map.T
+        )
 
     def _errors_given_beta(self) -> Array:
-        if self._pull is None:
+        if self._restriction_map is None:
             return self._regression.stderr(self.cov_type, self.sigma_u)
         return np.sqrt(np.abs(np.diag(self._cov))).reshape(self._params.shape)
 

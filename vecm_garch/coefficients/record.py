@@ -131,7 +131,7 @@ class FitRecord(Stored, tag="fit-record"):
     @property
     def restriction_map(self) -> Array | None:
         """Under restrictions, what takes the free estimates' error to the restricted ones'."""
-        return self._results._pull
+        return self._results._restriction_map
 
     @property
     def free_directions(self) -> tuple[Array, Array] | None:
@@ -141,7 +141,7 @@ class FitRecord(Stored, tag="fit-record"):
     @property
     def weakly_exogenous(self) -> tuple[int, ...]:
         """The positions of the series that a partial system conditions on."""
-        return self._results.model._held or ()
+        return self._results.model._conditioning or ()
 
     @property
     def original(self) -> "FitRecord":

@@ -113,9 +113,9 @@ class MeanTables:
             yield str(name), title, rows, (values[name].to_numpy(), errors[name].to_numpy())
 
     @staticmethod
-    def _titled(words: str, equation: str) -> str:
+    def _titled(title: str, equation: str) -> str:
         before, name, _ = getattr(equation, "math", None) or ("", equation, "")
-        return Cell.typeset(words + equation, words + before, name)
+        return Cell.typeset(title + equation, title + before, name)
 
     @property
     def _short_run(self) -> str:
@@ -133,7 +133,7 @@ class MeanTables:
                 )
         fits = {
             Cell.typeset("R²", "$R^2$"): rsquared(self.fit, self.resid),
-            "residual s.d.": self.spread,
+            "residual s.d.": self.resid_std,
         }
         regressors = self.regressors
         for j, (name, equation) in enumerate(zip(names, self.equations, strict=True)):
@@ -148,7 +148,7 @@ class MeanTables:
                 yield Entry(Place(CONDITIONAL, row, name), Place(title, row, name), value, error)
 
     @property
-    def spread(self) -> Array:
+    def resid_std(self) -> Array:
         """The errors' standard deviations, with the divisor of ``sigma_u``."""
         rows = len(self.resid) - len(self.params[0]) * (self.beta is None)
         return np.sqrt((self.resid**2).sum(axis=0) / rows)

@@ -12,7 +12,7 @@ from vecm_garch.core.storage import Result
 from vecm_garch.inputs.data import Data
 from vecm_garch.inputs.dates import show
 from vecm_garch.regression.samples import SampleBatch
-from vecm_garch.regression.smoothing import Smoother, read_bandwidth
+from vecm_garch.regression.smoothing import Smoother, validate_bandwidth
 from vecm_garch.regression.weighted import NO_WEIGHTS, floats_of
 from vecm_garch.reporting import plotting, tables
 
@@ -37,9 +37,9 @@ class VolatilityPath(Result, tag="volatility-path"):
     def __init__(self, data: Data, sample: SampleBatch, given: Any) -> None:
         validation.check_size("The weighted fit", floats_of(sample), "Use fewer lags or series.")
         smoother = Smoother.of(sample)
-        given = read_bandwidth(given)
+        given = validate_bandwidth(given)
         bandwidth = smoother.bandwidth(given)
-        root = invert_lower(smoother.white)[0]
+        root = invert_lower(smoother.whitening)[0]
         if not np.isfinite(smoother.precisions(bandwidth)).all():
             raise ValueError(NO_WEIGHTS)
         self.bandwidth = float(bandwidth[0])
@@ -59,7 +59,7 @@ class VolatilityPath(Result, tag="volatility-path"):
         """Return the bandwidths for a check of sensitivity."""
         if bandwidths is None:
             bandwidths = sorted({max(self.bandwidth * factor, 1) for factor in FACTORS})
-        return pd.Index([read_bandwidth(h) for h in np.ravel(bandwidths)], name="bandwidth")
+        return pd.Index([validate_bandwidth(h) for h in np.ravel(bandwidths)], name="bandwidth")
 
     def summary(self) -> tables.Summary:
         """Return each error's lowest and highest volatility, with their dates."""

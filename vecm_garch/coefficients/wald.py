@@ -38,7 +38,7 @@ from vecm_garch.reporting.results import HypothesisOutcome, RobustTestResults
 WALD_COVS = (*SANDWICHES, "nonrobust", "mle")
 
 
-def read_constraints(
+def parse_constraints(
     R: Any, q: Any, names: Sequence[str], lagged: slice, independent: bool = True
 ) -> tuple[Array, Array]:
     """Return R with a column per name, and q. `lagged` says which names are lag coefficients."""
@@ -268,14 +268,14 @@ class WaldTestResults(RobustTestResults, tag="wald-test"):
         RobustTestResults.__init__(self, run.outcome, title, h0, [note])
 
 
-def _on_free_regression(wald: Wald, fit: FitRecord, pull: Array) -> Wald:
+def _on_free_regression(wald: Wald, fit: FitRecord, restriction_map: Array) -> Wald:
     """Rewrite a test of restricted estimates as one of the free ones, in which they are linear."""
     if wald.design != "fixed":
         raise ValueError(
             "Under restrictions the bootstrap keeps the regressors: use design='fixed'."
         )
     regression = fit.regression
-    R = wald.R @ pull
+    R = wald.R @ restriction_map
     root = np.kron(invert_lower(regression.upper[0].T).T, np.linalg.cholesky(fit.sigma_u))
     left = solve_lower(upper_factor((wald.R @ root).T).T, R @ root)
     if np.linalg.svd(left, compute_uv=False).min() < 1e-6:

@@ -27,7 +27,7 @@ class WeightedRegression:
     def __init__(self, samples: SampleBatch, beta: Array | None, weights: Weights) -> None:
         self.regression = regression = Regression.given(samples, beta)
         self.weights = weights
-        self.root = invert_lower(weights.white)
+        self.root = invert_lower(weights.whitening)
         self.fit = WeightedFit.of(regression.basis, regression.target, weights)
         self.params = self._as_params(self.fit.coefs)
 

@@ -50,7 +50,7 @@ class WeightedFullRankFit:
         plain = levels @ restrictions.estimator().fit(factor).beta
         starts = [np.where(np.isfinite(plain), plain, leading), leading]
         metric = transpose(self.root) @ self.root
-        coordinates = (self.weights.white, levels)
+        coordinates = (self.weights.whitening, levels)
         return restrictions.bilinear().solve(self.signal, metric, coordinates, starts, TOLERANCE)
 
     def distance(self, restrictions: Restrictions) -> Array:
@@ -64,7 +64,7 @@ class WeightedFullRankFit:
         pi = alpha @ transpose(beta)
         lower = self.fit.lower
         n = self.split
-        long = transpose(self.weights.white @ pi @ self.samples.factor.block(1, 1))
+        long = transpose(self.weights.whitening @ pi @ self.samples.factor.block(1, 1))
         gap = (long - self.signal).reshape(len(pi), -1, 1)
         pushed = solve_upper(transpose(lower[:, :n, :n]), transpose(lower[:, n:, :n]) @ gap)
         coefs = self.fit.coefs + np.concatenate([-pushed, gap], axis=1).reshape(

@@ -58,9 +58,9 @@ def information_shares(weights: Array, sigma: Array) -> tuple[Array, Array]:
     A price's share depends only on which others come before it, not on their order.
     """
     neqs = sigma.shape[1]
-    spread = np.sqrt(diagonal(sigma))
-    corr = sigma / spread[:, :, None] / spread[:, None, :]
-    loadings = corr @ (weights * spread)[..., None]
+    std = np.sqrt(diagonal(sigma))
+    corr = sigma / std[:, :, None] / std[:, None, :]
+    loadings = corr @ (weights * std)[..., None]
     explained: dict[tuple[int, ...], Array] = {(): np.zeros(len(loadings))}
     for size in range(1, neqs + 1):
         for subset in combinations(range(neqs), size):

@@ -49,7 +49,7 @@ class ReducedRank(FromFactor):
         if A is not None:
             # The equations without adjustment, A⊥'Δy, are conditioned on; Ā'Δy, with Ā'A = I, stay.
             rows = independent_rows(A)
-            self._held = null_space(A.T)
+            self._conditioning = null_space(A.T)
             self._adjusting = np.eye(len(A))[:, rows] @ np.linalg.inv(A[rows].T)
 
     def n_regressors(self, samples: SampleBatch) -> int:
@@ -62,15 +62,15 @@ class ReducedRank(FromFactor):
         unit = np.eye(factor.lower.shape[1] - factor.n_short)
         levels = unit[: -factor.neqs]
         target = unit[-factor.neqs :]
-        held = unit[:0]
+        conditioning = unit[:0]
         if self.H is not None:
             levels = self.H.T @ levels
         if self.A is not None:
-            held = self._held.T @ target
+            conditioning = self._conditioning.T @ target
             target = self._adjusting.T @ target
         root = factor.lower[:, factor.n_short :, factor.n_short :]
-        rows = np.concatenate([held, levels, target]) @ root
-        return MomentCholesky(moments.row_factor(rows), len(held), len(target), factor.nobs)
+        rows = np.concatenate([conditioning, levels, target]) @ root
+        return MomentCholesky(moments.row_factor(rows), len(conditioning), len(target), factor.nobs)
 
     def gains(self, factor: MomentCholesky) -> Array:
         """Return what each relation adds to `gain`, whatever the rank."""
@@ -117,12 +117,12 @@ def weak_normalisation(factor: MomentCholesky, beta: Array, normal: tuple[int, .
     neqs = factor.neqs
     if rank in (0, neqs):
         return False
-    spread = np.linalg.norm(factor.block(1, 1)[0, :neqs], axis=1)
-    space = np.linalg.qr(beta[:neqs] * spread[:, None])[0]
+    norms = np.linalg.norm(factor.block(1, 1)[0, :neqs], axis=1)
+    space = np.linalg.qr(beta[:neqs] * norms[:, None])[0]
     left, values, _ = np.linalg.svd(space[list(normal)])
     if values[-1] > 0.05:
         return False
     direction = np.zeros((1, len(beta)))
-    direction[0, list(normal)] = left[:, -1] * spread[list(normal)]
+    direction[0, list(normal)] = left[:, -1] * norms[list(normal)]
     loss = ReducedRank(rank).gain(factor) - ReducedRank(rank, H=null_space(direction)).gain(factor)
     return bool(special.chdtrc(rank, max(factor.nobs * loss[0], 0)) > 0.01)

@@ -36,8 +36,10 @@ def plot_relations(fit: FitRecord, ax: Any) -> Any:
         mean = uncorrected[name].mean()
         panel.plot(places, uncorrected[name].to_numpy(), linewidth=1, label="relation")
         shifted = (corrected[name] - corrected[name].mean() + mean).to_numpy()
-        words = "corrected for the short-run terms"
-        panel.plot(plotting.time_axis(corrected.index)[0], shifted, linewidth=0.8, label=words)
+        description = "corrected for the short-run terms"
+        panel.plot(
+            plotting.time_axis(corrected.index)[0], shifted, linewidth=0.8, label=description
+        )
         panel.axhline(mean, color="k", linestyle="--", linewidth=0.6, label="mean")
         panel.set_title(name)
     plotting.label_time(axes, label)

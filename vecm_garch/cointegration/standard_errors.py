@@ -55,11 +55,11 @@ def long_run_errors(
     n_levels = len(beta)
     if not rank:
         return LongRunErrors(beta * 0, alpha * 0, np.empty((0, 0)))
-    white = whitener(sigma)
-    a = white @ alpha
+    whitening = whitener(sigma)
+    a = whitening @ alpha
     b = l11.T @ beta
     on_beta = np.hstack([np.kron(l11.T, a[:, [i]]) for i in range(rank)])
-    on_alpha = np.kron(b, white)
+    on_alpha = np.kron(b, whitening)
     d_beta, j_beta = _orthonormalise(on_beta, restrictions.free_directions()[0])
     d_alpha, j_alpha = _orthonormalise(on_alpha, restrictions.free_directions()[1])
     root = np.eye(len(j_alpha)) if root is None else root
@@ -86,7 +86,7 @@ def long_run_errors(
 
     if robust is not None:
         levels = robust[0]
-        resid = robust[1] @ white.T
+        resid = robust[1] @ whitening.T
         scores = (levels[:, :, None] * resid[:, None, :]).reshape(len(levels), -1)
         influence = influence @ scores.T
     errors = np.where(unidentified, np.nan, np.linalg.norm(influence, axis=1))
@@ -96,7 +96,7 @@ def long_run_errors(
     return LongRunErrors(
         errors[: rank * n_levels].reshape(rank, n_levels).T,
         errors[rank * n_levels :].reshape(rank, neqs).T,
-        back @ allowed @ allowed.T @ np.kron(r_b, white),
+        back @ allowed @ allowed.T @ np.kron(r_b, whitening),
     )
 
 

@@ -54,9 +54,9 @@ class ResultsCompat(FittedMean):
             "Intervals: normal, with a constant covariance and the parameters taken as known. "
             "get_forecast() has others."
         )
-        words = f"Forecasts from the {self._title}", note * bool(bands)
+        captions = f"Forecasts from the {self._title}", note * bool(bands)
         past = self._frame(data.endog.values).iloc[first:]
-        return fan_chart.draw(past, future, bands, range(self.neqs), words, None)
+        return fan_chart.draw(past, future, bands, range(self.neqs), captions, None)
 
     def _horizons(self, name: str, count: Any, copies: int = 1) -> int:
         """Check the number of K×K matrices that a method is asked for."""
@@ -105,9 +105,9 @@ class ResultsCompat(FittedMean):
 
     def _normality(self, signif: float) -> NormalityTestResults:
         resid = self._resid - self._resid.mean(axis=0)
-        white = SimpleNamespace(nobs=self.nobs, neqs=self.neqs)
-        white.resid = resid @ whitener(resid.T @ resid).T
-        test = var_model.test_normality(white, validation.probability("signif", signif))
+        white_noise = SimpleNamespace(nobs=self.nobs, neqs=self.neqs)
+        white_noise.resid = resid @ whitener(resid.T @ resid).T
+        test = var_model.test_normality(white_noise, validation.probability("signif", signif))
         outcome = HypothesisOutcome(
             test.test_statistic, test.pvalue, test.crit_value, test.pvalue, test.df, signif
         )
@@ -144,7 +144,7 @@ class ResultsCompat(FittedMean):
         system = self._estimates.system(sample)
         root = np.linalg.cholesky(self.sigma_u)
         responses = Responses(
-            "orthogonalized" if orth else "unit", steps, Cumulation.read(cum, self.names)
+            "orthogonalized" if orth else "unit", steps, Cumulation.parse(cum, self.names)
         )
         draws = []
         size = max(2**20 // sample.columns.size, 1)

@@ -18,7 +18,7 @@ from vecm_garch.core import validation
 from vecm_garch.core.exceptions import InferenceWarning, warn
 from vecm_garch.core.linalg import Array, companion, solve_lower
 from vecm_garch.core.options import Trend
-from vecm_garch.inputs.dates import read_date, row_number
+from vecm_garch.inputs.dates import parse_date, row_number
 from vecm_garch.inputs.design import Design
 from vecm_garch.inputs.new_data import HoldsData
 from vecm_garch.regression.system import LeastSquares, error_correction_form
@@ -48,7 +48,7 @@ class VARCompat(HoldsData, var_model.VAR):
             return row_number(axis, argument, value)  # statsmodels knows only regular dates
         if not isinstance(value, str) or not isinstance(axis.labels, pd.DatetimeIndex):
             return value
-        moment = read_date(axis, argument, value)
+        moment = parse_date(axis, argument, value)
         if moment is None:
             return value
         return moment[0] if moment.tz is None else moment[0].tz_convert(axis.labels.tz)

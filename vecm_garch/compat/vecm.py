@@ -48,7 +48,7 @@ class VECMResultsCompat(ResultsCompat, vecm.VECMResults):
     @property
     def _no_test(self) -> float:
         """The t and p of a fixed entry: statsmodels' zero, or NaN in a restricted fit."""
-        return np.nan if self._restrictions.text or self._restrictions.held else 0.0
+        return np.nan if self._restrictions.text or self._restrictions.conditioning else 0.0
 
     @cached_property
     def _logdet(self) -> float:
@@ -104,7 +104,7 @@ class VECMResultsCompat(ResultsCompat, vecm.VECMResults):
         return errors
 
     @cached_property
-    def _pull(self) -> Array | None:
+    def _restriction_map(self) -> Array | None:
         if not self._restrictions.restricts_alpha:
             return None
         return restricted_pull(self._regression.upper[0], self._long_run.projector, self.neqs)
@@ -112,7 +112,7 @@ class VECMResultsCompat(ResultsCompat, vecm.VECMResults):
     @cached_property
     def _stderr(self) -> Array:
         errors = self._errors_given_beta()
-        if self._restrictions.text or self._restrictions.held:
+        if self._restrictions.text or self._restrictions.conditioning:
             errors[: self.coint_rank] = self._long_run.alpha.T
         return errors
 
@@ -120,9 +120,9 @@ class VECMResultsCompat(ResultsCompat, vecm.VECMResults):
     def cov_params_default(self) -> Array:
         """The covariance of vec(αβ', Γ, the unrestricted terms)."""
         assert self._beta is not None
-        spread = block_diag(self._beta[0], np.eye(len(self._params) - self.coint_rank))
-        spread = np.kron(spread, np.eye(self.neqs))
-        return spread @ self._cov @ spread.T
+        jacobian = block_diag(self._beta[0], np.eye(len(self._params) - self.coint_rank))
+        jacobian = np.kron(jacobian, np.eye(self.neqs))
+        return jacobian @ self._cov @ jacobian.T
 
     @property
     def stderr_coint(self) -> Array:

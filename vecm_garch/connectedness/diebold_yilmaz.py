@@ -46,10 +46,10 @@ class Connectedness(Result, tag="connectedness"):
         The mean of `from_others`.
     """
 
-    def __init__(self, shares: Array, names: Sequence[Any], dates: Any, words: str) -> None:
+    def __init__(self, shares: Array, names: Sequence[Any], dates: Any, description: str) -> None:
         self._shares = shares
         self.names = list(names)
-        self._words = words
+        self._words = description
         given, received = _flows(shares)
         if dates is None:
             self.table = pd.DataFrame(shares[0], self.names, self.names)
@@ -150,8 +150,8 @@ def _estimator_for(fit: FitRecord, window: ObservedSample) -> Estimator:
     n_levels = window.terms.n_levels(fit.neqs)
     if not isinstance(estimator, WeightedRank) or n_levels == fit.sample.terms.n_levels(fit.neqs):
         return estimator
-    held = fit.weakly_exogenous
-    free = Restrictions.none(fit.neqs, n_levels, estimator.restrictions.normal, held)
+    conditioning = fit.weakly_exogenous
+    free = Restrictions.none(fit.neqs, n_levels, estimator.restrictions.normal, conditioning)
     return replace(estimator, restrictions=free)
 
 
@@ -163,7 +163,7 @@ def connectedness(
     step = validation.integer("step", step, 1)
     dates = None
     validation.optional_flag("progress", progress)
-    words = f"{shares.kind.capitalize()} shares of the {shares.periods}-step forecast error"
+    description = f"{shares.kind.capitalize()} shares of the {shares.periods}-step forecast error"
     validation.check_size("The responses", shares.periods * fit.neqs**2, "Lower periods.")
     if window is None:
         parts = [(fit.estimates.coefs(fit.sample.terms), fit.sigma_u[None])]
@@ -192,10 +192,13 @@ def connectedness(
                 )
             parts.append((estimates.coefs(sample.terms), estimates.sigma(sample.factor)))
         dates = data.timeline[np.array(firsts) + window - 1]
-        words += f", in windows of {window} rows"
+        description += f", in windows of {window} rows"
     last_shares = np.empty((len(parts), fit.neqs, fit.neqs))
     for i, (coefs, sigma) in enumerate(parts):
         last_shares[i] = finite(partial(shares, coefs, np.linalg.cholesky(sigma)))[-1]
     return Connectedness(
-        100 * last_shares / last_shares.sum(axis=2, keepdims=True), fit.names, dates, f"{words}."
+        100 * last_shares / last_shares.sum(axis=2, keepdims=True),
+        fit.names,
+        dates,
+        f"{description}.",
     )

@@ -127,10 +127,10 @@ def _intervals(fit: FitRecord, bootstrap: Bootstrap, signif: float) -> tuple[Arr
     cautions = bootstrap.cautions(null, len(drawn))
     issue_warnings(cautions)
     method = f"{bootstrap.scheme.describe()}, with the covariance drawn from its long-run variance"
-    words = (
+    description = (
         f"{tables.percent(1 - signif)} percentile intervals: {method}, {len(drawn)} replications."
     )
-    return bounds, [words, *texts(cautions)]
+    return bounds, [description, *texts(cautions)]
 
 
 @parallel.single_blas_thread()

@@ -31,8 +31,8 @@ def vech_layout(neqs: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 def correlations(cov: Array) -> Array:
     """Return the correlation matrix of each covariance matrix."""
-    spread = np.sqrt(diagonal(cov))
-    return cov / spread[..., :, None] / spread[..., None, :]
+    std = np.sqrt(diagonal(cov))
+    return cov / std[..., :, None] / std[..., None, :]
 
 
 def correlation_root(cov: Array) -> Array:

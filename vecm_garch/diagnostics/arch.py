@@ -47,9 +47,9 @@ def by_equation(resid: Array, h: int) -> Array:
 
 def multivariate(resid: Array, h: int) -> Array:
     """Return the statistic of the regression of vech(εε') on its lags."""
-    white = moments.forward_solve(moments.cholesky(moments.gram(resid)), resid)
+    std_resid = moments.forward_solve(moments.cholesky(moments.gram(resid)), resid)
     i, j = np.tril_indices(resid.shape[1])
-    return _lm(white[:, i] * white[:, j], h)
+    return _lm(std_resid[:, i] * std_resid[:, j], h)
 
 
 @dataclass(frozen=True)

@@ -69,9 +69,9 @@ class Autocorrelation(Hypothesis):
         nobs = series[0].shape[2]
         mixes = np.zeros((count, size + width, to_basis.shape[2] + width))
         mixes[:, :size, :-width] = to_basis
-        rest = join([-transpose(projected) @ to_basis, np.eye(width)[None]], axis=2)
-        mixes[:, size : size + neqs] = moments.forward_solve(fit.total, rest[:, :neqs])
-        mixes[:, size + neqs :] = moments.forward_solve(fit.lags, rest[:, neqs:])
+        partialling = join([-transpose(projected) @ to_basis, np.eye(width)[None]], axis=2)
+        mixes[:, size : size + neqs] = moments.forward_solve(fit.total, partialling[:, :neqs])
+        mixes[:, size + neqs :] = moments.forward_solve(fit.lags, partialling[:, neqs:])
         pooled = self.cov == "pooled"
         power = {"HC2": 1, "pooled": 1, "HC3": 2}.get(self.cov, 0)
         cov = sandwich(series, mixes, power, pooled)
@@ -213,9 +213,9 @@ class Portmanteau(Hypothesis):
         resid = estimates.resid(samples)
         centred = resid - resid.mean(axis=2, keepdims=True)
         root = moments.cholesky(moments.gram(centred if estimates.beta is None else resid))
-        white = moments.forward_solve(root, centred)
+        std_resid = moments.forward_solve(root, centred)
         products = moments.lagged_products(
-            white, 1, moments.pad(white, self.nlags), self.nlags + 1, nobs
+            std_resid, 1, moments.pad(std_resid, self.nlags), self.nlags + 1, nobs
         )
         by_lag = (products**2).sum(axis=1).reshape(len(samples), -1, samples.neqs).sum(axis=2)
         pairs = nobs - np.arange(1, self.nlags + 1) * self.adjusted

@@ -41,8 +41,8 @@ class ConstrainedLM(Autocorrelation):
         resid = self.estimator.on(samples).resid(samples)
         regression = Regression.given(samples, None)
         root = moments.cholesky(moments.gram(resid) / nobs)
-        white = moments.forward_solve(root, resid)
-        lags = moments.stack_lags(moments.pad(white, self.h), 1, self.h, nobs)
+        std_resid = moments.forward_solve(root, resid)
+        lags = moments.stack_lags(moments.pad(std_resid, self.h), 1, self.h, nobs)
         inside = regression.project(lags)
         rows = np.concatenate([regression.partial(lags, inside), regression.basis], axis=1)
         size = regression.basis.shape[1]
@@ -54,12 +54,12 @@ class ConstrainedLM(Autocorrelation):
             fixed
         )
         mix = np.concatenate([np.broadcast_to(np.eye(width), (count, width, width)), back], axis=2)
-        total = mix @ (rows @ transpose(white)).reshape(count, -1, 1)
+        total = mix @ (rows @ transpose(std_resid)).reshape(count, -1, 1)
         if self.cov in SANDWICHES:
-            scores = rows[:, :, None] * regression.weigh(white, self.cov)[:, None]
+            scores = rows[:, :, None] * regression.weigh(std_resid, self.cov)[:, None]
             half = mix @ scores.reshape(count, -1, nobs)
         else:
-            pooled = (regression.weigh(white, "HC2") ** 2).mean(axis=1, keepdims=True)
+            pooled = (regression.weigh(std_resid, "HC2") ** 2).mean(axis=1, keepdims=True)
             upper = upper_factor(
                 transpose(rows * np.sqrt(pooled) if self.cov == "pooled" else rows)
             )

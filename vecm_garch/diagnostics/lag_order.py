@@ -134,9 +134,9 @@ class LagSelection(LagOrderResults, tag="lag-selection"):
             if self.lags is None or order <= self.lags
         ]
 
-    def _add(self, criteria: pd.DataFrame, bandwidth: float, words: str) -> None:
+    def _add(self, criteria: pd.DataFrame, bandwidth: float, description: str) -> None:
         self.adaptive = criteria.rename_axis([self.table.index.name, "rank"])
-        self._words = words
+        self._words = description
         if bandwidth < NARROW:
             self.notes.append(
                 "With so small a bandwidth the weights follow the noise, and the adaptive criteria "

@@ -97,13 +97,15 @@ class SupWald(Stability):
         q, upper = np.linalg.qr(transpose(join([ones, rows[:, list(self.tested)], others], axis=1)))
         target = samples.paths[:, :, terms.lags :] if beta is None else samples.target
         fit = Regression(np.ascontiguousarray(transpose(q)), upper, target, beta, terms.exact)
-        white = moments.forward_solve(moments.cholesky(moments.gram(fit.resid) / nobs), fit.resid)
-        weighed = fit.basis * (fit.weigh(white, "HC2") ** 2).mean(axis=1, keepdims=True)
+        std_resid = moments.forward_solve(
+            moments.cholesky(moments.gram(fit.resid) / nobs), fit.resid
+        )
+        weighed = fit.basis * (fit.weigh(std_resid, "HC2") ** 2).mean(axis=1, keepdims=True)
         tested_basis = fit.basis[:, : len(self.tested) + 1]
         size = len(self.tested) + 1
         ends = self.ends(samples)
         plain, heavy, score = (
-            running_products(tested_basis, x, ends) for x in (fit.basis, weighed, white)
+            running_products(tested_basis, x, ends) for x in (fit.basis, weighed, std_resid)
         )
         mixed = plain @ transpose(heavy)
         whole = (weighed @ transpose(fit.basis))[:, None]
@@ -136,7 +138,7 @@ class Fluctuation(Stability):
     """The recursive eigenvalues, with the short-run terms fixed (Hansen and Johansen 1999)."""
 
     rank: int = 0
-    held: tuple[int, ...] = ()
+    conditioning: tuple[int, ...] = ()
 
     def _least(self, samples: SampleBatch) -> int:
         return samples.terms.n_levels(samples.neqs) + 3 * samples.neqs
@@ -148,18 +150,22 @@ class Fluctuation(Stability):
     def odds(self, samples: SampleBatch) -> Array:
         """Return λ/(1 − λ) for each relation on the rows before each end, (·, rank, dates)."""
         factor = samples.factor
-        held = list(self.held)
+        conditioning = list(self.conditioning)
         rows = join([samples.short, samples.levels, samples.target], axis=1)
         levels = moments.forward_solve(factor.lower, rows)[:, factor.n_short :]
         change = factor.lower[:, -samples.neqs :, factor.n_short :] @ levels
-        parts = change[:, held], levels[:, : -samples.neqs], np.delete(change, held, axis=1)
+        parts = (
+            change[:, conditioning],
+            levels[:, : -samples.neqs],
+            np.delete(change, conditioning, axis=1),
+        )
         ordered = np.concatenate(parts, axis=1)
         ends = self.ends(samples)
         size = ordered.shape[1]
-        free = samples.neqs - len(held)
+        free = samples.neqs - len(conditioning)
         lower = moments.cholesky(running_products(ordered, ordered, ends).reshape(-1, size, size))
         signal = moments.forward_solve(
-            lower[:, -free:, -free:], lower[:, -free:, len(held) : -free]
+            lower[:, -free:, -free:], lower[:, -free:, len(conditioning) : -free]
         )
         known = np.isfinite(signal.sum(axis=(1, 2)))[:, None]
         odds = np.linalg.eigvalsh(np.nan_to_num(signal @ transpose(signal)))[:, ::-1][

@@ -80,8 +80,12 @@ class StabilityTestResults(RobustTestResults, tag="stability-test"):
             for kind, value, critical, p, date in self.table.itertuples()
         ]
         headers = ["", "statistic", "critical value", "p-value", "highest at"]
-        h0, conclusion, *rest = self._sentences()
-        notes = [h0, (f"{TITLES[self.kind]}. " if self._others else "") + conclusion, *rest]
+        h0, conclusion, *later_sentences = self._sentences()
+        notes = [
+            h0,
+            (f"{TITLES[self.kind]}. " if self._others else "") + conclusion,
+            *later_sentences,
+        ]
         return tables.Summary([tables.Table("Tests of stability", headers, rows)], notes)
 
     def plot(self, ax: Any = None) -> Any:
@@ -114,7 +118,7 @@ def _hypotheses(fit: FitRecord, trim: float) -> dict[str, Stability]:
     estimator = fit.usual_estimator if fit.cov_type == "adaptive" else fit.estimator
     hypotheses = {"sup-wald": SupWald(estimator, trim, tested), "cusum": Cusum(estimator, trim)}
     if (null := fit.rank_null()) and null.rank:
-        hypotheses["eigenvalues"] = Fluctuation(estimator, trim, null.rank, null.held)
+        hypotheses["eigenvalues"] = Fluctuation(estimator, trim, null.rank, null.conditioning)
     return hypotheses
 
 

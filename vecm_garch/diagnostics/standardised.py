@@ -19,12 +19,15 @@ def portmanteau(standard: Array, nlags: int, squared: bool, signif: float) -> Ro
     nlags = validation.integer("nlags", nlags, 1, nobs // 2)
     series = (standard**2).sum(axis=1, keepdims=True) if squared else standard
     series = series - series.mean(axis=0)
-    white = series @ whitener(series.T @ series).T
+    std_resid = series @ whitener(series.T @ series).T
     sums = [
-        ((white[lag:].T @ white[:-lag]) ** 2).sum() / (nobs - lag) for lag in range(1, nlags + 1)
+        ((std_resid[lag:].T @ std_resid[:-lag]) ** 2).sum() / (nobs - lag)
+        for lag in range(1, nlags + 1)
     ]
     outcome = asymptotic_outcome(
-        float(nobs**2 * np.sum(sums)), AsymptoticDistribution(nlags * white.shape[1] ** 2), signif
+        float(nobs**2 * np.sum(sums)),
+        AsymptoticDistribution(nlags * std_resid.shape[1] ** 2),
+        signif,
     )
     what = "squared " * squared + "standardised residuals"
     h0 = f"no autocorrelation in the {what} at lags 1 to {nlags}"

@@ -63,8 +63,8 @@ class RollingRefits:
             forecaster = carried._forecaster(ahead, volatility)
             origins = np.arange(row, last + 1) - first - fit._mean_fit.k_ar
             mean = forecaster.mean(origins, self.steps)
-            spread = np.sqrt(diagonal(forecaster.mse(origins, self.steps)))
-            limits = bounds(mean, spread, None, self.alpha, forecaster.errors.df)
+            std = np.sqrt(diagonal(forecaster.mse(origins, self.steps)))
+            limits = bounds(mean, std, None, self.alpha, forecaster.errors.df)
             method = None
             notes: list[Note] = []
             if self.bootstrap:
@@ -77,10 +77,10 @@ class RollingRefits:
                     parallel.stop_if_cancelled()
                     count = PATHS_PER_DRAW * len(draws.coefs)
                     paths = forecaster.paths(origin, self.steps, count, stream)
-                    spread[i] = np.sqrt(np.mean((paths - mean[i]) ** 2, axis=0))
-                    limits[:, i] = bounds(mean[i], spread[i], paths, self.alpha)
+                    std[i] = np.sqrt(np.mean((paths - mean[i]) ** 2, axis=0))
+                    limits[:, i] = bounds(mean[i], std[i], paths, self.alpha)
         converged = all(getattr(estimated, "converged", True) for estimated in (fit, volatility))
-        predictions = finite(np.array([mean, spread, *limits]))
+        predictions = finite(np.array([mean, std, *limits]))
         return RefitForecasts(
             predictions, fit._title, describe(forecaster.errors, method), converged, bool(notes)
         )

@@ -302,8 +302,8 @@ class CovariancePaths(LikelihoodEstimates):
         names = [data.endog.labels[i] for i in chosen]
         figure, axes = plotting.panels(1 + (len(names) > 1), ax=ax, sharex=True, figsize=(9, 6))
         dates, label = plotting.time_axis(data.timeline)
-        spread = pd.DataFrame(self._map_dates(_volatilities)[:, chosen], columns=names)
-        plotting.lines(axes[0, 0], dates, spread, "series")
+        std = pd.DataFrame(self._map_dates(_volatilities)[:, chosen], columns=names)
+        plotting.lines(axes[0, 0], dates, std, "series")
         axes[0, 0].set(title=f"Fitted {self.model._spec}", ylabel="standard deviation")
         if self.model._scale[chosen].max() > 20 * self.model._scale[chosen].min():
             axes[0, 0].set_yscale("log")

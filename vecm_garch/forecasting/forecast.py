@@ -31,12 +31,12 @@ def finite(values: Array) -> Array:
 
 
 def bounds(
-    mean: Array, spread: Array, paths: Array | None, alpha: float, df: float | None = None
+    mean: Array, std: Array, paths: Array | None, alpha: float, df: float | None = None
 ) -> Array:
     """Return the lower and upper bounds: normal or Student t ones, or the paths' quantiles."""
     if paths is not None:
         return np.quantile(paths, [alpha / 2, 1 - alpha / 2], axis=0, method="weibull")
-    margin = -quantile(alpha / 2, df) * spread
+    margin = -quantile(alpha / 2, df) * std
     return np.array([mean - margin, mean + margin])
 
 
@@ -100,10 +100,10 @@ class Forecast(Result, tag="forecast"):
 
     def _bounds(self, alpha: float) -> Array:
         mean = self.predicted_mean.to_numpy()
-        spread = self.se_mean.to_numpy()
+        std = self.se_mean.to_numpy()
         return bounds(
             mean,
-            spread,
+            std,
             self._paths,
             validation.probability("alpha", alpha),
             self._forecaster.errors.df,
@@ -225,8 +225,8 @@ class Forecast(Result, tag="forecast"):
         past = pd.DataFrame(self._forecaster.series.T, self._past, self.names).iloc[first:]
         bands = {level: self._bounds(1 - level) for level in validation.levels(levels)}
         fragile = " They may not hold their level: see summary()." if self.caution else ""
-        words = f"Forecasts from the {self.title}", f"Intervals: {self.method}.{fragile}"
-        return fan_chart.draw(past, self.predicted_mean, bands, chosen, words, ax)
+        captions = f"Forecasts from the {self.title}", f"Intervals: {self.method}.{fragile}"
+        return fan_chart.draw(past, self.predicted_mean, bands, chosen, captions, ax)
 
     def __repr__(self) -> str:
         steps = f"{len(self.predicted_mean)} step(s)"

@@ -128,10 +128,10 @@ class Forecaster(Stored, tag="forecaster"):
             if self.draws.sigma is None
             else self.draws.sigma[:, None].repeat(steps, axis=1)
         )
-        spread = diagonal(self.mse(at, steps)) / diagonal(accumulated(self.draws.coefs, drawn))
-        which = np.arange(count) % len(spread)
+        mse_ratio = diagonal(self.mse(at, steps)) / diagonal(accumulated(self.draws.coefs, drawn))
+        which = np.arange(count) % len(mse_ratio)
         missed = future - self.mean(at, steps, self.draws)[which]
-        return self.mean(at, steps) + missed * np.sqrt(spread)[which]
+        return self.mean(at, steps) + missed * np.sqrt(mse_ratio)[which]
 
     def with_draws(self, draws: MeanParameters, constant: bool) -> "Forecaster":
         """Add the error of the estimates; that of Σ counts only if it is `constant`."""

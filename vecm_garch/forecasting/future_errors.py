@@ -70,22 +70,22 @@ class GarchErrors(FutureErrors, tag="future-errors-garch"):
     shocks: Array
     vec: VechRecursion
     products: Array
-    means: Array
+    h_path: Array
     scale: Array
     name: str
     df: float | None = None
 
     def _recent(self, origins: np.ndarray) -> tuple[Array, Array]:
         columns = origins[:, None] + np.arange(self.vec.past)
-        return self.products[:, columns].swapaxes(0, 1), self.means[:, columns].swapaxes(0, 1)
+        return self.products[:, columns].swapaxes(0, 1), self.h_path[:, columns].swapaxes(0, 1)
 
     def covariances(self, origins: np.ndarray, steps: int) -> Array:
-        means = self.vec.forecast(*self._recent(origins), steps)
-        return self.vec.covariance(means) * np.outer(self.scale, self.scale)
+        h_path = self.vec.forecast(*self._recent(origins), steps)
+        return self.vec.covariance(h_path) * np.outer(self.scale, self.scale)
 
     def scaled(self, origin: int, shocks: Array) -> Array:
-        products, means = self._recent(np.array([origin]))
-        return self.vec.continued(products[0], means[0], shocks) * self.scale
+        products, h_path = self._recent(np.array([origin]))
+        return self.vec.continued(products[0], h_path[0], shocks) * self.scale
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,8 +15,8 @@ from vecm_garch.inputs.data import (
     Data,
     check_magnitudes,
     in_order,
-    read_data,
-    read_rows,
+    validate_data,
+    validate_rows,
     warn_of_dropped_rows,
 )
 from vecm_garch.inputs.dates import RowOrder, TimeAxis, span
@@ -149,7 +149,7 @@ def appended(new: NewData, endog: Any, exog: Any = None, exog_coint: Any = None)
     for role, frame in frames.items():
         block = data.blocks[role]
         remedy = f"{role} must have every new row filled, unless the model has missing='drop'."
-        new_values = read_rows(role, frame.iloc[kept], block.names, remedy)
+        new_values = validate_rows(role, frame.iloc[kept], block.names, remedy)
         values[role] = np.vstack([block.values, new_values])
 
     formula = None
@@ -214,7 +214,7 @@ def replaced(new: NewData, timed: bool, endog: Any, exog: Any, exog_coint: Any) 
     if new.formula and new.formula.covers(raw := _raw_columns(tables)):
         formula = new.formula.moved(raw, axis, 0)
     missing = "drop" if formula or data.drops_missing else "none"
-    cleaned = read_data(**frames, dates=RowOrder.already_sorted(axis), missing=missing)
+    cleaned = validate_data(**frames, dates=RowOrder.already_sorted(axis), missing=missing)
     other = data.with_axis(
         cleaned.axis,
         {role: block.values for role, block in cleaned.blocks.items()},

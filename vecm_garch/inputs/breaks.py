@@ -17,7 +17,7 @@ MAX_BREAKS = 50
 LEAST = {"ci": 3, "coli": 4}  # rows that a regime needs beside its initial values
 
 
-def read_rows(data: Data, given: Any) -> dict[str, int]:
+def break_rows(data: Data, given: Any) -> dict[str, int]:
     """Return the rows that `breaks` names, in order."""
     is_label = isinstance(given, tuple) and len(given) == data.index.nlevels > 1
     is_label = is_label and not isinstance(given[0], tuple) and given in data.index

@@ -121,7 +121,7 @@ def check_layout(role: str, frame: pd.DataFrame, wide_ok: bool = False) -> None:
         )
 
 
-def read_cells(column: pd.Series) -> tuple[Array, list[tuple[Any, str]]]:
+def parse_cells(column: pd.Series) -> tuple[Array, list[tuple[Any, str]]]:
     """Return a column of objects as numbers, and the label and text of each cell that is not."""
     values = np.full(len(column), np.nan)
     unread = []
@@ -187,7 +187,7 @@ def as_numbers(name: Any, column: pd.Series) -> Array:
         raise ValueError(f"Column {name!r} is complex. Use real numbers.")
     if kind in "Mm" or isinstance(column.dtype, pd.PeriodDtype):
         raise ValueError(f"Column {name!r} holds dates, not a series. {_AS_INDEX}")
-    values, unread = read_cells(column)
+    values, unread = parse_cells(column)
     if unread:
         if str(unread[0][0]) == "Ticker":
             raise ValueError(

@@ -16,7 +16,7 @@ from vecm_garch.core.exceptions import DataWarning, warn
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Stored
 from vecm_garch.inputs import alignment, columns
-from vecm_garch.inputs.dates import DateFormat, RowOrder, TimeAxis, is_dated, read_dates, show
+from vecm_garch.inputs.dates import DateFormat, RowOrder, TimeAxis, is_dated, parse_dates, show
 
 LARGEST = 1e60
 SMALLEST = 1e-60  # fourth powers must stay finite and non-zero
@@ -197,7 +197,7 @@ def check_magnitudes(block: Block) -> None:
             )
 
 
-def read_data(
+def validate_data(
     endog: Any,
     exog: Any = None,
     exog_coint: Any = None,
@@ -231,7 +231,7 @@ def read_data(
     index = frames[leader].index
     order = dates
     if not isinstance(order, RowOrder):
-        order = RowOrder.of(index, read_dates(dates, index))
+        order = RowOrder.of(index, parse_dates(dates, index))
         order.warn_if_sorted()
 
     series = Block(columns.as_floats(frames["endog"]), list(frames["endog"].columns))
@@ -309,7 +309,7 @@ def in_order(role: str, frame: pd.DataFrame, names: Sequence[Any]) -> pd.DataFra
     return frame
 
 
-def read_rows(
+def validate_rows(
     role: str, frame: pd.DataFrame, names: Sequence[Any], remedy: str | None = None
 ) -> Array:
     """Return rows to forecast from, with their columns in the order of `names`."""

@@ -26,8 +26,8 @@ def check_independent(
     left = np.abs(np.diag(upper))
     suspects = np.flatnonzero(left <= NEARLY * size)
     for j in suspects.tolist():
-        spread = columns[:, j].std() * len(columns) ** 0.5 * (names[j] in series)
-        if left[j] > max(ROUNDING * size[j], NEARLY * spread):
+        norm = columns[:, j].std() * len(columns) ** 0.5 * (names[j] in series)
+        if left[j] > max(ROUNDING * size[j], NEARLY * norm):
             continue
         if not size[j]:
             raise ValueError(

@@ -16,7 +16,7 @@ import patsy
 from vecm_garch.core import validation
 from vecm_garch.core.storage import Stored
 from vecm_garch.inputs import alignment, columns
-from vecm_garch.inputs.dates import RowOrder, TimeAxis, is_dated, read_dates, share_labels
+from vecm_garch.inputs.dates import RowOrder, TimeAxis, is_dated, parse_dates, share_labels
 from vecm_garch.inputs.formula_terms import (
     Termlists,
     calls_of,
@@ -92,9 +92,9 @@ def _prepared(name: str, column: pd.Series, in_category: bool, as_number: bool) 
     if kind in "iu" and in_category and not column.hasnans:
         return column.astype(np.int64)  # its levels are named 2, not 2.0
     if kind not in "fiub" and not as_number:
-        values, unread = columns.read_cells(column)
-        words = sum(not columns.looks_numeric(text) for _, text in unread)
-        if in_category or words > np.isfinite(values).sum() + len(unread) - words:
+        values, unread = columns.parse_cells(column)
+        n_text_cells = sum(not columns.looks_numeric(text) for _, text in unread)
+        if in_category or n_text_cells > np.isfinite(values).sum() + len(unread) - n_text_cells:
             plain = isinstance(column.dtype, np.dtype)
             return column if plain else column.astype(object).where(column.notna(), None)
     return pd.Series(columns.as_numbers(name, column), column.index, name=name)
@@ -185,7 +185,7 @@ class Formula(Stored, tag="formula"):
         chosen = (rows if subset is None else rows.loc[subset]).to_numpy()
         if dates is not None:
             whole = len(dates) == len(frame)
-            dates = read_dates(dates, frame.index if whole else frame.index[chosen])
+            dates = parse_dates(dates, frame.index if whole else frame.index[chosen])
             dates = dates[chosen] if whole and subset is not None else dates
         table = frame.iloc[chosen].loc[:, ~frame.columns.duplicated()]
         is_series = table.columns.isin(self._used("endog"))

@@ -15,9 +15,9 @@ FEW_ROWS = 5  # so few errors can all be tiny by chance
 def level_notes(values: Array, labels: list[str]) -> list[str]:
     """Point out series that are not errors: their mean is far from zero, or they are levels."""
     centred = values - values.mean(axis=0)
-    spread = centred.std(axis=0)
-    off = np.abs(values.mean(axis=0)) > spread * max(FAR, 4 / len(values) ** 0.5)
-    levels = np.mean(centred[1:] * centred[:-1], axis=0) > PERSISTENT * spread**2
+    std = centred.std(axis=0)
+    off = np.abs(values.mean(axis=0)) > std * max(FAR, 4 / len(values) ** 0.5)
+    levels = np.mean(centred[1:] * centred[:-1], axis=0) > PERSISTENT * std**2
     if not (off | levels).any():
         return []
     names = ", ".join(repr(labels[i]) for i in np.flatnonzero(off | levels))

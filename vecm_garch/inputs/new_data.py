@@ -10,7 +10,7 @@ import pandas as pd
 from vecm_garch.core.exceptions import DataWarning, warn
 from vecm_garch.core.linalg import Array
 from vecm_garch.inputs import columns, dates
-from vecm_garch.inputs.data import Data, read_rows
+from vecm_garch.inputs.data import Data, validate_rows
 from vecm_garch.inputs.dates import RowOrder, TimeAxis
 from vecm_garch.inputs.formula import Formula, History
 
@@ -105,7 +105,7 @@ class NewData:
         rows = slice(-max(lags, 1), None)
         if self.formula and self.is_raw(table):
             frame = self.formula.transform("endog", frame, self.history_before(table), rows)
-        values = read_rows("y", frame.iloc[rows], data.endog.names)
+        values = validate_rows("y", frame.iloc[rows], data.endog.names)
         if table.axis and data.labelled and dates.share_labels(data.axis, table.axis):
             row = dates.position(data.axis, table.axis, -1)
             is_inside = row is not None and 0 <= row < len(data.index)
@@ -253,7 +253,7 @@ class NewData:
         try:
             is_raw = self.is_raw(table)
             frame = self._through_formula(table, rows, origin) if is_raw else table.frame.iloc[rows]
-            values = read_rows(argument, frame, self.data.blocks[role].names)
+            values = validate_rows(argument, frame, self.data.blocks[role].names)
         except ValueError as error:
             raise ValueError(f"{error} ({wanted})") from None
         if len(values) < steps:

@@ -140,22 +140,24 @@ def cosines(rate: float, nobs: int) -> int:
 
 
 def covariance_errors(
-    white: Array, df: int, terms: int, scheme: ResamplingScheme, count: int, pooled: int = 1
+    std_resid: Array, df: int, terms: int, scheme: ResamplingScheme, count: int, pooled: int = 1
 ) -> Array:
-    """Return draws E of the error of Σ̂, which has this `df`, in units of the `white` residuals.
+    """Return draws E of the error of Σ̂, which has this `df`, in the units of `std_resid`.
 
     E is Student t, with the long-run variance of the residuals' squares and products that their
     first `terms` cosine transforms estimate (Lazarus, Lewis, Stock and Watson 2018). A statistic
     that adds up `pooled` of its squares knows their variance that many times better.
     """
-    used = white.any(axis=0)
-    nobs = white.shape[1]
+    used = std_resid.any(axis=0)
+    nobs = std_resid.shape[1]
     waves = np.cos(np.pi * np.outer(np.arange(1, terms + 1), np.arange(nobs) + 0.5) / nobs) * used
     waves -= used * waves.sum(axis=1, keepdims=True) / used.sum()
-    transforms = np.array([(white * wave) @ white.T for wave in waves]) * (2 / used.sum()) ** 0.5
+    transforms = (
+        np.array([(std_resid * wave) @ std_resid.T for wave in waves]) * (2 / used.sum()) ** 0.5
+    )
     uniforms = scheme.branch(_SIGMA).uniforms(0, count, terms + 1)
-    spread = special.chdtri(terms * pooled, uniforms[:, :1]) / pooled
-    weights = special.ndtri(uniforms[:, 1:]) / np.sqrt(spread * df)
+    chi_square = special.chdtri(terms * pooled, uniforms[:, :1]) / pooled
+    weights = special.ndtri(uniforms[:, 1:]) / np.sqrt(chi_square * df)
     return np.tensordot(weights, transforms, 1)
 
 

@@ -94,8 +94,8 @@ def _widen(
 ) -> None:
     """Let each share's band reach zero, and that of a series' own shock reach one."""
     bounds[0] = np.minimum(bounds[0], _least_share(shares.explained, centre, draws, signifs))
-    rest = partial(shares.left_by_own, common=centre[1])
-    most = 1 - _least_share(rest, centre, draws, signifs)
+    other_shocks_share = partial(shares.left_by_own, common=centre[1])
+    most = 1 - _least_share(other_shocks_share, centre, draws, signifs)
     is_own_shock = np.eye(bounds.shape[-1], dtype=bool)
     bounds[1] = np.where(is_own_shock, np.maximum(bounds[1], most), bounds[1])
 
@@ -116,7 +116,7 @@ def _known_faults(scheme: str, kind: str, sample: ObservedSample) -> list[Note]:
     return [bootstrap_warning(fault, "Use bootstrap='auto'.")]
 
 
-def _read_scheme(
+def _validate_scheme(
     options: DrawOptions, scheme: str | None, block_length: int | None, nobs: int
 ) -> tuple[Bootstrap | None, bool]:
     """Return the bootstrap, and whether it is the wild one behind `parameter_draws`."""
@@ -211,7 +211,7 @@ def bands(
     fit = fit.original
     estimator = fit.estimator
     sample = fit.sample
-    bootstrap, corrected = _read_scheme(options, scheme, block_length, fit.nobs)
+    bootstrap, corrected = _validate_scheme(options, scheme, block_length, fit.nobs)
     check_size(statistic, fit.neqs, fit.k_ar, bootstrap.reps if bootstrap else 1)
     if interval is None:
         interval = "percentile" if corrected else "bc"

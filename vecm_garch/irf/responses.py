@@ -67,7 +67,7 @@ class Cumulation:
     is_complete: bool = False
 
     @classmethod
-    def read(cls, cumulative: Any, names: Sequence[Any]) -> "Cumulation":
+    def parse(cls, cumulative: Any, names: Sequence[Any]) -> "Cumulation":
         """Read the argument `cumulative`: a Boolean, or the names of some series."""
         if validation.is_flag(cumulative):
             chosen = list(range(len(names))) if cumulative else []
@@ -112,7 +112,7 @@ class Responses:
     cumulation: Cumulation = Cumulation()
 
     @classmethod
-    def read(cls, kind: str, periods: int, cumulation: Cumulation) -> "Responses":
+    def parse(cls, kind: str, periods: int, cumulation: Cumulation) -> "Responses":
         kind = validation.choice("kind", kind, KINDS)
         return cls(kind, validation.horizon("periods", periods), cumulation)
 
@@ -157,7 +157,7 @@ class VarianceShares:
     cumulation: Cumulation = Cumulation()
 
     @classmethod
-    def read(cls, kind: str, periods: int, cumulation: Cumulation) -> "VarianceShares":
+    def parse(cls, kind: str, periods: int, cumulation: Cumulation) -> "VarianceShares":
         kind = validation.choice("kind", kind, KINDS[:2])
         return cls(kind, validation.horizon("periods", periods, 1), cumulation)
 

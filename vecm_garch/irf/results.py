@@ -94,8 +94,8 @@ class ResponseBands(Result, tag="response-bands"):
                 f"levels must be among {sorted(by_level)}; got {levels!r}. For another, compute "
                 "the bands again with signif= and enough reps."
             )
-        words = self._caption(chosen) if chosen else "".join(self.notes[:1])
-        return {level: by_level[round(level, 12)] for level in chosen}, words
+        caption = self._caption(chosen) if chosen else "".join(self.notes[:1])
+        return {level: by_level[round(level, 12)] for level in chosen}, caption
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Return `lower` and `upper`, laid out as `table`, for an `alpha` of 0.32, 0.1 or 0.05.
@@ -136,7 +136,7 @@ class ResponseBands(Result, tag="response-bands"):
         """
         rows = self._places("response", response)
         columns = self._places("impulse", impulse)
-        bands, words = self._at(levels)
+        bands, caption = self._at(levels)
         size = max(8, 2.9 * len(columns)), 1.6 + 2.1 * len(rows)
         figure, axes = plotting.panels(len(rows), len(columns), ax, sharex=True, figsize=size)
         for (row, column), panel in np.ndenumerate(axes):
@@ -155,10 +155,10 @@ class ResponseBands(Result, tag="response-bands"):
             if self.shares:
                 panel.set_ylim(0, 1)
         if len(self.notes) > 1:
-            words += " They may not hold their level: see summary()."
+            caption += " They may not hold their level: see summary()."
         if self._lead:
-            words += " The shocks are weakly identified."
-        plotting.finish(figure, list(axes.flat), self.title, words, owns_figure=ax is None)
+            caption += " The shocks are weakly identified."
+        plotting.finish(figure, list(axes.flat), self.title, caption, owns_figure=ax is None)
         return figure
 
     def _places(self, role: str, chosen: Any) -> list[int]:

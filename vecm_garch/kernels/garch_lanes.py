@@ -42,45 +42,45 @@ def _as_matrices(weights: Array) -> Array:
     return by_lane if weights.shape[2] == size else by_lane * np.eye(size)
 
 
-def _filter_means_numpy(
-    shape: Lengths, products: Array, const: Array, arch: Array, garch: Array, means: Array
+def _filter_variances_numpy(
+    shape: Lengths, products: Array, const: Array, arch: Array, garch: Array, h_path: Array
 ) -> None:
     size, _, arch_lags, garch_lags, kinds = map(len, shape)
-    end, past = len(products), len(means) - len(products)
-    means[:past] = products[0, :size, None]
+    end, past = len(products), len(h_path) - len(products)
+    h_path[:past] = products[0, :size, None]
     inputs = np.repeat(const.T[:, :, None], end - past, axis=2)
     for k, (kind, lag) in enumerate(np.ndindex(kinds, arch_lags)):
         earlier = products[past - 1 - lag : end - 1 - lag, kind * size : (kind + 1) * size]
         inputs += _as_matrices(arch)[:, k] @ earlier.T
-    presample = means[past - garch_lags : past].T
-    means[past:end] = autoregression(inputs, _as_matrices(garch), presample).T
+    presample = h_path[past - garch_lags : past].T
+    h_path[past:end] = autoregression(inputs, _as_matrices(garch), presample).T
 
 
-@with_numpy_version(_filter_means_numpy)
+@with_numpy_version(_filter_variances_numpy)
 @Kernel
-def filter_means(
-    shape: Lengths, products: Array, const: Array, arch: Array, garch: Array, means: Array
+def filter_variances(
+    shape: Lengths, products: Array, const: Array, arch: Array, garch: Array, h_path: Array
 ) -> None:
-    """Fill `means` with h. It has as many rows after the sample as `products` has before it."""
+    """Fill `h_path` with h. It has as many rows after the sample as `products` has before it."""
     size, width, arch_lags, garch_lags = len(shape[0]), len(shape[1]), len(shape[2]), len(shape[3])
     kinds = len(shape[4])
-    past, etas = len(means) - len(products), products.reshape(-1)
+    past, etas = len(h_path) - len(products), products.reshape(-1)
     for row in range(past * size):
-        store(means, row, splat(etas[row % size]))
+        store(h_path, row, splat(etas[row % size]))
     for t in range(past, len(products)):
         for i in range(size):
-            news, memory, first = load(const, i), splat(0.0), 0 if width == size else i
+            arch_part, memory, first = load(const, i), splat(0.0), 0 if width == size else i
             for kind in range(kinds):
                 for lag in range(arch_lags):
                     weight = ((kind * arch_lags + lag) * size + i) * width
                     value = ((t - 1 - lag) * kinds + kind) * size + first
                     for j in range(width):
-                        news += load(arch, weight + j) * splat(etas[np.uintp(value + j)])
+                        arch_part += load(arch, weight + j) * splat(etas[np.uintp(value + j)])
             for lag in range(garch_lags):
                 weight, value = (lag * size + i) * width, (t - 1 - lag) * size + first
                 for j in range(width):
-                    memory += load(garch, weight + j) * load(means, value + j)
-            store(means, t * size + i, news + memory)
+                    memory += load(garch, weight + j) * load(h_path, value + j)
+            store(h_path, t * size + i, arch_part + memory)
 
 
 @Kernel
@@ -108,16 +108,16 @@ def _tail_weights(squares: Array, tails: Array) -> Any:
 
 
 def _full_density_numpy(
-    shape: Lengths, means: Array, resid: Array, slopes: Array, loss: Array, tails: Array
+    shape: Lengths, h_path: Array, resid: Array, slopes: Array, loss: Array, tails: Array
 ) -> None:
     nobs, neqs = resid.shape
     i, j, place = vech_layout(neqs)
-    inverse, det = swept(means[:nobs].swapaxes(0, 1)[place])
+    inverse, det = swept(h_path[:nobs].swapaxes(0, 1)[place])
     errors = resid.T[:, :, None]
-    pull = (inverse * errors).sum(axis=1)
-    weights = _tail_weights((pull * errors).sum(axis=0), tails)
+    precision_resid = (inverse * errors).sum(axis=1)
+    weights = _tail_weights((precision_resid * errors).sum(axis=0), tails)
     gradient = np.where(i == j, 0.5, 1)[:, None, None] * (
-        weights * pull[i] * pull[j] - inverse[i, j]
+        weights * precision_resid[i] * precision_resid[j] - inverse[i, j]
     )
     slopes[:nobs] = gradient.swapaxes(0, 1)
     loss += np.log(det).sum(axis=0)
@@ -126,7 +126,7 @@ def _full_density_numpy(
 @with_numpy_version(_full_density_numpy)
 @Kernel
 def full_density(
-    shape: Lengths, means: Array, resid: Array, slopes: Array, loss: Array, tails: Array
+    shape: Lengths, h_path: Array, resid: Array, slopes: Array, loss: Array, tails: Array
 ) -> None:
     """Add Σ log|H| to `loss`; fill `slopes` with the density's gradient in vech(H).
 
@@ -135,11 +135,11 @@ def full_density(
     student, ratios = tails[0, 0] != 0, np.ones(WIDTH)
     nobs, neqs = len(resid), len(shape[0])
     size = _place(neqs, 0)
-    pull, factors, fit = np.empty((neqs, WIDTH)), np.ones(WIDTH), splat(0.0)
+    precision_resid, factors, fit = np.empty((neqs, WIDTH)), np.ones(WIDTH), splat(0.0)
     for t in range(nobs):
         now = t * size
         for i in range(size):
-            store(slopes, now + i, load(means, now + i))
+            store(slopes, now + i, load(h_path, now + i))
         for k in range(neqs):  # the sweep operator leaves −H⁻¹
             pivot = load(slopes, now + _place(k, k))
             store(factors, 0, load(factors, 0) * pivot)
@@ -158,7 +158,7 @@ def full_density(
             total = splat(0.0)
             for j in range(neqs):
                 total -= load(slopes, now + _place(i, j)) * splat(resid[t, j])
-            store(pull, i, total)
+            store(precision_resid, i, total)
             square += total * splat(resid[t, i])
         if student:
             ratio = splat(1.0) + square * load(tails, 0)
@@ -166,9 +166,9 @@ def full_density(
             weight = load(tails, 1) / ratio
         fit += weight * square
         for i in range(neqs):
-            weighed = weight * load(pull, i)
+            weighed = weight * load(precision_resid, i)
             for j in range(i + 1):
-                entry = load(slopes, now + _place(i, j)) + weighed * load(pull, j)
+                entry = load(slopes, now + _place(i, j)) + weighed * load(precision_resid, j)
                 store(slopes, now + _place(i, j), entry * splat(0.5 if i == j else 1.0))
         if t % max(FACTORS // neqs, 1) == 0:
             _take_logs(factors, loss)
@@ -180,7 +180,7 @@ def full_density(
 
 
 def _correlated_density_numpy(
-    means: Array,
+    h_path: Array,
     resid: Array,
     precision: Array,
     slopes: Array,
@@ -189,7 +189,7 @@ def _correlated_density_numpy(
     tails: Array,
 ) -> None:
     nobs, neqs = resid.shape
-    variances = means[:nobs].swapaxes(0, 1)
+    variances = h_path[:nobs].swapaxes(0, 1)
     standard = resid.T[:, :, None] / np.sqrt(variances)
     parts = (precision[:, :, None] * standard).sum(axis=1) * standard
     weights = _tail_weights(parts.sum(axis=0), tails)
@@ -201,7 +201,7 @@ def _correlated_density_numpy(
 @with_numpy_version(_correlated_density_numpy)
 @Kernel
 def correlated_density(
-    means: Array,
+    h_path: Array,
     resid: Array,
     precision: Array,
     slopes: Array,
@@ -219,15 +219,15 @@ def correlated_density(
     for t in range(nobs):
         now, square, weight = t * neqs, splat(0.0), splat(1.0)
         for i in range(neqs):
-            variance = load(means, now + i)
+            variance = load(h_path, now + i)
             store(factors, 0, load(factors, 0) * variance)
             store(slopes, now + i, splat(1.0) / variance)
             store(standard, i, splat(resid[t, i]) * sqrt(load(slopes, now + i)))
         for i in range(neqs):
-            pull = splat(0.0)
+            precision_resid = splat(0.0)
             for j in range(neqs):
-                pull += load(precision, i * neqs + j) * load(standard, j)
-            store(parts, i, pull * load(standard, i))
+                precision_resid += load(precision, i * neqs + j) * load(standard, j)
+            store(parts, i, precision_resid * load(standard, i))
             square += load(parts, i)
         if student:
             ratio = splat(1.0) + square * load(tails, 0)
@@ -251,7 +251,7 @@ def correlated_density(
 def _carry_back_numpy(
     shape: Lengths,
     products: Array,
-    means: Array,
+    h_path: Array,
     slopes: Array,
     garch: Array,
     d_const: Array,
@@ -259,7 +259,7 @@ def _carry_back_numpy(
     d_garch: Array,
 ) -> None:
     size, width, arch_lags, garch_lags, kinds = map(len, shape)
-    end, past = len(products), len(means) - len(products)
+    end, past = len(products), len(h_path) - len(products)
     backward, after = slopes[past:end][::-1].T, np.zeros((WIDTH, size, garch_lags))
     slopes[past:end] = autoregression(backward, transpose(_as_matrices(garch)), after).T[::-1]
     d_const += slopes[past:end].sum(axis=0)
@@ -271,7 +271,7 @@ def _carry_back_numpy(
     for k, (kind, lag) in enumerate(np.ndindex(kinds, arch_lags)):
         d_arch[k] += gradient(lag, products[:, kind * size : (kind + 1) * size])
     for lag in range(garch_lags):
-        d_garch[lag] += gradient(lag, np.moveaxis(means[:end], 2, 0))
+        d_garch[lag] += gradient(lag, np.moveaxis(h_path[:end], 2, 0))
 
 
 @with_numpy_version(_carry_back_numpy)
@@ -279,7 +279,7 @@ def _carry_back_numpy(
 def carry_back(
     shape: Lengths,
     products: Array,
-    means: Array,
+    h_path: Array,
     slopes: Array,
     garch: Array,
     d_const: Array,
@@ -288,15 +288,15 @@ def carry_back(
 ) -> None:
     """Add up the gradients in the weights, and turn `slopes` into the total derivatives in h.
 
-    `slopes` has the rows of `means`, with zeros outside the sample.
+    `slopes` has the rows of `h_path`, with zeros outside the sample.
     """
     size, width, arch_lags, garch_lags = len(shape[0]), len(shape[1]), len(shape[2]), len(shape[3])
     kinds = len(shape[4])
-    past, etas = len(means) - len(products), products.reshape(-1)
+    past, etas = len(h_path) - len(products), products.reshape(-1)
     for t in range(len(products) - 1, -1, -1):
         for j in range(size):
             now, first, column = t * size + j, 0 if width == size else j, j if width == size else 0
-            total, mean = load(slopes, now), load(means, now)
+            total, mean = load(slopes, now), load(h_path, now)
             for kind in range(kinds):
                 eta = splat(etas[np.uintp((t * kinds + kind) * size + j)])
                 for lag in range(arch_lags):

@@ -52,16 +52,22 @@ def swept(cov: Array) -> tuple[Array, Array]:
     return -matrix, det
 
 
-def _gaussian_numpy(cov: Array, resid: Array, place: np.ndarray, det: Array, pull: Array) -> None:
+def _gaussian_numpy(
+    cov: Array, resid: Array, place: np.ndarray, det: Array, precision_resid: Array
+) -> None:
     inverse, det[:] = swept(cov[place])
-    pull[:] = (inverse * resid).sum(axis=1)
+    precision_resid[:] = (inverse * resid).sum(axis=1)
     i, j = np.tril_indices(len(resid))
-    cov[place[i, j]] = np.where(i == j, 0.5, 1)[:, None] * (pull[i] * pull[j] - inverse[i, j])
+    cov[place[i, j]] = np.where(i == j, 0.5, 1)[:, None] * (
+        precision_resid[i] * precision_resid[j] - inverse[i, j]
+    )
 
 
 @with_numpy_version(_gaussian_numpy)
 @Kernel
-def gaussian(cov: Array, resid: Array, place: np.ndarray, det: Array, pull: Array) -> None:
+def gaussian(
+    cov: Array, resid: Array, place: np.ndarray, det: Array, precision_resid: Array
+) -> None:
     """Set det to |H_t| and pull to H_t⁻¹ε_t, and overwrite vech(H_t) with the gradient in it.
 
     The sweep operator turns H into −H⁻¹. Its steps are the same for all dates, so they run across
@@ -86,7 +92,7 @@ def gaussian(cov: Array, resid: Array, place: np.ndarray, det: Array, pull: Arra
                 for t in range(nobs):
                     entry[t] *= -pivot[t]
     for i in range(neqs):
-        left = pull[i]
+        left = precision_resid[i]
         left[:] = 0.0
         for j in range(neqs):
             entry, right = cov[place[i, j]], resid[j]
@@ -94,7 +100,7 @@ def gaussian(cov: Array, resid: Array, place: np.ndarray, det: Array, pull: Arra
                 left[t] -= entry[t] * right[t]
     for i in range(neqs):
         for j in range(i + 1):
-            entry, left, right = cov[place[i, j]], pull[i], pull[j]
+            entry, left, right = cov[place[i, j]], precision_resid[i], precision_resid[j]
             weight = 0.5 if i == j else 1.0
             for t in range(nobs):
                 entry[t] = weight * (entry[t] + left[t] * right[t])
@@ -112,19 +118,24 @@ def _times_root(cov: Array, shocks: Array) -> Array:
 
 
 def _simulate_numpy(
-    const: Array, news: Array, garch: Array, presample: Array, place: np.ndarray, shocks: Array
+    const: Array,
+    arch_weights: Array,
+    garch: Array,
+    presample: Array,
+    place: np.ndarray,
+    shocks: Array,
 ) -> None:
     count, neqs, nobs = shocks.shape
-    size, past = len(const), max(len(news), len(garch))
+    size, past = len(const), max(len(arch_weights), len(garch))
     i, j = np.tril_indices(neqs) if size > neqs else np.diag_indices(neqs)
     rows = place[i, j]
-    means = [np.tile(presample[:, None], count)] * past
-    products = [np.vstack([h, h / 2]) for h in means]
+    h_path = [np.tile(presample[:, None], count)] * past
+    products = [np.vstack([h, h / 2]) for h in h_path]
     for t in range(nobs):
         h = np.tile(const[:, None], count)
-        for weights, earlier in zip(news, reversed(products), strict=False):
-            h += weights @ earlier[: news.shape[2]]
-        for weights, earlier in zip(garch, reversed(means), strict=False):
+        for weights, earlier in zip(arch_weights, reversed(products), strict=False):
+            h += weights @ earlier[: arch_weights.shape[2]]
+        for weights, earlier in zip(garch, reversed(h_path), strict=False):
             h += weights @ earlier
         cov = np.zeros((neqs, neqs, count))
         cov[i, j] = cov[j, i] = h[rows]
@@ -132,26 +143,31 @@ def _simulate_numpy(
         shocks[:, :, t] = errors.T
         falls, latest = np.minimum(errors, 0), np.empty((2 * size, count))
         latest[rows], latest[size + rows] = errors[i] * errors[j], falls[i] * falls[j]
-        means, products = [*means[1:], h], [*products[1:], latest]
+        h_path, products = [*h_path[1:], h], [*products[1:], latest]
 
 
 @with_numpy_version(_simulate_numpy)
 @Kernel
 def simulate(
-    const: Array, news: Array, garch: Array, presample: Array, place: np.ndarray, shocks: Array
+    const: Array,
+    arch_weights: Array,
+    garch: Array,
+    presample: Array,
+    place: np.ndarray,
+    shocks: Array,
 ) -> None:
     """Scale standardised shocks, (sample, series, date), by their conditional covariance's root.
 
-    `news` has a column for each entry of η, and then of any ν.
+    `arch_weights` has a column for each entry of η, and then of any ν.
     """
     count, neqs, nobs = shocks.shape
-    size, past = len(const), max(len(news), len(garch))
+    size, past = len(const), max(len(arch_weights), len(garch))
     full = size > neqs
-    width = news.shape[2]
-    products, means = np.empty((past + nobs, 2 * size)), np.empty((past + nobs, size))
+    width = arch_weights.shape[2]
+    products, h_path = np.empty((past + nobs, 2 * size)), np.empty((past + nobs, size))
     for t in range(past):
         for i in range(size):
-            products[t, i] = means[t, i] = presample[i]
+            products[t, i] = h_path[t, i] = presample[i]
             products[t, size + i] = presample[i] / 2
     root = np.zeros((neqs, neqs))
     for b in range(count):
@@ -159,16 +175,16 @@ def simulate(
             now = past + t
             for i in range(size):
                 total = const[i]
-                for lag in range(len(news)):
+                for lag in range(len(arch_weights)):
                     for j in range(width):
-                        total += news[lag, i, j] * products[now - 1 - lag, j]
+                        total += arch_weights[lag, i, j] * products[now - 1 - lag, j]
                 for lag in range(len(garch)):
                     for j in range(size):
-                        total += garch[lag, i, j] * means[now - 1 - lag, j]
-                means[now, i] = total
+                        total += garch[lag, i, j] * h_path[now - 1 - lag, j]
+                h_path[now, i] = total
             for i in range(neqs):
                 for j in range(0 if full else i, i + 1):
-                    total = means[now, place[i, j]]
+                    total = h_path[now, place[i, j]]
                     for k in range(j if full else 0):
                         total -= root[i, k] * root[j, k]
                     if j == i:

@@ -76,9 +76,9 @@ def _plot(table: pd.DataFrame, x: str, xlabel: str, level: float | None, ax: Any
         key for key in ("design", "nobs") if key in table and key != x and table[key].nunique() > 1
     ]
     figure, [[ax]] = plotting.panels(1, ax=ax)
-    for (test, *rest), rows in table.groupby(["test", *keys], sort=False):
+    for (test, *settings), rows in table.groupby(["test", *keys], sort=False):
         rows = rows.sort_values(x) if pd.api.types.is_numeric_dtype(rows[x]) else rows
-        label = plotting.label(", ".join(map(str, [test, *rest])))
+        label = plotting.label(", ".join(map(str, [test, *settings])))
         ax.errorbar(list(rows[x]), rows["rate"], 1.96 * rows["stderr"], marker=".", label=label)
     ax.axhline(level, color="k", linestyle="--", linewidth=0.8)
     ax.set(xlabel=xlabel, ylabel="rejection rate, with 95% interval", ylim=(0, None))

@@ -164,7 +164,7 @@ def rates(
         }
 
 
-def read_levels(levels: Any) -> list[float]:
+def validate_levels(levels: Any) -> list[float]:
     return [validation.probability("levels", level) for level in np.ravel(levels).tolist()]
 
 
@@ -234,7 +234,7 @@ def rejection_rates(
     validation.optional_flag("progress", progress)
     fast = validation.choice("bootstrap", bootstrap, ("full", "fast")) == "fast"
     designs = as_designs(process)
-    levels = read_levels(levels)
+    levels = validate_levels(levels)
     tests = tests if isinstance(tests, Mapping) else {"test": tests}
     sizes = [validation.integer("nobs", size, 1) for size in np.ravel(nobs).tolist()]
     if not (tests and sizes and levels):

@@ -16,7 +16,7 @@ from vecm_garch.models.garch.results import VolatilityResults
 from vecm_garch.models.mean.results import MeanResults
 from vecm_garch.montecarlo.errors import Errors, GARCHErrors, as_errors
 from vecm_garch.montecarlo.evaluation import StudyTest
-from vecm_garch.montecarlo.runner import rates, read_levels, run_cells
+from vecm_garch.montecarlo.runner import rates, run_cells, validate_levels
 from vecm_garch.montecarlo.spec import call_of
 from vecm_garch.regression.system import System
 
@@ -103,7 +103,7 @@ def size_check(
     validation.optional_flag("progress", progress)
     if not hasattr(results, "fit_volatility"):
         raise TypeError(f"results must come from RobustVAR.fit or RobustVECM.fit; got {results!r}.")
-    levels = read_levels(levels)
+    levels = validate_levels(levels)
     plan = call_of(test, args, options).plan(results)
     if plan is None or not plan.hypothesis.TAKES_WILD:
         raise ValueError(

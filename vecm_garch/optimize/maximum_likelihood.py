@@ -65,7 +65,7 @@ class VerifiedMaximum:
     converged: bool
     iterations: int
     information: Array  # minus the Hessian
-    held: np.ndarray  # the parameters that their bound holds
+    at_bound: np.ndarray  # the parameters that their bound holds
 
 
 def information(likelihood: Likelihood, theta: Array, curvature: Array) -> Array:
@@ -157,11 +157,11 @@ def maximise(likelihood: Likelihood, theta: Array, maxiter: int) -> VerifiedMaxi
         curvature = information(likelihood, theta, curvature)
         value, gradient = likelihood.with_gradient(theta)
         near = (theta - likelihood.lower) * np.sqrt(np.abs(np.diag(curvature)) + 1) < 1e-4
-        held = near & (gradient <= 0)
-        free = np.ix_(~held, ~held)
+        at_bound = near & (gradient <= 0)
+        free = np.ix_(~at_bound, ~at_bound)
         converged = False
         if np.isfinite(curvature[free]).all():
-            axes = np.eye(len(theta))[:, ~held] @ whitening(curvature[free])
+            axes = np.eye(len(theta))[:, ~at_bound] @ whitening(curvature[free])
             converged = bool(np.sum((gradient @ axes) ** 2) / 2 < TOLERANCE)
             if converged and _spectrum(curvature[free])[0][0] < -SINGULAR:
                 higher = _escape(likelihood, theta, value, axes[:, 0])
@@ -171,7 +171,7 @@ def maximise(likelihood: Likelihood, theta: Array, maxiter: int) -> VerifiedMaxi
         if converged or used >= maxiter:
             break
     return VerifiedMaximum(
-        np.where(held, likelihood.lower, theta), value, converged, used, curvature, held
+        np.where(at_bound, likelihood.lower, theta), value, converged, used, curvature, at_bound
     )
 
 
@@ -188,15 +188,15 @@ def generalised_inverse(curvature: Array, theta: Array) -> tuple[Array, np.ndarr
 
 
 def usable_inverse(
-    information: Array, theta: Array, held: np.ndarray, edge: np.ndarray | None = None
+    information: Array, theta: Array, at_bound: np.ndarray, edge: np.ndarray | None = None
 ) -> tuple[Array, np.ndarray]:
     """Invert the information, and say which parameters are left without a standard error.
 
-    Parameters on an `edge` are taken as known. So are those `held` at a bound, if the Hessian is
+    Parameters on an `edge` are taken as known. So are those `at_bound`, if the Hessian is
     not definite with them.
     """
     inside = np.ones(len(theta), bool) if edge is None else ~edge
-    for used in (inside, inside & ~held):
+    for used in (inside, inside & ~at_bound):
         part, unidentified = generalised_inverse(information[np.ix_(used, used)], theta[used])
         if not unidentified.any():
             break
@@ -211,7 +211,7 @@ def covariance(
     likelihood: Likelihood, maximum: VerifiedMaximum, robust: bool, edge: np.ndarray
 ) -> Array:
     """Return the sandwich or the inverse Hessian; NaN for what is held or not identified."""
-    inverse, unknown = usable_inverse(maximum.information, maximum.theta, maximum.held, edge)
+    inverse, unknown = usable_inverse(maximum.information, maximum.theta, maximum.at_bound, edge)
     if robust:
         influence = inverse @ likelihood.scores(maximum.theta)
         inverse = influence @ influence.T

@@ -64,7 +64,7 @@ class Constrained(LeastSquares):
         shift[moving] = np.nan
         return Estimates(*np.split(slopes - root @ shift @ inverse, [factor.n_short], axis=2))
 
-    def pull(self, upper: Array, sigma: Array) -> Array:
+    def restriction_map(self, upper: Array, sigma: Array) -> Array:
         """Return what takes the error of the free ``params.ravel()`` to that of these estimates."""
         root = np.kron(solve_upper(upper, np.eye(len(upper))), np.linalg.cholesky(sigma))
         basis, triangle = np.linalg.qr((self.R @ root).T)

@@ -62,6 +62,6 @@ class DummiedObservations:
 
     def roots(self, resid: Array) -> Array:
         """Return K columns for each date in turn, whose outer products add up to its variance."""
-        unit, spread = self.parts(resid)
+        unit, std = self.parts(resid)
         lower = moments.cholesky(unit @ transpose(unit))
-        return (spread[:, :, :, None] * lower[:, :, None, :]).reshape(*resid.shape[:2], -1)
+        return (std[:, :, :, None] * lower[:, :, None, :]).reshape(*resid.shape[:2], -1)

@@ -23,9 +23,9 @@ def _probes(size: int) -> Array:
     return np.random.default_rng(0).standard_normal((size, 2)) / 2**0.5
 
 
-def _least(lower: Array, spread: Array) -> Array:
+def _least(lower: Array, norms: Array) -> Array:
     """Estimate that eigenvalue by one solve, since no pivot need show it."""
-    probes = spread[:, :, None] * _probes(spread.shape[1])
+    probes = norms[:, :, None] * _probes(norms.shape[1])
     return 1 / moments.squared_norm(moments.forward_solve(lower, probes))
 
 
@@ -48,7 +48,7 @@ def _factor(rows: Array) -> Array:
 
 def refine_factor(
     lower: Array,
-    spread: Array,
+    norms: Array,
     rows: Callable[[np.ndarray], Array],
     length: int,
     always: bool,
@@ -56,16 +56,16 @@ def refine_factor(
 ) -> None:
     """Overwrite each thin factor with that of the sample's `rows`, or with NaN if it is singular.
 
-    The rows have this `length`, and `spread` holds the norms that their rounding is relative to.
+    The rows have this `length`, and their rounding errors are relative to `norms`.
     If there are more than the factor has, the first are partialled out of the rest. The moments'
     rounding is `coarseness` times the usual.
     """
     bound = THIN * coarseness
-    thin = np.arange(len(lower)) if always else np.flatnonzero(~(_least(lower, spread) > bound))
+    thin = np.arange(len(lower)) if always else np.flatnonzero(~(_least(lower, norms) > bound))
     size = lower.shape[1]
     together = max(FLOATS // (size * length), 1)
     for which in (thin[k : k + together] for k in range(0, len(thin), together)):
         exact = _factor(rows(which))[:, -size:, -size:]
         exact *= np.sign(diagonal(exact))[:, None]
-        exact[~(_least(exact, spread[which]) > SINGULAR)] = np.nan
+        exact[~(_least(exact, norms[which]) > SINGULAR)] = np.nan
         lower[which] = exact

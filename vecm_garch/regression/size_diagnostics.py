@@ -48,8 +48,8 @@ class SizeDiagnostics:
         leverage = np.einsum("tm,tm->t", basis, basis)
         kept = leverage < 1 - 1e-8
         resid = (target - basis @ (basis.T @ target))[kept]
-        white = solve_lower(sample.factor.block(0, 0)[0], resid.T)
-        variance = (white**2).sum(axis=0) / (1 - leverage[kept])
+        std_resid = solve_lower(sample.factor.block(0, 0)[0], resid.T)
+        variance = (std_resid**2).sum(axis=0) / (1 - leverage[kept])
         return cls(leverage[kept], variance / variance.mean(), basis.shape[1])
 
     @property

@@ -17,7 +17,7 @@ REACH = 9  # bandwidths beyond which the kernel is below rounding error
 SINGULAR = 1e-11  # of the average variance: the transforms' rounding error is near this
 
 
-def read_bandwidth(value: Any) -> float | None:
+def validate_bandwidth(value: Any) -> float | None:
     if value is None:
         return None
     if isinstance(value, bool) or not isinstance(value, Real) or not 1 <= float(value) < np.inf:
@@ -40,21 +40,21 @@ def kernel_sums(series: Array, bandwidth: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Smoother:
-    """The full-rank residuals, made `white`, so that nothing depends on the units or the order.
+    """The full-rank residuals times `whitening`, so that units and order do not matter.
 
     `used` is zero at the dates that a dummy fits exactly, whose residuals say nothing.
     """
 
-    white: Array
+    whitening: Array
     resid: Array
     used: Array
 
     @classmethod
     def of(cls, samples: SampleBatch) -> "Smoother":
-        white = invert_lower(samples.factor.block(0, 0)) * samples.nobs**0.5
+        whitening = invert_lower(samples.factor.block(0, 0)) * samples.nobs**0.5
         used = np.ones((1, 1, samples.nobs))
         used[:, :, samples.terms.exact.dates] = 0
-        return cls(white, white @ LeastSquares().on(samples).resid(samples) * used, used)
+        return cls(whitening, whitening @ LeastSquares().on(samples).resid(samples) * used, used)
 
     @cached_property
     def _products(self) -> Array:

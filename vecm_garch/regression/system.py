@@ -79,8 +79,8 @@ class Estimates(Stored, tag="mean-estimates"):
         beta: Array | None = None,
     ) -> "Estimates":
         """Complete the long-run coefficients with the least-squares short-run ones."""
-        rest = factor.block(0, 2) - pi @ factor.block(1, 2)
-        short = solve_upper(transpose(factor.block(2, 2)), transpose(rest))
+        misfit = factor.block(0, 2) - pi @ factor.block(1, 2)
+        short = solve_upper(transpose(factor.block(2, 2)), transpose(misfit))
         return cls(transpose(short), pi, alpha, beta)
 
     def __getitem__(self, which: np.ndarray) -> "Estimates":

@@ -19,12 +19,12 @@ NO_WEIGHTS = (
 
 @dataclass(frozen=True, eq=False)
 class Weights:
-    """The precision at each date, (·, K, K, T), of errors that `white` has made white.
+    """The precision at each date, (·, K, K, T), of the errors times `whitening`.
 
     A sample that has `failed` gets equal weights, so that its batch can go on.
     """
 
-    white: Array
+    whitening: Array
     precision: Array
     failed: np.ndarray
 
@@ -34,7 +34,7 @@ class Weights:
         precision = smoother.precisions(smoother.bandwidth(bandwidth))
         failed = ~np.isfinite(precision.sum(axis=(1, 2, 3)))
         precision[failed] = np.eye(samples.neqs)[:, :, None]
-        return cls(smoother.white, precision, failed)
+        return cls(smoother.whitening, precision, failed)
 
     def spoil(self, values: Array) -> Array:
         """Return the values, with NaN for the samples that failed."""
@@ -65,7 +65,7 @@ class WeightedFit:
     def of(cls, basis: Array, target: Array, weights: Weights) -> "WeightedFit":
         count, neqs, _ = target.shape
         size = basis.shape[1]
-        target = weights.white @ target
+        target = weights.whitening @ target
         plain = basis @ transpose(target)
         resid = target - transpose(plain) @ basis
         normal = np.empty((count, size, neqs, size, neqs))

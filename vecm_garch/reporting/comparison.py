@@ -90,8 +90,8 @@ def _tests(tests: Mapping[str, Any], style: Style, named: bool) -> tables.Summar
             df = ", ".join(map(str, df)) if isinstance(df, tuple) else "" if df is None else df
             shown = style.starred(tables.fixed(statistic, style.digits), statistic, pvalue)
             pvalues = [tables.pvalue(pvalue), *[tables.pvalue(usual)] * drawn]
-            words = ": ".join(filter(None, [name if named else test._subject, part]))
-            rows.append([words if named else f"{name} {words}", shown, df, *pvalues])
+            description = ": ".join(filter(None, [name if named else test._subject, part]))
+            rows.append([description if named else f"{name} {description}", shown, df, *pvalues])
         notes.append(test._described(named))
     headers = [
         "" if named else NULL_HEADER,
@@ -147,7 +147,7 @@ def compare(
     [199.0, 199.0]
     """
     items, names = _named(results, names)
-    style = Style.read(digits, stars)
+    style = Style.parse(digits, stars)
     numbers = [f"({i + 1})" for i in range(len(items))]
     if items and all(hasattr(item, "_display") for item in items):
         fits = dict(zip(names or numbers, (item._display() for item in items), strict=True))

@@ -24,7 +24,7 @@ def draw(
     mean: pd.DataFrame,
     bands: Mapping[float, Array],
     chosen: Iterable[int],
-    words: tuple[str, str],
+    captions: tuple[str, str],
     ax: Any,
 ) -> Any:
     """Draw the `chosen` series; `bands` holds each level's bounds, (2, steps, K)."""
@@ -41,5 +41,5 @@ def draw(
         plotting.shade(panel, after, series_bands, "interval")
         panel.set_title(plotting.label(past.columns[i]))
     plotting.label_time(axes, label)
-    plotting.finish(figure, axes, *words, owns_figure=ax is None)
+    plotting.finish(figure, axes, *captions, owns_figure=ax is None)
     return figure

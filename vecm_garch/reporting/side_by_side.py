@@ -62,7 +62,7 @@ class Style:
     stars: tuple[float, ...]
 
     @classmethod
-    def read(cls, digits: int, stars: Any) -> "Style":
+    def parse(cls, digits: int, stars: Any) -> "Style":
         levels = USUAL_STARS * bool(stars) if isinstance(stars, bool | np.bool_) else stars
         levels = list(levels) if np.iterable(levels) else [levels]
         if not all(isinstance(level, Real) and 0 < float(level) < 1 for level in levels):
@@ -176,8 +176,8 @@ def wide(display: Display, style: Style) -> tables.Summary:
 def wide_style(layout: str, stars: Any, digits: int | None) -> Style | None:
     """Read a summary's arguments; None stands for the long layout."""
     if validation.choice("layout", layout, LAYOUTS) == "wide":
-        return Style.read(3 if digits is None else digits, stars)
-    Style.read(3, stars)
+        return Style.parse(3 if digits is None else digits, stars)
+    Style.parse(3, stars)
     if stars is not False or digits is not None:
         raise ValueError("stars and digits belong to layout='wide'. Pass that too.")
     return None

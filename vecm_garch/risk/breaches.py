@@ -84,7 +84,7 @@ class BreachTests(Result, tag="breach-tests"):
     """
 
     def __init__(
-        self, table: pd.DataFrame, level: float, words: str, inside: bool, signif: float
+        self, table: pd.DataFrame, level: float, description: str, inside: bool, signif: float
     ) -> None:
         hits = table["breach"].to_numpy(int)
         self.signif = validation.probability("signif", signif)
@@ -110,7 +110,7 @@ class BreachTests(Result, tag="breach-tests"):
         self.shortfall_ratio = (
             float(-losses["return"] / losses["expected_shortfall"]) if self.breaches else np.nan
         )
-        self._words = f"{words}, {span(table.index)}."
+        self._words = f"{description}, {span(table.index)}."
 
     def summary(self) -> tables.Summary:
         """Return the breaches and the tests."""

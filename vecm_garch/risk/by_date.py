@@ -25,7 +25,7 @@ def _with_next_row(argument: str, table: pd.DataFrame, data: Data) -> pd.DataFra
     return table.iloc[order.rows[rows if following is None else np.r_[rows, following]]]
 
 
-def read_by_date(argument: str, value: Any, data: Data) -> tuple[Array, bool]:
+def align_by_date(argument: str, value: Any, data: Data) -> tuple[Array, bool]:
     """Return a number per series for each date and the next, from one row or one per date.
 
     A table that ends with the data has its last row repeated; the second result says so.

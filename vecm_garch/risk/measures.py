@@ -13,7 +13,7 @@ from vecm_garch.forecasting.covariances import CovariancePaths
 from vecm_garch.inputs.data import positions
 from vecm_garch.inputs.levels import OTHER_UNITS
 from vecm_garch.risk import portfolios
-from vecm_garch.risk.by_date import read_by_date
+from vecm_garch.risk.by_date import align_by_date
 from vecm_garch.risk.fresh_rows import describe_sample, fresh_rows
 from vecm_garch.risk.value_at_risk import ValueAtRisk, first_row
 
@@ -139,27 +139,30 @@ class RiskMeasures(CovariancePaths):
                 DataWarning,
             )
         weights = 1 / model.neqs if weights is None else weights
-        held, _ = read_by_date("weights", weights, model._data)
-        means, lacks_next_mean = read_by_date("mean", mean, model._data)
+        held_weights, _ = align_by_date("weights", weights, model._data)
+        means, lacks_next_mean = align_by_date("mean", mean, model._data)
         if (np.abs(means).mean(axis=0) > OTHER_UNITS * model._scale).any():
             warn(
                 "mean is far larger than the series' standard deviations. It takes expected "
                 "returns or changes, not prices or the fitted levels of a VECM.",
                 DataWarning,
             )
-        if not held.any(axis=1).all():
+        if not held_weights.any(axis=1).all():
             raise ValueError("weights must not all be zero at any date.")
 
-        def spread(cov: Array, held_weights: Array) -> Array:
-            return np.sqrt(np.einsum("ti,tij,tj->t", held_weights, cov, held_weights))
+        def portfolio_std(cov: Array, w: Array) -> Array:
+            return np.sqrt(np.einsum("ti,tij,tj->t", w, cov, w))
 
         # Weights that change are known for the fit's rows only if those begin the present ones.
         same = np.array_equal(model.endog[: fit.nobs], fit.model.endog)
-        early = held[: fit.nobs] if same else np.tile(held[0], (fit.nobs, 1))
-        pool = (early * fit.model.endog).sum(axis=1) / fit._map_dates(spread, early)
-        centre = (held * means).sum(axis=1)
-        sizes = np.r_[self._map_dates(spread, held[:-1]), spread(self.forecast(1), held[-1:])]
-        paths = (held[:-1] * model.endog).sum(axis=1) + centre[:-1], centre, sizes
+        early = held_weights[: fit.nobs] if same else np.tile(held_weights[0], (fit.nobs, 1))
+        pool = (early * fit.model.endog).sum(axis=1) / fit._map_dates(portfolio_std, early)
+        centre = (held_weights * means).sum(axis=1)
+        sizes = np.r_[
+            self._map_dates(portfolio_std, held_weights[:-1]),
+            portfolio_std(self.forecast(1), held_weights[-1:]),
+        ]
+        paths = (held_weights[:-1] * model.endog).sum(axis=1) + centre[:-1], centre, sizes
         how = round(min(level, 1 - level), 15), method, self._df
         risk = ValueAtRisk(model._data, self._is_out_of_sample, paths, pool, how, self._title)
         if self._are_residuals:

@@ -9,10 +9,10 @@ from vecm_garch.core.linalg import Array, correlations, diagonal
 
 def hedge_ratios(cov: Array, asset: int, hedges: list[int]) -> Array:
     """Return for each matrix the regression of the asset on its hedges."""
-    spread = np.sqrt(diagonal(cov))
+    std = np.sqrt(diagonal(cov))
     corr = correlations(cov[:, [asset, *hedges]][:, :, [asset, *hedges]])
     slopes = np.linalg.solve(corr[:, 1:, 1:], corr[:, 1:, :1])[..., 0]
-    return slopes * spread[:, [asset]] / spread[:, hedges]
+    return slopes * std[:, [asset]] / std[:, hedges]
 
 
 def effectiveness(
@@ -32,8 +32,8 @@ def effectiveness(
 
 def least_variance(cov: Array, long_only: bool) -> Array:
     """Return for each matrix the weights, which add up to one."""
-    spread = np.sqrt(diagonal(cov))
-    inverse = spread.min(axis=1, keepdims=True) / spread
+    std = np.sqrt(diagonal(cov))
+    inverse = std.min(axis=1, keepdims=True) / std
     weights = np.linalg.solve(correlations(cov), inverse[..., None])[..., 0]
     for t in np.flatnonzero((weights < 0).any(axis=1) & long_only):
         root = np.linalg.cholesky(correlations(cov[t]))

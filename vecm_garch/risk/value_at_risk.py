@@ -72,12 +72,12 @@ class ValueAtRisk(Result, tag="value-at-risk"):
         title: str,
     ) -> None:
         """`paths` holds the returns, and their means and deviations with those of the next date."""
-        returns, mean, spread = paths
+        returns, mean, std = paths
         self.level = how[0]
         self._data = data
         self._is_out_of_sample = fresh
         *tail, self.method = tail_of(pool, *how)
-        losses = -(mean + np.outer(tail, spread))
+        losses = -(mean + np.outer(tail, std))
         self.table = pd.DataFrame(
             losses[:, :-1].T, data.index, ["value_at_risk", "expected_shortfall"]
         )

@@ -119,14 +119,14 @@ def clustering_left(shocks: Array) -> pd.DataFrame:
 
     def statistic(series: Array) -> float:
         series = series - series.mean(axis=1, keepdims=True)
-        white = whitener(series @ series.T) @ series
-        return float(nobs * ((white[:, 1:] @ white[:, :-1].T) ** 2).sum())
+        std_resid = whitener(series @ series.T) @ series
+        return float(nobs * ((std_resid[:, 1:] @ std_resid[:, :-1].T) ** 2).sum())
 
     for q in range(neqs):
-        rest = shocks[q:]
+        later_shocks = shocks[q:]
         i, j = np.triu_indices(neqs - q)
         null = f"GARCH in {q} shock{'s' * (q != 1)} only" if q else "No GARCH"
-        rows[f"{null}, Q1"] = statistic((rest**2).sum(axis=0)[None]), 1, q == neqs - 2
+        rows[f"{null}, Q1"] = statistic((later_shocks**2).sum(axis=0)[None]), 1, q == neqs - 2
         if 1 < len(i) < nobs / 5:
-            rows[f"{null}, Q2"] = statistic(rest[i] * rest[j]), len(i) ** 2, False
+            rows[f"{null}, Q2"] = statistic(later_shocks[i] * later_shocks[j]), len(i) ** 2, False
     return table_of(rows)

@@ -21,7 +21,7 @@ def cholesky_pattern(neqs: int) -> Array:
     return np.where(np.tri(neqs), np.nan, 0)
 
 
-def read_pattern(name: str, value: Any, labels: Sequence[str]) -> Array | None:
+def parse_pattern(name: str, value: Any, labels: Sequence[str]) -> Array | None:
     """Return a K×K pattern with NaN where it is free, which None and statsmodels' "E" mean too."""
     neqs = len(labels)
     if value is None:
@@ -116,13 +116,13 @@ class Pattern(Stored, tag="structural-pattern"):
         """A label for each shock. Those that share one have the same zeros, and can be swapped."""
         return np.unique(np.isnan(self._stacked), axis=1, return_inverse=True)[1].ravel()
 
-    def _equations(self, root: Array, lasting: Array | None) -> list[tuple[Array, Array]]:
+    def _equations(self, root: Array, multiplier: Array | None) -> list[tuple[Array, Array]]:
         """Return the equations that each column of root⁻¹B obeys."""
         rows = root
         values = self._stacked[None]
-        if lasting is not None and self.long_run is not None:
-            size = np.linalg.norm(lasting, axis=(1, 2), keepdims=True)
-            long_run = lasting / size @ root
+        if multiplier is not None and self.long_run is not None:
+            size = np.linalg.norm(multiplier, axis=(1, 2), keepdims=True)
+            long_run = multiplier / size @ root
             rows = np.concatenate(np.broadcast_arrays(root, long_run), axis=1)
             values = np.concatenate(np.broadcast_arrays(self.B, self.long_run / size), axis=1)
         fixed = ~np.isnan(self._stacked).T
@@ -131,10 +131,10 @@ class Pattern(Stored, tag="structural-pattern"):
             for j, column_fixed in enumerate(fixed)
         ]
 
-    def counted(self, root: Array, lasting: Array | None = None) -> "Pattern":
+    def counted(self, root: Array, multiplier: Array | None = None) -> "Pattern":
         """Return the pattern with its `ranks`. A zero long-run column holds only K − r."""
         ranks = []
-        for [rows], [values] in self._equations(root, lasting):
+        for [rows], [values] in self._equations(root, multiplier):
             ranks.append(int(np.linalg.matrix_rank(rows, RANK)) if len(rows) else 0)
             if len(rows) and np.linalg.matrix_rank(np.hstack([rows, values]), RANK) > ranks[-1]:
                 raise ValueError(
@@ -143,20 +143,20 @@ class Pattern(Stored, tag="structural-pattern"):
                 )
         return replace(self, ranks=tuple(ranks))
 
-    def rotation(self, root: Array, lasting: Array | None) -> Array:
+    def rotation(self, root: Array, multiplier: Array | None) -> Array:
         """Return the B with BB' = root root' that comes nearest to the zeros, column by column."""
-        equations = self._equations(root, lasting)
+        equations = self._equations(root, multiplier)
         count = len(equations[0][0])
-        rest = np.tile(np.eye(self.neqs), (count, 1, 1))
+        complement = np.tile(np.eye(self.neqs), (count, 1, 1))
         rotations = np.empty((count, *self.B.shape))
         for j in np.argsort(-np.array(self.ranks), kind="stable"):
             if self.ranks[j]:
-                rest = rest @ transpose(np.linalg.svd(equations[j][0] @ rest)[2])
-            rotations[:, :, j] = rest[:, :, -1]
-            rest = rest[:, :, :-1]
+                complement = complement @ transpose(np.linalg.svd(equations[j][0] @ complement)[2])
+            rotations[:, :, j] = complement[:, :, -1]
+            complement = complement[:, :, :-1]
         return root @ rotations
 
-    def space(self, root: Array, lasting: Array | None = None) -> PatternSpace:
+    def space(self, root: Array, multiplier: Array | None = None) -> PatternSpace:
         """Return what is free. Without A, the directions are orthonormal in root⁻¹B."""
         if self.A is not None:
             free = np.flatnonzero(np.isnan([self.A, self.B]))
@@ -168,7 +168,7 @@ class Pattern(Stored, tag="structural-pattern"):
             return PatternSpace(
                 np.nan_to_num(self.B)[None], dB, dB, np.nan_to_num(self.A)[None], dA
             )
-        equations = self._equations(root, lasting)
+        equations = self._equations(root, multiplier)
         neqs = self.neqs
         count = len(equations[0][0])
         first = 0

@@ -185,7 +185,7 @@ class StructuralResults(Result, tag="structural-results"):
         if caution := (None if draws else test.asymptotic_caution) or test.caution:
             outcome = outcome.with_notes(caution)
         title = "Likelihood-ratio test of structural restrictions"
-        return RobustTestResults(outcome, title, test.words)
+        return RobustTestResults(outcome, title, test.description)
 
     def _bands(self, statistic: Responses | VarianceShares, *how: Any) -> ResponseBands:
         estimate_and_bands, note = shock_bands(self._scheme, statistic, *how)
@@ -236,8 +236,8 @@ class StructuralResults(Result, tag="structural-results"):
         ResponseBands
         """
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
-        statistic = Responses.read(
-            "orthogonalized", periods, Cumulation.read(cumulative, self._scheme.fit.names)
+        statistic = Responses.parse(
+            "orthogonalized", periods, Cumulation.parse(cumulative, self._scheme.fit.names)
         )
         return self._bands(statistic, regime, options, bootstrap, signif)
 
@@ -258,8 +258,8 @@ class StructuralResults(Result, tag="structural-results"):
         """Return each shock's share of the forecast error variances, as `impulse_responses`."""
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
         return self._bands(
-            VarianceShares.read(
-                "orthogonalized", periods, Cumulation.read(cumulative, self._scheme.fit.names)
+            VarianceShares.parse(
+                "orthogonalized", periods, Cumulation.parse(cumulative, self._scheme.fit.names)
             ),
             regime,
             options,
@@ -297,10 +297,10 @@ class StructuralResults(Result, tag="structural-results"):
         figure, axes = plotting.stacked(len(self.shock_names), ax)
         places, label = plotting.time_axis(data.timeline[lags:])
         for j, panel in enumerate(axes):
-            spread = 2 * self._scheme.volatility[j]
+            two_std = 2 * self._scheme.volatility[j]
             panel.plot(places, self._scheme.shocks[j], linewidth=0.8, label="shock")
             style = {"alpha": 0.2, "lw": 0, "label": "two standard deviations"}
-            panel.fill_between(places, -spread, spread, **style)
+            panel.fill_between(places, -two_std, two_std, **style)
             panel.set_title(plotting.label(self.shock_names[j]))
         plotting.label_time(axes, label)
         note = "The shocks are weakly identified." if self.caution else ""

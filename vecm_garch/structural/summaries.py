@@ -44,16 +44,16 @@ def _table(title: str, values: pd.DataFrame, errors: pd.DataFrame | None) -> tab
     if errors is None:
         rows = [[name, *(tables.number(x, 4) for x in row)] for name, row in values.iterrows()]
         return tables.Table(title, ["", *values.columns], rows)
-    for (name, estimates), (_, spread) in zip(values.iterrows(), errors.iterrows(), strict=True):
-        places = [tables.decimals(error, 3) for error in spread]
+    for (name, estimates), (_, stderr) in zip(values.iterrows(), errors.iterrows(), strict=True):
+        places = [tables.decimals(error, 3) for error in stderr]
         rows.append([name, *map(tables.fixed, estimates, places)])
-        texts = map(tables.fixed, spread, places)
+        texts = map(tables.fixed, stderr, places)
         rows.append(
             [
                 "",
                 *(
                     tables.Cell.of(f"({text})", x) if x else ""
-                    for text, x in zip(texts, spread, strict=True)
+                    for text, x in zip(texts, stderr, strict=True)
                 ),
             ]
         )

@@ -19,7 +19,7 @@ class BatchedLikelihood:
         self.products = np.ascontiguousarray(vec.history(resid).T)
         size = len(vec.const)
         lags = spec.n_arch_terms + spec.garch_lags
-        self.means, self.slopes = (aligned(len(self.products) + vec.past, size) for _ in range(2))
+        self.h_path, self.slopes = (aligned(len(self.products) + vec.past, size) for _ in range(2))
         self.full = spec.structure == "full"
         self.weights, self.d_weights = (
             aligned(lags, size, size if self.full else 1) for _ in range(2)
@@ -48,7 +48,7 @@ class BatchedLikelihood:
         d_const = np.empty(const.shape)
         d_compact = np.empty(compact.shape)
         values = np.empty(len(thetas))
-        d_rest = np.empty((len(thetas), spec.n_rest))
+        d_density_params = np.empty((len(thetas), spec.n_density_params))
         for first in range(0, len(thetas), WIDTH):
             lanes = slice(first, first + WIDTH)
             self.const[:] = const[lanes].T
@@ -56,18 +56,20 @@ class BatchedLikelihood:
             self.d_const[:] = self.d_weights[:] = 0
             arch = self.weights[:split]
             garch = self.weights[split:]
-            garch_lanes.filter_means(self.shape, self.products, self.const, arch, garch, self.means)
-            values[lanes], d_rest[lanes] = spec.lane_density(
-                thetas[lanes], self.means[self.past :], self.resid, self.slopes[self.past :]
+            garch_lanes.filter_variances(
+                self.shape, self.products, self.const, arch, garch, self.h_path
+            )
+            values[lanes], d_density_params[lanes] = spec.lane_density(
+                thetas[lanes], self.h_path[self.past :], self.resid, self.slopes[self.past :]
             )
             gradients = self.d_const, self.d_weights[:split], self.d_weights[split:]
             garch_lanes.carry_back(
-                self.shape, self.products, self.means, self.slopes, garch, *gradients
+                self.shape, self.products, self.h_path, self.slopes, garch, *gradients
             )
             d_const[lanes] = self.d_const.T
             d_compact[lanes] = self.d_weights.transpose(3, 0, 1, 2)
         d_weights = d_compact if self.full else d_compact * np.eye(const.shape[1])
-        gradient = spec.chain(thetas, d_const, d_weights, d_rest)[:count]
+        gradient = spec.chain(thetas, d_const, d_weights, d_density_params)[:count]
         return np.where(
             np.isfinite(values[:count] + gradient.sum(axis=1)), values[:count], -np.inf
         ), gradient

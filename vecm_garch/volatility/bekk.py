@@ -40,12 +40,18 @@ def elliptical(cov: Array, resid: Array, tail: float | None) -> tuple[Array, Arr
     i, j, place = vech_layout(len(resid))
     d_cov = cov.copy()
     det = np.empty(resid.shape[1])
-    pull = np.empty_like(resid)
-    garch_recursion.gaussian(d_cov, resid, place, det, pull)
-    logs, weights, d_tail = student_t.radial(np.einsum("kt,kt->t", pull, resid), len(resid), tail)
+    precision_resid = np.empty_like(resid)
+    garch_recursion.gaussian(d_cov, resid, place, det, precision_resid)
+    logs, weights, d_tail = student_t.radial(
+        np.einsum("kt,kt->t", precision_resid, resid), len(resid), tail
+    )
     if tail is not None:
-        d_cov += (pull * (weights - 1))[i] * pull[j] * np.where(i == j, 0.5, 1)[:, None]
-    return logs - np.log(det) / 2, d_cov, pull * weights, d_tail
+        d_cov += (
+            (precision_resid * (weights - 1))[i]
+            * precision_resid[j]
+            * np.where(i == j, 0.5, 1)[:, None]
+        )
+    return logs - np.log(det) / 2, d_cov, precision_resid * weights, d_tail
 
 
 class BEKKRecursion(VechRecursion, tag="bekk-recursion"):
@@ -59,8 +65,8 @@ class BEKKRecursion(VechRecursion, tag="bekk-recursion"):
     def pairs(self) -> tuple[np.ndarray, np.ndarray]:
         return self._layout[:2]
 
-    def covariance(self, means: Array) -> Array:
-        return means[..., self._layout[2]]
+    def covariance(self, h_path: Array) -> Array:
+        return h_path[..., self._layout[2]]
 
     def gaussian_surprise(self, outer: Array) -> Array:
         i, j, place = self._layout
@@ -71,8 +77,8 @@ class BEKKRecursion(VechRecursion, tag="bekk-recursion"):
         """Each series has its own, and the mixed ones are those of an elliptical distribution."""
         return self.by_entry(np.diag(fourth) / 3)
 
-    def negative(self, means: Array) -> Array:
-        return negative_moments(self.covariance(means))[..., self.pairs[0], self.pairs[1]]
+    def negative(self, h_path: Array) -> Array:
+        return negative_moments(self.covariance(h_path))[..., self.pairs[0], self.pairs[1]]
 
     @cached_property
     def _negative_slopes(self) -> Array:
@@ -87,9 +93,9 @@ class BEKKRecursion(VechRecursion, tag="bekk-recursion"):
             cov = self.covariance(
                 np.linalg.solve(root * unit - total, self.const + 1e-300 * (i == j))
             )
-            np.fill_diagonal(cov, spread := np.abs(np.diag(cov)))
+            np.fill_diagonal(cov, variances := np.abs(np.diag(cov)))
             corr = correlations(cov)[i, j].clip(-1, 1)
-            ratios = np.sqrt(spread[i] / spread[j])
+            ratios = np.sqrt(variances[i] / variances[j])
             slopes = np.diag(np.arccos(-corr) / (2 * np.pi))
             slopes[rows, place[i, i]] += (i != j) * np.sqrt(1 - corr**2) / ratios / (4 * np.pi)
             slopes[rows, place[j, j]] += (i != j) * np.sqrt(1 - corr**2) * ratios / (4 * np.pi)
@@ -217,7 +223,7 @@ class BEKKSpec(GARCHSpec, tag="bekk-spec"):
             structure,
             validation.integer(f"terms, with structure={structure!r},", terms, 1, most),
             validation.flag("asymmetric", asymmetric),
-            student_t.read_dist(dist),
+            student_t.is_student(dist),
         )
 
     def __str__(self) -> str:
@@ -315,36 +321,39 @@ class BEKKSpec(GARCHSpec, tag="bekk-spec"):
         const, weights = self.linear(theta)
         return BEKKRecursion(const, **self._weights_by_kind(weights))
 
-    def density(self, theta: Array, means: Array, resid: Array, dated: bool = False) -> Density:
-        logs, d_means, pull, d_tail = elliptical(means, resid, self.tail(theta))
-        return Density(logs, d_means, -pull, d_tail if dated else d_tail.sum(axis=1))
+    def density(self, theta: Array, h_path: Array, resid: Array, dated: bool = False) -> Density:
+        logs, d_h_path, precision_resid, d_tail = elliptical(h_path, resid, self.tail(theta))
+        return Density(logs, d_h_path, -precision_resid, d_tail if dated else d_tail.sum(axis=1))
 
     def lane_density(
-        self, thetas: Array, means: Array, resid: Array, slopes: Array
+        self, thetas: Array, h_path: Array, resid: Array, slopes: Array
     ) -> tuple[Array, Array]:
         loss = np.zeros(len(thetas))
         rows = student_t.lane_rows(self.tail(thetas), self.neqs)
         shape = garch_lanes.lengths(self.neqs == 2, self.neqs)
-        garch_lanes.full_density(shape, means, resid, slopes, loss, rows)
+        garch_lanes.full_density(shape, h_path, resid, slopes, loss, rows)
         values, d_tail = student_t.lane_values(self.tail(thetas), self.neqs, len(resid), rows)
         return values - loss / 2, d_tail
 
-    def chain(self, theta: Array, d_const: Array, d_weights: Array, d_rest: Array) -> Array:
+    def chain(
+        self, theta: Array, d_const: Array, d_weights: Array, d_density_params: Array
+    ) -> Array:
         i, j, place = vech_layout(self.neqs)
         k = self.neqs
         twice = 1 + np.eye(k)
         matrices = self.matrices(theta)
         # Entry (ik, jl) is the gradient in the product of the matrix' entries (i, k) and (j, l).
-        spread = (
+        d_products = (
             d_weights[..., place[:, None, :, None], place[None, :, None, :]]
             * twice[:, None, :, None]
         )
-        flat = matrices.reshape(*matrices.shape[:-2], k * k) @ spread.reshape(
-            *spread.shape[:-4], k * k, -1
+        flat = matrices.reshape(*matrices.shape[:-2], k * k) @ d_products.reshape(
+            *d_products.shape[:-4], k * k, -1
         )
         d_root = d_const[..., place] * twice @ self._root(theta)
         return np.concatenate(
-            [d_root[..., i, j], self._gather(flat.reshape(matrices.shape)), d_rest], axis=-1
+            [d_root[..., i, j], self._gather(flat.reshape(matrices.shape)), d_density_params],
+            axis=-1,
         )
 
     def canonical(self, theta: Array) -> Array:

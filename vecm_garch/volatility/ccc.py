@@ -26,9 +26,9 @@ class CCCRecursion(VechRecursion, tag="ccc-recursion"):
     def pairs(self) -> tuple[np.ndarray, np.ndarray]:
         return np.arange(len(self.const)), np.arange(len(self.const))
 
-    def covariance(self, means: Array) -> Array:
-        spread = np.sqrt(means)
-        return self.corr * spread[..., :, None] * spread[..., None, :]
+    def covariance(self, h_path: Array) -> Array:
+        std = np.sqrt(h_path)
+        return self.corr * std[..., :, None] * std[..., None, :]
 
     def gaussian_surprise(self, outer: Array) -> Array:
         return 2 * self.corr**2 * outer
@@ -43,8 +43,8 @@ class CCCRecursion(VechRecursion, tag="ccc-recursion"):
     def correlated(self, shocks: Array) -> Array:
         return np.linalg.cholesky(self.corr) @ shocks
 
-    def errors(self, means: Array, shocks: Array) -> Array:
-        return shocks @ correlation_root(self.corr) * np.sqrt(means)
+    def errors(self, h_path: Array, shocks: Array) -> Array:
+        return shocks @ correlation_root(self.corr) * np.sqrt(h_path)
 
 
 class CCCProcess(VolatilityProcess, tag="ccc-process"):
@@ -133,7 +133,7 @@ class CCCSpec(GARCHSpec, tag="ccc-spec"):
             validation.integer("garch_lags", garch_lags),
             "full" if validation.flag("extended", extended) else "diagonal",
             asymmetric=validation.flag("asymmetric", asymmetric),
-            student=student_t.read_dist(dist),
+            student=student_t.is_student(dist),
         )
 
     def __str__(self) -> str:
@@ -169,10 +169,10 @@ class CCCSpec(GARCHSpec, tag="ccc-spec"):
 
     def start(self, moment: Array, arch: Any, garch: Any) -> Array:
         on_arch, on_garch = self._first_lags
-        spread = np.sqrt(np.diag(moment))
+        std = np.sqrt(np.diag(moment))
         matrices = (on_arch * arch + on_garch * garch) * np.eye(self.neqs)
-        corr = (moment / np.outer(spread, spread))[self._below]
-        return self._pack((1 - arch - garch) * spread**2, matrices, corr)
+        corr = (moment / np.outer(std, std))[self._below]
+        return self._pack((1 - arch - garch) * std**2, matrices, corr)
 
     def random_start(self, stream: np.random.Generator, moment: Array, near: Array | None) -> Array:
         """Other maxima lie where a series has another memory, or takes it from another series."""
@@ -231,29 +231,31 @@ class CCCSpec(GARCHSpec, tag="ccc-spec"):
         const, weights = self.linear(theta)
         return CCCRecursion(const, corr=self.correlations(theta), **self._weights_by_kind(weights))
 
-    def density(self, theta: Array, means: Array, resid: Array, dated: bool = False) -> Density:
+    def density(self, theta: Array, h_path: Array, resid: Array, dated: bool = False) -> Density:
         values, vectors = np.linalg.eigh(self.correlations(theta))
         i, j = self._below
         precision = vectors / values @ vectors.T
-        inverse_spread = 1 / np.sqrt(means)
-        standard = resid * inverse_spread
-        pull = precision @ standard
+        inverse_std = 1 / np.sqrt(h_path)
+        standard = resid * inverse_std
+        precision_resid = precision @ standard
         logs, weights, d_tail = student_t.radial(
-            (standard * pull).sum(axis=0), self.neqs, self.tail(theta)
+            (standard * precision_resid).sum(axis=0), self.neqs, self.tail(theta)
         )
-        weighed = pull * weights
+        weighed = precision_resid * weights
         if dated:
-            d_rest = np.r_[weighed[i] * pull[j] - precision[i, j, None], d_tail]
-        else:
-            d_rest = np.r_[
-                (weighed @ pull.T - resid.shape[1] * precision)[i, j], d_tail.sum(axis=1)
+            d_density_params = np.r_[
+                weighed[i] * precision_resid[j] - precision[i, j, None], d_tail
             ]
-        logs -= (np.log(means).sum(axis=0) + np.log(values).sum()) / 2
-        d_means = 0.5 * (standard * weighed - 1) * inverse_spread**2
-        return Density(logs, d_means, -weighed * inverse_spread, d_rest)
+        else:
+            d_density_params = np.r_[
+                (weighed @ precision_resid.T - resid.shape[1] * precision)[i, j], d_tail.sum(axis=1)
+            ]
+        logs -= (np.log(h_path).sum(axis=0) + np.log(values).sum()) / 2
+        d_h_path = 0.5 * (standard * weighed - 1) * inverse_std**2
+        return Density(logs, d_h_path, -weighed * inverse_std, d_density_params)
 
     def lane_density(
-        self, thetas: Array, means: Array, resid: Array, slopes: Array
+        self, thetas: Array, h_path: Array, resid: Array, slopes: Array
     ) -> tuple[Array, Array]:
         values, vectors = np.linalg.eigh(self.correlations(thetas))
         precision = vectors / values[:, None] @ transpose(vectors)
@@ -262,22 +264,24 @@ class CCCSpec(GARCHSpec, tag="ccc-spec"):
         rows = student_t.lane_rows(self.tail(thetas), self.neqs)
         loss = np.zeros(len(thetas))
         outer = np.zeros_like(by_lane)
-        garch_lanes.correlated_density(means, resid, by_lane, slopes, loss, outer, rows)
+        garch_lanes.correlated_density(h_path, resid, by_lane, slopes, loss, outer, rows)
         outer[j, i] = outer[i, j]
         logs, d_tail = student_t.lane_values(self.tail(thetas), self.neqs, len(resid), rows)
         d_corr = (precision @ outer.T @ precision - len(resid) * precision)[:, i, j]
         return logs - (loss + len(resid) * np.log(values).sum(axis=1)) / 2, np.c_[d_corr, d_tail]
 
-    def chain(self, theta: Array, d_const: Array, d_weights: Array, d_rest: Array) -> Array:
+    def chain(
+        self, theta: Array, d_const: Array, d_weights: Array, d_density_params: Array
+    ) -> Array:
         gradient = np.concatenate(
-            [d_const, self._gather(d_weights[..., None, :, :]), d_rest], axis=-1
+            [d_const, self._gather(d_weights[..., None, :, :]), d_density_params], axis=-1
         )
         gradient[..., self._sums[1]] -= gradient[..., self._sums[0]]
         return gradient
 
     def units(self, scale: Array) -> Array:
         _, _, i, j = self.entries.T
-        return np.r_[scale**2, (scale[i] / scale[j]) ** 2, np.ones(self.n_rest)]
+        return np.r_[scale**2, (scale[i] / scale[j]) ** 2, np.ones(self.n_density_params)]
 
     def names(self, series: Sequence[str]) -> list[str]:
         corr = [f"corr[{series[i]},{series[j]}]" for i, j in zip(*self._below, strict=True)]

@@ -31,11 +31,11 @@ def constant_correlation(z: Array, memory: float, signif: float) -> RobustTestRe
     neqs, nobs = z.shape
     if neqs < 2:
         raise ValueError("One series has no correlation to test.")
-    white = np.linalg.solve(correlation_root(z @ z.T), z / z.std(axis=1, keepdims=True))
+    std_resid = np.linalg.solve(correlation_root(z @ z.T), z / z.std(axis=1, keepdims=True))
     weights = (1 - memory ** np.arange(nobs)) / (1 - memory)
     scores = np.zeros(nobs)
     for i in range(1, neqs):
-        products = white[i] * white[:i]
+        products = std_resid[i] * std_resid[:i]
         products -= products.mean(axis=1, keepdims=True)
         past = signal.lfilter([0, 1], [1, -memory], products)
         scores += (products * (past + products * weights / (nobs - 1))).sum(axis=0)

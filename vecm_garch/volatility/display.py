@@ -14,13 +14,15 @@ SPILLOVERS = (
 )
 
 
-def _typeset(matrix: str, rest: str) -> str:
+def _typeset(matrix: str, subscript: str) -> str:
     letter, lag = re.fullmatch(r"(\D+)(.*)", matrix).groups()  # type: ignore[union-attr]
     symbol = {"omega": r"\omega", "corr": r"\rho"}.get(letter, letter if len(letter) == 1 else "")
     if not symbol:
-        return matrix + rest
+        return matrix + subscript
     return Cell.typeset(
-        matrix + rest, f"${symbol}_{{{lag.replace('_', ',')}}}$" if lag else f"${symbol}$", rest
+        matrix + subscript,
+        f"${symbol}_{{{lag.replace('_', ',')}}}$" if lag else f"${symbol}$",
+        subscript,
     )
 
 

@@ -38,10 +38,10 @@ class EstimatedMoments(Stored, tag="estimated-moments"):
         """Return the radii's variances from that of the estimates, by the delta method."""
         spec = self.spec
         errors = np.sqrt(np.diag(self.cov))
-        held = np.isnan(errors) & (self.theta == 0)
+        at_bound = np.isnan(errors) & (self.theta == 0)
         place = np.arange(len(errors))
         moving = np.flatnonzero(
-            (place >= spec.n_const) & (place < len(place) - spec.student) & ~held
+            (place >= spec.n_const) & (place < len(place) - spec.student) & ~at_bound
         )
         moved = [
             spec.vec(self.theta + STEP * np.eye(1, len(errors), k)[0]) for k in moving.tolist()

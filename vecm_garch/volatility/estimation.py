@@ -60,17 +60,17 @@ def _settled(
     maximum: maximum_likelihood.VerifiedMaximum,
 ) -> tuple[maximum_likelihood.VerifiedMaximum, np.ndarray]:
     """Put a maximum on the edge that it cannot be told from; return too what is held there."""
-    mean_theta, rest = np.split(maximum.theta, [-spec.n_params])
+    mean_theta, variance_params = np.split(maximum.theta, [-spec.n_params])
     edge = np.zeros(len(maximum.theta), bool)
     theta = None
-    for point, held in spec.on_boundary(rest):
+    for point, at_bound in spec.on_boundary(variance_params):
         if (
             not likelihood.by_date(np.r_[mean_theta, point]).sum()
             > maximum.value - 10 * maximum_likelihood.TOLERANCE
         ):
             break
-        edge[len(mean_theta) :] = held
-        theta = np.r_[mean_theta, np.where(held, 0, point)]
+        edge[len(mean_theta) :] = at_bound
+        theta = np.r_[mean_theta, np.where(at_bound, 0, point)]
     if theta is None:
         return maximum, edge
     rough = maximum_likelihood.information(
@@ -86,7 +86,7 @@ def listed(names: Sequence[str], which: np.ndarray) -> str:
     return ", ".join(chosen[:6]) + (f" and {len(chosen) - 6} more" if len(chosen) > 6 else "")
 
 
-def _held(names: Sequence[str], which: np.ndarray, by: str) -> list[str]:
+def _boundary_notes(names: Sequence[str], which: np.ndarray, by: str) -> list[str]:
     note = (
         f"{listed(names, which)} {'is' if which.sum() == 1 else 'are'} held at zero by {by}, "
         "and so without a standard error; the others' take that as known."
@@ -95,11 +95,11 @@ def _held(names: Sequence[str], which: np.ndarray, by: str) -> list[str]:
 
 
 def missing_errors(
-    spec: object, names: Sequence[str], unknown: np.ndarray, held: np.ndarray
+    spec: object, names: Sequence[str], unknown: np.ndarray, at_bound: np.ndarray
 ) -> list[str]:
     """Return why each NaN standard error is one."""
-    notes = _held(names, unknown & held, "a bound")
-    flat = unknown & ~held
+    notes = _boundary_notes(names, unknown & at_bound, "a bound")
+    flat = unknown & ~at_bound
     if flat.any():
         notes.append(
             f"The Hessian of the {spec} fit is singular: the likelihood is flat along "
@@ -176,11 +176,11 @@ def estimate(
             "not maximum-likelihood estimates. Raise maxiter, or fit a simpler model."
         )
         warn(notes[-1], ConvergenceWarning)
-    missing = missing_errors(spec, names, np.isnan(np.diag(cov)) & ~edge, maximum.held)
+    missing = missing_errors(spec, names, np.isnan(np.diag(cov)) & ~edge, maximum.at_bound)
     for note in missing if maximum.converged else ():
         warn(note, InferenceWarning)
     # Most full BEKK fits of real data end here, and it costs them nothing, so it is not warned of.
-    notes += _held(names, edge, "the boundary of the model, on which Omega is singular")
+    notes += _boundary_notes(names, edge, "the boundary of the model, on which Omega is singular")
     notes += missing + _competition(spec, local_maxima)
     return VolatilityFit(
         theta,

@@ -105,28 +105,28 @@ class JointLikelihood:
         self.lower = np.r_[np.full(mean.n_params, -np.inf), spec.lower_bounds()]
 
     def by_date(self, theta: Array) -> Array:
-        mean_theta, rest = np.split(theta, [self.mean.n_params])
-        return VolatilityLikelihood(self.spec, self.mean.resid(mean_theta)).by_date(rest)
+        mean_theta, variance_params = np.split(theta, [self.mean.n_params])
+        return VolatilityLikelihood(self.spec, self.mean.resid(mean_theta)).by_date(variance_params)
 
     def moments(self, theta: Array) -> tuple[Array, Array]:
-        mean_theta, rest = np.split(theta, [self.mean.n_params])
-        return VolatilityLikelihood(self.spec, self.mean.resid(mean_theta)).moments(rest)
+        mean_theta, variance_params = np.split(theta, [self.mean.n_params])
+        return VolatilityLikelihood(self.spec, self.mean.resid(mean_theta)).moments(variance_params)
 
     def with_gradient(self, theta: Array) -> tuple[float, Array]:
-        mean_theta, rest = np.split(theta, [self.mean.n_params])
+        mean_theta, variance_params = np.split(theta, [self.mean.n_params])
         likelihood = VolatilityLikelihood(self.spec, self.mean.resid(mean_theta))
-        value, gradient, d_resid = likelihood.differentiate(rest, True)
+        value, gradient, d_resid = likelihood.differentiate(variance_params, True)
         return value, np.r_[self.mean.chain(mean_theta, d_resid), gradient]
 
     def scores(self, theta: Array) -> Array:
         """The errors are quadratic in the mean's parameters, so these differences are exact."""
-        mean_theta, rest = np.split(theta, [self.mean.n_params])
+        mean_theta, variance_params = np.split(theta, [self.mean.n_params])
         resid = self.mean.resid
         moves = (
             (resid(mean_theta + step) - resid(mean_theta - step)) / 2
             for step in np.eye(len(mean_theta))
         )
-        return VolatilityLikelihood(self.spec, resid(mean_theta)).scores(rest, moves)
+        return VolatilityLikelihood(self.spec, resid(mean_theta)).scores(variance_params, moves)
 
     def gradients(self, thetas: Array) -> Array:
         return np.array([self.with_gradient(theta)[1] for theta in thetas])

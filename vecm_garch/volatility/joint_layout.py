@@ -51,13 +51,13 @@ class JointLayout:
         return self.first.param_names + beta + self.volatility_names
 
     def public(self, theta: Array) -> Array:
-        mean_theta, rest = np.split(theta, [self.mean.n_params])
+        mean_theta, variance_params = np.split(theta, [self.mean.n_params])
         estimates = self.mean.estimates(mean_theta, self.normal)
         beta = [] if estimates.beta is None else estimates.beta[0].T[self.free.T]
         return np.r_[
             as_params(estimates, self.first.sample.terms).ravel(),
             beta,
-            self.spec.shown(rest * self.units),
+            self.spec.shown(variance_params * self.units),
         ]
 
     def start(self, given: Any) -> Array:

@@ -45,20 +45,22 @@ class VolatilityLikelihood:
         vec = self.spec.vec(theta)
         nobs = self.resid.shape[1]
         past = vec.past
-        means = vec.filter(self.products)
-        density = self.spec.density(theta, means[:, past:], self.resid)
-        padded = np.zeros_like(means)
-        padded[:, :nobs] = density.d_means
+        h_path = vec.filter(self.products)
+        density = self.spec.density(theta, h_path[:, past:], self.resid)
+        padded = np.zeros_like(h_path)
+        padded[:, :nobs] = density.d_h_path
         garch_recursion.feed_back(padded, as_contiguous(vec.garch.swapaxes(1, 2)), nobs - 1, -1, -1)
         total = padded[:, :nobs]
-        d_weights = [total @ source.T for source in self._sources(vec, means)]
-        gradient = self.spec.chain(theta, total.sum(axis=1), np.array(d_weights), density.d_rest)
+        d_weights = [total @ source.T for source in self._sources(vec, h_path)]
+        gradient = self.spec.chain(
+            theta, total.sum(axis=1), np.array(d_weights), density.d_density_params
+        )
         d_resid = density.d_resid
         if in_resid:
             d_products = np.zeros_like(self.products)
-            for lag, weights in enumerate(vec.news, 1):
+            for lag, weights in enumerate(vec.arch_weights, 1):
                 d_products[:, past - lag : past - lag + nobs] += weights.T @ total
-            kinds = d_products.reshape(-1, *means.shape)
+            kinds = d_products.reshape(-1, *h_path.shape)
             d_presample = kinds[0, :, :past].sum(axis=1) + kinds[1:, :, :past].sum(axis=(0, 2)) / 2
             for lag, weights in enumerate(vec.garch, 1):
                 d_presample += weights.T @ total[:, :lag].sum(axis=1)
@@ -76,14 +78,14 @@ class VolatilityLikelihood:
         """The slopes of the errors, and of their negative parts, in the errors."""
         return [np.ones((len(self.resid), 1)), self.resid < 0]
 
-    def _sources(self, vec: VechRecursion, means: Array) -> list[Array]:
+    def _sources(self, vec: VechRecursion, h_path: Array) -> list[Array]:
         """Return what each of the linear form's weights multiplies at each date."""
-        kinds = self.products.reshape(-1, *means.shape)
-        end = means.shape[1]
+        kinds = self.products.reshape(-1, *h_path.shape)
+        end = h_path.shape[1]
         lags = [len(vec.arch)] * len(kinds) + [len(vec.garch)]
         return [
             source[:, vec.past - lag : end - lag]
-            for source, count in zip([*kinds, means], lags, strict=True)
+            for source, count in zip([*kinds, h_path], lags, strict=True)
             for lag in range(1, count + 1)
         ]
 
@@ -97,8 +99,8 @@ class VolatilityLikelihood:
         vec = self.spec.vec(theta)
         i, j = vec.pairs
         past = vec.past
-        means = vec.filter(self.products)
-        density = spec.density(theta, means[:, past:], self.resid, True)
+        h_path = vec.filter(self.products)
+        density = spec.density(theta, h_path[:, past:], self.resid, True)
         rows = []
         still = replace(vec, const=0 * vec.const)
         for move in moves:
@@ -107,11 +109,11 @@ class VolatilityLikelihood:
             start = vec.history(self.resid[:, :0], moved[: len(i)].mean(axis=1))
             change = still.filter(np.c_[start, moved])[:, past:]
             rows.append(
-                (change * density.d_means).sum(axis=0) + (move * density.d_resid).sum(axis=0)
+                (change * density.d_h_path).sum(axis=0) + (move * density.d_resid).sum(axis=0)
             )
-        sources = self._sources(vec, means)
-        change = np.zeros_like(means)
-        for step in np.eye(spec.n_params - spec.n_rest, spec.n_params):
+        sources = self._sources(vec, h_path)
+        change = np.zeros_like(h_path)
+        for step in np.eye(spec.n_params - spec.n_density_params, spec.n_params):
             const, weights = (
                 (up - down) / 2 for up, down in spec.linear(np.array([theta + step, theta - step]))
             )
@@ -120,5 +122,5 @@ class VolatilityLikelihood:
                 if lag_weights.any():
                     change[:, past:] += lag_weights @ source
             garch_recursion.feed_back(change, as_contiguous(vec.garch), past, change.shape[1], 1)
-            rows.append(np.einsum("it,it->t", change[:, past:], density.d_means))
-        return np.vstack([*rows, density.d_rest])
+            rows.append(np.einsum("it,it->t", change[:, past:], density.d_h_path))
+        return np.vstack([*rows, density.d_density_params])

@@ -22,12 +22,16 @@ MIN_ROWS = 40
 
 @dataclass(frozen=True, eq=False)
 class Density:
-    """The log-densities without 2π, and their gradients; `d_rest` is summed unless dated."""
+    """The log-densities without 2π, and their gradients.
+
+    `d_density_params` is the gradient in the correlations and in 1/ν. It is summed over the dates,
+    unless the caller asked for each date's.
+    """
 
     values: Array
-    d_means: Array
+    d_h_path: Array
     d_resid: Array
-    d_rest: Array
+    d_density_params: Array
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,7 @@ class GARCHSpec(Stored, ABC):
         return 0
 
     @property
-    def n_rest(self) -> int:
+    def n_density_params(self) -> int:
         return self.n_corr + self.student
 
     @property
@@ -70,7 +74,7 @@ class GARCHSpec(Stored, ABC):
         return theta[..., -1] if self.student else None
 
     def _corr(self, theta: Array) -> Array:
-        return theta[..., self.n_params - self.n_rest : self.n_params - self.student]
+        return theta[..., self.n_params - self.n_density_params : self.n_params - self.student]
 
     def _with_tail(self, values: Any, tail: Any) -> Array:
         return np.r_[values, [tail] * self.student]
@@ -113,7 +117,9 @@ class GARCHSpec(Stored, ABC):
     def n_params(self) -> int:
         per_term = {"full": self.neqs**2, "diagonal": self.neqs, "scalar": 1}[self.structure]
         per_lag = self.terms * per_term - self.terms * (self.terms - 1) // 2
-        return self.n_const + (self.n_arch_terms + self.garch_lags) * per_lag + self.n_rest
+        return (
+            self.n_const + (self.n_arch_terms + self.garch_lags) * per_lag + self.n_density_params
+        )
 
     def check(self, nobs: int, extra_params: int = 0) -> None:
         """Refuse a model that is past the size limit or too large for the sample."""
@@ -216,8 +222,8 @@ class GARCHSpec(Stored, ABC):
     def _first_lags(self) -> tuple[Array, Array]:
         """Which of the (lags, terms, K, K) matrices are first lags: of the news, and of GARCH."""
         lag, term = np.indices((*self.source.shape[:2], 1, 1))[:2]
-        news = (lag % self.arch_lags == 0) & (lag < self.n_arch_terms)
-        return news & (term == 0), (lag == self.n_arch_terms) & (term == 0)
+        is_first_arch_lag = (lag % self.arch_lags == 0) & (lag < self.n_arch_terms)
+        return is_first_arch_lag & (term == 0), (lag == self.n_arch_terms) & (term == 0)
 
     def _each(self, stream: np.random.Generator, low: float, high: float) -> Array:
         """Draw a number for each series, or one for them all."""
@@ -278,16 +284,20 @@ class GARCHSpec(Stored, ABC):
     def vec(self, theta: Array) -> VechRecursion: ...
 
     @abstractmethod
-    def density(self, theta: Array, means: Array, resid: Array, dated: bool = False) -> Density: ...
+    def density(
+        self, theta: Array, h_path: Array, resid: Array, dated: bool = False
+    ) -> Density: ...
 
     @abstractmethod
     def lane_density(
-        self, thetas: Array, means: Array, resid: Array, slopes: Array
+        self, thetas: Array, h_path: Array, resid: Array, slopes: Array
     ) -> tuple[Array, Array]:
         """Return each lane's log-likelihood and gradient in the rest; fill `slopes`."""
 
     @abstractmethod
-    def chain(self, theta: Array, d_const: Array, d_weights: Array, d_rest: Array) -> Array:
+    def chain(
+        self, theta: Array, d_const: Array, d_weights: Array, d_density_params: Array
+    ) -> Array:
         """Return the gradient in the parameters from that in the linear form."""
 
     @abstractmethod

@@ -13,7 +13,7 @@ START = 1 / 8
 LEAST = 1 / 500
 
 
-def read_dist(dist: str) -> bool:
+def is_student(dist: str) -> bool:
     """Tell whether the shocks are Student t."""
     return bool(validation.choice("dist", dist, ("normal", "t")) == "t")
 

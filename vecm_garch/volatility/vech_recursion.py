@@ -23,9 +23,9 @@ from vecm_garch.volatility.fourth_moments import DENSE_STATE, FourthMoments
 
 def negative_moments(cov: Array) -> Array:
     """Return E nn', for the negative parts n of elliptical errors with these covariances."""
-    spread = np.sqrt(diagonal(cov)[..., :, None] * diagonal(cov)[..., None, :])
-    rest = np.sqrt((spread**2 - cov**2).clip(0))
-    return (cov * np.arctan2(rest, -cov) + rest) / (2 * np.pi)
+    std_products = np.sqrt(diagonal(cov)[..., :, None] * diagonal(cov)[..., None, :])
+    off_axis = np.sqrt((std_products**2 - cov**2).clip(0))
+    return (cov * np.arctan2(off_axis, -cov) + off_axis) / (2 * np.pi)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,13 +42,13 @@ class VechRecursion(Stored, ABC):
     asym: Array | None = field(default=None, kw_only=True)
 
     @property
-    def news(self) -> Array:
+    def arch_weights(self) -> Array:
         """Each lag's weights on a column of a history."""
         return self.arch if self.asym is None else np.concatenate([self.arch, self.asym], axis=2)
 
-    def negative(self, means: Array) -> Array:
+    def negative(self, h_path: Array) -> Array:
         """Return E ν at these values of h."""
-        return means / 2
+        return h_path / 2
 
     @property
     def _negative_slopes(self) -> Array:
@@ -64,7 +64,7 @@ class VechRecursion(Stored, ABC):
         """The two series whose product each entry of η is."""
 
     @abstractmethod
-    def covariance(self, means: Array) -> Array:
+    def covariance(self, h_path: Array) -> Array:
         """Return the covariance matrices, (…, K, K), of values of h, (…, size)."""
 
     @abstractmethod
@@ -99,9 +99,9 @@ class VechRecursion(Stored, ABC):
     def parts(self, resid: Array) -> list[Array]:
         return [resid] if self.asym is None else [resid, np.minimum(resid, 0)]
 
-    def expected(self, means: Array) -> Array:
+    def expected(self, h_path: Array) -> Array:
         """Return the mean of `products`, for values of h along the last axis."""
-        return means if self.asym is None else np.concatenate([means, self.negative(means)], -1)
+        return h_path if self.asym is None else np.concatenate([h_path, self.negative(h_path)], -1)
 
     @property
     def past(self) -> int:
@@ -124,37 +124,39 @@ class VechRecursion(Stored, ABC):
         """Return h for a `history`, with the same pre-sample values."""
         past = self.past
         end = products.shape[1]
-        means = np.empty((len(self.const), end))
-        means[:, :past] = products[: len(means), :past]
-        means[:, past:] = self.const[:, None]
-        for lag, weights in enumerate(self.news, 1):
-            means[:, past:] += weights @ products[:, past - lag : end - lag]
-        garch_recursion.feed_back(means, as_contiguous(self.garch), past, end, 1)
-        return means
+        h_path = np.empty((len(self.const), end))
+        h_path[:, :past] = products[: len(h_path), :past]
+        h_path[:, past:] = self.const[:, None]
+        for lag, weights in enumerate(self.arch_weights, 1):
+            h_path[:, past:] += weights @ products[:, past - lag : end - lag]
+        garch_recursion.feed_back(h_path, as_contiguous(self.garch), past, end, 1)
+        return h_path
 
     def _recursion(
-        self, products: Array, means: Array, steps: int, outcome: Callable[[int, Array], Array]
+        self, products: Array, h_path: Array, steps: int, outcome: Callable[[int, Array], Array]
     ) -> Array:
         """Return h, (…, steps, size), after η and h, (…, size, dates); `outcome` gives each η."""
-        etas, hs = (list(np.moveaxis(part[..., -self.past :], -1, 0)) for part in (products, means))
-        news = self.news
+        etas, hs = (
+            list(np.moveaxis(part[..., -self.past :], -1, 0)) for part in (products, h_path)
+        )
+        arch_weights = self.arch_weights
         for step in range(steps):
-            terms = [etas[-lag] @ weights.T for lag, weights in enumerate(news, 1)]
+            terms = [etas[-lag] @ weights.T for lag, weights in enumerate(arch_weights, 1)]
             terms += [hs[-lag] @ weights.T for lag, weights in enumerate(self.garch, 1)]
             hs.append(sum(terms, self.const))
             etas.append(outcome(step, hs[-1]))
         return np.stack(np.broadcast_arrays(*hs[self.past :]), axis=-2)
 
-    def forecast(self, products: Array, means: Array, steps: int) -> Array:
+    def forecast(self, products: Array, h_path: Array, steps: int) -> Array:
         """Return E h for the `steps` dates after the last columns of η and h, a date to a row."""
-        return self._recursion(products, means, steps, lambda _, h: self.expected(h))
+        return self._recursion(products, h_path, steps, lambda _, h: self.expected(h))
 
-    def errors(self, means: Array, shocks: Array) -> Array:
+    def errors(self, h_path: Array, shocks: Array) -> Array:
         """Return the errors that shocks with identity covariance give at these values of h."""
-        cov = self.covariance(means)
+        cov = self.covariance(h_path)
         return (correlation_root(cov) @ shocks[..., None])[..., 0] * np.sqrt(diagonal(cov))
 
-    def continued(self, products: Array, means: Array, shocks: Array) -> Array:
+    def continued(self, products: Array, h_path: Array, shocks: Array) -> Array:
         """Return the errors after the last η and h from each path of shocks, (paths, steps, K)."""
         errors = np.empty_like(shocks)
 
@@ -162,7 +164,7 @@ class VechRecursion(Stored, ABC):
             errors[:, step] = self.errors(h, shocks[:, step]) if np.isfinite(h).all() else np.nan
             return self.products(errors[:, step].T).T
 
-        self._recursion(products, means, shocks.shape[1], outcome)
+        self._recursion(products, h_path, shocks.shape[1], outcome)
         return errors
 
     def scale_shocks(self, shocks: Array, presample: Array) -> Array:
@@ -172,7 +174,9 @@ class VechRecursion(Stored, ABC):
         place[i, j] = place[j, i] = np.arange(len(i))
         shocks = as_contiguous(shocks)
         garch_recursion.simulate(
-            *map(as_contiguous, (self.const, self.news, self.garch, presample)), place, shocks
+            *map(as_contiguous, (self.const, self.arch_weights, self.garch, presample)),
+            place,
+            shocks,
         )
         return shocks
 

@@ -26,9 +26,9 @@ from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.regression.weighted import Weights
 
 
-def _of_rank(samples: SampleBatch, rank: int, held: tuple[int, ...]) -> Restrictions:
+def _of_rank(samples: SampleBatch, rank: int, conditioning: tuple[int, ...]) -> Restrictions:
     size = samples.terms.n_levels(samples.neqs)
-    return replace(Restrictions.none(samples.neqs, size, (0,) * rank, held), normal=())
+    return replace(Restrictions.none(samples.neqs, size, (0,) * rank, conditioning), normal=())
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +44,13 @@ class AdaptiveRank(RankHypothesis):
     def statistic(self, samples: SampleBatch) -> Array:
         nearest = WeightedFullRankFit(samples, Weights.of(samples, self.bandwidth))
         ranks = self.rank, self.highest(samples) if self.stat == "trace" else self.rank + 1
-        null, other = (nearest.distance(_of_rank(samples, rank, self.held)) for rank in ranks)
+        null, other = (
+            nearest.distance(_of_rank(samples, rank, self.conditioning)) for rank in ranks
+        )
         return np.maximum(null - other, 0)
 
     def null_model(self, samples: SampleBatch) -> NullModel:
-        return weighted_null(self, _of_rank(samples, self.rank, self.held), samples)
+        return weighted_null(self, _of_rank(samples, self.rank, self.conditioning), samples)
 
     def asymptotic_distribution(self, samples: SampleBatch) -> None:
         return None  # it depends on the volatility's path
@@ -121,12 +123,12 @@ def plan_adaptive_rank(
 
 
 def adaptive_criteria(
-    samples: Sequence[SampleBatch], bandwidth: float, held: tuple[int, ...] | None
+    samples: Sequence[SampleBatch], bandwidth: float, conditioning: tuple[int, ...] | None
 ) -> pd.DataFrame:
     """Return the criteria of each order and rank (Boswijk, Cavaliere, De Angelis and Taylor 2023).
 
     The samples have the same rows, and the last one's volatility weighs them all. A VAR, for which
-    `held` is None, has only its full rank.
+    `conditioning` is None, has only its full rank.
     """
     weights = Weights.of(samples[-1], bandwidth)
     nobs = samples[-1].nobs
@@ -134,11 +136,11 @@ def adaptive_criteria(
     for order, sample in enumerate(samples):
         neqs = sample.neqs
         nearest = WeightedFullRankFit(sample, weights)
-        if held is None:
+        if conditioning is None:
             criteria[order, neqs] = nearest.fit.distance[0], nearest.fit.coefs.size
             continue
-        for rank in range(neqs - len(held) + 1):
-            restrictions = _of_rank(sample, rank, held)
+        for rank in range(neqs - len(conditioning) + 1):
+            restrictions = _of_rank(sample, rank, conditioning)
             loss = nearest.fit.distance + nearest.distance(restrictions)
             criteria[order, rank] = loss[0], neqs * sample.factor.n_short + restrictions.n_free()
     losses, counts = np.array(list(criteria.values())).T

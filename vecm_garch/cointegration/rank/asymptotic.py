@@ -60,10 +60,17 @@ def rank_limit(case: str | None, stat: str, trends: int) -> GammaLimit | None:
 
 
 def simulated_limit(
-    case: str | None, stat: str, regimes: tuple[float, ...], neqs: int, held: int, rank: int
+    case: str | None,
+    stat: str,
+    regimes: tuple[float, ...],
+    neqs: int,
+    n_conditioning: int,
+    rank: int,
 ) -> GammaLimit | None:
-    """Return the limit with these regimes' shares and `held` weakly exogenous series, if any."""
+    """Return the asymptotic distribution, given the regimes and the weakly exogenous series."""
     if case not in simulated.CASES or neqs > simulated.MAX_SERIES:
         return None
-    moments = simulated.simulated_moments(case, regimes, neqs, held)
-    return GammaLimit.of(*moments[:, neqs - held - rank - 1, int(stat == "maxeig")].tolist())
+    moments = simulated.simulated_moments(case, regimes, neqs, n_conditioning)
+    return GammaLimit.of(
+        *moments[:, neqs - n_conditioning - rank - 1, int(stat == "maxeig")].tolist()
+    )

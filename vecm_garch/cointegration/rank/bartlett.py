@@ -32,19 +32,24 @@ def trace_factor(case: str, samples: SampleBatch, estimates: Estimates) -> Array
     nobs = samples.nobs
     n = neqs - rank
     gamma = estimates.short[:, :, len(samples.terms.unrestricted) :]
-    a, *rest = COEFFICIENTS[case]
-    h, g = np.array(rest) @ float(n) ** -np.arange(4)
+    a, *series_coefs = COEFFICIENTS[case]
+    h, g = np.array(series_coefs) @ float(n) ** -np.arange(4)
     size = 1 + np.dot(a, [n / nobs, (n / nobs) ** 2, (n / nobs) ** 3, 1 / nobs])
     if not rank and not gamma.size:
         return np.full(count, size)
     state = state_of(
         estimates.alpha, estimates.beta[:, :neqs], gamma, estimates.sigma(samples.factor)
     )
-    lasting = np.linalg.solve(np.eye(state.P.shape[1]) - state.P, state.Q)
+    long_run = np.linalg.solve(np.eye(state.P.shape[1]) - state.P, state.Q)
     inside = orthonormal(state.alpha)
-    V = lasting @ (np.eye(neqs) - inside @ transpose(inside)) @ transpose(lasting) @ state.precision
+    V = (
+        long_run
+        @ (np.eye(neqs) - inside @ transpose(inside))
+        @ transpose(long_run)
+        @ state.precision
+    )
     c1 = trace(V)
-    c2 = state.P.shape[1] - trace(lasting @ transpose(lasting) @ state.precision)
+    c2 = state.P.shape[1] - trace(long_run @ transpose(long_run) @ state.precision)
     dynamics = c1 * (1 + h) + (n * c2 + 2 * state.c(V) + 2 * (case == "coli") * c1) * g / n**2
     factor = size * (1 + dynamics / nobs)
     return np.where(state.stable & (factor > 0), factor, np.nan)

@@ -50,7 +50,8 @@ NO_TABLE = (
 class RankHypothesis(Hypothesis):
     """H(rank). `case` names the deterministic terms, or is None if they have no known limit.
 
-    `regimes` are the shares of the rows between breaks, and `held` the weakly exogenous series.
+    `regimes` are the shares of the sample between breaks. `conditioning` holds the positions of
+    the weakly exogenous series.
     """
 
     rank: int
@@ -58,7 +59,7 @@ class RankHypothesis(Hypothesis):
     residuals: str
     case: str | None
     regimes: tuple[float, ...] = (1.0,)
-    held: tuple[int, ...] = ()
+    conditioning: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         validation.choice("stat", self.stat, ("trace", "maxeig"))
@@ -69,10 +70,10 @@ class RankHypothesis(Hypothesis):
         return True
 
     def highest(self, samples: SampleBatch) -> int:
-        return samples.neqs - len(self.held)
+        return samples.neqs - len(self.conditioning)
 
     def estimator(self, samples: SampleBatch, rank: int) -> ReducedRank:
-        return ReducedRank(rank, A=adjusting(samples.neqs, self.held))
+        return ReducedRank(rank, A=adjusting(samples.neqs, self.conditioning))
 
     def gains(self, samples: SampleBatch) -> Array:
         return self.estimator(samples, self.rank).gains(samples.factor)
@@ -85,14 +86,16 @@ class RankHypothesis(Hypothesis):
         estimates = self.estimator(samples, self.rank).on(samples)
         if self.residuals == "restricted":
             return self.recursive(samples, estimates)
-        free = self.estimator(samples, self.highest(samples)) if self.held else LeastSquares()
+        free = (
+            self.estimator(samples, self.highest(samples)) if self.conditioning else LeastSquares()
+        )
         full = free.on(samples)
         return self.recursive(samples, replace(estimates, short=full.short), full.resid(samples))
 
     def asymptotic_distribution(self, samples: SampleBatch) -> GammaLimit | None:
-        if len(self.regimes) == 1 and not self.held:
+        if len(self.regimes) == 1 and not self.conditioning:
             return rank_limit(self.case, self.stat, samples.neqs - self.rank)
-        shape = samples.neqs, len(self.held), self.rank
+        shape = samples.neqs, len(self.conditioning), self.rank
         return simulated_limit(self.case, self.stat, self.regimes, *shape)
 
     def judged(

@@ -22,8 +22,8 @@ CHUNK = 200
 STEPS = 160
 
 
-def _statistics(shocks: Array, case: str, regimes: tuple[float, ...], held: int) -> Array:
-    """Return both statistics by the trends beside the `held` ones, (trends, 2, paths)."""
+def _statistics(shocks: Array, case: str, regimes: tuple[float, ...], n_conditioning: int) -> Array:
+    """Return both statistics by the trends beside the `n_conditioning` ones, (trends, 2, paths)."""
     paths, steps, width = shocks.shape
     each = steps // len(regimes)
     root = np.sqrt(np.repeat(regimes, each) / each)[:, None]
@@ -36,17 +36,21 @@ def _statistics(shocks: Array, case: str, regimes: tuple[float, ...], held: int)
     first = basis.T @ shocks
     lower = np.linalg.cholesky(transpose(walks) @ walks - transpose(on_fixed) @ on_fixed)
     second = np.linalg.solve(lower, transpose(walks) @ shocks - transpose(on_fixed) @ first)
-    statistics = np.empty((width - held, 2, paths))
-    for count in range(held + 1, width + 1):
-        block = np.concatenate([first[:, free:], second[:, :count]], axis=1)[:, :, held:count]
+    statistics = np.empty((width - n_conditioning, 2, paths))
+    for count in range(n_conditioning + 1, width + 1):
+        block = np.concatenate([first[:, free:], second[:, :count]], axis=1)[
+            :, :, n_conditioning:count
+        ]
         roots = np.linalg.eigvalsh(transpose(block) @ block)
-        statistics[count - held - 1] = roots.sum(axis=1), roots[:, -1]
+        statistics[count - n_conditioning - 1] = roots.sum(axis=1), roots[:, -1]
     return statistics
 
 
 @functools.lru_cache(maxsize=64)
 @parallel.single_blas_thread()
-def simulated_moments(case: str, regimes: tuple[float, ...], neqs: int, held: int) -> Array:
+def simulated_moments(
+    case: str, regimes: tuple[float, ...], neqs: int, n_conditioning: int
+) -> Array:
     """Return the mean, variance and skewness, each by K_y − r − 1 and by "trace" or "maxeig"."""
     stream = np.random.default_rng(0)
     steps = 2 * max(STEPS * max(neqs, 4) // (8 * len(regimes)), 24) * len(regimes)
@@ -54,7 +58,9 @@ def simulated_moments(case: str, regimes: tuple[float, ...], neqs: int, held: in
     for _ in range(PATHS // CHUNK):
         fine = stream.standard_normal((CHUNK, steps, neqs))
         coarse = (fine[:, ::2] + fine[:, 1::2]) / 2**0.5
-        chunks.append([_statistics(shocks, case, regimes, held) for shocks in (fine, coarse)])
+        chunks.append(
+            [_statistics(shocks, case, regimes, n_conditioning) for shocks in (fine, coarse)]
+        )
     draws: Array = np.concatenate(chunks, axis=-1)
     mean = draws.mean(axis=-1)
     variance, third = (((draws - mean[..., None]) ** power).mean(axis=-1) for power in (2, 3))

@@ -12,7 +12,7 @@ from vecm_garch.cointegration.johansen import signal_of
 from vecm_garch.cointegration.restrictions.bilinear import AffineRestrictions, Bilinear
 from vecm_garch.cointegration.restrictions.linear import (
     Restrictions,
-    read_restrictions,
+    parse_restrictions,
     unit_columns,
 )
 from vecm_garch.cointegration.restrictions.switching import TOLERANCE
@@ -149,7 +149,7 @@ def _normalised_beta(base: Restrictions) -> tuple[Array, Array]:
     return np.vstack([equations, R]), np.r_[np.zeros(len(equations)), q]
 
 
-def read_any(
+def parse_any_restrictions(
     beta: Any,
     alpha: Any,
     names: Sequence[str],
@@ -157,12 +157,12 @@ def read_any(
     neqs: int,
     preferred: tuple[int, ...],
     maxiter: int,
-    held: tuple[int, ...],
+    conditioning: tuple[int, ...],
 ) -> Restrictions:
     """Read the `beta` and `alpha` arguments, either of which may be written across the vectors."""
     tied = _is_across(beta, names), _is_across(alpha, names)
     plain = None if tied[0] else beta, None if tied[1] else alpha
-    base = read_restrictions(*plain, names, neqs, preferred, maxiter, held)
+    base = parse_restrictions(*plain, names, neqs, preferred, maxiter, conditioning)
     if not any(tied):
         return base.well_scaled(units)
     rank = len(preferred)
@@ -195,7 +195,7 @@ def read_any(
         None,
         text,
         maxiter,
-        held,
+        conditioning,
         origin=origin,
         span_beta=span,
         span_alpha=loadings,

@@ -53,10 +53,10 @@ def state_of(alpha: Array, beta: Array, gamma: Array, sigma: Array) -> Stationar
     size = rank + gamma.shape[2]
     # The terms do not depend on the coordinates: choose Ω = I and β'β = I.
     root = np.linalg.cholesky(sigma)
-    white = invert_lower(root)
+    whitening = invert_lower(root)
     beta, triangle = np.linalg.qr(transpose(root) @ beta)
-    alpha = white @ alpha @ transpose(triangle)
-    lags = (white @ gamma).reshape(count, neqs, -1 if gamma.size else 0, neqs) @ root[:, None]
+    alpha = whitening @ alpha @ transpose(triangle)
+    lags = (whitening @ gamma).reshape(count, neqs, -1 if gamma.size else 0, neqs) @ root[:, None]
 
     Q = np.zeros((count, size, neqs))
     Q[:, :rank] = transpose(beta)

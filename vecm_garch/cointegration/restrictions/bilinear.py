@@ -80,18 +80,18 @@ class _Problem:
     def split(self, theta: Array) -> list[Array]:
         return np.split(theta, [self.alpha.basis.shape[3]], axis=1)
 
-    def _rest(self, theta: Array) -> Array:
+    def _misfit(self, theta: Array) -> Array:
         psi, phi = self.split(theta)
         return self.signal - transpose(self.beta.vectors(phi)) @ self.alpha.vectors(psi)
 
-    def _omega(self, rest: Array) -> Array:
-        return np.eye(rest.shape[2]) + transpose(rest) @ rest
+    def _omega(self, misfit: Array) -> Array:
+        return np.eye(misfit.shape[2]) + transpose(misfit) @ misfit
 
     def objective(self, theta: Array) -> Array:
-        rest = self._rest(theta)
+        misfit = self._misfit(theta)
         if self.metric is None:
-            return np.linalg.slogdet(self._omega(rest))[1]
-        flat = rest.reshape(len(rest), -1, 1)
+            return np.linalg.slogdet(self._omega(misfit))[1]
+        flat = misfit.reshape(len(misfit), -1, 1)
         return (flat * (self.metric @ flat)).sum(axis=(1, 2))
 
     def _regress(self, design: Array, target: Array, precision: Array | None) -> Array:
@@ -110,7 +110,7 @@ class _Problem:
         return np.concatenate([psi, phi], axis=1)
 
     def sweep(self, theta: Array) -> Array:
-        precision = np.linalg.inv(self._omega(self._rest(theta))) if self.metric is None else None
+        precision = np.linalg.inv(self._omega(self._misfit(theta))) if self.metric is None else None
         a = self.alpha.vectors(self.split(theta)[0])
         design = transpose(a)[:, None] @ self.beta.basis.swapaxes(1, 2)
         target = self.signal - transpose(self.beta.origin) @ a

@@ -23,7 +23,7 @@ class Restrictions(Stored, tag="cointegration-restrictions"):
 
     When `common`, all vectors share their spans and β is the identity on the rows in `normal`.
     Otherwise column i of `scale` is the c_i of the normalisation c_i'β_i = 1. The model itself
-    keeps the rows of α in `held` at zero.
+    keeps the rows of α in `conditioning` at zero.
     """
 
     beta: tuple[Array, ...]
@@ -33,20 +33,22 @@ class Restrictions(Stored, tag="cointegration-restrictions"):
     scale: Array | None = None
     text: str = ""
     maxiter: int = MAXITER
-    held: tuple[int, ...] = ()
+    conditioning: tuple[int, ...] = ()
 
     @classmethod
     def none(
-        cls, neqs: int, n_levels: int, normal: tuple[int, ...], held: tuple[int, ...] = ()
+        cls, neqs: int, n_levels: int, normal: tuple[int, ...], conditioning: tuple[int, ...] = ()
     ) -> "Restrictions":
         rank = len(normal)
-        loadings = np.delete(np.eye(neqs), list(held), axis=1)
-        return cls((np.eye(n_levels),) * rank, (loadings,) * rank, True, normal, held=held)
+        loadings = np.delete(np.eye(neqs), list(conditioning), axis=1)
+        return cls(
+            (np.eye(n_levels),) * rank, (loadings,) * rank, True, normal, conditioning=conditioning
+        )
 
     def lifted(self) -> "Restrictions":
         """Return the model that these are tested against, with no normalisation."""
         free = Restrictions.none(
-            len(self.alpha[0]), len(self.beta[0]), (0,) * len(self.beta), self.held
+            len(self.alpha[0]), len(self.beta[0]), (0,) * len(self.beta), self.conditioning
         )
         return replace(free, normal=())
 
@@ -197,8 +199,13 @@ class _Side:
     text: str
 
 
-def _read_side(
-    side: str, spec: Any, names: Sequence[str], neqs: int, rank: int, held: tuple[int, ...] = ()
+def _parse_side(
+    side: str,
+    spec: Any,
+    names: Sequence[str],
+    neqs: int,
+    rank: int,
+    conditioning: tuple[int, ...] = (),
 ) -> _Side:
     label = f"{side} ({'H' if side == 'beta' else 'A'})"
 
@@ -207,8 +214,12 @@ def _read_side(
             return np.eye(len(names)), None, ""
         if isinstance(item, str):
             return *_from_text(side, item, names), item
-        if held and not hasattr(item, "keys") and np.shape(item)[:1] == (neqs - len(held),):
-            item = np.delete(np.eye(neqs), list(held), axis=1) @ validation.finite_array(
+        if (
+            conditioning
+            and not hasattr(item, "keys")
+            and np.shape(item)[:1] == (neqs - len(conditioning),)
+        ):
+            item = np.delete(np.eye(neqs), list(conditioning), axis=1) @ validation.finite_array(
                 label, item
             )
         span = _from_matrix(label, item, names, neqs)
@@ -226,8 +237,8 @@ def _read_side(
         )
     items = [read(item) for item in spec] if by_vector else [read(spec)] * rank
     spans, scales, texts = zip(*items, strict=True)
-    if held:
-        spans = tuple(_clean_product(span, null_space(span[list(held)])) for span in spans)
+    if conditioning:
+        spans = tuple(_clean_product(span, null_space(span[list(conditioning)])) for span in spans)
     common = not by_vector or rank == 1
     if not all(span.size for span in spans) or _series_rank(spans, neqs) < rank:
         raise ValueError(
@@ -242,22 +253,22 @@ def _read_side(
     return _Side(spans, scales, common, text)
 
 
-def read_restrictions(
+def parse_restrictions(
     beta: Any,
     alpha: Any,
     names: Sequence[str],
     neqs: int,
     preferred: tuple[int, ...],
     maxiter: int = MAXITER,
-    held: tuple[int, ...] = (),
+    conditioning: tuple[int, ...] = (),
 ) -> Restrictions:
     """Read the `beta` and `alpha` arguments. `preferred` holds the rows to normalise on."""
     rank = len(preferred)
     if not rank:
         raise ValueError("With coint_rank=0 there is no alpha or beta to restrict.")
     maxiter = validation.integer("maxiter", maxiter, 1)
-    on_beta = _read_side("beta", beta, names, neqs, rank)
-    on_alpha = _read_side("alpha", alpha, names[:neqs], neqs, rank, held)
+    on_beta = _parse_side("beta", beta, names, neqs, rank)
+    on_alpha = _parse_side("alpha", alpha, names[:neqs], neqs, rank, conditioning)
     if any(scale is not None for scale in on_alpha.scales):
         raise ValueError(
             "Restrictions on alpha must have zero on the right, as in 'y1 = 0' or 'y1 + y2 = 0': "
@@ -280,11 +291,13 @@ def read_restrictions(
             tuple(order[i] for i in rows),
             None,
             text,
-            held=held,
+            conditioning=conditioning,
         )
     scales = []
     for i, (span, scale) in enumerate(zip(on_beta.spans, on_beta.scales, strict=True)):
         row = next(row for row in [preferred[i], *order] if span[row].any())
         scales.append(np.eye(len(names))[row] if scale is None else scale)
     scale = np.column_stack(scales)
-    return Restrictions(on_beta.spans, on_alpha.spans, rank == 1, (), scale, text, maxiter, held)
+    return Restrictions(
+        on_beta.spans, on_alpha.spans, rank == 1, (), scale, text, maxiter, conditioning
+    )

@@ -54,8 +54,8 @@ class _Problem:
 
     def omega(self, theta: Array) -> Array:
         psi, phi = self.split(theta)
-        rest = self.signal - self.alpha.vectors(psi) @ transpose(self.beta.vectors(phi))
-        return np.eye(rest.shape[1]) + rest @ transpose(rest)
+        misfit = self.signal - self.alpha.vectors(psi) @ transpose(self.beta.vectors(phi))
+        return np.eye(misfit.shape[1]) + misfit @ transpose(misfit)
 
     def objective(self, theta: Array) -> Array:
         return np.linalg.slogdet(self.omega(theta))[1]

@@ -5,7 +5,7 @@ remembers how the labels were read. Every later date goes through it: `row_numbe
 that names a row, and `joining.py` joins new rows and regressors by their labels.
 """
 
-from vecm_garch.inputs.dates.arguments import labelled_row, read_date, row_number
+from vecm_garch.inputs.dates.arguments import labelled_row, parse_date, row_number
 from vecm_garch.inputs.dates.axis import TimeAxis
 from vecm_garch.inputs.dates.joining import (
     OR_APPLY,
@@ -24,7 +24,7 @@ from vecm_garch.inputs.dates.labels import (
     show,
     span,
 )
-from vecm_garch.inputs.dates.ordering import RowOrder, read_dates
+from vecm_garch.inputs.dates.ordering import RowOrder, parse_dates
 from vecm_garch.inputs.dates.text import DateFormat
 
 __all__ = [
@@ -40,9 +40,9 @@ __all__ = [
     "join",
     "labelled_row",
     "numbered_dates",
+    "parse_date",
+    "parse_dates",
     "position",
-    "read_date",
-    "read_dates",
     "row_number",
     "rows_after",
     "share_labels",

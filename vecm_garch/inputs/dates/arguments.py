@@ -52,7 +52,7 @@ def _parse(axis: TimeAxis, argument: str, text: str) -> Any:
     return dates_by_pattern[patterns[0]]
 
 
-def read_date(axis: TimeAxis, argument: str, value: Any) -> pd.DatetimeIndex | None:
+def parse_date(axis: TimeAxis, argument: str, value: Any) -> pd.DatetimeIndex | None:
     """Return the moment that an argument names, on the clock of the axis; None if it is no date."""
     try:
         date = _parse(axis, argument, value) if isinstance(value, str) else value
@@ -111,7 +111,7 @@ def _row_of_label(axis: TimeAxis, argument: str, value: Any) -> int | None:
         is_rising = axis.calendar is not None and not isinstance(value, Integral)
         axis = TimeAxis(labels, numbered_dates(labels) if is_rising else None)
     value = str(value) if isinstance(value, Integral) else value
-    moment = None if axis.dates is None else read_date(axis, argument, value)
+    moment = None if axis.dates is None else parse_date(axis, argument, value)
     row = -1 if moment is None else _row_at(axis, moment)
     return row if 0 <= row < len(labels) else None
 
@@ -131,7 +131,7 @@ def labelled_row(axis: TimeAxis, argument: str, value: Any) -> int:
     row = None if _names_a_stretch(axis, value) else _row_of_label(axis, argument, value)
     calendar = axis.calendar
     if row is not None and axis.dates is not None and calendar and not calendar.months:
-        moment = read_date(axis, argument, value)
+        moment = parse_date(axis, argument, value)
         is_exact = moment is None or (
             calendar.periods(calendar.on_own_clock(moment))[0] == calendar.periods(axis.local)[row]
         )

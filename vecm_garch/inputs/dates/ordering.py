@@ -314,7 +314,7 @@ class RowOrder:
         return replace(self, rows=np.arange(len(self.rows)))
 
 
-def read_dates(dates: Any, index: pd.Index) -> TimeAxis | None:
+def parse_dates(dates: Any, index: pd.Index) -> TimeAxis | None:
     """Read the argument `dates` for rows with this index; a Series with those labels, by label."""
     if dates is None:
         return None

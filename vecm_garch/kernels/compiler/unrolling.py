@@ -23,8 +23,8 @@ _INDEX = ir.IntType(64)
 
 def _operator(instruction: str, reverse: bool = False) -> Callable[["Value", Any], "Value"]:
     def apply(self: "Value", other: Any) -> "Value":
-        both = (self.held, _lifted(other, self.held.type))[:: -1 if reverse else 1]
-        if self.held.type == _INDEX:
+        both = (self.llvm_value, _lifted(other, self.llvm_value.type))[:: -1 if reverse else 1]
+        if self.llvm_value.type == _INDEX:
             return Value(self.builder, getattr(self.builder, instruction)(*both))
         emit = getattr(self.builder, f"f{instruction}")
         return Value(self.builder, emit(*both, flags=("contract",)))
@@ -33,7 +33,7 @@ def _operator(instruction: str, reverse: bool = False) -> Callable[["Value", Any
 
 
 def _lifted(value: Any, kind: Any) -> Any:
-    return value.held if isinstance(value, Value) else kind(value)
+    return value.llvm_value if isinstance(value, Value) else kind(value)
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Value:
     """An integer, or a vector of floats, that is known only when the kernel runs."""
 
     builder: Any
-    held: Any
+    llvm_value: Any
 
     __add__ = __radd__ = _operator("add")
     __mul__ = __rmul__ = _operator("mul")
@@ -60,7 +60,7 @@ class Memory:
     lane: Any
 
     def _lanes(self, start: Any) -> Any:
-        place = self.builder.gep(self.data, [(Value(self.builder, self.lane) + start).held])
+        place = self.builder.gep(self.data, [(Value(self.builder, self.lane) + start).llvm_value])
         return self.builder.bitcast(place, self.vector.as_pointer())
 
     def __getitem__(self, at: Any) -> Value:
@@ -76,7 +76,7 @@ class Memory:
         return Value(builder, builder.shuffle_vector(first, first, everywhere))
 
     def __setitem__(self, at: Any, value: Value) -> None:
-        self.builder.store(value.held, self._lanes(at * WIDTH), align=8)
+        self.builder.store(value.llvm_value, self._lanes(at * WIDTH), align=8)
 
 
 class Registers:
@@ -93,7 +93,7 @@ class Registers:
         return Value(self.builder, self.builder.load(self.slots[place]))
 
     def __setitem__(self, place: tuple[int, ...], value: Value) -> None:
-        self.builder.store(value.held, self.slots[place])
+        self.builder.store(value.llvm_value, self.slots[place])
 
 
 @dataclass(frozen=True)
@@ -138,7 +138,7 @@ def _trace(function: Any, builder: Any, size: int, arguments: list[Any], cpu: Pr
         if not isinstance(stop, Value):
             yield from range(stop)
             return
-        with cgutils.for_range(builder, stop.held) as body:
+        with cgutils.for_range(builder, stop.llvm_value) as body:
             yield Value(builder, body.index)
             last = builder.block
         _keep_rolled(last.terminator)
@@ -148,8 +148,10 @@ def _trace(function: Any, builder: Any, size: int, arguments: list[Any], cpu: Pr
     with cgutils.for_range(builder, _INDEX(WIDTH // cpu.width)) as part:
         lane = builder.mul(part.index, _INDEX(cpu.width))
         known = [
-            Value(builder, held) if rows is None else Memory(builder, held, rows, vector, lane)
-            for held, rows in arguments
+            Value(builder, llvm_value)
+            if rows is None
+            else Memory(builder, llvm_value, rows, vector, lane)
+            for llvm_value, rows in arguments
         ]
         FunctionType(function.__code__, function.__globals__ | scope)(size, *known)
 

@@ -3,7 +3,7 @@
 from typing import Any, Literal
 
 from vecm_garch.core.options import Distribution, Missing
-from vecm_garch.inputs.data import read_data
+from vecm_garch.inputs.data import validate_data
 from vecm_garch.models.garch.linear import LinearModel
 from vecm_garch.models.garch.linear_results import LinearResults
 from vecm_garch.models.garch.results import ATTRIBUTES
@@ -59,7 +59,7 @@ class BEKK(LinearModel[BEKKResults], tag="bekk"):
         dist: Distribution = "normal",
         missing: Missing = "none",
     ) -> None:
-        data = read_data(resid, missing=missing)
+        data = validate_data(resid, missing=missing)
         spec = BEKKSpec.of(
             len(data.endog.names), arch_lags, garch_lags, terms, structure, asymmetric, dist
         )

@@ -9,7 +9,7 @@ from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, as_contiguous
 from vecm_garch.core.options import Distribution, Missing, Search
 from vecm_garch.forecasting.future_errors import DCCErrors
-from vecm_garch.inputs.data import Data, read_data
+from vecm_garch.inputs.data import Data, validate_data
 from vecm_garch.models.garch.model import VolatilityModel, check_optimiser_arguments
 from vecm_garch.models.garch.results import ATTRIBUTES, VolatilityResults
 from vecm_garch.volatility.dcc import estimation
@@ -110,7 +110,7 @@ class DCC(VolatilityModel, tag="dcc"):
         margins: Literal["garch", "gjr"] | None = None,
         missing: Missing = "none",
     ) -> None:
-        data = read_data(resid, missing=missing)
+        data = validate_data(resid, missing=missing)
         super().__init__(
             data, DCCSpec.of(len(data.endog.names), asymmetric, dist, likelihood, margins)
         )

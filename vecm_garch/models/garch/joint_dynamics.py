@@ -143,7 +143,7 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
         from their normal limit, which needs a few hundred rows, and more near a unit root.
         """
         return self._bands(
-            Responses.read(kind, periods, Cumulation.read(cumulative, self._first.names)),
+            Responses.parse(kind, periods, Cumulation.parse(cumulative, self._first.names)),
             signif,
             reps,
             rng,
@@ -161,7 +161,7 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
     ) -> ResponseBands:
         """Return each shock's share of the forecast error variances, as `impulse_responses`."""
         return self._bands(
-            VarianceShares.read(kind, periods, Cumulation.read(cumulative, self._first.names)),
+            VarianceShares.parse(kind, periods, Cumulation.parse(cumulative, self._first.names)),
             signif,
             reps,
             rng,

@@ -27,7 +27,7 @@ class Adaptive(MeanResults):
 
     _given: float | None
     _OWN: tuple[str, ...] = ("_given",)
-    _pull: Any = None
+    _restriction_map: Any = None
 
     @abstractmethod
     def _at(self, bandwidth: float) -> "Adaptive":

@@ -22,7 +22,7 @@ from vecm_garch.models.mean.forecasts import SCHEMES, Forecasts, unwrapped
 from vecm_garch.models.mean.model import MeanModel
 
 
-def _read_model(model: Any, options: dict[str, Any]) -> tuple[Any, Callable[[NewData], Any]]:
+def _validate_model(model: Any, options: dict[str, Any]) -> tuple[Any, Callable[[NewData], Any]]:
     """Return the model that holds the data, and how to fit it on some of them."""
     model = unwrapped(model)
     if isinstance(model, MeanModel):
@@ -96,7 +96,7 @@ def backtest(
     [0.9, 0.84, 0.88, 0.83]
     """
     validation.optional_flag("progress", progress)
-    model, fit = _read_model(model, options)
+    model, fit = _validate_model(model, options)
     data = model._data
     alpha = validation.probability("alpha", alpha)
     first = row_number(data.axis, "start", start)

@@ -16,8 +16,8 @@ from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.coefficients.wald import (
     Wald,
     WaldTestResults,
+    parse_constraints,
     plan_wald,
-    read_constraints,
 )
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
@@ -103,20 +103,20 @@ class CoefficientTests(FittedMean):
         draws = DrawOptions(reps, weights, rng, n_jobs, progress).chosen(
             "bootstrap", bootstrap, (None, *WILD)
         )
-        R, q = read_constraints(R, q, self.param_names, self._lagged)
+        R, q = parse_constraints(R, q, self.param_names, self._lagged)
         wald = self._wald(self._estimator, R, q, cov, residuals, design)
         return plan_wald(wald, self._record, draws, signif)
 
     @hypothesis_test
     def f_test(self, r_matrix: Any, *, signif: float = 0.05) -> PreparedTest[WaldTestResults]:
         """Return the F form of `wald`, with the covariance of `cov_type`; see its `fvalue`."""
-        R, q = read_constraints(r_matrix, None, self.param_names, self._lagged)
+        R, q = parse_constraints(r_matrix, None, self.param_names, self._lagged)
         wald = self._wald(self._estimator, R, q, self._wald_cov, "restricted", "fixed", True)
         return plan_wald(wald, self._record, None, signif)
 
     def t_test(self, r_matrix: Any) -> ContrastResults:
         """Test each row of `r_matrix` (as in `wald`) alone, with the covariance of `cov_type`."""
-        R, q = read_constraints(r_matrix, None, self.param_names, self._lagged, independent=False)
+        R, q = parse_constraints(r_matrix, None, self.param_names, self._lagged, independent=False)
         effect = R @ self._params.ravel()
         sd = np.sqrt(np.abs(((R @ self._cov) * R).sum(axis=1)))
         if not sd.all() or np.isnan(self._stderr.ravel()[R.any(axis=0)]).any():

@@ -147,8 +147,8 @@ class Forecasts(ABC):
                 SizeDiagnostics.of(fit._fitted._sample), root, steps, constant, bool(draws)
             )
             stream = np.random.default_rng(draws.scheme.branch(0).seed) if draws else None
-            words = describe(forecaster.errors, method), fragile, texts(notes)
-            return Forecast(self._title, fit.model._data, forecaster, steps, stream, words)
+            description = describe(forecaster.errors, method), fragile, texts(notes)
+            return Forecast(self._title, fit.model._data, forecaster, steps, stream, description)
 
     def _apply_params_and_check(self, new: NewData, first: int) -> Any:
         """Return `_apply_params`, and warn if the residuals from `first` on suggest other units."""

@@ -29,7 +29,7 @@ class MeanModel(HoldsData, Stored):
     """Goes before statsmodels' class among the bases."""
 
     _DETERMINISTIC = "trend"  # the argument that chooses the deterministic terms
-    _held: tuple[int, ...] | None = None  # a VECM's weakly exogenous series
+    _conditioning: tuple[int, ...] | None = None  # a VECM's weakly exogenous series
     data: Any
     endog: Array
     neqs: int
@@ -183,7 +183,7 @@ class MeanModel(HoldsData, Stored):
             model_design = self._own_design(design, longest)
             each = [model_design.sample(lags, longest - lags) for lags in range(extra, longest + 1)]
             path = VolatilityPath(self._data, each[-1], adaptive[1])
-            criteria = adaptive_criteria(each, path.bandwidth, self._held)
+            criteria = adaptive_criteria(each, path.bandwidth, self._conditioning)
             selection._add(criteria, path.bandwidth, path._words())
         return selection
 

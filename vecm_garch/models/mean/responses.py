@@ -80,7 +80,7 @@ class ResponseMethods(FittedMean):
         >>> bands.table.loc["tbilrate", "infl", 4].round(1).to_dict()
         {'estimate': 0.4, 'lower': 0.0, 'upper': 1.3}
         """
-        statistic = Responses.read(kind, periods, Cumulation.read(cumulative, self.names))
+        statistic = Responses.parse(kind, periods, Cumulation.parse(cumulative, self.names))
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
         estimate_and_bands = bands(
             statistic, self._record, options, bootstrap, block_length, interval, signif
@@ -124,7 +124,7 @@ class ResponseMethods(FittedMean):
         -------
         ResponseBands
         """
-        statistic = VarianceShares.read(kind, periods, Cumulation.read(cumulative, self.names))
+        statistic = VarianceShares.parse(kind, periods, Cumulation.parse(cumulative, self.names))
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
         estimate_and_bands = bands(
             statistic, self._record, options, bootstrap, block_length, "percentile", signif
@@ -205,5 +205,5 @@ class ResponseMethods(FittedMean):
         Connectedness
         """
         return connectedness(
-            self._record, VarianceShares.read(kind, periods, Cumulation()), window, step, progress
+            self._record, VarianceShares.parse(kind, periods, Cumulation()), window, step, progress
         )

@@ -34,9 +34,11 @@ class ConstrainedVARResults(RobustVARResults, tag="constrained-var-results"):
         return Constrained.of(self._R.to_numpy(), self._q, self._sample.terms, self.neqs)
 
     @cached_property
-    def _pull(self) -> Array:
-        pull = self._fitted._estimator.pull(self._regression.upper[0], self.sigma_u)
-        return pull * np.reshape(null_space(self._R.to_numpy()).any(axis=1), (-1, 1))
+    def _restriction_map(self) -> Array:
+        restriction_map = self._fitted._estimator.restriction_map(
+            self._regression.upper[0], self.sigma_u
+        )
+        return restriction_map * np.reshape(null_space(self._R.to_numpy()).any(axis=1), (-1, 1))
 
     @property
     def _title(self) -> str:

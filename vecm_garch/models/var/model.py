@@ -9,7 +9,7 @@ import pandas as pd
 from vecm_garch.bootstrap.engine import DrawOptions
 from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.coefficients.volatility_path import VolatilityPath
-from vecm_garch.coefficients.wald import read_constraints
+from vecm_garch.coefficients.wald import parse_constraints
 from vecm_garch.compat.var import VARCompat
 from vecm_garch.core import validation
 from vecm_garch.core.constraints import describe
@@ -27,7 +27,7 @@ from vecm_garch.core.options import (
 )
 from vecm_garch.diagnostics.lag_order import CRITERIA, LagOrderResults, LagSelection
 from vecm_garch.inputs.columns import is_labelled
-from vecm_garch.inputs.data import read_data
+from vecm_garch.inputs.data import validate_data
 from vecm_garch.inputs.design import Design
 from vecm_garch.models.garch.joint import JointResults, fit_joint
 from vecm_garch.models.mean.forecasts import unwrapped
@@ -38,7 +38,7 @@ from vecm_garch.models.var.results import RobustVARResults, RobustVARResultsWrap
 from vecm_garch.regression.constrained import Constrained
 from vecm_garch.regression.least_squares import COV_TYPES, as_params, regressors
 from vecm_garch.regression.samples import ObservedSample
-from vecm_garch.regression.smoothing import read_bandwidth
+from vecm_garch.regression.smoothing import validate_bandwidth
 from vecm_garch.regression.system import Estimator, LeastSquares
 from vecm_garch.regression.weighted import WeightedLeastSquares
 from vecm_garch.volatility.estimation import MAXITER
@@ -88,7 +88,7 @@ class RobustVAR(MeanModel, VARCompat, tag="var"):
     ) -> None:
         # statsmodels' names for unnamed regressors: those in params, or else those in its summary.
         pattern, first = ("x{}", 1) if is_labelled(endog) or is_labelled(exog) else ("exog{}", 0)
-        data = read_data(endog, exog, None, dates, missing, lambda i: pattern.format(i + first))
+        data = validate_data(endog, exog, None, dates, missing, lambda i: pattern.format(i + first))
         super().__init__(data, freq)
 
     def fit(
@@ -170,7 +170,7 @@ class RobustVAR(MeanModel, VARCompat, tag="var"):
         free = unwrapped(self.fit(maxlags, trend=trend, cov_type=cov_type))
         sample = free._sample
         names = free.param_names
-        R, q = read_constraints(R, q, names, free._lagged)
+        R, q = parse_constraints(R, q, names, free._lagged)
         params, sigma = _estimated(Constrained.of(R, q, sample.terms, self.neqs), sample)
         for row, value in zip(R, q, strict=True):  # not just to rounding error
             if np.count_nonzero(row) == 1:
@@ -201,7 +201,10 @@ class RobustVAR(MeanModel, VARCompat, tag="var"):
         sample = design.sample(validation.integer("maxlags", maxlags))
         path = VolatilityPath(self._data, sample, bandwidth)
         arguments = *_estimated(WeightedLeastSquares(path.bandwidth), sample), trend, "adaptive"
-        attributes: dict[str, Any] = {"_given": read_bandwidth(bandwidth), "volatility_path": path}
+        attributes: dict[str, Any] = {
+            "_given": validate_bandwidth(bandwidth),
+            "volatility_path": path,
+        }
         return self._assemble(design, sample, *arguments, AdaptiveVARResults, **attributes)
 
     def _assemble(

@@ -10,7 +10,7 @@ from vecm_garch.bootstrap.engine import DrawOptions
 from vecm_garch.bootstrap.prepared_test import PreparedTest, hypothesis_test, preparer
 from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.coefficients.fitted import FittedMean
-from vecm_garch.cointegration.restrictions.across_vectors import read_any
+from vecm_garch.cointegration.restrictions.across_vectors import parse_any_restrictions
 from vecm_garch.cointegration.restrictions.likelihood_ratio import (
     BartlettCorrected,
     LikelihoodRatio,
@@ -45,8 +45,10 @@ class AlphaBetaTests(FittedMean):
         names = self._design.level_names
         units = self._design.level_units
         normal = self._restrictions.normal
-        held = self.model._held
-        return read_any(beta, alpha, names, units, self.neqs, normal, maxiter, held)
+        conditioning = self.model._conditioning
+        return parse_any_restrictions(
+            beta, alpha, names, units, self.neqs, normal, maxiter, conditioning
+        )
 
     def _clone(self, model: "RobustVECM", restrictions: Restrictions) -> Any:
         """Fit a model by this fit's estimator."""

@@ -153,7 +153,7 @@ class LongRun(AlphaBetaTests):
             a row with a `caution`. What a partial system imposes, or rules out, is NaN.
         """
         method = self._sound(method)
-        held = self.model._held
+        conditioning = self.model._conditioning
         rows = []
         options["rng"] = int(generator(options.get("rng")).integers(2**63))
         for i, name in enumerate(map(str, self.names)):
@@ -161,7 +161,7 @@ class LongRun(AlphaBetaTests):
                 "exclusion": self.test_exclusion(name, method, **options),
                 "stationarity": self.test_stationarity(name, method, **options),
             }
-            if i not in held and self.coint_rank < self.model._max_rank:
+            if i not in conditioning and self.coint_rank < self.model._max_rank:
                 tests["weak_exogeneity"] = self.test_weak_exogeneity(name, method, **options)
             rows.append(tests)
         return variables_table(self.names, rows)

@@ -13,7 +13,7 @@ from vecm_garch.cointegration.johansen import weak_normalisation
 from vecm_garch.cointegration.rank.adaptive import as_adaptive, plan_adaptive_rank
 from vecm_garch.cointegration.rank.bartlett import corrected
 from vecm_garch.cointegration.rank.johansen_test import RankTestResults, plan_rank
-from vecm_garch.cointegration.restrictions.across_vectors import read_any
+from vecm_garch.cointegration.restrictions.across_vectors import parse_any_restrictions
 from vecm_garch.cointegration.restrictions.linear import MAXITER, Restrictions
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
@@ -33,14 +33,14 @@ from vecm_garch.core.options import (
 )
 from vecm_garch.diagnostics.lag_order import LagOrderResults
 from vecm_garch.inputs import breaks as shifts
-from vecm_garch.inputs.data import positions, read_data
+from vecm_garch.inputs.data import positions, validate_data
 from vecm_garch.models.garch.joint import JointResults, fit_joint
 from vecm_garch.models.vecm.adaptive import AdaptiveVECMResults
 from vecm_garch.models.vecm.results import RobustVECMResults
 from vecm_garch.models.vecm.terms import VECMTerms, check_seasons
 from vecm_garch.regression.least_squares import COV_TYPES
 from vecm_garch.regression.samples import ObservedSample
-from vecm_garch.regression.smoothing import read_bandwidth
+from vecm_garch.regression.smoothing import validate_bandwidth
 from vecm_garch.regression.system import Estimates, Estimator
 
 Fit = TypeVar("Fit", bound=RobustVECMResults)
@@ -123,7 +123,7 @@ class RobustVECM(VECMTerms, tag="vecm"):
         if isinstance(deterministic, str):
             spelling = _SPELLINGS.get(deterministic.lower(), deterministic.lower())
             deterministic = cast(Deterministic, spelling)
-        data = read_data(endog, exog, exog_coint, dates, missing)
+        data = validate_data(endog, exog, exog_coint, dates, missing)
         check_seasons(data, validation.integer("seasons", seasons, 0, len(data.index)))
         super().__init__(
             data,
@@ -135,11 +135,11 @@ class RobustVECM(VECMTerms, tag="vecm"):
             seasons=seasons,
             first_season=validation.integer("first_season", first_season, -(2**31)),
         )
-        self._breaks = shifts.read_rows(data, breaks)
+        self._breaks = shifts.break_rows(data, breaks)
         shifts.check_breaks(self._breaks, len(data.index), deterministic, self.k_ar)
         if weakly_exogenous is not None and np.size(weakly_exogenous):
-            [held] = positions(self.endog_names, weakly_exogenous=weakly_exogenous)
-            self._held = tuple(sorted(held))
+            [conditioning] = positions(self.endog_names, weakly_exogenous=weakly_exogenous)
+            self._conditioning = tuple(sorted(conditioning))
         if self._max_rank < max(coint_rank, 1):
             raise ValueError(
                 f"weakly_exogenous leaves {self._max_rank} series to adjust, too few for "
@@ -149,7 +149,7 @@ class RobustVECM(VECMTerms, tag="vecm"):
     def _normal(self, normalize: Any) -> tuple[int, ...]:
         rank = validation.integer("coint_rank", self.coint_rank, 0, self._max_rank)
         if normalize is None:
-            return tuple([i for i in range(self.neqs) if i not in self._held][:rank])
+            return tuple([i for i in range(self.neqs) if i not in self._conditioning][:rank])
         [rows] = positions(self.endog_names, normalize=normalize)
         if len(rows) != rank:
             raise ValueError(
@@ -196,7 +196,9 @@ class RobustVECM(VECMTerms, tag="vecm"):
         return results
 
     def _unrestricted(self, normal: tuple[int, ...]) -> Restrictions:
-        return Restrictions.none(self.neqs, len(self._design().level_names), normal, self._held)
+        return Restrictions.none(
+            self.neqs, len(self._design().level_names), normal, self._conditioning
+        )
 
     def _fit(
         self, sample: ObservedSample, restrictions: Restrictions, cov_type: str
@@ -234,7 +236,7 @@ class RobustVECM(VECMTerms, tag="vecm"):
             A test's `restricted` holds the adaptive fit under its null.
         """
         free = self._unrestricted(self._normal(normalize))
-        return self._checked(self._fit_adaptive(free, read_bandwidth(bandwidth)))
+        return self._checked(self._fit_adaptive(free, validate_bandwidth(bandwidth)))
 
     def fit_constrained(
         self,
@@ -272,7 +274,9 @@ class RobustVECM(VECMTerms, tag="vecm"):
         normal = self._normal(normalize)
         names = design.level_names
         units = design.level_units
-        restrictions = read_any(beta, alpha, names, units, self.neqs, normal, maxiter, self._held)
+        restrictions = parse_any_restrictions(
+            beta, alpha, names, units, self.neqs, normal, maxiter, self._conditioning
+        )
         if not restrictions.identified():
             warn(
                 "These restrictions do not identify the cointegrating vectors: other alpha and "
@@ -369,7 +373,7 @@ class RobustVECM(VECMTerms, tag="vecm"):
         draws = options.chosen("method", method, RANK_METHODS)
         hypothesis = self._rank_null(stat, residuals)
         if method == "adaptive":
-            weighted = as_adaptive(hypothesis, read_bandwidth(bandwidth))
+            weighted = as_adaptive(hypothesis, validate_bandwidth(bandwidth))
             return plan_adaptive_rank(self, weighted, options.bootstrap("wild"), signif)
         if bandwidth is not None:
             raise ValueError("bandwidth belongs to method='adaptive'. Pass that too.")

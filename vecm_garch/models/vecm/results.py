@@ -154,7 +154,7 @@ class RobustVECMResults(LongRun, MeanResults, VECMResultsCompat, tag="vecm-resul
     @property
     def _title(self) -> str:
         restricted = "restricted " if self._restrictions.text else ""
-        if self.model._held:
+        if self.model._conditioning:
             restricted += "partial "
         return f"{restricted}VECM (rank {self.coint_rank}, k_ar_diff {self.k_ar - 1})"
 
@@ -178,13 +178,13 @@ class RobustVECMResults(LongRun, MeanResults, VECMResultsCompat, tag="vecm-resul
         restrictions = self._restrictions
         return (
             restrictions.free_directions()
-            if self.coint_rank and (restrictions.text or restrictions.held)
+            if self.coint_rank and (restrictions.text or restrictions.conditioning)
             else None
         )
 
     @property
     def _usual_estimator(self) -> Estimator:
-        return self._estimator if self._pull is None else ReducedRank(self.coint_rank)
+        return self._estimator if self._restriction_map is None else ReducedRank(self.coint_rank)
 
     def _by_equation(self, values: Array) -> Any:
         if not self.model._data.labelled:
@@ -233,12 +233,12 @@ class RobustVECMResults(LongRun, MeanResults, VECMResultsCompat, tag="vecm-resul
 
     def _conditional(self) -> list[pd.DataFrame] | None:
         fit = self._fitted
-        held = self.model._held
-        if not held:
+        conditioning = self.model._conditioning
+        if not conditioning:
             return None
-        rows = self._regressor_names + [f"D.{self.names[i]}" for i in held]
-        columns = [name for i, name in enumerate(self.names) if i not in held]
-        params_and_errors = conditional(fit._sample, self._beta, held, self.cov_type)
+        rows = self._regressor_names + [f"D.{self.names[i]}" for i in conditioning]
+        columns = [name for i, name in enumerate(self.names) if i not in conditioning]
+        params_and_errors = conditional(fit._sample, self._beta, conditioning, self.cov_type)
         return [pd.DataFrame(values, rows, columns) for values in params_and_errors]
 
     def conditional_params(self) -> pd.DataFrame:

@@ -31,7 +31,7 @@ def check_seasons(data: Data, seasons: int) -> None:
 class VECMTerms(MeanModel, VECM):
     _DETERMINISTIC = "deterministic"
     _breaks: shifts.Breaks = MappingProxyType({})
-    _held: tuple[int, ...] = ()
+    _conditioning: tuple[int, ...] = ()
 
     @property
     def breaks(self) -> list[str]:
@@ -41,21 +41,25 @@ class VECMTerms(MeanModel, VECM):
     @property
     def weakly_exogenous(self) -> list[Any]:
         """The names of the series that are conditioned on."""
-        return [self.endog_names[i] for i in self._held]
+        return [self.endog_names[i] for i in self._conditioning]
 
     @property
     def _max_rank(self) -> int:
-        return self.neqs - len(self._held)
+        return self.neqs - len(self._conditioning)
 
     @property
     def _plain(self) -> bool:
         """Whether it has only the terms for which Bartlett factors are known."""
-        return self.exog is None and self.exog_coint is None and not (self._breaks or self._held)
+        return (
+            self.exog is None
+            and self.exog_coint is None
+            and not (self._breaks or self._conditioning)
+        )
 
     def _with_data(self, new: NewData, restart: bool) -> Self:
         model = super()._with_data(new, restart)
         shift = new.data.start - self._data.start
-        model._held = self._held
+        model._conditioning = self._conditioning
         model._breaks = {at: r - shift for at, r in self._breaks.items()}
         if restart and self._breaks:
             need = self.k_ar + shifts.LEAST[self.deterministic]
@@ -89,7 +93,7 @@ class VECMTerms(MeanModel, VECM):
         )
         rows = len(self.endog)
         regimes = tuple(length / rows for length in shifts.regimes(self._breaks, rows))
-        return RankHypothesis(self.coint_rank, stat, residuals, case, regimes, self._held)
+        return RankHypothesis(self.coint_rank, stat, residuals, case, regimes, self._conditioning)
 
     def _levels_design(self, lags: int) -> Design:
         """Return the unrestricted VAR that statsmodels uses for lag orders and causality."""

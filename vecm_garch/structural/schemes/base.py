@@ -148,7 +148,7 @@ class StructuralRestrictionTest:
 
     statistic: float
     df: int
-    words: str
+    description: str
     null: Callable[[Bootstrap], NullModel]
     asymptotic_caution: Note | None = None  # why its χ² distribution fails here
     caution: Note | None = None  # why its bootstrap may be unreliable too

@@ -17,7 +17,7 @@ from vecm_garch.structural import likelihood, ordering
 from vecm_garch.structural.identification_tests import IdentificationResults, clustering_left
 from vecm_garch.structural.patterns import Pattern
 from vecm_garch.structural.schemes.base import Values
-from vecm_garch.structural.schemes.heteroskedastic import HeteroskedasticScheme, Solutions, white
+from vecm_garch.structural.schemes.heteroskedastic import HeteroskedasticScheme, Solutions, whitened
 from vecm_garch.structural.schemes.moment_errors import heavy_tails
 
 ROTATIONS = 16
@@ -170,8 +170,8 @@ class GarchScheme(HeteroskedasticScheme, tag="scheme-garch"):
         kept = diagonal(turns @ (self.shocks @ self.shocks.T / nobs))
         omega, _, g = self._stationary.T
         squares = (self.shocks**2 - variances).T * (1 - g) / omega / nobs
-        spread = (squares**2).sum(axis=0)  # of a mean square; that of its log is as if lognormal
-        size = squares * np.sqrt(np.log1p(spread) / spread) / 2 - kept
+        variance = (squares**2).sum(axis=0)  # of a mean square; that of its log is as if lognormal
+        size = squares * np.sqrt(np.log1p(variance) / variance) / 2 - kept
         impact = self.impact @ (turns + size[:, None] * np.eye(neqs)) * self.scale[:, None]
         param_terms = terms[:, space.size :].reshape(nobs, neqs, 3)
         param_terms[:, :, 0] -= 2 * self.variance_params[:, 0] * (size + diagonal(turns))
@@ -209,7 +209,7 @@ class GarchScheme(HeteroskedasticScheme, tag="scheme-garch"):
         return "iid bootstrap of the standardised shocks, through their GARCH"
 
     def _resample(self) -> Callable[[ResamplingScheme, int, int], Array]:
-        pool = white(self._standard)[None]
+        pool = whitened(self._standard)[None]
         stationary_params = self._stationary
 
         def resample(scheme: ResamplingScheme, first: int, count: int) -> Array:

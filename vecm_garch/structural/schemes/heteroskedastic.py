@@ -46,7 +46,7 @@ class Solutions:
         return np.where(self.converged, self.loss, np.nan)
 
 
-def read_zeros(B: Array | None, neqs: int) -> Pattern:
+def parse_zeros(B: Array | None, neqs: int) -> Pattern:
     if B is None:
         return Pattern.free(neqs)
     if np.nan_to_num(B).any():
@@ -68,7 +68,7 @@ class HeteroskedasticScheme(LikelihoodScheme):
     def _estimate(self, B: Array | None) -> None:
         self.pattern = Pattern.free(self.fit.neqs)
         self._keep(*self._search(None))
-        if any((pattern := read_zeros(B, self.fit.neqs)).ranks):
+        if any((pattern := parse_zeros(B, self.fit.neqs)).ranks):
             vars(self).update(vars(self._under(pattern)))
 
     @cached_property
@@ -201,7 +201,7 @@ class HeteroskedasticScheme(LikelihoodScheme):
     def restriction(self, B: Array | None) -> StructuralRestrictionTest:
         if B is None and self.free is None:
             raise ValueError("Give the zeros to test, as B='cholesky' or a pattern of 0 and NaN.")
-        null = self if B is None else (self.free or self)._under(read_zeros(B, self.fit.neqs))
+        null = self if B is None else (self.free or self)._under(parse_zeros(B, self.fit.neqs))
         free = null.free
         df = null.df
         assert free
@@ -224,24 +224,24 @@ class HeteroskedasticScheme(LikelihoodScheme):
                 "without the zeros the shocks are weakly identified, so it rejects too seldom",
                 "Trust a rejection, but not its absence.",
             )
-        words = f"the impact matrix has these {df} zero(s)"
+        description = f"the impact matrix has these {df} zero(s)"
         if np.array_equal(null.pattern.B, cholesky_pattern(len(self.impact)), equal_nan=True):
-            words = f"the Cholesky order {', '.join(map(str, self.fit.names))} holds"
+            description = f"the Cholesky order {', '.join(map(str, self.fit.names))} holds"
 
         def model(_: Bootstrap) -> NullModel:
             return null._model(null.estimates, statistic)
 
         reason = free._fault()
         asymptotic = size_caution(reason, "Use bootstrap='auto'.") if reason else None
-        return StructuralRestrictionTest(ratio, df, words, model, asymptotic, caution)
+        return StructuralRestrictionTest(ratio, df, description, model, asymptotic, caution)
 
 
-def weighs(fit: FitRecord) -> bool:
+def can_be_reweighted(fit: FitRecord) -> bool:
     """Tell whether each equation is a free regression, which other weights can refit."""
     return fit.restriction_map is None and fit.cov_type != "adaptive"
 
 
-def white(series: Array) -> Array:
+def whitened(series: Array) -> Array:
     """Return the centred rows, turned as little as can be to make them white."""
     series = series - series.mean(axis=1, keepdims=True)
     left, _, right = np.linalg.svd(series, full_matrices=False)

@@ -31,21 +31,21 @@ def sum_variance(terms: Array, persistent: bool) -> Array:
     return ((totals[width:] - totals[:-width]) ** 2).sum(axis=0) / width
 
 
-def moment_variance(slopes: Array, white: Array, robust: bool, persistent: bool) -> Array:
+def moment_variance(slopes: Array, std_resid: Array, robust: bool, persistent: bool) -> Array:
     """Return the variance that one regime's moments give to estimates with these `slopes`."""
-    i, j = np.triu_indices(len(white))
-    nobs = white.shape[1]
+    i, j = np.triu_indices(len(std_resid))
+    nobs = std_resid.shape[1]
     if not robust:
         return (1 + (i == j)) @ slopes**2 / nobs
-    return sum_variance((white[i] * white[j]).T @ slopes / nobs, persistent)
+    return sum_variance((std_resid[i] * std_resid[j]).T @ slopes / nobs, persistent)
 
 
-def heavy_tails(white: Array) -> bool:
+def heavy_tails(std_resid: Array) -> bool:
     """Tell whether shocks of unit variance have a kurtosis that spoils Gaussian errors."""
-    return bool(((white**4).mean(axis=1) > 4 + 2 * (24 / white.shape[1]) ** 0.5).any())
+    return bool(((std_resid**4).mean(axis=1) > 4 + 2 * (24 / std_resid.shape[1]) ** 0.5).any())
 
 
-def tail_notes(cov_type: str, white: Array, has_arch: bool) -> list[str]:
+def tail_notes(cov_type: str, std_resid: Array, has_arch: bool) -> list[str]:
     """Return why standard errors that rest on these shocks' moments are too small, if they are."""
     if has_arch:
         return ["The shocks' sizes cluster, so these errors are too small. Use conf_int()."]
@@ -53,4 +53,4 @@ def tail_notes(cov_type: str, white: Array, has_arch: bool) -> list[str]:
         "These errors are for Gaussian shocks, and the tails are heavier. Use conf_int(), or fit "
         "with cov_type='HC3'."
     )
-    return [note] * (cov_type == "nonrobust" and heavy_tails(white))
+    return [note] * (cov_type == "nonrobust" and heavy_tails(std_resid))

@@ -32,13 +32,13 @@ def diagonalised(first: Array, second: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class RegimeEstimator:
-    """`edges` bounds the regimes. Unless it `weighs`, the `mean` estimator's slopes stay.
+    """`edges` bounds the regimes. Unless `can_be_reweighted`, the slopes of `mean` are kept.
 
     `space` is None for two regimes without restrictions, which need no search.
     """
 
     mean: Estimator
-    weighs: bool
+    can_be_reweighted: bool
     edges: tuple[int, ...]
     scale: Array
     space: PatternSpace | None
@@ -80,7 +80,7 @@ class RegimeEstimator:
         sigmas = plain / lengths[:, None, None]
         impact, inverse, variances = self.shocks_of(sigmas, self.start)
         moving = np.flatnonzero(np.isfinite(variances.sum(axis=(1, 2))))
-        if self.weighs and self.n_regressors(samples):
+        if self.can_be_reweighted and self.n_regressors(samples):
             regression = Regression.given(samples, estimates.beta)
             grams, cross = (
                 self.products(regression.basis, x, count) for x in (regression.basis, resid)

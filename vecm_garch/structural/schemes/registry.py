@@ -11,7 +11,7 @@ from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.structural.historical_decomposition import BASELINE
-from vecm_garch.structural.patterns import read_pattern
+from vecm_garch.structural.patterns import parse_pattern
 from vecm_garch.structural.schemes.base import Scheme
 from vecm_garch.structural.schemes.garch import GarchScheme
 from vecm_garch.structural.schemes.short_and_long_run import long_run_scheme, short_run_scheme
@@ -56,7 +56,7 @@ def in_order(name: str, pattern: Any, shocks: list[Any], labels: list[str]) -> A
     """Read a pattern of B or of the long run; by label, if its columns are the shocks' names."""
     if isinstance(pattern, pd.DataFrame) and set(pattern.columns) == set(shocks):
         pattern = pattern[shocks]
-    return read_pattern(name, pattern, labels)
+    return parse_pattern(name, pattern, labels)
 
 
 def _check_arguments(scheme: str, given: dict[str, Any]) -> None:
@@ -81,7 +81,7 @@ def fit_scheme(
     labels = fit.data.endog.labels
     patterns = {key: given[key] for key in PATTERNS if key in given}
     for key, pattern in patterns.items():
-        read_pattern(key, pattern, labels)  # its own faults come before any in the names
+        parse_pattern(key, pattern, labels)  # its own faults come before any in the names
         names = shock_names(names, list(patterns.values()), fit.neqs)
         given[key] = in_order(key, pattern, names, labels)
     if "maxiter" in _arguments_of(scheme):

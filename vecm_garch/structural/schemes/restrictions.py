@@ -114,15 +114,15 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
         if given.long_run is not None:
             long_run_impact(coefs[0], fit.unit_roots, scale)  # refuses what has none
         root = np.linalg.cholesky(sigma)
-        lasting = self._lasting(coefs)
-        self.pattern = self.pattern.counted(root, lasting)
-        self.best = self._signed(self._search(root, lasting), lasting)
+        multiplier = self._long_run_multiplier(coefs)
+        self.pattern = self.pattern.counted(root, multiplier)
+        self.best = self._signed(self._search(root, multiplier), multiplier)
         self.impact = self.best.impact[0]
-        self.df = fit.neqs * (fit.neqs + 1) // 2 - self.pattern.space(root, lasting).size
+        self.df = fit.neqs * (fit.neqs + 1) // 2 - self.pattern.space(root, multiplier).size
         self.ratio = float(self._ratios(self.best, sigma)[0])
         self.llf = float(fit.llf - self.ratio / 2)
 
-    def _lasting(self, coefs: Array) -> Array | None:
+    def _long_run_multiplier(self, coefs: Array) -> Array | None:
         if self.pattern.long_run is None:
             return None
         return lasting_effects(in_units(coefs, self.scale), self.fit.unit_roots)
@@ -131,21 +131,24 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
         least = (np.linalg.slogdet(sigma)[1] + self.fit.neqs) / 2
         return np.where(maxima.converged, 2 * self.fit.nobs * (maxima.loss - least).clip(0), np.nan)
 
-    def _search(self, root: Array, lasting: Array | None) -> Maxima:
+    def _search(self, root: Array, multiplier: Array | None) -> Maxima:
         pattern = self.pattern
         neqs = self.fit.neqs
         sigma = root @ transpose(root)
-        space = pattern.space(root, lasting)
+        space = pattern.space(root, multiplier)
         theta = np.random.default_rng(0).standard_normal((STARTS, space.size))
         _check_identified(space, theta[:3])
         if pattern.recursive:
-            return self._solve(sigma, lasting)
+            return self._solve(sigma, multiplier)
         if pattern.A is None:
-            starts = [pattern.rotation(root, lasting), root @ ordering.rotations(neqs, STARTS - 1)]
+            starts = [
+                pattern.rotation(root, multiplier),
+                root @ ordering.rotations(neqs, STARTS - 1),
+            ]
             theta = space.nearest(None, np.concatenate(starts))
         else:
-            spread = np.linspace(0.01, 1, STARTS)[:, None]
-            theta = space.nearest(np.eye(neqs)[None], np.eye(neqs)[None]) + spread * theta
+            step_sizes = np.linspace(0.01, 1, STARTS)[:, None]
+            theta = space.nearest(np.eye(neqs)[None], np.eye(neqs)[None]) + step_sizes * theta
         maxima = likelihood.local_maximize(space, _one_regime(sigma), theta, self.maxiter)
         best = likelihood.highest(maxima.loss, maxima.converged, self.maxiter)
         tied = np.flatnonzero(maxima.converged & (maxima.loss < maxima.loss[best] + 1e-10))
@@ -159,13 +162,13 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
             self.notes.append(Note("identification", text, severity="warning"))
         return maxima[tied[np.abs(np.einsum("bii->bi", impacts)).sum(axis=1).round(6).argmax()]]
 
-    def _signed(self, maxima: Maxima, lasting: Array | None) -> Maxima:
+    def _signed(self, maxima: Maxima, multiplier: Array | None) -> Maxima:
         """Apply the rule of signs to each shock whose fixed entries allow it."""
         [impact] = maxima.impact
         pattern = self.pattern
         A = maxima.A
         B = maxima.B
-        anchors = [np.diag(x) for x in ([] if lasting is None else [lasting[0] @ impact])]
+        anchors = [np.diag(x) for x in ([] if multiplier is None else [multiplier[0] @ impact])]
         for j in np.flatnonzero(ordering.signs(impact, [*anchors, np.diag(impact)]) < 0):
             flip = np.where(np.arange(len(impact)) == j, -1, 1)
             if pattern.long_run is not None and np.nan_to_num(pattern.long_run[:, j]).any():
@@ -182,16 +185,16 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
                     B = B * flip * flip[:, None]
         return replace(maxima, A=A, B=pattern.exact(B))
 
-    def _solve(self, sigma: Array, lasting: Array | None) -> Maxima:
+    def _solve(self, sigma: Array, multiplier: Array | None) -> Maxima:
         """Fit each covariance: at once if the pattern is recursive, or else from the estimate."""
         root = moments.cholesky(sigma)
         pattern = self.pattern
         count = len(sigma)
         if pattern.recursive:
-            B = pattern.exact(pattern.rotation(root, lasting))
+            B = pattern.exact(pattern.rotation(root, multiplier))
             loss = np.log(np.einsum("bii->bi", root)).sum(axis=1) + pattern.neqs / 2
             return Maxima(None, B, np.empty((count, 0)), loss, np.ones(count, bool))
-        space = pattern.space(root, lasting)
+        space = pattern.space(root, multiplier)
         theta = np.broadcast_to(space.nearest(self.best.A, self.best.B), (count, space.size))
         return likelihood.local_maximize(space, _one_regime(sigma), theta, self.maxiter)
 
@@ -200,22 +203,22 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
         size = max(4 * BATCH_FLOATS // self.fit.neqs**4, 1)
         parts = []
         for first in range(0, len(sigma), size):
-            lasting = self._lasting(coefs[first : first + size])
-            maxima = self._solve(sigma[first : first + size], lasting)
+            multiplier = self._long_run_multiplier(coefs[first : first + size])
+            maxima = self._solve(sigma[first : first + size], multiplier)
             signs = ordering.matched(maxima.impact, self.impact, np.arange(self.fit.neqs))[1]
-            parts.append(self._values(maxima, lasting, signs[:, None]))
+            parts.append(self._values(maxima, multiplier, signs[:, None]))
         return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
-    def _values(self, maxima: Maxima, lasting: Array | None, signs: Array) -> Values:
+    def _values(self, maxima: Maxima, multiplier: Array | None, signs: Array) -> Values:
         impact = self._impacts(maxima) * signs
         scale = self.scale[:, None]
         rows = self.rows[:, None]
         values = {"impact": impact * scale}
         if maxima.A is not None:
             values |= {"A": maxima.A * rows / self.scale, "B": maxima.B * rows}
-        if lasting is not None and self.pattern.long_run is not None:
+        if multiplier is not None and self.pattern.long_run is not None:
             fixed = self.pattern.long_run
-            values["long_run"] = np.where(np.isnan(fixed), lasting @ impact, fixed) * scale
+            values["long_run"] = np.where(np.isnan(fixed), multiplier @ impact, fixed) * scale
         return values
 
     def _impacts(self, maxima: Maxima) -> Array:
@@ -223,8 +226,8 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
         return np.where(np.abs(self.impact) < 1e-13, 0, maxima.impact)
 
     def values(self) -> Values:
-        lasting = self._lasting(self.estimates.coefs(self.fit.sample.terms))
-        return {name: x[0] for name, x in self._values(self.best, lasting, np.ones(1)).items()}
+        multiplier = self._long_run_multiplier(self.estimates.coefs(self.fit.sample.terms))
+        return {name: x[0] for name, x in self._values(self.best, multiplier, np.ones(1)).items()}
 
     @cached_property
     def _variances(self) -> Values:
@@ -375,9 +378,9 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
             caution = size_caution("the shocks are weakly identified", "See test_identification().")
         elif SizeDiagnostics.of(self.fit.sample).has_arch:
             caution = WANDERING
-        words = f"the {self.df} restriction(s) beyond those that identify the shocks hold"
+        description = f"the {self.df} restriction(s) beyond those that identify the shocks hold"
         return StructuralRestrictionTest(
-            self.ratio, self.df, words, self._null, asymptotic, caution
+            self.ratio, self.df, description, self._null, asymptotic, caution
         )
 
     def _null(self, bootstrap: Bootstrap) -> NullModel:
@@ -400,18 +403,18 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
 
         def draw(scheme: ResamplingScheme, first: int, count: int) -> Array:
             batch_roots = roots[first : first + count]
-            lasting = None
+            multiplier = None
             good = np.ones(count, bool)
             if self.pattern.long_run is not None and sample.terms.lags:
                 coefs = null.statistics(scheme, first, count)
                 good = np.isfinite(coefs.reshape(count, -1).sum(axis=1))
                 if not good.any():
                     return np.full(count, np.nan)
-                lasting = self._lasting(coefs[good])
+                multiplier = self._long_run_multiplier(coefs[good])
             elif self.pattern.long_run is not None:
-                lasting = np.eye(fit.neqs)[None]
+                multiplier = np.eye(fit.neqs)[None]
             sigma = batch_roots[good] @ transpose(batch_roots[good])
-            return self._ratios(self._solve(sigma, lasting), sigma)
+            return self._ratios(self._solve(sigma, multiplier), sigma)
 
         return CustomDrawsNull.of(
             null if self.pattern.long_run is not None else replace(null, system=None), draw

@@ -6,7 +6,7 @@ import numpy as np
 
 from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core.linalg import Array
-from vecm_garch.structural.patterns import Pattern, cholesky_pattern, read_pattern
+from vecm_garch.structural.patterns import Pattern, cholesky_pattern, parse_pattern
 from vecm_garch.structural.schemes.restrictions import RestrictionScheme
 
 
@@ -46,9 +46,9 @@ def _long_run_pattern(
     if B is not None:
         raise ValueError("Give long_run too, or use identify('short-run', B=B).")
     long_run = cholesky_pattern(neqs)
-    lasting = trends or neqs
-    free[lasting:, lasting:] = long_run[lasting:, lasting:]
-    long_run[:, lasting:] = 0
+    n_permanent = trends or neqs
+    free[n_permanent:, n_permanent:] = long_run[n_permanent:, n_permanent:]
+    long_run[:, n_permanent:] = 0
     return "a recursive long run", Pattern(free, None, long_run)
 
 
@@ -56,7 +56,7 @@ def short_run_scheme(
     fit: FitRecord, *, A: Any = None, B: Array | None = None, maxiter: int
 ) -> RestrictionScheme:
     """Restrict A u = B e; by default to the Cholesky order (Amisano and Giannini 1997)."""
-    A = read_pattern("A", A, fit.data.endog.labels)
+    A = parse_pattern("A", A, fit.data.endog.labels)
     return RestrictionScheme(fit, *_short_run_pattern(A, B, fit.neqs), maxiter)
 
 

@@ -11,7 +11,7 @@ from vecm_garch.bootstrap.resampling import ResamplingScheme, default_block_leng
 from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core.linalg import Array, transpose
 from vecm_garch.core.notes import Note
-from vecm_garch.inputs.breaks import read_rows
+from vecm_garch.inputs.breaks import break_rows
 from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.regression.size_diagnostics import has_volatility_clustering
 from vecm_garch.structural import ordering
@@ -21,8 +21,8 @@ from vecm_garch.structural.schemes.base import Values
 from vecm_garch.structural.schemes.heteroskedastic import (
     HeteroskedasticScheme,
     Solutions,
-    weighs,
-    white,
+    can_be_reweighted,
+    whitened,
 )
 from vecm_garch.structural.schemes.moment_errors import (
     heavy_tails,
@@ -46,7 +46,7 @@ class VolatilityBreakScheme(HeteroskedasticScheme, tag="scheme-volatility-breaks
         self, fit: FitRecord, *, breaks: Any = None, B: Array | None = None, maxiter: int
     ) -> None:
         super().__init__(fit, maxiter)
-        self.breaks = read_rows(fit.data, breaks)
+        self.breaks = break_rows(fit.data, breaks)
         if not self.breaks:
             raise ValueError("Give breaks: the first date, or row, of each new volatility regime.")
         self.title = f"a break in volatility at {', '.join(self.breaks)}"
@@ -60,14 +60,14 @@ class VolatilityBreakScheme(HeteroskedasticScheme, tag="scheme-volatility-breaks
                     f"initial values, and needs {need} with {len(fit.params)} regressors and "
                     f"{fit.neqs} series. Move or drop the break, or use fewer lags."
                 )
-        if not weighs(fit):
+        if not can_be_reweighted(fit):
             text = "The coefficients are the fit's own: the regimes do not reweigh them."
             self.notes.append(Note("method", text))
         self._estimate(B)
 
     def _estimator(self, pattern: Pattern, start: Array) -> RegimeEstimator:
         space = self._space(pattern) if any(pattern.ranks) or len(self.edges) > 3 else None
-        how = self.fit.estimator, weighs(self.fit), self.edges, self.scale
+        how = self.fit.estimator, can_be_reweighted(self.fit), self.edges, self.scale
         return RegimeEstimator(*how, space, start, self.maxiter)
 
     @property
@@ -182,7 +182,7 @@ class VolatilityBreakScheme(HeteroskedasticScheme, tag="scheme-volatility-breaks
 
     def _resample(self) -> Callable[[ResamplingScheme, int, int], Array]:
         parts = zip(self.sizes, self._split(self._standard), strict=True)
-        pools = [(self.impact * size @ white(part))[None] for size, part in parts]
+        pools = [(self.impact * size @ whitened(part))[None] for size, part in parts]
 
         def resample(scheme: ResamplingScheme, first: int, count: int) -> Array:
             drawn = [

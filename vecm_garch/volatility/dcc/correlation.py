@@ -46,10 +46,10 @@ class Correlations:
         neqs = len(z)
         variance_rows = np.diag(vech_layout(len(z))[2])
         if not self.composite:
-            spread = np.sqrt(Q[variance_rows])
-            values, d_Q, pull, d_tail = elliptical(Q, z * spread, tail)
-            d_Q[variance_rows] += (1 - pull * z * spread) / (2 * Q[variance_rows])
-            return values + np.log(spread).sum(axis=0), d_Q, -pull * spread, d_tail
+            std = np.sqrt(Q[variance_rows])
+            values, d_Q, precision_resid, d_tail = elliptical(Q, z * std, tail)
+            d_Q[variance_rows] += (1 - precision_resid * z * std) / (2 * Q[variance_rows])
+            return values + np.log(std).sum(axis=0), d_Q, -precision_resid * std, d_tail
         d_Q = np.zeros_like(Q)
         d_z = np.zeros_like(z)
         sums = np.zeros((3, z.shape[1]))
@@ -166,10 +166,10 @@ class Linearised:
             return values, scores, scores.sum(axis=1), d_z, d_targets
 
         centre, *moved = map(gradients, theta + STEP * np.eye(len(theta) + 1, len(theta), -1))
-        hessian, *rest = (
+        hessian, *other_slopes = (
             (np.array([shifted[k] for shifted in moved]) - centre[k]) / STEP for k in (2, 3, 4)
         )
-        return cls(centre[0], centre[1], -(hessian + hessian.T) / 2, *rest)
+        return cls(centre[0], centre[1], -(hessian + hessian.T) / 2, *other_slopes)
 
     def through_targets(self, z: Array) -> Array:
         """Return what each date adds to the summed scores by its part in the targets."""

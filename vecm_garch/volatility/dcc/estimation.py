@@ -54,13 +54,15 @@ class DCCEstimates(Stored, tag="dcc-estimates"):
         )
 
 
-def log_densities(spec: DCCSpec, margins: Array, rest: Array, resid: Array, first: Array) -> Array:
+def log_densities(
+    spec: DCCSpec, margins: Array, corr_params: Array, resid: Array, first: Array
+) -> Array:
     """Return each date's, without 2π; the targets are those of the errors `first`."""
     h, sample_h = (spec.margin.variances(margins, x)[:, :-1] for x in (resid, first))
     model = Correlations(
         resid / np.sqrt(h), spec.used, False, process.targets_of(first / np.sqrt(sample_h))
     )
-    return model.by_date(rest)[0] - np.log(h).sum(axis=0) / 2
+    return model.by_date(corr_params)[0] - np.log(h).sum(axis=0) / 2
 
 
 def _second_step(
@@ -98,22 +100,24 @@ def estimate(
         margins = spec.margin.capped(free, maxiter)
         z, slopes, influence, lacking = first = margins.linearised()
         model = Correlations(z, spec.used, spec.composite)
-        rest, local, tight, converged, steps = _second_step(model, how, given[1], maxiter)
+        corr_params, local, tight, converged, steps = _second_step(model, how, given[1], maxiter)
         values = local.values
         if spec.composite:
-            values = Correlations(z, spec.used, False).by_date(rest)[0]
+            values = Correlations(z, spec.used, False).by_date(corr_params)[0]
     carried = np.einsum("pkt,kqt->pkq", local.on_z, slopes)
     terms = local.scores + np.tensordot(carried, influence, 2) + local.through_targets(z)
-    held = tight[: len(rest)]
-    constant = not model.filled(rest)[[0, 2]].any()
-    edge = np.arange(len(rest)) < (2 + spec.joint_falls) * constant
-    inverse, unknown = maximum_likelihood.usable_inverse(local.information, rest, held, edge)
+    at_bound = tight[: len(corr_params)]
+    constant = not model.filled(corr_params)[[0, 2]].any()
+    edge = np.arange(len(corr_params)) < (2 + spec.joint_falls) * constant
+    inverse, unknown = maximum_likelihood.usable_inverse(
+        local.information, corr_params, at_bound, edge
+    )
     scaled_influence = (
         inverse
         @ terms
         * np.where(
-            np.arange(len(rest)) == len(rest) - spec.student,
-            -(rest[-1] ** -2) if spec.student else 1,
+            np.arange(len(corr_params)) == len(corr_params) - spec.student,
+            -(corr_params[-1] ** -2) if spec.student else 1,
             1,
         )[:, None]
     )
@@ -127,7 +131,7 @@ def estimate(
         [margin.shown_unknown(*pair) for pair in zip(margins.theta, lacking, strict=True)]
     )
     known = np.where(np.r_[shown.ravel(), unknown], np.nan, 1)
-    theta = np.concatenate([part.T.ravel() for part in spec.shown(margins.theta, rest)])
+    theta = np.concatenate([part.T.ravel() for part in spec.shown(margins.theta, corr_params)])
     value = float(values.sum() - np.log(margin.variances(margins.theta, resid)[:, :-1]).sum() / 2)
     converged = converged and bool(margins.converged.all())
     fit = VolatilityFit(
@@ -139,8 +143,8 @@ def estimate(
         (),
         (LocalMaximum(theta, value),),
     )
-    faults = np.r_[lacking.T.ravel(), unknown & ~edge], np.r_[margins.at_bound.T.ravel(), held]
-    notes = _notes(spec, labels, converged, faults, constant, bool(tight[len(rest)]))
+    faults = np.r_[lacking.T.ravel(), unknown & ~edge], np.r_[margins.at_bound.T.ravel(), at_bound]
+    notes = _notes(spec, labels, converged, faults, constant, bool(tight[len(corr_params)]))
     if len(explosive := margin.explosive(free.theta)):
         first = free.linearised()
         names = listed(labels, np.isin(range(len(z)), explosive))
@@ -149,7 +153,7 @@ def estimate(
             "explode. The moment conditions are those of the series' fits without that limit."
         )
     rows = first[2] * np.where(first[3], np.nan, 1)[..., None]
-    dynamics = DCCParams(margin, margins.theta, model.filled(rest)[:3], model.targets)
+    dynamics = DCCParams(margin, margins.theta, model.filled(corr_params)[:3], model.targets)
     return replace(fit, notes=tuple(notes)), DCCEstimates(
         dynamics, free.theta, rows @ rows.swapaxes(1, 2)
     )

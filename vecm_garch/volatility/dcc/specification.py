@@ -9,7 +9,7 @@ import numpy as np
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.storage import Stored
-from vecm_garch.volatility.student_t import read_dist
+from vecm_garch.volatility.student_t import is_student
 from vecm_garch.volatility.univariate.base import VarianceModel
 from vecm_garch.volatility.univariate.garch import GARCH
 from vecm_garch.volatility.univariate.registry import VARIANCE_MODELS
@@ -56,7 +56,7 @@ class DCCSpec(Stored, tag="dcc-spec"):
             neqs,
             margin=VARIANCE_MODELS[str(margins)](),
             joint_falls=asymmetric in (True, "correlation"),
-            student=read_dist(dist),
+            student=is_student(dist),
             composite=chosen == "composite" or (not chosen and neqs > FULL_SERIES),
         )
 
@@ -88,19 +88,19 @@ class DCCSpec(Stored, tag="dcc-spec"):
 
     def names(self, series: Sequence[str], inner: bool = False) -> list[str]:
         each = [self.margin.names(name, inner) for name in series]
-        rest = np.array(["dcc_a", "dcc_b", "dcc_g", "1/df" if inner else "df"])[self.used]
-        return [name for kind in zip(*each, strict=True) for name in kind] + rest.tolist()
+        corr_params = np.array(["dcc_a", "dcc_b", "dcc_g", "1/df" if inner else "df"])[self.used]
+        return [name for kind in zip(*each, strict=True) for name in kind] + corr_params.tolist()
 
     def units(self, scale: Array) -> Array:
         return np.r_[scale**2, np.ones((len(self.margin.PARAMS) - 1) * self.neqs + self.used.sum())]
 
-    def shown(self, margins: Array, rest: Array, sign: int = -1) -> tuple[Array, Array]:
+    def shown(self, margins: Array, corr_params: Array, sign: int = -1) -> tuple[Array, Array]:
         """Return each series' parameters, and the rest, as `GARCHSpec.shown` does."""
-        rest = np.r_[rest[:-1], 1 / rest[-1]] if self.student else rest
+        corr_params = np.r_[corr_params[:-1], 1 / corr_params[-1]] if self.student else corr_params
         to_shown = self.margin.to_shown()
-        return margins @ (to_shown if sign < 0 else np.linalg.inv(to_shown)).T, rest
+        return margins @ (to_shown if sign < 0 else np.linalg.inv(to_shown)).T, corr_params
 
     def inner(self, values: Array) -> tuple[Array, Array]:
         """Return those from the shown parameters."""
-        margins, rest = np.split(values, [-self.used.sum()])
-        return self.shown(margins.reshape(-1, self.neqs).T, rest, 1)
+        margins, corr_params = np.split(values, [-self.used.sum()])
+        return self.shown(margins.reshape(-1, self.neqs).T, corr_params, 1)
