@@ -49,3 +49,45 @@ def test_margins_and_asymmetric_agree():
     assert named.param_names == asked.param_names
     with pytest.raises(ValueError, match="asks for GJR margins"):
         DCC(RETURNS, asymmetric=True, margins="garch")
+
+
+class ConstantLast(PlainGARCH):
+    PARAMS = "alpha", "beta", "omega"
+
+    def next_variance(self, theta, h, errors):
+        return super().next_variance(np.roll(theta, 1, axis=1), h, errors)
+
+    def starts(self, search, nobs):
+        return np.roll(super().starts(search, nobs), -1)
+
+    def bounds(self):
+        return tuple(np.roll(super().bounds(), -1, axis=1))
+
+
+def test_estimates_are_never_reported_in_the_wrong_units(monkeypatch):
+    monkeypatch.setitem(VARIANCE_MODELS, "reordered", ConstantLast)
+    with pytest.raises(TypeError, match="Override scale_powers"):
+        DCC(RETURNS, margins="reordered").fit()
+
+    monkeypatch.setattr(ConstantLast, "scale_powers", lambda self: np.array([0, 0, 2]))
+    fit, expected = (DCC(RETURNS / 100, margins=name).fit() for name in ("reordered", "garch"))
+    in_order = [fit.param_names.index(name) for name in expected.param_names]
+    assert_allclose(np.asarray(fit.params)[in_order], expected.params, rtol=1e-4)
+
+
+class NegatedBeta(PlainGARCH):
+    def next_variance(self, theta, h, errors):
+        return super().next_variance(theta * [1, 1, -1], h, errors)
+
+    def starts(self, search, nobs):
+        return super().starts(search, nobs) * [1, 1, -1]
+
+    def bounds(self):
+        return np.array([1e-8, 0, -1]), np.array([np.inf, 1, 0])
+
+
+def test_a_negative_parameter_may_be_a_starting_value(monkeypatch):
+    monkeypatch.setitem(VARIANCE_MODELS, "negated", NegatedBeta)
+    model = DCC(RETURNS, margins="negated")
+    fit = model.fit()
+    assert model.fit(fit.params).llf == pytest.approx(fit.llf)

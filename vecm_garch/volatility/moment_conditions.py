@@ -24,8 +24,8 @@ _SECOND = {
     "valid. The wild bootstrap has no proof here either, but is closer to its size in simulations.",
 }
 _FOURTH = {
-    UNKNOWN: "No condition for fourth moments is known for this model. Fit its diagonal form for "
-    "one, and prefer the wild bootstrap of the Wald and autocorrelation tests.",
+    UNKNOWN: "No condition for fourth moments is known for this model; a diagonal BEKK or CCC has "
+    "one. Prefer the wild bootstrap of the Wald and autocorrelation tests.",
     HOLDS: "Fourth moments exist, which White and wild-bootstrap Wald and autocorrelation tests "
     "need; the proofs for the recursive bootstrap ask for eighth moments.",
     UNCLEAR: "Fourth moments may not exist, so the White Wald and autocorrelation tests are in "
@@ -122,7 +122,8 @@ class MomentConditions(Result, tag="moment-conditions"):
         if not np.isnan(self.fourth_moment_radius):
             notes.append(f"The fourth-moment radius is for {self.shocks} shocks{fatter}.")
         notes += filter(None, [self.assumptions])
-        if self.spectral_radius_stderr is not None and np.isnan(self.spectral_radius_stderr):
+        stderr = self.spectral_radius_stderr
+        if stderr is not None and np.isnan(stderr) and not np.isnan(self.spectral_radius):
             notes.append("The radii rest on estimates without standard errors, and so have none.")
         title = "Moment conditions: each holds when its radius is below one"
         return tables.Summary(

@@ -154,9 +154,7 @@ class DCC(VolatilityModel, tag="dcc"):
         validation.choice("For DCC's two steps, cov_type", cov_type, ("robust",))
         if start_params is not None:
             start = self._scaled("start_params", start_params)
-            if (
-                np.concatenate([x.ravel() for x in self._spec.inner(start)]) < 0
-            ).any() or not np.isfinite(self.loglike(start_params)):
+            if self._spec.has_wrong_sign(start) or not np.isfinite(self.loglike(start_params)):
                 raise ValueError("The starting values are out of bounds. Leave out start_params.")
         notes = self._level_notes()
         inputs = (self._spec, as_contiguous(self._series), self._data.endog.labels)

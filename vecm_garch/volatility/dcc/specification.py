@@ -21,7 +21,10 @@ MIN_ROWS = 60
 
 @dataclass(frozen=True)
 class DCCSpec(Stored, tag="dcc-spec"):
-    """The parameters are those of the `margin` model, each for every series; then a, b, g, df."""
+    """The parameters are those of the `margin` model, each for every series; then a, b, g, df.
+
+    With `joint_falls`, the correlations respond to joint negative shocks, with the weight g.
+    """
 
     neqs: int
     margin: VarianceModel
@@ -84,6 +87,7 @@ class DCCSpec(Stored, tag="dcc-spec"):
 
     @property
     def used(self) -> np.ndarray:
+        """Which of a, b, g and df the model has."""
         return np.array([True, True, self.joint_falls, self.student])
 
     def names(self, series: Sequence[str], inner: bool = False) -> list[str]:
@@ -92,15 +96,22 @@ class DCCSpec(Stored, tag="dcc-spec"):
         return [name for kind in zip(*each, strict=True) for name in kind] + corr_params.tolist()
 
     def units(self, scale: Array) -> Array:
-        return np.r_[scale**2, np.ones((len(self.margin.PARAMS) - 1) * self.neqs + self.used.sum())]
+        margins = [scale**power for power in self.margin.scale_powers()]
+        return np.concatenate([*margins, np.ones(self.used.sum())])
+
+    def has_wrong_sign(self, values: Array) -> bool:
+        """Tell whether one of these reported parameters is negative, and must not be."""
+        margins, corr_params = self.inner(values)
+        lower = np.minimum(self.margin.bounds()[0], 0)
+        return bool((margins < lower).any() or (corr_params < 0).any())
 
     def shown(self, margins: Array, corr_params: Array, sign: int = -1) -> tuple[Array, Array]:
-        """Return each series' parameters, and the rest, as `GARCHSpec.shown` does."""
+        """Convert estimated parameters to the reported ones or, with `sign` 1, back."""
         corr_params = np.r_[corr_params[:-1], 1 / corr_params[-1]] if self.student else corr_params
         to_shown = self.margin.to_shown()
         return margins @ (to_shown if sign < 0 else np.linalg.inv(to_shown)).T, corr_params
 
     def inner(self, values: Array) -> tuple[Array, Array]:
-        """Return those from the shown parameters."""
+        """Convert reported parameters to the estimated ones of the margins and correlations."""
         margins, corr_params = np.split(values, [-self.used.sum()])
         return self.shown(margins.reshape(-1, self.neqs).T, corr_params, 1)

@@ -50,7 +50,7 @@ class VarianceModel(Stored, ABC):
     """A recursion h_t = f(h_{t-1}, ε_{t-1}), estimated by Gaussian quasi-maximum likelihood.
 
     Each series has been scaled to a mean square of one. `theta` has a row per series, and a column
-    per name in `PARAMS`. The first parameter is the constant, which has the units of a variance.
+    per name in `PARAMS`. `scale_powers` takes the estimates back to the data's units.
 
     A subclass supplies `next_variance`, `starts` and `bounds`. The other methods follow from them
     by loops and numerical derivatives, and may be overridden for speed.
@@ -70,6 +70,25 @@ class VarianceModel(Stored, ABC):
     @abstractmethod
     def bounds(self) -> tuple[Array, Array]:
         """Return the parameters' lower and upper bounds, which must keep the variance positive."""
+
+    def scale_powers(self) -> Array:
+        """Return the power of a series' standard deviation that is the unit of each parameter.
+
+        By default the first parameter is a variance, and the others have no units.
+        """
+        return np.r_[2.0, np.zeros(len(self.PARAMS) - 1)]
+
+    def check_scale_powers(self, theta: Array) -> None:
+        """Refuse a model whose estimates `scale_powers` would not take to the data's units."""
+        h = np.ones(len(theta))
+        errors = np.full(len(theta), -0.5)
+        doubled = self.next_variance(theta * 2 ** self.scale_powers(), 4 * h, 2 * errors)
+        if not np.allclose(doubled, 4 * self.next_variance(theta, h, errors)):
+            raise TypeError(
+                f"The parameters of {self.TITLE} do not change with the data's units as its "
+                "scale_powers says, so they would be reported wrongly. Override scale_powers. A "
+                "recursion in log h has no such powers, and cannot be a VarianceModel."
+            )
 
     def expected_variance(self, theta: Array, h: Array) -> Array:
         """Return the mean of `next_variance` when the error is normal with variance `h`."""
@@ -119,6 +138,7 @@ class VarianceModel(Stored, ABC):
         ranking = (loss - 1e-9 * converged).reshape(neqs, count)
         best = ranking.argmin(axis=1) + count * np.arange(neqs)
         theta = points[best]
+        self.check_scale_powers(theta)
         return MarginFit(self, resid, theta, self.information(theta, resid), converged[best])
 
     def information(self, theta: Array, resid: Array) -> Array:
@@ -137,6 +157,7 @@ class VarianceModel(Stored, ABC):
         return np.empty(0, int)
 
     def capped(self, fit: MarginFit, maxiter: int) -> MarginFit:
+        """Refit the `explosive` series with their persistence held below one."""
         return fit
 
     def moment_conditions(
