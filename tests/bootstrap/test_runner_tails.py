@@ -93,3 +93,10 @@ def test_a_vector_test_is_its_entries_on_the_same_draws(kind):
         alone = run_test(kind(series), SAMPLE, bootstrap(), 0.05)
         assert outcome.pvalue == alone.pvalue
         assert_allclose(outcome.draws, alone.draws)
+
+
+@pytest.mark.parametrize("scheme", ["wild", "double"])
+def test_a_test_of_the_variance_refuses_the_wild_bootstrap(scheme, monkeypatch):
+    monkeypatch.setattr(Positive, "TAKES_WILD", False)
+    with pytest.raises(ValueError, match="Use bootstrap='iid'"):
+        run_test(Positive(0), SAMPLE, bootstrap(scheme), 0.05)

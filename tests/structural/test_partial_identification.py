@@ -67,3 +67,10 @@ def test_an_argument_belongs_to_its_scheme(shock):
         FIT.identify("garch", which=1)
     with pytest.raises(TypeError, match="no argument 'brakes'"):
         FIT.identify("volatility-break", brakes=50)
+
+
+def test_an_impact_matrix_is_not_taken_for_a_rotation(monkeypatch):
+    monkeypatch.setitem(SCHEMES, "one", OneCholeskyShock)
+    monkeypatch.setattr(OneCholeskyShock, "rotation", lambda self, coefs, roots: roots)
+    with pytest.raises(TypeError, match="not the impact matrix"):
+        FIT.identify("one")

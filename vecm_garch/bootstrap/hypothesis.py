@@ -75,12 +75,17 @@ class Hypothesis(ABC):
         return -1 if self.REJECTS_WHEN_SMALL else 1
 
     def check_bootstrap(self, bootstrap: Bootstrap | None) -> None:
+        if bootstrap and bootstrap.scheme.name in WILD and not self.TAKES_WILD:
+            raise ValueError(
+                "The wild bootstrap keeps the size of each residual, so it cannot test a "
+                "hypothesis about the variance. Use bootstrap='iid'."
+            )
         if bootstrap and bootstrap.scheme.name == "double" and self.REJECTS_WHEN_SMALL:
             raise ValueError("This test has no double bootstrap. Use bootstrap='wild'.")
 
     @property
     def moments_only(self) -> bool:
-        """Whether the statistic rests on a sample's factor and its `residual_moments`."""
+        """Whether the statistic needs only cross-products, and not the simulated paths."""
         return False
 
     @property
@@ -95,7 +100,11 @@ class Hypothesis(ABC):
         resid: Array | None = None,
         floats: int = 0,
     ) -> NullModel:
-        """Return the null model that takes this statistic on series rebuilt from `estimates`."""
+        """Return the null model that takes this statistic on series rebuilt from `estimates`.
+
+        `floats` is roughly how many numbers the statistic holds for one draw. It sets the size of
+        the batches.
+        """
         return recursive_null(
             samples,
             estimates,
@@ -251,7 +260,10 @@ def second_opinion(
     sample: ObservedSample,
     draws: Bootstrap,
 ) -> tuple[str, float] | None:
-    """Run a sounder bootstrap if an oversized one rejects; fragile samples are mostly short."""
+    """If a test that may reject too often has rejected, repeat it with a more reliable bootstrap.
+
+    That costs little, because such samples are mostly short.
+    """
     if outcome.pvalue > outcome.signif:
         return None
     try:

@@ -25,7 +25,13 @@ class RotationScheme(Scheme):
         super().__init__(fit)
         coefs = self.estimates.coefs(fit.sample.terms)
         root = np.linalg.cholesky(fit.sigma_u)[None]
-        n_shocks = self.rotation(coefs, root).shape[2]
+        weights = self.rotation(coefs, root)[0]
+        n_shocks = weights.shape[1]
+        if not np.allclose(weights.T @ weights, np.eye(n_shocks)):
+            raise TypeError(
+                f"{type(self).__name__}.rotation must return weights W on the Cholesky shocks with "
+                "W'W = I, and not the impact matrix."
+            )
         self._full_impact = self._full_impacts(coefs, root)[0] / self.scale[:, None]
         self.impact = self._full_impact[:, :n_shocks]
 
