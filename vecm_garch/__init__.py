@@ -9,7 +9,7 @@ from vecm_garch.causality.granger import CausalityTestResults
 from vecm_garch.coefficients.volatility_path import VolatilityPath
 from vecm_garch.coefficients.wald import WaldTestResults
 from vecm_garch.cointegration.rank.adaptive import AdaptiveRankResults
-from vecm_garch.cointegration.rank.johansen_test import RankTestResults
+from vecm_garch.cointegration.rank.johansen import RankTestResults
 from vecm_garch.cointegration.restrictions.likelihood_ratio import RestrictionTestResults
 from vecm_garch.compat import old_pickles as _old_pickles
 from vecm_garch.connectedness.diebold_yilmaz import Connectedness

@@ -137,7 +137,7 @@ def test_other_shocks(draws):
 def test_explosive_samples_are_factored_from_their_paths():
     data = mc.VARProcess([[1.035, 0], [0.3, 0.5]]).simulate(330, rng=0)
     lanes, plain = drawn(data, TERMS["n"], 2)
-    lanes.frame = Preconditioner.of(RobustVECM(Y[:, :2], k_ar_diff=0)._design().sample(1))
+    lanes.preconditioner = Preconditioner.of(RobustVECM(Y[:, :2], k_ar_diff=0)._design().sample(1))
     assert_allclose(gains(lanes), np.vstack([gains(own) for own in plain]), rtol=1e-4)
 
 

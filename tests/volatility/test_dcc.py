@@ -25,7 +25,7 @@ from vecm_garch import (
     compare,
 )
 from vecm_garch import montecarlo as mc
-from vecm_garch.volatility.dcc.correlation import Correlations, Linearised
+from vecm_garch.volatility.dcc.likelihood import Correlations, Linearised
 
 CORR = np.array([[1, 0.5, 0.3], [0.5, 1, 0.1], [0.3, 0.1, 1]])
 PROCESS = DCCProcess(0.05, 0.05, 0.85, CORR, 0.04, 0.88, 0.06, asym=0.1, df=8)

@@ -89,7 +89,7 @@ class Hypothesis(ABC):
         return False
 
     @property
-    def reach(self) -> int:
+    def resid_lags(self) -> int:
         """The longest lag of the `residual_moments` that the statistic asks for."""
         return 0
 
@@ -113,7 +113,7 @@ class Hypothesis(ABC):
             floats,
             self.null_model,
             self.moments_only,
-            self.reach,
+            self.resid_lags,
         )
 
 

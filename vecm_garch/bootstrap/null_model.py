@@ -96,12 +96,12 @@ def recursive_null(
     floats: int = 0,
     again: Callable[[SampleBatch], NullModel] | None = None,
     moments_only: bool = False,
-    reach: int = 0,
+    resid_lags: int = 0,
 ) -> NullModel:
     """Return the null model that rebuilds the series from `estimates` and refits everything.
 
     `again` finds the null models of the new samples, which the double bootstrap needs. A
-    statistic of `moments_only` is quicker without the paths; it may use `reach` lags of the
+    statistic of `moments_only` is quicker without the paths; it may use `resid_lags` lags of the
     residuals.
     """
     system = estimates.system(samples)
@@ -113,7 +113,7 @@ def recursive_null(
                 samples.terms,
                 system,
                 (shocks.base, shocks.scales),
-                Preconditioner.of(samples, reach),
+                Preconditioner.of(samples, resid_lags),
             )
         return SampleBatch(samples.terms, system.simulate(shocks.base, shocks.scales))
 

@@ -1,1 +1,4 @@
-"""Private. Granger causality, instantaneous causality, and causality in variance."""
+"""Private. Granger causality, instantaneous causality, and causality in variance.
+
+Read `granger.py` first.
+"""

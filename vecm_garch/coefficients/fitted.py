@@ -135,7 +135,7 @@ class FittedMean(Result, ABC):
         return None
 
     @property
-    def _usual_estimator(self) -> Estimator:
+    def _unweighted_estimator(self) -> Estimator:
         """That behind the usual Wald tests: unweighted, with every equation a free regression."""
         return self._estimator if self._restriction_map is None else LeastSquares()
 

@@ -64,9 +64,9 @@ class FitRecord(Stored, tag="fit-record"):
         return self._results._estimator
 
     @property
-    def usual_estimator(self) -> Estimator:
+    def unweighted_estimator(self) -> Estimator:
         """The estimator of the asymptotic Wald tests: unweighted, with each equation free."""
-        return self._results._usual_estimator
+        return self._results._unweighted_estimator
 
     @property
     def estimates(self) -> Estimates:

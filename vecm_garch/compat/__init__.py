@@ -1,1 +1,4 @@
-"""Private. Corrections of faults in statsmodels' classes, and the opening of old pickles."""
+"""Private. Corrections of faults in statsmodels' classes, and the opening of old pickles.
+
+Read `results.py` first.
+"""

@@ -1,1 +1,4 @@
-"""Private. Who moves whom: Diebold and Yilmaz' connectedness, and price discovery."""
+"""Private. Who moves whom: Diebold and Yilmaz' connectedness, and price discovery.
+
+Read `diebold_yilmaz.py` first.
+"""

@@ -1,1 +1,4 @@
-"""Private. Linear algebra, argument checks, threads and storage."""
+"""Private. Linear algebra, argument checks, threads and storage.
+
+Read `validation.py` first.
+"""

@@ -42,6 +42,7 @@ RENAMED_IN_3 = {
     "cointegration-restrictions": {"held": "conditioning"},
     "constrained-var-results": {"_pull": "_restriction_map"},
     "future-errors-garch": {"means": "h_path"},
+    "dcc-spec": {"joint_falls": "has_asymmetric_correlation"},
     "estimated-moments": {"family": "spec"},
     "value-at-risk": {"_fresh": "_is_out_of_sample"},
     "scheme-garch": {"own": "variance_params"},

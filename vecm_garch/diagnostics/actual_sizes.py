@@ -17,7 +17,7 @@ from vecm_garch.bootstrap.null_model import recursive_null
 from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.cointegration.cautions import sound_method
 from vecm_garch.cointegration.johansen import ReducedRank
-from vecm_garch.cointegration.rank.johansen_test import RankHypothesis
+from vecm_garch.cointegration.rank.johansen import RankHypothesis
 from vecm_garch.core import parallel
 from vecm_garch.core.linalg import Array, diagonal, invert_lower, join, transpose, upper_factor
 from vecm_garch.diagnostics.autocorrelation import Autocorrelation
@@ -137,7 +137,7 @@ def real_sizes(
         if worst := _worst_rank(sample, rank, bootstrap, signif):
             rows["rank"] = [*worst, call]
         tests = _known(truth, sample, rank, call)
-    if granger := _granger(fit.usual_estimator, truth, sample):
+    if granger := _granger(fit.unweighted_estimator, truth, sample):
         tests["wald"] = granger
 
     def shares(samples: SampleBatch) -> Array:

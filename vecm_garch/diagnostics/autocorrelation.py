@@ -58,7 +58,7 @@ class Autocorrelation(Hypothesis):
         return from_moments(self.estimator)
 
     @property
-    def reach(self) -> int:
+    def resid_lags(self) -> int:
         return self.h
 
     def _robust(self, fit: LagRegression, projected: Array, given: Series) -> Array:

@@ -115,7 +115,7 @@ class StabilityTestResults(RobustTestResults, tag="stability-test"):
 def _hypotheses(fit: FitRecord, trim: float) -> dict[str, Stability]:
     fixed = set(fit.design.unrestricted_names) - set(TRENDS)
     tested = tuple(i for i, name in enumerate(fit.regressor_names) if name not in fixed)
-    estimator = fit.usual_estimator if fit.cov_type == "adaptive" else fit.estimator
+    estimator = fit.unweighted_estimator if fit.cov_type == "adaptive" else fit.estimator
     hypotheses = {"sup-wald": SupWald(estimator, trim, tested), "cusum": Cusum(estimator, trim)}
     if (null := fit.rank_null()) and null.rank:
         hypotheses["eigenvalues"] = Fluctuation(estimator, trim, null.rank, null.conditioning)

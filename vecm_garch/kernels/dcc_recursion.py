@@ -190,8 +190,8 @@ def pairwise(Q: Array, z: Array, tail: float, d_Q: Array, d_z: Array, sums: Arra
             row, other, count = variance_row - i + j, j * (j + 3) // 2, count + 1
             for t in range(nobs):
                 corr = Q[row, t] * inverse[i, t] * inverse[j, t]
-                rest = 1 - corr * corr
-                both = 1 / rest
+                determinant = 1 - corr * corr
+                both = 1 / determinant
                 x, y = (z[i, t] - corr * z[j, t]) * both, (z[j, t] - corr * z[i, t]) * both
                 square = x * z[i, t] + y * z[j, t]
                 weight = most / (1 + over * square)
@@ -200,7 +200,7 @@ def pairwise(Q: Array, z: Array, tail: float, d_Q: Array, d_z: Array, sums: Arra
                     weight * x,
                     weight * y,
                 )
-                factors[0, t] *= rest
+                factors[0, t] *= determinant
                 factors[1, t] *= 1 + over * square
                 sums[2, t] += weight * square
             for t in range(nobs):

@@ -1,4 +1,13 @@
-"""Which sums of products a model's draws need from `lane_kernels.moment_sums`."""
+"""Which sums of products `moment_sums.py` must compute for a model's bootstrap draws.
+
+Johansen's estimator needs only the cross-products of Z2 (the short-run regressors), Z1 (the lagged
+levels) and Z0 (the changes). The LM test also needs their products at further lags. This module
+lists each such total as a weighted sum of products of two rows of the window.
+
+The *fixed terms* are the deterministic terms and exogenous regressors, which are the same in every
+draw. A *step* is a first difference. The *mixed levels* are Z1 after the linear map of
+`regression/preconditioner.py`.
+"""
 
 import functools
 import itertools
@@ -10,20 +19,20 @@ import numpy as np
 from vecm_garch.kernels.compiler.jit import WIDTH
 from vecm_garch.kernels.window import Column, Columns, Term, Window, lags_of, mixing_tiles
 
-PLUS, MINUS, STEPS = range(3)  # places among a frame's weights
+PLUS, MINUS, STEPS = range(3)  # positions in `Preconditioner.weights`
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """The kernel's totals are the moments of a factor, and `n_further` for the residuals' lags."""
+    """The positions in the window that the kernel follows."""
 
     window: Window
-    sources: np.ndarray
-    tiles: np.ndarray
-    mixed: int
-    plan: tuple[np.ndarray, np.ndarray]
-    kept: tuple[np.ndarray, np.ndarray]
-    n_further: int
+    sources: np.ndarray  # of the rows that the mixed levels are made from
+    tiles: np.ndarray  # the groups of mixed levels that are computed together
+    mixed: int  # of the first mixed level
+    plan: tuple[np.ndarray, np.ndarray]  # the products to sum, and the totals that they add to
+    kept: tuple[np.ndarray, np.ndarray]  # the values to copy out at the first and the last dates
+    n_resid_lag_sums: int  # how many totals follow the cross-products
 
 
 @dataclass(frozen=True)
@@ -32,8 +41,8 @@ class _Rows:
 
     neqs: int
     lags: int
-    n_outside: int
-    moving: tuple[bool, ...]
+    n_unrestricted: int
+    is_time_varying: tuple[bool, ...]
     n_steps: int
 
     def series(self, *lags: int) -> Columns:
@@ -43,89 +52,99 @@ class _Rows:
         return lags_of(self.neqs, self.neqs, lags)
 
     def fixed(self, lag: int) -> Columns:
-        return lags_of(2 * self.neqs, len(self.moving), [lag])
+        return lags_of(2 * self.neqs, len(self.is_time_varying), [lag])
 
     def steps(self, lag: int) -> Columns:
-        return lags_of(2 * self.neqs + len(self.moving), self.n_steps, [lag])
+        return lags_of(2 * self.neqs + len(self.is_time_varying), self.n_steps, [lag])
 
     @property
     def mixed(self) -> Columns:
-        first = 2 * self.neqs + len(self.moving) + self.n_steps
-        return lags_of(first, self.neqs + len(self.moving) - self.n_outside, [0])
+        first = 2 * self.neqs + len(self.is_time_varying) + self.n_steps
+        return lags_of(first, self.neqs + len(self.is_time_varying) - self.n_unrestricted, [0])
 
     def columns(self, levels: Columns) -> Columns:
-        """Return those of (short, levels, target)."""
+        """Return the columns of Z2, Z1 and Z0, with `levels` as Z1."""
         lagged = self.changes(*range(1, self.lags))
-        return self.fixed(0)[: self.n_outside] + lagged + levels + self.changes(0)
+        return self.fixed(0)[: self.n_unrestricted] + lagged + levels + self.changes(0)
 
     @property
     def levels(self) -> Columns:
-        return self.series(1) + self.fixed(0)[self.n_outside :]
+        return self.series(1) + self.fixed(0)[self.n_unrestricted :]
 
-    def plain(self, lag: int) -> Columns:
-        """Return those columns with the levels unmixed, at this lag."""
+    def unmixed(self, lag: int) -> Columns:
+        """Return the columns of Z2, Z1 and Z0 at this lag, with the levels as they are."""
         return tuple((row, column_lag + lag) for row, column_lag in self.columns(self.levels))
 
     @functools.cached_property
-    def still(self) -> set[int]:
+    def constant_rows(self) -> set[int]:
         return {
-            row for (row, _), moves in zip(self.fixed(0), self.moving, strict=True) if not moves
+            row
+            for (row, _), varies in zip(self.fixed(0), self.is_time_varying, strict=True)
+            if not varies
         }
 
-    def term(self, to: int, weight: int, one: Column, two: Column) -> Term:
-        """A constant takes the other factor's lag, so that one sum serves all lags."""
-        one = (one[0], two[1]) if one[0] in self.still else one
-        return to, weight, one, (two[0], one[1]) if two[0] in self.still else two
+    def term(self, total: int, weight: int, left: Column, right: Column) -> Term:
+        """Return a product. A constant takes its partner's lag, so that one sum serves all lags."""
+        left = (left[0], right[1]) if left[0] in self.constant_rows else left
+        return total, weight, left, (right[0], left[1]) if right[0] in self.constant_rows else right
 
 
-def _factor_terms(rows: _Rows) -> Iterator[Term]:
-    """The lower triangle of the moments, but for the fixed terms', which are orthonormal.
+def _moment_terms(rows: _Rows) -> Iterator[Term]:
+    """Yield the lower triangle of the cross-products, except those among the fixed terms.
 
-    A level is that of j dates ago plus its j steps since, and those mix the changes and the fixed
-    terms' steps. So its products with all lags of the changes cost no more than with one.
+    A mixed level is m_t = m_{t-j} + Δm_t + ... + Δm_{t-j+1}, and Δm is a linear combination of the
+    changes and the fixed terms' steps. So its product with lag j of the changes follows from its
+    product with lag 0 and from sums that are needed anyway.
     """
     levels, columns = rows.mixed, rows.columns(rows.mixed)
-    for i in range(rows.n_outside, len(columns)):
-        for j, two in enumerate(columns[: i + 1]):
-            to, one = i * len(columns) + j, columns[i]
-            back = two[1] * (one in levels)
-            yield rows.term(to, PLUS, (one[0], one[1] + back), two)
+    for i in range(rows.n_unrestricted, len(columns)):
+        for j, right in enumerate(columns[: i + 1]):
+            total, left = i * len(columns) + j, columns[i]
+            back = right[1] * (left in levels)
+            yield rows.term(total, PLUS, (left[0], left[1] + back), right)
             for lag in range(back):
                 steps = rows.changes(lag + 1) + rows.steps(lag)
-                for k, step in enumerate(steps, STEPS + levels.index(one) * len(steps)):
-                    yield to, k, step, two
+                for k, step in enumerate(steps, STEPS + levels.index(left) * len(steps)):
+                    yield total, k, step, right
 
 
-def _further_terms(rows: _Rows, reach: int, to: int) -> Iterator[Term]:
+def _resid_lag_terms(rows: _Rows, resid_lags: int, total: int) -> Iterator[Term]:
     """The products of the changes and the fixed terms with the lagged steps of all columns."""
-    for lag, one in itertools.product(range(reach), rows.changes(0) + rows.fixed(0)):
-        for row, back in rows.plain(lag):
+    for lag, left in itertools.product(range(resid_lags), rows.changes(0) + rows.fixed(0)):
+        for row, back in rows.unmixed(lag):
             if row < rows.neqs:  # a series' step is its change
-                yield rows.term(to, PLUS, one, (row + rows.neqs, back))
-            elif row < 2 * rows.neqs or (row not in rows.still and one not in rows.fixed(0)):
-                yield rows.term(to, PLUS, one, (row, back))
-                yield rows.term(to, MINUS, one, (row, back + 1))
-            to += 1
+                yield rows.term(total, PLUS, left, (row + rows.neqs, back))
+            elif row < 2 * rows.neqs or (
+                row not in rows.constant_rows and left not in rows.fixed(0)
+            ):
+                yield rows.term(total, PLUS, left, (row, back))
+                yield rows.term(total, MINUS, left, (row, back + 1))
+            total += 1
 
 
 @functools.lru_cache(16)
 def layout_of(
-    neqs: int, lags: int, reach: int, n_outside: int, moving: tuple[bool, ...], n_steps: int
+    neqs: int,
+    lags: int,
+    resid_lags: int,
+    n_unrestricted: int,
+    is_time_varying: tuple[bool, ...],
+    n_steps: int,
 ) -> Layout:
-    """`moving` tells which fixed terms are not constant. `ResidualLags` reads the last totals."""
-    rows = _Rows(neqs, lags, n_outside, moving, n_steps)
-    window, size = Window(rows.mixed[-1][0] + 1, lags + reach), len(rows.columns(rows.mixed))
-    before = sum((rows.plain(lag + 1) for lag in range(reach)), ())
-    latest = sum((rows.plain(lag) for lag in range(reach)), ())
-    earliest = sum((rows.changes(-t) + rows.fixed(-t) for t in range(reach)), ())
+    """`is_time_varying` has a flag for each fixed term. `ResidualLags` reads the last totals."""
+    rows = _Rows(neqs, lags, n_unrestricted, is_time_varying, n_steps)
+    window, size = Window(rows.mixed[-1][0] + 1, lags + resid_lags), len(rows.columns(rows.mixed))
+    before = sum((rows.unmixed(lag + 1) for lag in range(resid_lags)), ())
+    latest = sum((rows.unmixed(lag) for lag in range(resid_lags)), ())
+    earliest = sum((rows.changes(-t) + rows.fixed(-t) for t in range(resid_lags)), ())
     kept: tuple[list[tuple[int, int]], ...] = [], []
-    to = size**2 + reach * (neqs + len(moving)) * size
+    total = size**2 + resid_lags * (neqs + len(is_time_varying)) * size
     for at_end, columns in enumerate([before, latest, earliest]):
-        kept[at_end % 2].extend(enumerate(window.offsets(columns).tolist(), to))
-        to += len(columns)
+        kept[at_end % 2].extend(enumerate(window.offsets(columns).tolist(), total))
+        total += len(columns)
     heads, tails = (np.array(places, np.intp).reshape(-1, 2) for places in kept)
-    plan = window.plan([*_factor_terms(rows), *_further_terms(rows, reach, size**2)])
-    sources = WIDTH * window.offsets(rows.fixed(0)[:n_outside] + rows.levels)
-    tiles = mixing_tiles(np.tri(len(rows.levels), len(sources), n_outside)[None])
+    plan = window.plan([*_moment_terms(rows), *_resid_lag_terms(rows, resid_lags, size**2)])
+    sources = WIDTH * window.offsets(rows.fixed(0)[:n_unrestricted] + rows.levels)
+    tiles = mixing_tiles(np.tri(len(rows.levels), len(sources), n_unrestricted)[None])
     mixed = rows.mixed[0][0] * window.shape[0]
-    return Layout(window, sources, tiles, mixed, plan, (heads, tails), to - size**2)
+    return Layout(window, sources, tiles, mixed, plan, (heads, tails), total - size**2)

@@ -6,7 +6,7 @@ from typing import Any
 
 from vecm_garch.bootstrap.prepared_test import BatchedTest, preparer, tests_of
 from vecm_garch.bootstrap.resampling import Seed
-from vecm_garch.cointegration.rank.johansen_test import RankTestResults
+from vecm_garch.cointegration.rank.johansen import RankTestResults
 from vecm_garch.core import validation
 from vecm_garch.core.storage import Stored, class_of
 from vecm_garch.models.var.model import RobustVAR

@@ -28,7 +28,7 @@ class StreamingMoments(SampleBatch):
     """Their paths are simulated only if asked for.
 
     Levels can be large and nearly collinear, so they are mixed by the observed sample's
-    `frame` first. A sample that this leaves too collinear is factored from its path.
+    `preconditioner` first. A sample that this leaves too collinear is factored from its path.
     """
 
     def __init__(
@@ -36,12 +36,12 @@ class StreamingMoments(SampleBatch):
         terms: DeterministicTerms,
         system: System,
         shocks: tuple[Array, Array | None],
-        frame: Preconditioner,
+        preconditioner: Preconditioner,
     ) -> None:
         self.terms = terms
         self.system = system
         self.shocks = shocks
-        self.frame = frame
+        self.preconditioner = preconditioner
         self.neqs, self.nobs = shocks[0].shape[1:]
 
     def __len__(self) -> int:
@@ -57,28 +57,28 @@ class StreamingMoments(SampleBatch):
         triangle = self.terms.orthonormal[1]
         n_fixed = len(triangle)
         level = slice(terms.n_short(neqs), -neqs)
-        frame = self.frame
-        layout = frame.shared.layout
-        size = level.start + len(frame.mixes) + neqs
+        preconditioner = self.preconditioner
+        layout = preconditioner.shared.layout
+        size = level.start + len(preconditioner.mixes) + neqs
         lower = np.empty((len(self), size, size))
         system = self.system
-        self._further = np.empty((len(self), layout.n_further))
+        self._resid_lag_sums = np.empty((len(self), layout.n_resid_lag_sums))
         moment_sums(
             *kernel_arguments(
                 system.coefs, system.drift, system.initial, *self.shocks, layout.window
             ),
-            frame.fixed,
-            (frame.mixes.ravel(), layout.sources, layout.tiles, layout.mixed),
-            (*layout.plan, frame.weights, *layout.kept),
+            preconditioner.fixed,
+            (preconditioner.mixes.ravel(), layout.sources, layout.tiles, layout.mixed),
+            (*layout.plan, preconditioner.weights, *layout.kept),
             lower.reshape(len(self), -1),
-            self._further,
+            self._resid_lag_sums,
         )
         lower[:, :n_fixed, :n_fixed] = np.eye(n_fixed)
         floor = THIN * diagonal(lower).T[level].copy()
         small_matrices.cholesky(lower)
         thin = np.flatnonzero(~(diagonal(lower).T[level].copy() ** 2 > floor).all(axis=0))
-        lower[:, level] = frame.root[:, n_fixed:] @ lower[:, level]
-        lower[:, level, :n_fixed] += frame.root[:, :n_fixed]
+        lower[:, level] = preconditioner.root[:, n_fixed:] @ lower[:, level]
+        lower[:, level, :n_fixed] += preconditioner.root[:, :n_fixed]
         lower[:, :n_fixed, :n_fixed] = triangle.T
         for some in (
             np.array_split(thin, 1 + len(thin) * neqs * self.nobs // 2**20) if len(thin) else ()
@@ -94,14 +94,14 @@ class StreamingMoments(SampleBatch):
 
     def _overwrite(self, failed: np.ndarray, good: int) -> None:
         self.shocks = self._of(np.where(failed, good, np.arange(len(self))))
-        self._further[failed] = self._further[good]
+        self._resid_lag_sums[failed] = self._resid_lag_sums[good]
         vars(self).pop("paths", None)
 
     def residual_moments(self, estimates: Estimates, h: int) -> tuple[Array, Array]:
-        lags = self.frame.shared.lags
+        lags = self.preconditioner.shared.lags
         if not lags or h != len(lags.shared):
             return super().residual_moments(estimates, h)
         gram, products = lags.moments(
-            self.factor.lower, estimates.residual_weights(), self._further
+            self.factor.lower, estimates.residual_weights(), self._resid_lag_sums
         )
         return gram, self.in_basis(products)

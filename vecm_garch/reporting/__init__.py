@@ -1,1 +1,4 @@
-"""Private. Tables, plots and the results of tests."""
+"""Private. Tables, plots and the results of tests.
+
+Read `results.py` first.
+"""

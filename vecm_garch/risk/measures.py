@@ -12,9 +12,9 @@ from vecm_garch.core.linalg import Array
 from vecm_garch.forecasting.covariances import CovariancePaths
 from vecm_garch.inputs.data import positions
 from vecm_garch.inputs.levels import OTHER_UNITS
-from vecm_garch.risk import portfolios
+from vecm_garch.risk import hedging
 from vecm_garch.risk.by_date import align_by_date
-from vecm_garch.risk.fresh_rows import describe_sample, fresh_rows
+from vecm_garch.risk.out_of_sample import describe_sample, is_out_of_sample
 from vecm_garch.risk.value_at_risk import ValueAtRisk, first_row
 
 
@@ -24,7 +24,7 @@ class RiskMeasures(CovariancePaths):
     @property
     def _is_out_of_sample(self) -> np.ndarray:
         """Which rows are not in the estimation sample."""
-        return fresh_rows(self.model._data, self._fitted.model._data)
+        return is_out_of_sample(self.model._data, self._fitted.model._data)
 
     @property
     def _are_residuals(self) -> bool:
@@ -60,7 +60,7 @@ class RiskMeasures(CovariancePaths):
         """
         asset, hedges = self._pair(asset, hedge)
         names = [self.model._data.endog.names[i] for i in hedges]
-        ratios = partial(portfolios.hedge_ratios, asset=asset, hedges=hedges)
+        ratios = partial(hedging.hedge_ratios, asset=asset, hedges=hedges)
         hedge_ratios = pd.DataFrame(*self._by_date(ratios, steps), names)
         return hedge_ratios if np.ndim(hedge) else hedge_ratios.iloc[:, 0]
 
@@ -78,14 +78,14 @@ class RiskMeasures(CovariancePaths):
         sample = self._fitted.model.endog
         is_fresh = self._is_out_of_sample
         row = first_row(self.model._data, start, is_fresh)
-        ratios_of = partial(portfolios.hedge_ratios, asset=asset, hedges=hedges)
+        ratios_of = partial(hedging.hedge_ratios, asset=asset, hedges=hedges)
         ratios = {
             "dynamic": self._map_dates(ratios_of)[row:],
             "constant": ratios_of((sample.T @ sample)[None]),
         }
         if len(hedges) == 1:
             ratios["one-for-one"] = np.ones(1)
-        table = portfolios.effectiveness(self.model.endog[row:], asset, hedges, ratios)
+        table = hedging.effectiveness(self.model.endog[row:], asset, hedges, ratios)
         subject = "residuals" if self._are_residuals else "returns"
         return table.rename_axis(columns=f"{subject}, {describe_sample(is_fresh[row:])}")
 
@@ -96,9 +96,7 @@ class RiskMeasures(CovariancePaths):
 
         With `long_only` none is negative. With `steps` they are for the dates after the sample.
         """
-        weights = partial(
-            portfolios.least_variance, long_only=validation.flag("long_only", long_only)
-        )
+        weights = partial(hedging.least_variance, long_only=validation.flag("long_only", long_only))
         return pd.DataFrame(*self._by_date(weights, steps), self.model._data.endog.names)
 
     def value_at_risk(

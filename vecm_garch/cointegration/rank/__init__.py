@@ -1,1 +1,1 @@
-"""Private. Tests of the cointegration rank. Read `johansen_test.py` first."""
+"""Private. Tests of the cointegration rank. Read `johansen.py` first."""

@@ -14,7 +14,7 @@ from vecm_garch.bootstrap.prepared_test import BatchedTest, PreparedTest
 from vecm_garch.bootstrap.resampling import ResamplingScheme
 from vecm_garch.coefficients.volatility_path import VolatilityPath
 from vecm_garch.cointegration.adaptive import WeightedFullRankFit, weighted_null
-from vecm_garch.cointegration.rank.johansen_test import (
+from vecm_garch.cointegration.rank.johansen import (
     RankHypothesis,
     RankTestResults,
     each_rank,

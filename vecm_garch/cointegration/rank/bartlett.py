@@ -9,7 +9,7 @@ import numpy as np
 
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.cointegration.cautions import judged
-from vecm_garch.cointegration.rank.johansen_test import RankHypothesis
+from vecm_garch.cointegration.rank.johansen import RankHypothesis
 from vecm_garch.cointegration.restrictions.bartlett import state_of, trace
 from vecm_garch.core.linalg import Array, orthonormal, transpose
 from vecm_garch.core.notes import Note

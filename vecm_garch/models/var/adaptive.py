@@ -29,7 +29,7 @@ class AdaptiveVARResults(Adaptive, RobustVARResults, tag="adaptive-var-results")
         return WeightedLeastSquares(self.bandwidth)
 
     @property
-    def _usual_estimator(self) -> Estimator:
+    def _unweighted_estimator(self) -> Estimator:
         return LeastSquares()
 
 

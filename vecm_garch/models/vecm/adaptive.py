@@ -39,7 +39,7 @@ class AdaptiveVECMResults(Adaptive, RobustVECMResults, tag="adaptive-vecm-result
         return WeightedRank(self._restrictions, self.bandwidth)
 
     @property
-    def _usual_estimator(self) -> Estimator:
+    def _unweighted_estimator(self) -> Estimator:
         return ReducedRank(self.coint_rank)
 
     def _ratio(self, restrictions: Restrictions, method: str) -> LikelihoodRatio:

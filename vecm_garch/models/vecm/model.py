@@ -12,7 +12,7 @@ from vecm_garch.cointegration.adaptive import WeightedRank
 from vecm_garch.cointegration.johansen import weak_normalisation
 from vecm_garch.cointegration.rank.adaptive import as_adaptive, plan_adaptive_rank
 from vecm_garch.cointegration.rank.bartlett import corrected
-from vecm_garch.cointegration.rank.johansen_test import RankTestResults, plan_rank
+from vecm_garch.cointegration.rank.johansen import RankTestResults, plan_rank
 from vecm_garch.cointegration.restrictions.across_vectors import parse_any_restrictions
 from vecm_garch.cointegration.restrictions.linear import MAXITER, Restrictions
 from vecm_garch.core import validation

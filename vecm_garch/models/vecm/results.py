@@ -16,7 +16,7 @@ from vecm_garch.coefficients.summary import MeanTables
 from vecm_garch.cointegration.cautions import ABSORBED
 from vecm_garch.cointegration.johansen import ReducedRank
 from vecm_garch.cointegration.partial import conditional
-from vecm_garch.cointegration.rank.johansen_test import RankHypothesis, RankTestResults
+from vecm_garch.cointegration.rank.johansen import RankHypothesis, RankTestResults
 from vecm_garch.cointegration.restrictions.linear import Restrictions
 from vecm_garch.compat.vecm import VECMResultsCompat
 from vecm_garch.core.docs import shared_parameters
@@ -183,7 +183,7 @@ class RobustVECMResults(LongRun, MeanResults, VECMResultsCompat, tag="vecm-resul
         )
 
     @property
-    def _usual_estimator(self) -> Estimator:
+    def _unweighted_estimator(self) -> Estimator:
         return self._estimator if self._restriction_map is None else ReducedRank(self.coint_rank)
 
     def _by_equation(self, values: Array) -> Any:

@@ -8,7 +8,7 @@ from statsmodels.tsa.vector_ar.vecm import VECM
 from vecm_garch.bootstrap.engine import DrawOptions
 from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.cointegration.rank.asymptotic import CASES
-from vecm_garch.cointegration.rank.johansen_test import RankHypothesis
+from vecm_garch.cointegration.rank.johansen import RankHypothesis
 from vecm_garch.core import validation
 from vecm_garch.core.docs import shared_parameters
 from vecm_garch.core.options import WildWeights

@@ -44,7 +44,7 @@ class Scheme(Stored, ABC):
     estimates: Estimates
     impact: Array
     llf: float = np.nan
-    df: int = 0  # the restrictions that identification does not need
+    df: int = 0  # the number of overidentifying restrictions
 
     def __init__(self, fit: FitRecord) -> None:
         self.fit = fit

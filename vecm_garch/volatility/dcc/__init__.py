@@ -1,1 +1,4 @@
-"""Private. Dynamic conditional correlations, fitted in two steps."""
+"""Private. Dynamic conditional correlations, fitted in two steps.
+
+Read `estimation.py` first. The likelihood of the correlations is in `likelihood.py`.
+"""

@@ -10,7 +10,7 @@ from vecm_garch.core.linalg import Array, null_space
 from vecm_garch.core.storage import Stored
 from vecm_garch.optimize import maximum_likelihood
 from vecm_garch.volatility.dcc import process
-from vecm_garch.volatility.dcc.correlation import MARGIN, Correlations, Linearised
+from vecm_garch.volatility.dcc.likelihood import MARGIN, Correlations, Linearised
 from vecm_garch.volatility.dcc.process import ASSUMES, DCCParams, DCCProcess
 from vecm_garch.volatility.dcc.specification import DCCSpec
 from vecm_garch.volatility.estimation import VolatilityFit, listed, missing_errors
@@ -108,7 +108,7 @@ def estimate(
     terms = local.scores + np.tensordot(carried, influence, 2) + local.through_targets(z)
     at_bound = tight[: len(corr_params)]
     constant = not model.filled(corr_params)[[0, 2]].any()
-    edge = np.arange(len(corr_params)) < (2 + spec.joint_falls) * constant
+    edge = np.arange(len(corr_params)) < (2 + spec.has_asymmetric_correlation) * constant
     inverse, unknown = maximum_likelihood.usable_inverse(
         local.information, corr_params, at_bound, edge
     )
@@ -124,11 +124,11 @@ def estimate(
 
     margin = spec.margin
     rows = np.r_[
-        (margin.to_shown() @ influence).swapaxes(0, 1).reshape(-1, z.shape[1]),
+        (margin.to_reported() @ influence).swapaxes(0, 1).reshape(-1, z.shape[1]),
         scaled_influence,
     ]
     shown = np.transpose(
-        [margin.shown_unknown(*pair) for pair in zip(margins.theta, lacking, strict=True)]
+        [margin.reported_without_stderr(*pair) for pair in zip(margins.theta, lacking, strict=True)]
     )
     known = np.where(np.r_[shown.ravel(), unknown], np.nan, 1)
     theta = np.concatenate([part.T.ravel() for part in spec.shown(margins.theta, corr_params)])

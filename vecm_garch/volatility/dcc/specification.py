@@ -23,12 +23,12 @@ MIN_ROWS = 60
 class DCCSpec(Stored, tag="dcc-spec"):
     """The parameters are those of the `margin` model, each for every series; then a, b, g, df.
 
-    With `joint_falls`, the correlations respond to joint negative shocks, with the weight g.
+    An asymmetric correlation responds to joint negative shocks, with the weight g.
     """
 
     neqs: int
     margin: VarianceModel
-    joint_falls: bool
+    has_asymmetric_correlation: bool
     student: bool
     composite: bool
     arch_lags = garch_lags = 1
@@ -58,7 +58,7 @@ class DCCSpec(Stored, tag="dcc-spec"):
         return cls(
             neqs,
             margin=VARIANCE_MODELS[str(margins)](),
-            joint_falls=asymmetric in (True, "correlation"),
+            has_asymmetric_correlation=asymmetric in (True, "correlation"),
             student=is_student(dist),
             composite=chosen == "composite" or (not chosen and neqs > FULL_SERIES),
         )
@@ -69,7 +69,7 @@ class DCCSpec(Stored, tag="dcc-spec"):
             features.append(f"{self.margin.TITLE} margins")
         if self.student:
             features.append("t shocks")
-        name = "asymmetric DCC" if self.joint_falls else "DCC"
+        name = "asymmetric DCC" if self.has_asymmetric_correlation else "DCC"
         if features:
             name += f" with {' and '.join(features)}"
         return f"{name}, by composite likelihood" if self.composite else name
@@ -88,7 +88,7 @@ class DCCSpec(Stored, tag="dcc-spec"):
     @property
     def used(self) -> np.ndarray:
         """Which of a, b, g and df the model has."""
-        return np.array([True, True, self.joint_falls, self.student])
+        return np.array([True, True, self.has_asymmetric_correlation, self.student])
 
     def names(self, series: Sequence[str], inner: bool = False) -> list[str]:
         each = [self.margin.names(name, inner) for name in series]
@@ -108,8 +108,8 @@ class DCCSpec(Stored, tag="dcc-spec"):
     def shown(self, margins: Array, corr_params: Array, sign: int = -1) -> tuple[Array, Array]:
         """Convert estimated parameters to the reported ones or, with `sign` 1, back."""
         corr_params = np.r_[corr_params[:-1], 1 / corr_params[-1]] if self.student else corr_params
-        to_shown = self.margin.to_shown()
-        return margins @ (to_shown if sign < 0 else np.linalg.inv(to_shown)).T, corr_params
+        to_reported = self.margin.to_reported()
+        return margins @ (to_reported if sign < 0 else np.linalg.inv(to_reported)).T, corr_params
 
     def inner(self, values: Array) -> tuple[Array, Array]:
         """Convert reported parameters to the estimated ones of the margins and correlations."""

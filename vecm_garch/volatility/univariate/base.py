@@ -170,10 +170,10 @@ class VarianceModel(Stored, ABC):
         """Return the parameters' names as users see them or, if `inner`, as they are estimated."""
         return [f"{name}[{series}]" for name in self.PARAMS]
 
-    def to_shown(self) -> Array:
+    def to_reported(self) -> Array:
         """Return the matrix that takes the estimated parameters to those that users see."""
         return np.eye(len(self.PARAMS))
 
-    def shown_unknown(self, theta: Array, lacking: np.ndarray) -> np.ndarray:
+    def reported_without_stderr(self, theta: Array, lacking: np.ndarray) -> np.ndarray:
         """Tell which shown parameters have no standard error, if `lacking` marks those of θ."""
         return lacking

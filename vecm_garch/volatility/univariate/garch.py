@@ -138,10 +138,10 @@ class GARCH(VarianceModel, tag="variance-garch"):
     def names(self, series: str, inner: bool = False) -> list[str]:
         return self._as_ccc.inner_names([series]) if inner else self._as_ccc.names([series])
 
-    def to_shown(self) -> Array:
+    def to_reported(self) -> Array:
         return self._as_ccc.slopes(np.ones(len(self.PARAMS)))
 
-    def shown_unknown(self, theta: Array, lacking: np.ndarray) -> np.ndarray:
+    def reported_without_stderr(self, theta: Array, lacking: np.ndarray) -> np.ndarray:
         return self._as_ccc.unknown(theta, lacking)
 
 

@@ -1,4 +1,4 @@
-"""Which observations of a carried volatility fit are out of sample."""
+"""Which observations of a volatility fit are out of sample after `append` or `apply`."""
 
 import numpy as np
 import pandas as pd
@@ -26,7 +26,7 @@ def _overlap(values: Array, sample: Array) -> slice | None:
     return max(overlaps, key=lambda rows: rows.stop - rows.start, default=None)
 
 
-def fresh_rows(data: Data, sample: Data) -> np.ndarray:
+def is_out_of_sample(data: Data, sample: Data) -> np.ndarray:
     """Tell which rows of `data` are not in the estimation `sample`.
 
     Dates decide. Without them, the sample's rows are the stretch that repeats it: after ``append``,
