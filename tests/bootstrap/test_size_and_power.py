@@ -92,6 +92,7 @@ CASES = {
 
 @pytest.mark.parametrize("errors", ERRORS)
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.simulation
 def test_size_and_power(name, errors):
     test, null, alternative, fails_under = CASES[name]
     tests, options = {"usual": test(False), "wild": test(True)}, {"bootstrap": "fast", "rng": 0}

@@ -125,6 +125,7 @@ def test_the_two_ways_to_write_vectors_agree():
 
 
 @pytest.mark.filterwarnings("ignore:.*did not converge:vecm_garch.BootstrapWarning")
+@pytest.mark.simulation
 def test_restrictions_across_vectors_do_not_depend_on_the_units():
     other = RobustVECM(DANISH * [1e6, 1e6, 1e-3, 1e-3], coint_rank=2, deterministic="ci")
     text = TIED.replace("4 *", "4e9 *")

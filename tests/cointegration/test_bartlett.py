@@ -52,6 +52,7 @@ DESIGNS = {
 
 
 @pytest.mark.parametrize("name", DESIGNS)
+@pytest.mark.simulation
 def test_the_factor_matches_the_simulated_mean(name):
     """The factor is exact to order 1/T: it should remove at least two thirds of the excess."""
     mean, terms, options = DESIGNS[name]

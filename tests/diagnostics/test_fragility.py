@@ -69,6 +69,7 @@ def test_the_pooled_statistic_against_a_plain_version():
 
 
 @pytest.mark.parametrize("name", ["Rank", "β", "Wald", "Causality", "Autocorrelation"])
+@pytest.mark.simulation
 def test_under_a_break_the_default_says_so_and_its_remedy_holds(name):
     spec, call, options, process, _ = grid.tests(errors(5)["rise"])[name]
     tests = {"default": spec.test(*call), "recommended": spec.test(*call, **options)}

@@ -47,6 +47,7 @@ def test_the_statistic_and_its_draws_keep_their_digits(cov, design):
 
 
 @pytest.mark.parametrize("cov", ["nonrobust", "pooled", "HC0"])
+@pytest.mark.simulation
 def test_a_restricted_var_gives_one_statistic_in_any_order_and_units(cov):
     one, other = (
         RobustVAR(data).fit_constrained(text, 1).lm_autocorr(H, cov=cov, reps=19, rng=0)

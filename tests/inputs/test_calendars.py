@@ -5,6 +5,7 @@ import warnings
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
@@ -75,6 +76,7 @@ def model(y, x):
     return RobustVECM(y, x, deterministic="colo", seasons=4)
 
 
+@pytest.mark.simulation
 @settings(max_examples=int(os.environ.get("CALENDAR_EXAMPLES", 60)))
 @given(labels(), st.integers(45, ROWS - 1), st.integers(0, 99))
 def test_labels_decide_which_rows_meet(index, split, seed):

@@ -172,6 +172,7 @@ def test_the_rewritten_recursions_give_statsmodels_numbers():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap needs Linux")
+@pytest.mark.simulation
 def test_absurd_sizes_under_a_memory_cap():
     root = Path(__file__).parents[2]
     done = subprocess.run(

@@ -186,7 +186,9 @@ def sweep(res, calls, draw, skipped=()):
 
 
 @pytest.mark.parametrize("trend", ["n", "c", "ct", "ctt"])
-@pytest.mark.parametrize("lags", [0, 1, 2])
+@pytest.mark.parametrize(
+    "lags", [pytest.param(lags, marks=pytest.mark.simulation) for lags in (0, 1)] + [2]
+)
 def test_var(trend, lags, close_figures):
     for exog, labelled in itertools.product([False, True], repeat=2):
         model = RobustVAR(DATA if labelled else DATA.to_numpy(), columns("x", exog, labelled))
@@ -266,6 +268,7 @@ def test_other_fits(name, close_figures):
     assert sweep(res, calls, False, undefined) == REFUSED[name]
 
 
+@pytest.mark.simulation
 def test_names_that_mean_something_elsewhere(monkeypatch, close_figures):
     data = DATA.set_axis(["a=@", "US$ <5%"], axis=1)
     monkeypatch.setitem(globals(), "DATA", data)

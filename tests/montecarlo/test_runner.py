@@ -43,6 +43,7 @@ def test_the_table(serial):
     assert not study(rng=1).equals(serial)
 
 
+@pytest.mark.simulation
 def test_processes_give_the_serial_table(serial):
     assert_frame_equal(study(n_jobs=2), serial)
 

@@ -24,6 +24,7 @@ PLOTS = {
 
 @pytest.mark.filterwarnings("ignore::vecm_garch.InferenceWarning")
 @pytest.mark.parametrize("name", PLOTS)
+@pytest.mark.simulation
 def test_legends_are_on_the_figure_and_off_the_data(name, close_figures):
     figure = PLOTS[name]()
     figure.draw_without_rendering()

@@ -40,6 +40,7 @@ def somewhere(spec):
 
 
 @fits("asymmetric_bekk")
+@pytest.mark.simulation
 def test_the_maxima_of_a_plain_climb_are_reached(case):
     search = "single" if case["data"].startswith("gold") and case["structure"] == "full" else None
     fit = BEKK(in_percent(case["data"]), structure=case["structure"], asymmetric=True).fit(

@@ -81,6 +81,7 @@ def test_likelihood_and_gradient(model, options, neqs):
 
 @pytest.mark.filterwarnings("ignore::vecm_garch.InferenceWarning")
 @pytest.mark.parametrize(("model", "options"), SHAPES)
+@pytest.mark.simulation
 def test_every_shape_converges_above_the_model_that_it_nests(model, options):
     data = load("equity").iloc[:1500]
     res = model(data, **options).fit()

@@ -71,8 +71,8 @@ def test_estimates_are_never_reported_in_the_wrong_units(monkeypatch):
 
     monkeypatch.setattr(ConstantLast, "scale_powers", lambda self: np.array([0, 0, 2]))
     fit, expected = (DCC(RETURNS / 100, margins=name).fit() for name in ("reordered", "garch"))
-    in_order = [fit.param_names.index(name) for name in expected.param_names]
-    assert_allclose(np.asarray(fit.params)[in_order], expected.params, rtol=1e-4)
+    alpha, beta, omega, correlation = np.split(np.asarray(fit.params), [2, 4, 6])
+    assert_allclose(np.r_[omega, alpha, beta, correlation], expected.params, rtol=1e-4)
 
 
 class NegatedBeta(PlainGARCH):
