@@ -28,8 +28,8 @@ def as_numbers(value):
     if not isinstance(value, int | float) and not hasattr(value, "shape"):
         return None
     array = np.asarray(value)
-    if array.dtype.kind == "c":
-        return np.abs(array)
+    if array.dtype.kind == "c":  # since NumPy 2.5, real eigenvalues have a complex type too
+        return np.abs(array) if array.imag.any() else array.real
     try:
         return None if array.dtype.kind in "MmU" else array.astype(float)
     except (TypeError, ValueError):
