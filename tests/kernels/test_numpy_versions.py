@@ -58,9 +58,11 @@ import pickle, sys, warnings
 if sys.argv[1] == "absent":
     sys.modules["numba"] = sys.modules["llvmlite"] = None
 from tests.kernels import workload
+from vecm_garch.kernels.dispatch import uses_numba
 warnings.simplefilter("ignore")
 results = workload.seeded_tests(), workload.volatility_fits()
-assert sys.modules.get("numba") is None
+# The data come from arch, which imports numba itself.
+assert not uses_numba() and "vecm_garch.kernels.compiler.lanes" not in sys.modules
 sys.stdout.buffer.write(pickle.dumps(results))
 """
 
