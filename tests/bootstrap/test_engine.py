@@ -123,7 +123,7 @@ def test_a_bootstrap_that_mostly_fails_is_an_error():
 def test_memory_does_not_grow_with_the_replications():
     model, peaks = RobustVECM(cointegrated(400), deterministic="ci"), []
     model.test_rank(reps=99, rng=0)
-    for reps in (1000, 10_000):
+    for reps in (4000, 20_000):  # both fill their batches, with or without numba
         tracemalloc.start()
         model.test_rank(reps=reps, rng=0)
         peaks.append(tracemalloc.get_traced_memory()[1])
