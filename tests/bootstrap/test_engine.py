@@ -12,6 +12,7 @@ from vecm_garch.bootstrap.null_model import NullModel
 from vecm_garch.bootstrap.pvalues import bootstrap_critical_value, bootstrap_pvalue
 from vecm_garch.bootstrap.resampling import ResamplingScheme
 from vecm_garch.kernels import lagged_sums
+from vecm_garch.kernels.dispatch import uses_numba
 from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.regression.system import System
 
@@ -123,7 +124,8 @@ def test_a_bootstrap_that_mostly_fails_is_an_error():
 def test_memory_does_not_grow_with_the_replications():
     model, peaks = RobustVECM(cointegrated(400), deterministic="ci"), []
     model.test_rank(reps=99, rng=0)
-    for reps in (4000, 20_000):  # both fill their batches, with or without numba
+    # Without numba, the batches reach their full size only with more replications.
+    for reps in (1000, 10_000) if uses_numba() else (4000, 20_000):
         tracemalloc.start()
         model.test_rank(reps=reps, rng=0)
         peaks.append(tracemalloc.get_traced_memory()[1])
