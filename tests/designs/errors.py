@@ -4,6 +4,7 @@ import numpy as np
 
 from vecm_garch import CCCProcess
 from vecm_garch import montecarlo as mc
+from vecm_garch.montecarlo.errors import Errors
 
 
 def errors(neqs):
@@ -29,3 +30,27 @@ def simulated(nobs, neqs):
     errors = CCCProcess(np.full(neqs, 0.05), 0.1 * unit, 0.85 * unit, 0.7 * unit + 0.3)
     beta = unit[:, :-1] - unit[:, -1:]
     return mc.VECMProcess(-0.1 * unit[:, :-1], beta, 0.2 * unit, errors).simulate(nobs, rng=0)
+
+
+class WithOutliers(Errors):
+    """Error terms with outliers at two adjacent dates, nine tenths into the sample.
+
+    With `sizes`, the first series' shocks are that many standard deviations, and the others follow
+    by their correlation. Otherwise the usual shocks are multiplied by 15.
+    """
+
+    def __init__(self, source, sizes=None):
+        self.source, self.sizes, self.neqs = source, sizes, source.neqs
+
+    @staticmethod
+    def dates(nobs):
+        return [int(0.9 * nobs), int(0.9 * nobs) + 1]
+
+    def _draw(self, rng, count, burn, nobs):
+        shocks = self.source._draw(rng, count, burn, nobs)
+        columns = [burn + date for date in self.dates(nobs)]
+        if self.sizes is None:
+            shocks[:, :, columns] *= 15
+        else:
+            shocks[:, :, columns] = np.outer(errors(self.neqs)["iid"].cov[0], self.sizes)
+        return shocks

@@ -156,6 +156,11 @@ class FitRecord(Stored, tag="fit-record"):
         return self._results.model._conditioning or ()
 
     @property
+    def outlier_rows(self) -> list[int]:
+        """The positions in `data` of the outliers that have a dummy."""
+        return list(self._results.model._outliers.values())
+
+    @property
     def original(self) -> "FitRecord":
         """The fit on the data that the estimates come from, before any ``append`` or ``apply``."""
         return FitRecord(self._results._fitted)

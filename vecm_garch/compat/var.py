@@ -20,6 +20,7 @@ from vecm_garch.core.options import Trend
 from vecm_garch.inputs.dates import parse_date, row_number
 from vecm_garch.inputs.design import Design
 from vecm_garch.inputs.new_data import HoldsData
+from vecm_garch.inputs.outliers import estimable
 from vecm_garch.regression.system import LeastSquares, error_correction_form
 
 # statsmodels 0.14 gives every replication the same draws when it has a seed.
@@ -105,7 +106,9 @@ class VARCompat(HoldsData, var_model.VAR):
         ahead = np.empty((steps, 0)) if not self._data.exog.names else None
         if self._data.exog.names and steps:
             ahead = self._new.future("exog", "exog_future", exog_future, steps, self._new.end())
-        design = Design.of_var(self._data, trend, ahead)
+        design = Design.of_var(self._data, trend, ahead).with_dummies(
+            estimable(self._outliers, lags), steps
+        )
         names = design.unrestricted_names + design.lag_names(lags)
         if isinstance(params, pd.DataFrame) and len(params) == len(names):
             params = validation.reordered("params", params, names, 0)
@@ -130,6 +133,8 @@ class VARCompat(HoldsData, var_model.VAR):
 
 
 class VARResultsCompat(ResultsCompat, var_model.VARResults):
+    k_exog: int
+
     @property
     def llf(self) -> float:
         """The Gaussian log-likelihood."""
@@ -277,7 +282,11 @@ class VARResultsCompat(ResultsCompat, var_model.VARResults):
         rng = (
             rng if isinstance(rng, Integral) else statsmodels_seed(rng)
         )  # as statsmodels, which may warn
-        return super().simulate_var(steps, offset, rng, initial_values, nsimulations)
+        process = copy.copy(self)
+        process.k_exog = self.coefs_exog.shape[1]  # a simulated path has no outliers
+        return var_model.VARResults.simulate_var(
+            process, steps, offset, rng, initial_values, nsimulations
+        )
 
     def forecast(self, y: Any, steps: int, exog_future: Any = None) -> Array:
         """Return point forecasts from the last observations of `y`.
@@ -352,7 +361,7 @@ class VARResultsCompat(ResultsCompat, var_model.VARResults):
         """
         if self._source:
             return self._source.forecast_cov(steps, method)
-        if method == "auto" and (self.trend != "c" or self.exog is not None or not self._ordinary):
+        if method == "auto" and (self.trend != "c" or self.k_exog > 1 or not self._ordinary):
             warn(
                 "method='auto' allows for estimation error only in a model with a constant and "
                 "no other terms, fitted by least squares. The result is that of method='mse'.",

@@ -26,6 +26,21 @@ def _check_unambiguous(written: Sequence[str], names: Sequence[str]) -> None:
         )
 
 
+def with_other_names(R: Array, names: Sequence[str], others: Sequence[str]) -> Array:
+    """Return the restrictions for a model that has more or fewer dummies than their own."""
+    places = {name: place for place, name in enumerate(others)}
+    moved = np.zeros((len(R), len(others)))
+    for name, column in zip(names, R.T, strict=True):
+        if name in places:
+            moved[:, places[name]] = column
+        elif column.any():
+            raise ValueError(
+                f"The restrictions involve {name}, which the model on these observations does not "
+                "have. Leave that restriction out."
+            )
+    return moved
+
+
 def with_aliases_replaced(given: Any, names: Sequence[str], aliases: Mapping[str, str]) -> Any:
     """Replace each alias in written restrictions by its name. A true name always stays."""
     if isinstance(given, list | tuple) and all(isinstance(line, str) for line in given):

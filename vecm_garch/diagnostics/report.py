@@ -1,5 +1,8 @@
 """A report on a model's residuals, and on which tests are reliable for them."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -10,9 +13,11 @@ from vecm_garch.core.public import public
 from vecm_garch.core.storage import Result
 from vecm_garch.diagnostics import report_plot
 from vecm_garch.diagnostics.variance_shifts import VarianceProfile
+from vecm_garch.diagnostics.verdict import FINDINGS, Verdict
 from vecm_garch.reporting import plotting, tables
 from vecm_garch.reporting.cells import NULL_HEADER
 from vecm_garch.reporting.results import RobustTestResults, far_from
+from vecm_garch.reporting.results_table import ResultsTable
 from vecm_garch.volatility.moment_conditions import FAILS, HOLDS, MomentConditions
 
 ROWS = {
@@ -22,13 +27,6 @@ ROWS = {
     "normality": "normality",
 }
 NEAR_ONE = 0.98
-_VERDICTS = {
-    "iid": "There is no clear evidence of heteroskedasticity.",
-    "garch": "The residuals show volatility clustering, with no clear sign of a variance break.",
-    "shift": "The residuals have a variance break. The nonrobust asymptotic tests, including the "
-    "rank test, are not valid. Neither are the iid bootstrap and the Bartlett correction.",
-    "unknown": "The sample is too short to test for a variance break.",
-}
 _GARCH = {
     HOLDS: " The error variance is finite, so the asymptotic rank and beta tests are valid.",
     FAILS: " The error variance is not finite, so the asymptotic rank and beta tests are not "
@@ -40,18 +38,45 @@ _GARCH_UNCLEAR = (
 _TEST_NAMES = {"wald": "Wald"}
 
 
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """A verdict and the outliers. A `lead` describes those that matter, a `remark` others."""
+
+    verdict: Verdict
+    outliers: ResultsTable
+    tests_with_dummies: dict[str, RobustTestResults] = field(default_factory=dict)
+    lead: str = ""
+    remark: str = ""
+
+
+def _test_row(null: str, test: RobustTestResults, disagrees: bool = False) -> list[str]:
+    return [
+        null,
+        tables.number(test.test_statistic, 4),
+        tables.pvalue(test.pvalue_asymptotic),
+        tables.pvalue(test.pvalue) if test.reps else "n/a",
+        tables.percent(test.signif),
+        test.conclusion + (" !" if disagrees else "  "),
+    ]
+
+
 @public
 class Diagnosis(Result, tag="diagnosis"):
     """The result of ``diagnose``: tests of the residuals, and what they imply for inference.
 
     Attributes
     ----------
-    verdict : {"iid", "garch", "shift", "unknown"}
+    verdict : {"iid", "outliers", "garch", "shift", "unknown"}
         The kind of heteroskedasticity: none that is evident ("iid"), volatility clustering
-        ("garch"), or a variance break ("shift"). It is "unknown" if no ARCH is found and the sample
-        is too short to test for a break.
+        ("garch"), or a variance break ("shift"). It is "outliers" if a few outliers hold much of
+        the variance, and no heteroskedasticity remains once they have dummies. It is "unknown" if
+        nothing is found and the sample is too short to test for a break.
+    outliers : ResultsTable or None
+        The result of ``find_outliers``, which may have no rows. It is None in a diagnosis that was
+        saved by a release without that method.
     advice : str
-        Which tests are reliable on these data, according to the verdict and to `sizes`.
+        Which tests are reliable on these data, according to the verdict and to `sizes`. It names
+        any outliers that need dummies, and says if the evidence is mixed.
     sizes : DataFrame
         The actual sizes of the asymptotic tests, in wild bootstrap samples from this fit. The rows
         are `rank`, `beta`, `alpha`, `wald` and `autocorrelation`, if the model has those tests.
@@ -65,15 +90,20 @@ class Diagnosis(Result, tag="diagnosis"):
         different conclusions. A test is left out if there are too few observations for it.
     tests : dict
         The full result of each test. ``tests["normality"].table`` has a test for each equation.
+    tests_with_dummies : dict
+        The tests `arch` and `variance_shift` once the outliers have dummies, if they need them. The
+        verdict then rests on these tests.
     roots : ndarray
         The eigenvalues of the companion matrix, with the largest modulus first.
     largest_root : float
         The largest modulus among them, apart from the unit roots that a VECM imposes.
     moment_conditions : MomentConditions or None
-        The moment conditions of the GARCH model, which is fitted if the ARCH test rejects.
+        The moment conditions of the GARCH model, which is fitted if there is volatility clustering.
     """
 
     _not_run: tuple[str, ...] = ()  # tests that were left out, and not for want of observations
+    outliers: ResultsTable | None = None
+    tests_with_dummies: Mapping[str, RobustTestResults] = MappingProxyType({})
 
     def __init__(
         self,
@@ -85,6 +115,7 @@ class Diagnosis(Result, tag="diagnosis"):
         conditions: MomentConditions | None,
         notes: list[str],
         measured: tuple[pd.DataFrame, float, int],
+        findings: Findings,
     ) -> None:
         self.model = model
         self.resid = resid
@@ -94,7 +125,9 @@ class Diagnosis(Result, tag="diagnosis"):
         free = roots[np.argsort(np.abs(roots - 1))[unit_roots:]]
         self.largest_root = float(np.abs(free).max(initial=0))
         self.moment_conditions = conditions
-        self.notes = notes
+        self.notes = [*filter(None, [findings.remark]), *notes]
+        self.outliers = findings.outliers
+        self.tests_with_dummies = findings.tests_with_dummies
         names = ["test_statistic", "pvalue_asymptotic", "pvalue", "signif"]
         rows = [[getattr(test, name) for name in names] for test in tests.values()]
         self.table = table = pd.DataFrame(rows, list(tests), names, dtype=float)
@@ -103,25 +136,22 @@ class Diagnosis(Result, tag="diagnosis"):
         table["disagree"] = asymptotic.notna() & (
             (asymptotic <= table["signif"]) != table["reject"]
         )
-        if self._rejects("variance_shift"):
-            self.verdict = "shift"
-        elif self._rejects("arch"):
-            self.verdict = "garch"
-        else:
-            self.verdict = "iid" if "variance_shift" in tests else "unknown"
+        self.verdict = findings.verdict.name
         sizes, self._signif, reps = measured
         holds = [
             size < self._signif or not far_from(size, self._signif, reps) for size in sizes["size"]
         ]
         self.sizes = sizes.assign(holds=np.array(holds, bool))[["null", "size", "holds", "call"]]
-        self.advice = self._advise()
+        self.advice = f"{findings.lead} {self._advise(findings.verdict)}".strip()
 
     def _rejects(self, name: str) -> bool:
         return bool(self.table["reject"].get(name, False))
 
-    def _advise(self) -> str:
-        advice = _VERDICTS[self.verdict]
-        if self.verdict == "garch":
+    def _advise(self, verdict: Verdict) -> str:
+        advice = f"{FINDINGS[self.verdict]} {verdict.mixed}".strip()
+        if self.verdict == "outliers":
+            return f"{advice} Diagnose the model again once it has the dummies."
+        if self.verdict == "garch" and not self.tests_with_dummies:
             second = getattr(self.moment_conditions, "second_moment_verdict", "")
             advice += _GARCH.get(second, _GARCH_UNCLEAR)
         failing = self.sizes[~self.sizes["holds"]]
@@ -200,14 +230,9 @@ class Diagnosis(Result, tag="diagnosis"):
                 if name not in self._not_run:
                     rows.append([h0, "", "", "", "", "too few observations  "])
                 continue
-            row = self.table.loc[name]
-            pvalues: list[str] = [
-                tables.pvalue(row[column]) for column in ("pvalue_asymptotic", "pvalue")
-            ]
-            pvalues[1] = pvalues[1] if self.tests[name].reps else "n/a"
-            conclusion = self.tests[name].conclusion + (" !" if row["disagree"] else "  ")
-            level = tables.percent(row["signif"])
-            rows.append([h0, tables.number(row["test_statistic"], 4), *pvalues, level, conclusion])
+            rows.append(_test_row(h0, self.tests[name], self.table.loc[name, "disagree"]))
+        for name, test in self.tests_with_dummies.items():
+            rows.append(_test_row(f"{ROWS[name]}, with dummies", test))
         headers = [NULL_HEADER, "statistic", "asympt. p", "bootstrap p", "level", "conclusion  "]
         root = "largest unrestricted root" if self.unit_roots else "largest root"
         radii = [[root, tables.fixed(self.largest_root, 4), "", self._root_verdict()]]
@@ -237,7 +262,7 @@ class Diagnosis(Result, tag="diagnosis"):
                 "intervals do."
             )
         if self.verdict == "shift":
-            notes.append(self.tests["variance_shift"].notes[-1])
+            notes.append((self.tests_with_dummies or self.tests)["variance_shift"].notes[-1])
             if self.moment_conditions:
                 notes.append(
                     "A variance break makes a GARCH model look more persistent than it is."

@@ -114,6 +114,11 @@ def looking_ahead(model: Any, start: int) -> list[str]:
                 "forecasts may look ahead. Use terms that depend on the past alone."
             )
             warn(notes[-1], DataWarning)
+    if later := [label for label, row in getattr(model, "_outliers", {}).items() if row >= start]:
+        notes.append(
+            f"The outliers at {', '.join(later)} are forecast like any other date, and count in "
+            "the accuracy. Each gets its dummy in the first estimation after it."
+        )
     if names := data.exog.labels + data.exog_coint.labels:
         notes.append(f"The forecasts use the actual future values of {', '.join(names)}.")
     return notes

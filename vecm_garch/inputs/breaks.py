@@ -10,7 +10,7 @@ from vecm_garch.core import validation
 from vecm_garch.core.exceptions import DataWarning, warn
 from vecm_garch.core.linalg import Array
 from vecm_garch.inputs.data import Data
-from vecm_garch.inputs.dates import row_number, show
+from vecm_garch.inputs.dates import listed, row_number, show
 
 Breaks = Mapping[str, int]  # the position at which each new regime starts, by its label
 MAX_BREAKS = 50
@@ -19,10 +19,7 @@ LEAST = {"ci": 3, "coli": 4}  # observations that a regime needs after its initi
 
 def break_rows(data: Data, given: Any) -> dict[str, int]:
     """Return the rows that `breaks` names, in order."""
-    is_label = isinstance(given, tuple) and len(given) == data.index.nlevels > 1
-    is_label = is_label and not isinstance(given[0], tuple) and given in data.index
-    is_single = is_label or isinstance(given, str) or not np.iterable(given)
-    items = [given] if is_single else list(given)
+    items = listed(data.axis, given)
     validation.at_most("The number of breaks", len(items), MAX_BREAKS, "Keep the main ones.")
     rows = sorted(row_number(data.axis, "Each break", item) for item in items if given is not None)
     dates = data.timeline

@@ -1,14 +1,14 @@
 """The regressors of a model over all dates, and the checks that they are not collinear."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from statsmodels.tsa.vector_ar.util import seasonal_dummies
 
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, solve_upper
-from vecm_garch.inputs import breaks
+from vecm_garch.inputs import breaks, outliers
 from vecm_garch.inputs.data import Block, Data
 from vecm_garch.regression.samples import DeterministicTerms, ObservedSample
 
@@ -95,6 +95,11 @@ class Design:
         free, broken = breaks.terms(shifts, len(time), deterministic, lags)
         return cls(data.endog, outside + data.exog.items() + free, inside + broken)
 
+    def with_dummies(self, rows: outliers.OutlierRows, ahead: int = 0) -> "Design":
+        """Add an impulse dummy for each outlier; the terms reach `ahead` dates past the sample."""
+        dummies = outliers.dummies(rows, len(self.endog.values) + ahead)
+        return replace(self, unrestricted=self.unrestricted + dummies)
+
     def lag_names(self, lags: int) -> list[str]:
         return [f"L{lag + 1}.{name}" for lag in range(lags) for name in self.endog.labels]
 
@@ -129,7 +134,9 @@ class Design:
         """Return the sample as it is, which is enough for parameters that are known."""
         return ObservedSample(self.terms(lags, skip), self.endog.values[skip:].T[None])
 
-    def sample(self, lags: int, skip: int = 0) -> ObservedSample:
+    def sample(
+        self, lags: int, skip: int = 0, extends: ObservedSample | None = None
+    ) -> ObservedSample:
         """Return the checked sample with `lags` initial values, after `skip` unused dates."""
         rows, neqs = self.endog.values.shape
         series = self.endog.labels
@@ -139,6 +146,7 @@ class Design:
         validation.check_size(what.capitalize(), rows * (need - lags), "Use fewer lags or series.")
         check_varies(self.endog)
         sample = self.unchecked(lags, skip)
+        sample.extends = extends
         names = self.unrestricted_names + series * max(lags - 1, 0)
         names += self.level_names * bool(lags) + series
         check_independent(sample.columns, sample.factor.lower[0].T, names, series)

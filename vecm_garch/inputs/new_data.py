@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from vecm_garch.inputs import columns, dates
 from vecm_garch.inputs.data import Data, validate_rows
 from vecm_garch.inputs.dates import RowOrder, TimeAxis
 from vecm_garch.inputs.formula import Formula, History
+from vecm_garch.inputs.outliers import OutlierRows
 
 
 @dataclass(frozen=True, eq=False)
@@ -309,6 +311,7 @@ class HoldsData:
 
     _data: Data
     _formula: Formula | None = None
+    _outliers: OutlierRows = MappingProxyType({})
 
     @property
     def _new(self) -> NewData:

@@ -214,7 +214,12 @@ class SampleBatch:
 
 
 class ObservedSample(SampleBatch):
-    """The user's data: a batch of one, factored by QR, which needs no compiled code."""
+    """The user's data: a batch of one, factored by QR, which needs no compiled code.
+
+    A test that adds lags to a fit names the fit's own sample as the one that it `extends`.
+    """
+
+    extends: "ObservedSample | None" = None
 
     @cached_property
     def columns(self) -> Array:

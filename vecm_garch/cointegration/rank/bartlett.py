@@ -29,12 +29,13 @@ def trace_factor(case: str, samples: SampleBatch, estimates: Estimates) -> Array
     assert estimates.alpha is not None
     assert estimates.beta is not None
     count, neqs, rank = estimates.alpha.shape
-    nobs = samples.nobs
+    nobs = samples.nobs - len(samples.terms.exact)  # an impulse dummy removes its observation
     n = neqs - rank
     gamma = estimates.short[:, :, len(samples.terms.unrestricted) :]
     a, *series_coefs = COEFFICIENTS[case]
     h, g = np.array(series_coefs) @ float(n) ** -np.arange(4)
     size = 1 + np.dot(a, [n / nobs, (n / nobs) ** 2, (n / nobs) ** 3, 1 / nobs])
+    size *= samples.nobs / nobs
     if not rank and not gamma.size:
         return np.full(count, size)
     state = state_of(

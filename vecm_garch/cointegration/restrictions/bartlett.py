@@ -94,7 +94,8 @@ def bartlett_factor(
 ) -> Array:
     """Return the factor at the restricted estimates, for an H with this many columns.
 
-    The unrestricted terms must be powers of time and centred seasonal dummies.
+    The unrestricted terms must be powers of time, centred seasonal dummies and impulse dummies. An
+    impulse is zero one date later, so its root is zero.
     """
     assert estimates.alpha is not None
     assert estimates.beta is not None
@@ -104,7 +105,8 @@ def bartlett_factor(
     n_d = len(terms.unrestricted)
     n_D = len(terms.restricted)
     seasonal = np.exp(2j * np.pi * np.arange(1, seasons) / max(seasons, 1))
-    roots = np.r_[np.ones(n_d - len(seasonal)), seasonal]
+    n_impulses = len(terms.exact)
+    roots = np.r_[np.ones(n_d - len(seasonal) - n_impulses), seasonal, np.zeros(n_impulses)]
     v, c, c_d = bartlett_terms(
         estimates.alpha,
         estimates.beta[:, :neqs],

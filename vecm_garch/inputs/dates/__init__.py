@@ -5,7 +5,7 @@ remembers how the labels were read. Every later date goes through it: `row_numbe
 that names a row, and `joining.py` joins new rows and regressors by their labels.
 """
 
-from vecm_garch.inputs.dates.arguments import labelled_row, parse_date, row_number
+from vecm_garch.inputs.dates.arguments import labelled_row, listed, parse_date, row_number
 from vecm_garch.inputs.dates.axis import TimeAxis
 from vecm_garch.inputs.dates.joining import (
     OR_APPLY,
@@ -39,6 +39,7 @@ __all__ = [
     "is_dated",
     "join",
     "labelled_row",
+    "listed",
     "numbered_dates",
     "parse_date",
     "parse_dates",

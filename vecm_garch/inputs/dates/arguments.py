@@ -126,6 +126,15 @@ def _names_a_stretch(axis: TimeAxis, value: Any) -> bool:
     )
 
 
+def listed(axis: TimeAxis, given: Any) -> list[Any]:
+    """Return the items of an argument that names one row or several."""
+    labels = axis.labels
+    is_label = isinstance(given, tuple) and len(given) == labels.nlevels > 1
+    is_label = is_label and not isinstance(given[0], tuple) and given in labels
+    is_single = is_label or isinstance(given, str) or not np.iterable(given)
+    return [given] if is_single else list(given)
+
+
 def labelled_row(axis: TimeAxis, argument: str, value: Any) -> int:
     """Return the row that has exactly this label or date, where its neighbour would not do."""
     row = None if _names_a_stretch(axis, value) else _row_of_label(axis, argument, value)

@@ -101,9 +101,12 @@ class JointResults(JointRisk, JointTests, tag="joint-results"):
         options = {name: getattr(model, name) for name in model._OPTIONS}
         method = "two-step" if self._is_two_step else "joint"
         request = JointRequest(type(model).__name__.lower(), options, method, self.cov_type)
-        return JointResults(
-            first, estimate_jointly(first, request, self.volatility._mean_restrictions)
-        )
+        restrictions = self.volatility._mean_restrictions
+        if restrictions:
+            R, q = restrictions
+            names = self._first.param_names, first.param_names
+            restrictions = constraints.with_other_names(R, *names), q
+        return JointResults(first, estimate_jointly(first, request, restrictions))
 
     def _set_vecm(self, beta: Array, free: np.ndarray, lags: int) -> None:
         neqs, rank = (len(self.coefs[0]), beta.shape[1])

@@ -18,6 +18,7 @@ from vecm_garch.core.storage import Stored
 from vecm_garch.diagnostics.autocorrelation import Autocorrelation
 from vecm_garch.diagnostics.lag_order import LagOrderResults, LagSelection, log_criteria
 from vecm_garch.diagnostics.whiteness import run_soundly
+from vecm_garch.inputs import outliers as outlying
 from vecm_garch.inputs.data import Data
 from vecm_garch.inputs.design import Design
 from vecm_garch.inputs.formula import Formula
@@ -46,6 +47,11 @@ class MeanModel(HoldsData, Stored):
         self.data.xnames = list(data.exog.names) or None
         self.data.missing_row_idx = list(data.dropped)
 
+    @property
+    def outliers(self) -> list[str]:
+        """The label of each observation that has an impulse dummy."""
+        return list(self._outliers)
+
     def _options(self, data: Data) -> dict[str, Any]:
         """Return statsmodels' arguments for this model on other data."""
         return {}
@@ -56,6 +62,7 @@ class MeanModel(HoldsData, Stored):
         data = new.data
         options = self._options(data)
         MeanModel.__init__(model, replace(data, start=0) if restart else data, None, **options)
+        model._outliers = outlying.located(self._outliers, self._data, data)
         if new.formula:
             model._formula = new.formula
             vars(model)["formula"] = new.formula.text
@@ -114,9 +121,9 @@ class MeanModel(HoldsData, Stored):
             The namespace for other names, or the number of calls above the caller at which to find
             that namespace.
         **kwargs : dict
-            The other arguments of the model's constructor, such as `dates`, `freq` and `missing`,
-            or a VECM's `k_ar_diff`, `coint_rank` and `deterministic`. Here `missing` is "drop" by
-            default.
+            The other arguments of the model's constructor, such as `dates`, `outliers` and
+            `missing`, or a VECM's `k_ar_diff`, `coint_rank` and `deterministic`. Here `missing` is
+            "drop" by default.
 
         Returns
         -------
@@ -146,11 +153,12 @@ class MeanModel(HoldsData, Stored):
     def _maxlags(self, design: Design, maxlags: int | None, extra: int, spare: int = 0) -> int:
         """Check `maxlags`, allowing for `extra` more lags in levels and `spare` observations."""
         nobs = len(self.endog)
-        most = (nobs - spare - design.rows_needed(0)) // (1 + self.neqs) - extra
+        fixed = design.rows_needed(0) + len(self._outliers)
+        most = (nobs - spare - fixed) // (1 + self.neqs) - extra
         if maxlags is None:
             return max(min(round(12 * (nobs / 100) ** 0.25), most), 0)
         if validation.integer("maxlags", maxlags) > most:
-            need = design.rows_needed(maxlags + extra) + spare
+            need = design.rows_needed(maxlags + extra) + len(self._outliers) + spare
             raise ValueError(
                 f"maxlags is too large for the number of observations: {maxlags} needs at least "
                 f"{need} observations, and there are {nobs}."
@@ -158,12 +166,23 @@ class MeanModel(HoldsData, Stored):
             )
         return int(maxlags)
 
+    @property
+    def _starts(self) -> tuple[int, ...]:
+        """The rows at which initial values begin: the first one, and that of each break."""
+        return (0,)
+
+    def _with_dummies(self, design: Design, lags: int) -> Design:
+        """Add the dummies of the outliers that have a residual after this many initial values."""
+        return design.with_dummies(outlying.estimable(self._outliers, lags, self._starts))
+
     def _select_order(
         self, design: Design, maxlags: int | None, first: int, extra: int
     ) -> LagOrderResults:
         maxlags = self._maxlags(design, maxlags, extra)
         first = min(first, maxlags)
-        logs = log_criteria(design.sample(maxlags + extra), first + extra)
+        logs = log_criteria(
+            self._with_dummies(design, maxlags + extra).sample(maxlags + extra), first + extra
+        )
         return LagOrderResults(logs, first, bool(extra))
 
     def _own_design(self, levels: Design, lags: int) -> Design:
@@ -185,6 +204,8 @@ class MeanModel(HoldsData, Stored):
             raise ValueError("bandwidth is used only with adaptive=True. Pass that too.")
         hypothesis = Autocorrelation(LeastSquares(), h)
         longest = self._maxlags(design, maxlags, extra, self.neqs * h) + extra
+        model_design = self._with_dummies(self._own_design(design, longest), longest)
+        design = self._with_dummies(design, longest)
         samples = (design.sample(lags, longest - lags) for lags in range(extra, longest + 1))
         tests = [run_soundly(hypothesis, sample, bootstrap, signif)[1] for sample in samples]
         selection = LagSelection(
@@ -193,7 +214,6 @@ class MeanModel(HoldsData, Stored):
         for note in selection.notes:
             warn(note, BootstrapWarning)
         if adaptive[0]:
-            model_design = self._own_design(design, longest)
             each = [model_design.sample(lags, longest - lags) for lags in range(extra, longest + 1)]
             path = VolatilityPath(self._data, each[-1], adaptive[1])
             criteria = adaptive_criteria(each, path.bandwidth, self._conditioning)

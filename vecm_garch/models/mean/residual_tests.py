@@ -19,6 +19,7 @@ from vecm_garch.core.options import (
 from vecm_garch.diagnostics import autocorrelation
 from vecm_garch.diagnostics.arch import plan_arch
 from vecm_garch.diagnostics.constrained_lm import lm_test
+from vecm_garch.diagnostics.outliers import find_outliers
 from vecm_garch.diagnostics.stability_report import StabilityTestResults, plan_stability
 from vecm_garch.diagnostics.variance_shifts import (
     VarianceProfile,
@@ -27,12 +28,13 @@ from vecm_garch.diagnostics.variance_shifts import (
 )
 from vecm_garch.diagnostics.whiteness import plan_lm, plan_portmanteau
 from vecm_garch.reporting.results import RobustTestResults
+from vecm_garch.reporting.results_table import ResultsTable
 
 BOOTSTRAPS = ("wild", "iid", None, "double")
 
 
 class ResidualTests(FittedMean):
-    """Tests for autocorrelation, ARCH, variance breaks and stability."""
+    """Tests for autocorrelation, ARCH, variance breaks and stability, and a search for outliers."""
 
     @abstractmethod
     def _whiteness_df(self, nlags: int) -> int: ...
@@ -475,6 +477,64 @@ class ResidualTests(FittedMean):
         scheme = validation.choice("bootstrap", bootstrap, WILD)
         draws = DrawOptions(reps, weights, rng, n_jobs, progress).bootstrap(scheme)
         return plan_stability(self._record, kind, trim, draws, signif)
+
+    def find_outliers(self, threshold: float = 5.0) -> ResultsTable:
+        """Find the dates whose residuals are far larger than those around them.
+
+        Parameters
+        ----------
+        threshold : float, default 5.0
+            The number of standard deviations from which one series has an outlier. It is raised a
+            little for several series, so that normal error terms exceed it just as seldom.
+
+        Returns
+        -------
+        ResultsTable
+            A DataFrame with a row for each outlying date, which may have no rows. `size` is in
+            standard deviations, and `series` names the series that is most affected. The columns
+            ``shock[name]`` hold the outlier in the units of each series. Pass the table to the
+            model as ``outliers=``. Dates that already have a dummy are not listed.
+
+        See Also
+        --------
+        diagnose : Tell outliers from GARCH and from a variance break.
+
+        Notes
+        -----
+        This rule is the library's own. It is not published, and is supported by simulations.
+
+        The search uses the residuals e_t of the unrestricted VAR in levels, so the rank and any
+        restrictions play no part. With h_t the leverage and S a robust covariance matrix::
+
+            u_t = e_t / sqrt(1 - h_t),   a = S^-1 u_t,   size = a'u_t / s
+
+        Here s is a robust standard deviation of a'u. It is the largest of those from the whole
+        sample, from the 15 observations before t, and from the 15 after t. It also rises after a
+        large residual, as in an ARCH model. A volatile period therefore holds no outliers.
+
+        One outlier hides the next, because it becomes a regressor. So every suspect first gets a
+        dummy, and the dummies that prove too small are then removed. A date next to a very large
+        outlier needs only about two thirds of the usual size.
+
+        Error terms with heavy tails, such as daily returns, have many large residuals. Model them
+        with ``fit_volatility(dist="t")``, and keep dummies for events that you can name.
+
+        References
+        ----------
+        Lütkepohl, H. (2005). New Introduction to Multiple Time Series Analysis. Springer.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from vecm_garch import RobustVAR
+        >>> data = np.random.default_rng(0).standard_normal((200, 2))
+        >>> data[180:182, 0] = -15, 12
+        >>> found = RobustVAR(data).fit(1).find_outliers()
+        >>> found.index.tolist()
+        [180, 181]
+        >>> res = RobustVAR(data, outliers=found).fit(1)
+        """
+        return find_outliers(self._record, threshold)
 
     def variance_profile(self) -> VarianceProfile:
         """Return the variance profile, which shows when the residuals were most volatile.

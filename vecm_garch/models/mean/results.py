@@ -199,11 +199,10 @@ class MeanResults(ResidualTests, CoefficientTests, ResponseMethods, Summaries, F
         h : int, default 4
             The longest lag of the autocorrelation and ARCH tests.
         volatility : {"ccc", "dcc", "bekk", None}, default "ccc"
-            The GARCH model whose moment conditions are reported if the ARCH test rejects. With
+            The GARCH model whose moment conditions are reported under volatility clustering. With
             None, no model is fitted.
         signif : float, default 0.05
             The significance level. The ARCH test and the variance break test each get half of it.
-            It then also bounds the probability of a false finding of heteroskedasticity.
         reps : int, default 999
             The number of bootstrap replications.
         weights : {"rademacher", "normal", "mammen"}, default "rademacher"
@@ -218,8 +217,8 @@ class MeanResults(ResidualTests, CoefficientTests, ResponseMethods, Summaries, F
         Returns
         -------
         Diagnosis
-            It has the `verdict`, the `advice`, the tests in `table`, and the actual sizes of the
-            asymptotic tests in `sizes`. It also has `summary` and `plot`.
+            It has the `verdict`, the `advice`, the `outliers`, the tests in `table`, and the actual
+            sizes of the asymptotic tests in `sizes`. It also has `summary` and `plot`.
 
         Notes
         -----
@@ -231,9 +230,17 @@ class MeanResults(ResidualTests, CoefficientTests, ResponseMethods, Summaries, F
         `test_constant_variance`. The test of normality is that of Doornik and Hansen (2008). The
         pooled covariance matrix and the variance break test are this library's own.
 
+        The verdict starts from the assessment on which the cautions of all other results rest. That
+        assessment looks for outliers, as `find_outliers` does. It then checks whether large
+        residuals follow each other, and whether their size differs between parts of the sample. If
+        outliers hold more than a fifth of the variance, those checks and the two tests of the
+        variance use a fit with dummies.
+
         The verdict is "shift" if the variance break test rejects. Otherwise it is "garch" if the
-        ARCH test rejects, and "iid" if neither does. With fewer than 60 observations there is no
-        variance break test, and "unknown" replaces "iid".
+        ARCH test rejects. If only the assessment finds heteroskedasticity, the verdict is one of
+        those two, and the advice says that the evidence is mixed. Without heteroskedasticity it is
+        "outliers" or "iid". With fewer than 60 observations there is no variance break test, and
+        "unknown" replaces "iid".
 
         The actual size of an asymptotic test is the fraction of wild bootstrap samples from the
         fitted model in which it rejects a true null hypothesis.

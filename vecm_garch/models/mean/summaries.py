@@ -40,8 +40,10 @@ class Summaries(FittedMean):
         return pd.Series(values, self.names) if self.model._data.labelled else values
 
     def _facts(self) -> dict[str, Any]:
+        outliers = ", ".join(self.model._outliers)
         return super()._facts() | {
             "Deterministic terms": in_words(self._terms),
+            **({"Dummies for outliers": outliers} if outliers else {}),
             "Covariance type": self.cov_type,
             "Log-likelihood": tables.fixed(self.llf, 4),
             "AIC": tables.fixed(self.aic, 5),

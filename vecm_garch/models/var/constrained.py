@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from vecm_garch.core.constraints import with_other_names
 from vecm_garch.core.linalg import Array, null_space
 from vecm_garch.diagnostics.lag_order import penalties
 from vecm_garch.inputs.new_data import NewData
@@ -26,9 +27,10 @@ class ConstrainedVARResults(RobustVARResults, tag="constrained-var-results"):
     _OWN = ("_R", "_q", "_text")
 
     def _refit(self, new: NewData) -> RobustVARResults:
-        options = {"trend": self.trend, "cov_type": self.cov_type}
-        return self.model._with_data(new, True).fit_constrained(
-            self._R, self.k_ar, q=self._q, **options
+        free = super()._refit(new)
+        R = with_other_names(self._R.to_numpy(), self.param_names, free.param_names)
+        return free.model.fit_constrained(
+            R, self.k_ar, q=self._q, trend=self.trend, cov_type=self.cov_type
         )
 
     @cached_property

@@ -28,8 +28,9 @@ from vecm_garch.core.options import (
 from vecm_garch.core.public import public
 from vecm_garch.diagnostics.lag_order import CRITERIA, LagOrderResults, LagSelection
 from vecm_garch.inputs.columns import is_labelled
-from vecm_garch.inputs.data import validate_data
+from vecm_garch.inputs.data import Data, validate_data
 from vecm_garch.inputs.design import Design
+from vecm_garch.inputs.outliers import estimable_or_warn, outlier_rows
 from vecm_garch.models.garch.joint import JointResults
 from vecm_garch.models.garch.joint_estimation import JointRequest, estimate_jointly
 from vecm_garch.models.mean.forecasts import unwrapped
@@ -76,6 +77,10 @@ class RobustVAR(MeanModel, VARCompat, tag="var"):
     missing : {"none", "drop", "raise"}, default "none"
         With "drop", observations that hold a NaN or an infinite value are left out. Otherwise they
         raise an error.
+    outliers : date, label, int, list or DataFrame, optional
+        The observations that each get an impulse dummy in every equation, as dates or as the table
+        of ``find_outliers``. An integer is a position. Forecasts need no future values of these
+        dummies.
 
     Notes
     -----
@@ -83,8 +88,8 @@ class RobustVAR(MeanModel, VARCompat, tag="var"):
 
         y_t = A_1 y_{t-1} + ... + A_p y_{t-p} + D d_t + e_t
 
-    Here d_t holds the deterministic terms and the exogenous regressors. The error term e_t has mean
-    zero given the past, and may have GARCH or variance breaks.
+    Here d_t holds the deterministic terms, the exogenous regressors and any dummies for outliers.
+    The error term e_t has mean zero given the past, and may have GARCH or variance breaks.
 
     References
     ----------
@@ -109,11 +114,26 @@ class RobustVAR(MeanModel, VARCompat, tag="var"):
         dates: Any = None,
         freq: Any = None,
         missing: Missing = "none",
+        *,
+        outliers: Any = None,
     ) -> None:
         # statsmodels' names for unnamed regressors: those in params, or else those in its summary.
         pattern, first = ("x{}", 1) if is_labelled(endog) or is_labelled(exog) else ("exog{}", 0)
         data = validate_data(endog, exog, None, dates, missing, lambda i: pattern.format(i + first))
         super().__init__(data, freq)
+        self._outliers = outlier_rows(data, outliers)
+
+    def _for_lags(self, lags: int) -> "RobustVAR":
+        """Return the model with only the outliers that have a residual at this lag order."""
+        model = copy.copy(self)
+        model._outliers = estimable_or_warn(self._outliers, lags)
+        return model
+
+    def _design(self, trend: str, data: Data | None = None) -> Design:
+        """Return the terms, for the model's data or for others that start at the same date."""
+        return Design.of_var(self._data if data is None else data, trend).with_dummies(
+            self._outliers
+        )
 
     def fit(
         self,
@@ -191,7 +211,6 @@ class RobustVAR(MeanModel, VARCompat, tag="var"):
         validation.flag("verbose", verbose)
         validation.choice("method", method, ("ols", "mle"))
         validation.choice("cov_type", cov_type, COV_TYPES)
-        design = Design.of_var(self._data, trend)
         if validation.choice("ic", ic, (None, *CRITERIA)):
             selection = self.select_order(maxlags, trend)
             lags = selection.selected_orders[ic]
@@ -199,9 +218,11 @@ class RobustVAR(MeanModel, VARCompat, tag="var"):
                 print(f"{selection}\nUsing {lags} based on {ic} criterion")
         else:
             lags = validation.integer("maxlags", 1 if maxlags is None else maxlags)
+        model = self._for_lags(lags)
+        design = model._design(trend)
         sample = design.sample(lags)
         estimated = _estimated(LeastSquares(), sample)
-        return self._assemble(design, sample, *estimated, trend, cov_type)
+        return model._assemble(design, sample, *estimated, trend, cov_type)
 
     def fit_constrained(
         self,
@@ -273,7 +294,7 @@ class RobustVAR(MeanModel, VARCompat, tag="var"):
                 params.flat[np.flatnonzero(row)] = value / row.sum() + 0.0
         attributes = {"_R": pd.DataFrame(R, columns=names), "_q": q, "_text": describe(R, q, names)}
         arguments = params, sigma, trend, cov_type, ConstrainedVARResults
-        return self._assemble(free._design, sample, *arguments, **attributes)
+        return free.model._assemble(free._design, sample, *arguments, **attributes)
 
     def fit_adaptive(
         self, maxlags: int = 1, trend: Trend = "c", *, bandwidth: float | None = None
@@ -331,15 +352,16 @@ class RobustVAR(MeanModel, VARCompat, tag="var"):
         >>> print(f"bandwidth = {res.bandwidth:.1f} observations")
         bandwidth = 1.9 observations
         """
-        design = Design.of_var(self._data, trend)
-        sample = design.sample(validation.integer("maxlags", maxlags))
+        model = self._for_lags(validation.integer("maxlags", maxlags))
+        design = model._design(trend)
+        sample = design.sample(int(maxlags))
         path = VolatilityPath(self._data, sample, bandwidth)
         arguments = *_estimated(WeightedLeastSquares(path.bandwidth), sample), trend, "adaptive"
         attributes: dict[str, Any] = {
             "_given": validate_bandwidth(bandwidth),
             "volatility_path": path,
         }
-        return self._assemble(design, sample, *arguments, AdaptiveVARResults, **attributes)
+        return model._assemble(design, sample, *arguments, AdaptiveVARResults, **attributes)
 
     def _assemble(
         self,
@@ -359,7 +381,7 @@ class RobustVAR(MeanModel, VARCompat, tag="var"):
         state = dict(vars(model.data))
         vars(model.data).update({name: dict(v) for name, v in state.items() if type(v) is dict})
         model.nobs = sample.nobs
-        model.k_trend = len(design.unrestricted) - len(self._data.exog.names)
+        model.k_trend = len(design.unrestricted) - len(self._data.exog.names) - len(self._outliers)
         model.exog_names = design.unrestricted_names + design.lag_names(lags)
         model.data.cov_names = pd.MultiIndex.from_product((model.exog_names, model.endog_names))
         lagged = np.ascontiguousarray(regressors(sample, None)[0].T)

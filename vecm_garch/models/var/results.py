@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
 from statsmodels.base import wrapper
 from statsmodels.tsa.vector_ar.var_model import VARResultsWrapper
 
@@ -60,6 +61,8 @@ class RobustVARResults(MeanResults, VARPlotsCompat, tag="var-results"):
     """
 
     model: "RobustVAR"
+    coefs_exog: Array
+    k_exog_user: int
 
     def __init__(
         self,
@@ -73,14 +76,20 @@ class RobustVARResults(MeanResults, VARPlotsCompat, tag="var-results"):
     ) -> None:
         names = list(model.endog_names)
         dates = model._data.dates
-        super().__init__(
-            model.endog, lagged, params, sigma, lags, model, trend, names, dates, model.exog
-        )  # type: ignore[call-arg]
+        n_dummies = len(model._outliers)
+        exog = model.exog
+        if n_dummies:  # statsmodels finds the lag matrices by counting the columns of exog
+            exog = np.pad(model._data.exog.values, ((0, 0), (0, n_dummies)))
+        super().__init__(model.endog, lagged, params, sigma, lags, model, trend, names, dates, exog)  # type: ignore[call-arg]
+        if n_dummies:  # but its forecasts must not ask for their future values
+            self.exog = model.exog
+            self.k_exog_user -= n_dummies
+            self.coefs_exog = self.coefs_exog[:, :-n_dummies]
         self.exog_names = list(model.exog_names)
         self.cov_type = cov_type
 
     def _design_of(self, data: Data) -> Design:
-        return Design.of_var(data, self.trend)
+        return self.model._design(self.trend, data)
 
     @property
     def _timed(self) -> bool:
@@ -93,8 +102,8 @@ class RobustVARResults(MeanResults, VARPlotsCompat, tag="var-results"):
 
     def _apply_params(self, new: NewData) -> "RobustVARResults":
         check_initial_values(new.data, self.k_ar)
-        design = self._design_of(new.data)
         model = self.model._with_data(new, False)
+        design = model._design(self.trend)
         estimates = self.params.copy(), self.sigma_u.copy()
         sample = design.unchecked(self.k_ar)
         attributes = {name: getattr(self, name) for name in self._OWN} | {"_source": self._fitted}
@@ -128,7 +137,11 @@ class RobustVARResults(MeanResults, VARPlotsCompat, tag="var-results"):
 
     def _in_levels(self, extra_lags: int) -> ObservedSample:
         self._check_estimated_here()
-        return self._design.sample(self.k_ar + extra_lags) if extra_lags else self._sample
+        if not extra_lags:
+            return self._sample
+        lags = self.k_ar + extra_lags
+        design = self.model._with_dummies(Design.of_var(self.model._data, self.trend), lags)
+        return design.sample(lags, extends=self._sample)
 
     def cov_params(self) -> Array:
         """Return the covariance matrix of the coefficients, of the fit's `cov_type`.

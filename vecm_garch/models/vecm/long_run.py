@@ -518,7 +518,10 @@ class LongRun(AlphaBetaTests):
             [fitted_case, validation.choice("other", other, valid)], key=CASES.index
         )
         sample, larger = (
-            model._terms(model._data, c, self.k_ar).sample(self.k_ar) for c in (small, large)
+            model._with_dummies(model._terms(model._data, case, self.k_ar), self.k_ar).sample(
+                self.k_ar
+            )
+            for case in (small, large)
         )
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
         draws = options.chosen("method", self._sound(method), METHODS)

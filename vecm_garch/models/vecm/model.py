@@ -36,6 +36,7 @@ from vecm_garch.core.public import public
 from vecm_garch.diagnostics.lag_order import LagOrderResults
 from vecm_garch.inputs import breaks as shifts
 from vecm_garch.inputs.data import positions, validate_data
+from vecm_garch.inputs.outliers import estimable_or_warn, outlier_rows
 from vecm_garch.models.garch.joint import JointResults
 from vecm_garch.models.garch.joint_estimation import JointRequest, estimate_jointly
 from vecm_garch.models.vecm.adaptive import AdaptiveVECMResults
@@ -111,6 +112,10 @@ class RobustVECM(VECMTerms, tag="vecm"):
     weakly_exogenous : str, int or list, optional
         The series of `endog` that do not adjust to the cointegrating relations. The model is then a
         partial system, which is conditional on those series.
+    outliers : date, label, int, list or DataFrame, optional
+        The observations that each get an impulse dummy in every equation, as dates or as the table
+        of ``find_outliers``. They enter outside the cointegrating relations. An integer is a
+        position. Forecasts need no future values of these dummies.
 
     References
     ----------
@@ -151,6 +156,7 @@ class RobustVECM(VECMTerms, tag="vecm"):
         *,
         breaks: Any = None,
         weakly_exogenous: Any = None,
+        outliers: Any = None,
     ) -> None:
         if isinstance(deterministic, str):
             spelling = _SPELLINGS.get(deterministic.lower(), deterministic.lower())
@@ -169,6 +175,7 @@ class RobustVECM(VECMTerms, tag="vecm"):
         )
         self._breaks = shifts.break_rows(data, breaks)
         shifts.check_breaks(self._breaks, len(data.index), deterministic, self.k_ar)
+        self._outliers = estimable_or_warn(outlier_rows(data, outliers), self.k_ar, self._starts)
         if weakly_exogenous is not None and np.size(weakly_exogenous):
             [conditioning] = positions(self.endog_names, weakly_exogenous=weakly_exogenous)
             self._conditioning = tuple(sorted(conditioning))

@@ -107,7 +107,7 @@ class RobustVECMResults(LongRun, MeanResults, VECMResultsCompat, tag="vecm-resul
         self._sample = sample
         self._restrictions = restrictions
         self.cov_type = cov_type
-        self.exog_coefs = self.exog_coefs[:, : len(model._data.exog.names)]  # without the breaks'
+        self.exog_coefs = self.exog_coefs[:, : len(model._data.exog.names)]  # not the dummies'
         if model.exog_coint is not None:
             self.exog_coint_coefs = self.exog_coint_coefs[: model.exog_coint.shape[1]]
 
@@ -181,7 +181,9 @@ class RobustVECMResults(LongRun, MeanResults, VECMResultsCompat, tag="vecm-resul
 
     def _in_levels(self, extra_lags: int) -> ObservedSample:
         self._check_estimated_here()
-        return self.model._levels_design(self.k_ar + extra_lags).sample(self.k_ar + extra_lags)
+        lags = self.k_ar + extra_lags
+        design = self.model._with_dummies(self.model._levels_design(lags), lags)
+        return design.sample(lags, extends=self._sample)
 
     @property
     def _normal(self) -> tuple[int, ...]:

@@ -20,6 +20,7 @@ from vecm_garch.inputs.data import Data
 from vecm_garch.inputs.dates import span
 from vecm_garch.inputs.design import Design
 from vecm_garch.inputs.new_data import NewData
+from vecm_garch.inputs.outliers import estimable
 from vecm_garch.models.mean.model import MeanModel
 
 
@@ -47,6 +48,10 @@ class VECMTerms(MeanModel, VECM):
         return [self.endog_names[i] for i in self._conditioning]
 
     @property
+    def _starts(self) -> tuple[int, ...]:
+        return 0, *self._breaks.values()
+
+    @property
     def _max_rank(self) -> int:
         return self.neqs - len(self._conditioning)
 
@@ -67,6 +72,8 @@ class VECMTerms(MeanModel, VECM):
         if restart and self._breaks:
             need = self.k_ar + shifts.LEAST[self.deterministic]
             model._breaks = shifts.estimable(model._breaks, len(new.data.index), need)
+        if restart:
+            model._outliers = estimable(model._outliers, self.k_ar, model._starts)
         return model
 
     def _options(self, data: Data) -> dict[str, Any]:
@@ -81,7 +88,7 @@ class VECMTerms(MeanModel, VECM):
     def _design(self, data: Data | None = None) -> Design:
         """Return the terms, for the model's data or for others that start at the same date."""
         data = self._data if data is None else data
-        return self._terms(data, self.deterministic, self.k_ar)
+        return self._terms(data, self.deterministic, self.k_ar).with_dummies(self._outliers)
 
     def _terms(self, data: Data, deterministic: str, lags: int) -> Design:
         seasons = self.seasons, self.first_season
@@ -99,6 +106,7 @@ class VECMTerms(MeanModel, VECM):
             "Deterministic terms": TERMS[self.deterministic],
             "Seasonal dummies": self.seasons - 1 if self.seasons > 1 else "",
             "Breaks": ", ".join(map(str, self.breaks)),
+            "Dummies for outliers": ", ".join(self.outliers),
             "Exogenous regressors": ", ".join(data.exog.labels),
             "Regressors in the cointegrating relations": ", ".join(data.exog_coint.labels),
             "Weakly exogenous": ", ".join(map(str, self.weakly_exogenous)),
@@ -119,7 +127,7 @@ class VECMTerms(MeanModel, VECM):
         return RankHypothesis(self.coint_rank, stat, residuals, case, regimes, self._conditioning)
 
     def _levels_design(self, lags: int) -> Design:
-        """Return the unrestricted VAR that statsmodels uses for lag orders and causality."""
+        """Return the unrestricted VAR of lag orders and causality, without dummies for outliers."""
         outside = self.deterministic.replace("ci", "co").replace("li", "lo")
         shifts.check_breaks(self._breaks, len(self.endog), self.deterministic, lags)
         design = self._terms(self._data, outside, lags)
