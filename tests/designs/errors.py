@@ -54,3 +54,13 @@ class WithOutliers(Errors):
         else:
             shocks[:, :, columns] = np.outer(errors(self.neqs)["iid"].cov[0], self.sizes)
         return shocks
+
+
+class Mixed(Errors):
+    """Linear combinations of other error terms."""
+
+    def __init__(self, source, weights):
+        self.source, self.weights, self.neqs = source, weights, source.neqs
+
+    def _draw(self, rng, count, burn, nobs):
+        return self.weights @ self.source._draw(rng, count, burn, nobs)

@@ -101,3 +101,39 @@ def test_a_short_sample_gets_no_verdict():
     report = next(fits(ERRORS["iid"], 40, 1)).diagnose(rng=0)
     assert report.verdict == "unknown"
     assert "too few observations" in str(report.summary())
+
+
+def test_the_order_for_inference_has_a_spare_lag(fisher):
+    var = RobustVAR(fisher).select_lags(6, reps=199, rng=0)
+    assert var.lags_for_inference == max(var.lags + 1, 4)
+    assert f"`maxlags={var.lags_for_inference}`" in str(var.summary())
+    assert repr(var).endswith(f"for inference {var.lags_for_inference}>")
+    walks = np.random.default_rng(0).standard_normal((100, 3)).cumsum(axis=0)
+    # Only the sample's length can lower the order, so this low level lets every order pass.
+    options = {"maxlags": 1, "h": 1, "signif": 0.001, "reps": 999, "rng": 0}
+    vecm = RobustVECM(walks, deterministic="ci").select_lags(**options)
+    assert (vecm.lags, vecm.lags_for_inference) == (0, 2)
+    assert RobustVAR(np.diff(walks[:25], axis=0)).select_lags(**options).lags_for_inference == 2
+    assert RobustVAR(fisher).select_lags(0, reps=199, rng=0).lags_for_inference is None
+
+
+def test_a_narrow_choice_of_the_rank_says_what_follows(fisher):
+    narrow = RobustVECM(fisher, k_ar_diff=2, deterministic="ci").test_rank(reps=199, rng=0)
+    assert "Run them at the 1% level" in " ".join(narrow.notes)
+    clear = mc.VECMProcess([-0.4, 0], [1, -1]).simulate(300, 0)
+    assert not RobustVECM(clear, deterministic="ci").test_rank(reps=199, rng=0).notes
+
+
+@pytest.mark.filterwarnings("ignore::vecm_garch.VecmGarchWarning")
+@pytest.mark.parametrize("truth", ["iid", "garch"])
+def test_no_note_contradicts_a_verdict_of_iid(truth):
+    for seed, fit in enumerate(fits(ERRORS[truth], 100, 25)):
+        results = (
+            fit,
+            fit.test_causality(0, extra_lags=1),
+            fit.test_whiteness(),
+            fit.get_forecast(2),
+        )
+        text = " ".join(" ".join(str(each.summary()) for each in results).split())
+        if "residuals are heteroskedastic" in text:
+            assert fit.diagnose(2, None, reps=39, rng=seed).verdict in ("garch", "shift")

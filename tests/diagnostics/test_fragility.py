@@ -101,8 +101,10 @@ def test_a_contested_conclusion_is_warned_of(fisher):
     assert caught[0].filename == __file__
     assert test.conclusion == "reject"
     assert "Small-sample p-value: 0.3" in str(test.summary())
+    # After this break the wild test rejects 40% of true nulls, so some samples are contested.
+    fits = [grid.VECM.fit(grid.vecm(errors(5)["rise"]).simulate(100, seed)) for seed in range(10)]
     with pytest.warns(InferenceWarning, match=r"cov='pooled'\).*the pooled LM test gives"):
-        res.lm_autocorr(4, signif=0.15, rng=0)
+        [fit.lm_autocorr(4, reps=99, rng=0) for fit in fits]
 
 
 @quiet
@@ -113,7 +115,10 @@ def test_tests_that_assume_a_constant_variance_say_when_it_moves(fisher):
         var.lm_autocorr(4, "iid", rng=0),
         var.test_inst_causality("infl"),
         vecm.test_rank("asymptotic"),
-        vecm.test_beta([1, -1], "bartlett"),
+        vecm.test_alpha("infl = 0", "asymptotic"),
+        RobustVECM(load("macro"), coint_rank=2, deterministic="co")
+        .fit()
+        .test_beta([[1, 1], [-1, 0], [0, -1]], "bartlett"),
     ):
         assert "heteroskedastic" in test.caution
     assert "cov_type='HC3'" in str(var.summary())

@@ -104,6 +104,8 @@ def later_results():
         "asymmetric bekk": BEKK(resid, structure="diagonal", asymmetric=True, dist="t").fit(),
         "value at risk": risk,
         "breaches": risk.backtest(),
+        "relabelled shocks": shocks.reorder([1, 0]).flip(0),
+        "with outliers": RobustVAR(data, outliers="1980Q2").fit(2),
     }
 
 

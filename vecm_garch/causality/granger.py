@@ -10,6 +10,7 @@ from statsmodels.tsa.vector_ar import hypothesis_test_results as sm
 
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.prepared_test import BatchedTest, PreparedTest
+from vecm_garch.causality.persistence import with_unit_root_caution
 from vecm_garch.coefficients.covariance_names import COVARIANCE_NAMES
 from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.coefficients.wald import WaldOutcome, WaldTestResults, bootstrap_in_words
@@ -18,15 +19,10 @@ from vecm_garch.core.exceptions import prefixed
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.public import public
 from vecm_garch.inputs.data import positions
-from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.regression.system import LeastSquares
 from vecm_garch.reporting import tables
-from vecm_garch.reporting.cautions import cautioned
 from vecm_garch.reporting.comparison import notes_by_name
-from vecm_garch.reporting.results import HypothesisOutcome
 from vecm_garch.reporting.results_table import ResultsTable
-
-NEAR_UNIT_ROOT = 14  # Dickey and Fuller's 5% point of T(1 − root), with a constant
 
 
 def granger_restrictions(
@@ -45,20 +41,6 @@ def granger_restrictions(
     R = np.zeros((len(columns), size))
     R[range(len(columns)), columns] = 1
     return R
-
-
-def with_unit_root_caution(
-    outcome: HypothesisOutcome, sample: SampleBatch, remedy: str = "Use `extra_lags=1`."
-) -> HypothesisOutcome:
-    """Add a caution to a test without extra lags if the VAR may have a unit root."""
-    root = LeastSquares().fit(sample.factor).system(sample).largest_root()
-    if sample.nobs * (1 - root) > NEAR_UNIT_ROOT:
-        return outcome
-    reason = f"the largest root, {root:.3f}, cannot be distinguished from a unit root"
-    if earlier := outcome.size_note:
-        remedies = f"{earlier.remedy} In addition, {reason}. {remedy}"
-        return outcome.with_notes(replace(earlier, remedy=remedies))
-    return cautioned(outcome, reason, remedy)
 
 
 def group_in_words(causing: Sequence[Any], caused: Sequence[Any], verb: str) -> str:
@@ -140,7 +122,8 @@ class Granger:
         def run() -> CausalityTestResults:
             outcome = wald.run(sample, bootstrap, signif)
             if not self.extra_lags:
-                outcome = replace(outcome, outcome=with_unit_root_caution(outcome.outcome, sample))
+                judged = with_unit_root_caution(outcome.outcome, sample, caused, causing)
+                outcome = replace(outcome, outcome=judged)
             sources, targets = ([fit.names[i] for i in group] for group in (causing, caused))
             return CausalityTestResults(outcome, sources, targets, self.extra_lags)
 

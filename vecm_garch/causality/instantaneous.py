@@ -11,10 +11,13 @@ from vecm_garch.causality.granger import group_in_words, series_groups
 from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array
+from vecm_garch.regression.assessment import ResidualAssessment
+from vecm_garch.regression.cross_products import has_volatile_products
 from vecm_garch.regression.least_squares import SANDWICHES, Regression
-from vecm_garch.regression.size_diagnostics import SizeDiagnostics
-from vecm_garch.reporting.cautions import HETEROSKEDASTIC, cautioned
+from vecm_garch.reporting.cautions import cautioned
 from vecm_garch.reporting.results import HypothesisOutcome, RobustTestResults
+
+HEAVY_TAILS = "the residuals have heavy tails, and the test assumes that they are normal"
 
 
 class InstantaneousCausalityResults(
@@ -70,7 +73,10 @@ def run_instantaneous(
     sample = fit.in_levels(0)
     resid = Regression.given(sample, None).resid[0].T
     outcome = instantaneous_causality(resid, groups[0], groups[1], cov in SANDWICHES, signif)
-    if cov not in SANDWICHES and SizeDiagnostics.of(sample).is_heteroskedastic:
-        outcome = cautioned(outcome, HETEROSKEDASTIC, "Use `cov='white'`.")
+    first, second = (resid.T[each.ravel()] for each in np.meshgrid(*groups))
+    if cov not in SANDWICHES and has_volatile_products(first, second):
+        assessment = ResidualAssessment.of(sample)
+        reason = assessment.against_nonrobust_tests if assessment.finding else HEAVY_TAILS
+        outcome = cautioned(outcome, reason, assessment.remedy("Use `cov='white'`."))
     sources, targets = ([fit.names[i] for i in group] for group in groups)
     return InstantaneousCausalityResults(outcome, sources, targets, cov)

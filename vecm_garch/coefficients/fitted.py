@@ -227,11 +227,14 @@ def stderr_notes(
     if not names:
         return []
     if cov == "nonrobust":
-        if not SizeDiagnostics.of(sample).is_heteroskedastic:
+        diagnostics = SizeDiagnostics.of(sample)
+        if not diagnostics.distorts_nonrobust_tests:
             return []
+        assessment = diagnostics.assessment
+        remedy = assessment.remedy("Use `cov_type='HC3'`.")
         return [
-            "The residuals are heteroskedastic, and these standard errors assume a constant "
-            "variance. Use `cov_type='HC3'`."
+            f"{assessment.finding.capitalize()}, and these standard errors assume a constant "
+            f"variance. {remedy}"
         ]
     notes = [f"The standard errors use {COVARIANCE_NAMES[cov]}."]
     notes += texts(sample.terms.exact.notes())

@@ -34,10 +34,14 @@ from vecm_garch.regression.samples import ObservedSample, SampleBatch
 from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 from vecm_garch.regression.system import Estimator
 from vecm_garch.reporting import tables
-from vecm_garch.reporting.cautions import HETEROSKEDASTIC, announced, cautioned
+from vecm_garch.reporting.cautions import announced, cautioned
 from vecm_garch.reporting.results import UNRELIABLE, HypothesisOutcome, RobustTestResults
 
 WALD_COVS = (*SANDWICHES, "nonrobust", "mle")
+
+HC3_WILD = "Use `cov='HC3'` with `bootstrap='wild'`."
+FEW_OBSERVATIONS = "a few observations determine its covariance matrix"
+OTHER_COVARIANCE = "a robust covariance matrix of the tested coefficients is very different"
 
 
 def parse_constraints(
@@ -186,6 +190,24 @@ class WaldOutcome:
     small_sample: float
 
 
+def _with_bootstrap_caution(
+    outcome: HypothesisOutcome, wald: Wald, diagnostics: SizeDiagnostics
+) -> HypothesisOutcome:
+    """Return the outcome of a bootstrap test, with a caution if it may be unreliable."""
+    if wald.residuals != "restricted":
+        if diagnostics.absorbed <= 0.08:
+            return outcome
+        return cautioned(outcome, diagnostics.shortage(), "Use `residuals='restricted'`.")
+    if wald.cov != "HC3" and diagnostics.absorbs_over(0.25):
+        return cautioned(outcome, diagnostics.shortage(), HC3_WILD)
+    # Outliers enter the lags of every series, and with many series they are fitted almost exactly.
+    is_exposed = wald.cov in SANDWICHES and wald.cov != "HC3" and diagnostics.sample.neqs > 2
+    if is_exposed and diagnostics.has_harmful_outliers:
+        assessment = diagnostics.assessment
+        return cautioned(outcome, assessment.finding, assessment.remedy(HC3_WILD))
+    return outcome
+
+
 def _with_size_caution(
     outcome: HypothesisOutcome,
     wald: Wald,
@@ -196,15 +218,8 @@ def _with_size_caution(
     """Return the outcome, with a caution if the test may be unreliable on this sample."""
     diagnostics = SizeDiagnostics.of(sample)
     robust = wald.cov in SANDWICHES
-    remedy = "Use `cov='HC3'` with `bootstrap='wild'`."
     if outcome.draws is not None:
-        restricted = wald.residuals == "restricted"
-        if diagnostics.absorbed > (0.08 if not restricted else 0.24 if robust else 0.13):
-            if not restricted:
-                return cautioned(outcome, diagnostics.shortage(), "Use `residuals='restricted'`.")
-            if wald.cov != "HC3":
-                return cautioned(outcome, diagnostics.shortage(), remedy)
-        return outcome
+        return _with_bootstrap_caution(outcome, wald, diagnostics)
     size = small.size(wald.cov, outcome.crit_value * wald.divisor)
     are_far_apart = max(small_sample_pvalue, outcome.pvalue) > 2 * min(
         small_sample_pvalue, outcome.pvalue
@@ -212,16 +227,16 @@ def _with_size_caution(
     conclusions_differ = (small_sample_pvalue <= outcome.signif) != (
         outcome.pvalue <= outcome.signif
     )
-    if not robust and diagnostics.is_heteroskedastic:
-        reason = HETEROSKEDASTIC
+    if not robust and diagnostics.distorts_nonrobust_tests:
+        reason = diagnostics.assessment.against_nonrobust_tests
     elif diagnostics.absorbed > 0.15:
         reason = diagnostics.shortage()
-    elif size > (1.6 if robust else 2) * outcome.signif or (are_far_apart and conclusions_differ):
-        reason = "a few observations determine its covariance matrix" if robust else HETEROSKEDASTIC
+    elif size > (1.6 if robust else 2.2) * outcome.signif or (are_far_apart and conclusions_differ):
+        reason = FEW_OBSERVATIONS if robust else OTHER_COVARIANCE
     else:
         return outcome
     better = ("the small-sample test", small_sample_pvalue) if small_sample_pvalue < 1 else None
-    return cautioned(outcome, reason, remedy, better)
+    return cautioned(outcome, reason, diagnostics.assessment.remedy(HC3_WILD), better)
 
 
 @single_blas_thread()

@@ -1,5 +1,9 @@
-"""When a test of the rank, α or β may be unreliable, and which method to use instead."""
+"""When a test of the rank, α or β may be unreliable, and which method to use instead.
 
+The tests differ in what distorts them, and docs/size.md shows how well each rule is aimed.
+"""
+
+from collections.abc import Sequence
 from dataclasses import replace
 
 from vecm_garch.bootstrap.engine import Bootstrap
@@ -7,44 +11,97 @@ from vecm_garch.bootstrap.hypothesis import Hypothesis, second_opinion
 from vecm_garch.bootstrap.resampling import WILD
 from vecm_garch.regression.samples import ObservedSample
 from vecm_garch.regression.size_diagnostics import SizeDiagnostics
-from vecm_garch.reporting.cautions import HETEROSKEDASTIC, cautioned
+from vecm_garch.reporting.cautions import cautioned
 from vecm_garch.reporting.results import HypothesisOutcome
 
-# The fraction of the error variance that the fit may absorb before each method is flagged.
-ABSORBED = {"asymptotic": 0.05, "bartlett": 0.1, "iid": 0.15, "wild": 0.15}
-DOUBLE_ABSORBED = 0.235  # for α and β; the double rank test stays reliable beyond it
+# The fraction of the error variance that the fit may absorb in a bootstrap test of α or β.
+ABSORBED = {"iid": 0.18, "wild": 0.18, "double": 0.245}
+DOUBLE_PAYS = 0.15  # from this fraction, the double bootstrap is worth its time
+# The regressors of all equations per observation that a χ² test of α or β can bear.
+CROWDING = {"asymptotic": 0.15, "bartlett": 0.5}
+Z_TESTS_CROWDING = 0.09  # the z-tests of a summary are less accurate than the likelihood ratio
+RANK_CROWDING = 0.25  # the same for the asymptotic rank test, and per equation for the others
+NARROW = 1.5  # the ratio of a rank statistic to its critical value, below which it narrowly rejects
+NARROW_CHOICE = (
+    "The evidence for the last cointegrating relation is narrow. After such a choice of the rank, "
+    "5% tests of alpha and beta can reject up to 20% of true null hypotheses. Run them at the 1% "
+    "level, and take impulse responses from a VAR in levels."
+)
+NO_BETTER_METHOD = (
+    "No other method of this library is more reliable. Use fewer lags, fewer series or a lower "
+    "significance level."
+)
 
 
 def sound_method(diagnostics: SizeDiagnostics) -> str:
     """Return the fastest method that has the correct size on this sample."""
-    return "double" if diagnostics.absorbed > ABSORBED["wild"] else "wild"
+    return "double" if diagnostics.absorbed > DOUBLE_PAYS else "wild"
+
+
+def selection_notes(outcomes: Sequence[HypothesisOutcome], rank: int, neqs: int) -> list[str]:
+    """Return a note if the choice of this rank may distort the tests that follow it."""
+    if not 0 < rank < neqs:
+        return []
+    last_rejected = outcomes[rank - 1]
+    return [NARROW_CHOICE] if last_rejected.statistic < NARROW * last_rejected.crit_value else []
+
+
+def rank_fault(diagnostics: SizeDiagnostics, method: str, n_trends: int) -> str | None:
+    """Return why a test that there are `n_trends` common trends may be unreliable."""
+    if method == "double":
+        return None
+    if method != "wild":
+        # With one trend, only a fall in the variance distorts the test.
+        direction = diagnostics.break_direction
+        is_strong = direction > 0 or diagnostics.inflation(4) > 1.25
+        if direction < 0 or (
+            n_trends > 1 and is_strong and diagnostics.assessment.is_heteroskedastic
+        ):
+            return diagnostics.assessment.against_nonrobust_tests
+    equations = diagnostics.sample.neqs if method == "asymptotic" else 1
+    is_crowded = equations * diagnostics.crowding > RANK_CROWDING
+    return diagnostics.shortage() if is_crowded or diagnostics.has_short_volatile_regime else None
+
+
+def restriction_fault(diagnostics: SizeDiagnostics, method: str, tests_alpha: bool) -> str | None:
+    """Return why a test of restrictions may be unreliable.
+
+    α multiplies stationary regressors, so GARCH and outliers distort its tests the most.
+    """
+    if method not in WILD and (
+        diagnostics.break_direction or (tests_alpha and diagnostics.distorts_nonrobust_tests)
+    ):
+        return diagnostics.assessment.against_nonrobust_tests
+    is_exposed = tests_alpha and (method != "double" or diagnostics.absorbed > 0.1)
+    if is_exposed and diagnostics.has_harmful_outliers:
+        return diagnostics.assessment.finding
+    if method in CROWDING:
+        is_short = diagnostics.sample.neqs * diagnostics.crowding > CROWDING[method]
+    else:
+        is_short = diagnostics.absorbs_over(ABSORBED[method])
+        is_short = is_short or (method != "double" and diagnostics.has_short_volatile_regime)
+    return diagnostics.shortage() if is_short else None
 
 
 def judged(
     outcome: HypothesisOutcome,
-    method: str,
+    fault: str | None,
     hypothesis: Hypothesis,
     sample: ObservedSample,
     bootstrap: Bootstrap | None,
-    double_absorbed: float = 1.0,
 ) -> HypothesisOutcome:
-    """Return the outcome, with a caution if `method` may be unreliable on this sample."""
+    """Return the outcome, with a caution if there is a `fault`."""
+    if fault is None:
+        return outcome
     diagnostics = SizeDiagnostics.of(sample)
-    remedy = f"Use `method={sound_method(diagnostics)!r}`."
-    if method not in WILD and diagnostics.is_heteroskedastic:
-        return cautioned(outcome, HETEROSKEDASTIC, remedy)
+    assessment = diagnostics.assessment
+    method = bootstrap.scheme.name if bootstrap else None
     if method == "double":
-        if diagnostics.absorbed > double_absorbed:
-            remedy = (
-                "No other method of this library is more reliable. Use fewer lags, fewer series "
-                "or a lower significance level."
-            )
-            return cautioned(outcome, diagnostics.shortage(), remedy)
-        return outcome
-    if diagnostics.absorbed <= ABSORBED[method]:
-        return outcome
+        remedy = assessment.remedy("" if assessment.has_outliers else NO_BETTER_METHOD)
+        return cautioned(outcome, fault, remedy)
     better = None
-    if bootstrap:
+    if bootstrap and method == "wild":
         double = replace(bootstrap, scheme=replace(bootstrap.scheme, name="double"))
         better = second_opinion(outcome, "the fast double bootstrap", hypothesis, sample, double)
-    return cautioned(outcome, diagnostics.shortage(), remedy, better)
+    advised = "double" if method == "wild" else sound_method(diagnostics)
+    return cautioned(outcome, fault, assessment.remedy(f"Use `method={advised!r}`."), better)

@@ -9,12 +9,13 @@ from vecm_garch.bootstrap.hypothesis import AsymptoticDistribution, Hypothesis, 
 from vecm_garch.bootstrap.null_model import NullModel, evaluate_safely
 from vecm_garch.bootstrap.prepared_test import BatchedTest, PreparedTest
 from vecm_garch.coefficients.summary import TERMS
-from vecm_garch.cointegration.cautions import DOUBLE_ABSORBED, judged
+from vecm_garch.cointegration.cautions import judged, restriction_fault
 from vecm_garch.cointegration.johansen import ReducedRank
 from vecm_garch.cointegration.methodology import pvalue_source
 from vecm_garch.cointegration.rank.asymptotic import CASES
 from vecm_garch.core.linalg import Array
 from vecm_garch.regression.samples import DeterministicTerms, ObservedSample, SampleBatch
+from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 from vecm_garch.reporting.cautions import announced
 from vecm_garch.reporting.results import RobustTestResults
 
@@ -58,7 +59,8 @@ def plan_terms(
     def run() -> RobustTestResults:
         method = bootstrap.scheme.name if bootstrap else "asymptotic"
         outcome = run_test(hypothesis, sample, bootstrap, signif)
-        outcome = announced(judged(outcome, method, hypothesis, sample, bootstrap, DOUBLE_ABSORBED))
+        fault = restriction_fault(SizeDiagnostics.of(sample), method, tests_alpha=False)
+        outcome = announced(judged(outcome, fault, hypothesis, sample, bootstrap))
         null, other = (f"case {CASES.index(case) + 1} ({TERMS[case]})" for case in cases)
         title = "Likelihood-ratio test of the deterministic terms"
         h0 = f"the deterministic terms are those of {null}, against {other}"

@@ -18,6 +18,11 @@ _PVALUE_SOURCES = {
         "2016)."
     ),
 }
+ASSUMED_KNOWN = "The test takes the lag order and the rank as known, and assumes exact unit roots."
+EXACT_UNIT_ROOTS = (
+    f"{ASSUMED_KNOWN} If a common trend has a root slightly below one, a test of beta can reject "
+    "far too often. `test_beta(H, method='ivx')` allows for such roots."
+)
 SMOOTHED_AGAIN = (
     "The volatility is estimated again on each bootstrap sample, which is vecm_garch's own change "
     "to the published method."

@@ -16,7 +16,7 @@ from vecm_garch.core.notes import issue_warnings, texts
 from vecm_garch.core.options import FigureSize
 from vecm_garch.core.public import public
 from vecm_garch.core.storage import Result
-from vecm_garch.irf.band_draws import shock_draws
+from vecm_garch.irf.band_draws import cosine_count, shock_draws
 from vecm_garch.irf.responses import VarianceShares
 from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.regression.size_diagnostics import SizeDiagnostics
@@ -170,14 +170,10 @@ def _intervals(fit: FitRecord, bootstrap: Bootstrap, signif: float) -> tuple[Arr
     null = recursive_null(sample, fit.estimates, weights, resid)
     drawn = bootstrap.replicate(null)
     df = fit.nobs - len(fit.params)
-    shock_arguments = (
-        VarianceShares("orthogonalized", 1),
-        fit.sigma_u[None],
-        resid,
-        df,
-        SizeDiagnostics.of(sample).has_arch,
-    )
-    roots = shock_draws(*shock_arguments, bootstrap.scheme, len(drawn))[1]
+    shares = VarianceShares("orthogonalized", 1)
+    n_cosines = cosine_count(SizeDiagnostics.of(sample), shares)
+    sigma = fit.sigma_u[None]
+    roots = shock_draws(shares, sigma, resid, df, n_cosines, bootstrap.scheme, len(drawn))[1]
     values = _measures(drawn, roots @ transpose(roots))
     bounds = np.quantile(values, [signif / 2, 1 - signif / 2], axis=0, method="weibull")
     # An information share is a square, so its percentiles never reach 0 or 1. The interval is

@@ -28,7 +28,7 @@ BootstrapResiduals = Literal["restricted", "unrestricted"]
 RankMethod = Literal["wild", "iid", "asymptotic", "double", "adaptive", "bartlett"]
 RankStatistic = Literal["trace", "maxeig"]
 RestrictionMethod = Literal["wild", "asymptotic", "iid", "double"]
-BetaMethod = Literal[RestrictionMethod, "bartlett"]
+BetaMethod = Literal[RestrictionMethod, "bartlett", "ivx"]
 ArchKind = Literal["multivariate", "univariate", "combined"]
 SpilloverMethod = Literal["score", "wald"]
 

@@ -17,6 +17,9 @@ from vecm_garch.reporting import tables
 from vecm_garch.reporting.results import HypothesisOutcome, actual_size, far_from
 
 CRITERIA = ("aic", "bic", "hqic", "fpe")
+# The shortest orders for inference. That of a VECM is lower, as each lag costs the rank test power.
+FEWEST_LAGS = 4
+FEWEST_LAGGED_DIFFERENCES = 2
 NARROW = 3  # a bandwidth, in observations
 COMMON_SAMPLE = (
     "All orders are fitted to the same observations. The criteria are defined as in Lütkepohl "
@@ -130,6 +133,10 @@ class LagSelection(LagOrderResults, tag="lag-selection"):
     lags : int or None
         The shortest order whose residuals pass the test, or None if no order does. For a VECM it
         counts lagged differences.
+    lags_for_inference : int or None
+        The order to use for tests and bands: one more than `lags`, and at least four lags in a VAR
+        or two lagged differences in a VECM. It is lower if the regressors would exceed a third of
+        the observations, and None if `lags` is None.
     aic, bic, hqic, fpe : int
         The order that each criterion chooses.
     table : DataFrame
@@ -152,6 +159,7 @@ class LagSelection(LagOrderResults, tag="lag-selection"):
         vecm: bool,
         tests: Sequence[HypothesisOutcome],
         h: int,
+        longest_affordable: int,
     ) -> None:
         super().__init__(logs, first, vecm)
         self.h = h
@@ -165,6 +173,10 @@ class LagSelection(LagOrderResults, tag="lag-selection"):
         self.rank: int | None = None
         self.lags = int(passed[0]) if len(passed) else None
         self.selected_orders["wild test"] = self.lags
+        self.lags_for_inference: int | None = None
+        if self.lags is not None:
+            generous = max(self.lags + 1, FEWEST_LAGGED_DIFFERENCES if vecm else FEWEST_LAGS)
+            self.lags_for_inference = max(min(generous, longest_affordable), self.lags)
         self.reps = tests[0].reps + tests[0].failed
         self.notes = [
             f"Order {order}: {note}"
@@ -186,6 +198,27 @@ class LagSelection(LagOrderResults, tag="lag-selection"):
         for name, values in criteria.items():
             self.table[f"adaptive {name}"] = values.groupby(level=0).min()
             self.selected_orders[f"adaptive {name}"] = int(values.idxmin()[0])
+
+    def _advice(self) -> list[str]:
+        if self.lags_for_inference is None:
+            return []
+        name = "k_ar_diff" if self.vecm else "maxlags"
+        reason = (
+            "A lag that the test misses distorts them, whereas a spare lag costs little precision."
+        )
+        if self.lags_for_inference == self.lags:
+            reason = "The sample is too short for a spare lag, so a missed lag may distort them."
+        return [
+            f"For tests and bands, use the order {self.lags_for_inference}. {reason} Pass "
+            f"`{name}={self.lags_for_inference}`, which is `lags_for_inference`."
+        ]
+
+    def __repr__(self) -> str:
+        if self.lags_for_inference is None:
+            return super().__repr__()
+        return f"{super().__repr__().removesuffix('>')}; for inference {self.lags_for_inference}>"
+
+    __str__ = __repr__
 
     def _adaptive_table(self) -> list[tables.Table]:
         if self.adaptive is None:
@@ -244,7 +277,7 @@ class LagSelection(LagOrderResults, tag="lag-selection"):
             "and Catani 2012). Where a few observations have very large residuals, the test uses "
             "the pooled covariance matrix, which is the vecm_garch library's own."
         )
-        notes = [verdict, COMMON_SAMPLE, method]
+        notes = [verdict, *self._advice(), COMMON_SAMPLE, method]
         if self.adaptive is not None:
             notes.append(
                 "The adaptive criteria are those of Boswijk, Cavaliere, De Angelis and Taylor "

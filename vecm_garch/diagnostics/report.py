@@ -1,8 +1,6 @@
 """A report on a model's residuals, and on which tests are reliable for them."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -102,8 +100,6 @@ class Diagnosis(Result, tag="diagnosis"):
     """
 
     _not_run: tuple[str, ...] = ()  # tests that were left out, and not for want of observations
-    outliers: ResultsTable | None = None
-    tests_with_dummies: Mapping[str, RobustTestResults] = MappingProxyType({})
 
     def __init__(
         self,

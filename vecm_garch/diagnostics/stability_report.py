@@ -9,19 +9,19 @@ from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.hypothesis import run_test
 from vecm_garch.bootstrap.prepared_test import BatchedTest, PreparedTest
 from vecm_garch.coefficients.record import FitRecord
-from vecm_garch.cointegration.cautions import DOUBLE_ABSORBED
+from vecm_garch.cointegration.cautions import ABSORBED
 from vecm_garch.core import validation
 from vecm_garch.core.options import FigureSize
 from vecm_garch.core.public import public
 from vecm_garch.diagnostics.stability import Cusum, Fluctuation, Stability, SupWald
 from vecm_garch.inputs.dates import show
+from vecm_garch.regression.assessment import FIND_OUTLIERS
 from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 from vecm_garch.reporting import plotting, tables
 from vecm_garch.reporting.cautions import cautioned
 from vecm_garch.reporting.results import HypothesisOutcome, RobustTestResults
 
 TITLES = {"sup-wald": "Sup-Wald", "cusum": "CUSUM", "eigenvalues": "Eigenvalue fluctuation"}
-ABSORBED = {"sup-wald": 0.15, "cusum": 0.15, "eigenvalues": 0.12}  # see cointegration.cautions
 METHODS = {
     "sup-wald": "The sup-Wald test (Andrews 1993) has a bootstrap as in Hansen (2000). Its pooled "
     "covariance matrix is the vecm_garch library's own.",
@@ -195,6 +195,20 @@ def _hypotheses(fit: FitRecord, trim: float) -> dict[str, Stability]:
     return hypotheses
 
 
+def _judged(
+    outcome: HypothesisOutcome, kind: str, is_double: bool, diagnostics: SizeDiagnostics
+) -> HypothesisOutcome:
+    """Return the outcome, with a caution if the test may be unreliable on this sample."""
+    is_exposed = kind == "eigenvalues" or (kind == "sup-wald" and diagnostics.sample.neqs > 2)
+    if is_exposed and diagnostics.has_harmful_outliers:
+        return cautioned(outcome, diagnostics.assessment.finding, FIND_OUTLIERS)
+    if diagnostics.absorbs_over(ABSORBED["double"]):
+        return cautioned(outcome, diagnostics.shortage(), "Use fewer lags or series.")
+    if not is_double and diagnostics.has_short_volatile_regime:
+        return cautioned(outcome, diagnostics.shortage(), "Use `bootstrap='double'`.")
+    return outcome
+
+
 def _run(
     fit: FitRecord, kind: str, hypothesis: Stability, draws: Bootstrap, signif: float
 ) -> StabilityTestResults:
@@ -202,11 +216,7 @@ def _run(
     data = fit.data
     outcome = run_test(hypothesis, sample, draws, signif)
     ends = hypothesis.ends(sample)
-    diagnostics = SizeDiagnostics.of(sample)
-    double = draws.scheme.name == "double"
-    if diagnostics.absorbed > (DOUBLE_ABSORBED if double else ABSORBED[kind]):
-        remedy = "Use fewer lags or series." if double else "Use `bootstrap='double'`."
-        outcome = cautioned(outcome, diagnostics.shortage(), remedy)
+    outcome = _judged(outcome, kind, draws.scheme.name == "double", SizeDiagnostics.of(sample))
     dates = data.timeline[fit.k_ar :]
     path = hypothesis.path(sample)[0]
     date = dates[min(ends[np.nan_to_num(np.abs(path)).max(axis=0).argmax()], len(dates) - 1)]

@@ -6,6 +6,7 @@ from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.hypothesis import AsymptoticDistribution, run_test, second_opinion
 from vecm_garch.bootstrap.prepared_test import BatchedTest, PreparedTest
 from vecm_garch.bootstrap.resampling import WILD
+from vecm_garch.core.notes import Note
 from vecm_garch.diagnostics.autocorrelation import (
     Autocorrelation,
     Portmanteau,
@@ -14,11 +15,15 @@ from vecm_garch.diagnostics.autocorrelation import (
 from vecm_garch.diagnostics.constrained_lm import lm_test
 from vecm_garch.regression.samples import ObservedSample
 from vecm_garch.regression.size_diagnostics import LARGE_RESIDUALS, SizeDiagnostics
-from vecm_garch.reporting.cautions import HETEROSKEDASTIC, announced, cautioned
+from vecm_garch.reporting.cautions import announced, cautioned
 from vecm_garch.reporting.results import HypothesisOutcome, RobustTestResults
 
-FLAGGED = 0.09  # the distortion at which the plain wild test rejects about 10% at the 5% level
-HARMLESS = 0.03  # and about 6%
+# The distortion at which the plain wild test rejects about 10% at the 5% level. Under ARCH it is
+# larger, because the large residuals are spread over the sample.
+FLAGGED = 0.09
+FLAGGED_UNDER_ARCH = 0.55
+HARMLESS = 0.03  # the distortion at which it rejects about 6%
+LOW_POWER = "In a sample as short as this one, the portmanteau test is often conservative."
 
 
 def _distortion(diagnostics: SizeDiagnostics, neqs: int, h: int) -> float:
@@ -28,6 +33,29 @@ def _distortion(diagnostics: SizeDiagnostics, neqs: int, h: int) -> float:
     than the data, and a statistic that is not studentised is smaller on them.
     """
     return diagnostics.excess * neqs * h**0.5
+
+
+def _is_wild_test_distorted(diagnostics: SizeDiagnostics, h: int) -> bool:
+    distortion = _distortion(diagnostics, diagnostics.sample.neqs, h)
+    if distortion <= FLAGGED or not diagnostics.assessment.finding:
+        return False
+    is_concentrated = (
+        diagnostics.break_direction
+        or diagnostics.has_volatile_period
+        or diagnostics.has_harmful_outliers
+    )
+    return bool(is_concentrated) or distortion > FLAGGED_UNDER_ARCH
+
+
+def _is_nonrobust_test_distorted(diagnostics: SizeDiagnostics, h: int, is_lm: bool) -> bool:
+    """Estimate the size of the 5% test from the variance of the autocorrelations."""
+    inflation = diagnostics.inflation(h)
+    if not is_lm:  # in a short sample the portmanteau statistic is too small
+        inflation *= max(1 - 1.3 * h / diagnostics.sample.nobs, 0.1)
+    distribution = AsymptoticDistribution(diagnostics.sample.neqs**2 * h)
+    size = distribution.sf(distribution.isf(0.05) / inflation)
+    is_large = size > 0.075 or (is_lm and diagnostics.break_direction)
+    return bool(is_large and diagnostics.assessment.finding)
 
 
 def _pooled(
@@ -65,17 +93,20 @@ def _run(
     diagnostics = SizeDiagnostics.of(sample)
     remedy = f"Use `lm_autocorr({lm.h}, cov='pooled')`."
     if draws and draws.scheme.name in WILD:
-        if _distortion(diagnostics, sample.neqs, lm.h) <= FLAGGED:
+        if not _is_wild_test_distorted(diagnostics, lm.h):
             return outcome
         pooled = replace(lm, kind="lm", cov="pooled")
         better = second_opinion(outcome, "the pooled LM test", pooled, sample, draws)
-        return announced(cautioned(outcome, LARGE_RESIDUALS, remedy, better))
-    distribution = AsymptoticDistribution(sample.neqs**2 * lm.h)
-    size = distribution.sf(distribution.isf(outcome.signif) / diagnostics.inflation(lm.h))
-    if diagnostics.is_heteroskedastic or (diagnostics.has_arch and size > 1.6 * outcome.signif):
-        return cautioned(outcome, HETEROSKEDASTIC, remedy)
+        return announced(
+            cautioned(outcome, LARGE_RESIDUALS, diagnostics.assessment.remedy(remedy), better)
+        )
+    if _is_nonrobust_test_distorted(diagnostics, lm.h, is_lm):
+        assessment = diagnostics.assessment
+        return cautioned(outcome, assessment.against_nonrobust_tests, assessment.remedy(remedy))
     crowding = (diagnostics.regressors + sample.neqs * lm.h * is_lm) / sample.nobs
-    if not draws and lm.kind != "f" and crowding > (0.3 if lm.kind == "lm" else 0.08):
+    if not draws and not is_lm and crowding > 0.08:
+        return outcome.with_notes(Note("method", LOW_POWER, remedy))
+    if not draws and is_lm and lm.kind != "f" and crowding > (0.4 if lm.kind == "lm" else 0.08):
         return cautioned(outcome, "there are too many regressors for the sample size", remedy)
     return outcome
 

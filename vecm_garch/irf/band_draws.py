@@ -19,14 +19,17 @@ from vecm_garch.core.notes import Note
 from vecm_garch.irf.responses import Parameters, Responses, VarianceShares
 from vecm_garch.regression.least_squares import Regression
 from vecm_garch.regression.samples import SampleBatch
+from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 from vecm_garch.regression.system import Estimates, Estimator, from_moments
 
 BIAS_REPS = 500
 # The number of cosines per T^(2/3). Fewer cosines allow for more persistence. Impulse responses
 # scale with the residuals' standard deviations, which are affected even by GARCH that is too weak
-# to detect. Variance shares do not depend on that scale.
-COSINES = {Responses: 0.18, VarianceShares: 0.4}
+# to detect. Variance shares and responses to a unit effect do not depend on that scale.
+COSINES = 0.18
+SCALE_FREE_COSINES = 0.4
 CLUSTERED_COSINES = 0.1
+MOST_COSINES = 200
 SHRINKAGE = np.linspace(1, 0, 21)
 _BIAS = 2**30
 _SIGMA = 2**30 + 1  # the keys of their random streams
@@ -136,7 +139,14 @@ def slope_draws(
     return centre, draws, bootstrap.cautions(null, len(draws))
 
 
-def cosines(rate: float, nobs: int) -> int:
+def cosine_count(diagnostics: SizeDiagnostics, statistic: Responses | VarianceShares) -> int:
+    """Return the number of cosines that estimate the long-run variance of Σ̂ for a statistic."""
+    nobs = diagnostics.sample.nobs
+    if isinstance(statistic, Responses) and statistic.unit_effect and diagnostics.break_direction:
+        # The first cosines would all measure the same short, volatile regime.
+        return min(MOST_COSINES, nobs - 1)
+    rate = SCALE_FREE_COSINES if statistic.is_scale_free else COSINES
+    rate = CLUSTERED_COSINES if diagnostics.has_arch else rate
     return min(max(3, int(rate * nobs ** (2 / 3))), nobs - 1)
 
 
@@ -167,16 +177,13 @@ def shock_draws(
     sigma: Array,
     resid: Array,
     df: int,
-    has_arch: bool,
+    n_cosines: int,
     scheme: ResamplingScheme,
     count: int,
 ) -> tuple[Array, Array]:
     """Return the statistic's shocks at Σ̂, which has this `df`, and their draws."""
     root = np.linalg.cholesky(sigma)
-    nobs = resid.shape[2]
-    rate = CLUSTERED_COSINES if has_arch else COSINES[type(statistic)]
-    terms = cosines(rate, nobs)
-    errors = covariance_errors((invert_lower(root) @ resid)[0], df, terms, scheme, count)
+    errors = covariance_errors((invert_lower(root) @ resid)[0], df, n_cosines, scheme, count)
     shocks = statistic.perturbed(root, np.concatenate([0 * root, errors]), df)
     return shocks[:1], shocks[1:]
 
@@ -186,7 +193,7 @@ def parameter_draws(
     estimator: Estimator,
     sample: SampleBatch,
     bootstrap: Bootstrap,
-    has_arch: bool,
+    n_cosines: int,
 ) -> tuple[Parameters, Parameters, list[Note]]:
     """Return the statistic's parameters at the draws' centre, their draws, and cautions."""
     estimates = estimator.on(sample)
@@ -196,6 +203,6 @@ def parameter_draws(
     df = nobs - estimator.n_regressors(sample)
     sigma = estimates.sigma(sample.factor) * nobs / df
     central_shocks, shocks = shock_draws(
-        statistic, sigma, resid, df, has_arch, bootstrap.scheme, len(coefs)
+        statistic, sigma, resid, df, n_cosines, bootstrap.scheme, len(coefs)
     )
     return (centre, central_shocks), (coefs, shocks), cautions

@@ -13,24 +13,14 @@ from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core import parallel, validation
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.notes import Note, bootstrap_warning, issue_warnings, texts
-from vecm_garch.irf.band_draws import parameter_draws, shock_draws
+from vecm_garch.irf.band_draws import cosine_count, parameter_draws, shock_draws
+from vecm_garch.irf.cautions import coverage_notes, textbook_faults
 from vecm_garch.irf.descriptions import BandMethod, default_method, normal_method, textbook_method
-from vecm_garch.irf.responses import Parameters, Responses, VarianceShares, impact
+from vecm_garch.irf.responses import Parameters, Responses, VarianceShares
 from vecm_garch.irf.results import LEVELS, Bands
-from vecm_garch.regression.samples import ObservedSample
 from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 
 INTERVALS = {"bc": "bias-corrected percentile", "percentile": "percentile", "hall": "Hall"}
-# With fewer observations than these, the bands of each bootstrap cover less than 90%.
-SHORT = {"block": 400, "iid": 200, "wild": 200}
-SHOCK_SIZE_UNCERTAIN = Note(
-    "coverage",
-    "The residuals show volatility clustering, so the standard deviations of the shocks are hard "
-    "to estimate. Under GARCH, 95% bands cover about 85% at the first horizons. They cover less "
-    "if the error terms have no finite fourth moments.",
-    "The bands of `impulse_responses(kind='unit')` do not depend on those standard deviations.",
-    "caution",
-)
 
 
 def _bounds(estimate: Array, draws: Array, interval: str, signifs: Array) -> Array:
@@ -101,25 +91,6 @@ def _widen(
     most = 1 - _least_share(other_shocks_share, centre, draws, signifs)
     is_own_shock = np.eye(bounds.shape[-1], dtype=bool)
     bounds[1] = np.where(is_own_shock, np.maximum(bounds[1], most), bounds[1])
-
-
-def _known_faults(scheme: str, kind: str, sample: ObservedSample) -> list[Note]:
-    """Return a warning if a textbook bootstrap undercovers here (see docs/size.md)."""
-    if scheme == "wild" and kind != "unit":
-        fault = (
-            "The wild bootstrap leaves out the sampling error of the residual covariance matrix, "
-            "so these bands are far too narrow at short horizons."
-        )
-    elif sample.nobs < SHORT[scheme]:
-        fault = f"With {sample.nobs} observations, the {scheme} bootstrap's bands are too narrow."
-    elif (scheme == "iid" or kind != "unit") and SizeDiagnostics.of(sample).has_arch:
-        fault = (
-            f"The residuals show volatility clustering, so the {scheme} bootstrap's bands are too "
-            "narrow."
-        )
-    else:
-        return []
-    return [bootstrap_warning(fault, "Use `bootstrap='auto'`.")]
 
 
 def _validate_scheme(
@@ -223,14 +194,13 @@ def bands(
     if bootstrap is None:
         return estimate, None
     if corrected:
-        has_arch = SizeDiagnostics.of(sample).has_arch
+        n_cosines = cosine_count(SizeDiagnostics.of(sample), statistic)
         centre, parameters, notes = parameter_draws(
-            statistic, estimator, sample, bootstrap, has_arch
+            statistic, estimator, sample, bootstrap, n_cosines
         )
         bounds = _from_parameters(statistic, centre, parameters, interval, signifs)
         count = len(parameters[0])
-        if has_arch and statistic.kind != "unit":
-            notes.insert(0, SHOCK_SIZE_UNCERTAIN)
+        notes = coverage_notes(sample, statistic) + notes
         method = default_method(bootstrap.scheme, draws_covariance=statistic.kind != "unit")
     else:
         null = recursive_null(
@@ -243,7 +213,7 @@ def bands(
         bounds = _bounds(estimate, draws, interval, signifs)
         count = len(draws)
         notes = bootstrap.cautions(null, count)
-        notes += _known_faults(bootstrap.scheme.name, statistic.kind, sample)
+        notes += textbook_faults(bootstrap.scheme.name, statistic.kind, sample)
         method = textbook_method(bootstrap.scheme)
     return estimate, _described(bounds, signifs, interval, method, count, notes)
 
@@ -264,15 +234,14 @@ def normal_bands(
     bootstrap = options.bootstrap("wild")
     check_size(statistic, fit.neqs, fit.k_ar, bootstrap.reps)
     df = len(resid) - len(fit.params)
-    has_arch = SizeDiagnostics.of(fit.sample).has_arch
+    n_cosines = cosine_count(SizeDiagnostics.of(fit.sample), statistic)
     sigma = (resid.T @ resid / df)[None]
     central_shocks, shocks = shock_draws(
-        statistic, sigma, resid.T[None], df, has_arch, bootstrap.scheme, bootstrap.reps
+        statistic, sigma, resid.T[None], df, n_cosines, bootstrap.scheme, bootstrap.reps
     )
     root = np.linalg.cholesky(sigma)
-    shown = root if isinstance(statistic, VarianceShares) else impact(root, statistic.kind)
-    estimate = finite(lambda: statistic(coefs(None), shown))
+    estimate = finite(lambda: statistic(coefs(None), statistic.shocks(root)))
     method = normal_method(draws_covariance=statistic.kind != "unit")
-    notes = [SHOCK_SIZE_UNCERTAIN] if has_arch and statistic.kind != "unit" else []
+    notes = coverage_notes(fit.sample, statistic)
     drawn = (coefs(None), central_shocks), (coefs(bootstrap), shocks)
     return estimate, percentile_bands(statistic, *drawn, signif, method, notes)

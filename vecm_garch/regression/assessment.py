@@ -16,7 +16,11 @@ from vecm_garch.regression.samples import ObservedSample
 
 LEVEL = 0.01  # of each of the two checks of a constant variance
 MEMORY = 0.6  # of the weights on the recent absolute residuals
-DOMINANT = 0.2  # the outliers' share of the squared residuals from which they distort inference
+# The outliers' share of the squared residuals from which they distort inference. It is lower if one
+# is too large to come from merely skewed or heavy-tailed shocks.
+DOMINANT = 0.35
+DOMINANT_IF_EXTREME = 0.2
+EXTREME = 7.5  # standard deviations
 FIND_OUTLIERS = "Give the outliers dummies with `outliers=res.find_outliers()`."
 
 
@@ -56,12 +60,13 @@ class ResidualAssessment:
     """What the residuals of the unrestricted VAR in levels are like.
 
     `outlier_share` is the fraction of the squared residuals that the `outliers` hold, in the
-    combination of the series where it is largest. If it is `DOMINANT`, the two checks of the
-    variance use the residuals that remain once the outliers have dummies.
+    combination of the series where it is largest. `has_outliers` says whether that is enough to
+    distort inference. The two checks of the variance then use the fit with dummies.
     """
 
     outliers: Outliers
     outlier_share: float
+    has_outliers: bool
     has_clustering: bool
     has_uneven_variance: bool
 
@@ -83,18 +88,15 @@ class ResidualAssessment:
             ordinary = outliers.std_resid.T @ outliers.std_resid
             whitening = whitener(ordinary + outliers.shocks.T @ outliers.shocks)
             share = float(np.linalg.norm(outliers.shocks @ whitening.T, 2) ** 2)
-        if share > DOMINANT or not len(outliers):
+        has_outliers = share > (DOMINANT_IF_EXTREME if any(outliers.sizes > EXTREME) else DOMINANT)
+        if has_outliers or not len(outliers):
             resid = outliers.std_resid
         resid = np.delete(resid, np.flatnonzero(~resid.any(axis=1)), axis=0)
         lengths = np.linalg.norm(resid @ whitener(resid.T @ resid).T, axis=1)
         sizes = np.vstack([lengths, np.abs(resid.T) / np.linalg.norm(resid, axis=0)[:, None]])
         has_clustering = _rejects(special.ndtr(-clustering(sizes)))
-        return cls(outliers, share, has_clustering, _rejects(special.kolmogorov(_cusum(sizes))))
-
-    @property
-    def has_outliers(self) -> bool:
-        """Whether outliers hold enough of the variance to distort inference."""
-        return self.outlier_share > DOMINANT
+        is_uneven = _rejects(special.kolmogorov(_cusum(sizes)))
+        return cls(outliers, share, has_outliers, has_clustering, is_uneven)
 
     @property
     def is_heteroskedastic(self) -> bool:
@@ -109,6 +111,11 @@ class ResidualAssessment:
                 " and have outliers" if self.has_outliers else ""
             )
         return "the residuals have outliers" if self.has_outliers else ""
+
+    @property
+    def against_nonrobust_tests(self) -> str:
+        """The `finding` as the reason why a nonrobust test may be unreliable."""
+        return f"{self.finding}, and the test assumes a constant variance"
 
     def remedy(self, other: str) -> str:
         """Return a remedy, after the advice on outliers if there are any."""

@@ -6,8 +6,6 @@ from vecm_garch.core.notes import Note, issue_warnings, with_code
 from vecm_garch.reporting import tables
 from vecm_garch.reporting.results import HypothesisOutcome
 
-HETEROSKEDASTIC = "the residuals are heteroskedastic and the test assumes a constant variance"
-
 
 def size_caution(reason: str, remedy: str) -> Note:
     return Note("size", f"This test may be unreliable, because {reason}.", remedy, "caution")

@@ -1,6 +1,6 @@
 """The results of ``identify``."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, Literal
@@ -17,13 +17,13 @@ from vecm_garch.bootstrap.hypothesis import (
 from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.cointegration.common_trends import long_run_impact
 from vecm_garch.core import parallel, validation
-from vecm_garch.core.exceptions import InferenceWarning, warn
+from vecm_garch.core.exceptions import InferenceWarning, silenced, warn
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.notes import issue_warnings, texts, with_code
 from vecm_garch.core.options import FigureSize, StructuralBootstrap, WildWeights
 from vecm_garch.core.public import public
 from vecm_garch.core.storage import Result
-from vecm_garch.irf.responses import Cumulation, Responses, VarianceShares
+from vecm_garch.irf.responses import Responses, VarianceShares
 from vecm_garch.irf.results import ResponseBands
 from vecm_garch.regression.least_squares import as_params
 from vecm_garch.reporting import plotting, tables
@@ -32,8 +32,9 @@ from vecm_garch.structural import summaries
 from vecm_garch.structural.historical_decomposition import HistoricalDecomposition, contributions
 from vecm_garch.structural.identification_tests import IdentificationResults
 from vecm_garch.structural.schemes.base import Scheme, Values
-from vecm_garch.structural.schemes.registry import in_order
-from vecm_garch.structural.shock_bands import shock_bands
+from vecm_garch.structural.schemes.registry import in_order, shock_names
+from vecm_garch.structural.schemes.relabelled import RelabelledScheme
+from vecm_garch.structural.shock_bands import own_series, shock_bands, shock_positions
 
 _CHI_SQUARE = "The likelihood ratio is compared with its asymptotic chi-square distribution."
 
@@ -146,6 +147,74 @@ class StructuralResults(Result, tag="structural-results"):
     def shock_volatility(self) -> pd.DataFrame:
         """The standard deviation that the scheme gives each shock at each date."""
         return pd.DataFrame(self._scheme.volatility.T, self._dates, self.shock_names)
+
+    def _relabelled(self, order: Sequence[int], signs: Array, names: Any) -> "StructuralResults":
+        with silenced(InferenceWarning):  # weak identification has been warned of already
+            return StructuralResults(RelabelledScheme(self._scheme, np.array(order), signs), names)
+
+    def reorder(self, order: Sequence[Any], names: Any = None) -> "StructuralResults":
+        """Return the same shocks in another order.
+
+        Identification by heteroskedasticity does not say which shock is which. Once you have
+        interpreted them, put them in order and name them. Nothing is estimated again.
+
+        Parameters
+        ----------
+        order : list of str or list of int
+            The names or positions of all the shocks, in their new order.
+        names : list, optional
+            New names for the reordered shocks. By default each shock keeps its name.
+
+        Returns
+        -------
+        StructuralResults
+            New results, whose estimates, responses and decompositions all have that order.
+
+        Examples
+        --------
+        >>> from statsmodels.datasets import macrodata
+        >>> from vecm_garch import RobustVAR
+        >>> data = macrodata.load_pandas().data[["infl", "tbilrate"]].iloc[1:]
+        >>> svar = RobustVAR(data).fit(3).identify("cholesky")
+        >>> svar.reorder(["shock2", "shock1"], names=["policy", "prices"]).shock_names
+        ['policy', 'prices']
+        """
+        places = shock_positions("order", order, self.shock_names)
+        if len(places) != len(self.shock_names):
+            raise ValueError(f"order must name each of the shocks {self.shock_names} once.")
+        kept = [self.shock_names[j] for j in places]
+        names = kept if names is None else shock_names(names, [], len(places))
+        return self._relabelled(places, np.ones(len(places)), names)
+
+    def flip(self, shocks: Any) -> "StructuralResults":
+        """Return the same results with the signs of some shocks reversed.
+
+        The data do not determine a shock's sign. Flip it to show, for example, a cut in the
+        interest rate instead of a rise. Nothing is estimated again.
+
+        Parameters
+        ----------
+        shocks : str, int or list
+            The names or positions of the shocks.
+
+        Returns
+        -------
+        StructuralResults
+            New results. Those shocks, their impacts and their responses have the opposite sign.
+            Variance shares, historical contributions and responses to a unit effect are unchanged.
+
+        Examples
+        --------
+        >>> from statsmodels.datasets import macrodata
+        >>> from vecm_garch import RobustVAR
+        >>> data = macrodata.load_pandas().data[["infl", "tbilrate"]].iloc[1:]
+        >>> svar = RobustVAR(data).fit(3).identify("cholesky", names=["prices", "policy"])
+        >>> print(f"{svar.flip('policy').impact.loc['tbilrate', 'policy']:.2f}")
+        -0.80
+        """
+        signs = np.ones(len(self.shock_names))
+        signs[shock_positions("shocks", shocks, self.shock_names)] = -1
+        return self._relabelled(range(len(signs)), signs, self.shock_names)
 
     def test_identification(self, *, signif: float = 0.05) -> IdentificationResults:
         """Test whether the data identify the structural shocks.
@@ -313,6 +382,7 @@ class StructuralResults(Result, tag="structural-results"):
         bootstrap: StructuralBootstrap | None = "auto",
         *,
         cumulative: bool | str | Sequence[Any] = False,
+        unit_effect: bool | Mapping[Any, Any] = False,
         regime: int = 0,
         signif: float = 0.05,
         reps: int = 999,
@@ -321,7 +391,7 @@ class StructuralResults(Result, tag="structural-results"):
         n_jobs: int | None = None,
         progress: bool | None = None,
     ) -> ResponseBands:
-        """Compute the responses to structural shocks of one standard deviation, with bands.
+        """Compute the responses to the structural shocks, with bands.
 
         Parameters
         ----------
@@ -337,6 +407,10 @@ class StructuralResults(Result, tag="structural-results"):
             Whether to sum the responses over the horizons, or the names of the series whose
             responses are summed. The cumulative response of a growth rate is the response of its
             level.
+        unit_effect : bool or dict, default False
+            Whether to scale each shock so that it moves its own series by one unit on impact. Shock
+            j belongs to series j, unless a dict such as ``{"policy": "tbilrate"}`` names another
+            series for it. The bands are then more reliable under heteroskedasticity.
         regime : int, default 0
             Under variance breaks, the regime that gives the shocks their standard deviations. The
             first regime is 0.
@@ -363,7 +437,10 @@ class StructuralResults(Result, tag="structural-results"):
         -----
         The response at horizon h is Φ_h P, where Φ_h is the moving-average matrix of the model in
         levels and P is `impact` (Kilian and Lütkepohl 2017). In a later variance regime, each
-        column of P is multiplied by the relative standard deviation of its shock.
+        column of P is multiplied by the relative standard deviation of its shock. A shock has the
+        size of one standard deviation. With `unit_effect`, each column of P is instead divided by
+        its entry for the shock's own series, in the estimate and in each draw (Stock and Watson
+        2016).
 
         The bands are pointwise percentile bands. Their bootstraps are this library's own, and are
         supported by simulations and not by a proof. The slope coefficients are corrected for bias
@@ -380,6 +457,10 @@ class StructuralResults(Result, tag="structural-results"):
         Kilian, L. and Lütkepohl, H. (2017). Structural Vector Autoregressive Analysis. Cambridge
         University Press.
 
+        Stock, J. H. and Watson, M. W. (2016). Dynamic factor models, factor-augmented vector
+        autoregressions, and structural vector autoregressions in macroeconomics. Handbook of
+        Macroeconomics 2, 415-525.
+
         Examples
         --------
         >>> from statsmodels.datasets import macrodata
@@ -391,10 +472,10 @@ class StructuralResults(Result, tag="structural-results"):
         0.56
         """
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
-        statistic = Responses.parse(
-            "orthogonalized", periods, Cumulation.parse(cumulative, self._scheme.fit.names)
-        )
-        return self._bands(statistic, regime, options, bootstrap, signif)
+        names = self._scheme.fit.names
+        own = own_series(unit_effect, self.shock_names, names, self.impact.to_numpy())
+        statistic = Responses.parse(names, "orthogonalized", periods, cumulative, None, bool(own))
+        return self._bands(statistic, regime, options, bootstrap, signif, own)
 
     def variance_decomposition(
         self,
@@ -479,15 +560,10 @@ class StructuralResults(Result, tag="structural-results"):
         0.70
         """
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
-        return self._bands(
-            VarianceShares.parse(
-                "orthogonalized", periods, Cumulation.parse(cumulative, self._scheme.fit.names)
-            ),
-            regime,
-            options,
-            bootstrap,
-            signif,
+        statistic = VarianceShares.parse(
+            self._scheme.fit.names, "orthogonalized", periods, cumulative
         )
+        return self._bands(statistic, regime, options, bootstrap, signif)
 
     def conf_int(self, alpha: float = 0.05, **options: Any) -> pd.DataFrame:
         """Return the impact matrix with bootstrap confidence intervals.
@@ -497,8 +573,8 @@ class StructuralResults(Result, tag="structural-results"):
         alpha : float, default 0.05
             The significance level. The nominal coverage is 1 - `alpha`.
         **options
-            The arguments `bootstrap` (default "auto"), `regime` (default 0), `reps` (default 999),
-            `weights`, `rng`, `n_jobs` and `progress` of `impulse_responses`.
+            The arguments `bootstrap` (default "auto"), `unit_effect`, `regime` (default 0), `reps`
+            (default 999), `weights`, `rng`, `n_jobs` and `progress` of `impulse_responses`.
 
         Returns
         -------

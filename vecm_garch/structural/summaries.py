@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from vecm_garch.inputs.dates import span
 from vecm_garch.reporting import tables
-from vecm_garch.structural.schemes.base import LikelihoodScheme, Scheme, Values
+from vecm_garch.structural.schemes.base import Scheme, Values
 
 TITLES = {
     "impact": "Impact of each shock",
@@ -70,7 +71,7 @@ def summary(
         "Sample": span(fit.data.index[fit.k_ar :]),
         "Observations": fit.nobs,
     }
-    if isinstance(scheme, LikelihoodScheme):
+    if not np.isnan(scheme.llf):
         facts["Log-likelihood"] = tables.fixed(scheme.llf, 4)
         facts["Overidentifying restrictions"] = scheme.df
     explained = "Asymptotic standard errors are in parentheses. " if errors else ""

@@ -8,12 +8,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vecm_garch.bootstrap.engine import Bootstrap
-from vecm_garch.cointegration.cautions import judged
+from vecm_garch.cointegration.cautions import judged, rank_fault
 from vecm_garch.cointegration.rank.johansen import RankHypothesis
 from vecm_garch.cointegration.restrictions.bartlett import state_of, trace
 from vecm_garch.core.linalg import Array, orthonormal, transpose
 from vecm_garch.core.notes import Note
 from vecm_garch.regression.samples import ObservedSample, SampleBatch
+from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 from vecm_garch.regression.system import Estimates
 from vecm_garch.reporting.results import HypothesisOutcome
 
@@ -87,7 +88,8 @@ class BartlettRank(RankHypothesis):
             method="Bartlett correction",
             pvalue_asymptotic=float(distribution.sf(outcome.statistic * factor)),
         ).with_notes(Note("method", f"The Bartlett factor is {factor:.3f}."))
-        return judged(outcome, "bartlett", self, sample, None)
+        fault = rank_fault(SizeDiagnostics.of(sample), "bartlett", sample.neqs - self.rank)
+        return judged(outcome, fault, self, sample, None)
 
 
 def corrected(null: RankHypothesis, plain: bool) -> BartlettRank:

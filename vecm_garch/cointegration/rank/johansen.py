@@ -11,7 +11,7 @@ from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.hypothesis import Hypothesis, run_tests
 from vecm_garch.bootstrap.null_model import NullModel
 from vecm_garch.bootstrap.prepared_test import BatchedTest, PreparedTest
-from vecm_garch.cointegration.cautions import judged
+from vecm_garch.cointegration.cautions import judged, rank_fault, selection_notes
 from vecm_garch.cointegration.johansen import ReducedRank
 from vecm_garch.cointegration.partial import adjusting
 from vecm_garch.cointegration.rank import simulated
@@ -29,6 +29,7 @@ from vecm_garch.core.notes import issue_warnings, texts, with_code
 from vecm_garch.core.public import public
 from vecm_garch.core.storage import Result
 from vecm_garch.regression.samples import ObservedSample, SampleBatch
+from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 from vecm_garch.regression.system import LeastSquares
 from vecm_garch.reporting import tables
 from vecm_garch.reporting.cells import NULL_HEADER
@@ -135,7 +136,9 @@ class RankHypothesis(Hypothesis):
     def judged(
         self, outcome: HypothesisOutcome, sample: ObservedSample, draws: Bootstrap | None
     ) -> HypothesisOutcome:
-        return judged(outcome, draws.scheme.name if draws else "asymptotic", self, sample, draws)
+        method = draws.scheme.name if draws else "asymptotic"
+        fault = rank_fault(SizeDiagnostics.of(sample), method, sample.neqs - self.rank)
+        return judged(outcome, fault, self, sample, draws)
 
 
 @public
@@ -199,6 +202,7 @@ class RankTestResults(Result, tag="rank-test"):
         self.caution = contested[0] if contested else bearing[0].caution
         shared = texts(n for n in with_code(outcomes[0].notes, "method") if n in outcomes[-1].notes)
         self.notes = [*texts(model._trend_notes()), *notes, *shared, *filter(None, [self.caution])]
+        self.notes += selection_notes(outcomes, self.rank, model.neqs)
         columns = ["test_statistic", "crit_value", "pvalue", "pvalue_asymptotic"]
         roots = {} if eigenvalues is None else {"eigenvalue": eigenvalues}
         cells = roots | {c: [getattr(t, c) for t in self.tests] for c in columns}

@@ -79,6 +79,10 @@ class AcrossVectorRestrictions(Restrictions, tag="restrictions-across-vectors"):
     def n_loadings(self) -> int:
         return self.span_alpha.shape[1]
 
+    @property
+    def beta_spans(self) -> tuple[Array, ...]:
+        return tuple(np.split(np.column_stack([self.origin, self.span_beta]), len(self.beta)))
+
     def free_directions(self) -> tuple[Array, Array]:
         return self.span_beta, self.span_alpha
 

@@ -11,14 +11,20 @@ from vecm_garch.bootstrap.hypothesis import AsymptoticDistribution, Hypothesis, 
 from vecm_garch.bootstrap.null_model import NullModel
 from vecm_garch.bootstrap.prepared_test import BatchedTest, PreparedTest
 from vecm_garch.coefficients.weighted_wald import ESTIMATED_WEIGHTS
-from vecm_garch.cointegration.cautions import DOUBLE_ABSORBED, judged
-from vecm_garch.cointegration.methodology import SMOOTHED_AGAIN, pvalue_source
+from vecm_garch.cointegration.cautions import judged, restriction_fault
+from vecm_garch.cointegration.methodology import (
+    ASSUMED_KNOWN,
+    EXACT_UNIT_ROOTS,
+    SMOOTHED_AGAIN,
+    pvalue_source,
+)
 from vecm_garch.cointegration.rank.asymptotic import CASES
 from vecm_garch.cointegration.restrictions.bartlett import bartlett_factor
 from vecm_garch.cointegration.restrictions.linear import Restrictions
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.public import public
 from vecm_garch.regression.samples import ObservedSample, SampleBatch
+from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 from vecm_garch.reporting import tables
 from vecm_garch.reporting.cautions import announced, cautioned
 from vecm_garch.reporting.cells import Cell
@@ -96,14 +102,15 @@ class BartlettCorrected(LikelihoodRatio):
 
 @public
 class RestrictionTestResults(RobustTestResults, tag="restriction-test"):
-    """The result of a likelihood-ratio test of restrictions on α or β.
+    """The result of a test of restrictions on α or β.
 
     It also has the attributes of `RobustTestResults`.
 
     Attributes
     ----------
     lr_statistic : float
-        The likelihood ratio without a Bartlett correction. `pvalue_asymptotic` is its χ² p-value.
+        The likelihood ratio without a Bartlett correction. `pvalue_asymptotic` is its χ² p-value,
+        except in an IVX test.
     bartlett_factor : float or None
         The Bartlett factor, if it is used. `test_statistic` is then `lr_statistic` divided by it.
     restricted : RobustVECMResults
@@ -134,6 +141,27 @@ class RestrictionTestResults(RobustTestResults, tag="restriction-test"):
                 f"{self.lr_statistic:.4f}, and its p-value is "
                 f"{tables.pvalue(self.pvalue_asymptotic)}."
             )
+
+    @classmethod
+    def _of_ivx(
+        cls,
+        outcome: HypothesisOutcome,
+        h0: str,
+        restricted: Any,
+        lr_statistic: float,
+        methodology: str,
+    ) -> "RestrictionTestResults":
+        """Return the result of an IVX test, which only reports the likelihood ratio."""
+        note = (
+            "The IVX test has much less power than the likelihood-ratio test, so use it as a "
+            "second opinion. If only the likelihood-ratio test rejects, a root slightly below one "
+            "may be the reason."
+        )
+        results = cls(outcome, h0, restricted, None, [note], methodology)
+        results.title = "IVX test of the cointegrating vectors"
+        results.method = results.inference = "IVX"
+        results.lr_statistic = lr_statistic
+        return results
 
     def _details(self) -> list[tables.Table]:
         fit = self.restricted
@@ -190,11 +218,14 @@ def plan_likelihood_ratio(
                     f"cointegrating relations and differences are not stationary. {_REMEDY}"
                 )
         outcome = run_test(hypothesis, sample, bootstrap, signif)
-        outcome = judged(outcome, method, hypothesis, sample, bootstrap, DOUBLE_ABSORBED)
+        tests_alpha = restrictions.n_loadings < restrictions.lifted().n_loadings
+        fault = restriction_fault(SizeDiagnostics.of(sample), method, tests_alpha)
+        outcome = judged(outcome, fault, hypothesis, sample, bootstrap)
         if restricted.cov_type == "adaptive" and not bootstrap:
             outcome = cautioned(outcome, ESTIMATED_WEIGHTS, "Use `method='wild'`.")
         outcome = announced(outcome)
         notes = [] if restrictions.identified() else [_NOT_IDENTIFIED]
+        notes.append(EXACT_UNIT_ROOTS if restrictions.restricts_beta else ASSUMED_KNOWN)
         methodology = _methodology(restrictions, method, restricted.cov_type == "adaptive")
         return RestrictionTestResults(
             outcome, restrictions.text, restricted, factor, notes, methodology

@@ -57,6 +57,15 @@ class Restrictions(Stored, tag="cointegration-restrictions"):
         return bool(self.alpha) and self.n_loadings < len(self.alpha) * len(self.alpha[0])
 
     @property
+    def beta_spans(self) -> tuple[Array, ...]:
+        """For each cointegrating vector, columns that span the values that it can take."""
+        return self.beta
+
+    @property
+    def restricts_beta(self) -> bool:
+        return any(matrix_rank(span) < len(span) for span in self.beta_spans)
+
+    @property
     def n_loadings(self) -> int:
         return sum(span.shape[1] for span in self.alpha)
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from vecm_garch.cointegration.methodology import EXACT_UNIT_ROOTS
 from vecm_garch.cointegration.restrictions.likelihood_ratio import RestrictionTestResults
 from vecm_garch.reporting import tables
 from vecm_garch.reporting.comparison import notes_by_name
@@ -41,7 +42,7 @@ def _summary(names: Sequence[Any], tests: TestsBySeries, method: str) -> tables.
             cautions.append([test.caution or ""])
         if rows:
             panels.append(tables.Table(title, headers, rows))
-    notes = [NULLS, method, *notes_by_name(labels, cautions)]
+    notes = [NULLS, method, EXACT_UNIT_ROOTS, *notes_by_name(labels, cautions)]
     return tables.Summary(panels, notes, "Tests on each series")
 
 

@@ -17,7 +17,7 @@ from vecm_garch.forecasting.forecaster import MeanParameters
 from vecm_garch.forecasting.future_errors import FutureErrors
 from vecm_garch.inputs.new_data import NewData
 from vecm_garch.irf.bands import normal_bands
-from vecm_garch.irf.responses import Cumulation, Responses, VarianceShares
+from vecm_garch.irf.responses import Responses, VarianceShares
 from vecm_garch.irf.results import ResponseBands
 from vecm_garch.models.garch.results import VolatilityResults
 from vecm_garch.models.mean.forecasts import Forecasts, unwrapped
@@ -142,6 +142,8 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
         kind: ResponseKind = "orthogonalized",
         *,
         cumulative: bool | str | Sequence[Any] = False,
+        order: Sequence[Any] | None = None,
+        unit_effect: bool = False,
         signif: float = 0.05,
         reps: int = 999,
         rng: Seed = None,
@@ -159,6 +161,13 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
             (1998), or a unit change in one error term.
         cumulative : bool, str or list, default False
             Whether to add the responses up over the horizons, or the series for which to do so.
+        order : list of str, optional
+            The names of all the series, in the order of the Cholesky decomposition. The default is
+            the order of the columns. The result keeps the layout of the columns, and names each
+            shock after its own series.
+        unit_effect : bool, default False
+            Whether to scale each shock so that it moves its own series by one unit on impact. The
+            bands are then narrower, and more reliable under heteroskedasticity.
         signif : float, default 0.05
             The significance level. The bands have the coverage 1 - `signif` at each horizon.
         reps : int, default 999
@@ -204,10 +213,17 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
         """
         if self._is_two_step:
             return self._first.impulse_responses(
-                periods, kind, cumulative=cumulative, signif=signif, reps=reps, rng=rng
+                periods,
+                kind,
+                cumulative=cumulative,
+                order=order,
+                unit_effect=unit_effect,
+                signif=signif,
+                reps=reps,
+                rng=rng,
             )
         return self._bands(
-            Responses.parse(kind, periods, Cumulation.parse(cumulative, self._first.names)),
+            Responses.parse(self._first.names, kind, periods, cumulative, order, unit_effect),
             signif,
             reps,
             rng,
@@ -219,6 +235,7 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
         kind: ShareKind = "orthogonalized",
         *,
         cumulative: bool | str | Sequence[Any] = False,
+        order: Sequence[Any] | None = None,
         signif: float = 0.05,
         reps: int = 999,
         rng: Seed = None,
@@ -238,6 +255,10 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
         cumulative : bool, str or list, default False
             The series for which to decompose the forecast error of the cumulated series, such as
             the level of a growth rate. True means all series.
+        order : list of str, optional
+            The names of all the series, in the order of the Cholesky decomposition. The default is
+            the order of the columns. The result keeps the layout of the columns, and names each
+            shock after its own series.
         signif : float, default 0.05
             The significance level. The bands have the coverage 1 - `signif` at each horizon.
         reps : int, default 999
@@ -283,10 +304,10 @@ class JointDynamics(LikelihoodEstimates, Forecasts):
         """
         if self._is_two_step:
             return self._first.variance_decomposition(
-                periods, kind, cumulative=cumulative, signif=signif, reps=reps, rng=rng
+                periods, kind, cumulative=cumulative, order=order, signif=signif, reps=reps, rng=rng
             )
         return self._bands(
-            VarianceShares.parse(kind, periods, Cumulation.parse(cumulative, self._first.names)),
+            VarianceShares.parse(self._first.names, kind, periods, cumulative, order),
             signif,
             reps,
             rng,

@@ -7,8 +7,11 @@ import numpy as np
 from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.causality import granger
 from vecm_garch.causality.from_estimates import wald_outcome, with_sample_judged
+from vecm_garch.causality.persistence import with_unit_root_caution
+from vecm_garch.cointegration.methodology import ASSUMED_KNOWN
 from vecm_garch.core import constraints, validation
 from vecm_garch.core.linalg import Array, null_space
+from vecm_garch.core.notes import Note
 from vecm_garch.core.options import ArchKind, SpilloverMethod
 from vecm_garch.diagnostics.standardised import portmanteau
 from vecm_garch.inputs.append_apply import NOT_ESTIMATED_HERE
@@ -119,8 +122,8 @@ class JointTests(JointDynamics):
             self._values[places], self._cov[np.ix_(places, places)], signif, fixed
         )
         outcome = with_sample_judged(outcome, self.nobs, self.df_model)
-        outcome = granger.with_unit_root_caution(
-            outcome, first._sample, "Use `fit().test_causality(extra_lags=1)`."
+        outcome = with_unit_root_caution(
+            outcome, first._sample, caused, causing, "Use `fit().test_causality(extra_lags=1)`."
         )
         causing_names = [first.names[i] for i in causing]
         caused_names = [first.names[i] for i in caused]
@@ -213,6 +216,7 @@ class JointTests(JointDynamics):
             gaps, slopes @ self._cov[block, block] @ slopes.T, signif, impossible
         )
         outcome = with_sample_judged(outcome, self.nobs, self.df_model)
+        outcome = outcome.with_notes(Note("method", ASSUMED_KNOWN))
         null = f"{constraints.describe(R, q, first.beta_names)} in each cointegrating vector"
         return self._wald_test(outcome, "Wald test of restrictions on beta", null)
 

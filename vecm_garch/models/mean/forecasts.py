@@ -12,7 +12,7 @@ from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.core import parallel, validation
 from vecm_garch.core.notes import Note, issue_warnings, texts
 from vecm_garch.core.options import ForecastBootstrap, WildWeights
-from vecm_garch.forecasting.cautions import caution
+from vecm_garch.forecasting.cautions import judged
 from vecm_garch.forecasting.forecast import Forecast, describe
 from vecm_garch.forecasting.forecaster import PATHS_PER_DRAW, Forecaster, MeanParameters
 from vecm_garch.forecasting.future_errors import ConstantErrors, FutureErrors
@@ -22,8 +22,6 @@ from vecm_garch.inputs.levels import warn_of_other_units
 from vecm_garch.inputs.new_data import NewData
 from vecm_garch.models.garch.by_name import volatility_model
 from vecm_garch.models.garch.results import VolatilityResults
-from vecm_garch.regression.size_diagnostics import SizeDiagnostics
-from vecm_garch.regression.system import largest_free_root
 
 SCHEMES = (None, "wild", "iid")
 
@@ -188,10 +186,8 @@ class Forecasts(ABC):
                 parameters, method, notes = self._parameter_draws(draws)
                 forecaster = forecaster.with_draws(parameters, constant)
             issue_warnings(notes)
-            root = largest_free_root(forecaster.estimates.coefs[0], fit._unit_roots)
-            warning = caution(
-                SizeDiagnostics.of(fit._fitted._sample), root, steps, constant, bool(draws)
-            )
+            warning, remarks = judged(fit._record, forecaster, steps)
+            notes += remarks
             stream = np.random.default_rng(draws.scheme.branch(0).seed) if draws else None
             description = describe(forecaster.errors, method), warning, texts(notes)
             return Forecast(self._title, fit.model._data, forecaster, steps, stream, description)

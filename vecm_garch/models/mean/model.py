@@ -208,9 +208,9 @@ class MeanModel(HoldsData, Stored):
         design = self._with_dummies(design, longest)
         samples = (design.sample(lags, longest - lags) for lags in range(extra, longest + 1))
         tests = [run_soundly(hypothesis, sample, bootstrap, signif)[1] for sample in samples]
-        selection = LagSelection(
-            log_criteria(design.sample(longest), extra), 0, bool(extra), tests, h
-        )
+        affordable = (len(self.endog) // 3 - len(design.unrestricted)) // self.neqs - extra
+        criteria_logs = log_criteria(design.sample(longest), extra)
+        selection = LagSelection(criteria_logs, 0, bool(extra), tests, h, affordable)
         for note in selection.notes:
             warn(note, BootstrapWarning)
         if adaptive[0]:

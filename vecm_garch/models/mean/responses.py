@@ -17,7 +17,7 @@ from vecm_garch.core.options import (
     WildWeights,
 )
 from vecm_garch.irf.bands import bands
-from vecm_garch.irf.responses import Cumulation, Responses, VarianceShares
+from vecm_garch.irf.responses import Responses, VarianceShares
 from vecm_garch.irf.results import ResponseBands
 from vecm_garch.structural.likelihood import MAXITER
 from vecm_garch.structural.results import StructuralResults
@@ -34,6 +34,8 @@ class ResponseMethods(FittedMean):
         bootstrap: BandBootstrap | None = "auto",
         *,
         cumulative: bool | str | Sequence[Any] = False,
+        order: Sequence[Any] | None = None,
+        unit_effect: bool = False,
         interval: Interval | None = None,
         block_length: int | None = None,
         signif: float = 0.05,
@@ -61,6 +63,13 @@ class ResponseMethods(FittedMean):
             Whether to sum the responses over the horizons, or the names of the series whose
             responses are summed. The cumulative response of a growth rate is the response of its
             level.
+        order : list of str, optional
+            The names of all the series, in the order of the Cholesky decomposition. The default is
+            the order of the columns. The result keeps the layout of the columns, and names each
+            shock after its own series.
+        unit_effect : bool, default False
+            Whether to scale each shock so that it moves its own series by one unit on impact. The
+            bands are then narrower, and more reliable under heteroskedasticity.
         interval : {"percentile", "bc", "hall"}, optional
             The percentiles of the draws, Efron's bias-corrected percentiles, or Hall's interval,
             which reflects the percentiles about the estimate. The default is "percentile" for
@@ -92,14 +101,16 @@ class ResponseMethods(FittedMean):
         The response at horizon h is Φ_h P, where Φ_h is the moving-average matrix of the model in
         levels (Lütkepohl 2005). P is the Cholesky factor of the residual covariance matrix Σ for
         orthogonalised shocks, and the identity matrix for unit shocks. For generalised shocks,
-        column j of P is column j of Σ divided by the square root of Σ_jj.
+        column j of P is column j of Σ divided by the square root of Σ_jj. With `unit_effect`,
+        column j of P is divided by P_jj, in the estimate and in each draw (Stock and Watson 2016).
 
         The default bands are this library's own combination of published parts. They are supported
         by simulations, and not by a proof. The slope coefficients are drawn by a recursive wild
         bootstrap (Gonçalves and Kilian 2004), with the bias correction of Kilian (1998). Σ is drawn
         independently, from a Student t approximation based on the long-run variance estimator of
-        Lazarus, Lewis, Stock and Watson (2018). All bands are pointwise. Under strong GARCH they
-        cover less than their nominal level at the first horizons, except for unit shocks.
+        Lazarus, Lewis, Stock and Watson (2018). All bands are pointwise. Under GARCH, those of
+        one-standard-deviation shocks cover less than their nominal level at the first horizons.
+        Pass ``unit_effect=True`` in that case.
 
         The plain wild bootstrap leaves out the sampling error of Σ, so its bands are too narrow
         unless ``kind="unit"``. If you need a published method, ``bootstrap="block"`` is that of
@@ -124,6 +135,10 @@ class ResponseMethods(FittedMean):
         Pesaran, M. H. and Shin, Y. (1998). Generalized impulse response analysis in linear
         multivariate models. Economics Letters 58, 17-29.
 
+        Stock, J. H. and Watson, M. W. (2016). Dynamic factor models, factor-augmented vector
+        autoregressions, and structural vector autoregressions in macroeconomics. Handbook of
+        Macroeconomics 2, 415-525.
+
         Examples
         --------
         >>> from statsmodels.datasets import macrodata
@@ -135,7 +150,7 @@ class ResponseMethods(FittedMean):
         >>> print(f"{estimate:.1f} [{lower:.1f}, {upper:.1f}]")
         0.4 [0.0, 1.3]
         """
-        statistic = Responses.parse(kind, periods, Cumulation.parse(cumulative, self.names))
+        statistic = Responses.parse(self.names, kind, periods, cumulative, order, unit_effect)
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
         estimate_and_bands = bands(
             statistic, self._record, options, bootstrap, block_length, interval, signif
@@ -149,6 +164,7 @@ class ResponseMethods(FittedMean):
         bootstrap: BandBootstrap | None = "auto",
         *,
         cumulative: bool | str | Sequence[Any] = False,
+        order: Sequence[Any] | None = None,
         block_length: int | None = None,
         signif: float = 0.05,
         reps: int = 999,
@@ -173,6 +189,10 @@ class ResponseMethods(FittedMean):
         cumulative : bool, str or list of str, default False
             The series for which the forecast error of the cumulative sum is decomposed, such as the
             level of a growth rate. True means all series.
+        order : list of str, optional
+            The names of all the series, in the order of the Cholesky decomposition. The default is
+            the order of the columns. The result keeps the layout of the columns, and names each
+            shock after its own series.
         block_length : int, optional
             The block length of the moving-block bootstrap. Giving it selects that bootstrap. The
             default is 5.03 T^(1/4), but at most T/4.
@@ -238,7 +258,7 @@ class ResponseMethods(FittedMean):
         >>> print(f"{fevd.table.loc[('tbilrate', 'infl', 8), 'estimate']:.2f}")
         0.30
         """
-        statistic = VarianceShares.parse(kind, periods, Cumulation.parse(cumulative, self.names))
+        statistic = VarianceShares.parse(self.names, kind, periods, cumulative, order)
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
         estimate_and_bands = bands(
             statistic, self._record, options, bootstrap, block_length, "percentile", signif
@@ -408,5 +428,9 @@ class ResponseMethods(FittedMean):
         23.5
         """
         return connectedness(
-            self._record, VarianceShares.parse(kind, periods, Cumulation()), window, step, progress
+            self._record,
+            VarianceShares.parse(self.names, kind, periods, False),
+            window,
+            step,
+            progress,
         )

@@ -233,7 +233,7 @@ class MeanResults(ResidualTests, CoefficientTests, ResponseMethods, Summaries, F
         The verdict starts from the assessment on which the cautions of all other results rest. That
         assessment looks for outliers, as `find_outliers` does. It then checks whether large
         residuals follow each other, and whether their size differs between parts of the sample. If
-        outliers hold more than a fifth of the variance, those checks and the two tests of the
+        outliers hold much of the variance, those checks and the two tests of the
         variance use a fit with dummies.
 
         The verdict is "shift" if the variance break test rejects. Otherwise it is "garch" if the

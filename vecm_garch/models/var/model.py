@@ -493,8 +493,9 @@ class RobustVAR(MeanModel, VARCompat, tag="var"):
         Returns
         -------
         LagSelection
-            `lags` is the shortest order that passes the test, or None. `aic`, `bic`, `hqic` and
-            `fpe` are the orders that the criteria choose. `table` has a row per order.
+            `lags` is the shortest order that passes the test, or None. Use `lags_for_inference`
+            for tests and bands. `aic`, `bic`, `hqic` and `fpe` are the orders that the criteria
+            choose. `table` has a row per order.
 
         Notes
         -----
@@ -511,6 +512,10 @@ class RobustVAR(MeanModel, VARCompat, tag="var"):
 
         The information criteria are those of `select_order`. The adaptive criteria are those of
         Boswijk, Cavaliere, De Angelis and Taylor (2023).
+
+        In a short sample the test and the criteria often miss a lag, which distorts later tests and
+        bands. `lags_for_inference` therefore adds one lag, and is at least four.
+        That rule is the library's own, and was chosen by simulation.
 
         References
         ----------

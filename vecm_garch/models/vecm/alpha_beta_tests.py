@@ -11,6 +11,7 @@ from vecm_garch.bootstrap.prepared_test import PreparedTest, hypothesis_test, pr
 from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.coefficients.fitted import FittedMean
 from vecm_garch.cointegration.restrictions.across_vectors import parse_any_restrictions
+from vecm_garch.cointegration.restrictions.ivx import plan_ivx
 from vecm_garch.cointegration.restrictions.likelihood_ratio import (
     BartlettCorrected,
     LikelihoodRatio,
@@ -96,10 +97,12 @@ class AlphaBetaTests(FittedMean):
             The matrix H, with a row for each entry of `beta_names`. If it has rows for the series
             only, the other terms stay unrestricted. Or the restrictions as text in those names,
             such as ``"infl + tbilrate = 0"``.
-        method : {"wild", "double", "bartlett", "asymptotic", "iid"}, default "wild"
+        method : {"wild", "double", "ivx", "bartlett", "asymptotic", "iid"}, default "wild"
             The source of the p-value. The fast double wild bootstrap, "double", has the most
             accurate size when a few observations have very large residuals. "bartlett" corrects the
-            χ² test for short samples, but not for strong GARCH or variance breaks.
+            χ² test for short samples, but not for strong GARCH or variance breaks. "ivx" is a
+            different test, which does not need exact unit roots. It needs a fully specified β, so H
+            must have one column for each cointegrating vector.
         signif : float, default 0.05
             The significance level.
         reps : int, default 999
@@ -132,11 +135,26 @@ class AlphaBetaTests(FittedMean):
         (Boswijk, Cavaliere, Rahbek and Taylor 2016). It draws from the restricted fit. The test
         assumes that the rank is correct and that the error terms are not autocorrelated.
 
+        The likelihood ratio also assumes exact unit roots. If a common trend has a root of 0.97, it
+        can reject 40% of true null hypotheses, and the data cannot reveal that (Elliott 1998). The
+        IVX test allows for such roots and for heteroskedasticity, but has much less power. Let z =
+        H'y, and let x be the common trends. The test asks whether x_{t-1} predicts z_t, given the
+        past of z and of the differences. With e_t the residuals of that regression without x::
+
+            w_t = (1 - T^-0.8) w_{t-1} + Δx_t,   s = sum_t w_{t-1} ⊗ e_t,   W = s' V^-1 s
+
+        V is an HC3 covariance matrix of s, and W is asymptotically χ² with r (K - r) degrees of
+        freedom (Phillips and Magdalinos 2009; Kostakis, Magdalinos and Stamatogiannis 2015). This
+        use of the test in a VECM is the library's own.
+
         References
         ----------
         Boswijk, H. P., Cavaliere, G., Rahbek, A. and Taylor, A. M. R. (2016). Inference on
         co-integration parameters in heteroskedastic vector autoregressions. Journal of Econometrics
         192, 64-85.
+
+        Elliott, G. (1998). On the robustness of cointegration methods when regressors almost have
+        unit roots. Econometrica 66, 149-158.
 
         Johansen, S. (1996). Likelihood-Based Inference in Cointegrated Vector Autoregressive
         Models. Second printing. Oxford University Press.
@@ -144,8 +162,14 @@ class AlphaBetaTests(FittedMean):
         Johansen, S. (2000). A Bartlett correction factor for tests on the cointegrating relations.
         Econometric Theory 16, 740-778.
 
+        Kostakis, A., Magdalinos, T. and Stamatogiannis, M. P. (2015). Robust econometric inference
+        for stock return predictability. Review of Financial Studies 28, 1506-1553.
+
         Kurita, T. (2011). Impacts of multivariate GARCH innovations on hypothesis testing for
         cointegrating vectors. Working paper, Faculty of Economics, Fukuoka University.
+
+        Phillips, P. C. B. and Magdalinos, T. (2009). Econometric inference in the vicinity of
+        unity. Working paper, Singapore Management University.
 
         Examples
         --------
@@ -158,7 +182,16 @@ class AlphaBetaTests(FittedMean):
         3.34 1 fail to reject
         """
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
-        return self._plan(self._read(H, None), method, options, signif)
+        restrictions = self._read(H, None)
+        if validation.choice("method", method, (*METHODS, "bartlett", "ivx")) != "ivx":
+            return self._plan(restrictions, method, options, signif)
+        if self.model.exog_coint is not None:
+            raise ValueError(
+                "method='ivx' needs a fully specified beta, so the cointegrating relations cannot "
+                "hold exog_coint. Make those series part of endog, or use method='wild'."
+            )
+        refit = partial(self._clone, self.model, restrictions)
+        return plan_ivx(LikelihoodRatio(restrictions), self._sample, refit, signif)
 
     @hypothesis_test
     def test_alpha(

@@ -13,7 +13,7 @@ from vecm_garch.bootstrap.prepared_test import PreparedTest, hypothesis_test, pr
 from vecm_garch.bootstrap.resampling import WILD, Seed
 from vecm_garch.causality.granger import CausalityTestResults, Granger
 from vecm_garch.coefficients.summary import LongRunFrames, MeanTables
-from vecm_garch.cointegration.cautions import ABSORBED
+from vecm_garch.cointegration.cautions import Z_TESTS_CROWDING
 from vecm_garch.cointegration.johansen import ReducedRank
 from vecm_garch.cointegration.partial import conditional
 from vecm_garch.cointegration.rank.johansen import RankHypothesis, RankTestResults
@@ -578,6 +578,8 @@ class RobustVECMResults(LongRun, MeanResults, VECMResultsCompat, tag="vecm-resul
 
     def _long_notes(self) -> list[str]:
         note = "The rows ec hold alpha, the adjustment coefficients."
+        if self._unit_roots:
+            note += " The z-tests of beta assume exact unit roots."
         return [note] if self.coint_rank else []
 
     def _notes(self) -> list[str]:
@@ -603,7 +605,7 @@ class RobustVECMResults(LongRun, MeanResults, VECMResultsCompat, tag="vecm-resul
             )
         diagnostics = SizeDiagnostics.of(self._sample)
         tested = 0 < self.coint_rank < self.neqs and self.cov_type != "adaptive"
-        if tested and diagnostics.absorbed > ABSORBED["asymptotic"]:
+        if tested and self.neqs * diagnostics.crowding > Z_TESTS_CROWDING:
             notes.append(
                 "The z-tests of alpha and beta reject too often, because "
                 f"{diagnostics.shortage()}. Use `test_alpha()` and `test_beta()`."

@@ -230,7 +230,8 @@ class VECMTerms(MeanModel, VECM):
         -------
         LagSelection
             Its `lags` is the smallest number of lagged differences that passes the test, or None.
-            It also has the choices `aic`, `bic`, `hqic` and `fpe`, and all numbers in `table`.
+            Use `lags_for_inference` for tests and bands. It also has the choices `aic`, `bic`,
+            `hqic` and `fpe`, and all numbers in `table`.
 
         Notes
         -----
@@ -244,6 +245,10 @@ class VECMTerms(MeanModel, VECM):
         If a few observations have very large residuals, the test uses a pooled covariance matrix.
         That form of the test is this library's own, and is not published. The adaptive criteria are
         those of Boswijk, Cavaliere, De Angelis and Taylor (2023).
+
+        In a short sample the test and the criteria often miss a lag, which distorts later tests and
+        bands. `lags_for_inference` therefore adds one lag, and is at least two.
+        That rule is the library's own, and was chosen by simulation.
 
         References
         ----------

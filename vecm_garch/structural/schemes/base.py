@@ -16,6 +16,7 @@ from vecm_garch.core.linalg import Array
 from vecm_garch.core.notes import Note
 from vecm_garch.core.storage import Stored
 from vecm_garch.irf.descriptions import BandMethod
+from vecm_garch.irf.responses import Responses, VarianceShares
 from vecm_garch.regression.system import Estimates
 from vecm_garch.structural.identification_tests import IdentificationResults
 from vecm_garch.structural.patterns import Pattern
@@ -129,8 +130,8 @@ class Scheme(Stored, ABC):
         return bootstrap.scheme.describe()
 
     @abstractmethod
-    def drawn(self, bootstrap: Bootstrap, shares: bool) -> StructuralDraws:
-        """Return draws of the lag matrices and of `full_impact`, in the data's units."""
+    def drawn(self, bootstrap: Bootstrap, statistic: Responses | VarianceShares) -> StructuralDraws:
+        """Return a statistic's draws of the lag matrices and `full_impact`, in the data's units."""
 
     def restriction(self, B: Array | None) -> "StructuralRestrictionTest":
         """Return the test of this pattern or, without one, of the scheme's own."""

@@ -18,6 +18,7 @@ from vecm_garch.core.linalg import Array, correlations
 from vecm_garch.core.notes import Note
 from vecm_garch.irf.band_draws import without_bias
 from vecm_garch.irf.descriptions import BandMethod
+from vecm_garch.irf.responses import Responses, VarianceShares
 from vecm_garch.regression.samples import SampleBatch
 from vecm_garch.regression.system import Estimates, Estimator
 from vecm_garch.reporting.cautions import size_caution
@@ -165,7 +166,7 @@ class HeteroskedasticScheme(LikelihoodScheme):
     def _coverage_notes(self) -> list[Note]:
         return []
 
-    def drawn(self, bootstrap: Bootstrap, shares: bool) -> StructuralDraws:
+    def drawn(self, bootstrap: Bootstrap, statistic: Responses | VarianceShares) -> StructuralDraws:
         """Return the bootstrap draws, corrected for the bias in the scale of each shock.
 
         A drawn shock that is c times the estimated shock is replaced by one that is 1/c times it.
@@ -179,7 +180,7 @@ class HeteroskedasticScheme(LikelihoodScheme):
             centre := self._by_regime(self.impact[None], self.variance_params[None])
         )
 
-        def statistic(samples: SampleBatch) -> Array:
+        def refitted(samples: SampleBatch) -> Array:
             solutions = self._refit(
                 samples, self.pattern, self.impact[None], self.variance_params[None]
             )
@@ -192,7 +193,7 @@ class HeteroskedasticScheme(LikelihoodScheme):
             impacts[~solutions.converged] = np.nan
             return np.concatenate([corrected(solutions.estimates), impacts * scale], axis=1)
 
-        null = self._model(mean, statistic)
+        null = self._model(mean, refitted)
         draws = bootstrap.replicate(null)
         return StructuralDraws(
             (mean.coefs(fit.sample.terms), centre * scale),

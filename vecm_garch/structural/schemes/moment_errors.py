@@ -3,6 +3,7 @@
 import numpy as np
 
 from vecm_garch.core.linalg import Array, transpose
+from vecm_garch.regression.cross_products import has_moving_correlations, has_volatile_products
 
 STEP = 1e-4  # of the differences behind standard errors
 
@@ -43,6 +44,16 @@ def moment_variance(slopes: Array, std_resid: Array, robust: bool, persistent: b
 def heavy_tails(std_resid: Array) -> bool:
     """Tell whether shocks of unit variance have too much kurtosis for Gaussian standard errors."""
     return bool(((std_resid**4).mean(axis=1) > 4 + 2 * (24 / std_resid.shape[1]) ** 0.5).any())
+
+
+def chi_square_fault(shocks: Array) -> str | None:
+    """Return why a likelihood ratio of restrictions on these shocks is not χ², if it is not."""
+    i, j = np.triu_indices(len(shocks), 1)
+    if has_volatile_products(shocks[i], shocks[j]):
+        return "large shocks come together more often than independent shocks would"
+    if has_moving_correlations(shocks):
+        return "the correlations of the shocks seem to change over time"
+    return None
 
 
 def tail_notes(cov_type: str, std_resid: Array, has_arch: bool) -> list[str]:

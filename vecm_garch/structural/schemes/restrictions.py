@@ -14,13 +14,16 @@ from vecm_garch.cointegration.common_trends import in_units, lasting_effects, lo
 from vecm_garch.core.linalg import Array, correlation_root, correlations, invert_lower, transpose
 from vecm_garch.core.notes import Note, bootstrap_warning, texts
 from vecm_garch.irf import band_draws
+from vecm_garch.irf.cautions import coverage_notes
 from vecm_garch.irf.descriptions import default_method
 from vecm_garch.irf.responses import Responses, VarianceShares, exponential_root
 from vecm_garch.regression import moments
+from vecm_garch.regression.assessment import ResidualAssessment
+from vecm_garch.regression.cross_products import has_moving_correlations
 from vecm_garch.regression.least_squares import as_estimates
 from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 from vecm_garch.regression.system import largest_free_root
-from vecm_garch.reporting.cautions import HETEROSKEDASTIC, size_caution
+from vecm_garch.reporting.cautions import size_caution
 from vecm_garch.structural import likelihood, ordering
 from vecm_garch.structural.identification_tests import WEAK, IdentificationResults, table_of
 from vecm_garch.structural.likelihood import Maxima, RegimeVariances
@@ -33,6 +36,7 @@ from vecm_garch.structural.schemes.base import (
 )
 from vecm_garch.structural.schemes.moment_errors import (
     STEP,
+    chi_square_fault,
     moment_variance,
     perturbed,
     slopes_of,
@@ -42,15 +46,9 @@ from vecm_garch.structural.schemes.moment_errors import (
 STARTS = 48
 NEAR_ONE = 10  # a root is near one if T times its distance from one is below this
 EIGHTH = np.pi / 4  # a rotation by more than this angle exchanges two shocks
-SHOCK_SIZE_UNCERTAIN = Note(
-    "coverage",
-    "The residuals show volatility clustering, so the standard deviations of the shocks are hard "
-    "to estimate. Under GARCH, 90% bands cover about 80% at the first horizons.",
-    severity="caution",
-)
 WANDERING = size_caution(
-    "the residuals show volatility clustering. If the correlations of the shocks also change "
-    "over time, the test rejects about 15% of true null hypotheses at the 5% level",
+    "the correlations of the shocks seem to change over time. The test then rejects about 15% of "
+    "true null hypotheses at the 5% level",
     "To check the correlations, fit `DCC` to the shocks and call `test_constant_correlation()`.",
 )
 
@@ -285,10 +283,12 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
     def errors(self) -> Values:
         return {name: np.sqrt(self._variances[name]) for name in self.values()}
 
+    @property
+    def _assessment(self) -> ResidualAssessment:
+        return ResidualAssessment.of(self.fit.sample)
+
     def error_notes(self) -> list[str]:
-        notes = tail_notes(
-            self.fit.cov_type, self.shocks, SizeDiagnostics.of(self.fit.sample).has_arch
-        )
+        notes = tail_notes(self.fit.cov_type, self.shocks, self._assessment.has_clustering)
         if self.pattern.long_run is not None:
             notes.append(
                 "Under long-run restrictions these standard errors need a long sample"
@@ -333,27 +333,27 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
         return self.fit.nobs - self.fit.estimator.n_regressors(self.fit.sample)
 
     def _roots(
-        self, rate: float, scheme: ResamplingScheme, count: int, pooled: int = 1
+        self,
+        statistic: Responses | VarianceShares,
+        scheme: ResamplingScheme,
+        count: int,
+        pooled: int = 1,
     ) -> tuple[Array, Array]:
         """Return a root of Σ̂ without its bias, and draws of a root of its relative error."""
         sample = self.fit.sample
         scale = self.scale[:, None]
         root = np.linalg.cholesky(self.estimates.sigma(sample.factor) * sample.nobs / self._df)
         white = (invert_lower(root) @ self._weighed)[0]
-        terms = band_draws.cosines(rate, sample.nobs)
+        terms = band_draws.cosine_count(SizeDiagnostics.of(sample), statistic)
         errors = band_draws.covariance_errors(white, self._df, terms, scheme, count, pooled)
         return root / scale, exponential_root(errors)
 
-    def drawn(self, bootstrap: Bootstrap, shares: bool) -> StructuralDraws:
+    def drawn(self, bootstrap: Bootstrap, statistic: Responses | VarianceShares) -> StructuralDraws:
         fit = self.fit
-        has_arch = SizeDiagnostics.of(self.fit.sample).has_arch
         centre, coefs, cautions = band_draws.slope_draws(
             fit.estimator, fit.sample, self._weighed, bootstrap
         )
-        rate = band_draws.COSINES[VarianceShares if shares else Responses]
-        root, errors = self._roots(
-            band_draws.CLUSTERED_COSINES if has_arch else rate, bootstrap.scheme, len(coefs)
-        )
+        root, errors = self._roots(statistic, bootstrap.scheme, len(coefs))
         # As an inverse Wishart does, this allows for later shocks being residuals of earlier ones.
         roots = root @ np.r_[np.eye(fit.neqs)[None], errors] * np.exp((fit.neqs + 1) / self._df / 4)
         coefs = np.r_[centre, coefs]
@@ -370,7 +370,7 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
             cautions.append(bootstrap_warning(text))
         drawn = (coefs[:1], impacts[:1]), (coefs[1:][kept[1:]], impacts[1:][kept[1:]])
         method = default_method(bootstrap.scheme, draws_covariance=True)
-        remarks = [SHOCK_SIZE_UNCERTAIN] if has_arch else []
+        remarks = coverage_notes(fit.sample, statistic)
         return StructuralDraws(*drawn, method, remarks + self._persistent() + cautions)
 
     def _persistent(self) -> list[Note]:
@@ -400,21 +400,19 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
                 "The pattern just identifies the shocks, so the data cannot contradict it. To test "
                 "it, use identify('volatility-break') or identify('garch')."
             )
-        reason = None
+        reason = chi_square_fault(self.shocks)
         if self.pattern.long_run is not None:
             reason = (
                 "its asymptotic distribution treats the long-run effects of the error terms as "
                 "known"
             )
-        elif SizeDiagnostics.of(self.fit.sample).is_heteroskedastic:
-            reason = HETEROSKEDASTIC
         asymptotic = size_caution(reason, "Use `bootstrap='auto'`.") if reason else None
         caution = None
         if self.warning():
             caution = size_caution(
                 "the shocks are weakly identified", "See `test_identification()`."
             )
-        elif SizeDiagnostics.of(self.fit.sample).has_arch:
+        elif self._assessment.is_heteroskedastic and has_moving_correlations(self.shocks):
             caution = WANDERING
         description = f"the {self.df} overidentifying restriction(s) hold"
         return StructuralRestrictionTest(
@@ -425,10 +423,9 @@ class RestrictionScheme(LikelihoodScheme, tag="scheme-restrictions"):
         """Draw Σ around the model's own and, for long-run effects, the slopes around theirs."""
         fit = self.fit
         sample = self.fit.sample
-        rate = band_draws.COSINES[VarianceShares]
-        if SizeDiagnostics.of(sample).has_arch:  # the correlations may then change over time too
-            rate = band_draws.CLUSTERED_COSINES
-        root, errors = self._roots(rate, bootstrap.scheme, bootstrap.reps, self.df)
+        # The likelihood ratio is free of the shocks' sizes, as variance shares are.
+        shares = VarianceShares("orthogonalized", 1)
+        root, errors = self._roots(shares, bootstrap.scheme, bootstrap.reps, self.df)
         left, _, right = np.linalg.svd(np.linalg.solve(self.impact, root[0]))
         roots = self.impact @ left @ right @ errors
         null = recursive_null(

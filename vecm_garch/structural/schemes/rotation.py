@@ -7,8 +7,8 @@ import numpy as np
 from vecm_garch.bootstrap.engine import Bootstrap, DrawOptions
 from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core.linalg import Array
-from vecm_garch.irf.band_draws import parameter_draws
-from vecm_garch.irf.bands import SHOCK_SIZE_UNCERTAIN
+from vecm_garch.irf.band_draws import cosine_count, parameter_draws
+from vecm_garch.irf.cautions import coverage_notes
 from vecm_garch.irf.descriptions import default_method
 from vecm_garch.irf.responses import Responses, VarianceShares
 from vecm_garch.regression.size_diagnostics import SizeDiagnostics
@@ -56,16 +56,16 @@ class RotationScheme(Scheme):
     def _bootstrap(self, options: DrawOptions, name: str) -> Bootstrap:
         return options.bootstrap("wild")
 
-    def drawn(self, bootstrap: Bootstrap, shares: bool) -> StructuralDraws:
+    def drawn(self, bootstrap: Bootstrap, statistic: Responses | VarianceShares) -> StructuralDraws:
         fit = self.fit
-        has_arch = SizeDiagnostics.of(fit.sample).has_arch
-        statistic = (VarianceShares if shares else Responses)("orthogonalized", 1)
+        n_cosines = cosine_count(SizeDiagnostics.of(fit.sample), statistic)
+        roots_of = (VarianceShares if statistic.is_scale_free else Responses)("orthogonalized", 1)
         centre, draws, cautions = parameter_draws(
-            statistic, fit.estimator, fit.sample, bootstrap, has_arch
+            roots_of, fit.estimator, fit.sample, bootstrap, n_cosines
         )
         centre, draws = (
             (coefs, self._full_impacts(coefs, roots)[:, None]) for coefs, roots in (centre, draws)
         )
-        remarks = [SHOCK_SIZE_UNCERTAIN] if has_arch else []
+        remarks = coverage_notes(fit.sample, statistic)
         method = default_method(bootstrap.scheme, draws_covariance=True)
         return StructuralDraws(centre, draws, method, remarks + cautions)

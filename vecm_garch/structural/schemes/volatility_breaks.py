@@ -12,8 +12,8 @@ from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core.linalg import Array, transpose
 from vecm_garch.core.notes import Note
 from vecm_garch.inputs.breaks import break_rows
+from vecm_garch.regression.assessment import has_volatility_clustering
 from vecm_garch.regression.samples import SampleBatch
-from vecm_garch.regression.size_diagnostics import has_volatility_clustering
 from vecm_garch.structural import ordering
 from vecm_garch.structural.identification_tests import IdentificationResults, equal_shifts
 from vecm_garch.structural.patterns import Pattern
@@ -25,7 +25,7 @@ from vecm_garch.structural.schemes.heteroskedastic import (
     whitened,
 )
 from vecm_garch.structural.schemes.moment_errors import (
-    heavy_tails,
+    chi_square_fault,
     moment_variance,
     perturbed,
     slopes_of,
@@ -225,6 +225,4 @@ class VolatilityBreakScheme(HeteroskedasticScheme, tag="scheme-volatility-breaks
         )
 
     def _fault(self) -> str | None:
-        if self._clusters:
-            return CLUSTERING
-        return "the shocks have heavy tails" if heavy_tails(self._standard) else self._short
+        return chi_square_fault(self._standard) or self._short

@@ -1,0 +1,80 @@
+"""When a root near one distorts a Granger test that has no extra lags.
+
+Two things are needed. The tested lags must be persistent, given the other regressors. And the
+shocks that drive the persistent roots must be correlated with the error terms of the caused series.
+The higher that correlation, the further from one a root still matters (Campbell and Yogo 2006).
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy import linalg
+
+from vecm_garch.core.linalg import Array, companion
+from vecm_garch.regression.least_squares import regressors
+from vecm_garch.regression.samples import DeterministicTerms, ObservedSample
+from vecm_garch.regression.system import LeastSquares
+from vecm_garch.reporting.cautions import cautioned
+from vecm_garch.reporting.results import HypothesisOutcome
+
+PERSISTENT = 0.8  # a smaller root is harmless even in a short sample
+LEAST_CORRELATION = 0.4
+
+
+def harmful_distance(correlation: float) -> float:
+    """Return the T(1 − root) below which the test may reject too often.
+
+    It is generous, because false rejections come mostly with a root that is estimated too low.
+    """
+    return 5 + 36 * correlation**2
+
+
+def _correlation(coefs: Array, sigma: Array, nobs: int, caused: Sequence[int]) -> float:
+    """Return the largest correlation between the persistent roots' shocks and the caused errors."""
+    roots, vectors = np.linalg.eig(companion(coefs).T)
+    is_persistent = np.abs(roots) > max(PERSISTENT, 1 - harmful_distance(1) / nobs)
+    if not is_persistent.any():
+        return 0.0
+    loadings = vectors[: len(sigma), is_persistent]
+    lower = np.linalg.cholesky(sigma)
+    shocks = lower.T @ np.hstack([loadings.real, loadings.imag])
+    return float(np.cos(linalg.subspace_angles(shocks, lower.T[:, list(caused)]).min()))
+
+
+def _tested_root(sample: ObservedSample, causing: Sequence[int]) -> float:
+    """Return the largest root of what the other regressors leave of the causing series."""
+    terms = sample.terms
+    rows = regressors(sample, None)[0]
+    n_fixed = len(terms.unrestricted)
+    tested = [n_fixed + lag * sample.neqs + j for lag in range(terms.lags) for j in causing]
+    basis = np.linalg.qr(np.delete(rows, tested, axis=0).T)[0]
+    levels = rows[tested[: len(causing)]]
+    levels = levels - levels @ basis @ basis.T
+    nothing = np.empty((0, sample.nobs - 1))
+    remainder = ObservedSample(DeterministicTerms(1, nothing, nothing), levels[None])
+    return LeastSquares().on(remainder).system(remainder).largest_root()
+
+
+def with_unit_root_caution(
+    outcome: HypothesisOutcome,
+    sample: ObservedSample,
+    caused: Sequence[int],
+    causing: Sequence[int],
+    remedy: str = "Use `extra_lags=1`.",
+) -> HypothesisOutcome:
+    """Add a caution to a test without extra lags if a root near one may distort it."""
+    estimates = LeastSquares().on(sample)
+    sigma = estimates.sigma(sample.factor)[0]
+    scale = np.sqrt(np.diag(sigma))
+    coefs = estimates.coefs(sample.terms)[0] * scale / scale[:, None]
+    correlation = _correlation(coefs, sigma / np.outer(scale, scale), sample.nobs, caused)
+    if correlation < LEAST_CORRELATION:
+        return outcome
+    if sample.nobs * (1 - _tested_root(sample, causing)) > harmful_distance(correlation):
+        return outcome
+    reason = f"the largest root, {estimates.system(sample).largest_root():.3f}, is near one"
+    if earlier := outcome.size_note:
+        remedies = f"{earlier.remedy} In addition, {reason}. {remedy}"
+        return outcome.with_notes(replace(earlier, remedy=remedies))
+    return cautioned(outcome, reason, remedy)

@@ -1,0 +1,63 @@
+"""When the bands of responses and variance shares may be unreliable; see docs/size.md."""
+
+from vecm_garch.core.notes import Note, bootstrap_warning
+from vecm_garch.irf.responses import Responses, VarianceShares
+from vecm_garch.regression.assessment import FIND_OUTLIERS, ResidualAssessment
+from vecm_garch.regression.samples import ObservedSample
+from vecm_garch.regression.size_diagnostics import SizeDiagnostics
+
+# With fewer observations than these, the bands of each bootstrap cover less than 90%.
+SHORT = {"block": 400, "iid": 200, "wild": 200}
+SHOCK_SIZE_UNCERTAIN = Note(
+    "coverage",
+    "The residuals are heteroskedastic, so the standard deviations of the shocks are hard to "
+    "estimate. At the first horizons, 95% bands cover about 85% under GARCH, and less under strong "
+    "ARCH. After a variance break they are too wide.",
+    "The bands of `impulse_responses(unit_effect=True)` do not depend on those standard "
+    "deviations.",
+    "caution",
+)
+STRONG_ARCH = 1.6  # the first autocorrelation's variance, relative to the iid case
+HEAVY_TAILS = Note(
+    "coverage",
+    "The residuals are so strongly heteroskedastic that their correlations are hard to estimate. "
+    "At the first horizon, 95% bands may cover only 80 to 90%. Later horizons are more reliable.",
+    "The bands of `impulse_responses(kind='unit')` do not depend on those correlations.",
+    "caution",
+)
+OUTLIERS = Note(
+    "coverage",
+    "The residuals have outliers. They distort the estimated shocks, and make the bands far too "
+    "wide.",
+    FIND_OUTLIERS,
+    "caution",
+)
+
+
+def coverage_notes(sample: ObservedSample, statistic: Responses | VarianceShares) -> list[Note]:
+    """Return the cautions of the default bands."""
+    diagnostics = SizeDiagnostics.of(sample)
+    notes = [OUTLIERS] if diagnostics.has_harmful_outliers else []
+    if not diagnostics.assessment.is_heteroskedastic or statistic.kind == "unit":
+        return notes
+    if not statistic.is_scale_free:
+        return [*notes, SHOCK_SIZE_UNCERTAIN]
+    has_strong_arch = diagnostics.inflation(1) > STRONG_ARCH and not diagnostics.break_direction
+    return [*notes, HEAVY_TAILS] if has_strong_arch else notes
+
+
+def textbook_faults(scheme: str, kind: str, sample: ObservedSample) -> list[Note]:
+    """Return a warning if a textbook bootstrap covers too rarely on this sample."""
+    assessment = ResidualAssessment.of(sample)
+    if scheme == "wild" and kind != "unit":
+        fault = (
+            "The wild bootstrap leaves out the sampling error of the residual covariance matrix, "
+            "so these bands are far too narrow at short horizons."
+        )
+    elif sample.nobs < SHORT[scheme]:
+        fault = f"With {sample.nobs} observations, the {scheme} bootstrap's bands are too narrow."
+    elif (scheme == "iid" or kind != "unit") and assessment.finding:
+        fault = f"The {scheme} bootstrap's bands are unreliable, because {assessment.finding}."
+    else:
+        return []
+    return [bootstrap_warning(fault, assessment.remedy("Use `bootstrap='auto'`."))]
