@@ -51,7 +51,8 @@ def volatility():
         row(name, *map(percents, averaged(measure, 20)))
 
 
-def short():
+def short_samples():
+    """Return the name, the process, the model and the length of each design."""
     found = designs()
     drift = mc.VECMProcess([-0.3, 0.1, 0], [1, -1, 0], 0.2 * np.eye(3), intercept=0.3)
     cases = [
@@ -71,8 +72,12 @@ def short():
     cases += [
         ("VECM with drift", drift, mc.Spec(RobustVECM, deterministic="co"), n) for n in (60, 200)
     ]
-    header("Design", "Observations", "Normal", "Flagged", "Bootstrap", "Bootstrap, 68%")
-    for name, process, spec, nobs in cases:
+    return cases
+
+
+def short():
+    header("Design", "Observations", "Normal", "Bootstrap", "Bootstrap, 68%")
+    for name, process, spec, nobs in short_samples():
 
         def measure(seed, process=process, spec=spec, nobs=nobs):
             data = process.simulate(nobs + STEPS, [seed, 0])
@@ -81,21 +86,12 @@ def short():
                 res.get_forecast(STEPS, bootstrap=b, reps=199, rng=seed) for b in (None, "wild")
             )
             bounds = plain._bounds(0.05), drawn._bounds(0.05), drawn._bounds(0.32)
-            hits = [
+            return [
                 ((low <= future) & (future <= high)).mean(axis=1)[[0, 3, -1]]
                 for low, high in bounds
             ]
-            flagged = ["bootstrap" in (res.get_forecast(h).caution or "") for h in (1, 4, STEPS)]
-            return [hits[0], flagged, *hits[1:]]
 
-        normal, flagged, *drawn = averaged(measure, 1500)
-        row(
-            name,
-            nobs,
-            percents(normal),
-            " / ".join(f"{100 * x:.0f}" for x in flagged),
-            *map(percents, drawn),
-        )
+        row(name, nobs, *map(percents, averaged(measure, 1500)))
 
 
 def bands():

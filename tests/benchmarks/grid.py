@@ -7,22 +7,11 @@ from joblib import Parallel, delayed
 
 from tests.benchmarks.timing import header, row
 from tests.designs.errors import errors
-from tests.designs.sizes import VAR, rates, tests
+from tests.designs.sizes import rates, tests
 from vecm_garch import RobustVECM
 from vecm_garch import montecarlo as mc
-from vecm_garch.core.exceptions import silenced
 
-SAMPLES, POWER_SAMPLES, FLAG_SAMPLES = 12_000, 2000, 300
-
-
-def flagged(spec, call, process, nobs):
-    """Return the percent of samples in which the default call has a caution; draws play no part."""
-    test = spec.test(*call, **({} if spec is VAR else {"reps": 19}))
-    count = 0
-    for seed in range(FLAG_SAMPLES):
-        with silenced():
-            count += test(process.simulate(nobs, [seed, 1]), seed).caution is not None
-    return 100 * count / FLAG_SAMPLES
+SAMPLES, POWER_SAMPLES = 12_000, 2000
 
 
 def cells(neqs, nobs, kind):
@@ -34,9 +23,7 @@ def cells(neqs, nobs, kind):
         other = mc.Spec(RobustVECM, coint_rank=0, deterministic="ci") if name == "Rank" else spec
         [power] = rates(false, other.test(*call, **options), nobs, POWER_SAMPLES)
         shown = f"{size:.1f}" if 3 <= round(size, 1) <= 7.5 else f"**{size:.1f}**"
-        found.append(
-            f"{default:.1f} ({flagged(spec, call, null, nobs):.0f}) / {shown} / {power:.0f}"
-        )
+        found.append(f"{default:.1f} / {shown} / {power:.0f}")
     return neqs, nobs, kind, *found
 
 

@@ -7,12 +7,14 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from tests.benchmarks.timing import header, row
+from tests.designs.errors import WithOutliers
 from tests.designs.errors import errors as all_errors
 from vecm_garch import CCCProcess, RobustVAR
 from vecm_garch import montecarlo as mc
 from vecm_garch.core.exceptions import silenced
 
 A = np.array([[0.5, 0.2], [0, 0.3]])
+VERDICTS = "iid", "outliers", "garch", "shift"
 
 
 def errors(neqs):
@@ -60,25 +62,26 @@ def diagnosis():
         "×1.5 halfway": mc.VolatilityBreaks(iid, 0.5, 1.5),
         "trend to ×3": mc.TrendingVolatility(iid, 3),
         "×3 from 0.4 to 0.6 only": mc.VolatilityBreaks(iid, [0.4, 0.6], [3, 1]),
+        "outliers of −15σ and 15σ": WithOutliers(iid, [-15, 15]),
     }
 
     def judge(res, seed):
         report = res.diagnose(volatility=None, reps=199, rng=seed)
         return report.verdict, report.tests["variance_shift"].pvalue <= 0.05
 
-    header("Error terms", "Observations", "Constant variance rejected", "iid", "garch", "shift")
+    header("Error terms", "Observations", "Constant variance rejected", *VERDICTS)
     for name, design in designs.items():
         for nobs in (200, 1000):
             verdicts, shifts = zip(
-                *on_samples(judge, mc.VARProcess(A, design), nobs, 1000), strict=True
+                *on_samples(judge, mc.VARProcess(A, design), nobs, 400), strict=True
             )
             counts = Counter(verdicts)
             row(
                 name,
                 nobs,
                 *(
-                    f"{n / 10:.1f}"
-                    for n in (sum(shifts), counts["iid"], counts["garch"], counts["shift"])
+                    f"{n / 4:.0f}"
+                    for n in (sum(shifts), *(counts[verdict] for verdict in VERDICTS))
                 ),
             )
 
