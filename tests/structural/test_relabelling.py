@@ -56,16 +56,14 @@ def test_variance_shares_keep_their_bands(res):
 
 def test_a_unit_effect(res):
     svar = res.identify("cholesky", names=list("abc"))
-    scaled = svar.flip("b").impulse_responses(2, unit_effect=True, **DRAWS)
-    assert_allclose(
-        scaled.estimate,
-        res.impulse_responses(2, bootstrap=None, unit_effect=True).estimate,
-        atol=1e-12,
-    )
+    scaled = svar.flip("a").reorder(ORDER).impulse_responses(2, unit_effect=True, **DRAWS)
+    cholesky = res.impulse_responses(2, bootstrap=None, unit_effect=True).estimate
+    assert_allclose(scaled.estimate, cholesky[..., ORDER] * SIGNS, atol=1e-12)
+    assert "c: realinv +1, a: realgdp -1" in scaled.title
     named = svar.conf_int(unit_effect={"a": "realinv"}, **DRAWS)
     assert_allclose(named.loc["realinv", "a"], 1)
     with pytest.raises(ValueError, match="'c' has no impact on 'realgdp'.*{'c': 'realinv'}"):
-        svar.reorder(ORDER).impulse_responses(unit_effect=True)
+        svar.impulse_responses(unit_effect={"c": "realgdp"})
 
 
 def test_a_weak_denominator_is_warned_of():

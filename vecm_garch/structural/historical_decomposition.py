@@ -19,7 +19,8 @@ from vecm_garch.reporting import plotting, tables
 BASELINE = "baseline"
 _METHOD = (
     "Each shock's column is the cumulative effect of its current and past values (Kilian and "
-    "Lütkepohl 2017). The baseline is the path from the initial values without any shock."
+    "Lütkepohl 2017). The baseline is the path from the initial values without any shock. It holds "
+    "the deterministic terms, the exogenous regressors and any dummies."
 )
 
 

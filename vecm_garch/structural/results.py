@@ -34,7 +34,7 @@ from vecm_garch.structural.identification_tests import IdentificationResults
 from vecm_garch.structural.schemes.base import Scheme, Values
 from vecm_garch.structural.schemes.registry import in_order, shock_names
 from vecm_garch.structural.schemes.relabelled import RelabelledScheme
-from vecm_garch.structural.shock_bands import own_series, shock_bands, shock_positions
+from vecm_garch.structural.shock_bands import UnitEffects, shock_bands, shock_positions
 
 _CHI_SQUARE = "The likelihood ratio is compared with its asymptotic chi-square distribution."
 
@@ -201,7 +201,7 @@ class StructuralResults(Result, tag="structural-results"):
         -------
         StructuralResults
             New results. Those shocks, their impacts and their responses have the opposite sign.
-            Variance shares, historical contributions and responses to a unit effect are unchanged.
+            Variance shares and historical contributions are unchanged.
 
         Examples
         --------
@@ -367,9 +367,16 @@ class StructuralResults(Result, tag="structural-results"):
         methodology = f"{scheme.methodology} {source}".strip()
         return RobustTestResults(outcome, title, test.description, methodology=methodology)
 
-    def _bands(self, statistic: Responses | VarianceShares, *how: Any) -> ResponseBands:
-        estimate_and_bands, note = shock_bands(self._scheme, statistic, *how)
-        title = replace(statistic, kind="structural").title + note
+    def _bands(
+        self, statistic: Responses | VarianceShares, *how: Any, effects: UnitEffects | None = None
+    ) -> ResponseBands:
+        regime, options, bootstrap, signif = how
+        estimate_and_bands, note = shock_bands(
+            self._scheme, statistic, regime, options, bootstrap, signif, effects
+        )
+        title = replace(statistic, kind="structural").title + (
+            effects.in_words() if effects else note
+        )
         shares = isinstance(statistic, VarianceShares)
         names = self._scheme.fit.names
         return ResponseBands(
@@ -408,9 +415,11 @@ class StructuralResults(Result, tag="structural-results"):
             responses are summed. The cumulative response of a growth rate is the response of its
             level.
         unit_effect : bool or dict, default False
-            Whether to scale each shock so that it moves its own series by one unit on impact. Shock
-            j belongs to series j, unless a dict such as ``{"policy": "tbilrate"}`` names another
-            series for it. The bands are then more reliable under heteroskedasticity.
+            Whether to scale each shock so that it moves its own series by one unit on impact. The
+            bands are then more reliable under heteroskedasticity. Under restrictions, shock j
+            belongs to series j. Under identification by heteroskedasticity, each shock gets the
+            series that it mainly moves. A dict such as ``{"policy": "tbilrate"}`` names other
+            series. A shock keeps its series through `reorder`, and `flip` makes its effect -1.
         regime : int, default 0
             Under variance breaks, the regime that gives the shocks their standard deviations. The
             first regime is 0.
@@ -473,9 +482,11 @@ class StructuralResults(Result, tag="structural-results"):
         """
         options = DrawOptions(reps, weights, rng, n_jobs, progress)
         names = self._scheme.fit.names
-        own = own_series(unit_effect, self.shock_names, names, self.impact.to_numpy())
-        statistic = Responses.parse(names, "orthogonalized", periods, cumulative, None, bool(own))
-        return self._bands(statistic, regime, options, bootstrap, signif, own)
+        effects = UnitEffects.parse(unit_effect, self._scheme, self.shock_names)
+        statistic = Responses.parse(
+            names, "orthogonalized", periods, cumulative, None, bool(effects)
+        )
+        return self._bands(statistic, regime, options, bootstrap, signif, effects=effects)
 
     def variance_decomposition(
         self,

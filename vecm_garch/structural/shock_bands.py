@@ -1,6 +1,7 @@
 """The responses and variance shares of structural shocks, and their bands."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -26,50 +27,64 @@ def shock_positions(argument: str, given: Any, shocks: Sequence[Any]) -> list[in
         raise ValueError(message.replace("The series", "The shock")) from None
 
 
-def own_series(
-    unit_effect: Any, shocks: Sequence[Any], names: Sequence[Any], impact: Array
-) -> list[int]:
-    """Return the series that each shock moves by one unit; none without a unit effect."""
-    own = list(range(len(shocks)))
-    if isinstance(unit_effect, Mapping):
-        for shock, series in unit_effect.items():
-            [j] = shock_positions("unit_effect", [shock], shocks)
-            [[own[j]]] = positions(names, unit_effect=[series])
-    elif not validation.flag("unit_effect", unit_effect):
-        return []
-    relative = np.abs(impact) / np.linalg.norm(impact, axis=1, keepdims=True).clip(1e-300)
-    for j, i in enumerate(own):
-        if relative[i, j] < 1e-8:
-            example = {shocks[j]: names[relative[:, j].argmax()]}
-            raise ValueError(
-                f"The shock {shocks[j]!r} has no impact on {names[i]!r}, so it cannot be scaled to "
-                f"move that series by one unit. Name another series, as in unit_effect={example}."
-            )
-    return own
+@dataclass(frozen=True, eq=False)
+class UnitEffects:
+    """Each of the named `shocks` moves one of the `series` by its entry of `signs` on impact."""
 
+    shocks: Sequence[Any]
+    names: Sequence[Any]  # of all the series
+    series: list[int]
+    signs: Array
 
-def _with_unit_effect(impacts: Array, own: Sequence[int]) -> Array:
-    """Divide the first columns by their entries for the series in `own`."""
-    scaled = impacts.copy()
-    scaled[:, :, : len(own)] /= impacts[:, list(own), range(len(own))][:, None]
-    return scaled
+    @classmethod
+    def parse(cls, unit_effect: Any, scheme: Scheme, shocks: Sequence[Any]) -> "UnitEffects | None":
+        """Read the argument `unit_effect`."""
+        names = scheme.fit.names
+        series, signs = scheme.unit_effects
+        if isinstance(unit_effect, Mapping):
+            for shock, name in unit_effect.items():
+                [j] = shock_positions("unit_effect", [shock], shocks)
+                [[series[j]]] = positions(names, unit_effect=[name])
+        elif not validation.flag("unit_effect", unit_effect):
+            return None
+        for j, i in enumerate(series):
+            if abs(scheme.impact[i, j]) < 1e-8:
+                example = {shocks[j]: names[int(np.abs(scheme.impact[:, j]).argmax())]}
+                raise ValueError(
+                    f"The shock {shocks[j]!r} has no impact on {names[i]!r}, so it cannot be "
+                    f"scaled to move that series by one unit. Name another series, as in "
+                    f"unit_effect={example}."
+                )
+        return cls(shocks, names, series, signs)
 
+    def _effects(self, impacts: Array) -> Array:
+        return impacts[:, self.series, range(len(self.series))]
 
-def _weak_effects(
-    impacts: Array, own: Sequence[int], names: Sequence[Any], signif: float
-) -> list[Note]:
-    """Return a warning if the draws of a unit effect's denominator have both signs."""
-    positive = (impacts[:, list(own), range(len(own))] > 0).mean(axis=0)
-    is_weak = np.minimum(positive, 1 - positive) > signif / 2
-    if not is_weak.any():
-        return []
-    j = int(is_weak.argmax())
-    text = (
-        f"The impact of shock {j + 1} on {names[own[j]]} cannot be distinguished from zero. Its "
-        "responses are divided by that impact, so they and their bands are unreliable."
-    )
-    remedy = "Name a series that the shock clearly moves, with `unit_effect={shock: series}`."
-    return [Note("coverage", text, remedy, "warning")]
+    def scaled(self, impacts: Array) -> Array:
+        """Scale a batch of impact matrices. Any columns after the named shocks stay as they are."""
+        scaled = impacts.copy()
+        scaled[:, :, : len(self.series)] *= (self.signs / self._effects(impacts))[:, None]
+        return scaled
+
+    def warnings(self, impacts: Array, signif: float) -> list[Note]:
+        """Return a warning if the draws of some shock's own effect have both signs."""
+        positive = (self._effects(impacts) > 0).mean(axis=0)
+        weak = np.flatnonzero(np.minimum(positive, 1 - positive) > signif / 2).tolist()
+        if not weak:
+            return []
+        pairs = " and of ".join(f"{self.shocks[j]} on {self.names[self.series[j]]}" for j in weak)
+        text = (
+            f"The impact of {pairs} cannot be distinguished from zero. The responses to such a "
+            "shock are divided by that impact, so they and their bands are unreliable."
+        )
+        remedy = "Name a series that the shock clearly moves, with `unit_effect={shock: series}`."
+        return [Note("coverage", text, remedy, "warning")]
+
+    def in_words(self) -> str:
+        """Return words that can follow a title."""
+        effects = zip(self.shocks, self.series, self.signs, strict=True)
+        listed = ", ".join(f"{shock}: {self.names[i]} {sign:+.0f}" for shock, i, sign in effects)
+        return f" ({listed})"
 
 
 @parallel.single_blas_thread()
@@ -80,23 +95,22 @@ def shock_bands(
     options: DrawOptions,
     name: str | None,
     signif: float,
-    own: Sequence[int] = (),
+    effects: UnitEffects | None = None,
 ) -> tuple[tuple[Array, Bands | None], str]:
-    """Return the estimate with its bands, and words for the regime; see `own_series`."""
+    """Return the estimate with its bands, and words for the regime."""
     fit = scheme.fit
     regimes = scheme.regimes
     regime = validation.integer("regime", regime, 0, len(regimes) - 1)
     bootstrap = scheme.bootstrap(options, name)
     signif = validation.probability("signif", signif)
     bands.check_size(statistic, fit.neqs, fit.k_ar, bootstrap.reps if bootstrap else 1)
+    scaled = effects.scaled if effects else np.asarray
     n_shocks = scheme.impact.shape[1]
     identified = scheme.values()["impact"]
     others = scheme.scale[:, None] * scheme.full_impact[:, n_shocks:]
     impact = np.c_[identified, others] * scheme.sizes[regime]
     estimate = bands.finite(
-        lambda: statistic(
-            scheme.estimates.coefs(fit.sample.terms), _with_unit_effect(impact[None], own)
-        )
+        lambda: statistic(scheme.estimates.coefs(fit.sample.terms), scaled(impact[None]))
     )[..., :n_shocks]
     if bootstrap is None:
         return (estimate, None), regimes[regime]
@@ -105,10 +119,9 @@ def shock_bands(
     # is moved to the diagonal.
     order = optimize.linear_sum_assignment(-((scheme.full_impact * scheme.sizes[regime]) ** 2))[1]
     centre, draws = (
-        (coefs, _with_unit_effect(x[:, regime], own)[..., order])
-        for coefs, x in (drawn.centre, drawn.draws)
+        (coefs, scaled(x[:, regime])[..., order]) for coefs, x in (drawn.centre, drawn.draws)
     )
-    notes = drawn.notes + _weak_effects(drawn.draws[1][:, regime], own, fit.names, signif)
+    notes = drawn.notes + (effects.warnings(drawn.draws[1][:, regime], signif) if effects else [])
     ordered_bands = bands.percentile_bands(statistic, centre, draws, signif, drawn.method, notes)
     by_level = {
         level: x[..., np.argsort(order)[:n_shocks]] for level, x in ordered_bands.by_level.items()

@@ -17,6 +17,7 @@ from vecm_garch.core.notes import Note
 from vecm_garch.core.storage import Stored
 from vecm_garch.irf.descriptions import BandMethod
 from vecm_garch.irf.responses import Responses, VarianceShares
+from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 from vecm_garch.regression.system import Estimates
 from vecm_garch.structural.identification_tests import IdentificationResults
 from vecm_garch.structural.patterns import Pattern
@@ -52,7 +53,7 @@ class Scheme(Stored, ABC):
         self.fit = fit
         self.scale = np.sqrt(np.diag(fit.sigma_u))
         self.estimates = fit.estimates
-        self.notes: list[Note] = []
+        self.notes: list[Note] = SizeDiagnostics.of(fit.sample).outlier_notes()
 
     @property
     def methodology(self) -> str:
@@ -83,6 +84,12 @@ class Scheme(Stored, ABC):
     def sizes(self) -> Array:
         """The shocks' standard deviations, a row per regime."""
         return np.ones((1, self.fit.neqs))
+
+    @property
+    def unit_effects(self) -> tuple[list[int], Array]:
+        """The series that each shock moves by one unit with `unit_effect`, and the signs."""
+        n_shocks = self.impact.shape[1]
+        return list(range(n_shocks)), np.ones(n_shocks)
 
     @property
     def regimes(self) -> list[str]:

@@ -9,6 +9,7 @@ from itertools import islice, permutations
 from typing import Self
 
 import numpy as np
+from scipy import optimize
 
 from vecm_garch.bootstrap.engine import Bootstrap
 from vecm_garch.bootstrap.null_model import CustomDrawsNull, NullModel, recursive_null
@@ -17,9 +18,11 @@ from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core.linalg import Array, correlations
 from vecm_garch.core.notes import Note
 from vecm_garch.irf.band_draws import without_bias
+from vecm_garch.irf.cautions import OUTLIERS
 from vecm_garch.irf.descriptions import BandMethod
 from vecm_garch.irf.responses import Responses, VarianceShares
 from vecm_garch.regression.samples import SampleBatch
+from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 from vecm_garch.regression.system import Estimates, Estimator
 from vecm_garch.reporting.cautions import size_caution
 from vecm_garch.structural import likelihood, ordering
@@ -166,6 +169,12 @@ class HeteroskedasticScheme(LikelihoodScheme):
     def _coverage_notes(self) -> list[Note]:
         return []
 
+    @property
+    def unit_effects(self) -> tuple[list[int], Array]:
+        """The order of these shocks says nothing of their series, so each gets its main one."""
+        weakness = -np.log(np.abs(self.impact.T).clip(1e-300))
+        return optimize.linear_sum_assignment(weakness)[1].tolist(), np.ones(len(weakness))
+
     def drawn(self, bootstrap: Bootstrap, statistic: Responses | VarianceShares) -> StructuralDraws:
         """Return the bootstrap draws, corrected for the bias in the scale of each shock.
 
@@ -194,12 +203,15 @@ class HeteroskedasticScheme(LikelihoodScheme):
             return np.concatenate([corrected(solutions.estimates), impacts * scale], axis=1)
 
         null = self._model(mean, refitted)
+        has_outliers = SizeDiagnostics.of(fit.sample).has_harmful_outliers
         draws = bootstrap.replicate(null)
         return StructuralDraws(
             (mean.coefs(fit.sample.terms), centre * scale),
             (draws[:, :lags], draws[:, lags:]),
             BandMethod(f"vecm_garch's own bias-corrected {self.describe(bootstrap)}", _BIAS),
-            self._coverage_notes() + bootstrap.cautions(null, len(draws)),
+            ([OUTLIERS] if has_outliers else [])
+            + self._coverage_notes()
+            + bootstrap.cautions(null, len(draws)),
         )
 
     def warning(self) -> str:

@@ -75,6 +75,11 @@ class RelabelledScheme(Scheme, tag="scheme-relabelled"):
         return self._by_column(self.original.sizes, is_signed=False)
 
     @property
+    def unit_effects(self) -> tuple[list[int], Array]:
+        series, signs = self.original.unit_effects
+        return [series[j] for j in self.order.tolist()], signs[self.order] * self.signs
+
+    @property
     def regimes(self) -> list[str]:
         return self.original.regimes
 
