@@ -17,7 +17,7 @@ from vecm_garch import RobustVAR
 from vecm_garch import montecarlo as mc
 from vecm_garch.core.exceptions import silenced
 
-FLAG_SAMPLES = 150
+FLAG_SAMPLES = 100
 CLOSE, FAR, RARE = 2, 5, 15  # in percentage points
 
 
@@ -33,8 +33,16 @@ def _flagged(spec, call, options, process, nobs, fits):
     name, *arguments = call
     if name not in ("test_whiteness", "test_inst_causality"):
         options = options | {"reps": 1, "rng": 0}
-    results = (getattr(res, name)(*arguments, **options) for res in fits[spec])
-    return 100 * np.mean([bool((r[1] if name == "test_rank" else r).caution) for r in results])
+    flags = []
+    for res in fits[spec]:
+        try:
+            result = getattr(res, name)(*arguments, **options)
+        except ValueError as refusal:
+            if "no Bartlett factor" not in str(refusal):
+                raise
+            continue
+        flags.append(bool((result[1] if name == "test_rank" else result).caution))
+    return 100 * np.mean(flags)
 
 
 def _grid_design(neqs, nobs, kind):

@@ -144,12 +144,16 @@ def unit_effect(samples=300):
             )
 
 
+def _for_inference(selection):
+    return None if selection.lags is None else selection.lags_for_inference
+
+
 def _whole_path(data, seed, truth):
     """Return the figures of the shortest path and of the recommended one, on one sample."""
     draws = {"reps": 199, "rng": seed}
     chosen = RobustVECM(data, deterministic="ci").select_lags(6, **draws)
     figures = []
-    for lags, is_recommended in (chosen.lags, False), (chosen.lags_for_inference, True):
+    for lags, is_recommended in (chosen.lags, False), (_for_inference(chosen), True):
         options = {"k_ar_diff": 6 if lags is None else lags, "deterministic": "ci"}
         ranks = RobustVECM(data, **options).test_rank(**draws)
         res = RobustVECM(data, coint_rank=ranks.rank, **options).fit()
@@ -163,7 +167,7 @@ def _whole_path(data, seed, truth):
             ]
         if is_recommended:
             var = RobustVAR(data)
-            res = var.fit(var.select_lags(7, **draws).lags_for_inference or 7)
+            res = var.fit(_for_inference(var.select_lags(7, **draws)) or 7)
         found = res.impulse_responses(8, unit_effect=is_recommended, reps=399, rng=seed)
         true = truth / np.diag(truth[0]) if is_recommended else truth
         is_free = found.upper - found.lower > 1e-9

@@ -114,7 +114,8 @@ def test_the_order_for_inference_has_a_spare_lag(fisher):
     vecm = RobustVECM(walks, deterministic="ci").select_lags(**options)
     assert (vecm.lags, vecm.lags_for_inference) == (0, 2)
     assert RobustVAR(np.diff(walks[:25], axis=0)).select_lags(**options).lags_for_inference == 2
-    assert RobustVAR(fisher).select_lags(0, reps=199, rng=0).lags_for_inference is None
+    with pytest.raises(ValueError, match="Raise maxlags"):
+        _ = RobustVAR(fisher).select_lags(0, reps=199, rng=0).lags_for_inference
 
 
 def test_a_narrow_choice_of_the_rank_says_what_follows(fisher):

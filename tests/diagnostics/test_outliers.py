@@ -1,5 +1,7 @@
 """The search for outliers, and their place in the diagnosis."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -56,6 +58,34 @@ def test_the_advice_is_a_call_that_works(index):
     assert RobustVAR(data, outliers=found).fit(2).find_outliers().empty
 
 
+def test_the_table_keeps_the_earlier_dummies_and_follows_new_data():
+    data = pandemic()
+    res = RobustVAR(data[:170], outliers=50).fit(2).append(data[170:])
+    found = pickle.loads(pickle.dumps(res.find_outliers()))
+    assert found.index.tolist() == [180, 181]
+    assert RobustVAR(data, outliers=found).outliers == ["50", "180", "181"]
+    assert RobustVAR(data, outliers=found.iloc[:1]).outliers == ["50", "180"]
+
+
+@pytest.mark.filterwarnings("ignore::vecm_garch.VecmGarchWarning")
+def test_the_results_that_outliers_distort_say_so(close_figures):
+    res = sizes.VECM.fit(pandemic())
+    shocks = res.identify("volatility-break", breaks=150)
+    for result in (
+        res.test_rank("asymptotic"),
+        res.test_weak_exogeneity("y2", reps=19, rng=0),
+        res.test_stability("eigenvalues", reps=19, rng=0),
+        res.impulse_responses(1, reps=39, rng=0),
+        res.get_forecast(1, volatility="ccc"),
+        res.connectedness(),
+        shocks,
+        shocks.impulse_responses(1, reps=39, rng=0),
+    ):
+        assert "find_outliers()" in str(result.summary()), result
+    marks = res.plot_diagnostics(reps=39, rng=0).axes[0].lines[3:]
+    assert [line.get_xdata()[0] for line in marks] == [180, 181]
+
+
 def test_bad_input_is_refused(fisher):
     res = RobustVAR(fisher).fit(1)
     for threshold in (0.05, "5", np.nan):
@@ -63,8 +93,6 @@ def test_bad_input_is_refused(fisher):
             res.find_outliers(threshold)
     with pytest.raises(ValueError, match="search for outliers"):
         RobustVAR(fisher[:20]).fit(1).find_outliers()
-    with pytest.raises(ValueError, match="estimated on other data"):
-        res.apply(fisher[50:]).find_outliers()
     assert len(res.find_outliers(3)) > len(res.find_outliers())
 
 

@@ -22,9 +22,8 @@ def test_against_gretl(case):
 
 def test_against_vars():
     """vars 1.6-1: predict(VAR(x, p=2, type="both"), n.ahead=6)."""
-    frame = RobustVAR(load("macro")).fit(2, trend="ct").get_forecast(6).summary_frame
-    with pytest.warns(InferenceWarning, match="latest residuals of realinv"):
-        last = frame().loc["realinv"].iloc[-1]
+    frame = RobustVAR(load("macro")).fit(2, trend="ct").get_forecast(6).summary_frame()
+    last = frame.loc["realinv"].iloc[-1]
     expected = [7.56511117599, 7.34994884958, 7.78027350241]
     assert_allclose(last.drop("mean_se"), expected, rtol=1e-9)
 

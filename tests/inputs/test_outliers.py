@@ -108,8 +108,13 @@ def test_other_numbered_data_get_no_dummy(fisher):
     values = fisher.to_numpy()
     res = RobustVAR(values, outliers=84).fit(1)
     assert_allclose(res.apply(values).resid[83], 0, atol=1e-10)
-    other = res.apply(values[::-1].copy())
-    assert_allclose(other.resid[83], values[-85] - res.intercept - res.coefs[0] @ values[-84])
+    other = res.apply(values + 0.1)
+    assert_allclose(
+        other.resid[83], values[84] + 0.1 - res.intercept - res.coefs[0] @ (values[83] + 0.1)
+    )
+    assert_allclose(
+        RobustVAR(fisher, outliers=84).fit(1).apply(values[4:]).resid.iloc[79], 0, atol=1e-10
+    )
 
 
 @both_models
@@ -141,6 +146,18 @@ def test_each_way_to_name_the_dates(fisher):
     assert RobustVAR(numbered, outliers=numbered.index[ROWS]).outliers == ["85", "199"]
 
 
+def test_a_position_after_dropped_rows_is_warned_of(fisher):
+    with pytest.warns(DataWarning, match="is 1980Q3. Name it by its label"):
+        RobustVAR(fisher.diff(), missing="drop", outliers=84)
+
+
+def test_a_forecast_from_an_outlier_asks_for_the_bootstrap():
+    data = np.random.default_rng(0).standard_normal((100, 2))
+    assert RobustVAR(data, outliers=99).fit(2).get_forecast().caution is None
+    data[99] = 20
+    assert "bootstrap='wild'" in RobustVAR(data, outliers=99).fit(2).get_forecast().caution
+
+
 def test_bad_dates_are_refused(fisher):
     days = fisher.set_axis(pd.bdate_range("2020-01-01", periods=len(fisher)))
     for data, given, message in (
@@ -148,6 +165,11 @@ def test_bad_dates_are_refused(fisher):
         (days, "2020-03-14", "must label one observation"),  # a Saturday
         (days, "2020-03", "must label one observation"),
         (fisher, ["1980Q2", 84], "1980Q2 twice"),
+        (fisher, "1980", "names several observations"),
+        (fisher, 1980, "names several observations"),
+        (fisher, impulses(fisher), "your own dummies as exog"),
+        (fisher, impulses(fisher)["d0"], "takes dates"),
+        (fisher, "auto", "find_outliers"),
         (fisher, True, "find_outliers"),
         (fisher, fisher["infl"] > 12, r"data.index\[mask\]"),
     ):

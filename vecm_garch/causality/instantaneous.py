@@ -17,7 +17,7 @@ from vecm_garch.regression.least_squares import SANDWICHES, Regression
 from vecm_garch.reporting.cautions import cautioned
 from vecm_garch.reporting.results import HypothesisOutcome, RobustTestResults
 
-HEAVY_TAILS = "the residuals have heavy tails, and the test assumes that they are normal"
+VOLATILE_PRODUCTS = "the products of the residuals vary more than this test assumes"
 
 
 class InstantaneousCausalityResults(
@@ -76,7 +76,7 @@ def run_instantaneous(
     first, second = (resid.T[each.ravel()] for each in np.meshgrid(*groups))
     if cov not in SANDWICHES and has_volatile_products(first, second):
         assessment = ResidualAssessment.of(sample)
-        reason = assessment.against_nonrobust_tests if assessment.finding else HEAVY_TAILS
+        reason = assessment.against_nonrobust_tests if assessment.finding else VOLATILE_PRODUCTS
         outcome = cautioned(outcome, reason, assessment.remedy("Use `cov='white'`."))
     sources, targets = ([fit.names[i] for i in group] for group in groups)
     return InstantaneousCausalityResults(outcome, sources, targets, cov)

@@ -53,7 +53,9 @@ class FitRecord(Stored, tag="fit-record"):
     def description(self) -> str:
         """A sentence on the model and its sample, for the notes of a table."""
         sample = span(self.data.index[self.k_ar :])
-        return f"The model is the {self.title} of {sample} ({self.nobs} observations)."
+        outliers = ", ".join(self._results.model._outliers)
+        dummies = f", with dummies for {outliers}" if outliers else ""
+        return f"The model is the {self.title} of {sample} ({self.nobs} observations){dummies}."
 
     @property
     def design(self) -> Design:

@@ -18,8 +18,8 @@ from vecm_garch.reporting.results import HypothesisOutcome
 ABSORBED = {"iid": 0.18, "wild": 0.18, "double": 0.245}
 DOUBLE_PAYS = 0.15  # from this fraction, the double bootstrap is worth its time
 # The regressors of all equations per observation that a χ² test of α or β can bear.
-CROWDING = {"asymptotic": 0.15, "bartlett": 0.5}
-Z_TESTS_CROWDING = 0.09  # the z-tests of a summary are less accurate than the likelihood ratio
+CROWDING = {"asymptotic": 0.09, "bartlett": 0.5}
+ALPHA_CROWDING = 0.15  # a test of α can bear more
 RANK_CROWDING = 0.25  # the same for the asymptotic rank test, and per equation for the others
 NARROW = 1.5  # the ratio of a rank statistic to its critical value, below which it narrowly rejects
 NARROW_CHOICE = (
@@ -58,6 +58,9 @@ def rank_fault(diagnostics: SizeDiagnostics, method: str, n_trends: int) -> str 
             n_trends > 1 and is_strong and diagnostics.assessment.is_heteroskedastic
         ):
             return diagnostics.assessment.against_nonrobust_tests
+        # A fall and a rebound look like mean reversion, which most affects the test of rank 0.
+        if n_trends == diagnostics.sample.neqs and diagnostics.has_harmful_outliers:
+            return diagnostics.assessment.against_nonrobust_tests
     equations = diagnostics.sample.neqs if method == "asymptotic" else 1
     is_crowded = equations * diagnostics.crowding > RANK_CROWDING
     return diagnostics.shortage() if is_crowded or diagnostics.has_short_volatile_regime else None
@@ -76,7 +79,8 @@ def restriction_fault(diagnostics: SizeDiagnostics, method: str, tests_alpha: bo
     if is_exposed and diagnostics.has_harmful_outliers:
         return diagnostics.assessment.finding
     if method in CROWDING:
-        is_short = diagnostics.sample.neqs * diagnostics.crowding > CROWDING[method]
+        limit = ALPHA_CROWDING if tests_alpha else CROWDING[method]
+        is_short = diagnostics.sample.neqs * diagnostics.crowding > limit
     else:
         is_short = diagnostics.absorbs_over(ABSORBED[method])
         is_short = is_short or (method != "double" and diagnostics.has_short_volatile_regime)

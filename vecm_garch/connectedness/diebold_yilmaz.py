@@ -13,6 +13,7 @@ from vecm_garch.cointegration.adaptive import WeightedRank
 from vecm_garch.cointegration.restrictions.linear import Restrictions
 from vecm_garch.core import parallel, validation
 from vecm_garch.core.linalg import Array, diagonal, independent_rows
+from vecm_garch.core.notes import texts
 from vecm_garch.core.options import FigureSize
 from vecm_garch.core.public import public
 from vecm_garch.core.storage import Result
@@ -21,6 +22,7 @@ from vecm_garch.irf.bands import finite
 from vecm_garch.irf.responses import VarianceShares
 from vecm_garch.regression.constrained import Constrained
 from vecm_garch.regression.samples import DeterministicTerms, ObservedSample
+from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 from vecm_garch.regression.system import Estimator
 from vecm_garch.reporting import frames, plotting, tables
 
@@ -270,9 +272,10 @@ def connectedness(
     last_shares = np.empty((len(parts), fit.neqs, fit.neqs))
     for i, (coefs, sigma) in enumerate(parts):
         last_shares[i] = finite(partial(shares, coefs, np.linalg.cholesky(sigma)))[-1]
+    outlier_notes = SizeDiagnostics.of(fit.original.sample).outlier_notes()
     return Connectedness(
         100 * last_shares / last_shares.sum(axis=2, keepdims=True),
         fit.names,
         dates,
-        f"{description}. {fit.original.description}",
+        " ".join([f"{description}.", fit.original.description, *texts(outlier_notes)]),
     )

@@ -69,7 +69,12 @@ def _findings(
             f"{assessment.outlier_share:.0%} of the variance, and so need no dummies. See "
             "`find_outliers()`."
         )
-        return Findings(verdict_of(assessment, tests), table, remark=remark if dates else "")
+        return Findings(
+            verdict_of(assessment, tests),
+            table,
+            outliers.rows.tolist(),
+            remark=remark if dates else "",
+        )
     sample = outlying.with_dummies(fit.sample, outliers)
     resid = pd.DataFrame(least_squares_residuals(sample), fit.resid_frame.index, fit.names)
     with_dummies = _variance_tests(LeastSquares(), sample, resid, h, options, signif)
@@ -79,7 +84,9 @@ def _findings(
         "forecast intervals, so give them dummies. Create the model with "
         f"`{outlying.argument_for(fit, outliers)}`."
     )
-    return Findings(verdict_of(assessment, with_dummies), table, with_dummies, lead)
+    return Findings(
+        verdict_of(assessment, with_dummies), table, outliers.rows.tolist(), with_dummies, lead
+    )
 
 
 def diagnose(

@@ -133,10 +133,6 @@ class LagSelection(LagOrderResults, tag="lag-selection"):
     lags : int or None
         The shortest order whose residuals pass the test, or None if no order does. For a VECM it
         counts lagged differences.
-    lags_for_inference : int or None
-        The order to use for tests and bands: one more than `lags`, and at least four lags in a VAR
-        or two lagged differences in a VECM. It is lower if the regressors would exceed a third of
-        the observations, and None if `lags` is None.
     aic, bic, hqic, fpe : int
         The order that each criterion chooses.
     table : DataFrame
@@ -173,10 +169,7 @@ class LagSelection(LagOrderResults, tag="lag-selection"):
         self.rank: int | None = None
         self.lags = int(passed[0]) if len(passed) else None
         self.selected_orders["wild test"] = self.lags
-        self.lags_for_inference: int | None = None
-        if self.lags is not None:
-            generous = max(self.lags + 1, FEWEST_LAGGED_DIFFERENCES if vecm else FEWEST_LAGS)
-            self.lags_for_inference = max(min(generous, longest_affordable), self.lags)
+        self._longest_affordable = longest_affordable
         self.reps = tests[0].reps + tests[0].failed
         self.notes = [
             f"Order {order}: {note}"
@@ -184,6 +177,22 @@ class LagSelection(LagOrderResults, tag="lag-selection"):
             for note in with_code(test.notes, "bootstrap")
             if self.lags is None or order <= self.lags
         ]
+
+    @property
+    def lags_for_inference(self) -> int:
+        """The order to use for tests and bands.
+
+        It is one more than `lags`, and at least four lags in a VAR or two lagged differences in a
+        VECM. It is lower if the regressors would exceed a third of the observations. If no order
+        passes the test, reading it raises an error.
+        """
+        if self.lags is None:
+            raise ValueError(
+                f"No order up to {self.table.index[-1]} passes the test for autocorrelation, so "
+                "none is fit for inference. Raise maxlags, or add seasonal or other terms."
+            )
+        generous = max(self.lags + 1, FEWEST_LAGGED_DIFFERENCES if self.vecm else FEWEST_LAGS)
+        return max(min(generous, self._longest_affordable), self.lags)
 
     def _add(self, criteria: pd.DataFrame, bandwidth: float, description: str) -> None:
         self.adaptive = criteria.rename_axis([self.table.index.name, "rank"])
@@ -200,7 +209,7 @@ class LagSelection(LagOrderResults, tag="lag-selection"):
             self.selected_orders[f"adaptive {name}"] = int(values.idxmin()[0])
 
     def _advice(self) -> list[str]:
-        if self.lags_for_inference is None:
+        if self.lags is None:
             return []
         name = "k_ar_diff" if self.vecm else "maxlags"
         reason = (
@@ -214,7 +223,7 @@ class LagSelection(LagOrderResults, tag="lag-selection"):
         ]
 
     def __repr__(self) -> str:
-        if self.lags_for_inference is None:
+        if self.lags is None:
             return super().__repr__()
         return f"{super().__repr__().removesuffix('>')}; for inference {self.lags_for_inference}>"
 

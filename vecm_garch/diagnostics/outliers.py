@@ -9,7 +9,7 @@ import pandas as pd
 from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core import parallel, validation
 from vecm_garch.inputs.dates import show
-from vecm_garch.inputs.outliers import as_argument
+from vecm_garch.inputs.outliers import EARLIER_DUMMIES, as_argument
 from vecm_garch.regression.assessment import least_squares_residuals
 from vecm_garch.regression.outlier_search import (
     WINDOW,
@@ -49,6 +49,7 @@ def outlier_table(fit: FitRecord, outliers: Outliers, threshold: float) -> Resul
     columns = {"size": outliers.sizes, "series": [fit.names[i] for i in relative.argmax(axis=1)]}
     shocks = {f"shock[{name}]": x for name, x in zip(fit.names, outliers.shocks.T, strict=True)}
     frame = pd.DataFrame(columns | shocks, fit.data.timeline[outliers.rows + fit.k_ar])
+    frame.attrs[EARLIER_DUMMIES] = tuple(fit.data.timeline[fit.outlier_rows])
     critical = critical_size(threshold, fit.neqs, sample.nobs - sample.basis.shape[1])
     method = (
         f"An outlier is a residual of more than {critical:.1f} standard deviations, in the "
@@ -71,7 +72,6 @@ def outlier_table(fit: FitRecord, outliers: Outliers, threshold: float) -> Resul
 @parallel.single_blas_thread()
 def find_outliers(fit: FitRecord, threshold: float) -> ResultsTable:
     """Search the residuals of the fit's unrestricted VAR in levels."""
-    fit.check_estimated_here()
     if not isinstance(threshold, Real) or not LOWEST_THRESHOLD <= float(threshold) < np.inf:
         raise ValueError(
             f"threshold is a number of standard deviations, and must be at least "

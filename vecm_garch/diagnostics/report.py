@@ -11,7 +11,7 @@ from vecm_garch.core.public import public
 from vecm_garch.core.storage import Result
 from vecm_garch.diagnostics import report_plot
 from vecm_garch.diagnostics.variance_shifts import VarianceProfile
-from vecm_garch.diagnostics.verdict import FINDINGS, Verdict
+from vecm_garch.diagnostics.verdict import Verdict
 from vecm_garch.reporting import plotting, tables
 from vecm_garch.reporting.cells import NULL_HEADER
 from vecm_garch.reporting.results import RobustTestResults, far_from
@@ -42,6 +42,7 @@ class Findings:
 
     verdict: Verdict
     outliers: ResultsTable
+    rows: list[int]  # of the outliers, among the residuals
     tests_with_dummies: dict[str, RobustTestResults] = field(default_factory=dict)
     lead: str = ""
     remark: str = ""
@@ -123,6 +124,7 @@ class Diagnosis(Result, tag="diagnosis"):
         self.moment_conditions = conditions
         self.notes = [*filter(None, [findings.remark]), *notes]
         self.outliers = findings.outliers
+        self._outlier_rows = findings.rows
         self.tests_with_dummies = findings.tests_with_dummies
         names = ["test_statistic", "pvalue_asymptotic", "pvalue", "signif"]
         rows = [[getattr(test, name) for name in names] for test in tests.values()]
@@ -144,7 +146,7 @@ class Diagnosis(Result, tag="diagnosis"):
         return bool(self.table["reject"].get(name, False))
 
     def _advise(self, verdict: Verdict) -> str:
-        advice = f"{FINDINGS[self.verdict]} {verdict.mixed}".strip()
+        advice = str(verdict)
         if self.verdict == "outliers":
             return f"{advice} Diagnose the model again once it has the dummies."
         if self.verdict == "garch" and not self.tests_with_dummies:
@@ -305,8 +307,9 @@ class Diagnosis(Result, tag="diagnosis"):
         figure, axes = canvas.panels(3, 2, size=(12, height))
         (series, profile), (levels, squares), (roots, pvalues) = axes
         standard = self.resid / np.sqrt((self.resid**2).mean())
-        report_plot.residuals(series, standard)
+        report_plot.residuals(series, standard, self._outlier_rows)
         VarianceProfile(self.resid).plot(profile)
+        profile.set_ylabel("cumulative share")
         report_plot.correlogram(levels, standard, "residuals", robust=True)
         report_plot.correlogram(squares, standard**2, "squared residuals", robust=False)
         report_plot.roots(roots, self.roots, self._root_verdict())

@@ -17,13 +17,16 @@ def _name_strips(ax: Any, names: Sequence[Any]) -> None:
     ax.set_ylim(0.45 - len(names), 0.55)
 
 
-def residuals(ax: Any, standard: pd.DataFrame) -> None:
+def residuals(ax: Any, standard: pd.DataFrame, outlier_rows: list[int]) -> None:
     places, label = plotting.time_axis(standard.index)
     reach = np.abs(standard.to_numpy()).max()
     for k, (_, values) in enumerate(standard.items()):
         ax.plot(places, values.to_numpy() / (2 * reach) - k, lw=0.6, color=f"C{k}")
+    for row in outlier_rows:
+        ax.axvline(places[row], color="k", linestyle=":", linewidth=0.7)
     _name_strips(ax, standard.columns)
-    ax.set_title(f"Residuals (a strip spans ±{reach:.1f} s.d.)")
+    marks = "; dotted: outliers" if outlier_rows else ""
+    ax.set_title(f"Residuals (a strip spans ±{reach:.1f} s.d.{marks})")
     plotting.label_time([ax], label)
 
 

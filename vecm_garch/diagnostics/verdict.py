@@ -32,6 +32,11 @@ class Verdict:
 
     name: str
     mixed: str = ""
+    is_tentative: bool = False  # if no test has shown the kind of heteroskedasticity
+
+    def __str__(self) -> str:
+        finding = "The residuals are heteroskedastic." if self.is_tentative else FINDINGS[self.name]
+        return f"{finding} {self.mixed}".strip()
 
 
 def _pvalue(tests: Mapping[str, RobustTestResults], name: str) -> str:
@@ -54,13 +59,14 @@ def verdict_of(assessment: ResidualAssessment, tests: Mapping[str, RobustTestRes
             "so has less power when the tails are heavy.",
         )
     if assessment.has_uneven_variance:
-        is_break = "variance_shift" in tests and tests["variance_shift"].pvalue <= SUGGESTIVE
-        return Verdict(
-            "shift" if is_break else "garch",
-            "The evidence is mixed. The variance differs between parts of the sample, but the test "
-            f"for a break does not reject ({_pvalue(tests, 'variance_shift')}). Persistent GARCH "
-            "and a small break can both look like this.",
+        evidence = (
+            "The evidence is mixed. The variance differs between parts of the sample, but neither "
+            f"the test for a break ({_pvalue(tests, 'variance_shift')}) nor the ARCH test "
+            f"({_pvalue(tests, 'arch')}) rejects. Persistent GARCH and a small break can both look "
+            "like this."
         )
+        is_break = "variance_shift" in tests and tests["variance_shift"].pvalue <= SUGGESTIVE
+        return Verdict("shift" if is_break else "garch", evidence, is_tentative=True)
     if assessment.has_outliers:
         return Verdict("outliers")
     return Verdict("iid" if "variance_shift" in tests else "unknown")

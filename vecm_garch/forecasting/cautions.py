@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special, stats
 
 from vecm_garch.coefficients.record import FitRecord
-from vecm_garch.core.linalg import diagonal
+from vecm_garch.core.linalg import diagonal, solve_lower
 from vecm_garch.core.notes import Note
 from vecm_garch.forecasting.forecaster import Forecaster
 from vecm_garch.forecasting.future_errors import ConstantErrors
@@ -19,6 +19,7 @@ from vecm_garch.volatility import student_t
 CROWDED = 0.125  # regressors per observation from which 95% intervals lose three points of coverage
 FAR = 0.03  # the same for the `_reach` of a forecast per observation
 FAR_FOR_BOOTSTRAP = 0.07
+UNUSUAL_ORIGIN = 0.6  # the `_leverage` at which 95% intervals cover 88%
 MEMORY = 0.9  # of the weights that measure the latest variance
 VOLATILE = 1.35  # the latest standard deviation over its average, at which 95% intervals cover 85%
 VOLATILITY = "`volatility='ccc'`"
@@ -49,6 +50,22 @@ def _reach(fit: FitRecord, forecaster: Forecaster, steps: int) -> float:
     return max(float(np.fmin(by_root, by_variances)), steps / 2 if has_drift else 0)
 
 
+def _leverage(fit: FitRecord, forecaster: Forecaster) -> float:
+    """Return the variance of the first forecast's estimation error, relative to the error's."""
+    lags = fit.k_ar
+    n_unrestricted = len(fit.sample.terms.unrestricted)
+    fixed = forecaster.fixed[:, len(forecaster.errors.resid)]
+    latest = forecaster.series[:, ::-1][:, :lags].T
+    changes = latest[:-1] - latest[1:]
+    regressors = np.r_[
+        fixed[:n_unrestricted], changes.ravel(), latest[:1].ravel(), fixed[n_unrestricted:]
+    ]
+    if not len(regressors):
+        return 0.0
+    lower = fit.original.sample.factor.lower[0, : -fit.neqs, : -fit.neqs]
+    return float((solve_lower(lower, regressors[:, None]) ** 2).sum())
+
+
 def _latest_sizes(ratios: np.ndarray, memory: float = MEMORY) -> np.ndarray:
     """Return each series' latest standard deviation, relative to that which the model assumes."""
     weights = memory ** np.arange(len(ratios))[::-1]
@@ -58,8 +75,6 @@ def _latest_sizes(ratios: np.ndarray, memory: float = MEMORY) -> np.ndarray:
 def _variance_faults(diagnostics: SizeDiagnostics, ratios: np.ndarray) -> dict[str, str]:
     """Return, by remedy, why a constant variance does not suit the dates that are forecast."""
     faults = {}
-    if diagnostics.has_harmful_outliers:
-        faults[OUTLIERS] = "outliers inflate the estimated variance"
     latest = _latest_sizes(ratios)
     # A burst that has already died down says little about the next dates.
     is_volatile = any((latest > VOLATILE) & (_latest_sizes(ratios, 0.5) > 1))
@@ -78,13 +93,20 @@ def judged(fit: FitRecord, forecaster: Forecaster, steps: int) -> tuple[str | No
     nobs = len(diagnostics.variance)
     faults = {}
     remarks = []
+    if diagnostics.has_harmful_outliers:
+        faults[OUTLIERS] = "outliers inflate the estimated variance"
     if isinstance(forecaster.errors, ConstantErrors):
-        faults = _variance_faults(diagnostics, forecaster.errors.ratios())
+        faults |= _variance_faults(diagnostics, forecaster.errors.ratios())
         if diagnostics.assessment.is_heteroskedastic and VOLATILITY not in faults:
             remarks.append(Note("method", ON_AVERAGE))
     reach = _reach(fit, forecaster, steps) / nobs
     if not forecaster.draws and (diagnostics.crowding > CROWDED or reach > FAR):
         faults[BOOTSTRAP] = f"they ignore the estimation error from only {nobs} observations"
+    elif not forecaster.draws and _leverage(fit, forecaster) > UNUSUAL_ORIGIN:
+        faults[BOOTSTRAP] = (
+            "they ignore the estimation error, which matters when the latest observations are as "
+            "unusual as these"
+        )
     if forecaster.draws and reach > FAR_FOR_BOOTSTRAP:
         faults["fewer `steps`, or a VECM that imposes the unit roots"] = (
             f"the series are persistent, and {nobs} observations say little about {steps} steps "

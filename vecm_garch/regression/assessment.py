@@ -10,6 +10,7 @@ import numpy as np
 from scipy import signal, special
 
 from vecm_garch.core.linalg import Array, whitener
+from vecm_garch.core.notes import Note
 from vecm_garch.core.parallel import single_blas_thread
 from vecm_garch.regression.outlier_search import Outliers, search_outliers
 from vecm_garch.regression.samples import ObservedSample
@@ -22,6 +23,9 @@ DOMINANT = 0.35
 DOMINANT_IF_EXTREME = 0.2
 EXTREME = 7.5  # standard deviations
 FIND_OUTLIERS = "Give the outliers dummies with `outliers=res.find_outliers()`."
+OUTLIERS_DISTORT = Note(
+    "method", "The residuals have outliers, which can decide these estimates.", FIND_OUTLIERS
+)
 
 
 def clustering(sizes: Array) -> Array:

@@ -9,8 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from vecm_garch.core.linalg import Array, solve_lower
+from vecm_garch.core.notes import Note
 from vecm_garch.core.parallel import single_blas_thread
 from vecm_garch.regression.assessment import (
+    OUTLIERS_DISTORT,
     ResidualAssessment,
     has_volatility_clustering,
     least_squares_residuals,
@@ -123,6 +125,10 @@ class SizeDiagnostics:
         """Whether tests of the slopes that assume a constant variance reject too often."""
         is_large = self.excess > 0.012 or self.inflation(2) > 1.4
         return is_large and bool(self.assessment.finding)
+
+    def outlier_notes(self) -> list[Note]:
+        """Return a note for any estimate that rests on the residuals' covariance matrix."""
+        return [OUTLIERS_DISTORT] if self.has_harmful_outliers else []
 
     def shortage(self) -> str:
         """Say why the sample is too short for the model, in a clause that can follow "because"."""

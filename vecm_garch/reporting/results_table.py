@@ -13,14 +13,16 @@ from vecm_garch.reporting import tables
 class ResultsTable(Result, pd.DataFrame, tag="results-table"):
     """A DataFrame of results that also has a `summary` for a paper.
 
-    ``causality_table``, ``test_variables`` and ``hedge_effectiveness`` return it. A selection or a
-    copy of it is a plain DataFrame. The summary always shows the results as they were computed.
+    ``causality_table``, ``test_variables``, ``find_outliers`` and ``hedge_effectiveness`` return
+    it. A selection or a copy of it is a plain DataFrame. The summary always shows the results as
+    they were computed.
     """
 
     _metadata = ["_summary", "_method"]  # noqa: RUF012  (pandas' list of extra attributes)
 
     def __init__(self, frame: pd.DataFrame, summary: tables.Summary, method: str) -> None:
         pd.DataFrame.__init__(self, frame)
+        self.attrs = dict(frame.attrs)
         self._summary = summary
         self._method = method
 
@@ -61,7 +63,9 @@ class ResultsTable(Result, pd.DataFrame, tag="results-table"):
         return frame + tables.Summary([], [self._method]).as_html()
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
-        state = {"frame": pd.DataFrame(self), "summary": self._summary, "method": self._method}
+        frame = pd.DataFrame(self)
+        frame.attrs = dict(self.attrs)
+        state = {"frame": frame, "summary": self._summary, "method": self._method}
         return restore, (self._tag, FORMAT_VERSION), state
 
     def __setstate__(self, state: dict[str, Any]) -> None:

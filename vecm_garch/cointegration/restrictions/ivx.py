@@ -133,7 +133,10 @@ class Ivx(Hypothesis):
         return AsymptoticDistribution(rank * (neqs - rank))
 
     def null_model(self, samples: SampleBatch) -> NullModel:
-        raise ValueError("The IVX test has no bootstrap, which would need to know the roots.")
+        raise ValueError(
+            "The IVX test has no model to draw from, because it leaves the roots open. To simulate "
+            "its size, choose a process and use montecarlo.rejection_rates."
+        )
 
 
 def _known_vectors(ratio: LikelihoodRatio, sample: ObservedSample) -> Array:

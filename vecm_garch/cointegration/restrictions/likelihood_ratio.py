@@ -157,6 +157,8 @@ class RestrictionTestResults(RobustTestResults, tag="restriction-test"):
             "second opinion. If only the likelihood-ratio test rejects, a root slightly below one "
             "may be the reason."
         )
+        if restricted.cov_type == "adaptive":
+            note += " The IVX statistic does not use the adaptive weights of this fit."
         results = cls(outcome, h0, restricted, None, [note], methodology)
         results.title = "IVX test of the cointegrating vectors"
         results.method = results.inference = "IVX"

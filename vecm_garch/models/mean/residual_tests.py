@@ -493,7 +493,8 @@ class ResidualTests(FittedMean):
             A DataFrame with a row for each outlying date, which may have no rows. `size` is in
             standard deviations, and `series` names the series that is most affected. The columns
             ``shock[name]`` hold the outlier in the units of each series. Pass the table to the
-            model as ``outliers=``. Dates that already have a dummy are not listed.
+            model as ``outliers=``. Dates that already have a dummy are not listed, but keep
+            their dummies in that new model.
 
         See Also
         --------
@@ -534,7 +535,10 @@ class ResidualTests(FittedMean):
         [180, 181]
         >>> res = RobustVAR(data, outliers=found).fit(1)
         """
-        return find_outliers(self._record, threshold)
+        results: Any = self
+        if self._source:  # after append or apply, the search needs a fit on all the data
+            results = results._refit(self.model._new)
+        return find_outliers(results._record, threshold)
 
     def variance_profile(self) -> VarianceProfile:
         """Return the variance profile, which shows when the residuals were most volatile.

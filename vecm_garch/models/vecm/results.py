@@ -13,7 +13,7 @@ from vecm_garch.bootstrap.prepared_test import PreparedTest, hypothesis_test, pr
 from vecm_garch.bootstrap.resampling import WILD, Seed
 from vecm_garch.causality.granger import CausalityTestResults, Granger
 from vecm_garch.coefficients.summary import LongRunFrames, MeanTables
-from vecm_garch.cointegration.cautions import Z_TESTS_CROWDING
+from vecm_garch.cointegration.cautions import CROWDING
 from vecm_garch.cointegration.johansen import ReducedRank
 from vecm_garch.cointegration.partial import conditional
 from vecm_garch.cointegration.rank.johansen import RankHypothesis, RankTestResults
@@ -605,7 +605,7 @@ class RobustVECMResults(LongRun, MeanResults, VECMResultsCompat, tag="vecm-resul
             )
         diagnostics = SizeDiagnostics.of(self._sample)
         tested = 0 < self.coint_rank < self.neqs and self.cov_type != "adaptive"
-        if tested and self.neqs * diagnostics.crowding > Z_TESTS_CROWDING:
+        if tested and self.neqs * diagnostics.crowding > CROWDING["asymptotic"]:
             notes.append(
                 "The z-tests of alpha and beta reject too often, because "
                 f"{diagnostics.shortage()}. Use `test_alpha()` and `test_beta()`."
