@@ -29,6 +29,10 @@ RankMethod = Literal["wild", "iid", "asymptotic", "double", "adaptive", "bartlet
 RankStatistic = Literal["trace", "maxeig"]
 RestrictionMethod = Literal["wild", "asymptotic", "iid", "double"]
 BetaMethod = Literal[RestrictionMethod, "bartlett", "ivx"]
+UnitRootKind = Literal["union", "adf", "dfgls"]
+UnitRootTrend = Literal["c", "ct"]
+UnitRootBootstrap = Literal["wild", "iid", "asymptotic"]
+WindowSequence = Literal["forward", "rolling", "recursive"]
 ArchKind = Literal["multivariate", "univariate", "combined"]
 SpilloverMethod = Literal["score", "wald"]
 
