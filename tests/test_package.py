@@ -11,8 +11,16 @@ from vecm_garch import __main__ as example
 
 LAYERS = [
     *("montecarlo", "models", "compat", "risk", "forecasting", "causality", "connectedness"),
-    *("structural", "irf", "diagnostics", "cointegration", "volatility", "coefficients", "inputs"),
-    *("bootstrap", "optimize", "regression", "reporting", "kernels", "core"),
+    *(
+        "structural",
+        "irf",
+        "diagnostics",
+        "unitroot",
+        "cointegration",
+        "volatility",
+        "coefficients",
+    ),
+    *("inputs", "bootstrap", "optimize", "regression", "reporting", "kernels", "core"),
 ]
 ROOT = Path(vecm_garch.__file__).parent
 

@@ -6,6 +6,7 @@ types; their constructors are not.
 """
 
 from vecm_garch.causality.granger import CausalityTestResults
+from vecm_garch.causality.time_varying_results import TimeVaryingCausalityResults
 from vecm_garch.coefficients.volatility_path import VolatilityPath
 from vecm_garch.coefficients.wald import WaldTestResults
 from vecm_garch.cointegration.rank.adaptive import AdaptiveRankResults
@@ -51,6 +52,9 @@ from vecm_garch.risk.value_at_risk import ValueAtRisk
 from vecm_garch.structural.historical_decomposition import HistoricalDecomposition
 from vecm_garch.structural.identification_tests import IdentificationResults
 from vecm_garch.structural.results import StructuralResults
+from vecm_garch.unitroot.functions import integration_order, unit_root_test
+from vecm_garch.unitroot.order import IntegrationOrders
+from vecm_garch.unitroot.results import UnitRootResults
 from vecm_garch.volatility.bekk import BEKKProcess
 from vecm_garch.volatility.ccc import CCCProcess
 from vecm_garch.volatility.dcc.process import DCCProcess
@@ -86,6 +90,7 @@ __all__ = [
     "HistoricalDecomposition",
     "IdentificationResults",
     "InferenceWarning",
+    "IntegrationOrders",
     "JointResults",
     "LagOrderResults",
     "LagSelection",
@@ -103,6 +108,8 @@ __all__ = [
     "StabilityTestResults",
     "StructuralResults",
     "Summary",
+    "TimeVaryingCausalityResults",
+    "UnitRootResults",
     "ValueAtRisk",
     "VarianceProfile",
     "VarianceTestResults",
@@ -112,6 +119,8 @@ __all__ = [
     "WaldTestResults",
     "backtest",
     "compare",
+    "integration_order",
     "restore",
     "select_order",
+    "unit_root_test",
 ]

@@ -5,13 +5,17 @@ y <- as.matrix(read.csv(args[2]))
 p <- as.integer(args[3])
 k <- ncol(y)
 package <- c(rank = "VARtests", lm = "VARtests", granger = "vars", bekk = "BEKKs", ccc = "ccgarch",
-  by_break = "svars", by_garch = "svars", svec = "vars", asymmetric_bekk = "BEKKs")
+  by_break = "svars", by_garch = "svars", svec = "vars", asymmetric_bekk = "BEKKs", unit_roots = "bootUR")
 if (!suppressMessages(require(package[[args[1]]], character.only = TRUE, quietly = TRUE))) quit(status = 3)
 
 run <- switch(args[1],
   rank = function() {
     test <- cointBootTest(y, r = 0:(k - 1), p = p, model = 2, B = 999, boot_type = "WB", verbose = FALSE)
     c(test$Q[k], test$WB.pv[k])
+  },
+  unit_roots = function() {
+    test <- boot_ur(y, bootstrap = "SWB", B = 999, do_parallel = FALSE, show_progress = FALSE)
+    c(NaN, test$p.value[1])  # its statistics are scaled differently
   },
   lm = {
     test <- ACtest(VARfit(y, p), h = 4, HCtype = "LM")

@@ -21,7 +21,7 @@ from threadpoolctl import threadpool_limits
 from tests.benchmarks.timing import best_time, header, row
 from tests.datasets import SHARED, load
 from tests.designs.errors import simulated
-from vecm_garch import BEKK, CCC, DCC, RobustVAR, RobustVECM
+from vecm_garch import BEKK, CCC, DCC, RobustVAR, RobustVECM, unit_root_test
 
 
 def rank(data, lags):
@@ -88,6 +88,10 @@ def multigarch_dcc(data):
     return [seconds, model.loglik_]
 
 
+def unit_roots(data, lags):
+    return lambda: unit_root_test(data, rng=0)
+
+
 def ccc(data, lags):
     return lambda: CCC(data).fit()
 
@@ -99,6 +103,7 @@ ROWS = [
     ("Wild LM(4)", lm, "vodafone", 3, "VARtests"),
     ("Wild LM(4)", lm, None, 4, "VARtests"),
     ("Wild Granger test", granger, "vodafone", 3, "vars"),
+    ("Union unit-root tests", unit_roots, "usa", 0, "bootUR"),
     ("Bands of shocks from a volatility break", by_break, "usa", 6, "svars"),
     ("Bands of shocks from GARCH", by_garch, "usa", 6, "svars"),
     ("Bands of a structural VECM", svec, "canada", 3, "vars"),
@@ -139,6 +144,9 @@ def agreement(result, figures):
         assert result.converged
         assert result.llf > figures[0] - 0.1
         return f"llf {figures[0]:.1f} and {result.llf:.1f}"
+    if np.isnan(figures[0]):
+        np.testing.assert_allclose(result.pvalue.iloc[0], figures[1], atol=0.06)
+        return f"first p {figures[1]:.2f} and {result.pvalue.iloc[0]:.2f}"
     np.testing.assert_allclose(result.test_statistic, figures[0], rtol=1e-6)
     if np.isnan(figures[1]):
         return f"statistic {figures[0]:.3f}"

@@ -77,6 +77,7 @@ def test_the_same_p_values_without_numba(numba):
     tests, fits = pickle.loads(output)
     for name, expected in workload.seeded_tests().items():
         assert_array_equal(tests[name].pvalue, expected.pvalue, name)
-        assert_allclose(tests[name].null_distribution, expected.null_distribution, 1e-5, 1e-7)
+        if hasattr(expected, "null_distribution"):
+            assert_allclose(tests[name].null_distribution, expected.null_distribution, 1e-5, 1e-7)
     for name, expected in workload.volatility_fits().items():
         assert fits[name].llf == pytest.approx(expected.llf, abs=1e-4), name

@@ -1,7 +1,7 @@
 """Small analyses that, together, call every kernel."""
 
 from tests.datasets import load
-from vecm_garch import BEKK, CCC, DCC, RobustVAR, RobustVECM
+from vecm_garch import BEKK, CCC, DCC, RobustVAR, RobustVECM, unit_root_test
 
 DRAWS = {"reps": 39, "rng": 0}
 
@@ -20,6 +20,9 @@ def seeded_tests():
         "no lags": RobustVAR(load("fisher")).fit(0).lm_autocorr(2, **DRAWS),
         "arch": var.lm_arch(2, bootstrap="iid", **DRAWS),
         "shocks": var.identify("garch").test_restrictions("cholesky", **DRAWS),
+        "windows": var.test_time_varying_causality(0, window=150, **DRAWS),
+        "robust windows": var.test_time_varying_causality(0, window=190, cov="white", **DRAWS),
+        "unit root": unit_root_test(load("fisher")["infl"], **DRAWS),
     }
 
 

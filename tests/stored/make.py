@@ -11,7 +11,17 @@ from pathlib import Path
 import numpy as np
 
 from tests.datasets import load
-from vecm_garch import BEKK, CCC, DCC, BEKKProcess, CCCProcess, RobustVAR, RobustVECM, backtest
+from vecm_garch import (
+    BEKK,
+    CCC,
+    DCC,
+    BEKKProcess,
+    CCCProcess,
+    RobustVAR,
+    RobustVECM,
+    backtest,
+    integration_order,
+)
 from vecm_garch import montecarlo as mc
 from vecm_garch.core.storage import FORMAT_VERSION
 
@@ -105,6 +115,8 @@ def later_results():
         "value at risk": risk,
         "breaches": risk.backtest(),
         "relabelled shocks": shocks.reorder([1, 0]).flip(0),
+        "orders": integration_order(data, **DRAWS),
+        "windows": var.test_time_varying_causality(0, **DRAWS),
         "with outliers": RobustVAR(data, outliers="1980Q2").fit(2),
     }
 

@@ -51,7 +51,7 @@ def group_in_words(causing: Sequence[Any], caused: Sequence[Any], verb: str) -> 
     return f"{subject} {'does' if len(causing) == 1 else 'do'} not {verb} {target}"
 
 
-def _extra_lags_in_words(count: int) -> str:
+def extra_lags_in_words(count: int) -> str:
     lags = "1 extra lag that is" if count == 1 else f"{count} extra lags that are"
     return f"The VAR in levels has {lags} not tested (Toda and Yamamoto 1995)."
 
@@ -80,7 +80,7 @@ class CausalityTestResults(WaldTestResults, sm.CausalityTestResults, tag="causal
         self.test = "granger"
         self.method = method
         if extra_lags:
-            self.methodology += f" {_extra_lags_in_words(extra_lags)}"
+            self.methodology += f" {extra_lags_in_words(extra_lags)}"
 
 
 def series_groups(
@@ -153,7 +153,7 @@ class Granger:
             sentences.append(f"The p-values are from the {scheme}, {bootstrap.reps} replications.")
             sentences.append(bootstrap_in_words(self.cov, self.design, self.residuals))
         if self.extra_lags:
-            sentences.append(_extra_lags_in_words(self.extra_lags))
+            sentences.append(extra_lags_in_words(self.extra_lags))
         return " ".join(sentences)
 
 
