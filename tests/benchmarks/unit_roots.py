@@ -11,7 +11,7 @@ import numpy as np
 
 from tests.benchmarks.forecasts import averaged, percents
 from tests.benchmarks.timing import header, row
-from vecm_garch import CCCProcess, RobustVAR, integration_order
+from vecm_garch import CCCProcess, RobustVAR, integration_order, unit_root_test
 from vecm_garch import montecarlo as mc
 
 
@@ -32,19 +32,36 @@ def unit_roots(samples=1500):
     designs = [(kind, nobs, 1) for nobs in (100, 250) for kind in kinds]
     kinds["fall, AR(0.5) changes"] = mc.AutocorrelatedErrors(kinds["fall"], 0.5)
     designs += [("fall, AR(0.5) changes", 100, 1), ("iid", 150, 0.9), ("fall", 150, 0.9)]
-    columns = "Asymptotic ADF", "Wild ADF", "Wild DF-GLS", "Wild union", "Called I(2)"
+    designs += [("iid", 100, 0)]
+    columns = "Asymptotic ADF", "Wild ADF", "Wild DF-GLS", "Wild union", "Flagged"
     header("Root", "Error terms", "Observations", *columns)
     for kind, nobs, root in designs:
         process = mc.VARProcess([[root]], kinds[kind])
 
         def measure(seed, process=process, nobs=nobs):
-            found = integration_order(process.simulate(nobs, [seed, 0]), reps=199, rng=seed)
-            (adf, asymptotic), (gls, _) = found.levels.single_tests.to_numpy()[:2, 2:]
-            rejections = np.array([asymptotic, adf, gls, found.levels.pvalue]) <= 0.05
-            return [*rejections, found.orders.iloc[0] == 2]
+            found = unit_root_test(process.simulate(nobs, [seed, 0]), reps=199, rng=seed)
+            (adf, asymptotic), (gls, _) = found.single_tests.to_numpy()[:2, 2:]
+            return [*(np.array([asymptotic, adf, gls, found.pvalue]) <= 0.05), bool(found.caution)]
 
         rates = averaged(measure, samples if root == 1 else samples // 3)
         row(root, kind, nobs, *(percents([rate]) for rate in rates))
+
+
+def orders(nobs=100, samples=300):
+    header("True order", "Error terms", "MA(1) coefficient", "Default", '`lags="maic"`')
+    kinds = error_terms(1)
+    designs = [(order, kind, 0) for order in (1, 2) for kind in ("iid", "fall")]
+    for order, kind, moving_average in [*designs, (2, "iid", -0.5)]:
+        process = mc.VARProcess([[1]], kinds[kind])
+
+        def measure(seed, process=process, order=order, theta=moving_average):
+            walk = process.simulate(nobs + 1, [seed, 0])
+            walk = walk[1:] + theta * walk[:-1]
+            data = walk if order == 1 else walk.cumsum(axis=0)
+            found = (integration_order(data, lags=x, reps=99, rng=seed) for x in (None, "maic"))
+            return [result.orders.iloc[0] == np.arange(3) for result in found]
+
+        row(order, kind, moving_average, *map(percents, averaged(measure, samples)))
 
 
 def _with_episode(source, nobs, seed):
@@ -99,5 +116,5 @@ def speed():
 
 
 if __name__ == "__main__":
-    for table in sys.argv[1:] or ("unit_roots", "time_varying", "speed"):
+    for table in sys.argv[1:] or ("unit_roots", "orders", "time_varying", "speed"):
         globals()[table]()

@@ -34,7 +34,7 @@ def test_against_statsmodels_and_arch(trend, lags, fisher):
         assert gls.loc[name, "pvalue"] == pytest.approx(peer.pvalue, abs=0.025)
 
 
-def plain_maic(y, trend, maxlags):
+def plain_lags(y, trend, maxlags, criterion):
     terms = np.vander(np.arange(len(y)), len(trend))
 
     def residuals(target, x):
@@ -49,21 +49,25 @@ def plain_maic(y, trend, maxlags):
         np.r_[0, np.cumsum(np.diff(x) / np.sqrt(weights @ squares / weights.sum(1)))], terms
     )[0]
     changes, level, criteria = np.diff(x), x[maxlags:-1], []
+    weight = np.log(len(level)) if criterion == "bic" else 2
     for k in range(maxlags + 1):
         lagged = [changes[maxlags - j : -j] for j in range(1, k + 1)]
         resid, coefs = residuals(changes[maxlags:], np.column_stack([level, *lagged]))
         variance = np.mean(resid**2)
-        penalty = k + coefs[0] ** 2 * (level @ level) / variance
-        criteria.append(np.log(variance) + 2 * penalty / len(level))
+        penalty = k + (criterion == "maic") * coefs[0] ** 2 * (level @ level) / variance
+        criteria.append(np.log(variance) + weight * penalty / len(level))
     return np.argmin(criteria)
 
 
 @pytest.mark.parametrize("trend", ["c", "ct"])
-def test_the_lags_against_a_plain_version(trend):
+@pytest.mark.parametrize("criterion", ["maic", "aic", "bic"])
+def test_the_lags_against_a_plain_version(trend, criterion):
     data = load("fisher").join([load("macro"), load("growth").add_suffix(" growth")])
-    lags = unit_root_test(data, "adf", trend, bootstrap=None).table["lags"]
-    assert lags.tolist() == [plain_maic(y.to_numpy(), trend, 14) for _, y in data.items()]
-    assert lags.nunique() > 3
+    lags = unit_root_test(data, "adf", trend, criterion, None).table["lags"]
+    assert lags.tolist() == [
+        plain_lags(y.to_numpy(), trend, 14, criterion) for _, y in data.items()
+    ]
+    assert lags.nunique() > 3 or criterion == "bic"
 
 
 def test_against_bootur():
@@ -123,6 +127,23 @@ def test_the_orders_and_what_they_imply():
     assert "extra" not in latex
 
 
+def test_random_walks_are_rarely_called_i2():
+    data = walks(100, 60)
+    by_default, by_maic = (integration_order(data, lags=lags, **DRAWS) for lags in (None, "maic"))
+    assert (by_default.orders == 2).mean() <= 0.05 < (by_maic.orders == 2).mean()
+    assert "Their lags minimise the BIC" in by_default.methodology
+
+
+def test_white_noise_is_stationary_or_has_a_caution():
+    noise = np.diff(walks(101, 30), axis=0)
+    tests = [unit_root_test(series, **DRAWS) for series in noise.T]
+    missed = [test for test in tests if test.conclusion != "reject"]
+    assert missed
+    assert all("lags='bic'" in test.caution for test in missed)
+    assert (unit_root_test(noise, lags="BIC", **DRAWS).conclusion == "reject").mean() > 0.9
+    assert unit_root_test(walks(100, 30), **DRAWS).caution is None
+
+
 def test_a_test_without_the_wild_bootstrap_says_when_the_variance_breaks():
     shocks = np.diff(walks(201)[:, 0])
     assert unit_root_test(shocks.cumsum(), bootstrap=None).caution is None
@@ -150,6 +171,7 @@ def test_an_explosive_series_has_a_stable_bootstrap():
         (walks(15), {}, "at least 20"),
         (walks(50), {"lags": 20}, "Use fewer lags"),
         (walks(50), {"lags": 1, "maxlags": 2}, "Pass one"),
+        (walks(50), {"lags": "hqic"}, "maic"),
         (walks(50), {"reps": 9}, "reps of at least 19"),
         (walks(50), {"signif": 0.5}, "at most 0.25"),
         (walks(50), {"trend": "n"}, "trend"),

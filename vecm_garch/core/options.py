@@ -29,6 +29,7 @@ RankMethod = Literal["wild", "iid", "asymptotic", "double", "adaptive", "bartlet
 RankStatistic = Literal["trace", "maxeig"]
 RestrictionMethod = Literal["wild", "asymptotic", "iid", "double"]
 BetaMethod = Literal[RestrictionMethod, "bartlett", "ivx"]
+UnitRootCriterion = Literal["maic", "aic", "bic"]
 UnitRootKind = Literal["union", "adf", "dfgls"]
 UnitRootTrend = Literal["c", "ct"]
 UnitRootBootstrap = Literal["wild", "iid", "asymptotic"]

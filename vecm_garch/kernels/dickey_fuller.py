@@ -63,7 +63,9 @@ def _fill_products(path: Array, changes: Array, lags: int, products: Array, firs
             products[first + back + lag, first + back] = total
 
 
-def _maic_lags_numpy(levels: Array, maxlags: int, out: np.ndarray) -> None:
+def _best_lags_numpy(
+    levels: Array, maxlags: int, weight: float, is_modified: bool, out: np.ndarray
+) -> None:
     changes = np.diff(levels)
     level = levels[:, maxlags:-1]
     nobs = level.shape[1]
@@ -76,15 +78,20 @@ def _maic_lags_numpy(levels: Array, maxlags: int, out: np.ndarray) -> None:
             :, j, j
         ]
     slopes = (coordinates[:, :-1] * on_level).cumsum(axis=1)
-    penalties = np.arange(maxlags + 1) + (slopes * lower[:, :1, 0]) ** 2 / variances
-    criteria = np.log(variances) + 2 * penalties / nobs
+    penalties = np.arange(maxlags + 1) + is_modified * (slopes * lower[:, :1, 0]) ** 2 / variances
+    criteria = np.log(variances) + weight * penalties / nobs
     out[:] = np.where(np.isnan(criteria), np.inf, criteria).argmin(axis=1)
 
 
-@with_numpy_version(_maic_lags_numpy)
+@with_numpy_version(_best_lags_numpy)
 @Kernel
-def maic_lags(levels: Array, maxlags: int, out: np.ndarray) -> None:
-    """Find the lags that minimise the MAIC of Ng and Perron (2001), for detrended paths.
+def best_lags(
+    levels: Array, maxlags: int, weight: float, is_modified: bool, out: np.ndarray
+) -> None:
+    """Find the lags that minimise an information criterion, for detrended paths.
+
+    `weight` is the penalty of a lag, which is 2 for the AIC. `is_modified` adds the term of Ng and
+    Perron (2001).
 
     The level comes before the lagged changes. The models are then nested, and one Cholesky factor
     holds them all.
@@ -106,7 +113,8 @@ def maic_lags(levels: Array, maxlags: int, out: np.ndarray) -> None:
             on_level[lags] = ((lags == 0) - _dot(lower[lags, :lags], on_level)) / lower[lags, lags]
             slope += lower[-1, lags] * on_level[lags]
             variance = _dot(lower[-1, lags + 1 :], lower[-1, lags + 1 :]) / nobs
-            criterion = np.log(variance) + 2 * (lags + (slope * lower[0, 0]) ** 2 / variance) / nobs
+            penalty = lags + is_modified * (slope * lower[0, 0]) ** 2 / variance
+            criterion = np.log(variance) + weight * penalty / nobs
             if criterion < best:
                 best = criterion
                 out[b] = lags

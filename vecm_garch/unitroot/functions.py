@@ -8,6 +8,7 @@ from vecm_garch.bootstrap.resampling import Seed
 from vecm_garch.core.options import (
     Missing,
     UnitRootBootstrap,
+    UnitRootCriterion,
     UnitRootKind,
     UnitRootTrend,
     WildWeights,
@@ -26,7 +27,7 @@ def unit_root_test(
     data: Any,
     kind: UnitRootKind = "union",
     trend: UnitRootTrend | None = None,
-    lags: int | None = None,
+    lags: int | UnitRootCriterion | None = None,
     bootstrap: UnitRootBootstrap | None = "wild",
     *,
     maxlags: int | None = None,
@@ -51,9 +52,10 @@ def unit_root_test(
     trend : {None, "c", "ct"}, default None
         A constant ("c"), or a constant and a linear trend ("ct"). By default the union covers both
         cases, and the other tests have a constant.
-    lags : int, optional
-        The number of lagged differences. By default it is chosen by the rescaled MAIC, for the data
-        and again for each bootstrap sample.
+    lags : int or {"maic", "aic", "bic"}, optional
+        The number of lagged differences, or the criterion that chooses it for the data and again
+        for each bootstrap sample. The default is "maic", which keeps the size under moving-average
+        errors. "bic" has more power against a series that is close to white noise.
     bootstrap : {"wild", "iid", "asymptotic", None}, default "wild"
         The source of the p-value. Only the wild bootstrap allows for variance breaks. None and
         "asymptotic" both give the asymptotic p-value.
@@ -149,7 +151,7 @@ def integration_order(
     data: Any,
     kind: UnitRootKind = "union",
     trend: UnitRootTrend | None = None,
-    lags: int | None = None,
+    lags: int | UnitRootCriterion | None = None,
     bootstrap: UnitRootBootstrap | None = "wild",
     *,
     maxlags: int | None = None,
@@ -174,9 +176,9 @@ def integration_order(
     trend : {None, "c", "ct"}, default None
         A constant ("c"), or a constant and a linear trend ("ct"). By default the union covers both
         cases, and the other tests have a constant. The first differences never have a trend.
-    lags : int, optional
-        The number of lagged differences. By default it is chosen by the rescaled MAIC, for the data
-        and again for each bootstrap sample.
+    lags : int or {"maic", "aic", "bic"}, optional
+        The number of lagged differences, or the criterion that chooses it for the data and again
+        for each bootstrap sample. By default the levels use "maic" and the first differences "bic".
     bootstrap : {"wild", "iid", "asymptotic", None}, default "wild"
         The source of the p-value. Only the wild bootstrap allows for variance breaks. None and
         "asymptotic" both give the asymptotic p-value.
@@ -213,6 +215,11 @@ def integration_order(
     Pantula 1987). If their unit root is not rejected, the series is I(2). Otherwise it is I(0) if
     the unit root of its levels is rejected, and I(1) if not.
 
+    The first differences of an I(1) series are often close to white noise. The MAIC then chooses
+    long lags and loses its power, so by default that step uses the BIC. An I(2) series whose
+    second differences have a negative moving-average term, such as some price levels, may then be
+    called I(1). Check such a series with ``lags="maic"``.
+
     Each test has a unit root as its null hypothesis, so a lack of power raises the order. The
     p-values are not adjusted for the number of series.
 
@@ -240,6 +247,8 @@ def integration_order(
     table = validate_each_series(data, dates, missing)
     jobs = [(test, series, f"the series {series.name!r}") for series in table]
     of_changes = replace(test, trends=("c",))  # a trend in the levels is a constant in the changes
+    if lags is None:
+        of_changes = replace(of_changes, lags="bic")
     jobs += [
         (of_changes, series.differenced(), f"the first difference of {series.name!r}")
         for series in table

@@ -6,10 +6,12 @@ import pandas as pd
 from vecm_garch.core.public import public
 from vecm_garch.core.storage import Result
 from vecm_garch.reporting import tables
+from vecm_garch.reporting.results import UNRELIABLE
 from vecm_garch.unitroot.results import UnitRootResults, sample_notes
 
 SEQUENCE = (
-    "The null hypothesis of each test is a unit root. The first differences are tested first, and "
+    "The table gives the statistics of the levels and of the first differences. The null "
+    "hypothesis of each test is a unit root. The first differences are tested first, and "
     "the series is I(2) if that test does not reject at the {level} level (Dickey and Pantula "
     "1987). Otherwise the test of the levels decides between I(0) and I(1)."
 )
@@ -37,8 +39,9 @@ def implied_model(orders: pd.Series) -> str:
     if not len(stationary):
         return (
             "Every series looks I(1), so test for cointegration. If there is some, fit a VECM, and "
-            "otherwise a VAR in first differences. Start with `RobustVECM(data).test_rank()`. "
-            + granger
+            "otherwise a VAR in first differences. On the dates that all series share, start "
+            "with `RobustVECM(data, deterministic='co').test_rank()`, or with 'ci' if no series "
+            "trends. " + granger
         )
     return (
         f"{_listed(stationary)} stationary, and {_listed(integrated)} I(1). A VECM can hold both "
@@ -80,11 +83,18 @@ class IntegrationOrders(Result, tag="integration-orders"):
         self.advice = implied_model(self.orders)
         self.table = pd.concat({name: table.iloc[:, :4] for name, table in parts.items()}, axis=1)
         self.table["order", ""] = self.orders
+        other_lags = " Their lags minimise the BIC." if differences.lags != levels.lags else ""
         self.methodology = (
             f"{SEQUENCE.format(level=tables.percent(levels.signif))} {levels.methodology} The "
-            "tests of the first differences have a constant and no trend."
+            f"tests of the first differences have a constant and no trend.{other_lags}"
         )
-        self.caution = levels.caution or differences.caution
+        self._conflicts = [
+            f"The order of {name} is in doubt, because its levels look stationary and its first "
+            "differences do not. Use fewer `lags`."
+            for name in self.orders.index[is_stationary & ~has_stationary_changes]
+        ]
+        cautions = [*self._conflicts, levels.caution or differences.caution]
+        self.caution = " ".join(filter(None, cautions)) or None
 
     def summary(self, *, digits: int | None = None) -> tables.Summary:
         """Return the table for a paper, with the tests of the levels and of the first differences.
@@ -117,6 +127,7 @@ class IntegrationOrders(Result, tag="integration-orders"):
         title = f"Order of integration: {self.levels.title.replace('Union', 'union')}"
         notes = [
             self.advice,
+            *self._conflicts,
             *sample_notes(self.levels.table),
             self.methodology,
             *self.levels.notes,
@@ -127,4 +138,5 @@ class IntegrationOrders(Result, tag="integration-orders"):
     def __repr__(self) -> str:
         shown = [f"{name} I({order})" for name, order in self.orders[:10].items()]
         more = ", …" if len(self.orders) > len(shown) else ""
-        return f"<Orders of integration: {', '.join(shown)}{more}>"
+        caution = UNRELIABLE if self.caution else ""
+        return f"<Orders of integration: {', '.join(shown)}{more}{caution}>"

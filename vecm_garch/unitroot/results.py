@@ -31,19 +31,21 @@ def methodology(test: UnitRootTest, bootstrap: Bootstrap | None) -> str:
     sentences = [f"{_STATISTICS[test.kind]}, with {terms}."]
     if test.kind == "union":
         sentences.append(
-            "It is below -1 if one of those tests rejects by itself. The lags shown are those of "
-            "the test that is nearest to rejection."
+            "It is minus the largest ratio of a statistic to its simulated critical value, so "
+            "judge it by its p-value. The lags shown are those of the test with that ratio."
         )
-    if test.lags is None:
+    is_chosen = isinstance(test.lags, str)
+    if is_chosen:
+        criterion = "MAIC (Ng and Perron 2001)" if test.lags == "maic" else str(test.lags).upper()
         sentences.append(
-            "The lags minimise the MAIC (Ng and Perron 2001) of the series after rescaling by its "
+            f"The lags minimise the {criterion} of the series after rescaling by its "
             "volatility (Cavaliere, Phillips, Smeekes and Taylor 2015)."
         )
     if bootstrap is None:
         sentences.append("The p-values are asymptotic, and assume a constant variance.")
     else:
         source = " (Cavaliere and Taylor 2009)" if bootstrap.scheme.name == "wild" else ""
-        again = " The lags are chosen again in each one." if test.lags is None else ""
+        again = " The lags are chosen again in each one." if is_chosen else ""
         sentences.append(
             f"The p-values are from a sieve {bootstrap.scheme.describe()}, with {bootstrap.reps} "
             f"replications{source}.{again}"
@@ -96,6 +98,8 @@ class UnitRootResults(Result, tag="unit-root-test"):
         and trend.
     test_statistic, pvalue, pvalue_asymptotic, conclusion : scalar or Series
         Those columns of `table`, or their values if there is only one series.
+    lags : int or {"maic", "aic", "bic"}
+        The lags that were asked for, or the criterion that chose them.
     methodology : str
         The method and its sources, in words that a paper can use.
     caution : str or None
@@ -108,6 +112,7 @@ class UnitRootResults(Result, tag="unit-root-test"):
         names = [outcome.series.name for outcome in outcomes]
         self.title = f"{NAMES[test.kind]} test for a unit root"
         self.signif = test.signif
+        self.lags = test.lags
         self.reps = bootstrap.reps if bootstrap else 0
         self.methodology = methodology(test, bootstrap)
         rows = [_row(outcome, test.signif) for outcome in outcomes]
@@ -117,7 +122,10 @@ class UnitRootResults(Result, tag="unit-root-test"):
         )
         labels = [str(name) for name in names]
         self.notes = notes_by_name(labels, [texts(outcome.notes) for outcome in outcomes])
-        cautions = [texts(with_code(outcome.notes, "size")) for outcome in outcomes]
+        cautions = [
+            texts([*with_code(outcome.notes, "size"), *with_code(outcome.notes, "lags")])
+            for outcome in outcomes
+        ]
         self.caution = " ".join(notes_by_name(labels, cautions)) or None
 
     def _column(self, name: str) -> Any:

@@ -72,10 +72,11 @@ def rescaled(levels: Array, trend: str) -> Array:
     return detrended(steady, trend)
 
 
-def maic_lags(levels: Array, maxlags: int) -> np.ndarray:
-    """Return the lags that minimise the MAIC of Ng and Perron (2001), for detrended paths."""
+def best_lags(levels: Array, maxlags: int, criterion: str) -> np.ndarray:
+    """Return the lags that minimise the "maic", "aic" or "bic", for detrended paths."""
     lags = np.empty(len(levels), np.int64)
-    dickey_fuller.maic_lags(as_contiguous(levels), maxlags, lags)
+    weight = float(np.log(levels.shape[1] - 1 - maxlags)) if criterion == "bic" else 2.0
+    dickey_fuller.best_lags(as_contiguous(levels), maxlags, weight, criterion == "maic", lags)
     return lags
 
 
@@ -91,12 +92,12 @@ def t_ratios(levels: Array, lags: np.ndarray, trend: str) -> Array:
 class UnitRootStatistics:
     """Each of the `kinds`, "adf" and "dfgls", with each of the `trends`.
 
-    The lags are `lags` or, if that is None, are chosen up to `maxlags`.
+    `lags` is their number, or the name of the criterion that chooses them up to `maxlags`.
     """
 
     kinds: tuple[str, ...]
     trends: tuple[str, ...]
-    lags: int | None
+    lags: int | str
     maxlags: int
 
     @property
@@ -111,8 +112,8 @@ class UnitRootStatistics:
         for trend in self.trends:
             levels = detrended(paths, trend)
             # The GLS test takes the lags of the OLS test (Perron and Qu 2007).
-            if self.lags is None:
-                lags = maic_lags(rescaled(levels, trend), self.maxlags)
+            if isinstance(self.lags, str):
+                lags = best_lags(rescaled(levels, trend), self.maxlags, self.lags)
             else:
                 lags = np.full(len(paths), self.lags, np.int64)
             for kind in self.kinds:

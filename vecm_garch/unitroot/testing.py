@@ -24,6 +24,8 @@ from vecm_garch.unitroot.statistics import (
 )
 
 KINDS = ("union", "adf", "dfgls")
+CRITERIA = ("maic", "aic", "bic")
+OVERWHELMING = 1e-4  # an asymptotic p-value that a variance break hardly ever produces
 FEWEST_OBSERVATIONS = 20
 MOST_LAGS = 200
 HIGHEST_UNION_LEVEL = 0.25  # above it, a critical value need not be negative
@@ -52,24 +54,31 @@ class UnitRootTest:
 
     kind: str
     trends: tuple[str, ...]
-    lags: int | None
+    lags: int | str  # a number, or one of the CRITERIA
     maxlags: int | None
     signif: float
 
     @classmethod
     def parse(
-        cls, kind: str, trend: str | None, lags: int | None, maxlags: int | None, signif: float
+        cls,
+        kind: str,
+        trend: str | None,
+        lags: int | str | None,
+        maxlags: int | None,
+        signif: float,
     ) -> "UnitRootTest":
         validation.choice("kind", kind, KINDS)
         trends: tuple[str, ...] = ("c", "ct") if kind == "union" else ("c",)
         if validation.choice("trend", trend, (None, "c", "ct")):
             trends = (str(trend),)
-        if lags is not None and maxlags is not None:
+        if lags is None or isinstance(lags, str):
+            lags = validation.choice("lags", "maic" if lags is None else lags.lower(), CRITERIA)
+        elif maxlags is not None:
             raise ValueError("lags fixes the lag order, and maxlags limits its choice. Pass one.")
-        lags, maxlags = (
-            None if value is None else validation.integer(name, value, 0, MOST_LAGS)
-            for name, value in (("lags", lags), ("maxlags", maxlags))
-        )
+        else:
+            lags = validation.integer("lags", lags, 0, MOST_LAGS)
+        if maxlags is not None:
+            maxlags = validation.integer("maxlags", maxlags, 0, MOST_LAGS)
         signif = validation.probability("signif", signif)
         if kind == "union" and signif > HIGHEST_UNION_LEVEL:
             raise ValueError(
@@ -80,7 +89,7 @@ class UnitRootTest:
     def statistics_for(self, series: SingleSeries, what: str) -> UnitRootStatistics:
         """Return the statistics for a series, or refuse it; `what` names it in a message."""
         nobs = len(series.values)
-        given = self.maxlags if self.lags is None else self.lags
+        given = self.maxlags if isinstance(self.lags, str) else self.lags
         need = FEWEST_OBSERVATIONS + 2 * (given or 0)
         remedy = "Use fewer lags." if given else "Use a longer sample."
         validation.check_rows(f"a unit-root test of {what}", nobs, need, remedy)
@@ -104,6 +113,9 @@ class UnitRootTest:
                 f"With {bootstrap.reps} replications, no p-value can be as low as "
                 f"{self.signif:g}. Use reps of at least {least}."
             )
+
+
+Job = tuple[UnitRootTest, SingleSeries, str]  # the text names the series in messages
 
 
 def _standardised(series: SingleSeries) -> Array:
@@ -173,11 +185,34 @@ def _cautions(outcome: SeriesOutcome, is_wild: bool) -> list[Note]:
     return [size_caution(diagnostics.assessment.against_nonrobust_tests, "Use `bootstrap='wild'`.")]
 
 
+def _with_lag_caution(
+    outcome: SeriesOutcome, statistics: UnitRootStatistics, signif: float
+) -> SeriesOutcome:
+    """Add a caution if only the long lags of the MAIC keep a unit root from being rejected.
+
+    The MAIC guards against a moving-average root near one, which white noise resembles.
+    """
+    if statistics.lags != "maic" or outcome.pvalue <= signif:
+        return outcome
+    trend = statistics.trends[0]
+    by_bic = replace(statistics, kinds=("adf",), trends=(trend,), lags="bic")
+    value, lags = (part.item() for part in by_bic(_standardised(outcome.series)[None]))
+    if lags >= outcome.lags.max() or asymptotic.single_pvalue(value, "adf", trend) > OVERWHELMING:
+        return outcome
+    note = Note(
+        "lags",
+        f"The conclusion depends on the lags. The MAIC chooses up to {outcome.lags.max()}, but the "
+        f"BIC chooses {lags}, and the ADF statistic is then {value:.1f}. The series is stationary, "
+        "or has a unit root that a moving-average term nearly cancels.",
+        "Use `lags='bic'` unless you expect such a term.",
+        "caution",
+    )
+    return replace(outcome, notes=(*outcome.notes, note))
+
+
 @parallel.single_blas_thread()
-def run_unit_root_tests(
-    jobs: Sequence[tuple[UnitRootTest, SingleSeries, str]], bootstrap: Bootstrap | None
-) -> list[SeriesOutcome]:
-    """Run each test on its series, which the text names. All are checked before any draw."""
+def run_unit_root_tests(jobs: Sequence[Job], bootstrap: Bootstrap | None) -> list[SeriesOutcome]:
+    """Run each test on its series. All are checked before any draw."""
     all_statistics = [test.statistics_for(series, what) for test, series, what in jobs]
     outcomes = []
     for (test, series, what), statistics in zip(jobs, all_statistics, strict=True):
@@ -185,8 +220,21 @@ def run_unit_root_tests(
         outcome = _observed(series, statistics, test.signif, what)
         is_wild = bootstrap is not None and bootstrap.scheme.name == "wild"
         outcomes.append(replace(outcome, notes=tuple(_cautions(outcome, is_wild))))
-    if bootstrap is None:
-        return outcomes
+    if bootstrap is not None:
+        outcomes = _bootstrapped(jobs, outcomes, all_statistics, bootstrap)
+    return [
+        _with_lag_caution(outcome, statistics, test.signif)
+        for (test, _, _), outcome, statistics in zip(jobs, outcomes, all_statistics, strict=True)
+    ]
+
+
+def _bootstrapped(
+    jobs: Sequence[Job],
+    observed: Sequence[SeriesOutcome],
+    all_statistics: Sequence[UnitRootStatistics],
+    bootstrap: Bootstrap,
+) -> list[SeriesOutcome]:
+    outcomes = list(observed)
     models = [
         unit_root_null(
             _standardised(series),
