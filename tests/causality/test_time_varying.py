@@ -101,7 +101,7 @@ def test_neither_units_nor_threads_matter(fisher):
 def test_a_series_that_stands_still_leaves_a_gap(fisher):
     still = fisher.copy()
     still.iloc[100:150, 1] = 0.25
-    with pytest.warns(DataWarning, match="stands still"):
+    with pytest.warns(DataWarning, match="is constant"):
         test = RobustVAR(still).fit(2).test_time_varying_causality(0, window=30, **DRAWS)
     assert test.statistics["rolling"].iloc[100:121].isna().all()
     assert test.statistics["recursive"].notna().all()
@@ -116,14 +116,14 @@ def test_bad_requests_are_refused_at_once(fisher):
     res = RobustVAR(load("growth")).fit(4)
     with pytest.raises(ValueError, match="too short for 4 initial values and 13 regressors"):
         res.test_time_varying_causality(0, window=20)
-    with pytest.raises(ValueError, match="window must be an integer from 1 to 202"):
+    with pytest.raises(ValueError, match="observations from 25 to 202"):
         res.test_time_varying_causality(0, window=300)
     with pytest.raises(ValueError, match="caused must be one series"):
         res.test_time_varying_causality([0, 1])
     with pytest.raises(ValueError, match="without lags"):
         RobustVAR(fisher).fit(0).test_time_varying_causality(0)
     long = RobustVAR(np.random.default_rng(0).standard_normal((5000, 2))).fit(2)
-    with pytest.raises(ValueError, match="the limit is.*cov='mle'"):
+    with pytest.raises(ValueError, match="as large as the limit.*cov='mle'"):
         long.test_time_varying_causality(0, cov="white")
 
 
@@ -137,3 +137,10 @@ def test_it_runs_in_a_study_and_keeps_its_size_after_a_break():
     wild, iid = table["rate"]
     assert 0.025 < wild < 0.09
     assert iid > 0.15
+
+
+def test_a_root_near_one_has_the_caution_of_the_whole_sample_test():
+    errors = mc.IIDErrors([[1, -0.9], [-0.9, 1]])
+    res = RobustVAR(mc.VARProcess(np.diag([0, 1]), errors).simulate(100, 0)).fit(1)
+    assert "extra_lags=1" in res.test_time_varying_causality(0, reps=19, rng=0).caution
+    assert res.test_time_varying_causality(0, extra_lags=1, reps=19, rng=0).caution is None

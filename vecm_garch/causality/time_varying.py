@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,9 @@ from vecm_garch.bootstrap.engine import BATCH_FLOATS_MAX, Bootstrap
 from vecm_garch.bootstrap.hypothesis import Hypothesis, run_vector_test
 from vecm_garch.bootstrap.null_model import NullModel
 from vecm_garch.bootstrap.prepared_test import BatchedTest, PreparedTest
+from vecm_garch.bootstrap.resampling import WILD
 from vecm_garch.causality.granger import series_groups
+from vecm_garch.causality.persistence import with_unit_root_caution
 from vecm_garch.causality.time_varying_results import TimeVaryingCausalityResults, WindowOptions
 from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core import validation
@@ -19,7 +21,10 @@ from vecm_garch.core.linalg import Array, as_contiguous, join, transpose
 from vecm_garch.kernels.compiler.jit import WIDTH
 from vecm_garch.kernels.window_wald import window_statistics
 from vecm_garch.regression.least_squares import as_estimates, regressors
-from vecm_garch.regression.samples import SampleBatch
+from vecm_garch.regression.samples import ObservedSample, SampleBatch
+from vecm_garch.regression.size_diagnostics import SizeDiagnostics
+from vecm_garch.reporting.cautions import cautioned
+from vecm_garch.reporting.results import HypothesisOutcome
 
 DEFAULT_FRACTION = 0.2  # of the sample, for the shortest window
 SPARE_OBSERVATIONS = 5  # that a window needs beyond its regressors
@@ -101,6 +106,11 @@ def _window(window: Any, sample: SampleBatch, n_tested: int) -> int:
         window = max(round(DEFAULT_FRACTION * rows), min(least + 2 * SPARE_OBSERVATIONS, rows))
     elif isinstance(window, Real) and 0 < float(window) < 1:
         window = round(float(window) * rows)
+    elif not isinstance(window, Integral) or not 0 < int(window) <= rows:
+        raise ValueError(
+            f"window must be a whole number of observations from {least} to {rows}, or a fraction "
+            f"of the sample between 0 and 1; got {window!r}."
+        )
     window = validation.integer("window", window, 1, rows)
     if window < least:
         raise ValueError(
@@ -117,6 +127,14 @@ def _one_series(caused: Sequence[int], names: Sequence[Any]) -> int:
             "turn. Several series can be causing."
         )
     return caused[0]
+
+
+def _with_variance_caution(outcome: HypothesisOutcome, sample: ObservedSample) -> HypothesisOutcome:
+    diagnostics = SizeDiagnostics.of(sample)
+    if not diagnostics.distorts_nonrobust_tests:
+        return outcome
+    reason = diagnostics.assessment.against_nonrobust_tests
+    return cautioned(outcome, reason, "Use `bootstrap='wild'`.")
 
 
 def plan_time_varying(
@@ -141,13 +159,17 @@ def plan_time_varying(
     if operations > MOST_OPERATIONS:
         faster = "cov='mle', " if is_robust else ""
         raise ValueError(
-            f"This test would take {operations:.1e} operations, and the limit is "
-            f"{MOST_OPERATIONS:.0e}. Use {faster}fewer replications, a longer window, or data at a "
-            "lower frequency."
+            f"This test is {operations / MOST_OPERATIONS:.1f} times as large as the limit, which "
+            f"takes about ten minutes on one core. Use {faster}fewer replications, a longer "
+            "window, or data at a lower frequency."
         )
 
     def run() -> TimeVaryingCausalityResults:
-        outcomes = run_vector_test(hypothesis, sample, bootstrap, signif)
+        outcomes = list(run_vector_test(hypothesis, sample, bootstrap, signif))
+        if options.scheme not in WILD:
+            outcomes[-1] = _with_variance_caution(outcomes[-1], sample)
+        if not options.extra_lags:
+            outcomes[-1] = with_unit_root_caution(outcomes[-1], sample, caused, causing)
         names = [fit.names[j] for j in causing], fit.names[target]
         sequences = hypothesis.sequences(sample)[0]
         return TimeVaryingCausalityResults(fit, *names, options, sequences, outcomes)

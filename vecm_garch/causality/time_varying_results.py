@@ -7,7 +7,6 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
-from vecm_garch.bootstrap.resampling import WILD
 from vecm_garch.causality.granger import extra_lags_in_words, group_in_words
 from vecm_garch.coefficients.record import FitRecord
 from vecm_garch.core import validation
@@ -18,9 +17,7 @@ from vecm_garch.core.options import FigureSize, WindowSequence
 from vecm_garch.core.public import public
 from vecm_garch.core.storage import Result
 from vecm_garch.inputs.dates import show, span
-from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 from vecm_garch.reporting import plotting, tables
-from vecm_garch.reporting.cautions import size_caution
 from vecm_garch.reporting.results import UNRELIABLE, HypothesisOutcome
 
 SEQUENCES = get_args(WindowSequence)
@@ -113,20 +110,17 @@ class TimeVaryingCausalityResults(Result, tag="time-varying-causality"):
         self.crit_value = recursive.crit_value
         self.pvalue = recursive.pvalue
         self.conclusion = str(self.table["conclusion"].iloc[-1])
-        self.caution = None
-        diagnostics = SizeDiagnostics.of(fit.sample)
-        if options.scheme not in WILD and diagnostics.distorts_nonrobust_tests:
-            reason = diagnostics.assessment.against_nonrobust_tests
-            self.caution = str(size_caution(reason, "Use `bootstrap='wild'`."))
+        self.caution = str(recursive.size_note) if recursive.size_note else None
         self._model = f"The model is an unrestricted VAR({fit.k_ar}) of {span(fit.data.timeline)}."
-        self.notes = [*self._gap_notes(), *texts(recursive.notes), *filter(None, [self.caution])]
+        self.notes = [*self._gap_notes(), *texts(recursive.notes)]
 
     def _gap_notes(self) -> list[str]:
         gaps = self.statistics.index[self.statistics.isna().any(axis=1)]
         if not len(gaps):
             return []
         note = (
-            f"Some windows have no statistic, because a series stands still in them. They end on "
+            f"Some windows have no statistic, because a tested series is constant in them. "
+            "They end on "
             f"{len(gaps)} date(s), from {span(gaps)}. Use a longer `window`."
         )
         warn(note, DataWarning)
