@@ -43,6 +43,7 @@ def required_arguments(tmp_path):
         "steps": 2,
         "resid": RETURNS,
         "endog": CHANGES,
+        "data": CHANGES,
         "caused": 0,
         "causing": 0,
         "params": fit.params,

@@ -98,6 +98,9 @@ def var_calls(res, exog):
         "test_causality": lambda: res.test_causality(
             first, bootstrap="wild", extra_lags=1, **DRAWS
         ),
+        "test_time_varying_causality": lambda: res.test_time_varying_causality(
+            first, window=110, extra_lags=1, reps=19, rng=0
+        ).table["pvalue"],
         "forecast": lambda: res.forecast(DATA, 3, future),
         "forecast_interval": lambda: res.forecast_interval(res.endog, 3, exog_future=future),
         "forecast_cov": lambda: res.forecast_cov(2, "auto"),
