@@ -123,7 +123,7 @@ class UnitRootResults(Result, tag="unit-root-test"):
         labels = [str(name) for name in names]
         self.notes = notes_by_name(labels, [texts(outcome.notes) for outcome in outcomes])
         cautions = [
-            texts([*with_code(outcome.notes, "size"), *with_code(outcome.notes, "lags")])
+            texts([*with_code(outcome.notes, "size"), *with_code(outcome.notes, "specification")])
             for outcome in outcomes
         ]
         self.caution = " ".join(notes_by_name(labels, cautions)) or None

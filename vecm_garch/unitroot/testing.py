@@ -200,7 +200,7 @@ def _with_lag_caution(
     if lags >= outcome.lags.max() or asymptotic.single_pvalue(value, "adf", trend) > OVERWHELMING:
         return outcome
     note = Note(
-        "lags",
+        "specification",
         f"The conclusion depends on the lags. The MAIC chooses up to {outcome.lags.max()}, but the "
         f"BIC chooses {lags}, and the ADF statistic is then {value:.1f}. The series is stationary, "
         "or has a unit root that a moving-average term nearly cancels.",
