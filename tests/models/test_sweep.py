@@ -198,7 +198,8 @@ def test_var(trend, lags, close_figures):
         model = RobustVAR(DATA if labelled else DATA.to_numpy(), columns("x", exog, labelled))
         res = model.fit(lags, trend=trend, cov_type="white" if labelled else "nonrobust")
         refused = sweep(res, var_calls(res, exog), draw=exog and labelled and trend == "ct")
-        expected = {"test_causality", "causality_table"} if not lags else set()
+        causality = {"test_causality", "causality_table", "test_time_varying_causality"}
+        expected = causality if not lags else set()
         expected |= {"wald", "f_test", "t_test"} if not np.size(res.params) else set()
         assert refused - {"acf", "acorr"} == expected
 
