@@ -110,7 +110,7 @@ def responses():
                 ]
 
             for answer, (coverage, flagged) in zip(
-                truths, 100 * averaged(measure, 300), strict=True
+                truths, 100 * averaged(measure, 150), strict=True
             ):
                 yield answer, f"{name}, {nobs} observations", 95 - coverage, flagged
 

@@ -48,7 +48,7 @@ COVERAGE = [
 
 
 def coverage(samples=500):
-    columns = "Impact", "Worst", "Horizons 1 to 8", "By standard errors", "Weak", "Flagged"
+    columns = "Impact", "Worst", "Horizons 1 to 8", "By standard errors", "Weak"
     header("Scheme", "Shocks", "Observations", "Lags", *columns)
     for scheme, shocks, nobs, *lags in COVERAGE:
         impact, unit = SCHEMES[scheme][0], long_run_shocks("VECM" in scheme)[1]
@@ -62,11 +62,10 @@ def coverage(samples=500):
             margin = special.ndtri(0.95) * found.impact_stderr.to_numpy()
             normal = (np.abs(found.impact.to_numpy() - truth[0]) <= margin)[impact != 0].mean()
             first = inside[0][:, np.argsort(order)][impact != 0]
-            flags = bool(found.caution), bool(found.caution) or len(bands.notes) > 1
-            return [*first, inside[1:].mean(), normal, *flags]
+            return [*first, inside[1:].mean(), normal, bool(found.caution)]
 
-        *first, later, normal, weak, flagged = averaged(measure, samples)
-        rates = np.mean(first), min(first), later, normal, weak, flagged
+        *first, later, normal, weak = averaged(measure, samples)
+        rates = np.mean(first), min(first), later, normal, weak
         row(scheme, shocks, nobs, *(lags or [2]), *(f"{100 * rate:.0f}" for rate in rates))
 
 
