@@ -368,9 +368,14 @@ class StructuralResults(Result, tag="structural-results"):
         return RobustTestResults(outcome, title, test.description, methodology=methodology)
 
     def _bands(
-        self, statistic: Responses | VarianceShares, *how: Any, effects: UnitEffects | None = None
+        self,
+        statistic: Responses | VarianceShares,
+        regime: int,
+        options: DrawOptions,
+        bootstrap: str | None,
+        signif: Any,
+        effects: UnitEffects | None = None,
     ) -> ResponseBands:
-        regime, options, bootstrap, signif = how
         estimate_and_bands, note = shock_bands(
             self._scheme, statistic, regime, options, bootstrap, signif, effects
         )
