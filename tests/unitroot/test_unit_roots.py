@@ -131,6 +131,7 @@ def test_random_walks_are_rarely_called_i2():
     data = walks(100, 60)
     by_default, by_maic = (integration_order(data, lags=lags, **DRAWS) for lags in (None, "maic"))
     assert (by_default.orders == 2).mean() <= 0.05 < (by_maic.orders == 2).mean()
+    assert "In first differences: " in by_maic.caution
     assert "Their lags minimise the BIC" in by_default.methodology
 
 

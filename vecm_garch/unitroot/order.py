@@ -93,7 +93,8 @@ class IntegrationOrders(Result, tag="integration-orders"):
             "differences do not. Use fewer `lags`."
             for name in self.orders.index[is_stationary & ~has_stationary_changes]
         ]
-        cautions = [*self._conflicts, levels.caution or differences.caution]
+        of_changes = differences.caution and f"In first differences: {differences.caution}"
+        cautions = [*self._conflicts, levels.caution, of_changes]
         self.caution = " ".join(filter(None, cautions)) or None
 
     def summary(self, *, digits: int | None = None) -> tables.Summary:
