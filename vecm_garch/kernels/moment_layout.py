@@ -5,8 +5,9 @@ levels) and Z0 (the changes). The LM test also needs their products at further l
 lists each such total as a weighted sum of products of two rows of the window.
 
 The *fixed terms* are the deterministic terms and exogenous regressors, which are the same in every
-draw. A *step* is a first difference. The *mixed levels* are Z1 after the linear map of
-`regression/preconditioner.py`.
+draw. Here they are orthonormal. A *step* is a first difference. The *mixed levels* are the lagged
+series after the linear map of `regression/preconditioner.py`. In the cross-products, Z1 is
+represented by the restricted fixed terms and then the mixed levels.
 """
 
 import functools
@@ -29,7 +30,6 @@ class Layout:
     window: Window
     sources: np.ndarray  # of the rows that the mixed levels are made from
     tiles: np.ndarray  # the groups of mixed levels that are computed together
-    mixed: int  # of the first mixed level
     plan: tuple[np.ndarray, np.ndarray]  # the products to sum, and the totals that they add to
     kept: tuple[np.ndarray, np.ndarray]  # the values to copy out at the first and the last dates
     n_resid_lag_sums: int  # how many totals follow the cross-products
@@ -37,7 +37,7 @@ class Layout:
 
 @dataclass(frozen=True)
 class _Rows:
-    """The window's rows: series, changes, fixed terms, their steps, and mixed levels."""
+    """The window's rows: series, changes, mixed levels, fixed terms, and their steps."""
 
     neqs: int
     lags: int
@@ -51,29 +51,33 @@ class _Rows:
     def changes(self, *lags: int) -> Columns:
         return lags_of(self.neqs, self.neqs, lags)
 
-    def fixed(self, lag: int) -> Columns:
-        return lags_of(2 * self.neqs, len(self.is_time_varying), [lag])
-
-    def steps(self, lag: int) -> Columns:
-        return lags_of(2 * self.neqs + len(self.is_time_varying), self.n_steps, [lag])
-
     @property
     def mixed(self) -> Columns:
-        first = 2 * self.neqs + len(self.is_time_varying) + self.n_steps
-        return lags_of(first, self.neqs + len(self.is_time_varying) - self.n_unrestricted, [0])
+        return lags_of(2 * self.neqs, self.neqs, [0])
+
+    def fixed(self, lag: int) -> Columns:
+        return lags_of(3 * self.neqs, len(self.is_time_varying), [lag])
+
+    def steps(self, lag: int) -> Columns:
+        return lags_of(3 * self.neqs + len(self.is_time_varying), self.n_steps, [lag])
+
+    @property
+    def restricted(self) -> Columns:
+        return self.fixed(0)[self.n_unrestricted :]
+
+    @property
+    def count(self) -> int:
+        return 3 * self.neqs + len(self.is_time_varying) + self.n_steps
 
     def columns(self, levels: Columns) -> Columns:
         """Return the columns of Z2, Z1 and Z0, with `levels` as Z1."""
         lagged = self.changes(*range(1, self.lags))
         return self.fixed(0)[: self.n_unrestricted] + lagged + levels + self.changes(0)
 
-    @property
-    def levels(self) -> Columns:
-        return self.series(1) + self.fixed(0)[self.n_unrestricted :]
-
     def unmixed(self, lag: int) -> Columns:
         """Return the columns of Z2, Z1 and Z0 at this lag, with the levels as they are."""
-        return tuple((row, column_lag + lag) for row, column_lag in self.columns(self.levels))
+        columns = self.columns(self.series(1) + self.restricted)
+        return tuple((row, column_lag + lag) for row, column_lag in columns)
 
     @functools.cached_property
     def constant_rows(self) -> set[int]:
@@ -96,10 +100,13 @@ def _moment_terms(rows: _Rows) -> Iterator[Term]:
     changes and the fixed terms' steps. So its product with lag j of the changes follows from its
     product with lag 0 and from sums that are needed anyway.
     """
-    levels, columns = rows.mixed, rows.columns(rows.mixed)
-    for i in range(rows.n_unrestricted, len(columns)):
+    levels, fixed = rows.mixed, set(rows.fixed(0))
+    columns = rows.columns(rows.restricted + levels)
+    for i, left in enumerate(columns):
         for j, right in enumerate(columns[: i + 1]):
-            total, left = i * len(columns) + j, columns[i]
+            if left in fixed and right in fixed:
+                continue
+            total = i * len(columns) + j
             back = right[1] * (left in levels)
             yield rows.term(total, PLUS, (left[0], left[1] + back), right)
             for lag in range(back):
@@ -133,7 +140,7 @@ def layout_of(
 ) -> Layout:
     """`is_time_varying` has a flag for each fixed term. `ResidualLags` reads the last totals."""
     rows = _Rows(neqs, lags, n_unrestricted, is_time_varying, n_steps)
-    window, size = Window(rows.mixed[-1][0] + 1, lags + resid_lags), len(rows.columns(rows.mixed))
+    window, size = Window(rows.count, lags + resid_lags), len(rows.unmixed(0))
     before = sum((rows.unmixed(lag + 1) for lag in range(resid_lags)), ())
     latest = sum((rows.unmixed(lag) for lag in range(resid_lags)), ())
     earliest = sum((rows.changes(-t) + rows.fixed(-t) for t in range(resid_lags)), ())
@@ -144,7 +151,6 @@ def layout_of(
         total += len(columns)
     heads, tails = (np.array(places, np.intp).reshape(-1, 2) for places in kept)
     plan = window.plan([*_moment_terms(rows), *_resid_lag_terms(rows, resid_lags, size**2)])
-    sources = WIDTH * window.offsets(rows.fixed(0)[:n_unrestricted] + rows.levels)
-    tiles = mixing_tiles(np.tri(len(rows.levels), len(sources), n_unrestricted)[None])
-    mixed = rows.mixed[0][0] * window.shape[0]
-    return Layout(window, sources, tiles, mixed, plan, (heads, tails), total - size**2)
+    sources = WIDTH * window.offsets(rows.fixed(0) + rows.series(1))
+    tiles = mixing_tiles(np.tri(neqs, len(sources), len(is_time_varying))[None])
+    return Layout(window, sources, tiles, plan, (heads, tails), total - size**2)

@@ -8,7 +8,7 @@ import numpy as np
 
 from vecm_garch.core.linalg import Array
 from vecm_garch.kernels.compiler.jit import TILE, WIDTH, Kernel, Part
-from vecm_garch.kernels.compiler.vectors import give, keep_short, load, scratch, splat, store, take
+from vecm_garch.kernels.compiler.vectors import give, keep_short, load, scratch, splat, store
 from vecm_garch.kernels.var_recursion import (
     Inputs,
     Shape,
@@ -27,29 +27,30 @@ def moment_sums(
     shape: Shape,
     window: Array,
     fixed: Array,
-    derived: tuple[Array, np.ndarray, np.ndarray, int],
+    derived: tuple[Array, np.ndarray, np.ndarray],
     plan: tuple[np.ndarray, np.ndarray, Array, np.ndarray, np.ndarray],
     square: Array,
     further: Array,
 ) -> None:
     """Fill `square` and `further` with weighted sums of products, without storing a path.
 
-    After the series and their changes, the window has the rows of `fixed`, which begin in its past,
-    and the `derived` mixes of those. The `plan` has the blocks, the terms of `Window.plan` and
-    their weights. Lagging both factors by one more date changes only the two ends of a sum. Last
-    come single values to keep, from the first dates and from the last.
+    All samples have the same coefficients. After the series and their changes, the window has the
+    `derived` mixes, and then the rows of `fixed`, which begin in its past. The `plan` has the
+    blocks, the terms of `Window.plan` and their weights. Lagging both factors by one more date
+    changes only the two ends of a sum. Last come single values to keep, from the first dates and
+    from the last.
     """
     (coefs, initial, _, shocks, _, _, _), (length, past) = inputs, shape
-    (mixes, sources, tiles, to), (blocks, terms, factors, heads, tails) = derived, plan
-    weights, sums = scratch(coefs.shape[1]), scratch(4 * TILE * len(blocks))
+    (mixes, sources, tiles), (blocks, terms, factors, heads, tails) = derived, plan
+    weights, sums = coefs[0], scratch(4 * TILE * len(blocks))
     totals, flat = scratch(square.shape[1] + further.shape[1]), window.reshape(-1)
     neqs, nobs, span = shocks.shape[1], shocks.shape[2], (length - past) // 4 * 4
-    at_fixed, zero = 2 * neqs * length, np.intp(0)  # a bare 0 would compile a callee twice
+    at_mixed, at_fixed = 2 * neqs * length, 3 * neqs * length
+    zero = np.intp(0)  # a bare 0 would compile a callee twice
     for first in range(0, len(square), WIDTH):
-        take(coefs, first, 0, len(weights), weights, 0)
         start_window(initial, first, shape, window)
         _fill(fixed, zero, past, at_fixed, length, window)
-        combine_rows(mixes, flat[WIDTH:], sources, tiles, past - 1, to + 1, length, window)
+        combine_rows(mixes, flat[WIDTH:], sources, tiles, past - 1, at_mixed + 1, length, window)
         clear_rows(sums)
         clear_rows(totals)
         _add_terms(terms, factors, 1.0, past, window, sums, totals)
@@ -59,7 +60,7 @@ def moment_sums(
             advance_window(inputs, weights, recursion, date, steps, shape, window)
             _fill(fixed, past + date, steps, at_fixed + past, length, window)
             combine_rows(
-                mixes, flat[past * WIDTH :], sources, tiles, steps, to + past, length, window
+                mixes, flat[past * WIDTH :], sources, tiles, steps, at_mixed + past, length, window
             )
             accumulate_blocks(blocks, past, steps, window, zero, sums)
             if not date:

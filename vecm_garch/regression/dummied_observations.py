@@ -25,11 +25,9 @@ class DummiedObservations:
     neighbours: Array
 
     @classmethod
-    def of(cls, fixed: Array) -> "DummiedObservations":
-        """Find them among the regressors that do not depend on the series, one to a row."""
-        exact = np.zeros(fixed.shape[1], bool)
-        if len(fixed):
-            exact = (np.linalg.qr(fixed.T)[0] ** 2).sum(axis=1) > 1 - EXACT
+    def of(cls, basis: Array) -> "DummiedObservations":
+        """Find them from orthonormal rows that span the deterministic and exogenous terms."""
+        exact = (basis**2).sum(axis=0) > 1 - EXACT
         dates = np.flatnonzero(exact)
         others = np.flatnonzero(~exact)
         count = min(NEIGHBOURS, len(others))

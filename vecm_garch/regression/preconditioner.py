@@ -28,7 +28,7 @@ def _cached(make: Any, owner: Any, *options: int) -> Any:
 
 @dataclass(frozen=True, eq=False)
 class FixedTermLayout:
-    """The deterministic and exogenous terms, and the differences of those that vary over time.
+    """The orthonormal fixed terms, and the differences of those that vary over time.
 
     Their values before the sample repeat the first one.
     """
@@ -41,14 +41,18 @@ class FixedTermLayout:
 
     @classmethod
     def of(cls, terms: DeterministicTerms, neqs: int, resid_lags: int) -> "FixedTermLayout":
-        basis = terms.orthonormal[0]
-        dates = np.arange(-terms.lags - resid_lags, terms.nobs).clip(0)
-        fixed = np.vstack([basis, terms.restricted])[:, dates]
+        dates = np.maximum(np.arange(-terms.lags - resid_lags, terms.nobs), 0)
+        fixed = terms.orthonormal_fixed[0].take(dates, axis=1)
         steps = np.diff(fixed, prepend=fixed[:, :1])
         is_time_varying = np.abs(steps).max(axis=1) > ROUNDING * np.abs(fixed).max(axis=1)
-        n_steps = min(int(is_time_varying.sum()), terms.n_levels(neqs))
+        n_steps = min(int(is_time_varying.sum()), neqs)
         layout = layout_of(
-            neqs, terms.lags, resid_lags, len(basis), tuple(is_time_varying.tolist()), n_steps
+            neqs,
+            terms.lags,
+            resid_lags,
+            len(terms.unrestricted),
+            tuple(is_time_varying.tolist()),
+            n_steps,
         )
         lags = ResidualLags.of(terms, neqs, resid_lags) if resid_lags else None
         return cls(fixed, steps[is_time_varying], is_time_varying, layout, lags)
@@ -56,10 +60,11 @@ class FixedTermLayout:
 
 @dataclass(frozen=True, eq=False)
 class Preconditioner:
-    """With D the orthonormal unrestricted terms, the mixed levels are M = `mixes` [D; Z1].
+    """With F the orthonormal fixed terms, the mixed levels are M = `mixes` [F; y_{t-1}].
 
-    The inverse map is Z1 = `root` [D; M]. `fixed` holds the fixed terms, and then their
-    differences. `weights` holds 1, -1, and the coefficients of ΔM on Δy and on those differences.
+    The inverse map is Z1 = `root` [F; M], where Z1 holds y_{t-1} and then the restricted terms.
+    `fixed` holds F, and then its differences. `weights` holds 1, -1, and the coefficients of ΔM on
+    Δy and on those differences.
     """
 
     root: Array
@@ -75,28 +80,31 @@ class Preconditioner:
 
     @classmethod
     def _build(cls, sample: SampleBatch, resid_lags: int) -> "Preconditioner":
-        basis, triangle = sample.terms.orthonormal
-        factor = sample.factor
+        terms = sample.terms
         neqs = sample.neqs
-        shared = _cached(FixedTermLayout.of, sample.terms, neqs, resid_lags)
-        levels = factor.lower[0, factor.n_short : -neqs, :-neqs]
-        n = len(basis)
-        on_basis = levels[:, :n] * np.sign(triangle.diagonal() * factor.lower[0].diagonal()[:n])
-        level_root = upper_factor(levels[:, n:].T).T
-        mixes = solve_lower(
-            level_root, np.concatenate([-on_basis, np.eye(len(level_root))], axis=1)
-        )
-        on_fixed = np.concatenate([mixes[:, :n], mixes[:, n + neqs :]], axis=1)
+        basis, triangle = terms.orthonormal_fixed
+        n_fixed = len(basis)
+        shared = _cached(FixedTermLayout.of, terms, neqs, resid_lags)
+
+        series = sample.paths[0, :, -terms.nobs - 1 : -1]
+        on_basis = series @ basis.T
+        series_root = upper_factor((series - on_basis @ basis).T).T
+        root = np.zeros((terms.n_levels(neqs), n_fixed + neqs))
+        root[:neqs, :n_fixed] = on_basis
+        root[:neqs, n_fixed:] = series_root
+        root[neqs:, :n_fixed] = triangle.T[len(terms.unrestricted) :]
+        mixes = solve_lower(series_root, np.concatenate([-on_basis, np.eye(neqs)], axis=1))
+
         steps = shared.steps
-        on_steps = on_fixed[:, shared.is_time_varying]
-        if len(steps) > len(level_root):
+        on_steps = mixes[:, :n_fixed][:, shared.is_time_varying]
+        if len(steps) > neqs:  # the kernel then needs fewer rows if they are mixed beforehand
             steps = on_steps @ steps
-            on_steps = np.eye(len(level_root))
-        weights = np.concatenate([mixes[:, n : n + neqs], on_steps], axis=1).ravel()
+            on_steps = np.eye(neqs)
+        weights = np.concatenate([mixes[:, n_fixed:], on_steps], axis=1).ravel()
         return cls(
-            np.concatenate([on_basis, level_root], axis=1),
+            root,
             as_contiguous(mixes),
-            as_contiguous(np.concatenate([shared.fixed, steps])),
+            np.concatenate([shared.fixed, steps]),
             np.concatenate([[1.0, -1.0], weights]),
             shared,
         )

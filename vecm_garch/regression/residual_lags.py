@@ -31,10 +31,10 @@ class ResidualLags:
 
     @classmethod
     def of(cls, terms: DeterministicTerms, neqs: int, h: int) -> "ResidualLags":
-        basis, triangle = terms.orthonormal
+        basis, triangle = terms.orthonormal_fixed
         n_short = terms.n_short(neqs)
         unit = np.eye(n_short + terms.n_levels(neqs) + neqs)
-        cuts = len(basis), n_short, n_short + neqs, len(unit) - neqs
+        cuts = len(terms.unrestricted), n_short, n_short + neqs, len(unit) - neqs
         outside, short, levels, inside, target = (
             unit[a:b] for a, b in itertools.pairwise((0, *cuts, None))
         )
@@ -47,18 +47,16 @@ class ResidualLags:
             means = np.outer(fixed[k], (terms.fixed / terms.fixed[k, 0]).mean(axis=1) @ fixed)
         units = unit.copy()
         now = np.vstack([target, fixed])
-        units[: len(basis), : len(basis)] = triangle
+        places = fixed.argmax(axis=1)
+        units[np.ix_(places, places)] = triangle
         update = np.vstack(
             [shift + now.T @ now, now @ units @ (means - unit), -units @ (shift + means)]
         )
         sources, targets = map(as_contiguous, np.nonzero(update))
-        known = np.vstack([basis, terms.restricted])
-        steps = np.diff(known[:, np.arange(-h, terms.nobs).clip(0)])
-        shared = stack_lags(steps[None], 0, h - 1, terms.nobs)[0] @ known.T
-        shared = transpose(shared.reshape(h, len(known), len(known)))
-        return cls(
-            units, (sources, targets, update[sources, targets]), shared, fixed.argmax(axis=1)
-        )
+        steps = np.diff(basis[:, np.arange(-h, terms.nobs).clip(0)])
+        shared = stack_lags(steps[None], 0, h - 1, terms.nobs)[0] @ basis.T
+        shared = transpose(shared.reshape(h, len(basis), len(basis)))
+        return cls(units, (sources, targets, update[sources, targets]), shared, places)
 
     def moments(self, lower: Array, weights: Array, further: Array) -> tuple[Array, Array]:
         """Return the products of lags 0 to h of weights · z with themselves and the regressors."""

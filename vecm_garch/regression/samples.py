@@ -24,6 +24,13 @@ if TYPE_CHECKING:
     from vecm_garch.regression.system import Estimates
 
 
+def _orthonormal_rows(rows: Array) -> tuple[Array, Array]:
+    if not len(rows):
+        return np.empty(rows.shape), np.empty((0, 0))
+    q, r = np.linalg.qr(rows.T)
+    return np.ascontiguousarray(q.T), r
+
+
 @dataclass(frozen=True, eq=False)
 class DeterministicTerms:
     """The lag order in levels, and the regressors that all samples share, one to a row."""
@@ -43,14 +50,16 @@ class DeterministicTerms:
     @cached_property
     def orthonormal(self) -> tuple[Array, Array]:
         """Rows Q and a triangle R with unrestricted = R'Q."""
-        if not len(self.unrestricted):
-            return np.empty((0, self.nobs)), np.empty((0, 0))
-        q, r = np.linalg.qr(self.unrestricted.T)
-        return np.ascontiguousarray(q.T), r
+        return _orthonormal_rows(self.unrestricted)
+
+    @cached_property
+    def orthonormal_fixed(self) -> tuple[Array, Array]:
+        """Rows Q and a triangle R with fixed = R'Q."""
+        return _orthonormal_rows(self.fixed) if len(self.restricted) else self.orthonormal
 
     @cached_property
     def exact(self) -> DummiedObservations:
-        return DummiedObservations.of(self.fixed)
+        return DummiedObservations.of(self.orthonormal_fixed[0])
 
     def matches(self, other: "DeterministicTerms") -> bool:
         same = self.lags == other.lags and self.unrestricted.shape == other.unrestricted.shape

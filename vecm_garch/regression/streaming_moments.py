@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from vecm_garch.core.linalg import Array, diagonal
+from vecm_garch.core.linalg import Array, as_contiguous
 from vecm_garch.core.parallel import cached_property
 from vecm_garch.kernels import small_matrices
 from vecm_garch.kernels.moment_sums import moment_sums
+from vecm_garch.kernels.unmixing import unmix_levels
 from vecm_garch.kernels.var_recursion import kernel_arguments
 from vecm_garch.regression.preconditioner import Preconditioner
 from vecm_garch.regression.samples import DeterministicTerms, SampleBatch
@@ -15,6 +16,7 @@ from vecm_garch.regression.system import Estimates, System
 
 LARGEST = 150_000  # K³ lags², past which the lists of terms grow too long
 THIN = 1e-6  # below this fraction of a level's sum of squares, its moments are too imprecise
+PATH_FLOATS = 2**20  # of the paths of such samples that are simulated at once
 
 
 def streaming_pays(samples: SampleBatch) -> bool:
@@ -50,38 +52,48 @@ class StreamingMoments(SampleBatch):
     def paths(self) -> Array:  # type: ignore[override]
         return self.system.simulate(*self.shocks)
 
-    def _lower(self) -> Array:
-        terms = self.terms
-        neqs = self.neqs
-        triangle = self.terms.orthonormal[1]
-        n_fixed = len(triangle)
-        level = slice(terms.n_short(neqs), -neqs)
+    def _mixed_moments(self) -> Array:
+        """Return the lower triangle of each sample's moments, in the preconditioner's terms."""
+        system = self.system
         preconditioner = self.preconditioner
         layout = preconditioner.shared.layout
-        size = level.start + len(preconditioner.mixes) + neqs
-        lower = np.empty((len(self), size, size))
-        system = self.system
+        n_short = self.terms.n_short(self.neqs)
+        size = n_short + self.terms.n_levels(self.neqs) + self.neqs
+        moments = np.empty((len(self), size, size))
         self._resid_lag_sums = np.empty((len(self), layout.n_resid_lag_sums))
         moment_sums(
             *kernel_arguments(
                 system.coefs, system.drift, system.initial, *self.shocks, layout.window
             ),
             preconditioner.fixed,
-            (preconditioner.mixes.ravel(), layout.sources, layout.tiles, layout.mixed),
+            (preconditioner.mixes.ravel(), layout.sources, layout.tiles),
             (*layout.plan, preconditioner.weights, *layout.kept),
-            lower.reshape(len(self), -1),
+            moments.reshape(len(self), -1),
             self._resid_lag_sums,
         )
-        lower[:, :n_fixed, :n_fixed] = np.eye(n_fixed)
-        floor = THIN * diagonal(lower).T[level].copy()
+        restricted = range(n_short, n_short + len(self.terms.restricted))
+        for k in (*range(len(self.terms.unrestricted)), *restricted):
+            moments[:, k, k] = 1.0
+        return moments
+
+    def _lower(self) -> Array:
+        terms = self.terms
+        root = self.preconditioner.root
+        unrestricted = slice(len(terms.unrestricted))
+        levels = slice(terms.n_short(self.neqs), -self.neqs)
+        lower = self._mixed_moments()
         small_matrices.cholesky(lower)
-        thin = np.flatnonzero(~(diagonal(lower).T[level].copy() ** 2 > floor).all(axis=0))
-        lower[:, level] = preconditioner.root[:, n_fixed:] @ lower[:, level]
-        lower[:, level, :n_fixed] += preconditioner.root[:, :n_fixed]
-        lower[:, :n_fixed, :n_fixed] = triangle.T
-        for some in (
-            np.array_split(thin, 1 + len(thin) * neqs * self.nobs // 2**20) if len(thin) else ()
-        ):
+        shares = np.empty((len(self), 1))
+        unmix_levels(lower, as_contiguous(root[:, unrestricted.stop :]), self.neqs, shares)
+        lower[:, levels, unrestricted] += root[:, unrestricted]
+        lower[:, unrestricted, unrestricted] = terms.orthonormal_fixed[1].T[
+            unrestricted, unrestricted
+        ]
+
+        thin = np.flatnonzero(~(shares > THIN))
+        together = max(PATH_FLOATS // (self.neqs * self.nobs), 1)
+        for first in range(0, len(thin), together):
+            some = thin[first : first + together]
             lower[some] = SampleBatch(terms, self._paths_of(some)).factor.lower
         return lower
 
