@@ -4,6 +4,7 @@ import os
 import threading
 
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from tests.datasets import load
 from vecm_garch import RobustVAR, backtest
@@ -39,3 +40,23 @@ def test_ctrl_c_stops_the_workers_of_a_backtest(monkeypatch):
         backtest(model, 200, 10, refit=1000, bootstrap="wild", n_jobs=2, rng=0)
     assert len(calls_by_worker) < 500
     assert threading.active_count() == threads
+
+
+def blas_threads():
+    return {info["num_threads"] for info in threadpool_info() if info["user_api"] == "blas"}
+
+
+@pytest.mark.skipif(not blas_threads(), reason="this BLAS has no setting for its threads")
+def test_blas_gets_its_threads_back_after_the_last_user_even_if_that_fails():
+    def fail_while_holding():
+        with parallel.single_blas_thread():
+            with parallel.single_blas_thread():
+                assert blas_threads() == {1}
+            assert blas_threads() == {1}
+            raise ZeroDivisionError
+
+    with threadpool_limits(2):
+        before = blas_threads()
+        with pytest.raises(ZeroDivisionError):
+            fail_while_holding()
+        assert blas_threads() == before

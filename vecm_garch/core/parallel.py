@@ -20,7 +20,7 @@ _worker = threading.local()  # in a pool's thread, `stop` is set once its result
 _bars: "WeakValueDictionary[int, Any]" = WeakValueDictionary()
 _quiet_jobs: list[None] = []
 _blas_users = 0
-_blas_limit: Any = None
+_blas_threads: list[tuple[Any, int]] = []  # each library, and its threads before the limit
 
 
 if TYPE_CHECKING or sys.version_info >= (3, 12):
@@ -37,10 +37,10 @@ else:
 
 
 @functools.cache
-def _blas() -> Any:
+def _blas_libraries() -> list[Any]:
     from threadpoolctl import ThreadpoolController
 
-    return ThreadpoolController().select(user_api="blas")
+    return ThreadpoolController().select(user_api="blas").lib_controllers
 
 
 @functools.cache
@@ -56,11 +56,14 @@ def keep_freed_memory() -> None:
 @contextmanager
 def single_blas_thread() -> Iterator[None]:
     """Hold BLAS to one thread, so that it neither competes with ours nor changes a sum's order."""
-    global _blas_users, _blas_limit
+    global _blas_users
     keep_freed_memory()
     with _LOCK:
         if not _blas_users:
-            _blas_limit = _blas().limit(limits=1)
+            # threadpoolctl's own `limit` also describes each library, which takes much longer.
+            _blas_threads[:] = [(library, library.num_threads) for library in _blas_libraries()]
+            for library, _ in _blas_threads:
+                library.set_num_threads(1)
         _blas_users += 1
     try:
         yield
@@ -68,7 +71,8 @@ def single_blas_thread() -> Iterator[None]:
         with _LOCK:
             _blas_users -= 1
             if not _blas_users:
-                _blas_limit.restore_original_limits()
+                for library, count in _blas_threads:
+                    library.set_num_threads(count)
 
 
 def count_workers(n_jobs: int | None) -> int:
