@@ -47,9 +47,9 @@ def check_independent(
 
 def check_varies(block: Block) -> None:
     """Refuse a constant series."""
-    flat = np.ptp(block.values, axis=0) == 0
-    if flat.any():
-        raise ValueError(f"Column {block.names[flat.argmax()]!r} is constant. Drop it.")
+    for column, name in zip(block.values.T, block.names, strict=True):
+        if (column == column[0]).all():
+            raise ValueError(f"Column {name!r} is constant. Drop it.")
 
 
 @dataclass(frozen=True, eq=False)

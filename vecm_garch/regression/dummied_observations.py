@@ -29,6 +29,8 @@ class DummiedObservations:
         """Find them from orthonormal rows that span the deterministic and exogenous terms."""
         exact = (basis**2).sum(axis=0) > 1 - EXACT
         dates = np.flatnonzero(exact)
+        if not len(dates):
+            return cls(dates, np.empty((0, NEIGHBOURS), np.intp))
         others = np.flatnonzero(~exact)
         count = min(NEIGHBOURS, len(others))
         first = np.clip(np.searchsorted(others, dates) - count // 2, 0, len(others) - count)

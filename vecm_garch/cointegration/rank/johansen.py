@@ -1,5 +1,6 @@
 """Tests of the cointegration rank (Johansen 1996; Cavaliere, Rahbek and Taylor 2010, 2014)."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -26,6 +27,7 @@ from vecm_garch.core import validation
 from vecm_garch.core.exceptions import InferenceWarning, warn
 from vecm_garch.core.linalg import Array
 from vecm_garch.core.notes import issue_warnings, texts, with_code
+from vecm_garch.core.parallel import single_blas_thread
 from vecm_garch.core.public import public
 from vecm_garch.core.storage import Result
 from vecm_garch.regression.samples import ObservedSample, SampleBatch
@@ -141,6 +143,12 @@ class RankHypothesis(Hypothesis):
         return judged(outcome, fault, self, sample, draws)
 
 
+@functools.cache
+def _labels(*names: str) -> pd.Index:
+    """pandas takes longer to make an index of strings than the rest of a small table."""
+    return pd.Index(names)
+
+
 @public
 class RankTestResults(Result, tag="rank-test"):
     """The tests of each cointegration rank from 0 to K - 1, and the rank that they select.
@@ -207,7 +215,9 @@ class RankTestResults(Result, tag="rank-test"):
         roots = {} if eigenvalues is None else {"eigenvalue": eigenvalues}
         cells = roots | {c: [getattr(t, c) for t in self.tests] for c in columns}
         index = pd.RangeIndex(len(outcomes), name="rank")
-        self.table = pd.DataFrame(np.array(list(cells.values())).T, index, list(cells))
+        self.table = pd.DataFrame(
+            np.array(list(cells.values())).T, index, _labels(*cells).copy(deep=True)
+        )
 
     def _by_rank(self, name: str) -> pd.Series:
         return pd.Series([getattr(test, name) for test in self.tests], self.table.index, name=name)
@@ -326,6 +336,7 @@ class RankTestResults(Result, tag="rank-test"):
         return f"<{self.title}, {self.method}: {choice}{UNRELIABLE * bool(self.caution)}>"
 
 
+@single_blas_thread()
 def each_rank(
     sample: ObservedSample, hypothesis: RankHypothesis, bootstrap: Bootstrap | None, signif: float
 ) -> list[HypothesisOutcome]:
