@@ -53,14 +53,17 @@ class Shocks:
     base: Array
     scales: Array | None = None
 
+    @property
+    def only_change_signs(self) -> bool:
+        """Whether the scales are ±1, which leave each date's squares and products as they are."""
+        return self.scales is not None and self.scales.dtype == np.uint64
+
     def values(self) -> Array:
         if self.scales is None:
             return self.base
-        packed = self.scales.dtype == np.uint64
-        return (
-            self.base
-            * (signs_of(self.scales, self.base.shape[2]) if packed else self.scales)[:, None]
-        )
+        nobs = self.base.shape[2]
+        scales = signs_of(self.scales, nobs) if self.only_change_signs else self.scales
+        return self.base * scales[:, None]
 
 
 @dataclass(frozen=True)

@@ -9,17 +9,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import linalg
 
-from vecm_garch.core.linalg import Array, companion
-from vecm_garch.regression.least_squares import regressors
-from vecm_garch.regression.samples import DeterministicTerms, ObservedSample
+from vecm_garch.core.linalg import Array, companion, solve_upper, spectral_radius, upper_factor
+from vecm_garch.regression.least_squares import lag_positions, regressors
+from vecm_garch.regression.samples import ObservedSample
 from vecm_garch.regression.system import LeastSquares
 from vecm_garch.reporting.cautions import SizeFault, with_fault
 from vecm_garch.reporting.results import HypothesisOutcome
 
 PERSISTENT = 0.8  # a smaller root is harmless even in a short sample
 LEAST_CORRELATION = 0.4
+NEGLIGIBLE = 1e-14  # a singular value, relative to the largest
 
 
 def harmful_distance(correlation: float) -> float:
@@ -47,21 +47,22 @@ def _correlation(coefs: Array, sigma: Array, nobs: int, caused: Sequence[int]) -
     loadings = vectors[: len(sigma), is_persistent]
     lower = np.linalg.cholesky(sigma)
     shocks = lower.T @ np.hstack([loadings.real, loadings.imag])
-    return float(np.cos(linalg.subspace_angles(shocks, lower.T[:, list(caused)]).min()))
+    directions, sizes, _ = np.linalg.svd(shocks, full_matrices=False)
+    spanned = directions[:, sizes > NEGLIGIBLE * sizes[0]]  # a real root has no imaginary part
+    errors = np.linalg.qr(lower.T[:, list(caused)])[0]
+    return float(np.linalg.svd(spanned.T @ errors, compute_uv=False)[0])
 
 
 def _tested_root(sample: ObservedSample, causing: Sequence[int]) -> float:
     """Return the largest root of what the other regressors leave of the causing series."""
-    terms = sample.terms
     rows = regressors(sample, None)[0]
-    n_fixed = len(terms.unrestricted)
-    tested = [n_fixed + lag * sample.neqs + j for lag in range(terms.lags) for j in causing]
+    tested = lag_positions(sample, sample.terms.lags, causing)
     basis = np.linalg.qr(np.delete(rows, tested, axis=0).T)[0]
     levels = rows[tested[: len(causing)]]
     levels = levels - levels @ basis @ basis.T
-    nothing = np.empty((0, sample.nobs - 1))
-    remainder = ObservedSample(DeterministicTerms(1, nothing, nothing), levels[None])
-    return LeastSquares().on(remainder).system(remainder).largest_root()
+    count = len(levels)
+    upper = upper_factor(np.concatenate([levels[:, :-1], levels[:, 1:]]).T)  # of a VAR(1)
+    return spectral_radius(solve_upper(upper[:count, :count], upper[:count, count:]))
 
 
 def with_unit_root_caution(

@@ -20,7 +20,7 @@ from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, as_contiguous, join, transpose
 from vecm_garch.kernels.compiler.jit import WIDTH
 from vecm_garch.kernels.window_wald import window_statistics
-from vecm_garch.regression.least_squares import as_estimates, regressors
+from vecm_garch.regression.least_squares import as_estimates, lag_positions, regressors
 from vecm_garch.regression.samples import ObservedSample, SampleBatch
 from vecm_garch.regression.size_diagnostics import SizeDiagnostics
 from vecm_garch.reporting.cautions import cautioned
@@ -47,15 +47,11 @@ class WindowedGranger(Hypothesis):
     is_robust: bool
     is_recursive_only: bool = False
 
-    def _tested(self, samples: SampleBatch) -> list[int]:
-        n_fixed = len(samples.terms.unrestricted)
-        return [n_fixed + lag * samples.neqs + j for lag in range(self.lags) for j in self.causing]
-
     def sequences(self, samples: SampleBatch) -> Array:
         """Return the three sequences of each sample, (·, 3, end dates), with NaN for gaps."""
         terms = samples.terms
         rows = regressors(samples, None)
-        tested = self._tested(samples)
+        tested = lag_positions(samples, self.lags, self.causing)
         target = samples.paths[:, [self.caused], terms.lags :]
         data = join([np.delete(rows, tested, axis=1), rows[:, tested], target], axis=1)
         if len(terms.unrestricted) and np.ptp(terms.unrestricted[0]) == 0:  # there is a constant
@@ -86,7 +82,7 @@ class WindowedGranger(Hypothesis):
         used = np.arange(len(samples.terms.unrestricted) + self.lags * samples.neqs)
         params = np.zeros((len(samples), rows.shape[1], samples.neqs))
         others = np.delete(np.arange(samples.neqs), self.caused)
-        restricted = np.setdiff1d(used, self._tested(samples))
+        restricted = np.setdiff1d(used, lag_positions(samples, self.lags, self.causing))
         for equations, kept in (others, used), (np.array([self.caused]), restricted):
             q, upper = np.linalg.qr(transpose(rows[:, kept]))
             targets = transpose(samples.paths[:, equations, samples.terms.lags :])

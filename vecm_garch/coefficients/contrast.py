@@ -66,13 +66,14 @@ class Contrast:
 
     def redrawn(self, draws: Shocks, cov: str) -> Array:
         """Return the statistic of the regression on the same regressors, with these shocks."""
-        shocks = Shocks(draws.base[:, self.equations], draws.scales).values()
+        base = draws.base[:, self.equations]
+        shocks = Shocks(base, draws.scales).values()
         coordinates = self.regression.project(shocks)
         if cov in SANDWICHES:
             covariance = self.covariance(self.regression.partial(shocks, coordinates), cov)
         else:
-            left = moments.gram(shocks) - coordinates @ transpose(coordinates)
-            covariance = self.classical(left, cov)
+            gram = moments.gram(base if draws.only_change_signs else shocks)
+            covariance = self.classical(gram - coordinates @ transpose(coordinates), cov)
         return self.statistic(self.gap_of(coordinates), covariance)
 
     def restricted_shift(self, resid: Array, gap: Array) -> Array:

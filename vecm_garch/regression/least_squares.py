@@ -4,6 +4,7 @@ A VAR regresses y_t on the deterministic terms and the lags. A VECM regresses Δ
 lagged differences and the unrestricted terms. These are the rows of the public ``params``.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,7 @@ from vecm_garch.core.linalg import Array, invert_lower, join, solve_upper, trans
 from vecm_garch.core.parallel import cached_property
 from vecm_garch.regression.dummied_observations import DummiedObservations
 from vecm_garch.regression.moments import stack_lags
-from vecm_garch.regression.samples import DeterministicTerms, SampleBatch
+from vecm_garch.regression.samples import DeterministicTerms, ObservedSample, SampleBatch
 from vecm_garch.regression.system import Estimates, Estimator, LeastSquares, error_correction_form
 
 SANDWICHES = ("white", "HC0", "HC1", "HC2", "HC3")
@@ -28,6 +29,12 @@ def regressors(samples: SampleBatch, beta: Array | None) -> Array:
         return join([terms.unrestricted[None], lagged], axis=1)
     lagged = stack_lags(np.diff(samples.paths), 1, terms.lags - 1, samples.nobs)
     return join([transpose(beta) @ samples.levels, lagged, terms.unrestricted[None]], axis=1)
+
+
+def lag_positions(samples: SampleBatch, lags: int, series: Sequence[int]) -> list[int]:
+    """Return where the first `lags` lags of these series are among a VAR's `regressors`."""
+    n_fixed = len(samples.terms.unrestricted)
+    return [n_fixed + lag * samples.neqs + j for lag in range(lags) for j in series]
 
 
 def as_estimates(params: Array, terms: DeterministicTerms, beta: Array | None) -> Estimates:
@@ -72,9 +79,13 @@ class Regression:
 
     @classmethod
     def of(cls, samples: SampleBatch, estimator: Estimator) -> "Regression":
-        if isinstance(estimator, LeastSquares):
+        if not isinstance(estimator, LeastSquares):
+            return cls.given(samples, estimator.on(samples).beta)
+        if not isinstance(samples, ObservedSample):
             return cls.given(samples, None)
-        return cls.given(samples, estimator.on(samples).beta)
+        if "_regression" not in vars(samples):  # a Wald test asks for it at each of its steps
+            vars(samples)["_regression"] = cls.given(samples, None)
+        return vars(samples)["_regression"]
 
     def project(self, series: Array) -> Array:
         """Return the coordinates of each series in the basis, (·, series, m)."""
