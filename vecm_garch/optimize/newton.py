@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy.linalg import lapack
 
 from vecm_garch.core.linalg import Array, diagonal, transpose
 from vecm_garch.regression import moments
@@ -12,6 +13,7 @@ Objective = Callable[[Array, np.ndarray], tuple[Array, Array, Array]]
 TOLERANCE = 1e-9  # of the gradient, over the root of the curvature
 ROUNDING = 1e-13
 DAMPING = 1e-12, 1e-3, 1e12  # the least, the first and the most
+FEW = 16  # problems up to which LAPACK, one at a time, is quicker than a batch in NumPy
 
 
 def solve_definite(matrices: Array, rhs: Array) -> Array:
@@ -21,6 +23,17 @@ def solve_definite(matrices: Array, rhs: Array) -> Array:
     return moments.forward_solve(transpose(lower)[:, ::-1, ::-1], half[:, ::-1])[:, ::-1]
 
 
+def _newton_steps(gradient: Array, hessian: Array) -> Array:
+    """Return each problem's step; NaN where its Hessian is not positive definite."""
+    if len(gradient) > FEW:
+        return -solve_definite(hessian, gradient[..., None])[..., 0]
+    steps = np.empty_like(gradient)
+    for k in range(len(gradient)):
+        _, solution, has_failed = lapack.dposv(hessian[k], gradient[k], lower=True)
+        steps[k] = np.nan if has_failed else -solution
+    return steps
+
+
 def _step(gradient: Array, hessian: Array, damping: Array) -> Array:
     """Return the damped steps, after raising `damping` in place until they lead downhill."""
     step = np.zeros_like(gradient)
@@ -28,7 +41,7 @@ def _step(gradient: Array, hessian: Array, damping: Array) -> Array:
     weights = np.eye(gradient.shape[1]) * np.maximum(np.abs(diagonal(hessian)), 1)[:, None]
     while len(left):
         damped = hessian[left] + damping[left, None, None] * weights[left]
-        step[left] = -solve_definite(damped, gradient[left, :, None])[..., 0]
+        step[left] = _newton_steps(gradient[left], damped)
         left = left[np.isnan(step[left].sum(axis=1)) & (damping[left] < DAMPING[2])]
         damping[left] = np.maximum(4 * damping[left], 1e-6)
     return step

@@ -46,10 +46,12 @@ class Correlations:
         neqs = len(z)
         variance_rows = np.diag(vech_layout(len(z))[2])
         if not self.composite:
-            std = np.sqrt(Q[variance_rows])
-            values, d_Q, precision_resid, d_tail = elliptical(Q, z * std, tail)
-            d_Q[variance_rows] += (1 - precision_resid * z * std) / (2 * Q[variance_rows])
-            return values + np.log(std).sum(axis=0), d_Q, -precision_resid * std, d_tail
+            variances = Q[variance_rows]
+            std = np.sqrt(variances)
+            scaled = z * std
+            values, d_Q, precision_resid, d_tail = elliptical(Q, scaled, tail)
+            d_Q[variance_rows] += (1 - precision_resid * scaled) / (2 * variances)
+            return values + np.log(std.prod(axis=0)), d_Q, -precision_resid * std, d_tail
         d_Q = np.zeros_like(Q)
         d_z = np.zeros_like(z)
         sums = np.zeros((3, z.shape[1]))
