@@ -1,6 +1,7 @@
 """Columns as people bring them, turned into float64 or refused with the cause and the remedy."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -75,7 +76,8 @@ def as_frame(role: str, value: Any, default_name: Callable[[int], str]) -> pd.Da
             f"got {description}."
         )
     array = array[:, None] if array.ndim == 1 else array
-    return pd.DataFrame(array, columns=[default_name(i) for i in range(array.shape[1])])
+    names = pd.Index([default_name(i) for i in range(array.shape[1])], dtype=object)
+    return pd.DataFrame(array, columns=names)
 
 
 def has_index(value: Any) -> bool:
@@ -113,11 +115,10 @@ def check_layout(role: str, frame: pd.DataFrame, wide_ok: bool = False) -> None:
             f"{role} is empty, with shape {frame.shape}. Check the selection that made it, and "
             "sep= and skiprows= in pd.read_csv."
         )
-    names = pd.Index(headers[frame.index.nlevels :])
-    if names.has_duplicates:
+    counts = Counter(headers[frame.index.nlevels :])
+    if repeated := [name for name, count in counts.items() if count > 1]:
         raise ValueError(
-            f"The name {names[names.duplicated()][0]!r} is repeated among the columns of {role}. "
-            "Drop or rename one."
+            f"The name {repeated[0]!r} is repeated among the columns of {role}. Drop or rename one."
         )
 
 

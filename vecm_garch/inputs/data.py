@@ -173,6 +173,8 @@ def _complete_rows(
     """Return which rows have every value; with a `remedy`, refuse others that are not `blank`."""
     names = [name for block in blocks for name in block.names]
     finite = np.hstack([np.isfinite(block.values) for block in blocks])
+    if finite.size and finite.all():
+        return np.ones(len(finite), bool)
     if len(index) > 1 and not finite.any(axis=0).all():
         raise MissingValuesError(
             f"Column {names[finite.any(axis=0).argmin()]!r} has only missing values. Drop it, or "
@@ -191,7 +193,8 @@ def _complete_rows(
 
 
 def check_magnitudes(block: Block) -> None:
-    for name, size in zip(block.names, np.abs(block.values).max(axis=0), strict=True):
+    for name, values in zip(block.names, block.values.T, strict=True):
+        size = np.abs(values).max()
         if size and not SMALLEST < size < LARGEST:
             raise ValueError(
                 f"Column {name!r} reaches {size:.3g}, outside the supported range of {SMALLEST:g} "

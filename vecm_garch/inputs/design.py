@@ -47,7 +47,7 @@ def check_independent(
 
 def check_varies(block: Block) -> None:
     """Refuse a constant series."""
-    for column, name in zip(block.values.T, block.names, strict=True):
+    for name, column in zip(block.names, block.values.T, strict=True):
         if (column == column[0]).all():
             raise ValueError(f"Column {name!r} is constant. Drop it.")
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vecm_garch.core.exceptions import DataWarning, warn
-from vecm_garch.core.linalg import Array
+from vecm_garch.core.linalg import Array, as_contiguous
 from vecm_garch.inputs.data import Data
 
 FAR = 0.4  # a mean, in standard deviations; that of monthly returns is about 0.2
@@ -14,10 +14,12 @@ FEW_ROWS = 5  # fewer observations can all be tiny by chance
 
 def level_notes(values: Array, labels: list[str]) -> list[str]:
     """Point out series that have a mean far from zero, or that look like levels."""
-    centred = values - values.mean(axis=0)
-    std = centred.std(axis=0)
-    off = np.abs(values.mean(axis=0)) > std * max(FAR, 4 / len(values) ** 0.5)
-    levels = np.mean(centred[1:] * centred[:-1], axis=0) > PERSISTENT * std**2
+    series = as_contiguous(values.T)
+    means = series.mean(axis=1)
+    centred = series - means[:, None]
+    std = centred.std(axis=1)
+    off = np.abs(means) > std * max(FAR, 4 / len(values) ** 0.5)
+    levels = np.mean(centred[:, 1:] * centred[:, :-1], axis=1) > PERSISTENT * std**2
     if not (off | levels).any():
         return []
     names = ", ".join(repr(labels[i]) for i in np.flatnonzero(off | levels))

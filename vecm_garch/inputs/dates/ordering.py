@@ -87,11 +87,12 @@ def _by_dates(dates: pd.Index, may_repeat: bool) -> np.ndarray:
 
 def _numbers_as_dates(labels: pd.Index) -> pd.Index | None:
     """Read numbers as dates. Rising years without a name are row numbers, as dropna() leaves."""
-    dates = numbered_dates(labels)
     is_named = is_date_name(labels.name)
+    if isinstance(labels, pd.RangeIndex) and not is_named:
+        return None
+    dates = numbered_dates(labels)
     is_annual = isinstance(dates, pd.PeriodIndex) and labels.max() < 10_000
-    are_rows = isinstance(labels, pd.RangeIndex) or (is_annual and direction(labels) == 1)
-    return None if are_rows and not is_named else dates
+    return None if is_annual and direction(labels) == 1 and not is_named else dates
 
 
 def _year_keys(index: pd.Index) -> np.ndarray | None:
