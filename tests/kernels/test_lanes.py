@@ -16,6 +16,7 @@ from vecm_garch.cointegration.johansen import ReducedRank
 from vecm_garch.core.linalg import transpose
 from vecm_garch.diagnostics.autocorrelation import Autocorrelation
 from vecm_garch.kernels.dispatch import uses_numba
+from vecm_garch.kernels.lagged_sums import stack_lags
 from vecm_garch.regression import moments
 from vecm_garch.regression.preconditioner import Preconditioner
 from vecm_garch.regression.samples import ObservedSample
@@ -79,7 +80,7 @@ def test_the_eigenvalues_and_the_residuals_moments(data, terms):
     gram, projected = lanes.residual_moments(fit, 2)
     assert "paths" not in vars(lanes)
     padded = ReducedRank(1).on(plain[-1]).resid(plain[-1], 2)
-    rows = moments.stack_lags(padded, 0, 2, lanes.nobs)[0]
+    rows = stack_lags(padded, 0, 2, lanes.nobs)[0]
     scale, inside = np.outer(*[np.linalg.norm(rows, axis=1)] * 2), plain[-1].basis.T @ rows.T
     assert_allclose(gram[-1] / scale, rows @ rows.T / scale, atol=1e-6)
     assert_allclose(projected[-1].T @ projected[-1] / scale, inside.T @ inside / scale, atol=1e-6)
@@ -93,7 +94,7 @@ def test_one_pass_gives_the_moments_of_the_lagged_residuals(terms, rank, h):
     fit = ReducedRank(rank).on(lanes)
     found = lanes.residual_moments(fit, h)
     assert "paths" not in vars(lanes)
-    rows = moments.stack_lags(fit.resid(lanes, h), 0, h, lanes.nobs)
+    rows = stack_lags(fit.resid(lanes, h), 0, h, lanes.nobs)
     regressors = np.concatenate([lanes.short, lanes.levels], axis=1)
     basis = np.linalg.solve(lanes.factor.lower[:, :-3, :-3], regressors)
     assert_allclose(found[0], rows @ transpose(rows), atol=1e-9)

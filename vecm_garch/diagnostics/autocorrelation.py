@@ -12,6 +12,7 @@ from vecm_garch.coefficients.covariance_names import COVARIANCE_NAMES
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, join, orthonormal, transpose
 from vecm_garch.diagnostics.lag_regression import LagRegression
+from vecm_garch.kernels.lagged_sums import stack_lags
 from vecm_garch.kernels.sandwich import sandwich
 from vecm_garch.regression import moments
 from vecm_garch.regression.least_squares import COV_TYPES, SANDWICHES, Regression, regressors
@@ -102,7 +103,7 @@ class Autocorrelation(Hypothesis):
         padded = moments.pad(resid, self.h)
         size, nobs = basis.shape[1:]
         if observed:  # no kernel need be compiled for one sample
-            stack = moments.stack_lags(padded, 0, self.h, nobs)
+            stack = stack_lags(padded, 0, self.h, nobs)
             gram = stack @ transpose(stack)
             projected = basis @ transpose(stack)
         else:

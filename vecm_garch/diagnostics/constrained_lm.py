@@ -10,6 +10,7 @@ import numpy as np
 
 from vecm_garch.core.linalg import Array, diagonal, solve_lower, transpose, upper_factor
 from vecm_garch.diagnostics.autocorrelation import Autocorrelation
+from vecm_garch.kernels.lagged_sums import stack_lags
 from vecm_garch.regression import moments
 from vecm_garch.regression.constrained import Constrained
 from vecm_garch.regression.least_squares import SANDWICHES, Regression
@@ -42,7 +43,7 @@ class ConstrainedLM(Autocorrelation):
         regression = Regression.given(samples, None)
         root = moments.cholesky(moments.gram(resid) / nobs)
         std_resid = moments.forward_solve(root, resid)
-        lags = moments.stack_lags(moments.pad(std_resid, self.h), 1, self.h, nobs)
+        lags = stack_lags(moments.pad(std_resid, self.h), 1, self.h, nobs)
         inside = regression.project(lags)
         rows = np.concatenate([regression.partial(lags, inside), regression.basis], axis=1)
         size = regression.basis.shape[1]

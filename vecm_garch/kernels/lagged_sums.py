@@ -22,14 +22,18 @@ def cached_slices(count: int, floats: int) -> Iterator[slice]:
     return (slice(first, first + size) for first in range(0, count, size))
 
 
-def stacked_lags(series: Array, lags: range, nobs: int, samples: slice) -> Array:
-    """Return these lags of some `samples` of the series, one below another."""
-    series = series if len(series) == 1 else series[samples]
+def some_of(series: Array, samples: slice) -> Array:
+    """Return the series of these samples, or those that all samples share."""
+    return series if len(series) == 1 else series[samples]
+
+
+def stack_lags(series: Array, first: int, last: int, nobs: int) -> Array:
+    """Return lags `first` to `last` as the rows of one array per sample. A single lag is a view."""
     end = series.shape[2]
-    parts = [series[:, :, end - nobs - lag : end - lag] for lag in lags]
-    if len(parts) == 1:
-        return parts[0]
-    return np.concatenate([series[:, :0, :nobs], *parts], axis=1)
+    lags = [series[:, :, end - nobs - lag : end - lag] for lag in range(first, last + 1)]
+    if len(lags) == 1:
+        return lags[0]
+    return np.concatenate(lags, axis=1) if lags else np.empty((len(series), 0, nobs))
 
 
 @Kernel
@@ -145,8 +149,8 @@ def _lagged_products_numpy(
 ) -> None:
     count, left_lags, left_rows, right_lags, right_rows = out.shape
     for samples in cached_slices(count, nobs * max(left_lags * left_rows, right_lags * right_rows)):
-        xs = stacked_lags(left, range(left_lags), nobs, samples)
-        ys = xs if symmetric else stacked_lags(right, range(right_lags), nobs, samples)
+        xs = stack_lags(some_of(left, samples), 0, left_lags - 1, nobs)
+        ys = xs if symmetric else stack_lags(some_of(right, samples), 0, right_lags - 1, nobs)
         out[samples] = (xs @ transpose(ys)).reshape(out[samples].shape)
 
 
@@ -192,7 +196,7 @@ def _change_moments_numpy(
         fixed = np.broadcast_to(restricted, (len(some), *restricted.shape))
         levels = np.concatenate([some[:, :, -nobs - 1 : -1], fixed], axis=1)
         _orthonormalise_numpy(basis[0], levels, upper[samples])
-        changes = stacked_lags(np.diff(some), range(lags), nobs, slice(None))
+        changes = stack_lags(np.diff(some), 0, lags - 1, nobs)
         for other, out in zip((changes, basis, levels), products, strict=True):
             out[samples] = (changes @ transpose(other)).reshape(out[samples].shape)
 

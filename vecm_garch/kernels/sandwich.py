@@ -20,7 +20,7 @@ from vecm_garch.kernels.compiler.vectors import (
     store,
 )
 from vecm_garch.kernels.dispatch import with_numpy_version
-from vecm_garch.kernels.lagged_sums import cached_slices, stacked_lags
+from vecm_garch.kernels.lagged_sums import cached_slices, some_of, stack_lags
 from vecm_garch.kernels.window import blocks_of, mixing_tiles
 from vecm_garch.kernels.window_sums import (
     accumulate_blocks,
@@ -89,9 +89,12 @@ def _sandwich_numpy(
     nobs, (count, neqs, length) = series[0].shape[2], series[2].shape
     n_basis = mixes.shape[1] - neqs * (length - nobs + 1)
     sums = []
-    lags = [range(group == 1, rows.shape[2] - nobs + 1) for group, rows in enumerate(series)]
+    lags = [(int(group == 1), rows.shape[2] - nobs) for group, rows in enumerate(series)]
     for samples in cached_slices(count, nobs * mixes.shape[2]):
-        sources = [stacked_lags(*group, nobs, samples) for group in zip(series, lags, strict=True)]
+        sources = [
+            stack_lags(some_of(rows, samples), first, last, nobs)
+            for rows, (first, last) in zip(series, lags, strict=True)
+        ]
         mixed = mixes[samples] @ join(sources, axis=1)
         basis, resid, lags_of_resid = np.split(mixed, [n_basis, n_basis + neqs], axis=1)
         if power:

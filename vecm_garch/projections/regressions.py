@@ -12,7 +12,7 @@ import numpy as np
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, transpose
 from vecm_garch.irf.responses import Cumulation
-from vecm_garch.regression.moments import stack_lags
+from vecm_garch.kernels.lagged_sums import stack_lags
 from vecm_garch.regression.samples import DeterministicTerms
 
 LEAST_DF = 10  # the degrees of freedom that the last projection must keep

@@ -12,8 +12,8 @@ import numpy as np
 from vecm_garch.core import validation
 from vecm_garch.core.linalg import Array, invert_lower, join, solve_upper, transpose
 from vecm_garch.core.parallel import cached_property
+from vecm_garch.kernels.lagged_sums import stack_lags
 from vecm_garch.regression.dummied_observations import DummiedObservations
-from vecm_garch.regression.moments import stack_lags
 from vecm_garch.regression.samples import DeterministicTerms, ObservedSample, SampleBatch
 from vecm_garch.regression.system import Estimates, Estimator, LeastSquares, error_correction_form
 

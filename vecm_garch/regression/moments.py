@@ -102,10 +102,3 @@ def pad(series: Array, zeros: int) -> Array:
     out = np.zeros((*series.shape[:2], zeros + series.shape[2]))
     out[:, :, zeros:] = series
     return out
-
-
-def stack_lags(series: Array, first: int, last: int, nobs: int) -> Array:
-    """Return lags `first` to `last` as the rows of one array per sample."""
-    end = series.shape[2]
-    lags = [series[:, :, end - nobs - lag : end - lag] for lag in range(first, last + 1)]
-    return np.concatenate(lags, axis=1) if lags else np.empty((len(series), 0, nobs))

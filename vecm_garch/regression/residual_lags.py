@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from vecm_garch.core.linalg import Array, as_contiguous, transpose
+from vecm_garch.kernels.lagged_sums import stack_lags
 from vecm_garch.kernels.residual_lag_sums import lag_moments
-from vecm_garch.regression.moments import stack_lags
 from vecm_garch.regression.samples import DeterministicTerms
 
 

@@ -17,6 +17,7 @@ import numpy as np
 from vecm_garch.core.linalg import Array, as_contiguous, diagonal, join, transpose, upper_factor
 from vecm_garch.core.parallel import cached_property, single_blas_thread
 from vecm_garch.kernels import lagged_sums
+from vecm_garch.kernels.lagged_sums import stack_lags
 from vecm_garch.regression import moments
 from vecm_garch.regression.dummied_observations import DummiedObservations
 
@@ -113,7 +114,7 @@ class SampleBatch:
 
     @property
     def short(self) -> Array:
-        lagged = moments.stack_lags(np.diff(self.paths), 1, self.terms.lags - 1, self.nobs)
+        lagged = stack_lags(np.diff(self.paths), 1, self.terms.lags - 1, self.nobs)
         return join([self.terms.unrestricted[None], lagged], axis=1)
 
     @property

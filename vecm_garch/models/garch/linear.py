@@ -213,7 +213,8 @@ class LinearModel(VolatilityModel, Generic[ResultsType]):
             default is "single" if `start_params` is given, and "standard" otherwise.
         n_jobs : int, optional
             The number of threads for the search. Pass -1 to use every core. The result is the same
-            for any number. It helps with three or more series and thousands of observations.
+            for any number. It helps with three or more series and thousands of observations. A
+            model with regressors in the variance runs on one thread.
 
         Returns
         -------
