@@ -13,10 +13,11 @@ from vecm_garch import RobustVECM
 from vecm_garch import montecarlo as mc
 from vecm_garch.bootstrap.resampling import ResamplingScheme
 from vecm_garch.cointegration.johansen import ReducedRank
-from vecm_garch.core.linalg import transpose
+from vecm_garch.core.linalg import diagonal, transpose
 from vecm_garch.diagnostics.autocorrelation import Autocorrelation
 from vecm_garch.kernels.dispatch import uses_numba
 from vecm_garch.kernels.lagged_sums import stack_lags
+from vecm_garch.kernels.unmixing import unmix_levels
 from vecm_garch.regression import moments
 from vecm_garch.regression.preconditioner import Preconditioner
 from vecm_garch.regression.samples import ObservedSample
@@ -35,6 +36,12 @@ TERMS = {
     "n": {"k_ar_diff": 0},
     "ci": {"k_ar_diff": 3, "deterministic": "ci"},
     "coli, seasons": {"k_ar_diff": 2, "deterministic": "coli", "seasons": 4},
+    "many restricted": {
+        "k_ar_diff": 1,
+        "deterministic": "cili",
+        "seasons": 4,
+        "exog_coint": EXOG[:, :3] + 5,
+    },
     "many exog": {
         "k_ar_diff": 2,
         "deterministic": "co",
@@ -84,6 +91,28 @@ def test_the_eigenvalues_and_the_residuals_moments(data, terms):
     scale, inside = np.outer(*[np.linalg.norm(rows, axis=1)] * 2), plain[-1].basis.T @ rows.T
     assert_allclose(gram[-1] / scale, rows @ rows.T / scale, atol=1e-6)
     assert_allclose(projected[-1].T @ projected[-1] / scale, inside.T @ inside / scale, atol=1e-6)
+
+
+@pytest.mark.parametrize("terms", TERMS)
+def test_the_factor_is_that_of_the_data_in_the_models_order(terms):
+    lanes, plain = drawn(Y, TERMS[terms])
+    found, expected = lanes.factor.lower, np.vstack([own.factor.lower for own in plain])
+    assert "paths" not in vars(lanes)
+    assert not np.triu(found, 1).any()
+    signs = np.sign(diagonal(found) * diagonal(expected))[:, None]
+    norms = np.linalg.norm(expected, axis=2, keepdims=True)
+    assert_allclose(found * signs / norms, expected / norms, atol=1e-10)
+
+
+@pytest.mark.skipif(not uses_numba(), reason="it tests compiled code")
+def test_unmixing_passes_over_entries_that_are_zero_already():
+    """With one series and three restricted terms, this order leaves a rotation with no angle."""
+    root = np.eye(4)[[3, 1, 0, 2]]
+    lower, inflation = np.tile(np.eye(5), (3, 1, 1)), np.empty((3, 1))
+    lower[1, 2, 2] = np.nan
+    unmix_levels(lower, root, 1, inflation)
+    assert_allclose(np.abs(lower[[0, 2]]), [np.eye(5)] * 2)
+    assert_allclose(inflation[:, 0], [4, np.nan, 4])
 
 
 @pytest.mark.parametrize("h", [1, 7, 70])

@@ -21,12 +21,12 @@ from vecm_garch.kernels.compiler.vectors import (
 from vecm_garch.kernels.dispatch import with_numpy_version
 
 
-def _unmix_levels_numpy(lower: Array, root: Array, neqs: int, shares: Array) -> None:
+def _unmix_levels_numpy(lower: Array, root: Array, neqs: int, inflation: Array) -> None:
     stop = lower.shape[1] - neqs
     start = stop - len(root)
     levels = slice(start, stop)
-    each_share = diagonal(lower)[:, levels] ** 2 / (lower[:, levels] ** 2).sum(axis=2)
-    shares[:, 0] = each_share.min(axis=1)
+    squares = (lower[:, levels] ** 2).sum(axis=2)
+    inflation[:, 0] = (squares / diagonal(lower)[:, levels] ** 2).sum(axis=1)
     lower[:, levels] = root @ lower[:, levels]
     for i in range(start, stop):
         for j in range(min(i + len(root) - neqs, stop - 1), i, -1):
@@ -41,23 +41,24 @@ def _unmix_levels_numpy(lower: Array, root: Array, neqs: int, shares: Array) -> 
 
 @with_numpy_version(_unmix_levels_numpy)
 @Kernel
-def unmix_levels(lower: Array, root: Array, neqs: int, shares: Array) -> None:
+def unmix_levels(lower: Array, root: Array, neqs: int, inflation: Array) -> None:
     """Multiply the levels' rows by `root`, and make each factor lower triangular again.
 
     The restricted terms come first among the mixed levels, and last in the model. So `root` has a
     diagonal above the main one for each restricted term. Givens rotations of the columns remove
     those diagonals, and leave the factor's product with its transpose unchanged.
 
-    `shares` measures the precision of each factor. It receives the smallest fraction of a mixed
-    level's sum of squares that the rows before it leave unexplained, or NaN.
+    `inflation` measures the precision that each factor has lost. It receives the sum over the mixed
+    levels of 1 / (1 − R²), from the regression of each on the rows before it. It is NaN if the
+    moments were singular.
     """
     size, n_levels = lower.shape[1], len(root)
     start = size - neqs - n_levels
     mixed, rows = scratch((n_levels + neqs) * size), scratch((n_levels + neqs) * size)
-    least, zero = scratch(1), splat(0.0)
+    factors, zero = scratch(1), splat(0.0)
     for first in range(0, len(lower), WIDTH):
         take(lower, first, start * size, len(mixed), mixed, 0)
-        smallest = splat(1.0)
+        store(factors, 0, zero)
         for i in range(n_levels):
             squares = zero
             for j in range(size):
@@ -67,8 +68,7 @@ def unmix_levels(lower: Array, root: Array, neqs: int, shares: Array) -> None:
                     total += splat(root[i, k]) * load(mixed, k * size + j)
                 store(rows, i * size + j, total)
             pivot = load(mixed, i * size + start + i)
-            share = pivot * pivot / squares
-            smallest = choose(share - smallest, smallest, share)
+            store(factors, 0, load(factors, 0) + squares / (pivot * pivot))
         for n in range(n_levels * size, len(rows)):
             store(rows, n, load(mixed, n))
         for i in range(n_levels):
@@ -83,6 +83,5 @@ def unmix_levels(lower: Array, root: Array, neqs: int, shares: Array) -> None:
                     store(rows, at, cosine * left + sine * right)
                     store(rows, at + apart, cosine * right - sine * left)
                 store(rows, pivot_at + apart, zero)
-        store(least, 0, smallest)
-        give(shares, first, 0, 1, least, 0)
+        give(inflation, first, 0, 1, factors, 0)
         give(lower, first, start * size, len(rows), rows, 0)

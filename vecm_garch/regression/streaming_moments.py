@@ -15,7 +15,7 @@ from vecm_garch.regression.samples import DeterministicTerms, SampleBatch
 from vecm_garch.regression.system import Estimates, System
 
 LARGEST = 150_000  # K³ lags², past which the lists of terms grow too long
-THIN = 1e-6  # below this fraction of a level's sum of squares, its moments are too imprecise
+MAX_INFLATION = 1e6  # of 1 / (1 − R²) among the levels, past which moments are too imprecise
 PATH_FLOATS = 2**20  # of the paths of such samples that are simulated at once
 
 
@@ -39,6 +39,7 @@ class StreamingMoments(SampleBatch):
         shocks: tuple[Array, Array | None],
         preconditioner: Preconditioner,
     ) -> None:
+        assert len(system.coefs) == 1, "the kernel gives every sample the same coefficients"
         self.terms = terms
         self.system = system
         self.shocks = shocks
@@ -83,14 +84,13 @@ class StreamingMoments(SampleBatch):
         levels = slice(terms.n_short(self.neqs), -self.neqs)
         lower = self._mixed_moments()
         small_matrices.cholesky(lower)
-        shares = np.empty((len(self), 1))
-        unmix_levels(lower, as_contiguous(root[:, unrestricted.stop :]), self.neqs, shares)
+        inflation = np.empty((len(self), 1))
+        unmix_levels(lower, as_contiguous(root[:, unrestricted.stop :]), self.neqs, inflation)
         lower[:, levels, unrestricted] += root[:, unrestricted]
-        lower[:, unrestricted, unrestricted] = terms.orthonormal_fixed[1].T[
-            unrestricted, unrestricted
-        ]
+        triangle = terms.orthonormal_fixed[1][unrestricted, unrestricted]
+        lower[:, unrestricted, unrestricted] = triangle.T
 
-        thin = np.flatnonzero(~(shares > THIN))
+        thin = np.flatnonzero(~(inflation < MAX_INFLATION))
         together = max(PATH_FLOATS // (self.neqs * self.nobs), 1)
         for first in range(0, len(thin), together):
             some = thin[first : first + together]
