@@ -126,6 +126,7 @@ def test_no_bit_of_a_fit_depends_on_what_ran_before(ledger, monkeypatch, fisher)
             DCC(load("markets")[:300]).fit().params,
             res.identify("garch").impact,
             res.identify("volatility-break", breaks=100).impact,
+            res.identify("volatility-break", breaks=100).impact_stderr,
             res.identify("long-run").impact,
         ]
 

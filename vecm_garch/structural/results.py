@@ -26,6 +26,7 @@ from vecm_garch.core.public import public
 from vecm_garch.core.storage import Result
 from vecm_garch.irf.responses import Responses, VarianceShares
 from vecm_garch.irf.results import ResponseBands
+from vecm_garch.kernels.dispatch import in_numpy
 from vecm_garch.regression.least_squares import as_params
 from vecm_garch.reporting import plotting, tables
 from vecm_garch.reporting.results import RobustTestResults
@@ -85,7 +86,7 @@ class StructuralResults(Result, tag="structural-results"):
 
     @cached_property
     def _errors(self) -> Values:
-        with parallel.single_blas_thread():
+        with parallel.single_blas_thread(), in_numpy():
             return self._scheme.errors()
 
     @property
