@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.datasets import cointegrated, shared_path
-from vecm_garch import BEKK, CCC, DataWarning, RobustVAR, RobustVECM
+from vecm_garch import BEKK, CCC, DCC, DataWarning, RobustVAR, RobustVECM
 
 CLEAN = (cointegrated(140, 2) * 8).round() + 400  # whole numbers, which every dtype holds exactly
 X = pd.DataFrame(np.random.default_rng(3).standard_normal((140, 2)), CLEAN.index, ["x", "z"])
@@ -109,6 +109,44 @@ def test_dropped_rows_do_not_shift_the_seasons():
     assert_allclose(res.seasonal, RobustVECM(CLEAN[1:], seasons=12).fit().seasonal)
     with pytest.warns(DataWarning), pytest.raises(ValueError, match="shift every later season"):
         RobustVECM(with_cell(np.nan), seasons=12, missing="drop")
+
+
+SEASONAL_DATES = {
+    "quarters": (pd.period_range("1990Q1", periods=300, freq="Q"), 4),
+    "last trading days": (
+        pd.date_range("1990-01-01", periods=300, freq=pd.offsets.BMonthEnd()),
+        12,
+    ),
+    "half months": (pd.date_range("1990-01-01", periods=300, freq=pd.offsets.SemiMonthEnd()), 24),
+    "weeks": (pd.date_range("1990-01-01", periods=300, freq="W"), 52),
+    "weekdays": (pd.bdate_range("1990-01-01", periods=300), 5),
+    "hours at a clock change": (
+        pd.date_range("2020-03-25", periods=300, freq=pd.offsets.Hour(), tz="Europe/Berlin"),
+        24,
+    ),
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", SEASONAL_DATES)
+def test_an_absent_date_is_pointed_out_if_it_shifts_the_seasons(name):
+    dates, seasons = SEASONAL_DATES[name]
+    data = pd.DataFrame(np.random.default_rng(0).standard_normal((300, 2)), dates)
+    RobustVECM(data, seasons=seasons)
+    RobustVECM(data.drop(dates[30]))
+    if name in ("quarters", "weeks", "weekdays"):  # a whole cycle shifts nothing
+        RobustVECM(data.drop(dates[30 : 30 + seasons]), seasons=seasons)
+    with pytest.warns(DataWarning, match="have 2 such gap.*shifts every later season"):
+        RobustVECM(data.drop(dates[[30, 200]]), seasons=seasons)
+
+
+@pytest.mark.parametrize("model", [RobustVAR, RobustVECM, DCC])
+def test_a_column_that_is_constant_but_for_rounding_is_refused(model):
+    data = np.random.default_rng(0).standard_normal((100, 3))
+    data[:, 2] = (data[:, 0] + 0.1) - data[:, 0]
+    assert np.ptp(data[:, 2]) > 0
+    with pytest.raises(ValueError, match="'y3' is constant"):
+        model(data).fit()
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ from vecm_garch.regression.samples import DeterministicTerms, ObservedSample
 Columns = list[tuple[str, Array]]
 TRENDS = ("c", "ct", "ctt", "n")
 ROUNDING = 1e-12  # of a column's size: what is left of it below this is rounding error
+CONSTANT = 1e-13  # of a series' size: a smaller range is rounding error
 NEARLY = 5e-7  # of a series' spread: below this, moment matrices cannot tell it from the others
 
 
@@ -46,9 +47,9 @@ def check_independent(
 
 
 def check_varies(block: Block) -> None:
-    """Refuse a constant series."""
+    """Refuse a series that is constant, apart from rounding errors."""
     for name, column in zip(block.names, block.values.T, strict=True):
-        if (column == column[0]).all():
+        if np.ptp(column) <= CONSTANT * abs(column[0]):
             raise ValueError(f"Column {name!r} is constant. Drop it.")
 
 

@@ -151,6 +151,14 @@ class Calendar:
         step = self.months or (self.step / DAY if is_in_days else self.step)
         return np.round((self.periods(labels) - self.periods(self.labels)[-1]) / step).astype(int)
 
+    def skipped_rows(self) -> np.ndarray:
+        """Return how many rows are absent between each date and the next. A holiday counts."""
+        if self.months or self.has_holidays:
+            steps = np.diff(self.ticks(self.labels))
+        else:  # each step is rounded alone, because those of semi-monthly dates vary
+            steps = np.round(np.diff(_seconds(self.labels)) / self.step).astype(int)
+        return np.maximum(steps - 1, 0)
+
     @cached_property
     def longest_step(self) -> int:
         """The most ticks between two of the sample's rows: 1 if it has no gaps."""

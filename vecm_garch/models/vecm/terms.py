@@ -3,6 +3,7 @@
 from types import MappingProxyType
 from typing import Any, Self
 
+import numpy as np
 from statsmodels.tsa.vector_ar.vecm import VECM
 
 from vecm_garch.bootstrap.engine import DrawOptions
@@ -12,12 +13,13 @@ from vecm_garch.cointegration.drift import drift_notes
 from vecm_garch.cointegration.rank.asymptotic import CASES
 from vecm_garch.cointegration.rank.johansen import RankHypothesis
 from vecm_garch.core import validation
+from vecm_garch.core.exceptions import DataWarning, warn
 from vecm_garch.core.notes import Note
 from vecm_garch.core.options import WildWeights
 from vecm_garch.diagnostics.lag_order import LagOrderResults, LagSelection
 from vecm_garch.inputs import breaks as shifts
 from vecm_garch.inputs.data import Data
-from vecm_garch.inputs.dates import span
+from vecm_garch.inputs.dates import show, span
 from vecm_garch.inputs.design import Design
 from vecm_garch.inputs.new_data import NewData
 from vecm_garch.inputs.outliers import estimable
@@ -25,10 +27,26 @@ from vecm_garch.models.mean.model import MeanModel
 
 
 def check_seasons(data: Data, seasons: int) -> None:
-    if seasons > 1 and data.gaps:
+    """Refuse dropped rows, and warn of absent dates: the seasonal dummies count the rows."""
+    if seasons <= 1:
+        return
+    if data.gaps:
         raise ValueError(
             "Dropping observations inside the sample would shift every later season. Fill the "
             "missing values, or pass dummies built from the dates as exog."
+        )
+    axis = data.axis
+    if axis.dates is None or axis.calendar is None:
+        return
+    skipped = axis.calendar.skipped_rows()
+    shifting = np.flatnonzero(skipped % seasons)
+    if len(shifting):
+        before, after = axis.timeline[shifting[0] : shifting[0] + 2]
+        warn(
+            f"The dates skip from {show(before)} to {show(after)}, and have {len(shifting)} such "
+            "gap(s). The seasonal dummies count the observations, so each gap shifts every later "
+            "season. Fill the gaps, or pass dummies built from the dates as exog.",
+            DataWarning,
         )
 
 
