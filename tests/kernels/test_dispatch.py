@@ -128,6 +128,8 @@ def test_no_bit_of_a_fit_depends_on_what_ran_before(ledger, monkeypatch, fisher)
             res.identify("volatility-break", breaks=100).impact,
             res.identify("volatility-break", breaks=100).impact_stderr,
             res.identify("long-run").impact,
+            res.identify("long-run").impact_stderr,
+            res.identify("long-run").test_identification().pvalue,
         ]
 
     for in_numpy, compiled in zip(*on_both_paths(estimates, ledger, monkeypatch), strict=True):

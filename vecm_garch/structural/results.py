@@ -80,7 +80,8 @@ class StructuralResults(Result, tag="structural-results"):
         self.garch_params = values.get("garch_params")
         ambiguities = texts(with_code(scheme.notes, "identification"))
         self.notes = texts(with_code(scheme.notes, "method"))
-        self.caution = next(iter(ambiguities), None) or scheme.warning() or None
+        with in_numpy():
+            self.caution = next(iter(ambiguities), None) or scheme.warning() or None
         if self.caution:
             warn(self.caution, InferenceWarning)
 
@@ -273,7 +274,8 @@ class StructuralResults(Result, tag="structural-results"):
         >>> print(svar.test_identification().identified)
         True
         """
-        return self._scheme.identification(signif)
+        with in_numpy():
+            return self._scheme.identification(signif)
 
     def test_restrictions(
         self,
