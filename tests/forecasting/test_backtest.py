@@ -13,6 +13,7 @@ MADE = ["mean", "se", "lower", "upper"]
 
 
 @pytest.mark.filterwarnings("ignore::vecm_garch.InferenceWarning")
+@pytest.mark.filterwarnings("ignore:The dates skip")  # holidays shift the five seasons
 @pytest.mark.parametrize("window", [None, 203])
 def test_against_a_plain_loop(window):
     def model(data, season=0):
