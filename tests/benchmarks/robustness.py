@@ -91,6 +91,37 @@ def dummies(nobs=200, samples=4000):
     row("Width at impact", *(f"{width:.2f}" for width in widths))
 
 
+def collinear(nobs=200, samples=2000):
+    header(
+        "Series",
+        "Noise",
+        "Rank, wild",
+        "One equation, wild",
+        "All equations, wild",
+        "All equations, asymptotic",
+    )
+    for neqs, noise in (2, 1), (3, 1), (3, 0.3), (3, 0.05), (10, 1):
+
+        def measure(seed, neqs=neqs, noise=noise):
+            shocks = np.random.default_rng([seed, 5]).standard_normal((nobs, neqs))
+            shocks[nobs // 2 :, 0] *= 3
+            shocks[:, -1] = shocks[:, :-1].sum(axis=1) + noise * shocks[:, -1]
+            draws = {"reps": 99, "rng": seed}
+            model = RobustVECM(shocks.cumsum(axis=0), deterministic="ci", outliers=[60, 150])
+            fit = RobustVAR(shocks, outliers=[150]).fit(1, cov_type="HC3")
+            R = np.eye(fit.params.size)[neqs : 2 * neqs]
+            joint = fit.wald(R, bootstrap="wild", **draws)
+            pvalues = (
+                model.test_rank(**draws)[0].pvalue,
+                fit.wald(R[:1], bootstrap="wild", **draws).pvalue,
+                joint.pvalue,
+                joint.pvalue_asymptotic,
+            )
+            return [pvalue <= 0.05 for pvalue in pvalues]
+
+        row(neqs, noise, *(percents([rate]) for rate in averaged(measure, samples)))
+
+
 def ivx(nobs=200, samples=4000):
     roots = 0.9, 0.97, 1
 
@@ -191,5 +222,5 @@ def path(nobs=100, samples=500):
 
 
 if __name__ == "__main__":
-    for table in sys.argv[1:] or ("search", "dummies", "ivx", "unit_effect", "path"):
+    for table in sys.argv[1:] or ("search", "dummies", "collinear", "ivx", "unit_effect", "path"):
         globals()[table]()

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from tests import plain
 from vecm_garch import RobustVAR, RobustVECM
 from vecm_garch import montecarlo as mc
+from vecm_garch.coefficients.contrast import Contrast
 
 pytestmark = pytest.mark.filterwarnings("ignore::vecm_garch.VecmGarchWarning")
 IID = mc.IIDErrors([[1, 0.5], [0.5, 1]])
@@ -81,6 +82,48 @@ def test_the_draws_do_not_depend_on_the_order_or_the_threads():
     first = RobustVAR(y, DUMMY).fit(1).lm_autocorr(reps=5000, rng=0)
     second = RobustVAR(y[:, ::-1] * [1e6, 1], DUMMY).fit(1).lm_autocorr(reps=5000, rng=0, n_jobs=2)
     assert_allclose(first.null_distribution, second.null_distribution, rtol=1e-8)
+
+
+def nearly_spanned(seed):
+    """The third series is nearly the sum of the others, and the first has a variance break."""
+    errors = np.random.default_rng(seed).standard_normal((120, 3))
+    errors[60:, 0] *= 3
+    return errors @ [[1, 0, 1], [0, 1, 1], [0, 0, 0.02]]
+
+
+@pytest.mark.parametrize("method", ["wild", "double"])
+def test_the_draws_do_not_depend_on_how_the_series_are_combined(method):
+    levels = nearly_spanned(0).cumsum(axis=0)
+    with_spread = levels @ [[1, 0, -1], [0, 1, -1], [0, 0, 1]]
+    models = [RobustVECM(y, deterministic="ci", outliers=[40, 90]) for y in (levels, with_spread)]
+    first, second = (model.test_rank(method, reps=99, rng=0)[1] for model in models)
+    assert_allclose(first.null_distribution, second.null_distribution, rtol=1e-6)
+    assert first.pvalue == second.pvalue
+
+
+def test_a_joint_test_of_the_dummies_says_when_the_local_correlations_differ():
+    fit, R = RobustVAR(nearly_spanned(0), DUMMY).fit(1, cov_type="HC3"), np.eye(15)[3:6]
+    assert "correlated differently" in fit.wald(R).caution
+    assert "correlated differently" not in fit.wald(R[:1]).caution
+    assert "correlated differently" not in (fit.wald(np.eye(15)[6:9]).caution or "")
+
+    resid = fit._regression.weigh(fit._regression.resid, "HC2")[0]
+    influence = np.linalg.pinv(fit.endog_lagged)[1]
+    nearest = np.delete(resid, 89, axis=1)[:, 74:104]
+    plain_scores = fit._regression.weigh(fit._regression.resid, "HC3")[0] * influence
+    local = plain_scores @ plain_scores.T + influence[89] ** 2 * nearest @ nearest.T / 30
+    expected = np.trace(np.linalg.solve(R @ fit.cov_params() @ R.T, local)) / 3
+    assert_allclose(Contrast(R, fit._regression).local_inflation("HC3"), expected)
+
+
+@pytest.mark.simulation
+def test_the_wild_joint_test_keeps_its_size_when_the_residuals_are_nearly_collinear():
+    fits = (RobustVAR(nearly_spanned(seed), DUMMY).fit(1, cov_type="HC3") for seed in range(600))
+    pvalues = [
+        fit.wald(np.eye(15)[3:6], bootstrap="wild", reps=99, rng=k).pvalue
+        for k, fit in enumerate(fits)
+    ]
+    assert_allclose(np.mean(np.array(pvalues) <= 0.05), 0.05, atol=0.03)
 
 
 def test_a_dummy_for_two_dates_is_pointed_out():

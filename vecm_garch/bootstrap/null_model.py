@@ -19,15 +19,21 @@ from vecm_garch.regression.system import Estimates, System
 def _filled(
     shocks: Shocks, exact: DummiedObservations, scheme: ResamplingScheme, first: int, count: int
 ) -> Shocks:
-    """Give wild shocks a nearly normal draw at each date that a dummy fits exactly.
+    """Give wild shocks a draw of their own at each date that a dummy fits exactly.
 
-    It is a wild sum of the residuals, so the order of the series does not change it.
+    It is a wild sum of the n nearest other residuals, so it keeps any near-collinearity among them.
+    Their variance is only an estimate. Dividing by the root of a χ²(n) draw allows for that, and
+    makes the shock nearly Student's t.
     """
     values = shocks.values()
-    unit, std = exact.parts(shocks.base)
-    for k, date in enumerate(exact.dates.tolist()):
-        weights = scheme.branch(1 + k).multipliers(first, count, unit.shape[2])
-        values[:, :, date] = std[:, :, k] * (unit @ weights[:, :, None])[:, :, 0]
+    for k, (date, neighbours) in enumerate(zip(exact.dates, exact.neighbours, strict=True)):
+        stream = scheme.branch(1 + k)
+        weights = stream.multipliers(first, count, len(neighbours))
+        total = (shocks.base[:, :, neighbours] @ weights[:, :, None])[:, :, 0]
+        # The mean of n/2 exponential draws is χ²(n)/n.
+        exponentials = -np.log(stream.branch(1).uniforms(first, count, (len(neighbours) + 1) // 2))
+        variance_ratio = exponentials.mean(axis=1, keepdims=True)
+        values[:, :, date] = total / np.sqrt(len(neighbours) * variance_ratio)
     return Shocks(values)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vecm_garch.bootstrap.resampling import Shocks
-from vecm_garch.core.linalg import Array, solve_lower, transpose
+from vecm_garch.core.linalg import Array, solve_lower, transpose, upper_factor
 from vecm_garch.regression import moments
 from vecm_garch.regression.least_squares import SANDWICHES, Regression
 
@@ -53,6 +53,25 @@ class Contrast:
             return self.classical(moments.gram(resid), cov)
         scores = self.scores(resid, cov)
         return scores @ transpose(scores) if len(self.R) > 8 else moments.gram(scores)
+
+    def local_inflation(self, cov: str) -> float:
+        """Return how many times too large a sandwich statistic of dummies' coefficients may be.
+
+        A sandwich gives a dummied observation the correlations of the whole sample. This is the
+        statistic's mean over its degrees of freedom, if the nearest residuals' correlations hold.
+        """
+        regression = self.regression
+        exact = regression.exact
+        if not exact or len(self.equations) == 1:
+            return 1.0
+        nobs = self.resid.shape[2]
+        scores = self.scores(self.resid, cov)[0]
+        nearest = regression.weigh(self.resid, "HC2")[0][:, exact.neighbours]
+        weights = np.einsum("mkn,md->nkd", self.loadings[0], regression.basis[0][:, exact.dates])
+        local = np.einsum("nkd,kdj->ndj", weights, nearest).reshape(len(self.R), -1)
+        local_scores = np.hstack([scores[:, :nobs], local / np.sqrt(nearest.shape[2])])
+        whitened = solve_lower(upper_factor(scores.T).T, local_scores)
+        return float((whitened**2).sum() / len(self.R))
 
     def classical(self, gram: Array, cov: str) -> Array:
         """Return the covariance for a constant variance, from the residuals' sums of products."""

@@ -42,6 +42,10 @@ WALD_COVS = (*SANDWICHES, "nonrobust", "mle")
 HC3_WILD = "Use `cov='HC3'` with `bootstrap='wild'`."
 FEW_OBSERVATIONS = "a few observations determine its covariance matrix"
 OTHER_COVARIANCE = "a robust covariance matrix of the tested coefficients is very different"
+LOCAL_CORRELATIONS = (
+    "the residuals around the date of a tested dummy are correlated differently from the others"
+)
+MAX_LOCAL_INFLATION = 1.3
 
 
 def parse_constraints(
@@ -221,6 +225,9 @@ def _with_size_caution(
     robust = wald.cov in SANDWICHES
     if outcome.draws is not None:
         return _with_bootstrap_caution(outcome, wald, diagnostics)
+    if robust and small.contrast.local_inflation(wald.cov) > MAX_LOCAL_INFLATION:
+        remedy = f"The small-sample p-value has the same fault. {HC3_WILD}"
+        return cautioned(outcome, LOCAL_CORRELATIONS, remedy)
     size = small.size(wald.cov, outcome.crit_value * wald.divisor)
     are_far_apart = max(small_sample_pvalue, outcome.pvalue) > 2 * min(
         small_sample_pvalue, outcome.pvalue

@@ -1,8 +1,9 @@
 """Observations that a dummy fits exactly.
 
-Their residuals are zero whatever the shock was, and so say nothing about its variance. Such an
-observation gets the covariance matrix D R D instead. D holds the standard deviations of the nearest
-other residuals, and R is the correlation matrix of the whole sample.
+Their residuals are zero whatever the shock was, and so say nothing about its variance. The nearest
+other residuals stand in for them. A wild bootstrap draws from those, in `bootstrap/null_model.py`.
+A sandwich covariance must have full rank with any number of series, so it uses D R D. D holds the
+standard deviations of the nearest residuals, and R is the correlation matrix of the whole sample.
 """
 
 from dataclasses import dataclass
@@ -56,14 +57,10 @@ class DummiedObservations:
         resid[:, :, self.dates] = 0
         return resid
 
-    def parts(self, resid: Array) -> tuple[Array, Array]:
-        """Return the series scaled to length one, and D for each date, (·, K, dates)."""
+    def roots(self, resid: Array) -> Array:
+        """Return K columns for each date in turn, whose outer products add up to its D R D."""
         unit = self.without(resid)
         unit /= np.linalg.norm(unit, axis=2, keepdims=True)
-        return unit, np.sqrt((resid[:, :, self.neighbours] ** 2).mean(axis=3))
-
-    def roots(self, resid: Array) -> Array:
-        """Return K columns for each date in turn, whose outer products add up to its variance."""
-        unit, std = self.parts(resid)
+        std = np.sqrt((resid[:, :, self.neighbours] ** 2).mean(axis=3))
         lower = moments.cholesky(unit @ transpose(unit))
         return (std[:, :, :, None] * lower[:, :, None, :]).reshape(*resid.shape[:2], -1)
