@@ -12,7 +12,7 @@ from statsmodels.tsa.vector_ar.var_model import VAR
 from statsmodels.tsa.vector_ar.vecm import VECM
 
 from tests.benchmarks.kernels import twelve_chains
-from tests.benchmarks.timing import header, median_ratio, row
+from tests.benchmarks.timing import header, median_ratio, row, write_bytecode
 from tests.datasets import load
 from tests.designs.errors import simulated
 from vecm_garch import RobustVAR, RobustVECM
@@ -74,6 +74,7 @@ def threads():
 
 
 def start_up():
+    write_bytecode()
     script = (
         "from time import perf_counter as now; a = now(); import statsmodels.tsa.api; b = now();"
         "import vecm_garch; print(b - a, now() - b)"

@@ -3,7 +3,6 @@
 Each script reads a CSV file, computes and exits, on one thread. Name some `JOBS` to run only those.
 """
 
-import compileall
 import os
 import shutil
 import subprocess
@@ -16,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 import vecm_garch
-from tests.benchmarks.timing import header, row
+from tests.benchmarks.timing import header, row, write_bytecode
 from tests.designs.errors import simulated
 
 TURNS = 5
@@ -93,7 +92,7 @@ def turns(job, folder):
 
 
 if __name__ == "__main__":
-    compileall.compile_dir(Path(vecm_garch.__file__).parent, quiet=1)  # as an installation does
+    write_bytecode()
     header("Script", "Empty cache", "Full cache", "R")
     for name in sys.argv[1:] or JOBS:
         with tempfile.TemporaryDirectory() as folder:

@@ -1,5 +1,7 @@
 """What the benchmarks share."""
 
+import compileall
+import importlib.util
 import os
 import time
 from timeit import timeit
@@ -8,6 +10,12 @@ import numpy as np
 
 # Every benchmark but `start_up.py` times the compiled kernels.
 os.environ.setdefault("VECM_GARCH_COMPILE", "1")
+
+
+def write_bytecode():
+    """Byte-compile the package, as an installation does, so that no timed import parses it."""
+    (folder,) = importlib.util.find_spec("vecm_garch").submodule_search_locations
+    compileall.compile_dir(folder, quiet=1)
 
 
 def best_time(work):
