@@ -77,6 +77,7 @@ def model(y, x):
 
 
 @pytest.mark.simulation
+@pytest.mark.filterwarnings("ignore:The dates skip")  # holidays shift the four seasons
 @settings(max_examples=int(os.environ.get("CALENDAR_EXAMPLES", 60)))
 @given(labels(), st.integers(45, ROWS - 1), st.integers(0, 99))
 def test_labels_decide_which_rows_meet(index, split, seed):
