@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from vecm_garch import RobustVECM
+from vecm_garch import DataWarning, RobustVECM
 from vecm_garch.inputs.dates import row_number
 
 ROWS, SPARE, STEPS = 90, 6, 3  # the regressor has SPARE more rows at each end
@@ -74,6 +74,20 @@ def labels(draw):
 
 def model(y, x):
     return RobustVECM(y, x, deterministic="colo", seasons=4)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", CALENDARS)
+def test_only_holidays_are_said_to_shift_the_seasons(name):
+    make, spellings = CALENDARS[name]
+    dates = make(pd.Timestamp("1997-01-01"), np.random.default_rng(0))
+    for spelling in spellings:
+        y = pd.DataFrame(VALUES, dates if spelling is None else dates.strftime(spelling))
+        if make is business_days:
+            with pytest.warns(DataWarning, match="The dates skip"):
+                model(y, X)
+        else:
+            model(y, X)
 
 
 @pytest.mark.simulation
